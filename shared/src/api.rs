@@ -1,0 +1,175 @@
+//! Every endpoint, declared once. `T` stands for `/api/v1/tenants/{tenant}`.
+
+use crate::{
+    Action::*,
+    Decision, ListQuery, Nothing, Page, Problem, Saved,
+    audit::*,
+    auth::*,
+    campuses::*,
+    checks::*,
+    endpoint::{Policy::*, *},
+    features::*,
+    folders::*,
+    imports::*,
+    mappings::*,
+    people::*,
+    roles::*,
+    service_keys::*,
+    support::*,
+    tenants::*,
+};
+
+pub fn find(name: &str) -> Option<&'static Meta> {
+    ALL.iter().copied().find(|meta| meta.name == name)
+}
+
+endpoints! { $
+    /// Whether the server is up, and which it is.
+    GetHealth: Get "/healthz" () -> Health, Reads, Public;
+
+    /// Sign in with a password.
+    SignIn: Post "/api/v1/sign-in" () body(Credentials) -> SignedIn, Writes, SignsIn;
+    /// Set a password with an invitation, and sign in.
+    AcceptInvitation: Post "/api/v1/invitations/accept" () body(Acceptance) -> SignedIn, Writes, SignsIn;
+    /// End the sign-in that makes this call.
+    SignOut: Post "/api/v1/sign-out" () -> Saved<Nothing>, Writes, Own;
+    /// Who the caller is, and what they may do.
+    GetMe: Get "/api/v1/me" () -> Me, Reads, Own;
+    /// The folders and features that the caller reaches.
+    ListMyAccess: Get "/api/v1/me/access" () list(ListQuery) query(KindFilter) -> Page<Reached>, Reads, Own;
+
+    /// The deployment's tenants.
+    ListTenants: Get "/api/v1/tenants" () list(ListQuery) -> Page<Tenant>, Reads, Needs(ManagePlatform);
+    /// Create a tenant and invite its first admin.
+    CreateTenant: Post "/api/v1/tenants" () body(NewTenant) -> Saved<CreatedTenant>, Writes, Needs(ManagePlatform);
+    /// One tenant, as the vendor sees it.
+    GetTenant: Get "T" () -> Tenant, Reads, Needs(ManagePlatform);
+    /// Rename or suspend a tenant, or set its policies.
+    UpdateTenant: Patch "T" () body(TenantPatch) -> Saved<Tenant>, Writes, Needs(ManagePlatform);
+    /// The caller's capacity, capabilities and support grants in a tenant.
+    GetStanding: Get "T/standing" () -> Standing, Reads, Own;
+    /// The tenant in numbers.
+    GetOverview: Get "T/overview" () -> Overview, Reads, Needs(ReadPeople);
+
+    /// The feature registry.
+    ListRegistry: Get "/api/v1/registry" () list(ListQuery) -> Page<RegisteredFeature>, Reads, Needs(ManagePlatform);
+    /// Sync the registry from a TOML file. Features that it leaves out are deprecated.
+    SyncRegistry: Put "/api/v1/registry" () body(Upload) -> Saved<RegistrySync>, Writes, Needs(ManagePlatform);
+    /// The tenant's features.
+    ListFeatures: Get "T/features" () list(ListQuery) -> Page<Feature>, Reads, Needs(ReadFeatures);
+    /// One feature.
+    GetFeature: Get "T/features/{slug}" (slug) -> Feature, Reads, Needs(ReadFeatures);
+    /// License a feature to the tenant, or withdraw it.
+    PutAvailability: Put "T/features/{slug}/availability" (slug) body(Availability)
+        -> Saved<Feature>, Writes, Needs(SetAvailability);
+    /// Turn a feature on for some roles, or off.
+    PutEnablement: Put "T/features/{slug}/enablement" (slug) body(Enablement)
+        -> Saved<Feature>, Writes, Needs(EnableFeatures);
+
+    /// The role catalogue.
+    ListRoles: Get "T/roles" () list(ListQuery) -> Page<Role>, Reads, Needs(ReadRoles);
+    /// One role.
+    GetRole: Get "T/roles/{slug}" (slug) -> Role, Reads, Needs(ReadRoles);
+    /// Add a role.
+    CreateRole: Post "T/roles" () body(NewRole) -> Saved<Role>, Writes, Needs(AddRoles);
+    /// Rename, deactivate or reactivate a role.
+    UpdateRole: Patch "T/roles/{slug}" (slug) body(RolePatch) -> Saved<Role>, Writes, Needs(Configure);
+    /// Delete an added role, and every use of it.
+    DeleteRole: Delete "T/roles/{slug}" (slug) -> Saved<Nothing>, Writes, Needs(Configure);
+
+    /// The campuses within the caller's reach.
+    ListCampuses: Get "T/campuses" () list(ListQuery) -> Page<Campus>, Reads, Needs(ReadPeople);
+    /// Add a campus.
+    CreateCampus: Post "T/campuses" () body(NewCampus) -> Saved<Campus>, Writes, Needs(Configure);
+    /// Rename a campus.
+    UpdateCampus: Patch "T/campuses/{slug}" (slug) body(CampusPatch) -> Saved<Campus>, Writes, Needs(Configure);
+    /// Delete a campus, and take it out of every reach.
+    DeleteCampus: Delete "T/campuses/{slug}" (slug) -> Saved<Nothing>, Writes, Needs(Configure);
+
+    /// People within the caller's reach. Sorts by `name` or `email`.
+    ListPeople: Get "T/users" () list(ListQuery) query(PeopleFilter) -> Page<Person>, Reads, Needs(ReadPeople);
+    /// One person, by email or id.
+    GetPerson: Get "T/users/{user}" (user) -> Person, Reads, Needs(ReadPeople);
+    /// The folders and features that a person reaches.
+    ListPersonAccess: Get "T/users/{user}/access" (user) list(ListQuery) query(KindFilter)
+        -> Page<Reached>, Reads, Needs(ReadPeople);
+    /// Add a person.
+    CreatePerson: Post "T/users" () body(NewPerson) -> Saved<Person>, Writes, Needs(ManagePeople);
+    /// Edit, deactivate or reactivate a person.
+    UpdatePerson: Patch "T/users/{user}" (user) body(PersonPatch) -> Saved<Person>, Writes, Needs(ManagePeople);
+    /// Grant a role by hand.
+    GrantRole: Post "T/users/{user}/roles" (user) body(NewAssignment) -> Saved<Person>, Writes, Needs(ManagePeople);
+    /// Revoke a role.
+    RevokeRole: Delete "T/users/{user}/roles/{role}" (user, role) query(SourceFilter)
+        -> Saved<Person>, Writes, Needs(ManagePeople);
+    /// Create and update people from a table: all of it, or nothing.
+    ImportPeople: Post "T/users/import" () body(Upload) -> Saved<ImportSummary>, Writes, Needs(ManagePeople);
+    /// Invite a person to set a password, or to reset theirs.
+    InvitePerson: Post "T/users/{user}/invitation" (user) -> Saved<Invitation>, Writes, Needs(ManageCredentials);
+    /// End all of a person's sign-ins.
+    EndPersonSignIns: Delete "T/users/{user}/sign-ins" (user) -> Saved<Nothing>, Writes, Needs(ManageCredentials);
+
+    /// Identity providers.
+    ListProviders: Get "T/providers" () list(ListQuery) -> Page<Provider>, Reads, Needs(ReadConfiguration);
+    /// Add or edit an identity provider.
+    PutProvider: Put "T/providers/{slug}" (slug) body(ProviderSettings)
+        -> Saved<Provider>, Writes, Needs(ManageCredentials);
+    /// Delete an identity provider and its mappings.
+    DeleteProvider: Delete "T/providers/{slug}" (slug) -> Saved<Nothing>, Writes, Needs(ManageCredentials);
+    /// Mappings from IdP groups to roles. Sorts by `group` or `role`.
+    ListMappings: Get "T/mappings" () list(ListQuery) -> Page<Mapping>, Reads, Needs(ReadConfiguration);
+    /// One mapping.
+    GetMapping: Get "T/mappings/{id}" (id) -> Mapping, Reads, Needs(ReadConfiguration);
+    /// Map a group to a role.
+    CreateMapping: Post "T/mappings" () body(MappingRule) -> Saved<Mapping>, Writes, Needs(Configure);
+    /// Edit a mapping.
+    UpdateMapping: Put "T/mappings/{id}" (id) body(MappingRule) -> Saved<Mapping>, Writes, Needs(Configure);
+    /// Delete a mapping.
+    DeleteMapping: Delete "T/mappings/{id}" (id) -> Saved<Nothing>, Writes, Needs(Configure);
+
+    /// Folders within the caller's reach. Sorts by `name` or `key`.
+    ListFolders: Get "T/folders" () list(ListQuery) query(FolderFilter) -> Page<Folder>, Reads, Needs(ReadFolders);
+    /// One folder.
+    GetFolder: Get "T/folders/{key}" (key) -> Folder, Reads, Needs(ReadFolders);
+    /// Who can read a folder, and why.
+    ListReaders: Get "T/folders/{key}/readers" (key) list(ListQuery) -> Readers, Reads, Needs(ReadFolders);
+    /// Add a folder that only its owner can read.
+    CreateFolder: Post "T/folders" () body(NewFolder) -> Saved<Folder>, Writes, Needs(ScopeFolders);
+    /// Rename a folder, move it to another campus, or transfer it.
+    UpdateFolder: Patch "T/folders/{key}" (key) body(FolderPatch) -> Saved<Folder>, Writes, Needs(ScopeFolders);
+    /// Set who can read a folder.
+    PutFolderAccess: Put "T/folders/{key}/access" (key) body(FolderAccess)
+        -> Saved<Folder>, Writes, Needs(ScopeFolders);
+    /// Delete a folder.
+    DeleteFolder: Delete "T/folders/{key}" (key) -> Saved<Nothing>, Writes, Needs(ScopeFolders);
+    /// Create and update folders from a table: all of it, or nothing.
+    ImportFolders: Post "T/folders/import" () body(Upload) -> Saved<ImportSummary>, Writes, Needs(ScopeFolders);
+    /// Every pair of a folder and a reader within the caller's reach, as CSV.
+    GetAccessReport: Get "T/access-report" () -> Download, Reads, Needs(ReadFolders);
+
+    /// Decide whether a person may do something.
+    Check: Post "T/check" () body(Question) -> Decision, Reads, Needs(Decide);
+    /// Service keys.
+    ListServiceKeys: Get "T/service-keys" () list(ListQuery) -> Page<ServiceKey>, Reads, Needs(ManageCredentials);
+    /// Create a service key. Its token is shown this once.
+    CreateServiceKey: Post "T/service-keys" () body(NewServiceKey)
+        -> Saved<ServiceKey>, Writes, Needs(ManageCredentials);
+    /// Revoke a service key.
+    RevokeServiceKey: Delete "T/service-keys/{id}" (id) -> Saved<ServiceKey>, Writes, Needs(ManageCredentials);
+
+    /// The tenant's support tokens, newest first. A superuser sees those they activated.
+    ListSupportTokens: Get "T/support-tokens" () list(ListQuery) -> Page<SupportToken>, Reads, Needs(ReadSupport);
+    /// Issue a support token.
+    IssueSupportToken: Post "T/support-tokens" () body(NewSupportToken)
+        -> Saved<SupportToken>, Writes, Needs(ManageCredentials);
+    /// Revoke a support token, and the grant made from it.
+    RevokeSupportToken: Delete "T/support-tokens/{id}" (id) -> Saved<SupportToken>, Writes, Needs(ManageCredentials);
+    /// The caller's support grants in all tenants, newest first.
+    ListMyGrants: Get "/api/v1/support-tokens" () list(ListQuery) -> Page<SupportToken>, Reads, Needs(ManagePlatform);
+    /// Activate a support token. The caller's sign-in gains the grant.
+    ActivateSupportToken: Post "/api/v1/support-tokens/activate" () body(Activation)
+        -> Saved<SupportToken>, Writes, Needs(ManagePlatform);
+
+    /// The tenant's audit log, newest first.
+    ListAudit: Get "T/audit" () list(ListQuery) query(AuditFilter) -> Page<AuditEntry>, Reads, Needs(ReadAudit);
+}

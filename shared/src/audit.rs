@@ -1,0 +1,47 @@
+//! Audit events, as people read them.
+
+use crate::Timestamp;
+
+#[apply(wire)]
+pub struct AuditEntry {
+    pub seq: u64,
+    pub at: Timestamp,
+    pub action: String,
+    /// `user:12`, `vendor:1`, `service:3` or `system`.
+    pub actor: String,
+    pub actor_name: String,
+    /// `folder:7`, `user:12` and the like.
+    pub target: Option<String>,
+    pub target_name: Option<String>,
+    /// The support grant under which the actor worked.
+    pub grant: Option<u32>,
+    /// The `seq` of the first event of the same write.
+    pub batch: u64,
+    /// The event as a sentence.
+    pub summary: String,
+    /// Each field that changed, in words.
+    pub fields: Vec<FieldChange>,
+    /// What the event notes besides its changes, such as a refusal's code and count.
+    #[cfg_attr(feature = "schema", schema(value_type = Object))]
+    pub detail: serde_json::Map<String, serde_json::Value>,
+}
+
+#[apply(wire)]
+pub struct FieldChange {
+    pub field: String,
+    pub before: String,
+    pub after: String,
+}
+
+#[apply(wire)]
+#[derive(Default)]
+pub struct AuditFilter {
+    pub action: Option<String>,
+    /// An email, or an actor as events write it.
+    pub actor: Option<String>,
+    /// A target as events write it.
+    pub target: Option<String>,
+    pub grant: Option<u32>,
+    pub from: Option<Timestamp>,
+    pub to: Option<Timestamp>,
+}

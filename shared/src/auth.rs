@@ -1,0 +1,87 @@
+//! Signing in, and who the caller is.
+
+use crate::{Action, Named, Secret, Timestamp};
+
+pub const MIN_PASSWORD_CHARS: usize = 12;
+
+#[apply(wire)]
+pub struct Health {
+    pub status: String,
+    pub version: String,
+    /// The deployment's name.
+    pub deployment: String,
+    /// Whether this is the sample deployment.
+    pub sample: bool,
+}
+
+#[apply(body)]
+pub struct Credentials {
+    pub email: String,
+    pub password: Secret,
+    /// Needed only after a `choose_tenant` refusal.
+    pub tenant: Option<String>,
+}
+
+#[apply(body)]
+pub struct Acceptance {
+    pub invitation: Secret,
+    pub password: Secret,
+}
+
+#[apply(wire)]
+pub struct SignedIn {
+    pub token: Secret,
+    pub expires_at: Timestamp,
+    pub me: Me,
+}
+
+/// A one-time code with which a person sets their password.
+#[apply(wire)]
+pub struct Invitation {
+    /// Absent from a dry run.
+    pub invitation: Option<Secret>,
+    pub email: String,
+    pub expires_at: Timestamp,
+}
+
+/// The strongest capacity in which the caller acts.
+#[apply(word)]
+pub enum Capacity {
+    Superuser,
+    /// A superuser with an active support grant.
+    Support,
+    InstitutionAdmin,
+    CampusAdmin,
+    Registrar,
+    Member,
+    Service,
+}
+
+impl Capacity {
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Superuser => "Superuser",
+            Self::Support => "Vendor support",
+            Self::InstitutionAdmin => "Institution admin",
+            Self::CampusAdmin => "Campus admin",
+            Self::Registrar => "Registrar",
+            Self::Member => "Member",
+            Self::Service => "Service",
+        }
+    }
+}
+
+#[apply(wire)]
+pub struct Me {
+    pub email: String,
+    pub name: String,
+    pub capacity: Capacity,
+    /// The caller's own tenant. A superuser has none.
+    pub tenant: Option<Named>,
+    /// In the caller's own tenant or, for a superuser, without a support grant.
+    pub capabilities: Vec<Action>,
+    pub deployment: String,
+    pub sample: bool,
+    /// The server's clock, for countdowns.
+    pub now: Timestamp,
+}

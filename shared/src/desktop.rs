@@ -1,0 +1,106 @@
+//! What the webview may ask of the desktop core. No answer here holds a sign-in token.
+//!
+//! Each type is the Tauri command of its [`Command::NAME`], takes itself as the argument `input`, and fails with a
+//! [`crate::Problem`].
+
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+
+use crate::{
+    auth::{Acceptance, Credentials, Health, Me},
+    endpoint::Request,
+};
+
+pub trait Command: Serialize + DeserializeOwned {
+    const NAME: &'static str;
+    type Reply: Serialize + DeserializeOwned;
+}
+
+macro_rules! commands {
+    ($($(#[$doc:meta])* $name:ident = $command:literal { $($field:ident: $type:ty),* } -> $reply:ty;)*) => {
+        $(
+            $(#[$doc])*
+            #[derive(Clone, Serialize, Deserialize)]
+            pub struct $name { $(pub $field: $type),* }
+
+            impl Command for $name {
+                const NAME: &'static str = $command;
+                type Reply = $reply;
+            }
+        )*
+        pub const COMMANDS: &[&str] = &[$($command),*];
+    };
+}
+
+commands! {
+    /// What the console needs to draw its first screen.
+    GetDesktop = "get_desktop" {} -> Desktop;
+    /// Adds a connection, or edits the one with this id. Changing its URL or CA file signs it out.
+    SaveConnection = "save_connection" { id: Option<String>, name: String, url: String, ca_file: Option<String> }
+        -> Connection;
+    /// Asks a server who it is, before a connection to it is saved.
+    TestConnection = "test_connection" { url: String, ca_file: Option<String> } -> Health;
+    /// Signs out, then forgets the connection.
+    RemoveConnection = "remove_connection" { connection: String } -> ();
+    /// Makes this the connection that the next launch opens.
+    UseConnection = "use_connection" { connection: String } -> ();
+    /// With `remember`, the token goes to the keychain; without, it lasts for this run only.
+    SignIn = "sign_in" { connection: String, proof: Proof, remember: bool } -> Me;
+    /// Removes the keychain entry and ends the sign-in on the server.
+    SignOut = "sign_out" { connection: String } -> ();
+    /// Starts the sample deployment if it is not running, and signs in to it as this persona.
+    ExploreSample = "explore_sample" { persona: Persona } -> Connection;
+    /// Calls an endpoint, and answers with its JSON text. With `upload`, the body is that picked file.
+    CallApi = "call_api" { connection: String, request: Request, upload: Option<u32> } -> String;
+    /// Shows the native dialog for opening a file. `None` when it is dismissed.
+    PickFile = "pick_file" { title: String, extensions: Vec<String> } -> Option<PickedFile>;
+    /// Shows the native dialog for saving, streams the endpoint's answer there, and answers with the path.
+    SaveDownload = "save_download" { connection: String, request: Request, file_name: String } -> Option<String>;
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Desktop {
+    pub version: String,
+    /// Saved connections, and the sample one once it runs.
+    pub connections: Vec<Connection>,
+    /// The connection to open at once.
+    pub last_used: Option<String>,
+    /// Set by `--demo`.
+    pub start_in_sample: bool,
+    /// Something to tell the user, such as a connections file that could not be read.
+    pub warning: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Connection {
+    pub id: String,
+    pub name: String,
+    pub url: String,
+    pub ca_file: Option<String>,
+    /// Who last signed in, to fill in the form.
+    pub email: Option<String>,
+    /// Set on the sample connection only, which is never saved.
+    pub persona: Option<Persona>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Proof {
+    Password(Credentials),
+    Invitation(Acceptance),
+}
+
+#[apply(word)]
+pub enum Persona {
+    Superuser,
+    InstitutionAdmin,
+    CampusAdmin,
+    Registrar,
+}
+
+/// A file that the user chose. The core reads only files that it has handed out a handle for.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct PickedFile {
+    pub handle: u32,
+    pub name: String,
+    pub path: String,
+    pub bytes: u64,
+}

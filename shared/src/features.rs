@@ -1,0 +1,59 @@
+//! Features: the vendor's registry, and each tenant's two axes.
+
+use crate::{Named, Rights};
+
+#[apply(wire)]
+pub struct Feature {
+    pub slug: String,
+    pub name: String,
+    pub description: String,
+    pub is_deprecated: bool,
+    /// Set by the vendor.
+    pub is_available: bool,
+    /// Set by the institution.
+    pub is_enabled: bool,
+    /// Absent for a superuser without a support grant, as are `roles` and `people`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub enabled_for_roles: Option<Vec<String>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub roles: Option<Vec<Named>>,
+    /// How many people within the caller's reach have it now.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub people: Option<u64>,
+    #[serde(flatten)]
+    pub rights: Rights,
+}
+
+#[apply(body)]
+pub struct Availability {
+    pub is_available: bool,
+}
+
+#[apply(body)]
+#[derive(Default)]
+pub struct Enablement {
+    pub is_enabled: bool,
+    /// Left out, the roles stay as they are.
+    pub enabled_for_roles: Option<Vec<String>>,
+    /// Always refused: only the availability route sets it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub is_available: Option<bool>,
+}
+
+#[apply(wire)]
+pub struct RegisteredFeature {
+    pub slug: String,
+    pub name: String,
+    pub description: String,
+    pub default_enabled: bool,
+    pub is_deprecated: bool,
+}
+
+/// What syncing a registry file did, by slug.
+#[apply(wire)]
+#[derive(Default)]
+pub struct RegistrySync {
+    pub added: Vec<String>,
+    pub updated: Vec<String>,
+    pub deprecated: Vec<String>,
+}

@@ -1,0 +1,77 @@
+//! Knowledge folders, and who can read them.
+
+use crate::{Decision, Named, Rights, access::present};
+
+#[apply(wire)]
+pub struct Folder {
+    pub key: String,
+    pub name: String,
+    pub campus: Option<Named>,
+    /// `key` is empty when the owner is outside the caller's reach.
+    pub owner: Option<Named>,
+    pub is_public: bool,
+    pub allowed_roles: Vec<String>,
+    pub roles: Vec<Named>,
+    /// The emails of the named people whom the caller may see. Lists leave this and `users` empty.
+    pub allowed_users: Vec<String>,
+    pub users: Vec<Named>,
+    /// All named people, seen or not. Saving keeps those whom the caller may not see.
+    pub named_count: u64,
+    pub readers: u64,
+    #[serde(flatten)]
+    pub rights: Rights,
+}
+
+#[apply(wire)]
+#[derive(Default)]
+pub struct FolderFilter {
+    pub campus: Option<String>,
+    pub role: Option<String>,
+    pub is_public: Option<bool>,
+}
+
+#[apply(body)]
+#[derive(Default)]
+pub struct NewFolder {
+    pub key: String,
+    #[serde(default)]
+    pub name: String,
+    pub campus: Option<String>,
+    pub owner: Option<String>,
+}
+
+/// A field left out stays as it is; `null` clears `campus` or `owner`.
+#[apply(body)]
+#[derive(Default)]
+pub struct FolderPatch {
+    pub name: Option<String>,
+    #[serde(default, deserialize_with = "present", skip_serializing_if = "Option::is_none")]
+    pub campus: Option<Option<String>>,
+    #[serde(default, deserialize_with = "present", skip_serializing_if = "Option::is_none")]
+    pub owner: Option<Option<String>>,
+}
+
+/// The whole scope. A field left out is false or empty.
+#[apply(body)]
+#[derive(Default)]
+#[serde(default)]
+pub struct FolderAccess {
+    pub is_public: bool,
+    pub allowed_roles: Vec<String>,
+    pub allowed_users: Vec<String>,
+}
+
+#[apply(wire)]
+pub struct Reader {
+    pub email: String,
+    pub name: String,
+    pub decision: Decision,
+}
+
+#[apply(wire)]
+pub struct Readers {
+    #[serde(flatten)]
+    pub page: crate::Page<Reader>,
+    /// Readers outside the caller's reach: counted, not named.
+    pub hidden: u64,
+}

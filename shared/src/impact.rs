@@ -1,0 +1,102 @@
+//! What a write does to people's access.
+
+use crate::Named;
+
+/// The query parameters that every write takes.
+#[apply(wire)]
+#[derive(Default)]
+pub struct WriteOptions {
+    /// Change nothing, and answer with the impact.
+    pub dry_run: Option<bool>,
+    /// The `digest` of a previewed impact. If the impact is now another, the write is refused with 409.
+    pub expect_impact: Option<String>,
+    /// How many people each group of the impact names: 20 unless given, at most 1,000.
+    pub impact_names: Option<u32>,
+    /// Name only the people who match these words.
+    pub impact_q: Option<String>,
+}
+
+/// The answer to a write: the object as it now stands (or would stand), and what that did to access.
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+#[cfg_attr(feature = "schema", derive(utoipa::ToSchema))]
+pub struct Saved<T> {
+    #[serde(flatten)]
+    pub value: T,
+    pub impact: Impact,
+    pub dry_run: bool,
+    /// False when things already stood as asked.
+    pub changed: bool,
+    /// The `seq` of the first audit event that this write made.
+    pub event: Option<u64>,
+}
+
+#[apply(wire)]
+#[derive(Default)]
+pub struct Nothing {}
+
+#[apply(wire)]
+#[derive(Default)]
+pub struct Impact {
+    /// Pairs of a person and a folder or feature that become allowed.
+    pub gained: u64,
+    /// Pairs that stop being allowed.
+    pub lost: u64,
+    pub people_gaining: u64,
+    pub people_losing: u64,
+    /// Who gains and loses what, largest first. Roles are listed too, though they are not counted as pairs.
+    pub groups: Vec<ImpactGroup>,
+    /// Affected folders and features that `groups` leaves out.
+    pub more_targets: u64,
+    /// Sentences on effects that the counts do not show.
+    pub notes: Vec<String>,
+    /// Equal for equal impacts; see `expect_impact`.
+    pub digest: String,
+}
+
+/// The same people all gain, or all lose, each of the same targets.
+#[apply(wire)]
+pub struct ImpactGroup {
+    pub direction: Direction,
+    pub targets: Vec<Target>,
+    pub people: Crowd,
+}
+
+#[apply(word)]
+pub enum Direction {
+    Gain,
+    Lose,
+}
+
+#[apply(word)]
+pub enum TargetKind {
+    Role,
+    Feature,
+    Folder,
+}
+
+/// `key` is empty, and `name` generic, for a folder outside the caller's reach.
+#[apply(wire)]
+pub struct Target {
+    pub kind: TargetKind,
+    pub key: String,
+    pub name: String,
+}
+
+#[apply(wire)]
+#[derive(Default)]
+pub struct Crowd {
+    pub count: u64,
+    /// The first few of those whom the caller may see.
+    pub named: Vec<Named>,
+    /// How many the caller may not see.
+    pub hidden: u64,
+    /// The most common roles among them.
+    pub roles: Vec<Tally>,
+}
+
+#[apply(wire)]
+pub struct Tally {
+    pub key: String,
+    pub name: String,
+    pub count: u64,
+}

@@ -1,0 +1,15 @@
+//! The outcome of importing a file.
+
+/// A larger file is refused before it is read.
+pub const MAX_IMPORT_BYTES: usize = 100_000_000;
+pub const MAX_IMPORT_ROWS: usize = 1_000_000;
+
+#[apply(wire)]
+#[derive(Default)]
+pub struct ImportSummary {
+    pub created: u64,
+    pub updated: u64,
+    pub unchanged: u64,
+    /// Columns that were not used.
+    pub unknown_columns: Vec<String>,
+}

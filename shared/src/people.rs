@@ -1,0 +1,97 @@
+//! People and their role assignments.
+
+use crate::{Decision, Named, Reach, Rights, Timestamp, impact::TargetKind};
+
+#[apply(wire)]
+pub struct Person {
+    pub id: u32,
+    pub email: String,
+    pub name: String,
+    pub is_active: bool,
+    /// Where the person belongs, apart from the reach of their roles.
+    pub campuses: Vec<Named>,
+    pub roles: Vec<Assignment>,
+    #[serde(flatten)]
+    pub rights: Rights,
+}
+
+#[apply(word)]
+pub enum Source {
+    Manual,
+    Sso,
+}
+
+#[apply(wire)]
+pub struct Assignment {
+    pub role: String,
+    pub role_name: String,
+    pub source: Source,
+    pub reach: Reach,
+    /// The reach in words: "All campuses", "North, South".
+    pub reach_name: String,
+    pub assigned_at: Timestamp,
+    /// The last login at which the IdP confirmed it.
+    pub last_seen_at: Option<Timestamp>,
+    pub expires_at: Option<Timestamp>,
+    /// False once it has expired, or while the role or the person is deactivated.
+    pub in_force: bool,
+    #[serde(flatten)]
+    pub rights: Rights,
+}
+
+#[apply(wire)]
+#[derive(Default)]
+pub struct PeopleFilter {
+    pub campus: Option<String>,
+    pub role: Option<String>,
+    pub is_active: Option<bool>,
+}
+
+#[apply(body)]
+pub struct NewPerson {
+    pub email: String,
+    #[serde(default)]
+    pub name: String,
+    #[serde(default)]
+    pub campuses: Vec<String>,
+}
+
+#[apply(body)]
+#[derive(Default)]
+pub struct PersonPatch {
+    pub email: Option<String>,
+    pub name: Option<String>,
+    pub campuses: Option<Vec<String>>,
+    pub is_active: Option<bool>,
+}
+
+/// Replaces the person's manual assignment of this role, if there is one.
+#[apply(body)]
+pub struct NewAssignment {
+    pub role: String,
+    #[serde(default)]
+    pub reach: Reach,
+    pub expires_at: Option<Timestamp>,
+}
+
+#[apply(wire)]
+#[derive(Default)]
+pub struct SourceFilter {
+    /// Revoke only the assignment from this source; otherwise both.
+    pub source: Option<Source>,
+}
+
+/// A folder or feature that a person reaches, and why.
+#[apply(wire)]
+pub struct Reached {
+    pub kind: TargetKind,
+    pub key: String,
+    pub name: String,
+    pub decision: Decision,
+}
+
+#[apply(wire)]
+#[derive(Default)]
+pub struct KindFilter {
+    pub kind: Option<TargetKind>,
+}

@@ -1,0 +1,32 @@
+//! The role catalogue.
+
+use crate::Rights;
+
+#[apply(wire)]
+pub struct Role {
+    pub slug: String,
+    pub name: String,
+    pub description: String,
+    pub is_system: bool,
+    pub is_active: bool,
+    /// Active holders within the caller's reach; absent when the caller may not read people.
+    pub holders: Option<u64>,
+    #[serde(flatten)]
+    pub rights: Rights,
+}
+
+#[apply(body)]
+pub struct NewRole {
+    pub slug: String,
+    pub name: String,
+    #[serde(default)]
+    pub description: String,
+}
+
+#[apply(body)]
+#[derive(Default)]
+pub struct RolePatch {
+    pub name: Option<String>,
+    pub description: Option<String>,
+    pub is_active: Option<bool>,
+}

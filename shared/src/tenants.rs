@@ -1,0 +1,77 @@
+//! Tenants, and the caller's standing in one.
+
+use crate::{
+    Action, Named, Rights, Timestamp,
+    auth::{Capacity, Invitation},
+    support::SupportToken,
+};
+
+/// What a superuser may know about a tenant without a support grant.
+#[apply(wire)]
+pub struct Tenant {
+    pub slug: String,
+    pub name: String,
+    pub is_suspended: bool,
+    pub max_admins: u32,
+    pub features_available: u64,
+    pub features_enabled: u64,
+    pub waiting_tokens: u64,
+    pub active_grants: u64,
+    /// When the caller's own support grant here ends.
+    pub my_grant_until: Option<Timestamp>,
+    #[serde(flatten)]
+    pub rights: Rights,
+}
+
+#[apply(body)]
+pub struct NewTenant {
+    pub slug: String,
+    pub name: String,
+    pub admin_email: String,
+    pub admin_name: Option<String>,
+}
+
+#[apply(wire)]
+pub struct CreatedTenant {
+    pub slug: String,
+    pub name: String,
+    /// For the first admin. It is shown this once.
+    pub admin: Invitation,
+}
+
+#[apply(body)]
+#[derive(Default)]
+pub struct TenantPatch {
+    pub name: Option<String>,
+    pub is_suspended: Option<bool>,
+    pub max_admins: Option<u32>,
+}
+
+/// Everything that the console's frame shows for one tenant.
+#[apply(wire)]
+pub struct Standing {
+    pub tenant: Named,
+    pub capacity: Capacity,
+    pub capabilities: Vec<Action>,
+    /// The campuses within the caller's reach.
+    pub campuses: Vec<Named>,
+    pub reaches_all: bool,
+    /// Active support grants: all of them for an admin, their own for a superuser.
+    pub grants: Vec<SupportToken>,
+    /// Rises with every change, so that views know when to load again.
+    pub revision: u64,
+    pub now: Timestamp,
+}
+
+/// Counts within the caller's reach. One that the caller may not know is absent.
+#[apply(wire)]
+pub struct Overview {
+    pub people: Option<u64>,
+    pub folders: Option<u64>,
+    pub public_folders: Option<u64>,
+    pub features_available: Option<u64>,
+    pub features_enabled: Option<u64>,
+    pub mappings: Option<u64>,
+    /// Active holders of each role.
+    pub roles: Vec<crate::impact::Tally>,
+}
