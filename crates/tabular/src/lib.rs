@@ -1,1 +1,16 @@
+//! Reads and writes tables as people and spreadsheets save them.
 
+mod cells;
+mod encoding;
+mod faults;
+mod header;
+mod records;
+mod table;
+mod times;
+mod write;
+
+pub use cells::{boolean, values};
+pub use faults::invalid_file;
+pub use table::{Row, Table, read};
+pub use times::time;
+pub use write::write_row;

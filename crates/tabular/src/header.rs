@@ -1,0 +1,107 @@
+//! Finding the header row, and with it the separator.
+
+use std::borrow::Cow;
+
+use campuscore_shared::problem::RowError;
+
+use crate::{
+    faults::{fault, quoted},
+    records::{Records, trim},
+};
+
+/// How many filled rows may stand above the header.
+const TITLE_ROWS: usize = 10;
+
+pub struct Header<'a> {
+    pub cells: Vec<Cow<'a, str>>,
+    /// The wanted columns that the file has, and where.
+    pub known: Vec<(&'static str, usize)>,
+    pub unknown: Vec<String>,
+    /// The rows below the header.
+    pub records: Records<'a>,
+}
+
+pub fn find<'a>(text: &'a str, columns: &[&'static str]) -> Result<Header<'a>, RowError> {
+    let (separators, text) = separators(text);
+    let required = columns.first().copied().unwrap_or_default();
+    let mut best: Option<(Header<'a>, Option<u64>)> = None;
+    let mut first_row = None;
+    for separator in separators {
+        let mut records = Records::new(text, separator);
+        let mut cells = Vec::new();
+        let mut above: Vec<(u64, usize)> = Vec::new();
+        while above.len() <= TITLE_ROWS && records.read(&mut cells).unwrap_or(false) {
+            first_row.get_or_insert_with(|| (records.number, cells.join(&separator.to_string())));
+            let header = Header::new(cells.clone(), columns, records.clone());
+            let filled = header.known.len() + header.unknown.len();
+            let is_better = best.as_ref().is_none_or(|(best, _)| header.known.len() > best.known.len());
+            if is_better && header.known.iter().any(|(column, _)| *column == required) {
+                let data_above = above.iter().find(|(_, cells)| *cells >= filled.clamp(2, 3)).map(|(row, _)| *row);
+                best = Some((header, data_above));
+            }
+            above.push((records.number, filled));
+        }
+    }
+    match (best, first_row) {
+        (Some((header, None)), _) => header.without_repeats(),
+        (Some((header, Some(row))), _) => {
+            let message = format!(
+                "This row looks like data, but stands above the header in row {}. Move the header to the top.",
+                header.records.number
+            );
+            Err(fault(row, "data_above_header", message))
+        }
+        (None, Some((row, text))) => {
+            let message = format!(
+                "No header row has the column “{required}”; the file starts with {}. The columns are: {}.",
+                quoted(&text),
+                columns.join(", ")
+            );
+            Err(RowError { column: Some(required.to_owned()), ..fault(row, "missing_column", message) })
+        }
+        (None, None) => Err(Records::new(text, ',').read(&mut Vec::new()).err().unwrap_or_else(|| {
+            fault(1, "empty_file", format!("The file is empty. It needs a header row with the column “{required}”."))
+        })),
+    }
+}
+
+/// The separators to try, and the text without Excel's `sep=` line, which a spreadsheet does not show as a row.
+fn separators(text: &str) -> (Vec<char>, &str) {
+    let (line, rest) = text.split_once('\n').unwrap_or((text, ""));
+    match line.trim_matches('"').as_bytes() {
+        [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator, ..] if separator.is_ascii() => {
+            (vec![char::from(*separator)], rest)
+        }
+        _ => (vec![',', ';', '\t'], text),
+    }
+}
+
+impl<'a> Header<'a> {
+    fn new(cells: Vec<Cow<'a, str>>, columns: &[&'static str], records: Records<'a>) -> Self {
+        let (mut known, mut unknown) = (Vec::new(), Vec::new());
+        for (index, cell) in cells.iter().map(|cell| trim(cell)).enumerate() {
+            match columns.iter().find(|column| letters(column).eq(letters(cell))) {
+                Some(column) => known.push((*column, index)),
+                None if cell.is_empty() => {}
+                None => unknown.push(cell.to_owned()),
+            }
+        }
+        Self { cells, known, unknown, records }
+    }
+
+    fn without_repeats(self) -> Result<Self, RowError> {
+        for (index, (column, _)) in self.known.iter().enumerate() {
+            if self.known[..index].iter().any(|(other, _)| other == column) {
+                let error =
+                    fault(self.records.number, "repeated_column", "The header has this column twice. Keep one.");
+                return Err(RowError { column: Some((*column).to_owned()), ..error });
+            }
+        }
+        Ok(self)
+    }
+}
+
+/// What is left of a column's name when case, spacing and punctuation are set aside.
+fn letters(name: &str) -> impl Iterator<Item = char> {
+    name.chars().filter(|char| char.is_alphanumeric()).flat_map(char::to_lowercase)
+}
