@@ -1,1 +1,15 @@
+//! The client for the CampusCore API, and what the console and the CLI share: saved connections and their sign-ins.
 
+mod address;
+mod client;
+mod connections;
+mod failures;
+mod files;
+mod keychain;
+mod sign_ins;
+
+pub use address::normal_url;
+pub use client::Client;
+pub use connections::{Connections, SavedConnection, SavedConnections};
+pub use files::read_upload;
+pub use sign_ins::SignIns;

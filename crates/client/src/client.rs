@@ -1,0 +1,223 @@
+//! Calls to declared endpoints.
+
+use std::{
+    net::{Ipv4Addr, Ipv6Addr, SocketAddr},
+    path::Path,
+    sync::Arc,
+    time::{Duration, Instant},
+};
+
+use campuscore_shared::{
+    Problem, Secret, api,
+    endpoint::{Content, Effect, Endpoint, Meta, Policy, Request},
+    impact::WriteOptions,
+    problem::code,
+};
+use reqwest::{
+    Certificate, Method, Response,
+    header::{CONTENT_LENGTH, CONTENT_TYPE, IF_MATCH},
+    redirect,
+};
+use serde::de::{DeserializeOwned, IgnoredAny};
+use tokio::{
+    io::{AsyncWrite, AsyncWriteExt},
+    time::timeout,
+};
+use url::Url;
+
+use crate::{address, failures};
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+const ANSWER_TIMEOUT: Duration = Duration::from_secs(30);
+/// An import is answered only once all of it is sent and saved, so it may take this many times as long.
+const UPLOAD_PATIENCE: u32 = 20;
+const MAX_ANSWER_BYTES: usize = 64 << 20;
+
+#[derive(Clone, Debug)]
+pub struct Client {
+    http: reqwest::Client,
+    base: Arc<Url>,
+    token: Option<Secret>,
+    tenant: Option<String>,
+    timeout: Duration,
+}
+
+impl Client {
+    /// With `ca_file`, the authorities in that file are trusted in place of the system's.
+    pub fn new(url: &str, ca_file: Option<&Path>) -> Result<Self, Problem> {
+        let base = address::parse(url)?;
+        let mut builder = reqwest::Client::builder()
+            .user_agent(concat!("campuscore-client/", env!("CARGO_PKG_VERSION")))
+            .redirect(redirect::Policy::none())
+            .connect_timeout(CONNECT_TIMEOUT)
+            .tls_built_in_root_certs(base.scheme() == "https" && ca_file.is_none());
+        if address::is_loopback(&base) {
+            // Plain HTTP is safe only while it stays on this computer, whatever a proxy setting or DNS says.
+            let loopback = [SocketAddr::from((Ipv4Addr::LOCALHOST, 0)), SocketAddr::from((Ipv6Addr::LOCALHOST, 0))];
+            builder = builder.no_proxy().resolve_to_addrs("localhost", &loopback);
+        }
+        for authority in ca_file.map(authorities).transpose()?.unwrap_or_default() {
+            builder = builder.add_root_certificate(authority);
+        }
+        let http = builder.build().map_err(|error| match ca_file {
+            Some(path) => bad_ca_file(path, "it holds no certificate in PEM or DER form"),
+            None => Problem::local("tls_unavailable", format!("HTTPS cannot be set up on this computer: {error}.")),
+        })?;
+        Ok(Self { http, base: Arc::new(base), token: None, tenant: None, timeout: ANSWER_TIMEOUT })
+    }
+
+    pub fn with_token(&self, token: Secret) -> Self {
+        Self { token: Some(token), ..self.clone() }
+    }
+
+    /// The tenant of requests that name none.
+    pub fn in_tenant(&self, tenant: &str) -> Self {
+        Self { tenant: Some(tenant.to_owned()), ..self.clone() }
+    }
+
+    /// How long the server may stay silent.
+    pub fn with_timeout(&self, timeout: Duration) -> Self {
+        Self { timeout, ..self.clone() }
+    }
+
+    pub(crate) fn token(&self) -> Option<&Secret> {
+        self.token.as_ref()
+    }
+
+    pub async fn call<E: Endpoint<Reply: DeserializeOwned>>(&self, endpoint: E) -> Result<E::Reply, Problem> {
+        self.call_with(endpoint, &WriteOptions::default(), None).await
+    }
+
+    pub async fn call_with<E: Endpoint<Reply: DeserializeOwned>>(
+        &self,
+        endpoint: E,
+        options: &WriteOptions,
+        if_match: Option<&str>,
+    ) -> Result<E::Reply, Problem> {
+        let request = Request { if_match: if_match.map(str::to_owned), ..endpoint.into_request() };
+        serde_json::from_str(&self.send(request.with_options(options)).await?).map_err(|error| {
+            let detail = format!(
+                "The answer from {} cannot be read ({error}). It may be another kind of server, or another version.",
+                self.server()
+            );
+            Problem::local(code::UNEXPECTED_ANSWER, detail)
+        })
+    }
+
+    /// Calls an endpoint by its name, and answers with its JSON text.
+    pub async fn send(&self, request: Request) -> Result<String, Problem> {
+        let meta = declared(&request)?;
+        let saves = meta.effect == Effect::Writes
+            && meta.policy != Policy::SignsIn
+            && !request.query.split('&').any(|pair| pair == "dry_run=true");
+        let started = Instant::now();
+        let mut outcome = self.text(meta, request).await;
+        let millis = started.elapsed().as_millis();
+        // The endpoint's name alone is logged: paths, queries and details hold emails.
+        match &mut outcome {
+            Ok(_) => tracing::debug!(endpoint = meta.name, millis, "call"),
+            Err(problem) => {
+                tracing::info!(endpoint = meta.name, millis, problem.status, problem.code, "call failed");
+                if saves && problem.code == code::TIMED_OUT {
+                    problem.detail.push_str(" The change may have been saved all the same.");
+                }
+            }
+        }
+        outcome
+    }
+
+    /// Streams an endpoint's answer to `out`, and counts its bytes.
+    pub async fn download(&self, request: Request, out: &mut (impl AsyncWrite + Unpin)) -> Result<u64, Problem> {
+        let meta = declared(&request)?;
+        let mut response = self.open(meta, request).await?;
+        let unwritable = |error| Problem::local("unwritable_file", format!("The download cannot be saved: {error}."));
+        let mut bytes = 0;
+        while let Some(chunk) = self.within(self.timeout, response.chunk()).await? {
+            out.write_all(&chunk).await.map_err(unwritable)?;
+            bytes += chunk.len() as u64;
+        }
+        out.flush().await.map_err(unwritable)?;
+        Ok(bytes)
+    }
+
+    async fn text(&self, meta: &Meta, request: Request) -> Result<String, Problem> {
+        let response = self.open(meta, request).await?;
+        let status = response.status();
+        let text = String::from_utf8(self.body(response).await?).ok();
+        text.filter(|text| serde_json::from_str::<IgnoredAny>(text).is_ok())
+            .ok_or_else(|| failures::unexpected(self.server(), status))
+    }
+
+    /// Sends a request, and answers with the response if it is a success.
+    async fn open(&self, meta: &Meta, request: Request) -> Result<Response, Problem> {
+        let url = address::route(&self.base, meta, request.tenant.as_deref().or(self.tenant.as_deref()), &request)?;
+        let method = Method::from_bytes(meta.method.as_str().as_bytes()).unwrap_or_default();
+        let mut builder = self.http.request(method.clone(), url);
+        if let Some(token) = &self.token {
+            builder = builder.bearer_auth(token.expose());
+        }
+        if let Some(etag) = request.if_match {
+            builder = builder.header(IF_MATCH, etag);
+        }
+        let patience = if matches!(request.content, Content::File(_)) { UPLOAD_PATIENCE } else { 1 };
+        builder = match request.content {
+            // Some proxies refuse a POST that states no length.
+            Content::Empty if method == Method::POST => builder.header(CONTENT_LENGTH, 0),
+            Content::Empty => builder,
+            Content::Json(text) => builder.header(CONTENT_TYPE, "application/json").body(text),
+            Content::File(bytes) => builder.header(CONTENT_TYPE, "application/octet-stream").body(bytes),
+        };
+        let prepared = builder.build().map_err(|_| {
+            Problem::local("invalid_request", "The token or the ETag holds a character that cannot be sent.")
+        })?;
+        let response = self.within(self.timeout * patience, self.http.execute(prepared)).await?;
+        let status = response.status();
+        let kind = response.headers().get(CONTENT_TYPE).map(|kind| kind.as_bytes().to_ascii_lowercase());
+        if status.is_redirection() || kind.is_some_and(|kind| kind.starts_with(b"text/html")) {
+            return Err(failures::unexpected(self.server(), status));
+        }
+        if status.is_success() {
+            return Ok(response);
+        }
+        let problem = serde_json::from_slice(&self.body(response).await?);
+        Err(problem.unwrap_or_else(|_| failures::unexpected(self.server(), status)))
+    }
+
+    async fn body(&self, mut response: Response) -> Result<Vec<u8>, Problem> {
+        let mut body = Vec::new();
+        while let Some(chunk) = self.within(self.timeout, response.chunk()).await? {
+            if body.len() + chunk.len() > MAX_ANSWER_BYTES {
+                return Err(failures::unexpected(self.server(), response.status()));
+            }
+            body.extend_from_slice(&chunk);
+        }
+        Ok(body)
+    }
+
+    async fn within<T>(&self, limit: Duration, step: impl Future<Output = reqwest::Result<T>>) -> Result<T, Problem> {
+        let outcome = timeout(limit, step).await.map_err(|_| failures::timed_out(self.server()))?;
+        outcome.map_err(|error| failures::transport(self.server(), &error))
+    }
+
+    fn server(&self) -> &str {
+        self.base.authority()
+    }
+}
+
+fn declared(request: &Request) -> Result<&'static Meta, Problem> {
+    api::find(&request.endpoint).ok_or_else(|| Problem::local("unknown_endpoint", "There is no such endpoint."))
+}
+
+fn authorities(path: &Path) -> Result<Vec<Certificate>, Problem> {
+    let bytes = std::fs::read(path).map_err(|error| bad_ca_file(path, &error.to_string()))?;
+    let unreadable = |_| bad_ca_file(path, "a certificate in it is damaged");
+    match Certificate::from_pem_bundle(bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&bytes)).map_err(unreadable)? {
+        bundle if bundle.is_empty() => Ok(vec![Certificate::from_der(&bytes).map_err(unreadable)?]),
+        bundle => Ok(bundle),
+    }
+}
+
+fn bad_ca_file(path: &Path, cause: &str) -> Problem {
+    let detail = format!("The CA file {} cannot be used: {cause}.", path.display());
+    Problem::local("invalid_ca_file", detail).in_field("ca_file")
+}

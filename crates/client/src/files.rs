@@ -1,0 +1,46 @@
+//! Local files that are sent and received.
+
+use std::{fs::File, io, io::Read, path::Path};
+
+use campuscore_shared::{Problem, endpoint::Request, imports::MAX_IMPORT_BYTES};
+use tempfile::NamedTempFile;
+
+use crate::Client;
+
+/// Reads a file to send, refusing one that no server would take.
+pub fn read_upload(path: &Path) -> Result<Vec<u8>, Problem> {
+    let unreadable = |error| Problem::local("unreadable_file", format!("Cannot read {}: {error}.", path.display()));
+    let file = File::open(path).map_err(unreadable)?;
+    let limit = MAX_IMPORT_BYTES as u64;
+    if file.metadata().map_err(unreadable)?.len() <= limit {
+        // A pipe has no length to check beforehand.
+        let mut bytes = Vec::new();
+        if file.take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)? <= MAX_IMPORT_BYTES {
+            return Ok(bytes);
+        }
+    }
+    let detail = format!("{} is larger than {} MB. Split it up.", path.display(), limit / 1_000_000);
+    Err(Problem::local("too_large", detail))
+}
+
+impl Client {
+    /// Downloads to a file that appears whole or not at all.
+    pub async fn download_to(&self, request: Request, path: &Path) -> Result<u64, Problem> {
+        let unwritable = |error| Problem::local("unwritable_file", format!("Cannot save {}: {error}.", path.display()));
+        let (file, draft) = draft_beside(path).map_err(unwritable)?.into_parts();
+        let mut file = tokio::fs::File::from_std(file);
+        let bytes = self.download(request, &mut file).await?;
+        file.sync_all().await.map_err(unwritable)?;
+        drop(file);
+        draft.persist(path).map_err(|failure| unwritable(failure.error))?;
+        Ok(bytes)
+    }
+}
+
+/// A private temporary file that can be renamed to `path` in one step.
+pub(crate) fn draft_beside(path: &Path) -> io::Result<NamedTempFile> {
+    if path.metadata().is_ok_and(|found| !found.is_file()) {
+        return Err(io::Error::other("it is not an ordinary file"));
+    }
+    NamedTempFile::new_in(std::path::absolute(path)?.parent().unwrap_or(path))
+}

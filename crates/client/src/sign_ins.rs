@@ -1,0 +1,205 @@
+//! Signing in and out of connections, and keeping their tokens.
+
+use std::{
+    collections::HashMap,
+    sync::{Mutex, MutexGuard, PoisonError},
+    time::Duration,
+};
+
+use campuscore_shared::{Problem, api, auth::Me, desktop::Proof, problem::code};
+
+use crate::{Client, Connections, SavedConnection, keychain};
+
+/// Signing out must not keep someone waiting on a server that is down.
+const SIGN_OUT_TIMEOUT: Duration = Duration::from_secs(5);
+
+pub struct SignIns {
+    file: Connections,
+    memory: Mutex<Memory>,
+}
+
+#[derive(Default)]
+struct Memory {
+    /// Connections that last for this run only. Their tokens never go to the keychain.
+    unsaved: HashMap<String, SavedConnection>,
+    signed_in: HashMap<String, Client>,
+}
+
+impl SignIns {
+    pub fn new(file: Connections) -> Self {
+        Self { file, memory: Mutex::default() }
+    }
+
+    pub fn file(&self) -> &Connections {
+        &self.file
+    }
+
+    /// Adds a connection for this run only.
+    pub fn add_unsaved(&self, connection: SavedConnection) {
+        self.memory().unsaved.insert(connection.id.clone(), connection);
+    }
+
+    pub fn connection(&self, id: &str) -> Result<SavedConnection, Problem> {
+        let unsaved = self.memory().unsaved.get(id).cloned();
+        unsaved.map_or_else(|| self.file.load()?.get_mut(id).cloned(), Ok)
+    }
+
+    /// Adds `new`, or gives its settings to the connection `id`. Another address or CA file signs that one out.
+    pub async fn save(&self, id: Option<&str>, new: SavedConnection) -> Result<SavedConnection, Problem> {
+        let others = self.file.load()?.connections.into_iter().filter(|other| Some(other.id.as_str()) != id);
+        if others.map(|other| other.name.to_lowercase()).any(|name| name == new.name.to_lowercase()) {
+            let detail = format!("A connection is already named “{}”. Choose another name.", new.name);
+            return Err(Problem::local("name_taken", detail).in_field("name"));
+        }
+        let Some(id) = id else {
+            self.file.update(|saved| {
+                saved.connections.push(new.clone());
+                Ok(())
+            })?;
+            return Ok(new);
+        };
+        let old = self.connection(id)?;
+        if (&old.url, &old.ca_file) != (&new.url, &new.ca_file) {
+            self.abandon(id).await;
+        }
+        self.file.update(|saved| {
+            let connection = saved.get_mut(id)?;
+            (connection.name, connection.url, connection.ca_file) = (new.name, new.url, new.ca_file);
+            Ok(connection.clone())
+        })
+    }
+
+    /// Signs out as far as that is possible, and forgets the connection.
+    pub async fn remove(&self, id: &str) -> Result<(), Problem> {
+        self.abandon(id).await;
+        if self.memory().unsaved.remove(id).is_some() {
+            return Ok(());
+        }
+        self.file.update(|saved| {
+            saved.connections.retain(|connection| connection.id != id);
+            saved.last_used.take_if(|last| last == id);
+            Ok(())
+        })
+    }
+
+    /// Makes this the connection that is opened first.
+    pub fn prefer(&self, id: &str) -> Result<(), Problem> {
+        if self.is_unsaved(id) {
+            return Ok(());
+        }
+        self.file.update(|saved| {
+            saved.last_used = Some(saved.get_mut(id)?.id.clone());
+            Ok(())
+        })
+    }
+
+    /// With `remember`, the token goes to the keychain; if it cannot, no sign-in is left behind.
+    pub async fn sign_in(&self, id: &str, proof: Proof, remember: bool) -> Result<Me, Problem> {
+        let connection = self.connection(id)?;
+        let is_saved = !self.is_unsaved(id);
+        if remember && is_saved {
+            // An invitation works once, so it must not be spent on a sign-in that cannot be kept.
+            keychain::check(&connection).await?;
+        }
+        let client = connection.client()?;
+        let signed_in = match proof {
+            Proof::Password(body) => client.call(api::SignIn { body }).await?,
+            Proof::Invitation(body) => client.call(api::AcceptInvitation { body }).await?,
+        };
+        let client = client.with_token(signed_in.token.clone());
+        if is_saved {
+            self.abandon(id).await;
+            let kept = async {
+                self.file.update(|saved| {
+                    let connection = saved.get_mut(id)?;
+                    (connection.email, connection.remembered) = (Some(signed_in.me.email.clone()), remember);
+                    Ok(())
+                })?;
+                if remember { keychain::store(&connection, signed_in.token).await } else { Ok(()) }
+            };
+            if let Err(problem) = kept.await {
+                end(&client).await.ok();
+                return Err(problem);
+            }
+        }
+        self.memory().signed_in.insert(id.to_owned(), client);
+        Ok(signed_in.me)
+    }
+
+    /// Forgets the token here, even when the server cannot be told.
+    pub async fn sign_out(&self, id: &str) -> Result<(), Problem> {
+        let connection = self.connection(id)?;
+        let client = self.client(id).await;
+        self.memory().signed_in.remove(id);
+        let forgotten = self.forget(&connection).await;
+        let ended = match client {
+            Ok(client) => end(&client).await,
+            Err(_) => Ok(()),
+        };
+        forgotten?;
+        ended.map_err(|problem| {
+            let detail = "You are signed out on this computer, but the server could not be told, so the sign-in \
+                          lasts there until it expires.";
+            Problem::local(&problem.code, detail)
+        })
+    }
+
+    /// A client that holds the connection's token. Pass what it answers through [`Self::observe`].
+    pub async fn client(&self, id: &str) -> Result<Client, Problem> {
+        if let Some(client) = self.memory().signed_in.get(id) {
+            return Ok(client.clone());
+        }
+        let connection = self.connection(id)?;
+        let signed_out = |detail: String| Problem::new(401, code::SIGNED_OUT, detail);
+        let token = if connection.remembered { keychain::load(&connection).await } else { Ok(None) }
+            .map_err(|problem| signed_out(format!("{problem} The saved sign-in cannot be read.")))?
+            .ok_or_else(|| signed_out(format!("You are not signed in to {}.", connection.name)))?;
+        let client = connection.client()?.with_token(token);
+        Ok(self.memory().signed_in.entry(id.to_owned()).or_insert(client).clone())
+    }
+
+    /// Drops `client`'s token if the server says that it has ended. A newer token, from either program, stays.
+    pub async fn observe<T>(&self, id: &str, client: &Client, outcome: Result<T, Problem>) -> Result<T, Problem> {
+        if outcome.as_ref().is_err_and(|problem| problem.status == 401 && problem.code == code::SIGNED_OUT) {
+            self.memory().signed_in.retain(|_, held| held.token() != client.token());
+            if let Ok(connection) = self.connection(id)
+                && connection.remembered
+                && keychain::load(&connection).await.is_ok_and(|stored| stored.as_ref() == client.token())
+            {
+                self.forget(&connection).await.ok();
+            }
+        }
+        outcome
+    }
+
+    /// Signs out on the way to something else, which a dead server or keychain must not prevent.
+    async fn abandon(&self, id: &str) {
+        if let Err(problem) = self.sign_out(id).await {
+            tracing::warn!(problem.code, "an earlier sign-in could not be ended");
+        }
+    }
+
+    async fn forget(&self, connection: &SavedConnection) -> Result<(), Problem> {
+        if !connection.remembered {
+            return Ok(());
+        }
+        let removed = keychain::remove(connection).await;
+        self.file.update(|saved| saved.get_mut(&connection.id).map(|connection| connection.remembered = false))?;
+        removed
+    }
+
+    fn is_unsaved(&self, id: &str) -> bool {
+        self.memory().unsaved.contains_key(id)
+    }
+
+    fn memory(&self) -> MutexGuard<'_, Memory> {
+        self.memory.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+async fn end(client: &Client) -> Result<(), Problem> {
+    match client.with_timeout(SIGN_OUT_TIMEOUT).call(api::SignOut {}).await {
+        Err(problem) if problem.code != code::SIGNED_OUT => Err(problem),
+        _ => Ok(()),
+    }
+}
