@@ -2,6 +2,9 @@
 
 use crate::Timestamp;
 
+/// The actions that a log can be filtered by.
+pub const ACTIONS: &[&str] = &["permission_denied"];
+
 #[apply(wire)]
 pub struct AuditEntry {
     pub seq: u64,
@@ -36,6 +39,8 @@ pub struct FieldChange {
 #[apply(wire)]
 #[derive(Default)]
 pub struct AuditFilter {
+    /// Only this event.
+    pub seq: Option<u64>,
     pub action: Option<String>,
     /// An email, or an actor as events write it.
     pub actor: Option<String>,

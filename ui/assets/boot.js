@@ -1,0 +1,2 @@
+import init from "./campuscore_ui.js";
+init();

@@ -1,0 +1,104 @@
+//! Calls to one deployment, and answers that keep themselves fresh.
+
+use campuscore_shared::{
+    Problem,
+    desktop::{CallApi, SaveDownload},
+    endpoint::{Endpoint, Request},
+    problem::code,
+};
+use leptos::{prelude::*, task::spawn_local};
+use serde::de::DeserializeOwned;
+
+use crate::bridge::{ask, parse};
+
+/// `None` until the first answer comes.
+pub type Remote<T> = Memo<Option<Result<T, Problem>>>;
+
+#[derive(Clone, Copy)]
+pub struct Api {
+    /// The connection's id, and the tenant that calls go to.
+    place: StoredValue<(String, Option<String>)>,
+    /// Set when the server says that the sign-in has ended.
+    pub signed_out: RwSignal<bool>,
+    version: RwSignal<u64>,
+}
+
+impl Api {
+    pub fn new(connection: String) -> Self {
+        Self {
+            place: StoredValue::new((connection, None)),
+            signed_out: RwSignal::new(false),
+            version: RwSignal::new(0),
+        }
+    }
+
+    pub fn in_tenant(self, tenant: Option<String>) -> Self {
+        Self { place: StoredValue::new((self.place.get_value().0, tenant)), ..self }
+    }
+
+    /// Makes everything on screen load again. Open forms hold their own copies, and are left alone.
+    pub fn reload(self) {
+        self.version.try_update(|version| *version += 1);
+    }
+
+    /// Rises with each [`Self::reload`].
+    pub fn version(self) -> u64 {
+        self.version.get()
+    }
+
+    pub async fn send(self, mut request: Request, upload: Option<u32>) -> Result<String, Problem> {
+        let connection = self.address(&mut request)?;
+        ask(CallApi { connection, request, upload }).await.inspect_err(|problem| self.notice(problem))
+    }
+
+    pub async fn call<E: Endpoint<Reply: DeserializeOwned>>(self, endpoint: E) -> Result<E::Reply, Problem> {
+        parse(&self.send(endpoint.into_request(), None).await?)
+    }
+
+    /// Answers with the path chosen, or `None` when the dialog was dismissed.
+    pub async fn download(self, mut request: Request, file_name: String) -> Result<Option<String>, Problem> {
+        let connection = self.address(&mut request)?;
+        ask(SaveDownload { connection, request, file_name }).await.inspect_err(|problem| self.notice(problem))
+    }
+
+    /// Calls now, on every reload, and whenever a signal that `endpoint` reads changes.
+    pub fn watch<E>(self, endpoint: impl Fn() -> E + 'static) -> Remote<E::Reply>
+    where
+        E: Endpoint<Reply: DeserializeOwned + PartialEq + Send + Sync + 'static>,
+    {
+        let text = self.watch_text(Box::new(move || Some(endpoint().into_request())));
+        Memo::new(move |_| text.get().map(|answer| parse(&answer?)))
+    }
+
+    /// As [`Self::watch`], without types, and idle while `request` gives `None`.
+    pub fn watch_text(self, request: Box<dyn Fn() -> Option<Request>>) -> Remote<String> {
+        let answer = RwSignal::new(None);
+        let latest = StoredValue::new(0_u64);
+        Effect::new(move || {
+            self.version.track();
+            let turn = latest.get_value() + 1;
+            latest.set_value(turn);
+            let Some(request) = request() else { return };
+            spawn_local(async move {
+                let result = self.send(request, None).await;
+                if latest.try_get_value() == Some(turn) {
+                    answer.set(Some(result));
+                }
+            });
+        });
+        Memo::new(move |_| answer.get())
+    }
+
+    fn address(self, request: &mut Request) -> Result<String, Problem> {
+        let closed = || Problem::local("closed", "The view was closed.");
+        let (connection, tenant) = self.place.try_get_value().ok_or_else(closed)?;
+        request.tenant = request.tenant.take().or(tenant);
+        Ok(connection)
+    }
+
+    fn notice(self, problem: &Problem) {
+        if problem.code == code::SIGNED_OUT && self.signed_out.try_get_untracked() == Some(false) {
+            self.signed_out.set(true);
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! The root: saved connections, the route, and what opens at launch.
+
+use campuscore_shared::desktop::{Connection, Desktop, ExploreSample, GetDesktop, Persona, UseConnection};
+
+use crate::{bridge::ask, prelude::*, route::Route, session::Session, views::welcome::Welcome};
+
+/// What outlives any one connection.
+#[derive(Clone, Copy)]
+pub struct App {
+    pub route: RwSignal<Route>,
+    pub desktop: RwSignal<Option<Desktop>>,
+    pub toasts: Toasts,
+    /// The persona being signed in to the sample, which takes a moment the first time.
+    pub entering: RwSignal<Option<Persona>>,
+}
+
+impl App {
+    pub fn get() -> Self {
+        expect_context()
+    }
+
+    pub fn go(self, route: Route) {
+        // The fragment only mirrors the signal, for history; the console works on if it cannot be set.
+        _ = window().location().set_hash(&route.href());
+        self.route.set(route);
+    }
+
+    pub fn here(self) -> Route {
+        self.route.get_untracked()
+    }
+
+    /// Opens an object's drawer on this screen, or closes the drawer.
+    pub fn select(self, object: Option<String>) {
+        self.go(self.here().with_object(object));
+    }
+
+    pub fn connections(self) -> Vec<Connection> {
+        self.desktop.get().map(|desktop| desktop.connections).unwrap_or_default()
+    }
+
+    pub async fn refresh(self) {
+        match ask(GetDesktop {}).await {
+            Ok(desktop) => self.desktop.set(Some(desktop)),
+            Err(problem) => self.toasts.warn(problem.detail),
+        }
+    }
+
+    pub fn open(self, connection: String) {
+        self.go(Route::home_of(&connection));
+        spawn_local(async move {
+            if let Err(problem) = ask(UseConnection { connection }).await {
+                self.toasts.warn(problem.detail);
+            }
+        });
+    }
+
+    pub fn explore(self, persona: Persona) {
+        if self.entering.get_untracked().is_some() {
+            return;
+        }
+        self.entering.set(Some(persona));
+        spawn_local(async move {
+            match ask(ExploreSample { persona }).await {
+                Ok(connection) => {
+                    self.refresh().await;
+                    self.go(Route::home_of(&connection.id));
+                }
+                Err(problem) => self.toasts.warn(problem.detail),
+            }
+            self.entering.set(None);
+        });
+    }
+
+    async fn launch(self) {
+        self.refresh().await;
+        let Some(desktop) = self.desktop.get_untracked() else { return };
+        if self.here().connection.is_none() {
+            if desktop.start_in_sample {
+                self.explore(Persona::InstitutionAdmin);
+            } else if let Some(connection) = desktop.last_used {
+                self.go(Route::home_of(&connection));
+            }
+        }
+        if let Some(warning) = desktop.warning {
+            self.toasts.warn(warning);
+        }
+    }
+}
+
+fn route_in_address() -> Route {
+    Route::parse(&window().location().hash().unwrap_or_default())
+}
+
+#[component]
+pub fn Root() -> impl IntoView {
+    let app = App {
+        route: RwSignal::new(route_in_address()),
+        desktop: RwSignal::new(None),
+        toasts: Toasts::default(),
+        entering: RwSignal::new(None),
+    };
+    provide_context(app);
+    window_event_listener(leptos::ev::hashchange, move |_| app.route.set(route_in_address()));
+    spawn_local(app.launch());
+
+    let place = move || {
+        app.desktop.with(Option::is_some).then(|| {
+            let id = app.route.get().connection;
+            let open = app.connections().into_iter().find(|connection| Some(&connection.id) == id.as_ref());
+            // Each persona is a sign-in of its own, so nothing of the last one may stay on screen.
+            open.filter(|connection| connection.persona.is_none() || app.entering.get().is_none())
+                .map(|connection| (connection.id, connection.persona))
+        })
+    };
+    let switching = Memo::new(move |_| app.entering.get().is_some() && app.route.get().connection.is_some());
+    let screen = keyed(
+        move || (place(), switching.get()),
+        |place| match place {
+            (Some(Some((connection, _))), _) => view! { <Session connection /> }.into_any(),
+            (Some(None), false) => view! { <Welcome /> }.into_any(),
+            _ => view! { <main class="gate"><Loading /></main> }.into_any(),
+        },
+    );
+    view! {
+        {screen}
+        <ToastRegion toasts=app.toasts />
+    }
+}

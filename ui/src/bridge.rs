@@ -1,0 +1,38 @@
+//! The webview's only way out: commands to the desktop core.
+
+use campuscore_shared::{Problem, desktop::Command, problem::code};
+use js_sys::JSON;
+use serde::Deserialize;
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(catch, js_namespace = __TAURI_INTERNALS__)]
+    async fn invoke(command: &str, arguments: JsValue) -> Result<JsValue, JsValue>;
+}
+
+pub async fn ask<C: Command>(command: C) -> Result<C::Reply, Problem> {
+    let input = serde_json::to_string(&command).unwrap_or_default();
+    parse(&exchange(C::NAME, &input).await?)
+}
+
+pub fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, Problem> {
+    serde_json::from_str(text).map_err(|error| {
+        Problem::local(code::UNEXPECTED_ANSWER, format!("The answer is not one that this console can read: {error}."))
+    })
+}
+
+async fn exchange(name: &str, input: &str) -> Result<String, Problem> {
+    let arguments = JSON::parse(&format!("{{\"input\":{input}}}")).map_err(rejection)?;
+    invoke(name, arguments).await.map(|answer| json_of(&answer)).map_err(rejection)
+}
+
+fn json_of(value: &JsValue) -> String {
+    JSON::stringify(value).ok().and_then(|text| text.as_string()).unwrap_or_else(|| "null".to_owned())
+}
+
+/// The core rejects with a problem; Tauri itself rejects with text.
+fn rejection(value: JsValue) -> Problem {
+    let text = json_of(&value);
+    parse(&text).unwrap_or_else(|_| Problem::local("desktop_failure", value.as_string().unwrap_or(text)))
+}

@@ -1,0 +1,76 @@
+//! Choosing among the campuses within the caller's reach.
+
+use campuscore_shared::Reach;
+
+use crate::prelude::*;
+
+/// The one campus of a caller who reaches just one, and so need not be asked.
+pub fn only_campus(workspace: Workspace) -> Option<String> {
+    <[Named; 1]>::try_from(workspace.campuses()).ok().map(|[only]| only.key)
+}
+
+/// The narrowest reach that is of use: nothing is granted more widely unless someone chooses so.
+pub fn default_reach(workspace: Workspace) -> Reach {
+    if workspace.reaches_all() && workspace.campuses().is_empty() {
+        return Reach::ALL;
+    }
+    Reach::Campuses(Vec::from_iter(only_campus(workspace)))
+}
+
+#[component]
+pub fn ReachField(reach: RwSignal<Reach>) -> impl IntoView {
+    let workspace = Workspace::get();
+    let all = RwSignal::new(reach.get_untracked() == Reach::ALL);
+    let chosen = RwSignal::new(match reach.get_untracked() {
+        Reach::Campuses(campuses) => campuses,
+        Reach::All(_) => Vec::new(),
+    });
+    Effect::new(move || reach.set(if all.get() { Reach::ALL } else { Reach::Campuses(chosen.get()) }));
+    let labelling = Labelling::new("reach");
+    let field = || {
+        view! {
+            <fieldset class="field">
+                <legend>"Campus reach"</legend>
+                {workspace.reaches_all().then(|| view! { <CheckField label="All campuses, now and later" value=all /> })}
+                <div hidden=all>{campus_boxes(chosen)}</div>
+                {labelling.note("Where the role applies. With nothing ticked, it reaches no campus.")}
+            </fieldset>
+        }
+    };
+    (!workspace.campuses().is_empty()).then(field)
+}
+
+#[component]
+pub fn CampusesField(chosen: RwSignal<Vec<String>>) -> impl IntoView {
+    let field = || {
+        view! {
+            <fieldset class="field">
+                <legend>"Campuses"</legend>
+                {campus_boxes(chosen)}
+                {Labelling::new("campuses").note("Where this person belongs.")}
+            </fieldset>
+        }
+    };
+    (!Workspace::get().campuses().is_empty()).then(field)
+}
+
+fn campus_boxes(chosen: RwSignal<Vec<String>>) -> AnyView {
+    let tick = |Named { key, name }| {
+        let ticked = chosen.read_untracked().contains(&key);
+        let toggle = move |event| {
+            chosen.update(|chosen| {
+                chosen.retain(|other| *other != key);
+                chosen.extend(event_target_checked(&event).then(|| key.clone()));
+            });
+        };
+        view! { <label class="check"><input type="checkbox" prop:checked=ticked on:change=toggle />{name}</label> }
+    };
+    view! { <div class="checks">{Workspace::get().campuses().into_iter().map(tick).collect_view()}</div> }.into_any()
+}
+
+/// Shown only to those who reach several campuses.
+#[component]
+pub fn CampusFilter(value: RwSignal<String>) -> impl IntoView {
+    let options = Workspace::get().campuses();
+    (options.len() > 1).then(|| view! { <Filter label="Campus" any="All campuses" value options /> })
+}

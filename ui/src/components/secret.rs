@@ -1,0 +1,55 @@
+//! A token or a code that is shown once.
+
+use campuscore_shared::{Secret, auth::Invitation};
+use leptos::html;
+use wasm_bindgen_futures::JsFuture;
+
+use crate::prelude::*;
+
+pub fn show_secret(dialogs: Dialogs, title: &'static str, label: &'static str, secret: Option<Secret>, advice: String) {
+    dialogs.open(move || {
+        let secret = secret.clone().unwrap_or_default();
+        view! { <SecretDialog title label secret advice=advice.clone() /> }.into_any()
+    });
+}
+
+pub fn show_invitation(dialogs: Dialogs, invitation: Invitation) {
+    let advice = format!(
+        "Send this code to {}. They choose “Use an invitation code” when signing in, and set a password. It works \
+         once, until {}.",
+        invitation.email,
+        invitation.expires_at.day()
+    );
+    show_secret(dialogs, "Invitation ready", "Invitation code", invitation.invitation, advice);
+}
+
+#[component]
+fn SecretDialog(title: &'static str, label: &'static str, secret: Secret, advice: String) -> impl IntoView {
+    let closer = Closer::get();
+    let field = NodeRef::<html::Input>::new();
+    let outcome = RwSignal::new("It is shown only this once.");
+    let copy = move || {
+        let Some(field) = field.get_untracked() else { return };
+        field.select();
+        let written = JsFuture::from(window().navigator().clipboard().write_text(&field.value()));
+        spawn_local(async move {
+            outcome.try_set(match written.await {
+                Ok(_) => "Copied to the clipboard.",
+                Err(_) => "The clipboard refused it. It is selected: copy it with the keyboard.",
+            });
+        });
+    };
+    view! {
+        <Dialog title>
+            <div class="dialog-body">
+                <p>{advice}</p>
+                <div class="secret">
+                    <input class="mono" readonly aria-label=label node_ref=field prop:value=secret.expose().to_owned() />
+                    <Button label="Copy" icon=Glyph::Copy press=copy />
+                </div>
+                <p class="muted" role="status">{outcome}</p>
+            </div>
+            <div class="dialog-foot"><Button label="Done" look=Look::Primary press=move || closer.close() /></div>
+        </Dialog>
+    }
+}

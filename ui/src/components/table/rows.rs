@@ -1,0 +1,96 @@
+//! Fetches the pages of a list that are on screen, one request at a time.
+
+use std::{collections::BTreeMap, ops::Range, sync::Arc};
+
+use campuscore_shared::endpoint::Request;
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use crate::{api::Api, bridge::parse, prelude::*};
+
+const PAGE: u64 = 100;
+/// Pages further than this from the one last fetched are forgotten.
+const PAGES_KEPT: u64 = 5;
+
+#[derive(Deserialize)]
+struct Answer<'a> {
+    #[serde(borrow)]
+    items: Vec<&'a RawValue>,
+    total: u64,
+    #[serde(default)]
+    hidden: u64,
+}
+
+/// Rows stay as JSON text until drawn, so that one table serves every type and an unchanged row is never redrawn.
+#[derive(Default)]
+pub struct Rows {
+    /// The search, sort and filters that these rows answer.
+    question: Request,
+    /// Each page, with the [`Api::version`] at which it was asked for.
+    pages: BTreeMap<u64, (u64, Vec<Arc<str>>)>,
+    failed_at: Option<u64>,
+    pub problem: Option<Problem>,
+    pub total: Option<u64>,
+    /// Rows outside the caller's reach.
+    pub hidden: u64,
+}
+
+impl Rows {
+    pub fn row(&self, index: u64) -> Option<Arc<str>> {
+        self.pages.get(&(index / PAGE))?.1.get((index % PAGE) as usize).cloned()
+    }
+
+    fn page_wanted(&self, question: &Request, version: u64, shown: &Range<u64>) -> Option<u64> {
+        if self.question != *question {
+            return Some(0);
+        }
+        let mut pages = shown.start / PAGE..=shown.end.saturating_sub(1) / PAGE;
+        let wanted = pages.find(|page| self.pages.get(page).is_none_or(|(asked_at, _)| *asked_at != version));
+        wanted.filter(|_| self.failed_at != Some(version))
+    }
+
+    fn take(&mut self, question: Request, version: u64, page: u64, answer: Result<String, Problem>) {
+        if self.question != question {
+            *self = Self { question, ..Self::default() };
+        }
+        match answer.as_deref().map_err(Clone::clone).and_then(parse::<Answer>) {
+            Ok(Answer { items, total, hidden }) => {
+                self.pages.retain(|other, _| other.abs_diff(page) <= PAGES_KEPT);
+                self.pages.insert(page, (version, items.into_iter().map(|item| item.get().into()).collect()));
+                (self.total, self.hidden, self.problem, self.failed_at) = (Some(total), hidden, None, None);
+            }
+            Err(problem) => {
+                self.pages.clear();
+                (self.total, self.problem, self.failed_at) = (None, Some(problem), Some(version));
+            }
+        }
+    }
+}
+
+/// Keeps `rows` filled for the range `shown`. `restarted` is told when they answer a new question.
+pub fn keep_filled(
+    api: Api,
+    rows: RwSignal<Rows>,
+    question: Memo<Request>,
+    shown: Memo<Range<u64>>,
+    restarted: Callback<()>,
+) {
+    let fetching = RwSignal::new(false);
+    Effect::new(move || {
+        let (question, version) = (question.get(), api.version());
+        let wanted = rows.read_untracked().page_wanted(&question, version, &shown.get());
+        let (false, Some(page)) = (fetching.get(), wanted) else { return };
+        fetching.set(true);
+        spawn_local(async move {
+            let mut request = question.clone();
+            request.add_query(&ListQuery::rows(page * PAGE, PAGE as u32));
+            let answer = api.send(request, None).await;
+            let Some(is_new) = rows.try_with_untracked(|rows| rows.question != question) else { return };
+            rows.update(|rows| rows.take(question, version, page, answer));
+            if is_new {
+                restarted.run(());
+            }
+            fetching.set(false);
+        });
+    });
+}

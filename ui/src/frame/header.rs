@@ -1,0 +1,48 @@
+//! Where the user is, and in what capacity.
+
+use campuscore_shared::{auth::Capacity, desktop::Persona};
+
+use crate::{prelude::*, views::welcome::PERSONAS};
+
+#[component]
+pub fn Header(capacity: Memo<Capacity>) -> impl IntoView {
+    let workspace = Workspace::get();
+    let app = workspace.app;
+    let me = workspace.me.get_value();
+    let tenant = move || match workspace.standing.get() {
+        Some(standing) => standing.tenant.name,
+        None if workspace.in_tenant => me.tenant.clone().unwrap_or_default().name,
+        None => "All tenants".to_owned(),
+    };
+    let reach = move || {
+        let standing = workspace.standing.get().filter(|it| !it.reaches_all && !it.campuses.is_empty())?;
+        Some(muted(names_of(&standing.campuses).join(", ")))
+    };
+    let here = app.here().connection;
+    let persona = app.connections().into_iter().find(|it| Some(&it.id) == here.as_ref()).and_then(|it| it.persona);
+    view! {
+        <header class="header">
+            <div class="whereabouts">
+                {muted(me.deployment)}
+                <span class="slash" aria-hidden="true">"/"</span>
+                {move || strong(tenant())}
+                {move || badge(Tone::Accent, capacity.get().label())}
+                {reach}
+            </div>
+            {me.sample.then(|| badge(Tone::Warning, "Sample data"))}
+            {persona.map(|persona| switcher(app, persona))}
+        </header>
+    }
+}
+
+fn switcher(app: App, current: Persona) -> AnyView {
+    let buttons = PERSONAS.map(|about| {
+        view! {
+            <button type="button" aria-pressed=(about.persona == current).to_string()
+                on:click=move |_| app.explore(about.persona)>
+                {about.capacity.label()}
+            </button>
+        }
+    });
+    view! { <div class="segments" role="group" aria-label="Explore as">{buttons.collect_view()}</div> }.into_any()
+}

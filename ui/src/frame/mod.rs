@@ -1,0 +1,69 @@
+//! What surrounds every screen: sidebar, header and banners.
+
+mod banners;
+mod header;
+mod screens;
+mod sidebar;
+
+use campuscore_shared::auth::{Capacity, Me};
+
+use self::{banners::Banners, header::Header, sidebar::Sidebar};
+use crate::{api::Api, prelude::*};
+
+#[component]
+pub fn Frame(api: Api, me: Me, tenant: Option<String>) -> impl IntoView {
+    let workspace = Workspace::start(api, me, tenant);
+    let capacity = Memo::new(move |_| workspace.capacity());
+    Effect::new(move |before: Option<Capacity>| {
+        if before == Some(Capacity::Support) && capacity.get() != Capacity::Support {
+            workspace.app.toasts.clear();
+            workspace.app.toasts.warn("Your support grant has ended.");
+        }
+        capacity.get()
+    });
+
+    // A passing fault leaves the screen as it is, under a banner. A refusal takes it away.
+    let known = Memo::new(move |_| !workspace.in_tenant || workspace.standing.read().is_some());
+    let obstacle =
+        Memo::new(move |_| workspace.trouble.get().filter(|problem| !problem.is_transient() || !known.get()));
+    let rights = move || (known.get() && obstacle.read().is_none()).then(|| workspace.capabilities());
+    let rights = Memo::new(move |_| rights());
+    Effect::new(move |before: Option<Vec<Action>>| {
+        let now = rights.get().unwrap_or_default();
+        if before.is_some_and(|before| before.iter().any(|action| !now.contains(action))) {
+            workspace.dialogs.close_all();
+        }
+        now
+    });
+    let current = Memo::new(move |_| {
+        rights.get()?;
+        let (open, wanted) = (screens::open_to(workspace), workspace.app.route.read().screen);
+        open.iter().find(|entry| entry.screen == wanted).or(open.first()).map(|entry| entry.screen)
+    });
+    let content = keyed(
+        move || (rights.get(), current.get()),
+        move |(_, current)| match screens::open_to(workspace).into_iter().find(|entry| Some(entry.screen) == current) {
+            Some(entry) => (entry.draw)(),
+            None => waiting(workspace, obstacle),
+        },
+    );
+    view! {
+        <div class="frame" class:vendor=workspace.is_vendor()>
+            {keyed(move || rights.get(), move |_| view! { <Sidebar current /> }.into_any())}
+            <div class="stage">
+                <Header capacity />
+                <Banners offline=Signal::derive(move || workspace.trouble.get().filter(|_| obstacle.read().is_none())) />
+                <main>{content}</main>
+            </div>
+            <DialogStack dialogs=workspace.dialogs />
+        </div>
+    }
+}
+
+fn waiting(workspace: Workspace, obstacle: Memo<Option<Problem>>) -> AnyView {
+    let draw = move || match obstacle.get() {
+        Some(problem) => view! { <Failed problem retry=move || workspace.poll() /> }.into_any(),
+        None => view! { <Loading /> }.into_any(),
+    };
+    draw.into_any()
+}

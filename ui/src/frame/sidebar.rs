@@ -1,0 +1,56 @@
+//! The screens that this person may use, and the ways out.
+
+use super::screens::{Entry, open_to};
+use crate::{prelude::*, route::Route, session::sign_out};
+
+#[component]
+pub fn Sidebar(current: Memo<Option<Screen>>) -> impl IntoView {
+    let workspace = Workspace::get();
+    let app = workspace.app;
+    let me = workspace.me.get_value();
+    let link = |Entry { screen, label, icon, .. }| {
+        view! {
+            <a href=workspace.link(screen, None) aria-current=move || (current.get() == Some(screen)).then_some("page")>
+                <Icon icon />{label}
+            </a>
+        }
+    };
+    let leave = (workspace.is_vendor() && workspace.in_tenant).then(|| {
+        view! {
+            <a class="leave" href=app.here().in_tenant(None).href()><Icon icon=Glyph::Back />"All tenants"</a>
+        }
+    });
+    view! {
+        <aside class="sidebar">
+            <div class="brand">
+                <span class="logo"><Icon icon=Glyph::Logo /></span>
+                "CampusCore"
+                {workspace.is_vendor().then(|| badge(Tone::Accent, "Vendor"))}
+            </div>
+            <nav aria-label="Views">{leave}{open_to(workspace).into_iter().map(link).collect_view()}</nav>
+            <nav class="connections" aria-label="Connections">
+                {move || other_connections(app)}
+                <a href=Route::default().href()><Icon icon=Glyph::Server />"All connections"</a>
+            </nav>
+            <div class="account">
+                {stacked(me.name, me.email)}
+                {row_action(Glyph::SignOut, "Sign out".to_owned(), None, move || sign_out(app))}
+            </div>
+        </aside>
+    }
+}
+
+fn other_connections(app: App) -> AnyView {
+    const SHOWN: usize = 3;
+    let here = app.here().connection;
+    let others = app.connections().into_iter().filter(|connection| Some(&connection.id) != here.as_ref());
+    let button = |connection: campuscore_shared::desktop::Connection| {
+        view! {
+            <button type="button" aria-label=format!("Switch to {}", connection.name)
+                on:click=move |_| app.open(connection.id.clone())>
+                <Icon icon=Glyph::Arrow />{text(&connection.name)}
+            </button>
+        }
+    };
+    others.take(SHOWN).map(button).collect_view().into_any()
+}

@@ -1,0 +1,79 @@
+//! Where the user is. It lives in the URL's fragment, so that Back works and a sign-in returns to the same place.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Screen {
+    /// The first screen that this person may use.
+    #[default]
+    Home,
+    Tenants,
+    Registry,
+    Grants,
+    Overview,
+    Mappings,
+    Roles,
+    People,
+    Features,
+    Folders,
+    Support,
+    Audit,
+    Settings,
+    MyAccess,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Route {
+    /// `None` on the welcome screen.
+    pub connection: Option<String>,
+    /// The tenant that a superuser has opened. Others are always in their own.
+    pub tenant: Option<String>,
+    pub screen: Screen,
+    pub tab: Option<String>,
+    /// The object whose drawer is open.
+    pub object: Option<String>,
+}
+
+impl Route {
+    pub fn parse(fragment: &str) -> Self {
+        serde_urlencoded::from_str(fragment.trim_start_matches('#')).unwrap_or_default()
+    }
+
+    pub fn href(&self) -> String {
+        format!("#{}", serde_urlencoded::to_string(self).unwrap_or_default())
+    }
+
+    pub fn home_of(connection: &str) -> Self {
+        Self { connection: Some(connection.to_owned()), ..Self::default() }
+    }
+
+    pub fn in_tenant(self, tenant: Option<String>) -> Self {
+        Self { connection: self.connection, tenant, ..Self::default() }
+    }
+
+    pub fn at(self, screen: Screen) -> Self {
+        Self { screen, tab: None, object: None, ..self }
+    }
+
+    pub fn with_object(self, object: Option<String>) -> Self {
+        Self { object, ..self }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_key_survives_the_fragment() {
+        let route = Route::home_of("c1").at(Screen::Folders).with_object(Some("a&b=c/#%+ 学".to_owned()));
+        assert_eq!(Route::parse(&route.href()), route);
+    }
+
+    #[test]
+    fn an_unknown_fragment_leads_to_the_welcome_screen() {
+        assert_eq!(Route::parse("#connection=c1&screen=nowhere"), Route::default());
+    }
+}

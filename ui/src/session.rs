@@ -1,0 +1,93 @@
+//! One connection: finds out who is signed in, and asks for a sign-in when nobody is.
+
+use campuscore_shared::{auth::Me, desktop};
+
+use crate::{
+    api::Api,
+    bridge::ask,
+    frame::Frame,
+    prelude::*,
+    route::Route,
+    views::welcome::{Gate, SignInForm},
+};
+
+#[component]
+pub fn Session(connection: String) -> impl IntoView {
+    let app = App::get();
+    let api = Api::new(connection.clone());
+    let connection = StoredValue::new(connection);
+    let me = RwSignal::new(None::<Me>);
+    let failure = RwSignal::new(None::<Problem>);
+    let identify = Callback::new(move |()| {
+        failure.set(None);
+        spawn_local(async move {
+            match api.call(GetMe {}).await {
+                Ok(found) => _ = me.try_set(Some(found)),
+                Err(problem) if problem.code == campuscore_shared::problem::code::KEYCHAIN_UNAVAILABLE => {
+                    failure.try_set(Some(problem));
+                    api.signed_out.try_set(true);
+                }
+                Err(problem) => _ = failure.try_set(Some(problem)),
+            }
+        });
+    });
+    identify.run(());
+    let signed_in = Callback::new(move |found: Me| {
+        me.set(Some(found));
+        api.signed_out.set(false);
+        api.reload();
+    });
+    let form = move || {
+        view! { <SignInForm connection=connection.get_value() failure=failure.get_untracked() signed_in /> }.into_any()
+    };
+
+    let gate = move || match (api.signed_out.get(), failure.get()) {
+        (true, _) => view! { <h1>"Sign in"</h1> {form()} }.into_any(),
+        (false, Some(problem)) => view! { <Failed problem retry=identify /> <AllConnections /> }.into_any(),
+        (false, None) => view! { <Loading /> <AllConnections /> }.into_any(),
+    };
+    let identity = move || {
+        let me = me.get()?;
+        Some((me.email, me.tenant.map(|tenant| tenant.key).or(app.route.get().tenant)))
+    };
+    keyed(identity, move |identity| {
+        let (Some((_, tenant)), Some(me)) = (identity, me.get_untracked()) else {
+            return view! { <Gate>{gate}</Gate> }.into_any();
+        };
+        // The frame stays mounted beneath this dialog, so that whatever was being typed is still there afterwards.
+        let again = keyed(
+            move || api.signed_out.get(),
+            move |ended| {
+                let dialog = || {
+                    view! {
+                        <Dialog title="Sign in again" locked=true opaque=true>
+                            <div class="dialog-body">
+                                <p class="muted">"Your sign-in has ended. You will return to where you were."</p>
+                                {form()}
+                            </div>
+                        </Dialog>
+                    }
+                };
+                ended.then(dialog).into_any()
+            },
+        );
+        view! { <Frame api me tenant /> {again} }.into_any()
+    })
+}
+
+#[component]
+pub fn AllConnections() -> impl IntoView {
+    view! { <a class="back" href=Route::default().href()><Icon icon=Glyph::Back />"All connections"</a> }
+}
+
+pub fn sign_out(app: App) {
+    let Some(connection) = app.here().connection else { return };
+    spawn_local(async move {
+        match ask(desktop::SignOut { connection }).await {
+            Ok(()) => app.toasts.tell("Signed out."),
+            Err(problem) => app.toasts.warn(problem.detail),
+        }
+        app.go(Route::default());
+        app.refresh().await;
+    });
+}

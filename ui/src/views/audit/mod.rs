@@ -1,0 +1,104 @@
+//! The tenant's audit log.
+
+use campuscore_shared::audit::{AuditEntry, AuditFilter, FieldChange};
+use serde_json::Value;
+
+use crate::prelude::*;
+
+pub fn page() -> AnyView {
+    let action = RwSignal::new(String::new());
+    let query = move || AuditFilter { action: filled(action), ..AuditFilter::default() };
+    let columns = vec![Column::new("Event").wide(), Column::new("Action").time().minor(), Column::new("Time").time()];
+    let options =
+        campuscore_shared::audit::ACTIONS.iter().map(|action| Named::new(*action, in_words(action))).collect();
+    view! {
+        <Page title="Audit" about="Every change and every refusal, newest first." drawer=selected(drawer)>
+            <Table noun=("event", "events") columns icon=Glyph::Audit empty="Nothing has happened yet."
+                source=Source::new(move |list| ListAudit { list, query: query() }, row)>
+                <Filter label="Action" any="Any action" value=action options />
+            </Table>
+        </Page>
+    }
+    .into_any()
+}
+
+/// `folder_scoped` as "Folder scoped".
+fn in_words(word: &str) -> String {
+    let mut words = word.replace('_', " ");
+    if let Some(first) = words.get_mut(..1) {
+        first.make_ascii_uppercase();
+    }
+    words
+}
+
+fn action_badge(entry: &AuditEntry) -> AnyView {
+    badge(if entry.action == "permission_denied" { Tone::Bad } else { Tone::Plain }, in_words(&entry.action))
+}
+
+fn row(entry: AuditEntry) -> Row {
+    let support = entry.grant.map(|_| badge(Tone::Warning, "Support"));
+    let time = view! { <span class="muted">{local_time(entry.at)}</span> }.into_any();
+    Row::new(vec![(text(&entry.summary), support).into_any(), action_badge(&entry), time]).opens(entry.seq.to_string())
+}
+
+fn drawer(seq: String) -> AnyView {
+    let title = format!("Event {seq}");
+    let query = AuditFilter { seq: Some(seq.parse().unwrap_or(u64::MAX)), ..AuditFilter::default() };
+    let found = Workspace::get().api.watch(move || ListAudit { list: ListQuery::rows(0, 1), query: query.clone() });
+    let content = loaded(found, |found| match found.items.into_iter().next() {
+        Some(entry) => details(entry),
+        None => {
+            view! { <Empty icon=Glyph::Search title="Not found" detail="No such event is open to you." /> }.into_any()
+        }
+    });
+    view! { <Drawer title>{content}</Drawer> }.into_any()
+}
+
+fn details(entry: AuditEntry) -> AnyView {
+    let mut lines =
+        vec![("When", local_time(entry.at)), ("Who", text(&entry.actor_name)), ("Action", action_badge(&entry))];
+    lines.extend(entry.target_name.map(|target| ("Object", text(target))));
+    lines.extend(entry.grant.map(|_| ("Acting as", badge(Tone::Warning, "Vendor support"))));
+    let noted = |(name, value): (String, Value)| view! { <dt>{in_words(&name)}</dt><dd>{plain(value)}</dd> };
+    let noted = entry.detail.into_iter().map(noted).collect_view();
+    let changes = field_changes(entry.fields);
+    view! {
+        <p class="lead">{entry.summary}</p>
+        {facts(lines)}
+        {changes}
+        {(!noted.is_empty()).then(|| view! { <Section title="Also noted"><dl class="facts">{noted}</dl></Section> })}
+    }
+    .into_any()
+}
+
+fn plain(value: Value) -> String {
+    match value {
+        Value::String(text) => text,
+        Value::Null => "None".to_owned(),
+        Value::Bool(yes) => if yes { "Yes" } else { "No" }.to_owned(),
+        Value::Array(items) => items.into_iter().map(plain).collect::<Vec<_>>().join(", "),
+        other => other.to_string(),
+    }
+}
+
+/// Before and after, side by side.
+pub fn field_changes(fields: Vec<FieldChange>) -> AnyView {
+    let side = |class: &'static str, value: String| match value.is_empty() {
+        true => view! { <td class="muted">{"None".to_owned()}</td> },
+        false => view! { <td class=class>{value}</td> },
+    };
+    let row = |FieldChange { field, before, after }| {
+        view! {
+            <tr><th scope="row">{in_words(&field)}</th>{side("before", before)}{side("after", after)}</tr>
+        }
+    };
+    let rows = fields.into_iter().map(row).collect_view();
+    let any = !rows.is_empty();
+    any.then(|| view! {
+        <table class="changes">
+            <thead><tr><th scope="col">"Field"</th><th scope="col">"Before"</th><th scope="col">"After"</th></tr></thead>
+            <tbody>{rows}</tbody>
+        </table>
+    })
+    .into_any()
+}

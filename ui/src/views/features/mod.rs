@@ -1,0 +1,117 @@
+//! Features have two axes: the vendor makes one available, and the institution enables it for roles.
+
+mod grid;
+
+use campuscore_shared::features::{Availability, Enablement, Feature};
+
+use crate::prelude::*;
+
+pub fn page() -> AnyView {
+    let mut sections = vec![Tab { key: "list", label: "List", draw: table }];
+    if Workspace::get().can(Action::ReadConfiguration) {
+        sections.push(Tab { key: "grid", label: "By role", draw: grid::draw });
+    }
+    view! {
+        <Page title="Features" about="The vendor makes a feature available. The institution enables it, for chosen roles.">
+            {tabs(sections)}
+        </Page>
+    }
+    .into_any()
+}
+
+fn table() -> AnyView {
+    let mut columns =
+        vec![Column::new("Feature").wide(), Column::new("Available").narrow(), Column::new("Enabled").number()];
+    if Workspace::get().can(Action::ReadPeople) {
+        columns.extend([Column::new("For roles"), Column::new("People").number().minor(), Column::ACTIONS]);
+    }
+    view! {
+        <Table noun=("feature", "features") columns source=Source::new(|list| ListFeatures { list }, row)
+            icon=Glyph::Features empty="Features appear here once the vendor has synced its registry." />
+    }
+    .into_any()
+}
+
+fn row(feature: Feature) -> Row {
+    let roles = names_of(feature.roles.as_deref().unwrap_or_default());
+    let refusal = feature.rights.refusal(Can::Enable);
+    let roles = match (&refusal, roles.is_empty()) {
+        (Some(reason), _) if !feature.is_available || feature.is_deprecated => muted(reason),
+        (_, true) => muted("No role"),
+        (_, false) => badges(roles, 2),
+    };
+    Row::new(vec![
+        stacked(feature.name.clone(), feature.description.clone()),
+        availability(&feature),
+        enablement(&feature),
+        roles,
+        text(feature.people.map(thousands).unwrap_or_default()),
+        row_action(Glyph::Edit, format!("Edit roles of {}", feature.name), refusal, opens(&feature, edit_roles)),
+    ])
+}
+
+fn availability(feature: &Feature) -> AnyView {
+    let workspace = Workspace::get();
+    let Feature { name, rights, is_available: on, .. } = feature;
+    if feature.is_deprecated && !(*on && rights.allows(Can::SetAvailability)) {
+        return badge(Tone::Warning, "Deprecated");
+    }
+    if !workspace.can(Action::SetAvailability) {
+        return match on {
+            true => badge(Tone::Good, "Available"),
+            false => view! { <span class="badge plain"><Icon icon=Glyph::Lock />"Locked"</span> }.into_any(),
+        };
+    }
+    let put = PutAvailability { slug: feature.slug.clone(), body: Availability { is_available: !on } };
+    let (title, verb, write) = match on {
+        false => {
+            (format!("Make {name} available?"), "Make available", Write::new(put, format!("{name} is available.")))
+        }
+        true => {
+            let effect = format!("{name} stops working in this tenant. Its choice of roles is kept.");
+            (format!("Withdraw {name}?"), "Withdraw", Write::new(put, format!("Withdrew {name}.")).destructive(effect))
+        }
+    };
+    let write = write.matching(rights);
+    let press = move || write.clone().perform(workspace, title.clone(), verb);
+    let (label, refusal) = (format!("{name} available"), rights.refusal(Can::SetAvailability));
+    view! { <Switch label on=*on refusal press /> }.into_any()
+}
+
+fn enable(feature: &Feature, is_enabled: bool, enabled_for_roles: Option<Vec<String>>) -> Write {
+    let body = Enablement { is_enabled, enabled_for_roles, is_available: None };
+    let done = format!("{} is {}.", feature.name, if is_enabled { "enabled" } else { "off" });
+    Write::new(PutEnablement { slug: feature.slug.clone(), body }, done).matching(&feature.rights)
+}
+
+fn enablement(feature: &Feature) -> AnyView {
+    let workspace = Workspace::get();
+    let (name, on) = (feature.name.clone(), feature.is_enabled);
+    let (label, refusal) = (format!("{name} enabled"), feature.rights.refusal(Can::Enable));
+    let (turn_off, choose_roles) = (enable(feature, false, None), opens(feature, |feature| form(feature, true)));
+    let press = move || match on {
+        true => turn_off.clone().perform(workspace, format!("Turn off {name}?"), "Turn off"),
+        false => choose_roles(),
+    };
+    view! { <Switch label on refusal press /> }.into_any()
+}
+
+fn edit_roles(feature: Feature) -> AnyView {
+    let is_enabled = feature.is_enabled;
+    form(feature, is_enabled)
+}
+
+fn form(feature: Feature, is_enabled: bool) -> AnyView {
+    let turning_on = is_enabled && !feature.is_enabled;
+    let title = format!("{} {}", if turning_on { "Enable" } else { "Roles for" }, feature.name);
+    let (about, roles) = (feature.description.clone(), RwSignal::new(feature.roles.clone().unwrap_or_default()));
+    let write = move || Ok(enable(&feature, is_enabled, Some(keys_of(roles))));
+    view! {
+        <WriteForm title verb=if turning_on { "Enable" } else { "Save" } write>
+            <p class="muted">{about}</p>
+            <Picker label="Roles" name="enabled_for_roles" among=Among::Roles chosen=roles multiple=true
+                hint="Only people who hold one of these roles get it. An enabled feature needs at least one." />
+        </WriteForm>
+    }
+    .into_any()
+}

@@ -1,0 +1,98 @@
+//! Knowledge folders, and who can read them.
+
+mod drawer;
+mod forms;
+
+use campuscore_shared::{
+    endpoint::Upload,
+    folders::{Folder, FolderFilter},
+};
+
+use crate::{prelude::*, views::imports};
+
+const IMPORT_COLUMNS: &str = "Columns: key, and any of name, owner, is_public, allowed_roles, allowed_users, campus. \
+                              Use | between values in a cell.";
+
+pub fn page() -> AnyView {
+    let (campus, public) = (RwSignal::new(String::new()), RwSignal::new(String::new()));
+    let role = RwSignal::new(Vec::new());
+    let query =
+        move || FolderFilter { campus: filled(campus), role: key_of(role), is_public: public.get().parse().ok() };
+    let columns = vec![
+        Column::new("Folder").wide().sorts("name"),
+        Column::new("Open to").wide().minor(),
+        Column::new("Owner").minor(),
+        Column::new("Campus").narrow().minor(),
+        Column::new("Readers").number(),
+    ];
+    let actions = (
+        report_button(),
+        imports::button(
+            ImportFolders { body: Upload::default() },
+            "Import folders",
+            IMPORT_COLUMNS,
+            Action::ScopeFolders,
+        ),
+        creator("New folder", Action::ScopeFolders, forms::create),
+    );
+    let scopes = vec![Named::new("true", "Open to everyone"), Named::new("false", "Restricted")];
+    view! {
+        <Page title="Folders" about="Who can read each folder, and why." actions=actions.into_any()
+            drawer=selected(drawer::draw)>
+            <Table noun=("folder", "folders") columns icon=Glyph::Folder empty="Create a folder, or import them from a file."
+                source=Source::new(move |list| ListFolders { list, query: query() }, row)>
+                <CampusFilter value=campus />
+                <Filter label="Scope" any="Any scope" value=public options=scopes />
+                <Picker label="Filter by role" among=Among::Roles chosen=role placeholder="Any role" />
+            </Table>
+        </Page>
+    }
+    .into_any()
+}
+
+fn row(folder: Folder) -> Row {
+    Row::new(vec![
+        stacked(folder.name.clone(), folder.key.clone()),
+        open_to(&folder, 2),
+        name_or(folder.owner.as_ref(), "No owner"),
+        name_or(folder.campus.as_ref(), "None"),
+        text(thousands(folder.readers)),
+    ])
+    .opens(folder.key)
+}
+
+fn name_or(object: Option<&Named>, absent: &'static str) -> AnyView {
+    object.map_or_else(|| muted(absent), |object| text(&object.name))
+}
+
+fn open_to(folder: &Folder, most: usize) -> AnyView {
+    let mut scope = names_of(&folder.roles);
+    scope.extend((folder.named_count > 0).then(|| count_of(folder.named_count, "named person", "named people")));
+    match (folder.is_public, scope.is_empty()) {
+        (true, _) => view! { <span class="badge warning"><Icon icon=Glyph::Globe />"Everyone"</span> }.into_any(),
+        (false, true) => muted(if folder.owner.is_some() { "Its owner only" } else { "Nobody" }),
+        (false, false) => badges(scope, most),
+    }
+}
+
+fn report_button() -> AnyView {
+    let Workspace { api, app, .. } = Workspace::get();
+    let saving = RwSignal::new(false);
+    let press = move || {
+        saving.set(true);
+        spawn_local(async move {
+            match api.download(GetAccessReport {}.into_request(), "access-report.csv".to_owned()).await {
+                Ok(Some(path)) => app.toasts.tell(format!("Saved the access report to {path}.")),
+                Ok(None) => {}
+                Err(problem) => app.toasts.warn(problem.detail),
+            }
+            saving.try_set(false);
+        });
+    };
+    let button = move || {
+        let refusal = saving.get().then(|| "The report is being saved.".to_owned());
+        let label = if saving.get() { "Saving…" } else { "Access report" };
+        view! { <Button label icon=Glyph::Download refusal press /> }
+    };
+    button.into_any()
+}

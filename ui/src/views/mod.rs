@@ -1,0 +1,16 @@
+//! A folder for each view.
+
+pub mod audit;
+pub mod features;
+pub mod folders;
+pub mod imports;
+pub mod mappings;
+pub mod my_access;
+pub mod overview;
+pub mod people;
+pub mod registry;
+pub mod roles;
+pub mod settings;
+pub mod support;
+pub mod tenants;
+pub mod welcome;

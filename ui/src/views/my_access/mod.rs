@@ -1,0 +1,46 @@
+//! What one person reaches, and why.
+
+use campuscore_shared::{
+    from_word,
+    impact::TargetKind,
+    people::{KindFilter, Reached},
+    word_of,
+};
+
+use crate::prelude::*;
+
+pub fn page() -> AnyView {
+    view! {
+        <Page title="My access" about="The folders and features that you reach, and why.">
+            {reach_table(|list, query| ListMyAccess { list, query })}
+        </Page>
+    }
+    .into_any()
+}
+
+pub fn reach_table<E: Endpoint<Reply = campuscore_shared::Page<Reached>>>(
+    endpoint: impl Fn(ListQuery, KindFilter) -> E + Send + Sync + 'static,
+) -> AnyView {
+    let kind = RwSignal::new(String::new());
+    let source = Source::new(move |list| endpoint(list, KindFilter { kind: from_word(&kind.get()) }), row);
+    let kinds = [(TargetKind::Folder, "Folders"), (TargetKind::Feature, "Features")];
+    let options = kinds.map(|(kind, name)| Named::new(word_of(&kind), name)).to_vec();
+    let columns = vec![Column::new("Name, and why").wide(), Column::new("Kind").narrow().minor()];
+    view! {
+        <Table noun=("folder or feature", "folders and features") columns source icon=Glyph::Lock
+            empty="Access comes from a role, or from being named on a folder.">
+            <Filter label="Kind" any="Both kinds" value=kind options />
+        </Table>
+    }
+    .into_any()
+}
+
+fn row(reached: Reached) -> Row {
+    let (icon, kind) = match reached.kind {
+        TargetKind::Feature => (Glyph::Features, "Feature"),
+        TargetKind::Folder => (Glyph::Folder, "Folder"),
+        TargetKind::Role => (Glyph::Shield, "Role"),
+    };
+    let name = stacked(reached.name, reached.decision.message.into_owned());
+    Row::new(vec![view! { <span class="muted"><Icon icon /></span>{name} }.into_any(), muted(kind)])
+}

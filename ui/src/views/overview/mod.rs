@@ -1,0 +1,118 @@
+//! The tenant at a glance.
+
+use campuscore_shared::{audit::AuditFilter, impact::Tally, tenants::Overview};
+
+use crate::{prelude::*, views::support};
+
+const RECENT_EVENTS: u32 = 9;
+const ROLES_SHOWN: usize = 12;
+
+pub fn page() -> AnyView {
+    let workspace = Workspace::get();
+    let overview = workspace.api.watch(|| GetOverview {});
+    let about = match workspace.reaches_all() {
+        true => "Who is here, what they can reach, and what changed lately.",
+        false => "Who is here and what they can reach, on the campuses within your reach.",
+    };
+    let content = loaded(overview, move |overview| {
+        view! {
+            <div class="stats">{stats(&overview)}</div>
+            <div class="card roles-card"><Section title="People by role">{bars(overview.roles)}</Section></div>
+        }
+        .into_any()
+    });
+    view! {
+        <Page title="Overview" about>
+            <div class="overview">{content}{workspace.can(Action::ReadAudit).then(activity)}</div>
+        </Page>
+    }
+    .into_any()
+}
+
+fn stats(overview: &Overview) -> AnyView {
+    let workspace = Workspace::get();
+    let stat = |screen, icon, label: &'static str, count: Option<u64>, detail: String| {
+        Some(view! {
+            <a class="card stat" href=workspace.link(screen, None)>
+                <span class="stat-label"><Icon icon />{label}</span>
+                <strong>{thousands(count?)}</strong>
+                <span class="hint">{detail}</span>
+            </a>
+        })
+    };
+    let campuses = match workspace.campuses().len() as u64 {
+        0 => "in this tenant".to_owned(),
+        campuses => format!("on {}", count_of(campuses, "campus", "campuses")),
+    };
+    let public = format!("{} open to everyone", thousands(overview.public_folders.unwrap_or(0)));
+    let available = format!("of {} available", thousands(overview.features_available.unwrap_or(0)));
+    let stats = [
+        stat(Screen::People, Glyph::People, "People", overview.people, campuses),
+        stat(Screen::Folders, Glyph::Folder, "Folders", overview.folders, public),
+        stat(Screen::Features, Glyph::Features, "Features on", overview.features_enabled, available),
+        stat(Screen::Mappings, Glyph::Mapping, "Mappings", overview.mappings, "from groups to roles".to_owned()),
+    ];
+    stats.collect_view().into_any()
+}
+
+fn bars(mut roles: Vec<Tally>) -> AnyView {
+    roles.sort_by_key(|role| std::cmp::Reverse(role.count));
+    let most = roles.first().map_or(1, |role| role.count.max(1)) as f64;
+    let rest = roles.len().saturating_sub(ROLES_SHOWN) as u64;
+    let bar = |role: Tally| {
+        let width = format!("{}%", role.count as f64 / most * 100.0);
+        view! {
+            <li>
+                {text(role.name)}
+                <span class="bar"><span hidden=role.count == 0 style:width=width></span></span>
+                <span class="figure">{thousands(role.count)}</span>
+            </li>
+        }
+    };
+    view! {
+        <ul class="bars">{roles.into_iter().take(ROLES_SHOWN).map(bar).collect_view()}</ul>
+        {(rest > 0).then(|| view! { <p class="hint">"And "{count_of(rest, "smaller role.", "smaller roles.")}</p> })}
+    }
+    .into_any()
+}
+
+fn activity() -> AnyView {
+    let workspace = Workspace::get();
+    let events =
+        workspace.api.watch(|| ListAudit { list: ListQuery::rows(0, RECENT_EVENTS), query: AuditFilter::default() });
+    let list = loaded(events, |events| {
+        let event = |event: campuscore_shared::audit::AuditEntry| {
+            view! {
+                <li>{text(event.summary)}<span class="hint">{local_time(event.at)}</span></li>
+            }
+        };
+        match events.items.is_empty() {
+            true => muted("Nothing has happened yet."),
+            false => {
+                view! { <ul class="activity">{events.items.into_iter().map(event).collect_view()}</ul> }.into_any()
+            }
+        }
+    });
+    let all = view! { <a href=workspace.link(Screen::Audit, None)>"See all"</a> }.into_any();
+    view! { <div class="card"><Section title="Recent activity" action=all>{list}</Section></div> }.into_any()
+}
+
+/// What a superuser sees of a tenant that has not let them in.
+pub fn locked() -> AnyView {
+    let workspace = Workspace::get();
+    view! {
+        <Page title="Overview" about="You can license features to this tenant, and add roles.">
+            <div class="card locked">
+                <Empty icon=Glyph::Lock title="This tenant's data needs a support grant"
+                    detail="People, folders, mappings and the audit log stay closed to the vendor. Ask one of the \
+                        institution's admins to issue a support token, then activate it here.">
+                    <div class="actions">
+                        {support::activation_button()}
+                        <a class="button" href=workspace.link(Screen::Features, None)>"License features"</a>
+                    </div>
+                </Empty>
+            </div>
+        </Page>
+    }
+    .into_any()
+}

@@ -1,0 +1,63 @@
+//! People, and the roles that they hold.
+
+mod drawer;
+mod forms;
+
+use campuscore_shared::{
+    endpoint::Upload,
+    people::{PeopleFilter, Person},
+};
+
+use crate::{prelude::*, views::imports};
+
+const IMPORT_COLUMNS: &str =
+    "Columns: email, and any of name, roles, campus, expires_at. Use | between values in a cell.";
+
+pub fn page() -> AnyView {
+    let (campus, role) = (RwSignal::new(String::new()), RwSignal::new(Vec::new()));
+    let query = move || PeopleFilter { campus: filled(campus), role: key_of(role), is_active: None };
+    let columns = vec![
+        Column::new("Name").sorts("name"),
+        Column::new("Email").sorts("email").minor(),
+        Column::new("Roles"),
+        Column::new("Campus").narrow().minor(),
+    ];
+    let actions = (
+        imports::button(
+            ImportPeople { body: Upload::default() },
+            "Import people",
+            IMPORT_COLUMNS,
+            Action::ManagePeople,
+        ),
+        creator("Add person", Action::ManagePeople, forms::create),
+    );
+    view! {
+        <Page title="People" about="Who holds which role, and what that lets them reach." actions=actions.into_any()
+            drawer=selected(drawer::draw)>
+            <Table noun=("person", "people") columns icon=Glyph::People empty="Add people, or import them from a file."
+                source=Source::new(move |list| ListPeople { list, query: query() }, row)>
+                <CampusFilter value=campus />
+                <Picker label="Filter by role" among=Among::Roles chosen=role placeholder="Any role" />
+            </Table>
+        </Page>
+    }
+    .into_any()
+}
+
+fn name_of(person: &Person) -> String {
+    if person.name.is_empty() { person.email.clone() } else { person.name.clone() }
+}
+
+fn row(person: Person) -> Row {
+    let mut roles: Vec<_> =
+        person.roles.iter().filter(|held| held.in_force).map(|held| held.role_name.clone()).collect();
+    roles.sort();
+    roles.dedup();
+    let roles = match person.is_active {
+        false => badge(Tone::Warning, "Deactivated"),
+        true if roles.is_empty() => muted("No role"),
+        true => badges(roles, 2),
+    };
+    Row::new(vec![strong(name_of(&person)), muted(&person.email), roles, text(names_of(&person.campuses).join(", "))])
+        .opens(person.id.to_string())
+}

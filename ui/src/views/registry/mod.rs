@@ -1,0 +1,55 @@
+//! The vendor's feature registry.
+
+use campuscore_shared::{
+    endpoint::Upload,
+    features::{RegisteredFeature, RegistrySync},
+};
+
+use crate::prelude::*;
+
+pub fn page() -> AnyView {
+    let dialogs = Workspace::get().dialogs;
+    let columns = vec![
+        Column::new("Feature"),
+        Column::new("Description").wide(),
+        Column::new("Default").narrow(),
+        Column::new("Status").narrow(),
+    ];
+    let actions = view! {
+        <Button label="Sync from file" icon=Glyph::Upload look=Look::Primary press=move || dialogs.open(sync) />
+    };
+    view! {
+        <Page title="Feature registry" about="Every feature that a tenant can be given." actions=actions.into_any()>
+            <Table noun=("feature", "features") columns source=Source::new(|list| ListRegistry { list }, row)
+                icon=Glyph::Registry empty="Sync a registry file to list the product's features." />
+        </Page>
+    }
+    .into_any()
+}
+
+fn row(feature: RegisteredFeature) -> Row {
+    Row::new(vec![
+        stacked(feature.name, feature.slug),
+        text(feature.description),
+        if feature.default_enabled { text("On") } else { muted("Off") },
+        if feature.is_deprecated { badge(Tone::Warning, "Deprecated") } else { badge(Tone::Good, "Current") },
+    ])
+}
+
+fn sync() -> AnyView {
+    let file = RwSignal::new(None);
+    let write =
+        move || Write::upload(SyncRegistry { body: Upload::default() }, file.get(), summary, "Registry synced.");
+    view! {
+        <WriteForm title="Sync the feature registry" verb="Preview" write>
+            <FileField label="Registry file" extensions=&["toml"] file
+                hint="A TOML file of all features. Those that it leaves out are deprecated, and stop working in every tenant." />
+        </WriteForm>
+    }
+    .into_any()
+}
+
+fn summary(sync: RegistrySync) -> AnyView {
+    let list = |slugs: Vec<String>| if slugs.is_empty() { muted("None") } else { badges(slugs, usize::MAX) };
+    facts(vec![("Added", list(sync.added)), ("Updated", list(sync.updated)), ("Deprecated", list(sync.deprecated))])
+}

@@ -1,0 +1,82 @@
+//! Adding, editing and removing a saved connection.
+
+use campuscore_shared::desktop::{Connection, PickedFile, RemoveConnection, SaveConnection, TestConnection};
+
+use super::Attempt;
+use crate::{bridge::ask, prelude::*};
+
+pub fn form(before: Option<Connection>) -> AnyView {
+    let (app, closer, attempt) = (App::get(), Closer::get(), Attempt::new());
+    let is_new = before.is_none();
+    let (id, name, url, ca_file) =
+        before.map(|before| (Some(before.id), before.name, before.url, before.ca_file)).unwrap_or_default();
+    let trusted = (url.clone(), ca_file.clone());
+    let (name, url) = (RwSignal::new(name), RwSignal::new(url));
+    let file = RwSignal::new(ca_file.map(|path| PickedFile { handle: 0, name: path.clone(), path, bytes: 0 }));
+    let submit = move |event: leptos::ev::SubmitEvent| {
+        event.prevent_default();
+        let (id, name) = (id.clone(), filled(name));
+        let (url, ca_file) = (url.get().trim().to_owned(), file.get().map(|file| file.path));
+        // A connection can be renamed while its server is down.
+        let moved = (url.clone(), ca_file.clone()) != trusted;
+        attempt.run(async move {
+            let test = TestConnection { url: url.clone(), ca_file: ca_file.clone() };
+            let name = match name {
+                Some(name) if !moved => name,
+                name => name.unwrap_or(ask(test).await?.deployment),
+            };
+            let saved = ask(SaveConnection { id, name, url, ca_file }).await?;
+            app.refresh().await;
+            closer.close();
+            if is_new {
+                app.open(saved.id);
+            }
+            Ok(())
+        });
+    };
+    view! {
+        <Dialog title=if is_new { "Connect to a deployment" } else { "Edit connection" }>
+            <form on:submit=submit>
+                <div class="dialog-body">
+                    {attempt.failure()}
+                    <TextField label="URL" name="url" value=url placeholder="https://access.example.edu"
+                        hint=if is_new { "HTTPS is required, except on this computer." } else { "Changing it signs you out." } />
+                    <TextField label="Name" name="name" value=name optional=true
+                        hint="Optional. The deployment's own name is used otherwise." />
+                    <FileField label="Private CA file" name="ca_file" extensions=&["pem", "crt", "cer"] file
+                        hint="Optional. For a server whose certificate comes from your own authority." />
+                </div>
+                <div class="dialog-foot">
+                    <Button label="Cancel" press=move || closer.close() />
+                    {attempt.submit_button(if is_new { "Connect" } else { "Save" })}
+                </div>
+            </form>
+        </Dialog>
+    }
+    .into_any()
+}
+
+pub fn removal(Connection { id, name, .. }: Connection) -> AnyView {
+    let (app, closer, attempt) = (App::get(), Closer::get(), Attempt::new());
+    let remove = move || {
+        let connection = id.clone();
+        attempt.run(async move {
+            let removed = ask(RemoveConnection { connection }).await;
+            app.refresh().await;
+            removed.map(|()| closer.close())
+        });
+    };
+    view! {
+        <Dialog title=format!("Remove {name}?")>
+            <div class="dialog-body">
+                {attempt.failure()}
+                <p>"This signs you out and forgets the connection on this computer. Nothing on the server is deleted."</p>
+            </div>
+            <div class="dialog-foot">
+                <Button label="Cancel" press=move || closer.close() />
+                <Button label="Remove" look=Look::Danger press=remove />
+            </div>
+        </Dialog>
+    }
+    .into_any()
+}

@@ -1,0 +1,183 @@
+//! The first screen: connect to a deployment, or explore the sample one.
+
+mod connection;
+mod sign_in;
+
+use campuscore_shared::{
+    auth::Capacity,
+    desktop::{Connection, Persona},
+};
+
+pub use self::sign_in::SignInForm;
+use crate::{prelude::*, write::failure};
+
+pub struct AboutPersona {
+    pub persona: Persona,
+    pub capacity: Capacity,
+    icon: Glyph,
+    job: &'static str,
+}
+
+pub const PERSONAS: [AboutPersona; 4] = [
+    AboutPersona {
+        persona: Persona::Superuser,
+        capacity: Capacity::Superuser,
+        icon: Glyph::Support,
+        job: "License features, and enter a tenant only when let in",
+    },
+    AboutPersona {
+        persona: Persona::InstitutionAdmin,
+        capacity: Capacity::InstitutionAdmin,
+        icon: Glyph::Shield,
+        job: "Map roles, turn on features and scope folders",
+    },
+    AboutPersona {
+        persona: Persona::CampusAdmin,
+        capacity: Capacity::CampusAdmin,
+        icon: Glyph::Tenants,
+        job: "Manage the people and folders of one campus",
+    },
+    AboutPersona {
+        persona: Persona::Registrar,
+        capacity: Capacity::Registrar,
+        icon: Glyph::Audit,
+        job: "See who can read a folder, and why",
+    },
+];
+
+#[component]
+pub fn Welcome() -> impl IntoView {
+    let app = App::get();
+    let dialogs = Dialogs::default();
+    let saved = Memo::new(move |_| app.connections().into_iter().filter(|it| it.persona.is_none()).collect::<Vec<_>>());
+    let connections = move || match saved.get() {
+        saved if saved.is_empty() => view! {
+            <Empty icon=Glyph::Server title="No connections yet"
+                detail="You need your deployment's address, and a password or an invitation code." />
+        }
+        .into_any(),
+        saved => saved.into_iter().map(|it| saved_connection(it, dialogs)).collect_view().into_any(),
+    };
+    let persona = |AboutPersona { persona, capacity, icon, job }| {
+        let mark = move || match app.entering.get() == Some(persona) {
+            true => view! { <span class="spinner"></span> }.into_any(),
+            false => view! { <Icon icon=Glyph::Arrow /> }.into_any(),
+        };
+        let name = format!("Explore as {}", capacity.label().to_lowercase());
+        view! {
+            <button type="button" class="choice" aria-label=name on:click=move |_| app.explore(persona)>
+                <span class="state-icon"><Icon icon /></span>
+                {stacked(capacity.label().to_owned(), job.to_owned())}
+                {mark}
+            </button>
+        }
+    };
+    let add = move || dialogs.open(|| connection::form(None));
+    view! {
+        <main class="gate">
+            <div class="welcome">
+                <div class="welcome-head">
+                    <span class="logo"><Icon icon=Glyph::Logo /></span>
+                    <h1>"CampusCore Console"</h1>
+                    <p class="muted">"Decide, and prove, who can reach what at your university."</p>
+                </div>
+                <section class="card">
+                    <h2>"Your deployments"</h2>
+                    <div class="choices">{connections}</div>
+                    <Button label="Connect to a deployment" icon=Glyph::Plus look=Look::Primary press=add />
+                </section>
+                <section class="card">
+                    <h2>"Explore the sample"</h2>
+                    <div class="choices">{PERSONAS.map(persona).collect_view()}</div>
+                    <p class="hint" role="status">{move || match app.entering.get() {
+                        Some(_) => "Starting the sample deployment…",
+                        None => "A made-up university, on a real server that runs on this computer only.",
+                    }}</p>
+                </section>
+                <p class="version hint">{move || app.desktop.get().map(|it| format!("Version {}", it.version))}</p>
+            </div>
+            <DialogStack dialogs />
+        </main>
+    }
+}
+
+fn saved_connection(connection: Connection, dialogs: Dialogs) -> AnyView {
+    let app = App::get();
+    let Connection { id, name, url, .. } = connection.clone();
+    let opener = |form: fn(Connection) -> AnyView| {
+        let connection = connection.clone();
+        move || {
+            let connection = connection.clone();
+            dialogs.open(move || form(connection.clone()));
+        }
+    };
+    view! {
+        <div class="saved">
+            <button type="button" class="choice" aria-label=format!("Open {name}") on:click=move |_| app.open(id.clone())>
+                <span class="state-icon"><Icon icon=Glyph::Server /></span>
+                {stacked(name.clone(), url)}
+            </button>
+            {row_action(Glyph::Edit, format!("Edit {name}"), None, opener(|it| connection::form(Some(it))))}
+            {row_action(Glyph::Trash, format!("Remove {name}"), None, opener(connection::removal))}
+        </div>
+    }
+    .into_any()
+}
+
+/// A lone card that names the open connection, for when there is no frame yet.
+#[component]
+pub fn Gate(children: Children) -> impl IntoView {
+    let app = App::get();
+    let here = app.here().connection;
+    let connection = untrack(|| app.connections()).into_iter().find(|it| Some(&it.id) == here.as_ref());
+    view! {
+        <main class="gate">
+            <div class="card lone">
+                <div class="brand">
+                    <span class="logo"><Icon icon=Glyph::Logo /></span>
+                    {connection.map(|connection| stacked(connection.name, connection.url))}
+                </div>
+                {children()}
+            </div>
+        </main>
+    }
+}
+
+/// A command to the desktop core that a form waits for.
+#[derive(Clone, Copy)]
+struct Attempt {
+    faults: Faults,
+    busy: RwSignal<bool>,
+}
+
+impl Attempt {
+    fn new() -> Self {
+        Self { faults: Faults::provide(), busy: RwSignal::new(false) }
+    }
+
+    fn run(self, work: impl Future<Output = Result<(), Problem>> + 'static) {
+        if self.busy.get_untracked() {
+            return;
+        }
+        self.busy.set(true);
+        self.faults.problem.set(None);
+        spawn_local(async move {
+            self.faults.problem.try_set(work.await.err());
+            self.busy.try_set(false);
+        });
+    }
+
+    fn failure(self) -> AnyView {
+        (move || self.faults.unclaimed().map(failure)).into_any()
+    }
+
+    fn submit_button(self, label: &'static str) -> AnyView {
+        view! {
+            <button type="submit" class="button primary" aria-disabled=move || self.busy.get().then_some("true")>
+                {move || self.busy.get().then(|| view! { <span class="spinner"></span> })}
+                {label}
+            </button>
+        }
+        .into_any()
+    }
+}

@@ -1,0 +1,169 @@
+//! The caller's place in a deployment, kept current by asking the server every few seconds.
+
+use std::time::Duration;
+
+use campuscore_shared::{
+    auth::{Capacity, Me},
+    problem::code,
+    support::{SupportStatus, SupportToken},
+    tenants::Standing,
+};
+
+use crate::{api::Api, prelude::*};
+
+const POLL: Duration = Duration::from_secs(2);
+const TICK: Duration = Duration::from_millis(250);
+
+#[derive(Clone, Copy)]
+pub struct Workspace {
+    pub app: App,
+    pub api: Api,
+    pub me: StoredValue<Me>,
+    pub dialogs: Dialogs,
+    /// False in the superuser's console, outside any tenant.
+    pub in_tenant: bool,
+    pub standing: RwSignal<Option<Standing>>,
+    /// Why the last poll failed.
+    pub trouble: RwSignal<Option<Problem>>,
+    /// The server's clock.
+    pub now: RwSignal<Timestamp>,
+    clock_offset: StoredValue<i64>,
+    grants: RwSignal<Vec<SupportToken>>,
+    polling: StoredValue<bool>,
+}
+
+fn local_clock() -> i64 {
+    js_sys::Date::now() as i64
+}
+
+impl Workspace {
+    pub fn get() -> Self {
+        expect_context()
+    }
+
+    pub fn start(api: Api, me: Me, tenant: Option<String>) -> Self {
+        let workspace = Self {
+            app: App::get(),
+            in_tenant: tenant.is_some(),
+            api: api.in_tenant(tenant),
+            dialogs: Dialogs::default(),
+            standing: RwSignal::new(None),
+            trouble: RwSignal::new(None),
+            now: RwSignal::new(me.now),
+            clock_offset: StoredValue::new(0),
+            grants: RwSignal::new(Vec::new()),
+            polling: StoredValue::new(false),
+            me: StoredValue::new(me),
+        };
+        provide_context(workspace);
+        workspace.poll();
+        every(POLL, move || workspace.poll());
+        every(TICK, move || workspace.now.set(Timestamp(local_clock() + workspace.clock_offset.get_value())));
+        workspace
+    }
+
+    pub fn poll(self) {
+        if self.polling.try_get_value() != Some(false) || self.api.signed_out.get_untracked() {
+            return;
+        }
+        self.polling.set_value(true);
+        spawn_local(async move {
+            let outcome = if self.in_tenant { self.poll_tenant().await } else { self.poll_platform().await };
+            let Some(before) = self.trouble.try_get_untracked() else { return };
+            self.polling.set_value(false);
+            let trouble = outcome.err().filter(|problem| problem.code != code::SIGNED_OUT);
+            if before.is_some() && trouble.is_none() {
+                self.api.reload();
+            }
+            if before != trouble {
+                self.trouble.set(trouble);
+            }
+        });
+    }
+
+    async fn poll_tenant(self) -> Result<(), Problem> {
+        let mut standing = self.api.call(GetStanding {}).await?;
+        let Some(before) = self.standing.try_get_untracked() else { return Ok(()) };
+        self.set_clock(standing.now);
+        // Without the time in it, an unchanged standing compares equal and redraws nothing.
+        standing.now = Timestamp::default();
+        if before.as_ref() != Some(&standing) {
+            self.grants.set(standing.grants.clone());
+            self.standing.set(Some(standing));
+            if before.is_some() {
+                self.api.reload();
+            }
+        }
+        Ok(())
+    }
+
+    /// The platform has no revision, so its lists load again at every poll.
+    async fn poll_platform(self) -> Result<(), Problem> {
+        self.set_clock(self.api.call(GetMe {}).await?.now);
+        let mut grants = self.api.call(ListMyGrants { list: ListQuery::default() }).await?.items;
+        grants.retain(|grant| grant.status == SupportStatus::Active);
+        self.grants.try_set(grants);
+        self.api.reload();
+        Ok(())
+    }
+
+    fn set_clock(self, now: Timestamp) {
+        self.clock_offset.try_set_value(now.0 - local_clock());
+        self.now.try_set(now);
+    }
+
+    /// The support grants that have time left.
+    pub fn grants(self) -> Vec<SupportToken> {
+        let now = self.now.get();
+        self.grants.get().into_iter().filter(|grant| grant.ends_at > now).collect()
+    }
+
+    /// A grant that runs out takes the tenant's data off the screen even when the server cannot be asked.
+    fn live_standing(self) -> Option<Standing> {
+        self.standing.get().filter(|standing| standing.capacity != Capacity::Support || !self.grants().is_empty())
+    }
+
+    pub fn capacity(self) -> Capacity {
+        self.live_standing().map_or_else(|| self.me.read_value().capacity, |standing| standing.capacity)
+    }
+
+    pub fn capabilities(self) -> Vec<Action> {
+        self.live_standing().map_or_else(|| self.me.read_value().capabilities.clone(), |standing| standing.capabilities)
+    }
+
+    /// Not reactive: the frame draws the screen afresh whenever the capabilities change.
+    pub fn can(self, action: Action) -> bool {
+        untrack(|| self.capabilities().contains(&action))
+    }
+
+    /// Why a control that needs `action` is unavailable, or `None` when it is available.
+    pub fn refusal(self, action: Action) -> Option<String> {
+        let capacity = untrack(|| self.capacity().label());
+        (!self.can(action))
+            .then(|| format!("Your access ({capacity}) does not include this. An institution admin can do it."))
+    }
+
+    pub fn is_vendor(self) -> bool {
+        self.me.read_value().tenant.is_none()
+    }
+
+    /// The campuses within the caller's reach.
+    pub fn campuses(self) -> Vec<Named> {
+        self.standing.get_untracked().map(|standing| standing.campuses).unwrap_or_default()
+    }
+
+    pub fn reaches_all(self) -> bool {
+        self.standing.get_untracked().is_some_and(|standing| standing.reaches_all)
+    }
+
+    /// A link to another screen in this tenant, with an object's drawer open if one is given.
+    pub fn link(self, screen: Screen, object: Option<String>) -> String {
+        self.app.here().at(screen).with_object(object).href()
+    }
+}
+
+fn every(period: Duration, work: impl Fn() + 'static) {
+    if let Ok(handle) = set_interval_with_handle(work, period) {
+        on_cleanup(move || handle.clear());
+    }
+}

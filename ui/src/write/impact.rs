@@ -1,0 +1,168 @@
+//! Who gains and who loses, shown before a change is saved.
+
+use campuscore_shared::{
+    Impact,
+    impact::{Crowd, Direction, ImpactGroup, Target, TargetKind, WriteOptions},
+    page::MAX_LIMIT,
+};
+
+use super::flow::{Outcome, Review, dry_run};
+use crate::{bridge::parse, prelude::*};
+
+const TARGETS_SHOWN: usize = 6;
+
+pub fn review(Review { write, impact, answer, moved }: Review) -> AnyView {
+    let moved = moved.then(|| {
+        view! {
+            <Notice tone=Tone::Warning alert=true>
+                "Access changed while you were looking, so nothing was saved. This is the effect now."
+            </Notice>
+        }
+    });
+    let summary = write.summary.as_ref().map(|summary| summary(&answer).unwrap_or_else(super::failure));
+    let warning = write.warning.clone().map(|warning| view! { <p>{warning}</p> });
+    let notes = impact.notes.iter().cloned().map(|note| view! { <Notice tone=Tone::Accent>{note}</Notice> });
+    let notes = notes.collect_view();
+    let access = match (impact.groups.is_empty(), notes.is_empty()) {
+        (true, true) => {
+            view! { <p class="muted">"Nobody gains or loses a role, a folder or a feature."</p> }.into_any()
+        }
+        (true, false) => ().into_any(),
+        (false, _) => groups(write, impact),
+    };
+    view! { {moved}{warning}{summary}{access}{notes} }.into_any()
+}
+
+fn groups(write: Write, impact: Impact) -> AnyView {
+    let names = Names::new(write, &impact);
+    let total = |tone: Tone, icon, people, (one, many), pairs| {
+        view! {
+            <div class=format!("total {}", if people == 0 { "plain" } else { tone.class() })>
+                <p><Icon icon /><strong>{thousands(people)}</strong>" "{if people == 1 { one } else { many }}</p>
+                <p class="hint">{count_of(pairs, "folder or feature grant", "folder or feature grants")}</p>
+            </div>
+        }
+    };
+    let rest = count_of(impact.more_targets, "more folder or feature is", "more folders or features are");
+    view! {
+        <div class="totals">
+            {total(Tone::Good, Glyph::Plus, impact.people_gaining, ("person gains access", "people gain access"), impact.gained)}
+            {total(Tone::Bad, Glyph::Minus, impact.people_losing, ("person loses access", "people lose access"), impact.lost)}
+        </div>
+        <div hidden=move || !names.opened.get()><SearchBox label="Find a person" words=names.words /></div>
+        {move || names.problem.get().map(super::failure)}
+        <ul class="impact">{impact.groups.into_iter().map(|it| group(it, names)).collect_view()}</ul>
+        {(impact.more_targets > 0).then(|| view! { <p class="muted">{rest}" affected too."</p> })}
+    }
+    .into_any()
+}
+
+/// Asks the dry run again for more names, or for those that match a search.
+#[derive(Clone, Copy)]
+struct Names {
+    opened: RwSignal<bool>,
+    words: RwSignal<String>,
+    many: RwSignal<bool>,
+    groups: RwSignal<Vec<ImpactGroup>>,
+    problem: RwSignal<Option<Problem>>,
+}
+
+impl Names {
+    fn new(write: Write, impact: &Impact) -> Self {
+        let api = Workspace::get().api;
+        let names = Self {
+            opened: RwSignal::new(false),
+            words: RwSignal::new(String::new()),
+            many: RwSignal::new(false),
+            groups: RwSignal::new(impact.groups.clone()),
+            problem: RwSignal::new(None),
+        };
+        let wanted = Memo::new(move |_| WriteOptions {
+            impact_names: names.many.get().then_some(MAX_LIMIT),
+            impact_q: filled(names.words),
+            ..WriteOptions::default()
+        });
+        let (answered, asking) = (StoredValue::new(WriteOptions::default()), RwSignal::new(false));
+        Effect::new(move || {
+            let options = wanted.get();
+            if asking.get() || options == answered.get_value() {
+                return;
+            }
+            asking.set(true);
+            answered.set_value(options.clone());
+            let (request, upload) = (dry_run(&write, options), write.upload);
+            spawn_local(async move {
+                let outcome = api.send(request, upload).await.and_then(|answer| parse::<Outcome>(&answer));
+                let failure = outcome.map(|outcome| names.groups.try_set(outcome.impact.groups)).err();
+                names.problem.try_set(failure);
+                asking.try_set(false);
+            });
+        });
+        names
+    }
+
+    fn of(self, direction: Direction, targets: &[Target]) -> AnyView {
+        let same = |group: &&ImpactGroup| group.direction == direction && group.targets == targets;
+        let Crowd { count, named, hidden, .. } =
+            self.groups.read().iter().find(same).map(|group| group.people.clone()).unwrap_or_default();
+        let searching = filled(self.words).is_some();
+        let unnamed = count.saturating_sub(hidden + named.len() as u64);
+        let rest = match (searching, unnamed, self.many.get()) {
+            (true, ..) if named.is_empty() => muted("Nobody here matches."),
+            (true, ..) | (_, 0, _) => ().into_any(),
+            (_, _, true) => muted(format!("And {} more. Search to find one.", thousands(unnamed))),
+            (_, _, false) => view! { <Button label="Show more names" press=move || self.many.set(true) /> }.into_any(),
+        };
+        let person = |Named { key, name }| view! { <li>{text(name)}{muted(key)}</li> };
+        let outside = count_of(hidden, "person is", "people are");
+        view! {
+            <ul class="names">{named.into_iter().map(person).collect_view()}</ul>
+            {rest}
+            {(hidden > 0).then(|| view! { <p class="hint">{outside}" outside your reach: counted, not named."</p> })}
+        }
+        .into_any()
+    }
+}
+
+fn group(ImpactGroup { direction, targets, people }: ImpactGroup, names: Names) -> AnyView {
+    let (tone, sentence) = match direction {
+        Direction::Gain => (Tone::Good, count_of(people.count, "person gains", "people gain")),
+        Direction::Lose => (Tone::Bad, count_of(people.count, "person loses", "people lose")),
+    };
+    let expanded = RwSignal::new(false);
+    let all_targets = targets.clone();
+    let chips = move || {
+        let shown = if expanded.get() { all_targets.len() } else { TARGETS_SHOWN };
+        let rest = all_targets.len().saturating_sub(shown);
+        let more = (rest > 0).then(|| muted(format!("and {} more", thousands(rest as u64))));
+        (all_targets.iter().take(shown).map(target).collect_view(), more)
+    };
+    let roles: Vec<_> = people.roles.iter().map(|role| format!("{} {}", role.name, thousands(role.count))).collect();
+    let toggle = move |_| {
+        expanded.set(!expanded.get());
+        names.opened.set(names.opened.get() || people.count > 1);
+    };
+    view! {
+        <li>
+            <div class="impact-head">
+                {badge(tone, sentence)}
+                <span class="targets">{chips}</span>
+                <button type="button" class="link" aria-expanded=move || expanded.get().to_string() on:click=toggle>
+                    {move || if expanded.get() { "Hide names" } else { "Show names" }}
+                </button>
+            </div>
+            {(!roles.is_empty()).then(|| view! { <p class="hint">"By role: "{roles.join(" · ")}</p> })}
+            {move || expanded.get().then(|| names.of(direction, &targets))}
+        </li>
+    }
+    .into_any()
+}
+
+fn target(target: &Target) -> AnyView {
+    let (icon, kind) = match target.kind {
+        TargetKind::Role => (Glyph::Shield, "Role "),
+        TargetKind::Feature => (Glyph::Features, "Feature "),
+        TargetKind::Folder => (Glyph::Folder, "Folder "),
+    };
+    view! { <span class="target"><Icon icon /><span class="unseen">{kind}</span>{text(&target.name)}</span> }.into_any()
+}

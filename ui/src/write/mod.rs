@@ -1,0 +1,100 @@
+//! The one way in which the console changes anything: a dry run, a confirmation when there is something to confirm,
+//! then a save that holds only if the object and the impact are still as they were shown.
+
+mod failure;
+mod flow;
+mod form;
+mod impact;
+
+use std::sync::Arc;
+
+use campuscore_shared::{
+    Saved,
+    desktop::PickedFile,
+    endpoint::{Request, Upload},
+};
+use serde::de::DeserializeOwned;
+
+pub use self::{failure::failure, form::WriteForm};
+use crate::{bridge::parse, prelude::*};
+
+/// Something made from the JSON text of a write's answer.
+type FromAnswer<T> = Arc<dyn Fn(&str) -> Result<T, Problem> + Send + Sync>;
+
+#[derive(Clone)]
+pub struct Write {
+    request: Request,
+    upload: Option<u32>,
+    /// The toast.
+    done: String,
+    warning: Option<String>,
+    previewed: bool,
+    summary: Option<FromAnswer<AnyView>>,
+    then: Option<FromAnswer<()>>,
+}
+
+impl Write {
+    pub fn new(endpoint: impl Endpoint, done: impl Into<String>) -> Self {
+        let request = endpoint.into_request();
+        Self { request, upload: None, done: done.into(), warning: None, previewed: true, summary: None, then: None }
+    }
+
+    /// Sends a file that the user picked. What the dry run says of it is always shown first.
+    pub fn upload<T: DeserializeOwned + 'static, E: Endpoint<Body = Upload, Reply = Saved<T>>>(
+        endpoint: E,
+        file: Option<PickedFile>,
+        summary: fn(T) -> AnyView,
+        done: &str,
+    ) -> Result<Self, Problem> {
+        let file = file.ok_or_else(|| Problem::invalid("required", "Choose a file first.").in_field("file"))?;
+        let summary: FromAnswer<AnyView> = Arc::new(move |answer| parse(answer).map(summary));
+        Ok(Self { upload: Some(file.handle), summary: Some(summary), ..Self::new(endpoint, done) })
+    }
+
+    /// Goes on, once saved, with what the server answered.
+    pub fn then<T: DeserializeOwned, E: Endpoint<Reply = Saved<T>>>(
+        endpoint: E,
+        done: impl Into<String>,
+        then: impl Fn(T) + Send + Sync + 'static,
+    ) -> Self {
+        Self { then: Some(Arc::new(move |answer| parse(answer).map(&then))), ..Self::new(endpoint, done) }
+    }
+
+    /// Holds only while the object is as it was when these rights were read.
+    pub fn matching(mut self, rights: &Rights) -> Self {
+        self.request.if_match = Some(rights.etag.clone()).filter(|etag| !etag.is_empty());
+        self
+    }
+
+    /// For a superuser, who may act on a tenant without having opened it.
+    pub fn in_tenant(mut self, tenant: &str) -> Self {
+        self.request.tenant = Some(tenant.to_owned());
+        self
+    }
+
+    /// Always asks first. `effect` names the object and what happens to it.
+    pub fn destructive(self, effect: impl Into<String>) -> Self {
+        Self { warning: Some(effect.into()), ..self }
+    }
+
+    /// Skips the dry run, for a write whose every attempt counts.
+    pub fn unpreviewed(self) -> Self {
+        Self { previewed: false, ..self }
+    }
+
+    /// Runs a write that needs no form, such as a switch or a deletion.
+    pub fn perform(self, workspace: Workspace, title: String, verb: &'static str) {
+        workspace.dialogs.open(move || {
+            let write = self.clone();
+            view! { <WriteForm title=title.clone() verb write=move || Ok(write.clone()) /> }.into_any()
+        });
+    }
+
+    /// The button in a row that runs this destructive write: "Delete Advisor".
+    pub fn row_action(self, verb: &'static str, object: &str, refusal: Option<String>) -> AnyView {
+        let workspace = Workspace::get();
+        let label = format!("{verb} {object}");
+        let title = format!("{label}?");
+        row_action(Glyph::Trash, label, refusal, move || self.clone().perform(workspace, title.clone(), verb))
+    }
+}
