@@ -138,9 +138,9 @@ impl Workspace {
 
     /// Why a control that needs `action` is unavailable, or `None` when it is available.
     pub fn refusal(self, action: Action) -> Option<String> {
+        let who = if action == Action::AddRoles { "the vendor" } else { "an institution admin" };
         let capacity = untrack(|| self.capacity().label());
-        (!self.can(action))
-            .then(|| format!("Your access ({capacity}) does not include this. An institution admin can do it."))
+        (!self.can(action)).then(|| format!("Your access ({capacity}) does not include this. Ask {who}."))
     }
 
     pub fn is_vendor(self) -> bool {

@@ -4,9 +4,19 @@ use campuscore_shared::roles::{NewRole, Role, RolePatch};
 
 use crate::prelude::*;
 
+/// For a superuser without a support grant, who may add a role but not see the catalogue.
 pub fn page() -> AnyView {
-    view! { <Page title="Roles" about="You can add a role. Who holds it is for the institution to say.">{table()}</Page> }
-        .into_any()
+    view! {
+        <Page title="Roles" about="Only the vendor adds roles. Who holds them is for the institution to say.">
+            <div class="card locked">
+                <Empty icon=Glyph::Lock title="The list of roles needs a support grant"
+                    detail="You can add a role without one. The institution sees it in its audit log.">
+                    {creator("New role", Action::AddRoles, create)}
+                </Empty>
+            </div>
+        </Page>
+    }
+    .into_any()
 }
 
 pub fn table() -> AnyView {
