@@ -49,4 +49,6 @@ pub struct AuditFilter {
     pub grant: Option<u32>,
     pub from: Option<Timestamp>,
     pub to: Option<Timestamp>,
+    /// Look up people's names. Without this they appear by number, so that a copy of the log holds no personal data.
+    pub names: Option<bool>,
 }

@@ -63,6 +63,13 @@ impl Meta {
         self.path.starts_with('T')
     }
 
+    /// The name as a phrase: "list people".
+    pub fn in_words(&self) -> String {
+        let spaced =
+            self.name.chars().flat_map(|c| c.is_uppercase().then_some(' ').into_iter().chain(c.to_lowercase()));
+        spaced.skip(1).collect()
+    }
+
     /// The whole path, with `{name}` for each parameter.
     pub fn template(&self) -> String {
         self.path.strip_prefix('T').map_or_else(|| self.path.to_owned(), |rest| format!("{TENANT_PREFIX}{rest}"))
@@ -71,10 +78,12 @@ impl Meta {
 
 /// The bytes of a file, sent as they are.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "schema", derive(utoipa::ToSchema), schema(value_type = String, format = Binary))]
 pub struct Upload(pub Vec<u8>);
 
 /// Marks an answer that is a file, streamed.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "schema", derive(utoipa::ToSchema))]
 pub struct Download;
 
 /// A request body.
@@ -156,10 +165,10 @@ pub fn parse_query<T: DeserializeOwned>(query: &str) -> Result<T, Problem> {
 pub trait Endpoint: Sized + Send + 'static {
     const META: &'static Meta;
     /// `()` for an endpoint that is not a list, as `Query` and `Body` are where there is none.
-    type List;
-    type Query;
-    type Body;
-    type Reply;
+    type List: 'static;
+    type Query: 'static;
+    type Body: 'static;
+    type Reply: 'static;
 
     fn into_request(self) -> Request;
     fn from_parts(params: Vec<String>, query: &str, body: Vec<u8>) -> Result<Self, Problem>;

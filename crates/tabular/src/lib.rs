@@ -10,6 +10,7 @@ mod times;
 mod write;
 
 pub use cells::{boolean, values};
+pub use encoding::decode;
 pub use faults::invalid_file;
 pub use table::{Row, Table, read};
 pub use times::time;

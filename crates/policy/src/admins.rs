@@ -1,0 +1,37 @@
+//! The cap on admins, and the guard on the last one. Both count admins whose reach is all campuses.
+
+use campuscore_shared::{Problem, Timestamp, count_of};
+
+use crate::{Reach, Result, State, ids::UserId, roles::INSTITUTION_ADMIN};
+
+/// Each admin of all campuses, and when they stop being one.
+pub fn full_admins(state: &State, now: Timestamp) -> Vec<(UserId, Timestamp)> {
+    let holders = state.holders(INSTITUTION_ADMIN, now);
+    let until = |id| {
+        let grants = state.users.get(id)?.grants.iter();
+        let full = grants.filter(|grant| grant.role == INSTITUTION_ADMIN && grant.reach == Reach::All);
+        Some((id, full.map(|grant| grant.until()).max().filter(|until| now < *until)?))
+    };
+    holders.iter().filter_map(until).collect()
+}
+
+pub(crate) fn check(before: &State, after: &State, now: Timestamp) -> Result<()> {
+    let (old, new) = (full_admins(before, now), full_admins(after, now));
+    let cap = after.tenant().max_admins;
+    if new.len() > cap as usize && new.iter().any(|(id, _)| old.iter().all(|(known, _)| known != id)) {
+        let admins = count_of(cap.into(), "admin", "admins");
+        return Err(Problem::conflict(
+            "admin_cap",
+            format!("This institution may have {admins} of all campuses. Remove one, or ask the vendor for more."),
+        ));
+    }
+    // Comparing end times also catches removing the permanent admin while an expiring one remains.
+    let covered_until = |admins: &[(UserId, Timestamp)]| admins.iter().map(|(_, until)| *until).max();
+    if covered_until(&new) < covered_until(&old) {
+        return Err(Problem::conflict(
+            "last_admin",
+            "This would leave the institution without an admin. First make someone else an admin, with no expiry.",
+        ));
+    }
+    Ok(())
+}

@@ -1,0 +1,224 @@
+//! Who may do what. `docs/permissions.md` shows this as a grid, and a test holds the two together.
+
+use std::{fmt, str::FromStr};
+
+use campuscore_shared::{Action, Problem, Timestamp, auth::Capacity, problem::code};
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Reach, Result, State,
+    ids::{RoleId, ServiceKeyId, SupportTokenId, UserId},
+    roles::{INSTITUTION_ADMIN, REGISTRAR},
+};
+
+pub const ACTIONS: [Action; 16] = {
+    use Action::*;
+    [
+        ManagePlatform,
+        SetAvailability,
+        AddRoles,
+        ReadFeatures,
+        EnableFeatures,
+        ReadRoles,
+        ReadConfiguration,
+        Configure,
+        ReadPeople,
+        ManagePeople,
+        ReadFolders,
+        ScopeFolders,
+        ReadAudit,
+        ReadSupport,
+        ManageCredentials,
+        Decide,
+    ]
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub enum Actor {
+    /// The server itself, or its operator at the command line.
+    System,
+    User(UserId),
+    /// A superuser, by their id among the platform's people.
+    Vendor(UserId),
+    Service(ServiceKeyId),
+}
+
+/// What an actor may do in one tenant at one moment. It is worked out afresh for each request.
+#[derive(Clone, Debug)]
+pub struct Authority {
+    pub actor: Actor,
+    /// The support grant under which a superuser works.
+    pub grant: Option<SupportTokenId>,
+    admin: Option<Reach>,
+    registrar: Option<Reach>,
+    is_suspended: bool,
+    is_system: bool,
+}
+
+pub(crate) fn out_of_reach(detail: impl Into<String>) -> Problem {
+    Problem::forbidden("out_of_reach", detail)
+}
+
+impl Authority {
+    pub fn of(state: &State, actor: Actor, now: Timestamp) -> Self {
+        let reach = |role: RoleId| {
+            let Actor::User(id) = actor else { return None };
+            let grants = state.users.get(id).filter(|_| state.holds(id, role, now))?.grants.iter();
+            let held = grants.filter(|grant| grant.role == role && now < grant.until());
+            let reach = held.fold(Reach::NOWHERE, |reach, grant| reach.union(&grant.reach));
+            // An admin's reach is never implied: `Reach::for_role` makes it explicit, so that the cap counts them.
+            Some(if state.campuses.is_empty() && role != INSTITUTION_ADMIN { Reach::All } else { reach })
+        };
+        let grant = match actor {
+            Actor::Vendor(vendor) => crate::support::grant_of(state, vendor, now).map(|token| token.id),
+            _ => None,
+        };
+        Self {
+            actor,
+            grant,
+            admin: reach(INSTITUTION_ADMIN),
+            registrar: reach(REGISTRAR),
+            is_suspended: state.tenant().is_suspended,
+            is_system: actor == Actor::System,
+        }
+    }
+
+    /// Unlimited authority in an actor's name, for what the server itself does as a consequence of their request.
+    pub fn on_behalf_of(actor: Actor) -> Self {
+        Self { actor, grant: None, admin: None, registrar: None, is_suspended: false, is_system: true }
+    }
+
+    /// The authority of a caller who has not signed in.
+    pub fn nobody() -> Self {
+        Self { is_system: false, ..Self::on_behalf_of(Actor::System) }
+    }
+
+    pub fn require_not_suspended(&self) -> Result<()> {
+        match self.is_suspended {
+            true => Err(Problem::forbidden("tenant_suspended", "This institution is suspended. Contact the vendor.")),
+            false => Ok(()),
+        }
+    }
+
+    pub fn is_system(&self) -> bool {
+        self.is_system
+    }
+
+    pub fn capacity(&self) -> Capacity {
+        match (self.actor, &self.admin) {
+            (Actor::Vendor(_), _) if self.grant.is_some() => Capacity::Support,
+            (Actor::Vendor(_) | Actor::System, _) => Capacity::Superuser,
+            (Actor::Service(_), _) => Capacity::Service,
+            (_, Some(Reach::All)) => Capacity::InstitutionAdmin,
+            (_, Some(_)) => Capacity::CampusAdmin,
+            _ if self.registrar.is_some() => Capacity::Registrar,
+            _ => Capacity::Member,
+        }
+    }
+
+    /// How far the actor may take an action, or `None` if they may not.
+    pub fn reach(&self, action: Action) -> Option<Reach> {
+        use Action::*;
+        let all_if = |allowed: bool| allowed.then_some(Reach::All);
+        if self.is_system {
+            return Some(Reach::All);
+        }
+        match self.actor {
+            Actor::Vendor(_) => all_if(match action {
+                ManagePlatform | SetAvailability | AddRoles | ReadFeatures | ReadSupport => true,
+                // A grant must leave no way back in.
+                ManageCredentials => false,
+                EnableFeatures | ReadRoles | ReadConfiguration | Configure | ReadPeople | ManagePeople
+                | ReadFolders | ScopeFolders | ReadAudit | Decide => self.grant.is_some(),
+            }),
+            _ if self.is_suspended => None,
+            Actor::System => None,
+            Actor::Service(_) => all_if(action == Decide),
+            Actor::User(_) => {
+                let is_full_admin = self.admin == Some(Reach::All);
+                match action {
+                    ManagePlatform | SetAvailability | AddRoles => None,
+                    EnableFeatures | Configure | ReadSupport | ManageCredentials => all_if(is_full_admin),
+                    ReadFeatures | ReadConfiguration => all_if(self.admin.is_some()),
+                    ManagePeople | ScopeFolders => self.admin.clone(),
+                    ReadRoles | ReadPeople | ReadFolders | Decide => {
+                        self.admin.iter().chain(&self.registrar).cloned().reduce(|one, other| one.union(&other))
+                    }
+                    ReadAudit => all_if(is_full_admin).or_else(|| self.registrar.clone()),
+                }
+            }
+        }
+    }
+
+    /// As [`Authority::reach`], with the reason for a refusal.
+    pub fn scope(&self, action: Action) -> Result<Reach> {
+        self.reach(action).ok_or_else(|| self.refusal(action))
+    }
+
+    pub fn capabilities(&self) -> Vec<Action> {
+        ACTIONS.into_iter().filter(|action| self.reach(*action).is_some()).collect()
+    }
+
+    /// Whether [`Action::ReadAudit`] covers every event. Otherwise it covers folder events alone.
+    pub fn reads_whole_log(&self) -> bool {
+        self.is_system || self.grant.is_some() || (self.admin == Some(Reach::All) && !self.is_suspended)
+    }
+
+    fn refusal(&self, action: Action) -> Problem {
+        use Action::*;
+        let (code, detail) = match (self.actor, action) {
+            (Actor::Vendor(_), ManageCredentials) => {
+                ("institution_only", "Only the institution's own admins can do this, even under a support grant.")
+            }
+            (Actor::Vendor(_), _) => (
+                code::SUPPORT_GRANT_REQUIRED,
+                "You have no active support grant for this tenant. Ask its admin for a support token.",
+            ),
+            _ if let Err(suspended) = self.require_not_suspended() => return suspended,
+            (Actor::Service(_), _) => ("service_key_cannot_administer", "A service key cannot administer."),
+            (_, ManagePlatform | SetAvailability | AddRoles) => ("vendor_only", "Only the vendor can do this."),
+            _ if self.admin.is_some() => ("all_campuses_required", "Only an admin of all campuses can do this."),
+            _ if self.registrar.is_some() => ("admin_required", "Only an institution admin can do this."),
+            _ => ("role_required", "Your roles do not allow this. Ask an institution admin."),
+        };
+        Problem::forbidden(code, detail)
+    }
+}
+
+impl fmt::Display for Actor {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::System => out.write_str("system"),
+            Self::User(id) => write!(out, "user:{}", id.0),
+            Self::Vendor(id) => write!(out, "vendor:{}", id.0),
+            Self::Service(id) => write!(out, "service:{}", id.0),
+        }
+    }
+}
+
+impl FromStr for Actor {
+    type Err = String;
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.split_once(':').map(|(kind, id)| (kind, id.parse::<u32>())) {
+            None if text == "system" => Ok(Self::System),
+            Some(("user", Ok(id))) => Ok(Self::User(id.into())),
+            Some(("vendor", Ok(id))) => Ok(Self::Vendor(id.into())),
+            Some(("service", Ok(id))) => Ok(Self::Service(id.into())),
+            _ => Err(format!("“{text}” is not an actor such as user:12")),
+        }
+    }
+}
+
+impl From<Actor> for String {
+    fn from(actor: Actor) -> Self {
+        actor.to_string()
+    }
+}
+
+impl TryFrom<String> for Actor {
+    type Error = String;
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}

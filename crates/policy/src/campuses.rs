@@ -1,0 +1,151 @@
+//! Campuses, and the reach that they give to roles.
+
+use campuscore_shared::{self as shared, Action, ListQuery, Page, Problem, access::Can, campuses as wire};
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Draft, Entity, Result, State, Viewer,
+    authority::out_of_reach,
+    folders::Folder,
+    ids::{CampusId, RoleId, sorted},
+    listing,
+    mappings::Mapping,
+    people::User,
+    roles::INSTITUTION_ADMIN,
+    state::labelled,
+    text,
+    viewer::{etag, rights},
+};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Campus {
+    pub id: CampusId,
+    pub slug: String,
+    pub name: String,
+}
+
+labelled!(Campus, slug, name);
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Reach {
+    All,
+    /// Sorted. An empty list reaches nothing.
+    Campuses(Vec<CampusId>),
+}
+
+impl Reach {
+    pub const NOWHERE: Self = Self::Campuses(Vec::new());
+
+    pub fn listed(&self) -> &[CampusId] {
+        match self {
+            Self::All => &[],
+            Self::Campuses(campuses) => campuses,
+        }
+    }
+
+    /// An object with no campus belongs to the whole institution, so only a reach of all campuses includes it.
+    pub fn includes(&self, campus: Option<CampusId>) -> bool {
+        *self == Self::All || campus.is_some_and(|campus| self.listed().contains(&campus))
+    }
+
+    pub fn covers(&self, other: &Self) -> bool {
+        *self == Self::All || (*other != Self::All && other.listed().iter().all(|campus| self.includes(Some(*campus))))
+    }
+
+    pub fn union(&self, other: &Self) -> Self {
+        match (self, other) {
+            (Self::Campuses(one), Self::Campuses(other)) => Self::Campuses(sorted(one.iter().chain(other).copied())),
+            _ => Self::All,
+        }
+    }
+
+    fn remove(&mut self, campus: CampusId) {
+        if let Self::Campuses(campuses) = self {
+            campuses.retain(|listed| *listed != campus);
+        }
+    }
+
+    /// The reach to store with a role. In a tenant with no campuses an admin reaches everything, and storing that
+    /// makes the cap count them and keeps them an admin when the first campus is added.
+    pub fn for_role(self, state: &State, role: RoleId) -> Self {
+        if role == INSTITUTION_ADMIN && state.campuses.is_empty() { Self::All } else { self }
+    }
+
+    pub fn resolve(viewer: &Viewer, field: &str, reach: &shared::Reach) -> Result<Self> {
+        match reach {
+            shared::Reach::All(_) => Ok(Self::All),
+            shared::Reach::Campuses(slugs) => viewer.resolve_all::<Campus>(field, slugs).map(Self::Campuses),
+        }
+    }
+
+    pub fn to_wire(&self, state: &State) -> shared::Reach {
+        match self {
+            Self::All => shared::Reach::ALL,
+            Self::Campuses(campuses) => shared::Reach::Campuses(state.keys::<Campus>(campuses)),
+        }
+    }
+
+    pub fn in_words(&self, state: &State) -> String {
+        match self {
+            Self::Campuses(campuses) if !campuses.is_empty() => {
+                campuses.iter().filter_map(|id| state.campuses.name(*id)).collect::<Vec<_>>().join(", ")
+            }
+            Self::Campuses(_) if !state.campuses.is_empty() => "No campus".to_owned(),
+            _ => "All campuses".to_owned(),
+        }
+    }
+}
+
+/// The caller's reach for an action, narrowed to the campus that a list is filtered by.
+pub fn narrowed(viewer: &Viewer, action: Action, campus: Option<&str>) -> Result<Reach> {
+    let scope = viewer.scope(action)?;
+    let Some(slug) = campus.filter(|slug| !slug.is_empty()) else { return Ok(scope) };
+    let campus = viewer.find::<Campus>(slug)?;
+    if !scope.includes(Some(campus.id)) {
+        return Err(out_of_reach(format!("The campus {} is outside your reach.", campus.name)));
+    }
+    Ok(Reach::Campuses(vec![campus.id]))
+}
+
+pub fn create(draft: &mut Draft, new: &wire::NewCampus) -> Result<CampusId> {
+    let id = draft.state().campuses.next_id();
+    let campus = Campus { id, slug: text::slug(&new.slug)?, name: text::name(&new.name)? };
+    if campus.slug == "all" {
+        return Err(Problem::invalid("invalid_field", "“all” stands for every campus.").in_field("slug"));
+    }
+    draft.save("campus_created", campus)?;
+    Ok(id)
+}
+
+pub fn update(draft: &mut Draft, slug: &str, patch: &wire::CampusPatch) -> Result<()> {
+    let campus = draft.open(draft.viewer().find::<Campus>(slug)?)?;
+    draft.save("campus_updated", Campus { name: text::name(&patch.name)?, ..campus }).map(drop)
+}
+
+pub fn delete(draft: &mut Draft, slug: &str) -> Result<()> {
+    let Campus { id, name, .. } = draft.open(draft.viewer().find::<Campus>(slug)?)?;
+    draft.edit_all(
+        "person_updated",
+        |user: &User| user.all_campuses().contains(&id),
+        |user| {
+            user.campuses.retain(|campus| *campus != id);
+            user.grants.iter_mut().for_each(|grant| grant.reach.remove(id));
+        },
+    )?;
+    draft.edit_all("mapping_updated", |row: &Mapping| row.reach.listed().contains(&id), |row| row.reach.remove(id))?;
+    draft.edit_all("folder_updated", |folder: &Folder| folder.campus == Some(id), |folder| folder.campus = None)?;
+    draft.remark(format!("{name} leaves every reach. Its folders are left to admins of all campuses."));
+    draft.delete::<Campus>("campus_deleted", id)
+}
+
+pub fn view(viewer: &Viewer, campus: &Campus) -> wire::Campus {
+    let checks = [Can::Edit, Can::Delete].map(|can| (can, viewer.require(Action::Configure)));
+    wire::Campus { slug: campus.slug.clone(), name: campus.name.clone(), rights: rights(etag(campus), checks) }
+}
+
+pub fn list(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::Campus>> {
+    let scope = viewer.scope(Action::ReadPeople)?;
+    let reached = viewer.state.campuses.iter().filter(|campus| scope.includes(Some(campus.id())));
+    Ok(listing::entities(reached, query, "slug")?.map(|campus| view(viewer, campus)))
+}

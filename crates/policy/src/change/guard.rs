@@ -1,0 +1,132 @@
+//! Whether the caller may make one change, by whatever command it came about.
+
+use campuscore_shared::{Action, Problem};
+
+use super::{Change, Delta};
+use crate::{
+    Actor, Reach, Result, Viewer,
+    authority::out_of_reach,
+    features::Feature,
+    folders::Folder,
+    ids::differing,
+    mappings::Mapping,
+    people::{Grant, User},
+    roles::INSTITUTION_ADMIN,
+    support::SupportToken,
+};
+
+pub(super) fn authorize(viewer: &Viewer, change: &Change) -> Result<()> {
+    if viewer.authority.is_system() {
+        return Ok(());
+    }
+    match change {
+        Change::Settings(_) => viewer.require(Action::ManagePlatform),
+        Change::Role(delta) if delta.before.is_none() => viewer.require(Action::AddRoles),
+        Change::Role(_) | Change::Campus(_) | Change::IdpGroup(_) => viewer.require(Action::Configure),
+        Change::Provider(_) | Change::ServiceKey(_) => viewer.require(Action::ManageCredentials),
+        Change::Mapping(delta) => delta.sides().try_for_each(|mapping| may_map(viewer, mapping)),
+        Change::Feature(delta) => feature(viewer, delta),
+        Change::Folder(delta) => folder(viewer, delta),
+        Change::SupportToken(delta) => support_token(viewer, delta),
+        Change::User(delta) => user(viewer, delta),
+        Change::Person(delta) => {
+            // The email decides who can sign in as this person, and so who gets all that they can read.
+            if delta.before.is_some() && delta.alters(|person| &person.email) {
+                viewer.require(Action::ManageCredentials)?;
+            }
+            let user = viewer.state.users.get(delta.id()).ok_or_else(|| Problem::not_found("No such person."))?;
+            may_change_person(viewer, user)
+        }
+    }
+}
+
+fn require_admin_rights(viewer: &Viewer) -> Result<()> {
+    viewer.require(Action::ManageCredentials).map_err(|_| {
+        Problem::forbidden(
+            "admin_change_forbidden",
+            "Only an institution admin of all campuses can make, change or remove an admin.",
+        )
+    })
+}
+
+pub(crate) fn may_map(viewer: &Viewer, mapping: &Mapping) -> Result<()> {
+    viewer.require(Action::Configure)?;
+    if mapping.role == INSTITUTION_ADMIN { require_admin_rights(viewer) } else { Ok(()) }
+}
+
+fn feature(viewer: &Viewer, delta: &Delta<Feature>) -> Result<()> {
+    if delta.alters(|feature| (&feature.definition, feature.is_available)) {
+        viewer.require(Action::SetAvailability)?;
+    }
+    let starts_off = delta.before.is_none() && delta.sides().all(|new| !new.is_enabled && new.roles.is_empty());
+    if !starts_off && delta.alters(|feature| (feature.is_enabled, &feature.roles)) {
+        viewer.require(Action::EnableFeatures)?;
+    }
+    Ok(())
+}
+
+fn folder(viewer: &Viewer, delta: &Delta<Folder>) -> Result<()> {
+    let scope = viewer.scope(Action::ScopeFolders)?;
+    if !delta.sides().all(|folder| scope.includes(folder.campus)) {
+        return Err(out_of_reach("The folder must belong to a campus within your reach."));
+    }
+    let Some(after) = delta.after.as_deref().filter(|_| scope != Reach::All) else { return Ok(()) };
+    let before = delta.before.as_deref();
+    let new_owner = after.owner.filter(|_| before.and_then(|folder| folder.owner) != after.owner);
+    let mut touched = differing(before.map_or(&[], |folder| &folder.users), &after.users).chain(new_owner);
+    if touched.all(|user| viewer.sees(user)) { Ok(()) } else { Err(out_of_reach("A person is outside your reach.")) }
+}
+
+fn support_token(viewer: &Viewer, delta: &Delta<SupportToken>) -> Result<()> {
+    if let (Actor::Vendor(vendor), Some(before), Some(after)) = (viewer.authority.actor, &delta.before, &delta.after)
+        && before.activation.is_none()
+        && **after == before.activated(vendor, viewer.now)
+    {
+        return Ok(());
+    }
+    viewer.require(Action::ManageCredentials)
+}
+
+fn user(viewer: &Viewer, delta: &Delta<User>) -> Result<()> {
+    let (Some(before), Some(after)) = (&delta.before, &delta.after) else {
+        return delta.sides().try_for_each(|user| may_change_person(viewer, user));
+    };
+    if before.is_active != after.is_active {
+        may_change_person(viewer, before)?;
+    }
+    if before.campuses != after.campuses {
+        let moved = Reach::Campuses(differing(&before.campuses, &after.campuses).collect());
+        may_change_within(viewer, before, &moved)?;
+    }
+    let removed = before.grants.iter().filter(|grant| !after.grants.contains(grant));
+    let added = after.grants.iter().filter(|grant| !before.grants.contains(grant));
+    removed.chain(added).try_for_each(|grant| may_change_grant(viewer, before, grant))
+}
+
+/// A change to the whole person, such as deactivation, needs all of them within reach.
+pub(crate) fn may_change_person(viewer: &Viewer, user: &User) -> Result<()> {
+    let extent = user.grants.iter().fold(Reach::Campuses(user.campuses.clone()), |all, grant| all.union(&grant.reach));
+    may_change_within(viewer, user, &extent).map_err(|problem| match problem.code.as_str() {
+        "reach_too_wide" => out_of_reach("This person also belongs to a campus outside your reach."),
+        _ => problem,
+    })
+}
+
+pub(crate) fn may_change_grant(viewer: &Viewer, user: &User, grant: &Grant) -> Result<()> {
+    may_change_within(viewer, user, &grant.reach)?;
+    if grant.role == INSTITUTION_ADMIN { require_admin_rights(viewer) } else { Ok(()) }
+}
+
+fn may_change_within(viewer: &Viewer, user: &User, reach: &Reach) -> Result<()> {
+    let scope = viewer.scope(Action::ManagePeople)?;
+    if !user.is_within(&scope) {
+        return Err(out_of_reach("The person must belong to a campus within your reach."));
+    }
+    if user.assigned_until(INSTITUTION_ADMIN).is_some() {
+        require_admin_rights(viewer)?;
+    }
+    if !scope.covers(reach) {
+        return Err(Problem::forbidden("reach_too_wide", "You cannot grant or revoke a reach wider than your own."));
+    }
+    Ok(())
+}

@@ -1,0 +1,97 @@
+//! What must stay true of a tenant, whoever makes the change.
+
+use campuscore_shared::Problem;
+
+use super::Change;
+use crate::{
+    Entity, Reach, Result, State,
+    campuses::Campus,
+    ids::{CampusId, RoleId},
+    mappings::IdpGroup,
+    people::User,
+    providers::Provider,
+    roles::{INSTITUTION_ADMIN, REGISTRAR, Role},
+};
+
+pub(super) fn validate(state: &State, change: &Change) -> Result<()> {
+    match change {
+        Change::Role(delta) => match (&delta.before, &delta.after) {
+            (Some(role), None) if role.is_system => Err(role.undeletable()),
+            (Some(role), None) => unused::<Role>(role_is_used(state, role.id)),
+            (_, Some(role)) if role.id == INSTITUTION_ADMIN && !role.is_active => {
+                Err(Problem::conflict("system_role", "The institution admin role cannot be deactivated."))
+            }
+            _ => Ok(()),
+        },
+        Change::Campus(delta) if delta.after.is_none() => {
+            unused::<Campus>(campus_is_used(state, delta.id()))?;
+            if state.campuses.len() == 1 { nobody_widens(state) } else { Ok(()) }
+        }
+        Change::Provider(delta) if delta.after.is_none() => {
+            unused::<Provider>(state.mappings.iter().any(|mapping| mapping.provider == delta.id()))
+        }
+        Change::User(delta) => delta.after.iter().try_for_each(|user| {
+            exist::<Campus>(state, user.all_campuses())?;
+            exist::<Role>(state, user.grants.iter().map(|grant| grant.role))
+        }),
+        Change::Folder(delta) => delta.after.iter().try_for_each(|folder| {
+            exist::<Campus>(state, folder.campus)?;
+            exist::<Role>(state, folder.roles.iter().copied())?;
+            exist::<User>(state, folder.individuals())
+        }),
+        Change::Mapping(delta) => delta.after.iter().try_for_each(|mapping| {
+            exist::<Provider>(state, [mapping.provider])?;
+            exist::<IdpGroup>(state, [mapping.group])?;
+            exist::<Role>(state, [mapping.role])?;
+            exist::<Campus>(state, mapping.reach.listed().iter().copied())
+        }),
+        Change::Feature(delta) => delta.after.iter().try_for_each(|feature| {
+            let chosen = delta.alters(|feature| (feature.is_enabled, &feature.roles));
+            if chosen && feature.is_enabled && feature.roles.is_empty() {
+                return Err(crate::features::no_roles());
+            }
+            exist::<Role>(state, feature.roles.iter().copied())
+        }),
+        _ => Ok(()),
+    }
+}
+
+fn exist<T: Entity>(state: &State, ids: impl IntoIterator<Item = T::Id>) -> Result<()> {
+    let table = T::table(state);
+    ids.into_iter().find(|id| table.get(*id).is_none()).map_or(Ok(()), |id| {
+        let name = table.name(id).unwrap_or_default();
+        Err(Problem::conflict("no_longer_exists", format!("The {} “{name}” no longer exists.", T::NOUN)))
+    })
+}
+
+fn unused<T: Entity>(is_used: bool) -> Result<()> {
+    if is_used { Err(Problem::conflict("in_use", format!("The {} is still in use.", T::NOUN))) } else { Ok(()) }
+}
+
+fn role_is_used(state: &State, role: RoleId) -> bool {
+    state.users.iter().any(|user| user.assigned_until(role).is_some())
+        || state.folders.iter().any(|folder| folder.roles.contains(&role))
+        || state.features.iter().any(|feature| feature.roles.contains(&role))
+        || state.mappings.iter().any(|mapping| mapping.role == role)
+}
+
+fn campus_is_used(state: &State, campus: CampusId) -> bool {
+    state.index.campus_members.get(campus).is_some_and(|members| !members.is_empty())
+        || state.folders.iter().any(|folder| folder.campus == Some(campus))
+        || state.mappings.iter().any(|mapping| mapping.reach.listed().contains(&campus))
+}
+
+/// In a tenant with no campuses all is within reach, so the last campus may go only once nobody is held back by it.
+fn nobody_widens(state: &State) -> Result<()> {
+    let is_limited = |role, reach: &Reach| [INSTITUTION_ADMIN, REGISTRAR].contains(&role) && *reach != Reach::All;
+    if state.users.iter().flat_map(|user| &user.grants).any(|grant| is_limited(grant.role, &grant.reach))
+        || state.mappings.iter().any(|mapping| is_limited(mapping.role, &mapping.reach))
+    {
+        return Err(Problem::conflict(
+            "would_widen_reach",
+            "Without any campus, campus admins and registrars would reach everything. \
+             First revoke those roles and their mappings, or give them all campuses.",
+        ));
+    }
+    Ok(())
+}

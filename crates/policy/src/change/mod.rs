@@ -1,0 +1,246 @@
+//! The one way to change a tenant.
+//!
+//! A command edits a [`Draft`]. Each change that it puts there is authorised and validated on its own, so an import or
+//! a cascade can do nothing that its caller could not do directly. The finished [`Plan`] is previewed or committed.
+
+mod guard;
+mod integrity;
+
+use std::sync::Arc;
+
+use campuscore_shared::{Problem, Timestamp, problem::code};
+use serde::{Deserialize, Serialize};
+
+pub(crate) use self::guard::{may_change_grant, may_change_person, may_map};
+pub use crate::state::Change;
+use crate::{Authority, Entity, Ref, Result, State, Viewer, admins, viewer::etag};
+
+/// An object before and after a change. `None` before is a creation, and `None` after a deletion.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct Delta<T> {
+    pub before: Option<Arc<T>>,
+    pub after: Option<Arc<T>>,
+}
+
+impl<T> Clone for Delta<T> {
+    fn clone(&self) -> Self {
+        Self { before: self.before.clone(), after: self.after.clone() }
+    }
+}
+
+impl<T: Entity> Delta<T> {
+    pub fn id(&self) -> T::Id {
+        self.sides().next().map_or(0.into(), T::id)
+    }
+
+    /// Whichever of before and after exist.
+    pub fn sides(&self) -> impl DoubleEndedIterator<Item = &T> {
+        self.before.as_deref().into_iter().chain(self.after.as_deref())
+    }
+
+    /// Whether this part of the object differs between before and after.
+    pub fn alters<'a, F: PartialEq>(&'a self, part: impl Fn(&'a T) -> F) -> bool {
+        self.before.as_deref().map(&part) != self.after.as_deref().map(&part)
+    }
+}
+
+pub type Detail = serde_json::Map<String, serde_json::Value>;
+
+/// What becomes one audit event. It concerns one object, so that no event grows with the size of a write.
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub action: &'static str,
+    pub target: Option<Ref>,
+    pub changes: Vec<Change>,
+    pub detail: Detail,
+}
+
+impl Step {
+    /// Adds to the event's detail: ids, codes and counts, never a name or a secret.
+    pub fn note(&mut self, key: &str, value: impl Serialize) -> &mut Self {
+        self.detail.insert(key.to_owned(), serde_json::to_value(value).unwrap_or_default());
+        self
+    }
+}
+
+pub struct Draft {
+    before: State,
+    state: State,
+    /// Fixed at the start, so that a write cannot widen its own authority.
+    authority: Authority,
+    now: Timestamp,
+    if_match: Option<String>,
+    subject: Option<Ref>,
+    pending: Vec<Change>,
+    steps: Vec<Step>,
+    notes: Vec<String>,
+}
+
+/// A finished draft: authorised, valid, and not yet stored.
+pub struct Plan {
+    pub before: State,
+    pub after: State,
+    pub authority: Authority,
+    pub now: Timestamp,
+    pub steps: Vec<Step>,
+    /// Sentences for the preview.
+    pub notes: Vec<String>,
+}
+
+impl Plan {
+    pub fn changes(&self) -> impl Iterator<Item = &Change> {
+        self.steps.iter().flat_map(|step| &step.changes)
+    }
+
+    /// The state after the plan, as its author sees it.
+    pub fn viewer(&self) -> Viewer<'_> {
+        Viewer::new(&self.after, &self.authority, self.now)
+    }
+}
+
+impl Draft {
+    pub fn new(state: &State, authority: Authority, now: Timestamp) -> Self {
+        Self {
+            before: state.clone(),
+            state: state.clone(),
+            authority,
+            now,
+            if_match: None,
+            subject: None,
+            pending: Vec::new(),
+            steps: Vec::new(),
+            notes: Vec::new(),
+        }
+    }
+
+    /// Makes the write conditional on the version of the object that it addresses.
+    pub fn expect(&mut self, if_match: Option<String>) {
+        self.if_match = if_match;
+    }
+
+    /// The state with all changes so far.
+    pub fn state(&self) -> &State {
+        &self.state
+    }
+
+    pub fn viewer(&self) -> Viewer<'_> {
+        Viewer::new(&self.state, &self.authority, self.now)
+    }
+
+    pub fn now(&self) -> Timestamp {
+        self.now
+    }
+
+    pub fn authority(&self) -> &Authority {
+        &self.authority
+    }
+
+    /// The object that the request addresses, once a command has opened it.
+    pub fn subject(&self) -> Option<Ref> {
+        self.subject
+    }
+
+    /// A copy of the addressed object to edit, if the caller has its current version.
+    pub fn open<T: Entity>(&mut self, row: Arc<T>) -> Result<T> {
+        self.expect_version(row.reference(), etag(&row))?;
+        Ok(T::clone(&row))
+    }
+
+    pub(crate) fn expect_version(&mut self, subject: Ref, current: String) -> Result<()> {
+        self.subject = Some(subject);
+        let Some(header) = self.if_match.take() else { return Ok(()) };
+        // A proxy that compresses answers weakens their ETags.
+        let mut offered = header.split(',').map(|tag| tag.trim().trim_start_matches("W/").trim_matches('"'));
+        if offered.any(|tag| tag == "*" || tag == current.trim_matches('"')) {
+            return Ok(());
+        }
+        let detail = format!("Someone changed this {} after you opened it.", subject.kind.noun());
+        let mut problem = Problem::new(412, code::STALE, detail);
+        problem.more.etag = Some(current);
+        Err(problem)
+    }
+
+    /// Stores an object. The change waits for [`Draft::seal`].
+    pub fn put<T: Entity>(&mut self, row: T) -> Result<()> {
+        let table = T::table(&self.state);
+        if let Some(key) = row.key()
+            && table.by_key(key).is_some_and(|other| other.id() != row.id())
+        {
+            return Err(Problem::conflict("already_exists", format!("The {} “{key}” already exists.", T::NOUN)));
+        }
+        self.push(Delta { before: table.get(row.id()).cloned(), after: Some(Arc::new(row)) })
+    }
+
+    /// Stores an object, as a step of its own. Tells whether that changed anything.
+    pub fn save<T: Entity>(&mut self, action: &'static str, row: T) -> Result<bool> {
+        let target = row.reference();
+        self.put(row)?;
+        Ok(self.seal(action, target).is_some())
+    }
+
+    /// Deletes an object, as a step of its own.
+    pub fn delete<T: Entity>(&mut self, action: &'static str, id: T::Id) -> Result<()> {
+        self.push(Delta { before: T::table(&self.state).get(id).cloned(), after: None })?;
+        self.seal(action, Ref { kind: T::KIND, id: id.into() });
+        Ok(())
+    }
+
+    /// Passes each object for which `uses` is true through `edit`, as a step of its own.
+    pub(crate) fn edit_all<T: Entity>(
+        &mut self,
+        action: &'static str,
+        uses: impl Fn(&T) -> bool,
+        edit: impl Fn(&mut T),
+    ) -> Result<()> {
+        let rows: Vec<_> = T::table(&self.state).iter().filter(|row| uses(row)).cloned().collect();
+        for row in rows {
+            let mut row = T::clone(&row);
+            edit(&mut row);
+            self.save(action, row)?;
+        }
+        Ok(())
+    }
+
+    /// Deletes each object for which `uses` is true.
+    pub(crate) fn delete_all<T: Entity>(&mut self, action: &'static str, uses: impl Fn(&T) -> bool) -> Result<()> {
+        let ids: Vec<_> = T::table(&self.state).iter().filter(|row| uses(row)).map(|row| row.id()).collect();
+        ids.into_iter().try_for_each(|id| self.delete::<T>(action, id))
+    }
+
+    fn push<T: Entity>(&mut self, delta: Delta<T>) -> Result<()> {
+        if delta.before == delta.after {
+            return Ok(());
+        }
+        let change = T::change(delta);
+        guard::authorize(&self.viewer(), &change)?;
+        integrity::validate(&self.state, &change)?;
+        self.state.apply(&change);
+        self.pending.push(change);
+        Ok(())
+    }
+
+    /// Closes the waiting changes, if there are any, into one step.
+    pub fn seal(&mut self, action: &'static str, target: Ref) -> Option<&mut Step> {
+        (!self.pending.is_empty()).then(|| self.record(action, Some(target)))
+    }
+
+    /// Adds a step whether or not anything changed, as for a sign-in or a refusal.
+    pub fn record(&mut self, action: &'static str, target: Option<Ref>) -> &mut Step {
+        let changes = std::mem::take(&mut self.pending);
+        self.steps.push_mut(Step { action, target, changes, detail: Detail::new() })
+    }
+
+    /// Tells the caller, in the preview, of an effect that the counts do not show.
+    pub fn remark(&mut self, sentence: impl Into<String>) {
+        self.notes.push(sentence.into());
+    }
+
+    pub fn finish(self) -> Result<Plan> {
+        if !self.pending.is_empty() {
+            return Err(Problem::new(500, "unaudited_change", "A change had no audit event, so it was not made."));
+        }
+        admins::check(&self.before, &self.state, self.now)?;
+        let Self { before, state: after, authority, now, steps, notes, .. } = self;
+        Ok(Plan { before, after, authority, now, steps, notes })
+    }
+}

@@ -1,0 +1,156 @@
+//! Features. The vendor makes one available; the institution enables it for roles.
+
+pub mod registry;
+
+use campuscore_shared::{Action, Decision, ListQuery, Page, Problem, Timestamp, access::Can, features as wire};
+use serde::{Deserialize, Serialize};
+
+pub use self::registry::mirror;
+use crate::{
+    Draft, Result, State, Viewer,
+    ids::{FeatureId, IdSet, RoleId, UserId},
+    listing, people,
+    roles::Role,
+    state::Labelled,
+    viewer::{etag, rights},
+};
+
+/// What the registry says of a feature. Each tenant holds a copy, so that its log replays on its own.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Definition {
+    pub slug: String,
+    pub name: String,
+    pub description: String,
+    /// The vendor's advice to turn it on. It enables nothing: that takes the institution, and a role.
+    pub default_enabled: bool,
+    pub is_deprecated: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Feature {
+    pub id: FeatureId,
+    pub definition: Definition,
+    pub is_available: bool,
+    pub is_enabled: bool,
+    pub roles: Vec<RoleId>,
+}
+
+impl Labelled for Feature {
+    fn key(&self) -> Option<&str> {
+        Some(&self.definition.slug)
+    }
+
+    fn name(&self) -> &str {
+        &self.definition.name
+    }
+}
+
+impl Feature {
+    pub fn is_offered(&self) -> bool {
+        self.is_available && !self.definition.is_deprecated
+    }
+
+    /// Why nobody has this feature, whatever their roles.
+    fn blocker(&self) -> Option<Decision> {
+        let (code, message) = if self.definition.is_deprecated {
+            ("feature_deprecated", "The vendor has retired this feature.")
+        } else if !self.is_available {
+            ("feature_not_available", "The vendor has not made this feature available to the institution.")
+        } else if !self.is_enabled {
+            ("feature_not_enabled", "The institution has not enabled this feature.")
+        } else if self.roles.is_empty() {
+            ("feature_has_no_roles", "This feature is enabled for no role.")
+        } else {
+            return None;
+        };
+        Some(Decision::deny(code, message))
+    }
+
+    /// The roles whose holders have this feature.
+    pub fn effective_roles(&self) -> &[RoleId] {
+        if self.blocker().is_none() { &self.roles } else { &[] }
+    }
+}
+
+pub fn decide(state: &State, user: UserId, feature: &Feature, now: Timestamp) -> Decision {
+    if let Some(refusal) = feature.blocker().or_else(|| people::inactive(state, user)) {
+        return refusal;
+    }
+    match feature.roles.iter().find(|role| state.holds(user, **role, now)) {
+        Some(role) => Decision::allow("allowed_role", format!("Can use, {}", people::through(state, user, *role, now))),
+        None => Decision::deny("no_matching_role", "Holds none of the roles that this feature is enabled for."),
+    }
+}
+
+pub fn set_availability(draft: &mut Draft, slug: &str, body: &wire::Availability) -> Result<()> {
+    let feature = draft.open(draft.viewer().find::<Feature>(slug)?)?;
+    if body.is_available {
+        may_offer(&draft.viewer(), &feature)?;
+    }
+    draft.save("feature_state_updated", Feature { is_available: body.is_available, ..feature }).map(drop)
+}
+
+pub fn set_enablement(draft: &mut Draft, slug: &str, body: &wire::Enablement) -> Result<()> {
+    if body.is_available.is_some() {
+        let detail = "Only the vendor sets is_available, through the availability route. Nothing was changed.";
+        return Err(Problem::forbidden("vendor_only", detail).in_field("is_available"));
+    }
+    let old = draft.open(draft.viewer().find::<Feature>(slug)?)?;
+    let roles = match &body.enabled_for_roles {
+        Some(slugs) => draft.viewer().resolve_all::<Role>("enabled_for_roles", slugs)?,
+        None => old.roles.clone(),
+    };
+    if body.is_enabled && roles.is_empty() {
+        return Err(no_roles());
+    }
+    if body.is_enabled {
+        may_enable(&draft.viewer(), &old)?;
+    }
+    draft.save("feature_state_updated", Feature { is_enabled: body.is_enabled, roles, ..old }).map(drop)
+}
+
+pub(crate) fn no_roles() -> Problem {
+    Problem::invalid("roles_required", "Choose at least one role to enable a feature.").in_field("enabled_for_roles")
+}
+
+fn as_conflict(refusal: Option<Decision>) -> Result<()> {
+    refusal.map_or(Ok(()), |refusal| Err(Problem::conflict(&refusal.code, refusal.message)))
+}
+
+fn may_offer(viewer: &Viewer, feature: &Feature) -> Result<()> {
+    viewer.require(Action::SetAvailability)?;
+    as_conflict(feature.blocker().filter(|_| feature.definition.is_deprecated))
+}
+
+fn may_enable(viewer: &Viewer, feature: &Feature) -> Result<()> {
+    viewer.require(Action::EnableFeatures)?;
+    as_conflict(feature.blocker().filter(|_| !feature.is_offered()))
+}
+
+pub fn view(viewer: &Viewer, feature: &Feature) -> wire::Feature {
+    let state = viewer.state;
+    let is_inside = viewer.may(Action::ReadRoles);
+    let people = || {
+        let mut people = IdSet::default();
+        feature.effective_roles().iter().for_each(|role| people.add(&state.holders(*role, viewer.now)));
+        viewer.seen_among(people).count()
+    };
+    let checks = [(Can::SetAvailability, may_offer(viewer, feature)), (Can::Enable, may_enable(viewer, feature))];
+    let Definition { slug, name, description, is_deprecated, .. } = feature.definition.clone();
+    wire::Feature {
+        slug,
+        name,
+        description,
+        is_deprecated,
+        is_available: feature.is_available,
+        is_enabled: feature.is_enabled,
+        enabled_for_roles: is_inside.then(|| state.keys::<Role>(&feature.roles)),
+        roles: is_inside.then(|| state.all_named::<Role>(&feature.roles)),
+        people: is_inside.then(people),
+        rights: rights(etag(feature), checks),
+    }
+}
+
+pub fn list(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::Feature>> {
+    Ok(listing::entities(viewer.state.features.iter(), query, "slug")?.map(|feature| view(viewer, feature)))
+}

@@ -1,0 +1,109 @@
+//! Creating, editing and scoping folders.
+
+use campuscore_shared::{Action, Problem, folders as wire};
+
+use super::{Folder, find};
+use crate::{
+    Draft, Result, State, Viewer,
+    authority::out_of_reach,
+    campuses::Campus,
+    ids::{CampusId, FolderId, UserId, sorted},
+    people,
+    roles::Role,
+    text,
+};
+
+const MAX_KEY_CHARS: usize = 200;
+/// Bounds the size of a folder's audit events. Beyond this, use a role.
+const MAX_NAMED_PEOPLE: usize = 100_000;
+/// These could not be addressed as `/folders/{key}`.
+const RESERVED_KEYS: [&str; 3] = [".", "..", "import"];
+
+/// The next folder of this tenant, which nobody can read.
+pub(super) fn blank(state: &State, key: &str) -> Result<Folder> {
+    let key = text::required("key", text::exact("key", key, MAX_KEY_CHARS)?)?;
+    if RESERVED_KEYS.contains(&key.as_str()) {
+        return Err(Problem::invalid("invalid_field", format!("“{key}” cannot be a folder's key.")).in_field("key"));
+    }
+    Ok(Folder { id: state.folders.next_id(), name: key.clone(), key, ..Folder::default() })
+}
+
+/// A folder with no name goes by its key.
+pub(super) fn rename(folder: &mut Folder, name: &str) -> Result<()> {
+    folder.name = Some(text::optional_name(name)?).filter(|name| !name.is_empty()).unwrap_or(folder.key.clone());
+    Ok(())
+}
+
+pub(super) fn campus(viewer: &Viewer, slug: Option<&str>) -> Result<Option<CampusId>> {
+    slug.filter(|slug| !slug.is_empty()).map(|slug| viewer.resolve::<Campus>("campus", slug)).transpose()
+}
+
+pub(super) fn owner(viewer: &Viewer, key: Option<&str>) -> Result<Option<UserId>> {
+    key.filter(|key| !key.is_empty()).map(|key| people::resolve(viewer, "owner", key)).transpose()
+}
+
+/// The people that a request names, and those named before whom the caller cannot see and so could not list.
+pub(super) fn named<'a>(viewer: &Viewer, old: &Folder, keys: impl Iterator<Item = &'a str>) -> Result<Vec<UserId>> {
+    let listed = keys.map(|key| people::resolve(viewer, "allowed_users", key)).collect::<Result<Vec<_>>>()?;
+    let users = sorted(old.users.iter().copied().filter(|user| !viewer.sees(*user)).chain(listed));
+    if users.len() > MAX_NAMED_PEOPLE {
+        let problem = Problem::invalid("too_many_people", "A folder names at most 100,000 people. Use a role.");
+        return Err(problem.in_field("allowed_users"));
+    }
+    Ok(users)
+}
+
+pub(super) fn may_scope(viewer: &Viewer, folder: &Folder) -> Result<()> {
+    match viewer.scope(Action::ScopeFolders)?.includes(folder.campus) {
+        true => Ok(()),
+        false => Err(out_of_reach("You review this folder's campus, but do not administer it.")),
+    }
+}
+
+fn open(draft: &mut Draft, key: &str) -> Result<Folder> {
+    let folder = find(&draft.viewer(), key)?;
+    may_scope(&draft.viewer(), &folder)?;
+    draft.open(folder)
+}
+
+pub fn create(draft: &mut Draft, new: &wire::NewFolder) -> Result<FolderId> {
+    let viewer = draft.viewer();
+    let mut folder = blank(viewer.state, &new.key)?;
+    rename(&mut folder, &new.name)?;
+    folder.campus = campus(&viewer, new.campus.as_deref())?;
+    folder.owner = owner(&viewer, new.owner.as_deref())?;
+    let id = folder.id;
+    draft.save("folder_created", folder).map(|_| id)
+}
+
+pub fn update(draft: &mut Draft, key: &str, patch: &wire::FolderPatch) -> Result<FolderId> {
+    let mut folder = open(draft, key)?;
+    if let Some(name) = &patch.name {
+        rename(&mut folder, name)?;
+    }
+    if let Some(slug) = &patch.campus {
+        folder.campus = campus(&draft.viewer(), slug.as_deref())?;
+    }
+    if let Some(key) = &patch.owner {
+        folder.owner = owner(&draft.viewer(), key.as_deref())?;
+    }
+    let id = folder.id;
+    draft.save("folder_updated", folder).map(|_| id)
+}
+
+pub fn set_access(draft: &mut Draft, key: &str, access: &wire::FolderAccess) -> Result<FolderId> {
+    let old = open(draft, key)?;
+    let viewer = draft.viewer();
+    let folder = Folder {
+        is_public: access.is_public,
+        roles: viewer.resolve_all::<Role>("allowed_roles", &access.allowed_roles)?,
+        users: named(&viewer, &old, access.allowed_users.iter().map(String::as_str))?,
+        ..old
+    };
+    draft.save("folder_access_updated", folder).map(|_| old.id)
+}
+
+pub fn delete(draft: &mut Draft, key: &str) -> Result<()> {
+    let id = open(draft, key)?.id;
+    draft.delete::<Folder>("folder_deleted", id)
+}

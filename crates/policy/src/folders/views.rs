@@ -1,0 +1,63 @@
+//! Folders as a caller sees them.
+
+use campuscore_shared::{Action, ListQuery, Named, Page, access::Can, folders as wire};
+
+use super::{Folder, commands::may_scope, decide, find, readers, within};
+use crate::{
+    Entity, Result, Viewer, campuses, listing,
+    roles::Role,
+    viewer::{etag, rights},
+};
+
+/// A folder without the list of its named people.
+fn summary(viewer: &Viewer, folder: &Folder) -> wire::Folder {
+    let state = viewer.state;
+    wire::Folder {
+        key: folder.key.clone(),
+        name: folder.name.clone(),
+        campus: folder.campus.and_then(|id| state.campuses.get(id)).map(|campus| campus.named()),
+        owner: folder.owner.map(|owner| viewer.person_named(owner)),
+        is_public: folder.is_public,
+        allowed_roles: state.keys::<Role>(&folder.roles),
+        roles: state.all_named::<Role>(&folder.roles),
+        allowed_users: Vec::new(),
+        users: Vec::new(),
+        named_count: folder.users.len() as u64,
+        readers: readers(state, folder, viewer.now).count(),
+        rights: rights(etag(folder), [Can::Edit, Can::Delete].map(|can| (can, may_scope(viewer, folder)))),
+    }
+}
+
+pub fn view(viewer: &Viewer, folder: &Folder) -> wire::Folder {
+    let seen = folder.users.iter().filter(|user| viewer.sees(**user));
+    let users: Vec<Named> = seen.map(|user| viewer.person_named(*user)).collect();
+    wire::Folder {
+        allowed_users: users.iter().map(|user| user.key.clone()).collect(),
+        users,
+        ..summary(viewer, folder)
+    }
+}
+
+pub fn list(viewer: &Viewer, query: &ListQuery, filter: &wire::FolderFilter) -> Result<Page<wire::Folder>> {
+    let scope = campuses::narrowed(viewer, Action::ReadFolders, filter.campus.as_deref())?;
+    let role = filter.role.as_deref().map(|slug| viewer.find::<Role>(slug)).transpose()?;
+    let folders = within(viewer.state, &scope).filter(|folder| {
+        filter.is_public.is_none_or(|wanted| wanted == folder.is_public)
+            && role.as_ref().is_none_or(|role| folder.roles.contains(&role.id))
+    });
+    Ok(listing::entities(folders, query, "key")?.map(|folder| summary(viewer, folder)))
+}
+
+pub fn list_readers(viewer: &Viewer, key: &str, query: &ListQuery) -> Result<wire::Readers> {
+    let Viewer { state, now, .. } = *viewer;
+    let folder = find(viewer, key)?;
+    let all = readers(state, &folder, now);
+    let count = all.count();
+    let seen = viewer.seen_among(all);
+    let page = listing::entities(seen.iter().filter_map(|user| state.people.get(user)), query, "email")?;
+    let page = page.map(|person| {
+        let Named { key: email, name } = person.named();
+        wire::Reader { email, name, decision: decide(state, person.id, &folder, now) }
+    });
+    Ok(wire::Readers { page, hidden: count - seen.count() })
+}

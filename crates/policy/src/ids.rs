@@ -1,0 +1,168 @@
+//! Ids. They count from 1 within a tenant and a kind, and are never used again, so sets of them are dense bit sets.
+
+use std::{fmt, hash::Hash, marker::PhantomData, str::FromStr};
+
+use campuscore_shared::{from_word, word_of};
+use fixedbitset::FixedBitSet;
+use serde::{Deserialize, Serialize};
+
+use crate::state::Kind;
+
+pub trait Id: Copy + Ord + Hash + fmt::Debug + From<u32> + Into<u32> {
+    fn index(self) -> usize {
+        self.into() as usize
+    }
+}
+
+macro_rules! ids {
+    ($($name:ident)*) => {$(
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+        pub struct $name(pub u32);
+
+        impl Id for $name {}
+
+        impl From<u32> for $name {
+            fn from(number: u32) -> Self {
+                Self(number)
+            }
+        }
+
+        impl From<$name> for u32 {
+            fn from(id: $name) -> Self {
+                id.0
+            }
+        }
+    )*};
+}
+
+ids!(CampusId FeatureId FolderId IdpGroupId MappingId ProviderId RoleId ServiceKeyId SettingsId SupportTokenId UserId);
+
+/// Any object of a tenant, written `folder:7`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub struct Ref {
+    pub kind: Kind,
+    pub id: u32,
+}
+
+impl Ref {
+    pub fn user(id: UserId) -> Self {
+        Self { kind: Kind::User, id: id.0 }
+    }
+}
+
+impl fmt::Display for Ref {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}:{}", word_of(&self.kind), self.id)
+    }
+}
+
+impl FromStr for Ref {
+    type Err = String;
+    fn from_str(text: &str) -> Result<Self, String> {
+        text.split_once(':')
+            .and_then(|(kind, id)| Some(Self { kind: from_word(kind)?, id: id.parse().ok()? }))
+            .ok_or_else(|| format!("“{text}” is not a target such as folder:7"))
+    }
+}
+
+impl From<Ref> for String {
+    fn from(target: Ref) -> Self {
+        target.to_string()
+    }
+}
+
+impl TryFrom<String> for Ref {
+    type Error = String;
+    fn try_from(text: String) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+/// A set of ids that grows as needed.
+#[derive(Clone, Debug)]
+pub struct IdSet<I>(FixedBitSet, PhantomData<I>);
+
+impl<I> Default for IdSet<I> {
+    fn default() -> Self {
+        Self(FixedBitSet::new(), PhantomData)
+    }
+}
+
+impl<I: Id> IdSet<I> {
+    pub fn contains(&self, id: I) -> bool {
+        self.0.contains(id.index())
+    }
+
+    pub fn set(&mut self, id: I, present: bool) {
+        if present {
+            self.0.grow_and_insert(id.index());
+        } else if id.index() < self.0.len() {
+            self.0.remove(id.index());
+        }
+    }
+
+    pub fn count(&self) -> u64 {
+        self.0.count_ones(..) as u64
+    }
+
+    pub fn count_shared(&self, other: &Self) -> u64 {
+        self.0.intersection_count(&other.0) as u64
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_clear()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = I> + '_ {
+        self.0.ones().map(|index| I::from(index as u32))
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.0.union_with(&other.0);
+    }
+
+    pub fn keep(&mut self, other: &Self) {
+        self.0.intersect_with(&other.0);
+    }
+
+    pub fn minus(&self, other: &Self) -> Self {
+        let mut rest = self.0.clone();
+        rest.difference_with(&other.0);
+        Self(rest, PhantomData)
+    }
+}
+
+impl<I: Id> PartialEq for IdSet<I> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.symmetric_difference_count(&other.0) == 0
+    }
+}
+
+impl<I: Id> Extend<I> for IdSet<I> {
+    fn extend<T: IntoIterator<Item = I>>(&mut self, ids: T) {
+        ids.into_iter().for_each(|id| self.set(id, true));
+    }
+}
+
+impl<I: Id> FromIterator<I> for IdSet<I> {
+    fn from_iter<T: IntoIterator<Item = I>>(ids: T) -> Self {
+        let mut set = Self::default();
+        set.extend(ids);
+        set
+    }
+}
+
+/// Stored lists are sorted and free of repeats, so that equal sets compare equal and can be searched.
+pub fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    let mut items: Vec<T> = items.into_iter().collect();
+    items.sort_unstable();
+    items.dedup();
+    items
+}
+
+/// The members of just one of two sorted lists.
+pub fn differing<'a, T: Ord + Copy>(one: &'a [T], other: &'a [T]) -> impl Iterator<Item = T> + 'a {
+    let only = |list: &'a [T], without: &'a [T]| list.iter().filter(move |item| without.binary_search(item).is_err());
+    only(one, other).chain(only(other, one)).copied()
+}

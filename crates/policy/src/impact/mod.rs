@@ -1,0 +1,144 @@
+//! What a plan does to people's access, told so that its author can read it and sees nobody whom they may not.
+
+pub mod diff;
+
+use std::cmp::Reverse;
+
+use campuscore_shared::{
+    Action, Impact, Named,
+    impact::{self as wire, Crowd, Direction, ImpactGroup, TargetKind, WriteOptions},
+};
+use rustc_hash::FxHashMap;
+use sha2::{Digest, Sha256};
+
+use self::diff::{Shift, Target};
+use crate::{
+    Entity, Plan, State, Viewer,
+    ids::{IdSet, UserId},
+    listing::{Search, alphabetical},
+    tenants::role_tallies,
+};
+
+const MAX_GROUPS: usize = 25;
+const MAX_TARGETS_IN_GROUP: usize = 1000;
+const DEFAULT_NAMES: u32 = 20;
+const MAX_NAMES: u32 = 1000;
+const MAX_ROLES_IN_CROWD: usize = 4;
+
+pub fn of(plan: &Plan, options: &WriteOptions) -> Impact {
+    let shifts = diff::shifts(&plan.before, &plan.after, plan.changes(), plan.now);
+    let teller = Teller { before: Viewer::new(&plan.before, &plan.authority, plan.now), after: plan.viewer(), options };
+    let pairs = |direction| {
+        let counted = move |shift: &&Shift| shift.direction == direction && !matches!(shift.target, Target::Role(_));
+        shifts.iter().filter(counted)
+    };
+    let (groups, more_targets) = teller.groups(&shifts);
+    let mut digest = Sha256::new();
+    for shift in &shifts {
+        let (kind, id) = match shift.target {
+            Target::Role(id) => (0, id.0),
+            Target::Feature(id) => (1, id.0),
+            Target::Folder(id) => (2, id.0),
+        };
+        digest.update([kind, shift.direction as u8]);
+        digest.update(id.to_le_bytes());
+        digest.update(shift.fingerprint.to_le_bytes());
+    }
+    Impact {
+        gained: pairs(Direction::Gain).map(|shift| shift.count).sum(),
+        lost: pairs(Direction::Lose).map(|shift| shift.count).sum(),
+        people_gaining: diff::everyone_in(pairs(Direction::Gain)).count(),
+        people_losing: diff::everyone_in(pairs(Direction::Lose)).count(),
+        groups,
+        more_targets,
+        notes: plan.notes.clone(),
+        digest: format!("{:x}", digest.finalize())[..20].to_owned(),
+    }
+}
+
+struct Teller<'a> {
+    before: Viewer<'a>,
+    after: Viewer<'a>,
+    options: &'a WriteOptions,
+}
+
+impl Teller<'_> {
+    /// The largest groups, and the number of targets that they leave out.
+    fn groups(&self, shifts: &[Shift]) -> (Vec<ImpactGroup>, u64) {
+        let mut alike: FxHashMap<(Direction, u64), Vec<&Shift>> = FxHashMap::default();
+        for shift in shifts {
+            alike.entry((shift.direction, shift.fingerprint)).or_default().push(shift);
+        }
+        let mut alike: Vec<Vec<&Shift>> = alike.into_values().collect();
+        // A role leads its consequences; after that, the most pairs come first.
+        alike.sort_by_key(|group| {
+            let Shift { target, direction, count, .. } = *group[0];
+            (!matches!(target, Target::Role(_)), Reverse(count * group.len() as u64), target, direction)
+        });
+        // Both directions get their share, so that many losses cannot push a gain out of sight.
+        let mut room = [MAX_GROUPS; 2];
+        alike.retain(|group| {
+            let room = &mut room[group[0].direction as usize];
+            room.checked_sub(1).map(|less| *room = less).is_some()
+        });
+        let groups: Vec<ImpactGroup> = alike.iter().map(|group| self.group(group)).collect();
+        let told: usize = groups.iter().map(|group| group.targets.len()).sum();
+        (groups, (shifts.len() - told) as u64)
+    }
+
+    fn group(&self, shifts: &[&Shift]) -> ImpactGroup {
+        let direction = shifts[0].direction;
+        // Those who lose something are described as they were; those who gain, as they will be.
+        let viewer = if direction == Direction::Gain { &self.after } else { &self.before };
+        let targets = shifts.iter().take(MAX_TARGETS_IN_GROUP).map(|shift| target(viewer, shift.target)).collect();
+        ImpactGroup { direction, targets, people: crowd(viewer, shifts[0].people(), self.options) }
+    }
+}
+
+fn target(viewer: &Viewer, target: Target) -> wire::Target {
+    fn named<T: Entity>(state: &State, id: T::Id) -> Option<Named> {
+        T::table(state).get(id).map(|row| row.named())
+    }
+    let state = viewer.state;
+    let (kind, named) = match target {
+        Target::Role(id) => (TargetKind::Role, named::<crate::roles::Role>(state, id)),
+        Target::Feature(id) => (TargetKind::Feature, named::<crate::features::Feature>(state, id)),
+        Target::Folder(id) => {
+            let scope = viewer.authority.reach(Action::ReadFolders);
+            let seen = state.folders.get(id).filter(|folder| scope.is_some_and(|scope| scope.includes(folder.campus)));
+            (TargetKind::Folder, seen.map(|folder| folder.named()))
+        }
+    };
+    let Named { key, name } = named.unwrap_or_else(|| Named::new("", "A folder outside your reach"));
+    wire::Target { kind, key, name }
+}
+
+/// Counts these people, and names the first few whom the caller may see.
+pub fn crowd(viewer: &Viewer, people: IdSet<UserId>, options: &WriteOptions) -> Crowd {
+    let count = people.count();
+    let seen = viewer.seen_among(people);
+    let search = Search::new(options.impact_q.as_deref());
+    let found = seen.iter().filter_map(|user| viewer.state.people.get(user)).filter(|person| search.finds(&***person));
+    let limit = options.impact_names.unwrap_or(DEFAULT_NAMES).min(MAX_NAMES) as usize;
+    let mut named: Vec<Named> = found.take(limit).map(|person| person.named()).collect();
+    named.sort_by(|one, other| alphabetical(&one.name, &other.name));
+    // Tallies describe a crowd that is too large to name.
+    let mut roles = if seen.count() > u64::from(DEFAULT_NAMES) { role_tallies(viewer, &seen) } else { Vec::new() };
+    roles.truncate(MAX_ROLES_IN_CROWD);
+    Crowd { count, named, hidden: count - seen.count(), roles }
+}
+
+/// The impact of a write to several tenants, in counts only.
+pub fn total(impacts: impl IntoIterator<Item = Impact>) -> Impact {
+    let mut digest = Sha256::new();
+    let mut total = Impact::default();
+    for impact in impacts {
+        total.gained += impact.gained;
+        total.lost += impact.lost;
+        total.people_gaining += impact.people_gaining;
+        total.people_losing += impact.people_losing;
+        total.notes.extend(impact.notes);
+        digest.update(impact.digest);
+    }
+    Impact { digest: format!("{:x}", digest.finalize())[..20].to_owned(), ..total }
+}

@@ -1,0 +1,114 @@
+//! Adding and editing people, and granting and revoking their roles.
+
+use campuscore_shared::{Problem, Timestamp, people as wire};
+
+use super::{Grant, Person, User, find, views::version};
+use crate::{
+    Draft, Entity, Reach, Ref, Result,
+    campuses::Campus,
+    change::{may_change_grant, may_change_person},
+    ids::UserId,
+    roles::Role,
+    text,
+};
+
+pub fn add(draft: &mut Draft, user: User, email: &str, name: &str) -> Result<UserId> {
+    let id = user.id;
+    let person = Person { id, email: text::email(email)?, name: text::optional_name(name)? };
+    draft.put(user)?;
+    draft.put(person).map_err(|problem| problem.in_field("email"))?;
+    draft.seal("person_created", Ref::user(id));
+    Ok(id)
+}
+
+pub fn create(draft: &mut Draft, new: &wire::NewPerson) -> Result<UserId> {
+    let campuses = draft.viewer().resolve_all::<Campus>("campuses", &new.campuses)?;
+    add(draft, User { campuses, ..User::new(draft.state()) }, &new.email, &new.name)
+}
+
+/// A copy of the person whom the request addresses, if the caller has their current version.
+pub fn open(draft: &mut Draft, key: &str) -> Result<User> {
+    let user = find(&draft.viewer(), key)?;
+    draft.expect_version(user.reference(), version(draft.state(), &user))?;
+    Ok(User::clone(&user))
+}
+
+/// Stores both parts of a person as one step, which says which private fields changed but not to what.
+pub(crate) fn save(draft: &mut Draft, action: &'static str, user: User, person: Person) -> Result<bool> {
+    let old = draft.state().people.get(user.id).cloned().unwrap_or_default();
+    let fields = [("email", old.email != person.email), ("name", old.name != person.name)];
+    let fields: Vec<_> = fields.into_iter().filter_map(|(field, changed)| changed.then_some(field)).collect();
+    let target = user.reference();
+    draft.put(person).map_err(|problem| if problem.status == 409 { problem.in_field("email") } else { problem })?;
+    draft.put(user)?;
+    let Some(step) = draft.seal(action, target) else { return Ok(false) };
+    if !fields.is_empty() {
+        step.note("fields", fields);
+    }
+    Ok(true)
+}
+
+pub(crate) fn person_of(draft: &Draft, id: UserId) -> Person {
+    draft.state().people.get(id).map_or(Person { id, ..Person::default() }, |person| Person::clone(person))
+}
+
+pub fn update(draft: &mut Draft, key: &str, patch: &wire::PersonPatch) -> Result<UserId> {
+    let mut user = open(draft, key)?;
+    let mut person = person_of(draft, user.id);
+    if let Some(email) = &patch.email {
+        person.email = text::email(email)?;
+    }
+    if let Some(name) = &patch.name {
+        person.name = text::optional_name(name)?;
+    }
+    if let Some(campuses) = &patch.campuses {
+        user.campuses = draft.viewer().resolve_all::<Campus>("campuses", campuses)?;
+    }
+    let mut action = "person_updated";
+    if let Some(is_active) = patch.is_active {
+        may_change_person(&draft.viewer(), &user)?;
+        if is_active != user.is_active {
+            action = if is_active { "person_reactivated" } else { "person_deactivated" };
+        }
+        user.is_active = is_active;
+    }
+    let id = user.id;
+    save(draft, action, user, person).map(|_| id)
+}
+
+pub(crate) fn require_future(expires_at: Option<Timestamp>, now: Timestamp) -> Result<()> {
+    match expires_at {
+        Some(end) if end <= now => {
+            Err(Problem::invalid("expiry_in_past", format!("The expiry {end} has passed.")).in_field("expires_at"))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn grant(draft: &mut Draft, key: &str, new: &wire::NewAssignment) -> Result<UserId> {
+    let mut user = open(draft, key)?;
+    let viewer = draft.viewer();
+    let role = viewer.resolve::<Role>("role", &new.role)?;
+    let reach = Reach::resolve(&viewer, "reach", &new.reach)?.for_role(viewer.state, role);
+    let grant = Grant::manual(role, reach, viewer.now, new.expires_at);
+    may_change_grant(&viewer, &user, &grant)?;
+    require_future(new.expires_at, viewer.now)?;
+    user.assign(grant);
+    let id = user.id;
+    draft.save("role_granted", user).map(|_| id)
+}
+
+pub fn revoke(draft: &mut Draft, key: &str, role: &str, source: Option<wire::Source>) -> Result<UserId> {
+    let mut user = open(draft, key)?;
+    let role = draft.viewer().find::<Role>(role)?;
+    let is_meant = |grant: &mut Grant| grant.role == role.id && source.is_none_or(|source| source == grant.source);
+    let revoked: Vec<Grant> = user.grants.extract_if(.., is_meant).collect();
+    if revoked.is_empty() {
+        return Err(Problem::not_found(format!("This person has no such assignment of {}.", role.name)));
+    }
+    if revoked.iter().any(|grant| grant.source == wire::Source::Sso) {
+        draft.remark(format!("The IdP gives {} back at their next login, unless their groups change.", role.name));
+    }
+    let id = user.id;
+    draft.save("role_revoked", user).map(|_| id)
+}

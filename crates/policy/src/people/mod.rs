@@ -1,0 +1,152 @@
+//! People, and the roles that they hold.
+
+mod commands;
+pub mod import;
+mod views;
+
+use std::sync::Arc;
+
+use campuscore_shared::{Action, Decision, Timestamp, people::Source};
+use serde::{Deserialize, Serialize};
+
+pub use self::{commands::*, views::*};
+use crate::{
+    Reach, Result, State, Viewer,
+    authority::out_of_reach,
+    ids::{CampusId, RoleId, UserId, sorted},
+    state::Labelled,
+    text,
+    viewer::{as_field, missing},
+};
+
+/// The part of a person that decides access. Events hold it whole, so it has no name or email.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct User {
+    pub id: UserId,
+    pub is_active: bool,
+    pub campuses: Vec<CampusId>,
+    /// At most one for each role and source, in that order.
+    pub grants: Vec<Grant>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Grant {
+    pub role: RoleId,
+    pub source: Source,
+    pub reach: Reach,
+    pub assigned_at: Timestamp,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub expires_at: Option<Timestamp>,
+}
+
+/// The part of a person that no event may hold.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct Person {
+    pub id: UserId,
+    pub email: String,
+    pub name: String,
+}
+
+impl Labelled for User {}
+
+impl Labelled for Person {
+    fn key(&self) -> Option<&str> {
+        Some(&self.email)
+    }
+
+    fn name(&self) -> &str {
+        if self.name.is_empty() { &self.email } else { &self.name }
+    }
+}
+
+impl Grant {
+    pub fn manual(role: RoleId, reach: Reach, assigned_at: Timestamp, expires_at: Option<Timestamp>) -> Self {
+        Self { role, source: Source::Manual, reach, assigned_at, expires_at }
+    }
+
+    pub fn until(&self) -> Timestamp {
+        self.expires_at.unwrap_or(User::FOREVER)
+    }
+}
+
+impl User {
+    pub const FOREVER: Timestamp = Timestamp(i64::MAX);
+
+    /// The next person of this tenant, with no campus and no role.
+    pub fn new(state: &State) -> Self {
+        Self { id: state.users.next_id(), is_active: true, campuses: Vec::new(), grants: Vec::new() }
+    }
+
+    /// When their last assignment of the role ends, if they have one.
+    pub fn assigned_until(&self, role: RoleId) -> Option<Timestamp> {
+        self.grants.iter().filter(|grant| grant.role == role).map(Grant::until).max()
+    }
+
+    pub fn grant(&self, role: RoleId, source: Source) -> Option<&Grant> {
+        self.grants.iter().find(|grant| (grant.role, grant.source) == (role, source))
+    }
+
+    /// Adds the grant, or replaces the one of the same role and source, whose `assigned_at` it keeps.
+    pub fn assign(&mut self, grant: Grant) {
+        match self.grants.binary_search_by_key(&(grant.role, grant.source), |held| (held.role, held.source)) {
+            Ok(place) => self.grants[place] = Grant { assigned_at: self.grants[place].assigned_at, ..grant },
+            Err(place) => self.grants.insert(place, grant),
+        }
+    }
+
+    /// The roles whose assignments are not the same in the two.
+    pub fn roles_differing_from(&self, other: &Self) -> Vec<RoleId> {
+        let is_shared = |grant: &&Grant| self.grants.contains(grant) && other.grants.contains(grant);
+        sorted(self.grants.iter().chain(&other.grants).filter(|grant| !is_shared(grant)).map(|grant| grant.role))
+    }
+
+    fn memberships(&self) -> impl Iterator<Item = CampusId> {
+        self.campuses.iter().chain(self.grants.iter().flat_map(|grant| grant.reach.listed())).copied()
+    }
+
+    /// Their own campuses, and those that their roles list.
+    pub fn all_campuses(&self) -> Vec<CampusId> {
+        sorted(self.memberships())
+    }
+
+    pub fn is_within(&self, scope: &Reach) -> bool {
+        *scope == Reach::All || self.memberships().any(|campus| scope.includes(Some(campus)))
+    }
+}
+
+/// The person with this email or id, whoever asks.
+pub fn lookup<'a>(state: &'a State, key: &str) -> Option<&'a Arc<User>> {
+    let id = key.parse().ok().or_else(|| state.people.by_key(&text::email_key(key)).map(|person| person.id.0))?;
+    state.users.get(UserId(id))
+}
+
+/// The person with this email or id. A caller of limited reach cannot tell a missing person from a hidden one.
+pub fn find(viewer: &Viewer, key: &str) -> Result<Arc<User>> {
+    let scope = viewer.scope(Action::ReadPeople)?;
+    lookup(viewer.state, key).filter(|user| user.is_within(&scope)).cloned().ok_or_else(|| match scope {
+        Reach::All => missing::<User>(key),
+        Reach::Campuses(_) => out_of_reach(format!("There is no person “{}” within your reach.", text::excerpt(key))),
+    })
+}
+
+/// The person that a field of the request names.
+pub fn resolve(viewer: &Viewer, field: &str, key: &str) -> Result<UserId> {
+    find(viewer, key).map(|user| user.id).map_err(|problem| as_field::<User>(problem, field))
+}
+
+/// The refusal that a deactivated person gets, whatever is asked.
+pub fn inactive(state: &State, user: UserId) -> Option<Decision> {
+    (!state.is_active(user)).then(|| Decision::deny("user_deactivated", "This person is deactivated."))
+}
+
+/// How a person holds a role: "through the role Advisor, from the IdP, until 3 May 2027."
+pub fn through(state: &State, user: UserId, role: RoleId, now: Timestamp) -> String {
+    let grants = state.users.get(user).into_iter().flat_map(|user| &user.grants);
+    let grant = grants.filter(|grant| grant.role == role && now < grant.until()).max_by_key(|grant| grant.until());
+    let source = match grant.map(|grant| grant.source) {
+        Some(Source::Sso) => "from the IdP",
+        _ => "granted by hand",
+    };
+    let end = grant.and_then(|grant| grant.expires_at).map(|end| format!(", until {}", end.day())).unwrap_or_default();
+    format!("through the role {}, {source}{end}.", state.roles.name(role).unwrap_or_default())
+}

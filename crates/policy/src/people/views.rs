@@ -1,0 +1,126 @@
+//! People as a caller sees them.
+
+use campuscore_shared::{
+    Action, ListQuery, Page,
+    access::Can,
+    impact::TargetKind,
+    people::{self as wire, Source},
+};
+
+use super::{Grant, User};
+use crate::{
+    Entity, Reach, Result, State, Viewer,
+    campuses::{self, Campus},
+    change::{may_change_grant, may_change_person},
+    features, folders,
+    ids::UserId,
+    listing::{self, Search},
+    roles::{Role, STUDENT},
+    state::Labelled,
+    viewer::{etag, rights},
+};
+
+pub(super) fn version(state: &State, user: &User) -> String {
+    etag(&(user, state.people.get(user.id).map(|person| (&person.email, &person.name))))
+}
+
+pub fn view(viewer: &Viewer, user: &User) -> wire::Person {
+    let state = viewer.state;
+    let version = version(state, user);
+    let assignment = |grant: &Grant| {
+        let role = state.roles.get(grant.role).map(|role| role.named()).unwrap_or_default();
+        wire::Assignment {
+            role: role.key,
+            role_name: role.name,
+            source: grant.source,
+            reach: grant.reach.to_wire(state),
+            reach_name: grant.reach.in_words(state),
+            assigned_at: grant.assigned_at,
+            last_seen_at: (grant.source == Source::Sso).then_some(grant.assigned_at),
+            expires_at: grant.expires_at,
+            in_force: viewer.now < grant.until() && state.holds(user.id, grant.role, viewer.now),
+            rights: rights(version.clone(), [(Can::Revoke, may_change_grant(viewer, user, grant))]),
+        }
+    };
+    let least_grant = Grant::manual(STUDENT, Reach::NOWHERE, viewer.now, None);
+    let checks = [
+        (Can::Edit, may_change_person(viewer, user)),
+        (Can::Deactivate, may_change_person(viewer, user)),
+        (Can::Grant, may_change_grant(viewer, user, &least_grant)),
+        (Can::Invite, viewer.require(Action::ManageCredentials)),
+    ];
+    let named = state.people.get(user.id).map(|person| person.named()).unwrap_or_default();
+    wire::Person {
+        id: user.id.0,
+        email: named.key,
+        name: named.name,
+        is_active: user.is_active,
+        campuses: state.all_named::<Campus>(&user.campuses),
+        roles: user.grants.iter().map(assignment).collect(),
+        rights: rights(version, checks),
+    }
+}
+
+pub fn list(viewer: &Viewer, query: &ListQuery, filter: &wire::PeopleFilter) -> Result<Page<wire::Person>> {
+    let state = viewer.state;
+    let scope = campuses::narrowed(viewer, Action::ReadPeople, filter.campus.as_deref())?;
+    let role = filter.role.as_deref().map(|slug| viewer.find::<Role>(slug)).transpose()?;
+    let users = state.users.iter().filter(|user| {
+        filter.is_active.is_none_or(|wanted| wanted == user.is_active)
+            && role.as_ref().is_none_or(|role| user.assigned_until(role.id).is_some_and(|until| viewer.now < until))
+            && user.is_within(&scope)
+    });
+    let page = listing::entities(users.filter_map(|user| state.people.get(user.id)), query, "email")?;
+    let items = page.items.iter().filter_map(|person| state.users.get(person.id)).map(|user| view(viewer, user));
+    Ok(Page { items: items.collect(), total: page.total, next: page.next })
+}
+
+/// The features and folders that a person reaches, as far as `features` and `folder_scope` let the caller know.
+fn reached(
+    viewer: &Viewer,
+    user: UserId,
+    features: bool,
+    folder_scope: &Reach,
+    query: &ListQuery,
+    kind: Option<TargetKind>,
+) -> Result<Page<wire::Reached>> {
+    enum Item<'a> {
+        Feature(&'a features::Feature),
+        Folder(&'a folders::Folder),
+    }
+    let Viewer { state, now, .. } = *viewer;
+    let search = Search::new(query.q.as_deref());
+    let mut items = Vec::new();
+    if features && kind.is_none_or(|kind| kind == TargetKind::Feature) {
+        let found = state.features.iter().filter(|feature| search.finds(&***feature));
+        let held = found.filter(|feature| features::decide(state, user, feature, now).allowed);
+        items.extend(held.map(|feature| (feature.name(), Item::Feature(feature))));
+    }
+    if kind.is_none_or(|kind| kind == TargetKind::Folder) {
+        let readable = folders::readable_by(state, user, now);
+        let found = readable.iter().filter_map(|id| state.folders.get(id)).filter(|folder| search.finds(&***folder));
+        let within = found.filter(|folder| folder_scope.includes(folder.campus));
+        items.extend(within.map(|folder| (folder.name(), Item::Folder(folder))));
+    }
+    Ok(listing::sorted_page(items, query, &[("name", &|item| item.0)])?.map(|(_, item)| {
+        let (kind, named, decision) = match item {
+            Item::Feature(row) => (TargetKind::Feature, row.named(), features::decide(state, user, row, now)),
+            Item::Folder(row) => (TargetKind::Folder, row.named(), folders::decide(state, user, row, now)),
+        };
+        wire::Reached { kind, key: named.key, name: named.name, decision }
+    }))
+}
+
+/// What someone else reaches, within the caller's own reach.
+pub fn access(viewer: &Viewer, key: &str, query: &ListQuery, kind: Option<TargetKind>) -> Result<Page<wire::Reached>> {
+    let user = super::find(viewer, key)?.id;
+    reached(viewer, user, viewer.may(Action::ReadFeatures), &viewer.scope(Action::ReadFolders)?, query, kind)
+}
+
+/// All that the caller reaches. A superuser or a service reaches nothing.
+pub fn own_access(viewer: &Viewer, query: &ListQuery, kind: Option<TargetKind>) -> Result<Page<wire::Reached>> {
+    match viewer.authority.actor {
+        crate::Actor::User(user) => reached(viewer, user, true, &Reach::All, query, kind),
+        _ => listing::page(Vec::new(), query),
+    }
+}

@@ -1,0 +1,133 @@
+//! The role catalogue.
+
+use campuscore_shared::{Action, ListQuery, Page, Problem, access::Can, roles as wire};
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Draft, Result, Viewer,
+    features::Feature,
+    folders::Folder,
+    ids::RoleId,
+    listing,
+    mappings::Mapping,
+    people::User,
+    state::labelled,
+    text,
+    viewer::{etag, rights},
+};
+
+/// Every tenant starts with these, so they have the ids 1 to 6.
+const SYSTEM_ROLES: [(&str, &str); 6] = [
+    ("student", "Student"),
+    ("faculty", "Faculty"),
+    ("staff", "Staff"),
+    ("advisor", "Advisor"),
+    ("registrar", "Registrar"),
+    ("institution_admin", "Institution admin"),
+];
+pub const STUDENT: RoleId = RoleId(1);
+pub const REGISTRAR: RoleId = RoleId(5);
+pub const INSTITUTION_ADMIN: RoleId = RoleId(6);
+
+const MAX_DESCRIPTION_CHARS: usize = 1000;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Role {
+    pub id: RoleId,
+    pub slug: String,
+    pub name: String,
+    pub description: String,
+    pub is_system: bool,
+    pub is_active: bool,
+}
+
+labelled!(Role, slug, name);
+
+impl Role {
+    pub(crate) fn undeletable(&self) -> Problem {
+        Problem::conflict("system_role", format!("{} is a system role, which cannot be deleted.", self.name))
+    }
+}
+
+pub(crate) fn seed(draft: &mut Draft) -> Result<()> {
+    for ((slug, name), id) in SYSTEM_ROLES.into_iter().zip(1..) {
+        let (slug, name, description) = (slug.to_owned(), name.to_owned(), String::new());
+        draft.put(Role { id: RoleId(id), slug, name, description, is_system: true, is_active: true })?;
+    }
+    Ok(())
+}
+
+pub fn create(draft: &mut Draft, new: &wire::NewRole) -> Result<RoleId> {
+    let id = draft.state().roles.next_id();
+    let role = Role {
+        id,
+        slug: text::slug(&new.slug)?,
+        name: text::name(&new.name)?,
+        description: text::line("description", &new.description, MAX_DESCRIPTION_CHARS)?,
+        is_system: false,
+        is_active: true,
+    };
+    draft.save("role_created", role)?;
+    Ok(id)
+}
+
+pub fn update(draft: &mut Draft, slug: &str, patch: &wire::RolePatch) -> Result<()> {
+    let mut role = draft.open(draft.viewer().find::<Role>(slug)?)?;
+    if let Some(name) = &patch.name {
+        role.name = text::name(name)?;
+    }
+    if let Some(description) = &patch.description {
+        role.description = text::line("description", description, MAX_DESCRIPTION_CHARS)?;
+    }
+    role.is_active = patch.is_active.unwrap_or(role.is_active);
+    draft.save("role_updated", role).map(drop)
+}
+
+pub fn delete(draft: &mut Draft, slug: &str) -> Result<()> {
+    let role = draft.open(draft.viewer().find::<Role>(slug)?)?;
+    may_delete(&draft.viewer(), &role)?;
+    let id = role.id;
+    draft.edit_all(
+        "role_revoked",
+        |user: &User| user.assigned_until(id).is_some(),
+        |user| user.grants.retain(|grant| grant.role != id),
+    )?;
+    draft.edit_all(
+        "folder_access_updated",
+        |folder: &Folder| folder.roles.contains(&id),
+        |folder| folder.roles.retain(|role| *role != id),
+    )?;
+    draft.edit_all(
+        "feature_state_updated",
+        |feature: &Feature| feature.roles.contains(&id),
+        |feature| {
+            feature.roles.retain(|role| *role != id);
+            feature.is_enabled &= !feature.roles.is_empty();
+        },
+    )?;
+    draft.delete_all("mapping_deleted", |mapping: &Mapping| mapping.role == id)?;
+    draft.delete::<Role>("role_deleted", id)
+}
+
+fn may_delete(viewer: &Viewer, role: &Role) -> Result<()> {
+    viewer.require(Action::Configure)?;
+    if role.is_system { Err(role.undeletable()) } else { Ok(()) }
+}
+
+pub fn view(viewer: &Viewer, role: &Role) -> wire::Role {
+    let holders = || viewer.seen_among(viewer.state.holders(role.id, viewer.now)).count();
+    let checks = [(Can::Edit, viewer.require(Action::Configure)), (Can::Delete, may_delete(viewer, role))];
+    wire::Role {
+        slug: role.slug.clone(),
+        name: role.name.clone(),
+        description: role.description.clone(),
+        is_system: role.is_system,
+        is_active: role.is_active,
+        holders: viewer.may(Action::ReadPeople).then(holders),
+        rights: rights(etag(role), checks),
+    }
+}
+
+pub fn list(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::Role>> {
+    Ok(listing::entities(viewer.state.roles.iter(), query, "slug")?.map(|role| view(viewer, role)))
+}

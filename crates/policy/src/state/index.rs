@@ -1,0 +1,93 @@
+//! Sets derived from the tables, kept in step with every change, so that questions are answered on sets.
+
+use std::sync::Arc;
+
+use campuscore_shared::Timestamp;
+
+use crate::{
+    folders::Folder,
+    ids::{CampusId, FolderId, Id, IdSet, RoleId, UserId},
+    people::User,
+};
+
+/// One copy-on-write value for each id.
+#[derive(Clone, Debug, Default)]
+pub struct ById<T>(Arc<Vec<Arc<T>>>);
+
+impl<T: Clone + Default> ById<T> {
+    pub fn get(&self, id: impl Id) -> Option<&T> {
+        self.0.get(id.index()).map(|value| &**value)
+    }
+
+    fn edit(&mut self, id: impl Id) -> &mut T {
+        let values = Arc::make_mut(&mut self.0);
+        if values.len() <= id.index() {
+            values.resize(id.index() + 1, Arc::default());
+        }
+        Arc::make_mut(&mut values[id.index()])
+    }
+}
+
+/// Who has been assigned a role, whether or not they or the role are active.
+#[derive(Clone, Debug, Default)]
+pub struct Assignees {
+    pub permanent: IdSet<UserId>,
+    pub expiring: imbl::HashMap<UserId, Timestamp>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Index {
+    pub active: Arc<IdSet<UserId>>,
+    pub assignees: ById<Assignees>,
+    pub campus_members: ById<IdSet<UserId>>,
+    pub public_folders: Arc<IdSet<FolderId>>,
+    pub role_folders: ById<IdSet<FolderId>>,
+    /// The folders that a person owns or is named on, sorted.
+    pub direct_folders: imbl::HashMap<UserId, Arc<Vec<FolderId>>>,
+}
+
+impl Index {
+    pub(super) fn replace_user(&mut self, id: UserId, old: Option<&User>, new: Option<&User>) {
+        let is_active = new.is_some_and(|user| user.is_active);
+        if self.active.contains(id) != is_active {
+            Arc::make_mut(&mut self.active).set(id, is_active);
+        }
+        let end = |user: Option<&User>, role: RoleId| user.and_then(|user| user.assigned_until(role));
+        for grant in old.into_iter().chain(new).flat_map(|user| &user.grants) {
+            let until = end(new, grant.role);
+            if until == end(old, grant.role) {
+                continue;
+            }
+            let assignees = self.assignees.edit(grant.role);
+            assignees.permanent.set(id, until == Some(User::FOREVER));
+            match until.filter(|until| *until != User::FOREVER) {
+                Some(until) => assignees.expiring.insert(id, until),
+                None => assignees.expiring.remove(&id),
+            };
+        }
+        let campuses = |user: Option<&User>| -> Vec<CampusId> { user.map(User::all_campuses).unwrap_or_default() };
+        let (old, new) = (campuses(old), campuses(new));
+        for campus in crate::ids::differing(&old, &new) {
+            self.campus_members.edit(campus).set(id, new.contains(&campus));
+        }
+    }
+
+    pub(super) fn replace_folder(&mut self, id: FolderId, old: Option<&Folder>, new: Option<&Folder>) {
+        let is_public = new.is_some_and(|folder| folder.is_public);
+        if self.public_folders.contains(id) != is_public {
+            Arc::make_mut(&mut self.public_folders).set(id, is_public);
+        }
+        let [old_roles, new_roles] = [old, new].map(|folder| folder.map_or(&[][..], |folder| &folder.roles));
+        for role in crate::ids::differing(old_roles, new_roles) {
+            self.role_folders.edit(role).set(id, new_roles.contains(&role));
+        }
+        let [old, new] = [old, new].map(|folder| folder.map(Folder::individuals).unwrap_or_default());
+        for user in crate::ids::differing(&old, &new) {
+            let folders = Arc::make_mut(self.direct_folders.entry(user).or_default());
+            match folders.binary_search(&id) {
+                Ok(place) => drop(folders.remove(place)),
+                Err(place) => folders.insert(place, id),
+            }
+        }
+    }
+}

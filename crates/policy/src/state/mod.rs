@@ -1,0 +1,259 @@
+//! One tenant's state. It is cheap to clone, so a reader keeps a snapshot while a writer drafts the next one.
+
+mod index;
+mod table;
+
+use std::{fmt::Debug, sync::Arc};
+
+use campuscore_shared::{Named, Timestamp};
+use serde::{Deserialize, Serialize};
+
+pub use self::table::Table;
+use crate::{
+    campuses::Campus,
+    change::Delta,
+    features::Feature,
+    folders::Folder,
+    ids::*,
+    mappings::{IdpGroup, Mapping},
+    people::{Person, User},
+    providers::Provider,
+    roles::Role,
+    service_keys::ServiceKey,
+    support::SupportToken,
+    tenants::Settings,
+};
+
+/// How a stored type is found and named.
+pub trait Labelled {
+    /// What requests call it by; unique within its kind.
+    fn key(&self) -> Option<&str> {
+        None
+    }
+
+    fn name(&self) -> &str {
+        ""
+    }
+}
+
+/// A stored type. The list below implements this for each.
+pub trait Entity: Labelled + Clone + Debug + PartialEq + Serialize + Sized {
+    type Id: Id;
+    const KIND: Kind;
+    /// For messages: "support token".
+    const NOUN: &'static str;
+
+    fn id(&self) -> Self::Id;
+    fn table(state: &State) -> &Table<Self>;
+    fn change(delta: Delta<Self>) -> Change;
+
+    fn reference(&self) -> Ref {
+        Ref { kind: Self::KIND, id: self.id().into() }
+    }
+
+    fn named(&self) -> Named {
+        Named::new(self.key().unwrap_or_default(), self.name())
+    }
+}
+
+macro_rules! entities {
+    (
+        logged { $($logged:ident($logged_id:ty) in $logged_table:ident as $logged_noun:literal,)* }
+        private { $($private:ident($private_id:ty) in $private_table:ident as $private_noun:literal,)* }
+    ) => {
+        entities!(@all $($logged($logged_id) in $logged_table as $logged_noun,)*
+            $($private($private_id) in $private_table as $private_noun,)*);
+
+        /// One object, before and after. Private changes cannot be serialised, so no event can hold one.
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+        #[serde(rename_all = "snake_case")]
+        pub enum Change {
+            $($logged(Delta<$logged>),)*
+            $(#[serde(skip)] $private(Delta<$private>),)*
+        }
+
+        impl Change {
+            pub fn is_private(&self) -> bool {
+                matches!(self, $(Self::$private(_))|*)
+            }
+        }
+
+        impl State {
+            /// Whether all that events record is equal in the two.
+            pub fn same_access_as(&self, other: &Self) -> bool {
+                $(self.$logged_table == other.$logged_table)&&*
+            }
+        }
+    };
+    (@all $($name:ident($id:ty) in $table:ident as $noun:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+        #[serde(rename_all = "snake_case")]
+        pub enum Kind { $($name),* }
+
+        impl Kind {
+            pub fn noun(self) -> &'static str {
+                match self { $(Self::$name => $noun),* }
+            }
+        }
+
+        #[derive(Clone, Debug, Default)]
+        pub struct State {
+            $(pub $table: Table<$name>,)*
+            pub(crate) index: index::Index,
+        }
+
+        $(impl Entity for $name {
+            type Id = $id;
+            const KIND: Kind = Kind::$name;
+            const NOUN: &'static str = $noun;
+
+            fn id(&self) -> $id {
+                self.id
+            }
+
+            fn table(state: &State) -> &Table<Self> {
+                &state.$table
+            }
+
+            fn change(delta: Delta<Self>) -> Change {
+                Change::$name(delta)
+            }
+        })*
+
+        impl Change {
+            pub fn target(&self) -> Ref {
+                match self { $(Self::$name(delta) => Ref { kind: Kind::$name, id: delta.id().into() }),* }
+            }
+
+            /// The last name of the object, if this change deletes it.
+            pub fn deletes(&self) -> Option<&str> {
+                match self {
+                    $(Self::$name(delta) => delta.before.as_deref().filter(|_| delta.after.is_none()).map($name::name)),*
+                }
+            }
+
+            /// The ETag that the object had before this change.
+            pub fn etag_before(&self) -> Option<String> {
+                match self { $(Self::$name(delta) => delta.before.as_ref().map(crate::viewer::etag)),* }
+            }
+        }
+
+        impl State {
+            fn store(&mut self, change: &Change) {
+                match change { $(Change::$name(delta) => drop(self.$table.set(delta.id(), delta.after.clone()))),* }
+            }
+
+            /// Notes, while loading, an object that was deleted.
+            pub fn retire(&mut self, target: Ref, name: &str) {
+                match target.kind { $(Kind::$name => self.$table.retire(target.id, name)),* }
+            }
+
+            /// The object's own name, also after it was deleted.
+            pub fn name_of(&self, target: Ref) -> Option<&str> {
+                match target.kind { $(Kind::$name => self.$table.name(target.id.into())),* }
+            }
+
+            pub fn has(&self, target: Ref) -> bool {
+                match target.kind { $(Kind::$name => self.$table.get(target.id.into()).is_some()),* }
+            }
+        }
+    };
+}
+
+entities! {
+    logged {
+        Settings(SettingsId) in settings as "tenant",
+        Campus(CampusId) in campuses as "campus",
+        Role(RoleId) in roles as "role",
+        User(UserId) in users as "person",
+        Provider(ProviderId) in providers as "identity provider",
+        Mapping(MappingId) in mappings as "mapping",
+        Feature(FeatureId) in features as "feature",
+        Folder(FolderId) in folders as "folder",
+        ServiceKey(ServiceKeyId) in service_keys as "service key",
+        SupportToken(SupportTokenId) in support_tokens as "support token",
+    }
+    private {
+        Person(UserId) in people as "person",
+        IdpGroup(IdpGroupId) in idp_groups as "IdP group",
+    }
+}
+
+impl State {
+    /// Applies a change without judging it: for loading, for replay, and for a [`crate::Draft`] that has judged it.
+    pub fn apply(&mut self, change: &Change) {
+        match change {
+            Change::User(delta) => {
+                let old = self.users.get(delta.id()).map(Arc::as_ref);
+                self.index.replace_user(delta.id(), old, delta.after.as_deref());
+            }
+            Change::Folder(delta) => {
+                let old = self.folders.get(delta.id()).map(Arc::as_ref);
+                self.index.replace_folder(delta.id(), old, delta.after.as_deref());
+            }
+            _ => {}
+        }
+        self.store(change);
+    }
+
+    /// Adds a stored row while loading.
+    pub fn load<T: Entity>(&mut self, row: T) {
+        self.apply(&T::change(Delta { before: None, after: Some(Arc::new(row)) }));
+    }
+
+    pub fn is_active(&self, user: UserId) -> bool {
+        self.index.active.contains(user)
+    }
+
+    pub fn active_users(&self) -> &IdSet<UserId> {
+        &self.index.active
+    }
+
+    /// Whether the person holds the role at this time: assigned, unexpired, and both of them active.
+    pub fn holds(&self, user: UserId, role: RoleId, now: Timestamp) -> bool {
+        self.index.assignees.get(role).is_some_and(|assignees| {
+            assignees.permanent.contains(user)
+                || (!assignees.expiring.is_empty() && assignees.expiring.get(&user).is_some_and(|until| now < *until))
+        }) && self.is_active(user)
+            && self.role_is_active(role)
+    }
+
+    /// Everyone for whom [`State::holds`] is true.
+    pub fn holders(&self, role: RoleId, now: Timestamp) -> IdSet<UserId> {
+        let Some(assignees) = self.index.assignees.get(role).filter(|_| self.role_is_active(role)) else {
+            return IdSet::default();
+        };
+        let mut holders = assignees.permanent.clone();
+        holders.extend(assignees.expiring.iter().filter(|(_, until)| now < **until).map(|(user, _)| *user));
+        holders.keep(&self.index.active);
+        holders
+    }
+
+    pub fn role_is_active(&self, role: RoleId) -> bool {
+        self.roles.get(role).is_some_and(|role| role.is_active)
+    }
+
+    pub fn all_named<T: Entity>(&self, ids: &[T::Id]) -> Vec<Named> {
+        ids.iter().filter_map(|id| T::table(self).get(*id)).map(|row| row.named()).collect()
+    }
+
+    pub fn keys<T: Entity>(&self, ids: &[T::Id]) -> Vec<String> {
+        self.all_named::<T>(ids).into_iter().map(|named| named.key).collect()
+    }
+}
+
+/// Implements [`Labelled`] for a type whose key and name are fields.
+macro_rules! labelled {
+    ($type:ty, $key:ident, $name:ident) => {
+        impl $crate::state::Labelled for $type {
+            fn key(&self) -> Option<&str> {
+                Some(&self.$key)
+            }
+
+            fn name(&self) -> &str {
+                &self.$name
+            }
+        }
+    };
+}
+pub(crate) use labelled;

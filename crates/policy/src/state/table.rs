@@ -1,0 +1,101 @@
+//! A copy-on-write table: cloning one is cheap, and a change copies a single chunk.
+
+use std::sync::Arc;
+
+use super::Entity;
+use crate::ids::Id;
+
+const CHUNK: usize = 256;
+
+type Chunk<T> = [Option<Arc<T>>; CHUNK];
+
+#[derive(Debug)]
+pub struct Table<T> {
+    chunks: Arc<Vec<Arc<Chunk<T>>>>,
+    by_key: imbl::HashMap<Arc<str>, u32>,
+    /// The last names of deleted rows, since old events still point at them.
+    retired: imbl::HashMap<u32, Arc<str>>,
+    highest: u32,
+    len: usize,
+}
+
+impl<T> Default for Table<T> {
+    fn default() -> Self {
+        Self { chunks: Arc::default(), by_key: Default::default(), retired: Default::default(), highest: 0, len: 0 }
+    }
+}
+
+impl<T> Clone for Table<T> {
+    fn clone(&self) -> Self {
+        Self { chunks: self.chunks.clone(), by_key: self.by_key.clone(), retired: self.retired.clone(), ..*self }
+    }
+}
+
+impl<T: Entity> PartialEq for Table<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.highest == other.highest && self.iter().eq(other.iter())
+    }
+}
+
+impl<T: Entity> Table<T> {
+    pub fn get(&self, id: T::Id) -> Option<&Arc<T>> {
+        self.chunks.get(id.index() / CHUNK)?[id.index() % CHUNK].as_ref()
+    }
+
+    pub fn by_key(&self, key: &str) -> Option<&Arc<T>> {
+        self.get((*self.by_key.get(key)?).into())
+    }
+
+    /// In the order of their ids.
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Arc<T>> {
+        self.chunks.iter().flat_map(|chunk| chunk.iter().flatten())
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    pub fn next_id(&self) -> T::Id {
+        (self.highest + 1).into()
+    }
+
+    /// The row's name, also after it was deleted.
+    pub fn name(&self, id: T::Id) -> Option<&str> {
+        self.get(id).map(|row| row.name()).or_else(|| self.retired.get(&id.into()).map(|name| &**name))
+    }
+
+    pub(super) fn retire(&mut self, id: u32, name: &str) {
+        self.highest = self.highest.max(id);
+        self.retired.insert(id, name.into());
+    }
+
+    /// Stores or deletes a row, and returns the one that was there.
+    pub(super) fn set(&mut self, id: T::Id, row: Option<Arc<T>>) -> Option<Arc<T>> {
+        let chunks = Arc::make_mut(&mut self.chunks);
+        if chunks.len() <= id.index() / CHUNK {
+            chunks.resize(id.index() / CHUNK + 1, Arc::new([const { None }; CHUNK]));
+        }
+        let slot = &mut Arc::make_mut(&mut chunks[id.index() / CHUNK])[id.index() % CHUNK];
+        let old = std::mem::replace(slot, row.clone());
+
+        let (old_key, new_key) = (old.as_deref().and_then(T::key), row.as_deref().and_then(T::key));
+        if old_key != new_key {
+            if let Some(key) = old_key {
+                self.by_key.remove(key);
+            }
+            if let Some(key) = new_key {
+                self.by_key.insert(key.into(), id.into());
+            }
+        }
+        if let (Some(old), None) = (&old, &row) {
+            self.retire(id.into(), old.name());
+        }
+        self.highest = self.highest.max(id.into());
+        self.len = self.len + usize::from(row.is_some()) - usize::from(old.is_some());
+        old
+    }
+}

@@ -1,0 +1,148 @@
+//! A tenant's own settings, and summaries of it.
+
+use campuscore_shared::{Action, Problem, access::Can, impact::Tally, support::SupportStatus, tenants as wire};
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Actor, Draft, Entity, Reach, Result, State, Viewer, features, folders,
+    ids::{SettingsId, UserId},
+    people::{self, Grant, User},
+    roles::{self, INSTITUTION_ADMIN},
+    state::labelled,
+    support, text,
+    viewer::{etag, rights},
+};
+
+const DEFAULT_MAX_ADMINS: u32 = 2;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Settings {
+    pub id: SettingsId,
+    pub slug: String,
+    pub name: String,
+    pub is_suspended: bool,
+    pub max_admins: u32,
+}
+
+labelled!(Settings, slug, name);
+
+static BLANK: Settings =
+    Settings { id: SettingsId(1), slug: String::new(), name: String::new(), is_suspended: false, max_admins: 0 };
+
+impl State {
+    pub fn tenant(&self) -> &Settings {
+        self.settings.get(BLANK.id).map_or(&BLANK, |settings| settings)
+    }
+}
+
+/// Founds the platform: the state whose people are the superusers, and whose features are the registry.
+pub fn found_platform(draft: &mut Draft, name: &str) -> Result<()> {
+    draft.save("deployment_created", Settings { name: text::name(name)?, ..BLANK.clone() }).map(drop)
+}
+
+/// Founds a tenant in an empty state, with the system roles, the registry's features and its first admin.
+pub fn found(draft: &mut Draft, new: &wire::NewTenant, platform: &State) -> Result<UserId> {
+    let (slug, name) = (text::slug(&new.slug)?, text::name(&new.name)?);
+    let settings = Settings { slug, name, max_admins: DEFAULT_MAX_ADMINS, ..BLANK.clone() };
+    draft.put(settings.clone())?;
+    roles::seed(draft)?;
+    draft.seal("tenant_created", settings.reference());
+    features::mirror(draft, platform)?;
+
+    let grants = vec![Grant::manual(INSTITUTION_ADMIN, Reach::All, draft.now(), None)];
+    let admin = User { grants, ..User::new(draft.state()) };
+    people::add(draft, admin, &new.admin_email, new.admin_name.as_deref().unwrap_or_default()).map_err(|problem| {
+        let field = format!("admin_{}", problem.more.field.as_deref().unwrap_or("email"));
+        problem.in_field(&field)
+    })
+}
+
+pub fn update(draft: &mut Draft, patch: &wire::TenantPatch) -> Result<()> {
+    let mut settings = draft.open(draft.state().tenant().clone().into())?;
+    if let Some(name) = &patch.name {
+        settings.name = text::name(name)?;
+    }
+    if patch.max_admins == Some(0) {
+        return Err(Problem::invalid("invalid_field", "A tenant needs at least one admin.").in_field("max_admins"));
+    }
+    if patch.is_suspended == Some(true) && !settings.is_suspended {
+        draft.remark(format!("Nobody at {} can use the console, and host applications are refused.", settings.name));
+    }
+    settings.max_admins = patch.max_admins.unwrap_or(settings.max_admins);
+    settings.is_suspended = patch.is_suspended.unwrap_or(settings.is_suspended);
+    draft.save("tenant_updated", settings).map(drop)
+}
+
+fn feature_counts(state: &State) -> (u64, u64) {
+    let available = state.features.iter().filter(|feature| feature.is_offered());
+    available.fold((0, 0), |(all, enabled), feature| (all + 1, enabled + u64::from(feature.is_enabled)))
+}
+
+pub fn view(viewer: &Viewer) -> wire::Tenant {
+    let Viewer { state, now, .. } = *viewer;
+    let settings = state.tenant();
+    let tokens = |status| state.support_tokens.iter().filter(|token| token.status(now) == status).count() as u64;
+    let (features_available, features_enabled) = feature_counts(state);
+    wire::Tenant {
+        slug: settings.slug.clone(),
+        name: settings.name.clone(),
+        is_suspended: settings.is_suspended,
+        max_admins: settings.max_admins,
+        features_available,
+        features_enabled,
+        waiting_tokens: tokens(SupportStatus::Waiting),
+        active_grants: tokens(SupportStatus::Active),
+        my_grant_until: viewer.authority.grant.and_then(|id| state.support_tokens.get(id)).map(|grant| grant.ends_at()),
+        rights: rights(etag(settings), [(Can::Edit, viewer.require(Action::ManagePlatform))]),
+    }
+}
+
+pub fn standing(viewer: &Viewer, revision: u64) -> wire::Standing {
+    let Viewer { state, authority, now, .. } = *viewer;
+    let reach = authority.reach(Action::ReadPeople).unwrap_or(Reach::NOWHERE);
+    let campuses = state.campuses.iter().filter(|campus| reach.includes(Some(campus.id)));
+    let grants = support::visible(viewer).filter(|token| token.status(now) == SupportStatus::Active);
+    // How busy a tenant is, is the tenant's own business.
+    let is_outside = matches!(authority.actor, Actor::Vendor(_)) && authority.grant.is_none();
+    wire::Standing {
+        tenant: state.tenant().named(),
+        capacity: authority.capacity(),
+        capabilities: authority.capabilities(),
+        campuses: campuses.map(|campus| campus.named()).collect(),
+        reaches_all: reach == Reach::All,
+        grants: grants.map(|token| support::view(viewer, token)).collect(),
+        revision: if is_outside { 0 } else { revision },
+        now,
+    }
+}
+
+pub fn overview(viewer: &Viewer) -> wire::Overview {
+    let state = viewer.state;
+    let features = viewer.may(Action::ReadFeatures).then(|| feature_counts(state));
+    let count_folders = |only_public: bool| {
+        let scope = viewer.authority.reach(Action::ReadFolders)?;
+        Some(folders::within(state, &scope).filter(|folder| folder.is_public || !only_public).count() as u64)
+    };
+    let people = viewer.seen_among(state.active_users().clone());
+    wire::Overview {
+        people: Some(people.count()),
+        folders: count_folders(false),
+        public_folders: count_folders(true),
+        features_available: features.map(|(available, _)| available),
+        features_enabled: features.map(|(_, enabled)| enabled),
+        mappings: viewer.may(Action::ReadConfiguration).then_some(state.mappings.len() as u64),
+        roles: role_tallies(viewer, &people),
+    }
+}
+
+/// How many of these people hold each role, most first.
+pub(crate) fn role_tallies(viewer: &Viewer, people: &crate::ids::IdSet<UserId>) -> Vec<Tally> {
+    let tally = |role: &roles::Role| Tally {
+        key: role.slug.clone(),
+        name: role.name.clone(),
+        count: viewer.state.holders(role.id, viewer.now).count_shared(people),
+    };
+    let mut tallies: Vec<_> = viewer.state.roles.iter().map(|role| tally(role)).filter(|row| row.count > 0).collect();
+    tallies.sort_by_key(|tally| std::cmp::Reverse(tally.count));
+    tallies
+}

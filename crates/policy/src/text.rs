@@ -1,0 +1,87 @@
+//! Checks on what people type.
+
+use campuscore_shared::Problem;
+
+use crate::Result;
+
+const MAX_NAME_CHARS: usize = 200;
+const MAX_SLUG_CHARS: usize = 64;
+const MAX_EMAIL_CHARS: usize = 254;
+
+fn refuse<T>(field: &str, detail: String) -> Result<T> {
+    Err(Problem::invalid("invalid_field", detail).in_field(field))
+}
+
+/// The start of some input, safe to quote in a message.
+pub fn excerpt(text: &str) -> String {
+    let mut start: String = text.chars().take(80).map(|c| if c.is_control() { '\u{FFFD}' } else { c }).collect();
+    if text.chars().nth(80).is_some() {
+        start.push('…');
+    }
+    start
+}
+
+/// Trimmed text of at most `max` characters, kept exactly, so with no line breaks either.
+pub fn exact(field: &str, text: &str, max: usize) -> Result<String> {
+    let text = text.trim();
+    if text.chars().count() > max {
+        return refuse(field, format!("The {field} is longer than {max} characters."));
+    }
+    if text.chars().any(char::is_control) {
+        return refuse(field, format!("The {field} holds a line break or another control character."));
+    }
+    Ok(text.to_owned())
+}
+
+/// Free text, which may be empty. Line breaks and tabs become spaces.
+pub fn line(field: &str, text: &str, max: usize) -> Result<String> {
+    let pieces: Vec<&str> = text.split(['\r', '\n', '\t']).filter(|piece| !piece.is_empty()).collect();
+    exact(field, &pieces.join(" "), max)
+}
+
+pub fn required(field: &str, text: String) -> Result<String> {
+    if text.is_empty() { refuse(field, format!("The {field} is empty.")) } else { Ok(text) }
+}
+
+pub fn optional_name(text: &str) -> Result<String> {
+    line("name", text, MAX_NAME_CHARS)
+}
+
+pub fn name(text: &str) -> Result<String> {
+    required("name", optional_name(text)?)
+}
+
+pub fn slug(text: &str) -> Result<String> {
+    let slug = required("slug", exact("slug", text, MAX_SLUG_CHARS)?)?;
+    let is_plain = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit();
+    if !slug.starts_with(is_plain) || !slug.chars().all(|c| is_plain(c) || matches!(c, '_' | '-')) {
+        let rule = "lower-case letters, digits, - and _, starting with a letter or digit";
+        return refuse("slug", format!("“{slug}” is not a slug. Use {rule}."));
+    }
+    Ok(slug)
+}
+
+/// The form in which emails are stored and looked up. Only ASCII is lowered: Unicode rules would make distinct
+/// addresses equal (the Kelvin sign lowers to `k`), and so hand one person another's account.
+pub fn email_key(text: &str) -> String {
+    text.trim().to_ascii_lowercase()
+}
+
+pub fn email(text: &str) -> Result<String> {
+    let email = email_key(&required("email", exact("email", text, MAX_EMAIL_CHARS)?)?);
+    let is_part =
+        |part: &str| !part.is_empty() && !part.contains(|c: char| c.is_whitespace() || "@|,;<>\"".contains(c));
+    match email.split_once('@') {
+        Some((local, domain)) if is_part(local) && is_part(domain) => Ok(email),
+        _ => refuse("email", format!("“{}” is not an email address.", excerpt(text))),
+    }
+}
+
+/// "A", "A and B", "A, B and C".
+pub fn list(items: &[impl AsRef<str>]) -> String {
+    let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
+    match items.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => items.concat(),
+    }
+}

@@ -1,0 +1,137 @@
+//! A tenant as one caller may see it.
+
+use std::sync::Arc;
+
+use campuscore_shared::{Action, Named, Problem, Rights, Timestamp, access::Can};
+use serde::Serialize;
+use sha2::{Digest, Sha256};
+
+use crate::{
+    Actor, Authority, Entity, Reach, Result, State,
+    ids::{IdSet, UserId, sorted},
+    state::Labelled,
+    text,
+};
+
+#[derive(Clone, Copy)]
+pub struct Viewer<'a> {
+    pub state: &'a State,
+    pub authority: &'a Authority,
+    pub now: Timestamp,
+    /// The platform's state, which has the names of superusers.
+    platform: Option<&'a State>,
+}
+
+impl<'a> Viewer<'a> {
+    pub fn new(state: &'a State, authority: &'a Authority, now: Timestamp) -> Self {
+        Self { state, authority, now, platform: None }
+    }
+
+    pub fn with_platform(self, platform: &'a State) -> Self {
+        Self { platform: Some(platform), ..self }
+    }
+
+    pub fn scope(&self, action: Action) -> Result<Reach> {
+        self.authority.scope(action)
+    }
+
+    pub fn require(&self, action: Action) -> Result<()> {
+        self.scope(action).map(drop)
+    }
+
+    pub fn may(&self, action: Action) -> bool {
+        self.authority.reach(action).is_some()
+    }
+
+    /// Whether the caller may know who this person is.
+    pub fn sees(&self, user: UserId) -> bool {
+        let scope = self.authority.reach(Action::ReadPeople);
+        scope.zip(self.state.users.get(user)).is_some_and(|(scope, user)| user.is_within(&scope))
+    }
+
+    /// Those of `people` for whom [`Viewer::sees`] is true.
+    pub fn seen_among(&self, mut people: IdSet<UserId>) -> IdSet<UserId> {
+        match self.authority.reach(Action::ReadPeople).unwrap_or(Reach::NOWHERE) {
+            Reach::All => {}
+            Reach::Campuses(campuses) => {
+                let mut members = IdSet::default();
+                let index = &self.state.index.campus_members;
+                campuses.into_iter().filter_map(|campus| index.get(campus)).for_each(|set| members.add(set));
+                people.keep(&members);
+            }
+        }
+        people
+    }
+
+    /// The person's email and name, or a stand-in with no key if the caller may not see them.
+    pub fn person_named(&self, user: UserId) -> Named {
+        match self.state.people.get(user) {
+            Some(person) if self.sees(user) => person.named(),
+            None if self.sees(user) => Named::new("", format!("Person {}", user.0)),
+            _ => Named::new("", "Someone outside your reach"),
+        }
+    }
+
+    /// Who did something. Staff who administer are named to all who may see what they did.
+    pub fn actor_name(&self, actor: Actor) -> String {
+        let person = |state: Option<&State>, id: UserId| Some(state?.people.get(id)?.name().to_owned());
+        match actor {
+            Actor::System => "The server".to_owned(),
+            Actor::User(id) => person(Some(self.state), id).unwrap_or_else(|| format!("Person {}", id.0)),
+            Actor::Vendor(id) => {
+                format!("{} (vendor)", person(self.platform, id).unwrap_or_else(|| format!("Superuser {}", id.0)))
+            }
+            Actor::Service(id) => format!("{} (service)", self.state.service_keys.name(id).unwrap_or("Unknown")),
+        }
+    }
+
+    /// The object that a path names by its slug, or by its number if its kind has no slugs.
+    pub fn find<T: Entity>(&self, key: &str) -> Result<Arc<T>> {
+        let table = T::table(self.state);
+        let numbered = || table.get(key.parse::<u32>().ok()?.into()).filter(|row| row.key().is_none());
+        let found = table.by_key(&key.trim().to_ascii_lowercase()).or_else(numbered);
+        found.cloned().ok_or_else(|| missing::<T>(key))
+    }
+
+    /// The object that a field of the request names.
+    pub fn resolve<T: Entity>(&self, field: &str, key: &str) -> Result<T::Id> {
+        self.find::<T>(key).map(|row| row.id()).map_err(|problem| as_field::<T>(problem, field))
+    }
+
+    pub fn resolve_all<T: Entity>(
+        &self,
+        field: &str,
+        keys: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<Vec<T::Id>> {
+        keys.into_iter().map(|key| self.resolve::<T>(field, key.as_ref())).collect::<Result<Vec<_>>>().map(sorted)
+    }
+}
+
+pub(crate) fn missing<T: Entity>(key: &str) -> Problem {
+    Problem::not_found(format!("There is no {} “{}”.", T::NOUN, text::excerpt(key)))
+}
+
+/// A name that is unknown in a path is a 404; in a field, it makes the request invalid.
+pub(crate) fn as_field<T: Entity>(mut problem: Problem, field: &str) -> Problem {
+    if problem.status == 404 {
+        problem.status = 422;
+        problem.code = format!("unknown_{}", campuscore_shared::word_of(&T::KIND));
+    }
+    problem.in_field(field)
+}
+
+/// A version of an object: a hash of its content, quoted as the header wants it.
+pub fn etag(content: &impl Serialize) -> String {
+    let hash = Sha256::digest(serde_json::to_vec(content).unwrap_or_default());
+    format!("\"{}\"", &format!("{hash:x}")[..20])
+}
+
+/// An object's `permissions`, from the same checks that its commands make.
+pub(crate) fn rights(etag: String, checks: impl IntoIterator<Item = (Can, Result<()>)>) -> Rights {
+    let mut rights = Rights { etag, ..Rights::default() };
+    for (can, outcome) in checks {
+        rights.permissions.insert(can, outcome.is_ok());
+        rights.refusals.extend(outcome.err().map(|problem| (can, problem.detail)));
+    }
+    rights
+}
