@@ -1,1 +1,39 @@
+//! The CampusCore access service: HTTP, authentication and storage around the policy crate.
 
+mod api;
+mod auth;
+mod clock;
+mod commit;
+mod denials;
+mod deployment;
+mod http;
+pub mod sample;
+mod serve;
+mod setup;
+mod store;
+
+use campuscore_shared::Problem;
+
+pub use crate::{
+    clock::Clock,
+    deployment::{Deployment, Options},
+    http::openapi::document as openapi,
+    serve::{Server, Tls},
+    setup::FirstSuperuser,
+};
+
+type Result<T, E = Problem> = std::result::Result<T, E>;
+
+/// Logs a fault of the server's own, and tells the caller no more than that there was one.
+fn internal(error: impl std::fmt::Display) -> Problem {
+    tracing::error!(%error, "internal error");
+    Problem::new(500, "internal_error", "The server could not do this. Its log has the cause.")
+}
+
+/// Runs work that may take long, without holding up other requests on this thread.
+fn heavy<T>(work: impl FnOnce() -> T) -> T {
+    match tokio::runtime::Handle::current().runtime_flavor() {
+        tokio::runtime::RuntimeFlavor::MultiThread => tokio::task::block_in_place(work),
+        _ => work(),
+    }
+}

@@ -1,0 +1,77 @@
+//! One line of the log.
+
+use campuscore_policy::{Actor, Change, Plan, Ref, State, change::Detail, ids::SupportTokenId};
+use campuscore_shared::Timestamp;
+use serde::{Deserialize, Serialize};
+
+const FORMAT_VERSION: u32 = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum LineType {
+    Event,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Event {
+    #[serde(rename = "type")]
+    line_type: LineType,
+    #[serde(rename = "v")]
+    version: u32,
+    /// Counts from 1 within a tenant, with no gaps.
+    pub seq: u64,
+    /// Never earlier than the event before.
+    pub at: Timestamp,
+    pub action: String,
+    pub actor: Actor,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub grant: Option<SupportTokenId>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub target: Option<Ref>,
+    /// The `seq` of the first event of the same write.
+    pub batch: u64,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub changes: Vec<Change>,
+    #[serde(default, skip_serializing_if = "Detail::is_empty")]
+    pub detail: Detail,
+}
+
+impl Event {
+    /// The events of a plan, for a log that ends at `last_seq`.
+    pub fn of_plan(plan: &Plan, last_seq: u64) -> impl Iterator<Item = Self> {
+        let batch = last_seq + 1;
+        plan.steps.iter().zip(batch..).map(move |(step, seq)| Self {
+            line_type: LineType::Event,
+            version: FORMAT_VERSION,
+            seq,
+            at: plan.now,
+            action: step.action.to_owned(),
+            actor: plan.authority.actor,
+            grant: plan.authority.grant,
+            target: step.target,
+            batch,
+            changes: step.changes.iter().filter(|change| !change.is_private()).cloned().collect(),
+            detail: step.detail.clone(),
+        })
+    }
+
+    /// The event's line, without a line end. These exact bytes are stored, and never written again.
+    pub fn to_line(&self) -> serde_json::Result<String> {
+        serde_json::to_string(self)
+    }
+
+    pub fn from_line(line: &str) -> Result<Self, String> {
+        let event: Self = serde_json::from_str(line).map_err(|error| error.to_string())?;
+        if event.version > FORMAT_VERSION {
+            return Err(format!("the event has format version {}, which needs a newer CampusCore", event.version));
+        }
+        Ok(event)
+    }
+}
+
+/// Rebuilds a tenant's access state from its events, in order.
+pub fn replay<'a>(events: impl IntoIterator<Item = &'a Event>) -> State {
+    let mut state = State::default();
+    events.into_iter().flat_map(|event| &event.changes).for_each(|change| state.apply(change));
+    state
+}

@@ -1,0 +1,131 @@
+//! The fields of a changed object in words, before and after.
+
+use campuscore_policy::{
+    Actor, Change, Delta, Entity,
+    ids::{RoleId, UserId},
+    people::{Grant, User},
+};
+use campuscore_shared::{audit::FieldChange, mappings::Match, people::Source, thousands};
+
+use crate::{Event, Narrator};
+
+/// A longer list of people shows those who came or went, and counts the rest.
+const MAX_NAMES: usize = 20;
+
+type Facts = Vec<(String, String)>;
+
+fn facts<const N: usize>(facts: [(&str, String); N]) -> Facts {
+    facts.into_iter().map(|(field, value)| (field.to_owned(), value)).collect()
+}
+
+fn yes_no(flag: bool) -> String {
+    if flag { "Yes" } else { "No" }.to_owned()
+}
+
+fn joined(names: impl Iterator<Item = String>) -> String {
+    names.collect::<Vec<_>>().join(", ")
+}
+
+fn compare<T: Entity>(delta: &Delta<T>, describe: impl Fn(&T) -> Facts) -> Vec<FieldChange> {
+    let [before, after] = [&delta.before, &delta.after].map(|side| side.as_deref().map(&describe).unwrap_or_default());
+    let value = |side: &Facts, field: &str| side.iter().find(|fact| fact.0 == field).map(|fact| fact.1.clone());
+    let fields = before.iter().chain(after.iter().filter(|fact| value(&before, &fact.0).is_none()));
+    let changes = fields.map(|(field, _)| FieldChange {
+        field: field.clone(),
+        before: value(&before, field).unwrap_or_default(),
+        after: value(&after, field).unwrap_or_default(),
+    });
+    changes.filter(|change| change.before != change.after).collect()
+}
+
+pub(crate) fn changed(narrator: &Narrator, change: &Change, event: &Event) -> Vec<FieldChange> {
+    // Founding a tenant also makes its system roles, which need no telling.
+    if event.target.is_some_and(|target| target != change.target()) {
+        return Vec::new();
+    }
+    let state = narrator.viewer.state;
+    let roles = |roles: &[RoleId]| joined(roles.iter().map(|role| narrator.role(*role)));
+    let campus = |id| state.campuses.name(id).unwrap_or_default().to_owned();
+    match change {
+        Change::Settings(delta) => compare(delta, |row| {
+            facts([
+                ("Name", row.name.clone()),
+                ("Suspended", yes_no(row.is_suspended)),
+                ("Most admins", row.max_admins.to_string()),
+            ])
+        }),
+        Change::Campus(delta) => compare(delta, |row| facts([("Name", row.name.clone())])),
+        Change::Provider(delta) => compare(delta, |row| facts([("Name", row.name.clone())])),
+        Change::Role(delta) => compare(delta, |row| {
+            facts([
+                ("Name", row.name.clone()),
+                ("Description", row.description.clone()),
+                ("Active", yes_no(row.is_active)),
+            ])
+        }),
+        Change::User(delta) => compare(delta, |row: &User| {
+            let campuses = joined(row.campuses.iter().copied().map(campus));
+            let mut all = facts([("Active", yes_no(row.is_active)), ("Campuses", campuses)]);
+            all.extend(row.grants.iter().map(|grant| assignment(narrator, grant)));
+            all
+        }),
+        Change::Mapping(delta) => compare(delta, |row| {
+            facts([
+                ("Provider", state.providers.name(row.provider).unwrap_or_default().to_owned()),
+                ("Group", format!("Group {}", row.group.0)),
+                ("Ignores case", yes_no(row.matching == Match::Iexact)),
+                ("Role", narrator.role(row.role)),
+                ("Reach", row.reach.in_words(state)),
+            ])
+        }),
+        Change::Feature(delta) => compare(delta, |row| {
+            facts([
+                ("Name", row.definition.name.clone()),
+                ("Description", row.definition.description.clone()),
+                ("Deprecated", yes_no(row.definition.is_deprecated)),
+                ("Available", yes_no(row.is_available)),
+                ("Enabled", yes_no(row.is_enabled)),
+                ("Roles", roles(&row.roles)),
+            ])
+        }),
+        Change::Folder(delta) => compare(delta, |row| {
+            let on_both_sides =
+                |user: &UserId| delta.sides().filter(|side| side.users.binary_search(user).is_ok()).count() == 2;
+            facts([
+                ("Name", row.name.clone()),
+                ("Campus", row.campus.map(campus).unwrap_or_default()),
+                ("Owner", row.owner.map(|owner| narrator.person(owner)).unwrap_or_default()),
+                ("Public", yes_no(row.is_public)),
+                ("Roles", roles(&row.roles)),
+                ("Named people", people(narrator, &row.users, on_both_sides)),
+            ])
+        }),
+        Change::ServiceKey(delta) => compare(delta, |row| {
+            facts([("Name", row.name.clone()), ("Ends", row.ends_at.map(|at| at.to_string()).unwrap_or_default())])
+        }),
+        Change::SupportToken(delta) => compare(delta, |row| {
+            let holder = row.activation.map(|activation| narrator.actor(Actor::Vendor(activation.vendor)));
+            facts([
+                ("Reason", row.reason.clone()),
+                ("Hours", row.hours.to_string()),
+                ("Activated by", holder.unwrap_or_default()),
+                ("Revoked", yes_no(row.revoked_at.is_some())),
+            ])
+        }),
+        Change::Person(_) | Change::IdpGroup(_) => Vec::new(),
+    }
+}
+
+fn assignment(narrator: &Narrator, grant: &Grant) -> (String, String) {
+    let source = if grant.source == Source::Sso { "from the IdP" } else { "by hand" };
+    let end = grant.expires_at.map(|end| format!(", until {end}")).unwrap_or_default();
+    (format!("{} ({source})", narrator.role(grant.role)), grant.reach.in_words(narrator.viewer.state) + &end)
+}
+
+fn people(narrator: &Narrator, users: &[UserId], stays: impl Fn(&UserId) -> bool) -> String {
+    let is_long = users.len() > MAX_NAMES;
+    let shown: Vec<_> = users.iter().filter(|user| !(is_long && stays(user))).take(MAX_NAMES).collect();
+    let rest = (users.len() - shown.len()) as u64;
+    let names = shown.into_iter().map(|user| narrator.person(*user));
+    joined(names.chain((rest > 0).then(|| format!("{} others", thousands(rest)))))
+}

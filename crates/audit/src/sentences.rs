@@ -1,0 +1,123 @@
+//! Events in words.
+
+use campuscore_policy::{
+    Actor, Change, Ref, Viewer,
+    ids::{RoleId, UserId},
+    state::Kind,
+    text,
+};
+use campuscore_shared::{audit::AuditEntry, count_of};
+
+use crate::{Event, facts};
+
+/// Tells events to one caller, naming only the people whom they may see.
+#[derive(Clone, Copy)]
+pub struct Narrator<'a> {
+    pub viewer: Viewer<'a>,
+    /// Without this, people appear by number.
+    pub names: bool,
+}
+
+impl Narrator<'_> {
+    pub fn entry(&self, event: &Event) -> AuditEntry {
+        let actor_name = self.actor(event.actor);
+        let target_name = event.target.map(|target| self.target(target));
+        AuditEntry {
+            seq: event.seq,
+            at: event.at,
+            action: event.action.clone(),
+            actor: event.actor.to_string(),
+            summary: format!("{actor_name} {}.", self.deed(event, target_name.as_deref().unwrap_or_default())),
+            actor_name,
+            target: event.target.map(String::from),
+            target_name,
+            grant: event.grant.map(u32::from),
+            batch: event.batch,
+            fields: event.changes.iter().flat_map(|change| facts::changed(self, change, event)).collect(),
+            detail: event.detail.clone(),
+        }
+    }
+
+    pub fn actor(&self, actor: Actor) -> String {
+        match actor {
+            Actor::User(id) if !self.names => format!("Person {}", id.0),
+            Actor::Vendor(id) if !self.names => format!("Superuser {}", id.0),
+            _ => self.viewer.actor_name(actor),
+        }
+    }
+
+    pub fn person(&self, id: UserId) -> String {
+        if self.names { self.viewer.person_named(id).name } else { format!("Person {}", id.0) }
+    }
+
+    pub(crate) fn role(&self, id: RoleId) -> String {
+        self.target(Ref { kind: Kind::Role, id: id.0 })
+    }
+
+    pub fn target(&self, target: Ref) -> String {
+        match (target.kind, self.viewer.state.name_of(target)) {
+            (Kind::User | Kind::Person, _) => self.person(UserId(target.id)),
+            (Kind::Mapping | Kind::IdpGroup, _) | (_, None) => format!("{} {}", target.kind.noun(), target.id),
+            (_, Some(name)) => name.to_owned(),
+        }
+    }
+
+    fn deed(&self, event: &Event, target: &str) -> String {
+        let noun = event.target.map_or("", |target| target.kind.noun());
+        let detail = |key: &str| event.detail.get(key).and_then(|value| value.as_str()).unwrap_or_default();
+        let times = match event.detail.get("count").and_then(|count| count.as_u64()) {
+            Some(count) if count > 1 => format!(", {}", count_of(count, "time", "times")),
+            _ => String::new(),
+        };
+        match (event.action.as_str(), event.changes.last()) {
+            ("role_granted" | "role_revoked", Some(Change::User(delta))) => {
+                let sides = delta.before.as_deref().zip(delta.after.as_deref());
+                let roles = sides.map(|(before, after)| before.roles_differing_from(after)).unwrap_or_default();
+                let roles = text::list(&roles.into_iter().map(|role| self.role(role)).collect::<Vec<_>>());
+                match event.action == "role_granted" {
+                    true => format!("granted {roles} to {target}"),
+                    false => format!("revoked {roles} from {target}"),
+                }
+            }
+            ("feature_state_updated", Some(Change::Feature(delta))) => match delta.after.as_deref() {
+                Some(now) if delta.alters(|feature| feature.is_available) => match now.is_available {
+                    true => format!("made {target} available"),
+                    false => format!("withdrew {target}"),
+                },
+                Some(now) if now.is_enabled => {
+                    let roles: Vec<_> = now.roles.iter().map(|role| self.role(*role)).collect();
+                    format!("enabled {target} for {}", text::list(&roles))
+                }
+                _ => format!("turned off {target}"),
+            },
+            (action, Some(Change::Mapping(delta))) => {
+                let role = delta.sides().next_back().map(|mapping| self.role(mapping.role)).unwrap_or_default();
+                format!("{} a mapping to {role}", verb(action))
+            }
+            ("feature_state_created", _) => format!("registered the feature {target}"),
+            ("folder_access_updated", _) => format!("changed who can read {target}"),
+            ("support_token_issued", _) => format!("issued a support token for “{target}”"),
+            ("support_token_activated", _) => format!("activated the support token for “{target}”"),
+            ("support_token_revoked", _) => format!("revoked support access for “{target}”"),
+            ("support_activation_failed", _) => format!("failed to activate a support token{times}"),
+            ("permission_denied", _) => format!("was refused: {}{times}", detail("attempt")),
+            ("signed_in", _) => "signed in".to_owned(),
+            ("signed_out", _) => "signed out".to_owned(),
+            ("sign_in_failed", _) => format!("refused a sign-in as {target}{times}"),
+            ("invitation_accepted", _) => "accepted an invitation and set a password".to_owned(),
+            ("sign_ins_ended", _) => format!("ended the sign-ins of {target}"),
+            (action, _) if noun == "person" => format!("{} {target}", verb(action)),
+            (action, _) if event.target.is_some() => format!("{} the {noun} {target}", verb(action)),
+            (action, _) => format!("did “{}”", action.replace('_', " ")),
+        }
+    }
+}
+
+/// Actions end in their verb: `folder_deleted`.
+fn verb(action: &str) -> &str {
+    match action.rsplit('_').next().unwrap_or(action) {
+        "created" => "added",
+        "updated" => "edited",
+        verb => verb,
+    }
+}

@@ -1,0 +1,185 @@
+//! Signing in and out.
+
+use std::sync::Arc;
+
+use campuscore_policy::{Actor, Authority, Entity, Ref, State, ids::UserId, state::Labelled, text};
+use campuscore_shared::{
+    Named, Problem,
+    api::*,
+    auth::{Credentials, Health, Me, SignedIn},
+    problem::code,
+};
+
+use crate::{
+    Result,
+    auth::{
+        callers::{self, actor_in},
+        invitations, passwords,
+        throttle::Limit,
+        tokens,
+    },
+    commit::{Author, Write},
+    denials::Denial,
+    deployment::Tenant,
+    http::{Cx, Handle, Reply},
+    store::sql,
+};
+
+/// Failed sign-ins in a throttle's window: for one email from one address, from one address, and for one email.
+const FAILURES: [u32; 3] = [5, 100, 50];
+
+impl Handle for GetHealth {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        Ok(Health {
+            status: "ok".to_owned(),
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            deployment: cx.platform.state.tenant().name.clone(),
+            sample: cx.deployment.options.is_sample,
+        })
+    }
+}
+
+fn me(cx: &Cx, home: &State, actor: Actor) -> Me {
+    let authority = Authority::of(home, actor, cx.now);
+    let who = match actor {
+        Actor::User(user) | Actor::Vendor(user) => home.people.get(user).map(|person| person.named()),
+        Actor::Service(key) => home.service_keys.get(key).map(|key| Named::new("", key.name())),
+        Actor::System => None,
+    };
+    let Named { key: email, name } = who.unwrap_or_default();
+    Me {
+        email,
+        name,
+        capacity: authority.capacity(),
+        tenant: (!matches!(actor, Actor::Vendor(_))).then(|| home.tenant().named()),
+        capabilities: authority.capabilities(),
+        deployment: cx.platform.state.tenant().name.clone(),
+        sample: cx.deployment.options.is_sample,
+        now: cx.now,
+    }
+}
+
+impl Handle for GetMe {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        Ok(me(cx, &cx.snapshot.state, cx.caller()?.actor))
+    }
+}
+
+fn bad_credentials() -> Problem {
+    Problem::new(401, code::BAD_CREDENTIALS, "The email or the password is wrong.")
+}
+
+/// Signs in a person who has proved who they are. `confirm` holds the proof to account in the same transaction.
+async fn admit(cx: &Cx, tenant: &Arc<Tenant>, user: UserId, confirm: impl FnOnce(&mut Write)) -> Result<SignedIn> {
+    if cx.is_dry_run() {
+        return Err(Problem::new(400, "invalid_query", "Signing in has no dry run."));
+    }
+    let actor = actor_in(tenant, user);
+    let sign_in = |write: &mut Write| {
+        if !write.state().is_active(user) {
+            return Err(bad_credentials());
+        }
+        write.authority().require_not_suspended()?;
+        confirm(write);
+        let (token, expires_at) = callers::sign_in(write, user);
+        Ok(SignedIn { token, expires_at, me: me(cx, write.state(), actor) })
+    };
+    cx.deployment.apply(tenant, Author::Caller(actor), sign_in).await
+}
+
+struct Account {
+    tenant: Arc<Tenant>,
+    named: Named,
+    user: UserId,
+    hash: String,
+}
+
+/// The active accounts that have this email and a password. One email can have an account in several tenants.
+async fn accounts(cx: &Cx, credentials: &Credentials) -> Result<Vec<Account>> {
+    let Ok(email) = text::email(&credentials.email) else { return Ok(Vec::new()) };
+    let query = sql!(
+        "SELECT people.tenant_id, people.id, passwords.hash FROM people JOIN passwords \
+         ON passwords.tenant_id = people.tenant_id AND passwords.user_id = people.id \
+         WHERE people.email = ? ORDER BY people.tenant_id",
+        email,
+    );
+    let mut accounts = Vec::new();
+    for (id, user, hash) in cx.deployment.db.all(query, |row| Ok((row.take()?, row.take()?, row.take()?))).await? {
+        let tenant = cx.deployment.tenant_by_id(id)?;
+        let snapshot = cx.deployment.snapshot(&tenant).await?;
+        let named = snapshot.state.tenant().named();
+        if snapshot.state.is_active(user) && credentials.tenant.as_ref().is_none_or(|slug| *slug == named.key) {
+            accounts.push(Account { tenant, named, user, hash });
+        }
+    }
+    Ok(accounts)
+}
+
+impl Handle for SignIn {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let (email, address) = (text::email_key(&self.body.email), format!("{:?}", cx.address));
+        let keys: [&[&str]; 3] = [&["sign-in", &email, &address], &["address", &address], &["email", &email]];
+        let limits: Vec<Limit> = FAILURES.into_iter().zip(keys).map(|(most, key)| Limit::new(most, key)).collect();
+        cx.deployment.count_attempt(&limits).await?;
+
+        let (mut fitting, mut others) = (Vec::new(), Vec::new());
+        for account in accounts(cx, &self.body).await? {
+            let fits = passwords::verify(&self.body.password, account.hash.clone()).await?;
+            if fits { &mut fitting } else { &mut others }.push(account);
+        }
+        if fitting.is_empty() {
+            if others.is_empty() {
+                passwords::verify_nothing(&self.body.password).await?;
+            }
+            for account in others {
+                let (tenant, target) = (account.tenant.id, Some(Ref::user(account.user)));
+                let (code, attempt) = (code::BAD_CREDENTIALS.to_owned(), "sign in".to_owned());
+                let denial = Denial { tenant, actor: Actor::System, action: "sign_in_failed", target, code, attempt };
+                cx.deployment.audit_denial(denial).await;
+            }
+            return Err(bad_credentials());
+        }
+        // Whoever holds one account of this email must not get free guesses at its others.
+        if others.is_empty() {
+            cx.deployment.forgive_attempt(&limits).await?;
+        }
+        let [account] = fitting.as_slice() else {
+            let mut problem = Problem::conflict(code::CHOOSE_TENANT, "You have several accounts here. Choose one.");
+            problem.more.choices = fitting.into_iter().map(|account| account.named).collect();
+            return Err(problem);
+        };
+        let unchanged = "UPDATE passwords SET hash = hash WHERE tenant_id = ? AND user_id = ? AND hash = ?";
+        let unchanged = sql!(unchanged, account.tenant.id, account.user, account.hash).or_else(bad_credentials());
+        admit(cx, &account.tenant, account.user, |write| write.also(unchanged)).await
+    }
+}
+
+impl Handle for AcceptInvitation {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let hash = tokens::hash_pasted(&self.body.invitation);
+        let query = sql!("SELECT tenant_id, user_id FROM invitations WHERE hash = ? AND expires_at > ?", hash, cx.now);
+        let found = cx.deployment.db.one(query, |cells| Ok((cells.take()?, cells.take()?))).await?;
+        let (tenant, user) = found.ok_or_else(invitations::invalid)?;
+        let password = passwords::hash(&self.body.password).await?;
+        admit(cx, &cx.deployment.tenant_by_id(tenant)?, user, |write| {
+            write.also(sql!("DELETE FROM invitations WHERE hash = ?", hash).or_else(invitations::invalid()));
+            passwords::set(write, user, password);
+            write.record("invitation_accepted", Some(Ref::user(user)));
+        })
+        .await
+    }
+}
+
+impl Handle for SignOut {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let caller = cx.caller()?;
+        let not_a_person = || Problem::conflict("not_a_sign_in", "A service key is revoked, not signed out.");
+        let user = caller.user().ok_or_else(not_a_person)?;
+        cx.write_only(|write| {
+            write.also_ending_sign_ins(sql!("DELETE FROM sign_ins WHERE hash = ?", caller.token_hash));
+            write.record("signed_out", Some(Ref::user(user)));
+            Ok(())
+        })
+        .await
+    }
+}

@@ -1,0 +1,53 @@
+//! Features and their registry.
+
+use campuscore_policy::features::{self, registry};
+use campuscore_shared::api::*;
+
+use super::by_key;
+use crate::http::{Cx, Handle, Reply};
+
+impl Handle for ListRegistry {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        registry::list(&cx.platform.state, &self.list)
+    }
+}
+
+impl Handle for SyncRegistry {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let definitions = registry::parse(&self.body.0)?;
+        let (writes, outcome) = cx.deployment.plan_registry_sync(cx.caller()?.actor, &definitions).await?;
+        cx.save(writes, outcome).await
+    }
+}
+
+impl Handle for ListFeatures {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.read(|viewer| features::list(viewer, &self.list))
+    }
+}
+
+impl Handle for GetFeature {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        by_key(&cx.viewer(), &self.slug, features::view)
+    }
+}
+
+impl Handle for PutAvailability {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write(
+            |draft| features::set_availability(draft, &self.slug, &self.body),
+            |viewer, ()| by_key(viewer, &self.slug, features::view),
+        )
+        .await
+    }
+}
+
+impl Handle for PutEnablement {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write(
+            |draft| features::set_enablement(draft, &self.slug, &self.body),
+            |viewer, ()| by_key(viewer, &self.slug, features::view),
+        )
+        .await
+    }
+}

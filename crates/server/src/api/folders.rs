@@ -1,0 +1,68 @@
+//! Folders.
+
+use axum::response::Response;
+use campuscore_policy::{Viewer, folders};
+use campuscore_shared::api::*;
+
+use super::by_id;
+use crate::{
+    Result,
+    http::{Cx, Handle, Reply, Respond, stream},
+};
+
+impl Handle for ListFolders {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.read(|viewer| folders::list(viewer, &self.list, &self.query))
+    }
+}
+
+impl Handle for GetFolder {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.read(|viewer| folders::find(viewer, &self.key).map(|folder| folders::view(viewer, &folder)))
+    }
+}
+
+impl Handle for ListReaders {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.read(|viewer| folders::list_readers(viewer, &self.key, &self.list))
+    }
+}
+
+impl Handle for CreateFolder {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write(|draft| folders::create(draft, &self.body), by_id(folders::view)).await
+    }
+}
+
+impl Handle for UpdateFolder {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write(|draft| folders::update(draft, &self.key, &self.body), by_id(folders::view)).await
+    }
+}
+
+impl Handle for PutFolderAccess {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write(|draft| folders::set_access(draft, &self.key, &self.body), by_id(folders::view)).await
+    }
+}
+
+impl Handle for DeleteFolder {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write_only(|draft| folders::delete(draft, &self.key)).await
+    }
+}
+
+impl Handle for ImportFolders {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write_plain(|draft| folders::import::import(draft, &self.body.0)).await
+    }
+}
+
+impl Respond for GetAccessReport {
+    async fn respond(self, cx: &Cx) -> Result<Response> {
+        let (snapshot, authority, now) = (cx.snapshot.clone(), cx.authority.clone(), cx.now);
+        Ok(stream("text/csv; charset=utf-8", move |send| {
+            folders::report::write(&Viewer::new(&snapshot.state, &authority, now), send)
+        }))
+    }
+}

@@ -1,0 +1,59 @@
+//! Identity providers and mappings.
+
+use campuscore_policy::{mappings, providers};
+use campuscore_shared::api::*;
+
+use super::{by_id, by_key};
+use crate::http::{Cx, Handle, Reply};
+
+impl Handle for ListProviders {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        providers::list(&cx.viewer(), &self.list)
+    }
+}
+
+impl Handle for PutProvider {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write(
+            |draft| providers::put(draft, &self.slug, &self.body),
+            |viewer, ()| by_key(viewer, &self.slug, providers::view),
+        )
+        .await
+    }
+}
+
+impl Handle for DeleteProvider {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write_only(|draft| providers::delete(draft, &self.slug)).await
+    }
+}
+
+impl Handle for ListMappings {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.read(|viewer| mappings::list(viewer, &self.list))
+    }
+}
+
+impl Handle for GetMapping {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        by_key(&cx.viewer(), &self.id, mappings::view)
+    }
+}
+
+impl Handle for CreateMapping {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write(|draft| mappings::create(draft, &self.body), by_id(mappings::view)).await
+    }
+}
+
+impl Handle for UpdateMapping {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write(|draft| mappings::update(draft, &self.id, &self.body), by_id(mappings::view)).await
+    }
+}
+
+impl Handle for DeleteMapping {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write_only(|draft| mappings::delete(draft, &self.id)).await
+    }
+}

@@ -1,0 +1,27 @@
+//! The handlers. Each one joins an endpoint to a command or a view of the policy crate, and decides nothing itself.
+
+mod audit;
+mod auth;
+mod campuses;
+mod checks;
+mod features;
+mod folders;
+mod mappings;
+mod people;
+mod roles;
+mod support;
+mod tenants;
+
+use campuscore_policy::{Entity, Viewer};
+
+use crate::{Result, internal};
+
+/// Turns a view of an object into a view of the id that a command returns.
+fn by_id<T: Entity, V>(view: fn(&Viewer, &T) -> V) -> impl Fn(&Viewer, T::Id) -> Result<V> {
+    move |viewer, id| T::table(viewer.state).get(id).map(|row| view(viewer, row)).ok_or_else(|| internal("lost a row"))
+}
+
+/// The view of the object that a path names.
+fn by_key<T: Entity, V>(viewer: &Viewer, key: &str, view: fn(&Viewer, &T) -> V) -> Result<V> {
+    viewer.find::<T>(key).map(|row| view(viewer, &row))
+}

@@ -1,0 +1,87 @@
+//! People and their roles.
+
+use campuscore_policy::{Ref, people};
+use campuscore_shared::{api::*, auth::Invitation};
+
+use super::by_id;
+use crate::{
+    auth::invitations,
+    http::{Cx, Handle, Reply},
+};
+
+impl Handle for ListPeople {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.read(|viewer| people::list(viewer, &self.list, &self.query))
+    }
+}
+
+impl Handle for GetPerson {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        people::find(&cx.viewer(), &self.user).map(|user| people::view(&cx.viewer(), &user))
+    }
+}
+
+impl Handle for ListPersonAccess {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.read(|viewer| people::access(viewer, &self.user, &self.list, self.query.kind))
+    }
+}
+
+impl Handle for ListMyAccess {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.read(|viewer| people::own_access(viewer, &self.list, self.query.kind))
+    }
+}
+
+impl Handle for CreatePerson {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write(|draft| people::create(draft, &self.body), by_id(people::view)).await
+    }
+}
+
+impl Handle for UpdatePerson {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write(|draft| people::update(draft, &self.user, &self.body), by_id(people::view)).await
+    }
+}
+
+impl Handle for GrantRole {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write(|draft| people::grant(draft, &self.user, &self.body), by_id(people::view)).await
+    }
+}
+
+impl Handle for RevokeRole {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write(|draft| people::revoke(draft, &self.user, &self.role, self.query.source), by_id(people::view)).await
+    }
+}
+
+impl Handle for ImportPeople {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write_plain(|draft| people::import::import(draft, &self.body.0)).await
+    }
+}
+
+impl Handle for InvitePerson {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write_plain(|write| {
+            let user = people::open(write, &self.user)?.id;
+            let issued = invitations::issue(write, user)?;
+            Ok(Invitation { invitation: cx.unless_dry_run(issued.invitation).flatten(), ..issued })
+        })
+        .await
+    }
+}
+
+impl Handle for EndPersonSignIns {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write_only(|write| {
+            let user = people::open(write, &self.user)?.id;
+            write.end_sign_ins_of(user);
+            write.record("sign_ins_ended", Some(Ref::user(user)));
+            Ok(())
+        })
+        .await
+    }
+}

@@ -1,0 +1,50 @@
+//! Tenants.
+
+use campuscore_policy::{
+    listing::{self, Search},
+    tenants,
+};
+use campuscore_shared::api::*;
+
+use crate::http::{Cx, Handle, Reply};
+
+impl Handle for ListTenants {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let search = Search::new(self.list.q.as_deref());
+        let mut all = cx.read_each_tenant(tenants::view).await?;
+        all.retain(|tenant| search.matches(&[&tenant.name, &tenant.slug]));
+        listing::sorted_page(all, &self.list, &[("name", &|tenant| &tenant.name), ("slug", &|tenant| &tenant.slug)])
+    }
+}
+
+impl Handle for CreateTenant {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let (writes, mut created) = cx.deployment.plan_tenant(cx.caller()?.actor, &self.body).await?;
+        created.admin.invitation = cx.unless_dry_run(created.admin.invitation).flatten();
+        cx.save(writes, created).await
+    }
+}
+
+impl Handle for GetTenant {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        Ok(tenants::view(&cx.viewer()))
+    }
+}
+
+impl Handle for UpdateTenant {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write(|draft| tenants::update(draft, &self.body), |viewer, ()| Ok(tenants::view(viewer))).await
+    }
+}
+
+impl Handle for GetStanding {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        Ok(tenants::standing(&cx.viewer(), cx.snapshot.revision))
+    }
+}
+
+impl Handle for GetOverview {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        Ok(cx.read(tenants::overview))
+    }
+}

@@ -1,0 +1,142 @@
+//! From a bearer token to the caller.
+
+use std::{collections::HashMap, sync::Arc};
+
+use campuscore_policy::{
+    Actor, Ref,
+    ids::{ServiceKeyId, UserId},
+    people::User,
+};
+use campuscore_shared::{Problem, Secret, Timestamp, problem::code, time::HOUR};
+use parking_lot::RwLock;
+
+use super::tokens;
+use crate::{
+    Deployment, Result,
+    commit::Write,
+    deployment::{Tenant, TenantId},
+    store::sql,
+};
+
+const SIGN_IN_LASTS: i64 = 12 * HOUR;
+
+pub struct Caller {
+    pub actor: Actor,
+    /// The platform, for a superuser.
+    pub home: Arc<Tenant>,
+    pub token_hash: String,
+    expires_at: Timestamp,
+}
+
+impl Caller {
+    /// Their id among the people of their home.
+    pub fn user(&self) -> Option<UserId> {
+        match self.actor {
+            Actor::User(user) | Actor::Vendor(user) => Some(user),
+            Actor::Service(_) | Actor::System => None,
+        }
+    }
+}
+
+pub fn actor_in(tenant: &Tenant, user: UserId) -> Actor {
+    if tenant.is_platform() { Actor::Vendor(user) } else { Actor::User(user) }
+}
+
+/// Tokens that were found in the database. Ending any sign-in empties it.
+#[derive(Default)]
+pub struct Callers(RwLock<Cache>);
+
+#[derive(Default)]
+struct Cache {
+    by_hash: HashMap<String, Arc<Caller>>,
+    /// Keeps a look-up that overlapped with an ending from storing what it found.
+    generation: u64,
+}
+
+impl Callers {
+    pub fn forget_all(&self) {
+        let mut cache = self.0.write();
+        *cache = Cache { by_hash: HashMap::new(), generation: cache.generation + 1 };
+    }
+}
+
+pub fn signed_out() -> Problem {
+    Problem::new(401, code::SIGNED_OUT, "You are not signed in, or your sign-in has ended. Sign in again.")
+}
+
+/// Starts a sign-in for a person who has proved who they are.
+pub fn sign_in(write: &mut Write, user: UserId) -> (Secret, Timestamp) {
+    let (token, now) = (tokens::generate(tokens::SIGN_IN), write.now());
+    write.also(sql!(
+        "INSERT INTO sign_ins (hash, tenant_id, user_id, created_at, expires_at) VALUES (?, ?, ?, ?, ?)",
+        tokens::hash(token.expose()),
+        write.tenant_id(),
+        user,
+        now,
+        now + SIGN_IN_LASTS,
+    ));
+    write.record("signed_in", Some(Ref::user(user)));
+    (token, now + SIGN_IN_LASTS)
+}
+
+pub fn service_token(write: &mut Write, key: ServiceKeyId) -> Secret {
+    let token = tokens::generate(tokens::SERVICE_KEY);
+    let text = "INSERT INTO service_key_hashes (hash, tenant_id, key_id) VALUES (?, ?, ?)";
+    write.also(sql!(text, tokens::hash(token.expose()), write.tenant_id(), key));
+    token
+}
+
+impl Deployment {
+    pub(crate) async fn authenticate(&self, token: &str) -> Result<Arc<Caller>> {
+        let hash = tokens::hash(token);
+        let (cached, generation) = {
+            let cache = self.callers.0.read();
+            (cache.by_hash.get(&hash).cloned(), cache.generation)
+        };
+        let caller = match cached {
+            Some(caller) => caller,
+            None => {
+                let caller = Arc::new(self.look_up(token, hash.clone()).await?.ok_or_else(signed_out)?);
+                let mut cache = self.callers.0.write();
+                if cache.generation == generation {
+                    cache.by_hash.insert(hash, caller.clone());
+                }
+                caller
+            }
+        };
+        let home = self.snapshot(&caller.home).await?;
+        let still_works = match caller.actor {
+            Actor::Service(key) => home.state.service_keys.get(key).is_some_and(|key| key.works()),
+            _ => caller.user().is_some_and(|user| home.state.is_active(user)),
+        };
+        if still_works && self.now_in(&home) < caller.expires_at { Ok(caller) } else { Err(signed_out()) }
+    }
+
+    async fn look_up(&self, token: &str, token_hash: String) -> Result<Option<Caller>> {
+        let is_service = token.starts_with(tokens::SERVICE_KEY);
+        let query = match is_service {
+            true => {
+                sql!("SELECT tenant_id, key_id, ? FROM service_key_hashes WHERE hash = ?", User::FOREVER, token_hash)
+            }
+            false => sql!("SELECT tenant_id, user_id, expires_at FROM sign_ins WHERE hash = ?", token_hash),
+        };
+        let found: Option<(TenantId, u32, Timestamp)> =
+            self.db.one(query, |cells| Ok((cells.take()?, cells.take()?, cells.take()?))).await?;
+        let Some((tenant, id, expires_at)) = found else { return Ok(None) };
+        let home = self.tenant_by_id(tenant)?;
+        let actor = if is_service { Actor::Service(id.into()) } else { actor_in(&home, id.into()) };
+        Ok(Some(Caller { actor, home, token_hash, expires_at }))
+    }
+
+    /// Deletes sign-ins, invitations and throttles whose time has passed.
+    pub(crate) async fn sweep_credentials(&self) -> Result<()> {
+        let now = self.options.clock.now();
+        let statements = vec![
+            sql!("DELETE FROM sign_ins WHERE expires_at <= ?", now),
+            sql!("DELETE FROM invitations WHERE expires_at <= ?", now),
+            sql!("DELETE FROM throttles WHERE ends_at <= ?", now),
+        ];
+        self.callers.0.write().by_hash.retain(|_, caller| now < caller.expires_at);
+        self.db.write(statements).await
+    }
+}

@@ -1,0 +1,32 @@
+//! Invitations: one-time codes with which a person sets, or resets, their password.
+
+use campuscore_policy::{Ref, ids::UserId};
+use campuscore_shared::{Problem, auth::Invitation, time::DAY};
+
+use super::tokens;
+use crate::{Result, commit::Write, store::sql};
+
+const VALID_FOR: i64 = 7 * DAY;
+
+/// Replaces the person's earlier invitation, if they have one.
+pub fn issue(write: &mut Write, user: UserId) -> Result<Invitation> {
+    let Some(person) = write.state().people.get(user).filter(|_| write.state().is_active(user)).cloned() else {
+        return Err(Problem::conflict("user_deactivated", "This person is deactivated. Reactivate them first."));
+    };
+    let (code, expires_at) = (tokens::generate(tokens::INVITATION), write.now() + VALID_FOR);
+    write.also(sql!(
+        "INSERT INTO invitations (tenant_id, user_id, hash, expires_at) VALUES (?, ?, ?, ?) \
+         ON CONFLICT (tenant_id, user_id) DO UPDATE SET hash = excluded.hash, expires_at = excluded.expires_at",
+        write.tenant_id(),
+        user,
+        tokens::hash(code.expose()),
+        expires_at,
+    ));
+    write.record("person_invited", Some(Ref::user(user)));
+    Ok(Invitation { invitation: Some(code), email: person.email.clone(), expires_at })
+}
+
+pub fn invalid() -> Problem {
+    Problem::invalid("invitation_invalid", "This invitation is mistyped, used or expired. Ask for a new one.")
+        .in_field("invitation")
+}

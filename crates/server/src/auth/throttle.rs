@@ -1,0 +1,64 @@
+//! Limits on guessing. They live in the database, so a restart does not reset them.
+
+use campuscore_shared::{
+    Problem, Timestamp, count_of,
+    problem::code,
+    time::{MINUTE, SECOND},
+};
+
+use super::tokens;
+use crate::{Deployment, Result, store::sql};
+
+const WINDOW: i64 = 15 * MINUTE;
+
+/// At most `attempts` failures in a window under one key.
+pub struct Limit {
+    key: String,
+    attempts: u32,
+}
+
+impl Limit {
+    /// The parts are hashed, since they hold emails and addresses.
+    pub fn new(attempts: u32, parts: &[&str]) -> Self {
+        Self { key: tokens::hash(&parts.join("\n")), attempts }
+    }
+}
+
+impl Deployment {
+    /// Counts an attempt before it is judged, so that guesses sent all at once are limited too. Give the narrowest
+    /// limit first: a caller who is past it does not use up the wider ones, and so cannot lock others out.
+    pub(crate) async fn count_attempt(&self, limits: &[Limit]) -> Result<()> {
+        let now = self.options.clock.now();
+        for limit in limits {
+            let count = sql!(
+                "INSERT INTO throttles (key, attempts, ends_at) VALUES (?, 1, ?) ON CONFLICT (key) DO UPDATE SET \
+                 attempts = CASE WHEN throttles.ends_at > ? THEN throttles.attempts + 1 ELSE 1 END, \
+                 ends_at = CASE WHEN throttles.ends_at > ? THEN throttles.ends_at ELSE excluded.ends_at END \
+                 RETURNING attempts, ends_at",
+                limit.key,
+                now + WINDOW,
+                now,
+                now,
+            );
+            let counted = self.db.write_returning(count, |cells| Ok((cells.take::<u32>()?, cells.take()?))).await?;
+            if let Some((_, ends_at)) = counted.filter(|(attempts, _)| *attempts > limit.attempts) {
+                return Err(throttled(now, ends_at));
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes back an attempt that turned out right.
+    pub(crate) async fn forgive_attempt(&self, limits: &[Limit]) -> Result<()> {
+        let text = "UPDATE throttles SET attempts = attempts - 1 WHERE key = ? AND attempts > 0";
+        self.db.write(limits.iter().map(|limit| sql!(text, limit.key)).collect()).await
+    }
+}
+
+fn throttled(now: Timestamp, until: Timestamp) -> Problem {
+    let seconds = ((until.0 - now.0) / SECOND) as u64 + 1;
+    let wait = count_of(seconds.div_ceil(60), "minute", "minutes");
+    let mut problem = Problem::new(429, code::THROTTLED, format!("Too many failed attempts. Try again in {wait}."));
+    problem.more.retry_after = Some(seconds);
+    problem
+}

@@ -1,0 +1,32 @@
+//! Random tokens. Each has 160 bits of entropy, so a fast hash is enough to store it.
+
+use campuscore_shared::Secret;
+use rand::{rngs::OsRng, seq::SliceRandom};
+use sha2::{Digest, Sha256};
+
+/// No `i`, `l`, `o` or `u`, so that a token survives being read aloud.
+const ALPHABET: &[u8; 32] = b"0123456789abcdefghjkmnpqrstvwxyz";
+const LENGTH: usize = 32;
+
+/// The prefixes tell people, and secret scanners, what a token is.
+pub const SIGN_IN: &str = "ccs_";
+pub const SERVICE_KEY: &str = "cck_";
+pub const INVITATION: &str = "cci_";
+pub const SUPPORT: &str = "cct_";
+
+pub fn random_text(length: usize) -> String {
+    (0..length).filter_map(|_| ALPHABET.choose(&mut OsRng)).map(|byte| char::from(*byte)).collect()
+}
+
+pub fn generate(prefix: &str) -> Secret {
+    Secret::new(format!("{prefix}{}", random_text(LENGTH)))
+}
+
+pub fn hash(token: &str) -> String {
+    format!("{:x}", Sha256::digest(token))
+}
+
+/// The hash of a token that went through mail or chat, which add spaces and line breaks.
+pub fn hash_pasted(token: &Secret) -> String {
+    hash(&token.expose().chars().filter(|c| c.is_ascii_alphanumeric() || *c == '_').collect::<String>())
+}

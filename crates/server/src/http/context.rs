@@ -1,0 +1,192 @@
+//! What a handler works with: the caller, the tenant as they see it, and the way to write to it.
+
+use std::{net::IpAddr, sync::Arc};
+
+use campuscore_audit::Narrator;
+use campuscore_policy::{Actor, Authority, Ref, Viewer, impact};
+use campuscore_shared::{
+    Impact, Nothing, Problem, Saved, Timestamp,
+    audit::AuditEntry,
+    endpoint::{Meta, Policy},
+    impact::WriteOptions,
+    problem::code,
+};
+
+use crate::{
+    Deployment, Result,
+    auth::callers::{Caller, signed_out},
+    commit::{Author, Ready, Write},
+    deployment::{Snapshot, Tenant},
+    heavy, store,
+};
+
+/// How far back a stale write is told what it missed.
+const MAX_MISSED_EVENTS: u32 = 20;
+
+pub struct Cx {
+    pub deployment: Arc<Deployment>,
+    pub caller: Option<Arc<Caller>>,
+    /// The tenant in the path; without one, the caller's own.
+    pub tenant: Arc<Tenant>,
+    pub snapshot: Arc<Snapshot>,
+    pub platform: Arc<Snapshot>,
+    pub authority: Authority,
+    pub now: Timestamp,
+    pub address: Option<IpAddr>,
+    pub(super) options: WriteOptions,
+    pub(super) if_match: Option<String>,
+    meta: &'static Meta,
+}
+
+impl Cx {
+    pub(super) async fn new(
+        deployment: Arc<Deployment>,
+        meta: &'static Meta,
+        caller: Option<Arc<Caller>>,
+        tenant: Arc<Tenant>,
+        address: Option<IpAddr>,
+    ) -> Result<Self> {
+        let snapshot = deployment.snapshot(&tenant).await?;
+        let platform = deployment.snapshot(&deployment.platform).await?;
+        let now = deployment.now_in(&snapshot);
+        let authority =
+            caller.as_ref().map_or_else(Authority::nobody, |it| Authority::of(&snapshot.state, it.actor, now));
+        let (options, if_match) = Default::default();
+        Ok(Self { deployment, caller, tenant, snapshot, platform, authority, now, address, options, if_match, meta })
+    }
+
+    pub(super) fn check_policy(&self, authority: &Authority) -> Result<()> {
+        match self.meta.policy {
+            Policy::Needs(action) => authority.scope(action).map(drop),
+            Policy::Public | Policy::SignsIn | Policy::Own => Ok(()),
+        }
+    }
+
+    pub fn caller(&self) -> Result<&Caller> {
+        self.caller.as_deref().ok_or_else(signed_out)
+    }
+
+    pub fn is_dry_run(&self) -> bool {
+        self.options.dry_run == Some(true)
+    }
+
+    /// A secret that a dry run made is never stored, so it must not be shown.
+    pub fn unless_dry_run<T>(&self, secret: T) -> Option<T> {
+        (!self.is_dry_run()).then_some(secret)
+    }
+
+    pub fn viewer(&self) -> Viewer<'_> {
+        Viewer::new(&self.snapshot.state, &self.authority, self.now).with_platform(&self.platform.state)
+    }
+
+    /// Draws a view whose cost grows with the tenant.
+    pub fn read<T>(&self, view: impl FnOnce(&Viewer) -> T) -> T {
+        heavy(|| view(&self.viewer()))
+    }
+
+    /// Draws a view of each tenant, for a superuser.
+    pub async fn read_each_tenant<T>(&self, mut view: impl FnMut(&Viewer) -> T) -> Result<Vec<T>> {
+        let mut views = Vec::new();
+        for tenant in self.deployment.tenants() {
+            let snapshot = self.deployment.snapshot(&tenant).await?;
+            let now = self.deployment.now_in(&snapshot);
+            let authority = Authority::of(&snapshot.state, self.caller()?.actor, now);
+            views.push(view(&Viewer::new(&snapshot.state, &authority, now).with_platform(&self.platform.state)));
+        }
+        Ok(views)
+    }
+
+    /// Starts a write as the caller. The policy is checked again, since a revocation may have been ahead in the queue.
+    pub async fn begin(&self, tenant: &Arc<Tenant>) -> Result<Write> {
+        let write = self.deployment.begin(tenant, Author::Caller(self.caller()?.actor)).await?;
+        self.check_policy(write.authority())?;
+        Ok(write)
+    }
+
+    /// Runs a command, previews it, and commits it unless this is a dry run. `view` draws the answer.
+    pub async fn write<X, T>(
+        &self,
+        command: impl FnOnce(&mut Write) -> Result<X>,
+        view: impl FnOnce(&Viewer, X) -> Result<T>,
+    ) -> Result<Saved<T>> {
+        self.write_to(&self.tenant, command, view).await
+    }
+
+    /// As [`Cx::write`], where the command's own result is the answer.
+    pub async fn write_plain<T>(&self, command: impl FnOnce(&mut Write) -> Result<T>) -> Result<Saved<T>> {
+        self.write(command, |_, value| Ok(value)).await
+    }
+
+    /// As [`Cx::write`], with nothing to answer but the impact.
+    pub async fn write_only(&self, command: impl FnOnce(&mut Write) -> Result<()>) -> Result<Saved<Nothing>> {
+        self.write(command, |_, ()| Ok(Nothing {})).await
+    }
+
+    pub async fn write_to<X, T>(
+        &self,
+        tenant: &Arc<Tenant>,
+        command: impl FnOnce(&mut Write) -> Result<X>,
+        view: impl FnOnce(&Viewer, X) -> Result<T>,
+    ) -> Result<Saved<T>> {
+        let mut write = self.begin(tenant).await?;
+        write.expect(self.if_match.clone());
+        let outcome = match heavy(|| command(&mut write)) {
+            Ok(outcome) => outcome,
+            Err(problem) => return Err(self.explained(problem, write).await),
+        };
+        let ready = write.finish()?;
+        let value = view(&ready.plan.viewer().with_platform(&self.platform.state), outcome)?;
+        self.save(vec![ready], value).await
+    }
+
+    /// Previews finished writes and, unless this is a dry run, commits them as one.
+    pub async fn save<T>(&self, writes: Vec<Ready>, value: T) -> Result<Saved<T>> {
+        let (changed, dry_run) = (writes.iter().any(Ready::changes_anything), self.is_dry_run());
+        let event = writes.first().and_then(Ready::first_seq).filter(|_| !dry_run);
+        Ok(Saved { value, impact: self.preview_and_commit(writes).await?, dry_run, changed, event })
+    }
+
+    async fn preview_and_commit(&self, writes: Vec<Ready>) -> Result<Impact> {
+        let impact = heavy(|| match writes.as_slice() {
+            [write] => impact::of(&write.plan, &self.options),
+            _ => impact::total(writes.iter().map(|write| impact::of(&write.plan, &self.options))),
+        });
+        if self.options.expect_impact.as_ref().is_some_and(|digest| *digest != impact.digest) {
+            let detail = "Who gains and loses access has changed since the preview. Nothing was saved.";
+            let mut problem = Problem::conflict(code::IMPACT_CHANGED, detail);
+            problem.more.impact = Some(impact);
+            return Err(problem);
+        }
+        if !self.is_dry_run() {
+            self.deployment.commit(writes).await?;
+        }
+        Ok(impact)
+    }
+
+    /// Adds to a 412 who changed what.
+    async fn explained(&self, mut problem: Problem, write: Write) -> Problem {
+        if let (412, Some(subject)) = (problem.status, write.subject()) {
+            problem.more.changes = self.missed(&write, subject).await.unwrap_or_default();
+            if let Some(last) = problem.more.changes.first() {
+                problem.detail = format!("{} {}", problem.detail, last.summary);
+            }
+        }
+        problem
+    }
+
+    /// The changes to an object since the version in `If-Match`, newest first; the last one if that cannot be told.
+    async fn missed(&self, write: &Write, subject: Ref) -> Result<Vec<AuditEntry>> {
+        let mut events =
+            store::events::latest_on(&self.deployment.db, write.tenant_id(), subject, MAX_MISSED_EVENTS).await?;
+        events.retain(|event| !event.changes.is_empty() || event.detail.contains_key("fields"));
+        let began_at_theirs =
+            |event: &campuscore_audit::Event| event.changes.iter().any(|it| it.etag_before() == self.if_match);
+        events.truncate(events.iter().position(began_at_theirs).unwrap_or(0) + 1);
+        let authority = write.authority();
+        if matches!(authority.actor, Actor::Vendor(_)) && authority.grant.is_none() {
+            events.retain(|event| matches!(event.actor, Actor::Vendor(_)) && event.grant.is_none());
+        }
+        let narrator = Narrator { viewer: write.viewer().with_platform(&self.platform.state), names: true };
+        Ok(events.iter().map(|event| narrator.entry(event)).collect())
+    }
+}

@@ -1,0 +1,68 @@
+//! The router. It is made from the endpoint declarations, so an endpoint without a handler does not compile, and a
+//! route cannot be added without its policy.
+
+mod context;
+mod dispatch;
+pub mod openapi;
+mod responses;
+
+use std::sync::Arc;
+
+use axum::{
+    Router,
+    response::Response,
+    routing::{MethodFilter, get, on},
+};
+use campuscore_shared::{
+    Problem,
+    api::*,
+    endpoint::{Endpoint, Method},
+    with_endpoints,
+};
+use serde::Serialize;
+
+pub use self::{context::Cx, responses::stream};
+use crate::{Deployment, Result};
+
+pub type Reply<E> = Result<<E as Endpoint>::Reply>;
+
+/// Answers an endpoint, once the caller has passed its policy.
+pub trait Handle: Endpoint<Reply: Serialize> {
+    fn handle(self, cx: &Cx) -> impl Future<Output = Reply<Self>> + Send;
+}
+
+/// As [`Handle`], for an endpoint that makes its own response, such as a stream.
+pub trait Respond: Endpoint {
+    fn respond(self, cx: &Cx) -> impl Future<Output = Result<Response>> + Send;
+}
+
+impl<E: Handle> Respond for E {
+    async fn respond(self, cx: &Cx) -> Result<Response> {
+        responses::json(E::META, &self.handle(cx).await?)
+    }
+}
+
+fn route<E: Respond>(router: Router<Arc<Deployment>>) -> Router<Arc<Deployment>> {
+    let method = match E::META.method {
+        Method::Get => MethodFilter::GET,
+        Method::Post => MethodFilter::POST,
+        Method::Put => MethodFilter::PUT,
+        Method::Patch => MethodFilter::PATCH,
+        Method::Delete => MethodFilter::DELETE,
+    };
+    router.route(&E::META.template(), on(method, dispatch::Route::of::<E>()))
+}
+
+pub fn router(deployment: Arc<Deployment>) -> Router {
+    let mut router = Router::new().route("/openapi.json", get(async || axum::Json(openapi::document())));
+    macro_rules! routes {
+        ($($endpoint:ident)*) => { $(router = route::<$endpoint>(router);)* };
+    }
+    with_endpoints!(routes);
+    router
+        .fallback(async || responses::problem(Problem::new(404, "no_such_route", "This server has no such route.")))
+        .method_not_allowed_fallback(async || {
+            responses::problem(Problem::new(405, "method_not_allowed", "This route does not take this method."))
+        })
+        .with_state(deployment)
+}

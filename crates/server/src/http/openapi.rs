@@ -1,0 +1,118 @@
+//! The OpenAPI document, made from the endpoint declarations.
+
+use std::any::TypeId;
+
+use campuscore_shared::{
+    Problem,
+    api::*,
+    endpoint::{Download, Effect, Endpoint, Policy, Upload},
+    impact::WriteOptions,
+    with_endpoints, word_of,
+};
+use serde_json::{Map, Value, json};
+use utoipa::ToSchema;
+
+#[derive(Default)]
+struct Document {
+    paths: Map<String, Value>,
+    schemas: Map<String, Value>,
+}
+
+fn is<T: 'static, U: 'static>() -> bool {
+    TypeId::of::<T>() == TypeId::of::<U>()
+}
+
+impl Document {
+    /// The type's own schema. Those that it refers to join the components.
+    fn inline<T: ToSchema>(&mut self) -> Value {
+        let mut parts = Vec::new();
+        T::schemas(&mut parts);
+        self.schemas.extend(parts.into_iter().map(|(name, schema)| (name, json!(schema))));
+        json!(T::schema())
+    }
+
+    fn query_parameters<T: ToSchema>(&mut self) -> Vec<Value> {
+        let schema = self.inline::<T>();
+        let fields = schema["properties"].as_object().into_iter().flatten();
+        let parameter = |(name, field): (&String, &Value)| {
+            // A parameter is left out, never null.
+            let mut field = field["oneOf"]
+                .as_array()
+                .and_then(|it| it.iter().find(|it| it["type"] != "null"))
+                .unwrap_or(field)
+                .clone();
+            if field["type"].is_array() {
+                field["type"] = field["type"][0].clone();
+            }
+            json!({"name": name, "in": "query", "schema": field})
+        };
+        fields.map(parameter).collect()
+    }
+
+    fn content<T: ToSchema + 'static>(&mut self) -> Value {
+        match is::<T, Upload>() || is::<T, Download>() {
+            true => json!({"*/*": {"schema": {"type": "string", "format": "binary"}}}),
+            false => json!({"application/json": {"schema": self.inline::<T>()}}),
+        }
+    }
+
+    fn add<E: Endpoint<List: ToSchema, Query: ToSchema, Body: ToSchema, Reply: ToSchema>>(&mut self) {
+        let meta = E::META;
+        let in_path = meta.in_tenant().then_some(&"tenant").into_iter().chain(meta.params);
+        let mut parameters: Vec<Value> = in_path
+            .map(|name| json!({"name": name, "in": "path", "required": true, "schema": {"type": "string"}}))
+            .collect();
+        parameters.extend(self.query_parameters::<E::List>());
+        parameters.extend(self.query_parameters::<E::Query>());
+        if meta.effect == Effect::Writes && meta.policy != Policy::SignsIn {
+            parameters.extend(
+                ["dry_run", "expect_impact", "impact_names", "impact_q", "If-Match"]
+                    .map(|name| json!({"$ref": format!("#/components/parameters/{name}")})),
+            );
+        }
+        let (policy, security) = match meta.policy {
+            Policy::Public | Policy::SignsIn => ("public".to_owned(), json!([])),
+            Policy::Own => ("signed_in".to_owned(), json!([{"bearer": []}])),
+            Policy::Needs(action) => (word_of(&action), json!([{"bearer": []}])),
+        };
+        let mut operation = json!({
+            "operationId": meta.name,
+            "summary": meta.summary,
+            "x-policy": policy,
+            "security": security,
+            "parameters": parameters,
+            "responses": {
+                "200": {"description": "Done.", "content": self.content::<E::Reply>()},
+                "default": {"$ref": "#/components/responses/Problem"},
+            },
+        });
+        if !is::<E::Body, ()>() {
+            operation["requestBody"] = json!({"required": true, "content": self.content::<E::Body>()});
+        }
+        self.paths.entry(meta.template()).or_insert(json!({}))[meta.method.as_str().to_lowercase()] = operation;
+    }
+}
+
+pub fn document() -> Value {
+    let mut document = Document::default();
+    macro_rules! add_all {
+        ($($endpoint:ident)*) => { $(document.add::<$endpoint>();)* };
+    }
+    with_endpoints!(add_all);
+    let mut shared = document.query_parameters::<WriteOptions>();
+    shared.push(json!({"name": "If-Match", "in": "header", "schema": {"type": "string"}}));
+    let name = |parameter: &Value| parameter["name"].as_str().unwrap_or_default().to_owned();
+    let shared: Map<_, _> = shared.into_iter().map(|parameter| (name(&parameter), parameter)).collect();
+    let problem = json!({"application/problem+json": {"schema": document.inline::<Problem>()}});
+    json!({
+        "openapi": "3.1.0",
+        "info": {"title": "CampusCore admin API", "version": env!("CARGO_PKG_VERSION")},
+        "paths": document.paths,
+        "components": {
+            "schemas": document.schemas,
+            "parameters": shared,
+            "responses": {"Problem": {"description": "Refused, or failed.", "content": problem}},
+            "securitySchemes": {"bearer": {"type": "http", "scheme": "bearer"}},
+        },
+    })
+}

@@ -1,0 +1,71 @@
+//! Turning answers and problems into HTTP responses.
+
+use std::io;
+
+use axum::{
+    body::Body,
+    http::{HeaderValue, StatusCode, header},
+    response::Response,
+};
+use campuscore_shared::{Problem, endpoint::Meta};
+use serde::Serialize;
+use tokio::sync::mpsc;
+
+use crate::{Result, internal};
+
+fn response(content_type: &'static str, body: impl Into<Body>) -> Response {
+    let mut response = Response::new(body.into());
+    let headers = response.headers_mut();
+    headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(content_type));
+    headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    response
+}
+
+pub fn json(meta: &Meta, reply: &impl Serialize) -> Result<Response> {
+    serde_json::to_vec(reply).map(|body| with_etag(meta, body)).map_err(internal)
+}
+
+/// An object's version is in its body, and again in the `ETag` header where the path names that object.
+fn with_etag(meta: &Meta, body: Vec<u8>) -> Response {
+    #[derive(serde::Deserialize)]
+    struct Versioned {
+        etag: String,
+    }
+    let names_object = !meta.params.is_empty() || meta.path == "T";
+    let etag = names_object.then(|| serde_json::from_slice::<Versioned>(&body).ok()?.etag.parse().ok()).flatten();
+    let mut response = response("application/json", body);
+    response.headers_mut().extend(etag.map(|etag: HeaderValue| (header::ETAG, etag)));
+    response
+}
+
+pub fn problem(mut problem: Problem) -> Response {
+    let status = StatusCode::from_u16(problem.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+    problem.more.title = status.canonical_reason().unwrap_or_default().to_owned();
+    let mut response = response("application/problem+json", serde_json::to_vec(&problem).unwrap_or_default());
+    *response.status_mut() = status;
+    if status == StatusCode::UNAUTHORIZED {
+        response.headers_mut().insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
+    }
+    if let Some(seconds) = problem.more.retry_after {
+        response.headers_mut().insert(header::RETRY_AFTER, seconds.into());
+    }
+    response
+}
+
+/// Streams what `write` sends, on a thread of its own. `send` waits for a slow reader, and answers false once there is
+/// none. If `write` fails, the connection is broken off, so that half a file cannot pass for a whole one.
+pub fn stream(
+    content_type: &'static str,
+    write: impl FnOnce(&mut dyn FnMut(Vec<u8>) -> bool) -> Result<()> + Send + 'static,
+) -> Response {
+    let (chunks, mut received) = mpsc::channel(4);
+    let sender = chunks.clone();
+    let writer = tokio::task::spawn_blocking(move || write(&mut |chunk| sender.blocking_send(Ok(chunk)).is_ok()));
+    tokio::spawn(async move {
+        if !matches!(writer.await, Ok(Ok(()))) {
+            let _ = chunks.send(Err(io::Error::other("the download failed"))).await;
+        }
+    });
+    response(content_type, Body::from_stream(futures_util::stream::poll_fn(move |cx| received.poll_recv(cx))))
+}

@@ -1,0 +1,147 @@
+//! The `campuscore-server` command.
+
+use std::{
+    io::{IsTerminal, Write},
+    net::SocketAddr,
+    path::PathBuf,
+    process::ExitCode,
+};
+
+use campuscore_server::{Deployment, FirstSuperuser, Options, Server, Tls, sample::Sample};
+use campuscore_shared::{Secret, auth::Invitation};
+use clap::{Args, Parser};
+use tracing_subscriber::EnvFilter;
+
+/// The CampusCore access service.
+#[derive(Parser)]
+#[command(name = "campuscore-server", version)]
+enum Command {
+    /// Create a deployment and its first superuser.
+    Init {
+        #[command(flatten)]
+        place: Place,
+        /// The deployment's name, as consoles show it.
+        #[arg(long, default_value = "CampusCore")]
+        name: String,
+        /// The first superuser's email.
+        #[arg(long)]
+        email: String,
+        /// The first superuser's name.
+        #[arg(long, default_value = "")]
+        superuser_name: String,
+        /// Read the superuser's password from standard input, instead of printing an invitation.
+        #[arg(long)]
+        password_stdin: bool,
+    },
+    /// Run a deployment.
+    Serve {
+        #[command(flatten)]
+        place: Place,
+        #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8470")]
+        listen: SocketAddr,
+        /// The certificate chain, in PEM.
+        #[arg(long, value_name = "FILE", requires = "tls_key")]
+        tls_cert: Option<PathBuf>,
+        /// The certificate's key, in PEM.
+        #[arg(long, value_name = "FILE", requires = "tls_cert")]
+        tls_key: Option<PathBuf>,
+        /// A proxy ends TLS in front of this server, and appends the client's address to X-Forwarded-For.
+        #[arg(long)]
+        behind_proxy: bool,
+    },
+    /// Invite a superuser, new or locked out. The server must be stopped.
+    Invite {
+        #[command(flatten)]
+        place: Place,
+        #[arg(long)]
+        email: String,
+    },
+    /// Serve the sample deployment on loopback, and print its URL and tokens as one line of JSON.
+    Demo {
+        #[command(flatten)]
+        place: Place,
+        #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:0")]
+        listen: SocketAddr,
+    },
+    /// Print the OpenAPI document.
+    Openapi,
+}
+
+#[derive(Args)]
+struct Place {
+    /// The folder that holds the deployment.
+    #[arg(long, value_name = "DIR", env = "CAMPUSCORE_DATA")]
+    data: PathBuf,
+}
+
+#[tokio::main]
+async fn main() -> ExitCode {
+    let filter = EnvFilter::try_from_env("CAMPUSCORE_LOG").unwrap_or_else(|_| EnvFilter::new("info,sqlx=error"));
+    let colours = std::io::stderr().is_terminal();
+    tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_ansi(colours).init();
+    match run(Command::parse()).await {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("campuscore-server: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+async fn run(command: Command) -> anyhow::Result<()> {
+    let mut out = std::io::stdout();
+    match command {
+        Command::Init { place, name, email, superuser_name, password_stdin } => {
+            let typed = password_stdin.then(|| std::io::read_to_string(std::io::stdin())).transpose()?;
+            let password = typed.map(|text| Secret::new(text.trim_end_matches(['\r', '\n'])));
+            let superuser = FirstSuperuser { email, name: superuser_name, password };
+            let (deployment, invitation) = Deployment::init(&place.data, Options::default(), &name, &superuser).await?;
+            deployment.close().await;
+            eprintln!("Created “{name}”. Start it with: campuscore-server serve --data {}", place.data.display());
+            invitation.map(print_invitation).transpose()?;
+        }
+        Command::Serve { place, listen, tls_cert, tls_key, behind_proxy } => {
+            let stop = stop_signal()?;
+            let deployment = Deployment::open(&place.data, Options { behind_proxy, ..Options::default() }).await?;
+            let tls = tls_cert.zip(tls_key).map(|(certificate, key)| Tls { certificate, key });
+            let server = Server::start(deployment, listen, tls).await?;
+            tracing::info!("listening on {}", server.url());
+            stop.await;
+            server.stop().await;
+        }
+        Command::Invite { place, email } => {
+            let deployment = Deployment::open(&place.data, Options::default()).await?;
+            let invitation = deployment.invite_superuser(&email).await;
+            deployment.close().await;
+            print_invitation(invitation?)?;
+        }
+        Command::Demo { place, listen } => {
+            let sample = Sample::start(&place.data, listen).await?;
+            let stop = stop_signal()?;
+            writeln!(out, "{}", serde_json::to_string(sample.ready())?)?;
+            stop.await;
+            sample.stop().await;
+        }
+        Command::Openapi => writeln!(out, "{:#}", campuscore_server::openapi())?,
+    }
+    Ok(())
+}
+
+fn print_invitation(Invitation { invitation, email, expires_at }: Invitation) -> std::io::Result<()> {
+    eprintln!("{email} signs in with this invitation, once, before {}:", expires_at.day());
+    writeln!(std::io::stdout(), "{}", invitation.unwrap_or_default().expose())
+}
+
+/// Listens from the moment it is called, so that an early signal is not fatal.
+fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
+    #[cfg(unix)]
+    let (mut first, mut second) = {
+        use tokio::signal::unix::{SignalKind, signal};
+        (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?)
+    };
+    #[cfg(windows)]
+    let (mut first, mut second) = (tokio::signal::windows::ctrl_c()?, tokio::signal::windows::ctrl_close()?);
+    Ok(async move {
+        tokio::select! { _ = first.recv() => {}, _ = second.recv() => {} }
+    })
+}

@@ -1,0 +1,163 @@
+//! The sample deployment. All of its people are made up, and it is built by the same commands as real changes.
+
+mod northfield;
+mod population;
+mod script;
+
+use std::{collections::BTreeMap, fs, io::Write as _, net::SocketAddr, path::Path, sync::Arc};
+
+use anyhow::{Context, bail, ensure};
+use campuscore_policy::{people, service_keys};
+use campuscore_shared::{Secret, auth::Credentials, desktop::Persona, service_keys::NewServiceKey};
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Clock, Deployment, Options, Result, Server,
+    auth::{callers, tokens},
+    commit::Author,
+    deployment::{self, Tenant, private_file},
+};
+
+const MARKER_FILE: &str = "sample.json";
+const MARKER_VERSION: u32 = 1;
+
+const SUPERUSERS: [&str; 2] = ["morgan.reyes@vendor.example.edu", "kai.lindqvist@vendor.example.edu"];
+const ADMIN: &str = "dana.whitfield@example.edu";
+const CAMPUS_ADMIN: &str = "omar.haddad@example.edu";
+const REGISTRAR: &str = "ruth.okafor@example.edu";
+const STUDENT: &str = "sam.tanaka@example.edu";
+const LAKESIDE_ADMIN: &str = "lee.fontaine@lakeside.example.edu";
+const SANDBOX_ADMIN: &str = "admin@sandbox.example.edu";
+
+/// The accounts that can sign in, by tenant and by their name in [`Ready`].
+const ACCOUNTS: [(&str, &[(&str, &str)]); 3] = [
+    ("northfield", &[("admin", ADMIN), ("campus_admin", CAMPUS_ADMIN), ("registrar", REGISTRAR), ("student", STUDENT)]),
+    ("lakeside", &[("admin", LAKESIDE_ADMIN)]),
+    ("sandbox", &[("admin", SANDBOX_ADMIN)]),
+];
+
+/// The line that `campuscore-server demo` prints.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Ready {
+    pub url: String,
+    pub superusers: Vec<Secret>,
+    pub tenants: BTreeMap<String, BTreeMap<String, Secret>>,
+}
+
+/// Marks a folder as the sample's, so that `demo` never hands out tokens for a real deployment.
+#[derive(Serialize, Deserialize)]
+struct Marker {
+    version: u32,
+    /// Of every sample account.
+    password: Secret,
+    is_complete: bool,
+}
+
+pub struct Sample {
+    server: Server,
+    ready: Ready,
+    password: Secret,
+}
+
+impl Sample {
+    /// Serves the sample in this folder, building it on first use.
+    pub async fn start(dir: &Path, listen: SocketAddr) -> anyhow::Result<Self> {
+        ensure!(listen.ip().is_loopback(), "the sample deployment listens on loopback only, not on {listen}");
+        let (deployment, password) = open(dir).await?;
+        let server = Server::start(deployment.clone(), listen, None).await?;
+        let mut ready = Ready { url: server.url(), superusers: Vec::new(), tenants: BTreeMap::new() };
+        for email in SUPERUSERS {
+            ready.superusers.extend(sign_in(&deployment, &deployment.platform, email).await?);
+        }
+        for (slug, accounts) in ACCOUNTS {
+            let tenant = deployment.tenant(slug)?;
+            let mut tokens = BTreeMap::from([("service".to_owned(), service_token(&deployment, &tenant).await?)]);
+            for (name, email) in accounts {
+                tokens.extend(sign_in(&deployment, &tenant, email).await?.map(|token| ((*name).to_owned(), token)));
+            }
+            ready.tenants.insert(slug.to_owned(), tokens);
+        }
+        Ok(Self { server, ready, password })
+    }
+
+    pub fn url(&self) -> String {
+        self.server.url()
+    }
+
+    pub fn ready(&self) -> &Ready {
+        &self.ready
+    }
+
+    pub fn credentials(&self, persona: Persona) -> Credentials {
+        let email = match persona {
+            Persona::Superuser => SUPERUSERS[0],
+            Persona::InstitutionAdmin => ADMIN,
+            Persona::CampusAdmin => CAMPUS_ADMIN,
+            Persona::Registrar => REGISTRAR,
+        };
+        Credentials { email: email.to_owned(), password: self.password.clone(), tenant: None }
+    }
+
+    pub fn deployment(&self) -> &Arc<Deployment> {
+        self.server.deployment()
+    }
+
+    pub fn clock(&self) -> &Clock {
+        &self.deployment().options.clock
+    }
+
+    pub async fn stop(self) {
+        self.server.stop().await;
+    }
+}
+
+async fn open(dir: &Path) -> anyhow::Result<(Arc<Deployment>, Secret)> {
+    let options = Options { is_sample: true, ..Options::default() };
+    let path = dir.join(MARKER_FILE);
+    let mut deployment = Deployment::open_or_create(dir, options.clone()).await?;
+    if deployment.is_founded().await? {
+        let Ok(text) = fs::read_to_string(&path) else {
+            bail!("{} holds a real deployment. Give the sample a folder of its own", dir.display());
+        };
+        let marker: Marker = serde_json::from_str(&text).with_context(|| format!("cannot read {}", path.display()))?;
+        ensure!(marker.version <= MARKER_VERSION, "the sample in {} needs a newer CampusCore", dir.display());
+        if marker.is_complete {
+            return Ok((deployment, marker.password));
+        }
+        deployment.close().await;
+        fs::remove_file(deployment::database_file(dir))?;
+        deployment = Deployment::open_or_create(dir, options).await?;
+    }
+    let mut marker =
+        Marker { version: MARKER_VERSION, password: Secret::new(tokens::random_text(20)), is_complete: false };
+    save(&path, &marker)?;
+    Box::pin(script::build(&deployment, &marker.password)).await?;
+    marker.is_complete = true;
+    save(&path, &marker)?;
+    Ok((deployment, marker.password))
+}
+
+fn save(path: &Path, marker: &Marker) -> anyhow::Result<()> {
+    let draft = path.with_extension("new");
+    let mut file = private_file(&draft)?;
+    file.set_len(0)?;
+    file.write_all(&serde_json::to_vec_pretty(marker)?)?;
+    Ok(fs::rename(draft, path)?)
+}
+
+/// `None` if someone exploring the sample has since changed this account's email.
+async fn sign_in(deployment: &Deployment, tenant: &Arc<Tenant>, email: &str) -> Result<Option<Secret>> {
+    let snapshot = deployment.snapshot(tenant).await?;
+    let Some(user) = people::lookup(&snapshot.state, email).map(|user| user.id) else { return Ok(None) };
+    let author = Author::Caller(callers::actor_in(tenant, user));
+    deployment.apply(tenant, author, |write| Ok(Some(callers::sign_in(write, user).0))).await
+}
+
+async fn service_token(deployment: &Deployment, tenant: &Arc<Tenant>) -> Result<Secret> {
+    let issue = |write: &mut crate::commit::Write| {
+        let name = format!("Sample host application {}", write.state().service_keys.len() + 1);
+        let key = service_keys::create(write, &NewServiceKey { name })?;
+        Ok(callers::service_token(write, key))
+    };
+    deployment.apply(tenant, Author::Caller(campuscore_policy::Actor::System), issue).await
+}

@@ -1,0 +1,153 @@
+//! Building the sample: the vendor's side, the two small tenants, and the means to act as anyone on a past day.
+
+use std::sync::Arc;
+
+use campuscore_policy::{
+    Actor, Ref,
+    features::{self, registry},
+    folders,
+    people::{self, User},
+    providers, tenants,
+};
+use campuscore_shared::{
+    Secret,
+    endpoint::Upload,
+    features::{Availability, Enablement},
+    mappings::ProviderSettings,
+    tenants::NewTenant,
+    time::{DAY, MINUTE},
+};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::{ACCOUNTS, ADMIN, LAKESIDE_ADMIN, SANDBOX_ADMIN, SUPERUSERS, northfield, population};
+use crate::{
+    Deployment, Result,
+    auth::passwords,
+    commit::{Author, Write},
+    deployment::Tenant,
+    internal,
+    store::sql,
+};
+
+pub const HISTORY_DAYS: i64 = 90;
+pub const PROVIDER: &str = "campus-idp";
+const REGISTRY: &str = include_str!("../../sample/registry.toml");
+
+/// Acts in one tenant.
+pub struct Script<'a> {
+    deployment: &'a Deployment,
+    tenant: Arc<Tenant>,
+    pub random: ChaCha8Rng,
+}
+
+pub fn strings(items: &[&str]) -> Vec<String> {
+    items.iter().map(|item| (*item).to_owned()).collect()
+}
+
+impl<'a> Script<'a> {
+    fn new(deployment: &'a Deployment, slug: &str) -> Result<Self> {
+        Ok(Self { deployment, tenant: deployment.tenant(slug)?, random: ChaCha8Rng::seed_from_u64(2026) })
+    }
+
+    /// Sets the clock to a day of the history, which starts at 0 and ends yesterday.
+    pub fn go_to_day(&self, day: i64) {
+        self.deployment.options.clock.set_offset((day - HISTORY_DAYS) * DAY);
+    }
+
+    async fn run<T>(&mut self, actor: Actor, command: impl FnOnce(&mut Write) -> Result<T>) -> Result<T> {
+        self.deployment.options.clock.advance(self.random.gen_range(MINUTE..12 * MINUTE));
+        self.deployment.apply(&self.tenant, Author::Caller(actor), command).await
+    }
+
+    /// Runs a command with the rights of one of the tenant's people.
+    pub async fn by<T>(&mut self, email: &str, command: impl FnOnce(&mut Write) -> Result<T>) -> Result<T> {
+        let snapshot = self.deployment.snapshot(&self.tenant).await?;
+        let user = people::lookup(&snapshot.state, email).ok_or_else(|| internal("a sample account is missing"))?;
+        self.run(Actor::User(user.id), command).await
+    }
+
+    pub async fn by_vendor<T>(&mut self, command: impl FnOnce(&mut Write) -> Result<T>) -> Result<T> {
+        self.run(VENDOR, command).await
+    }
+
+    pub async fn license(&mut self, slugs: &[&str]) -> Result<()> {
+        let available = Availability { is_available: true };
+        self.by_vendor(|write| slugs.iter().try_for_each(|slug| features::set_availability(write, slug, &available)))
+            .await
+    }
+
+    pub async fn enable(&mut self, admin: &str, slug: &str, roles: &[&str]) -> Result<()> {
+        let body = Enablement { is_enabled: true, enabled_for_roles: Some(strings(roles)), is_available: None };
+        self.by(admin, |write| features::set_enablement(write, slug, &body)).await
+    }
+
+    pub async fn import(&mut self, admin: &str, people: Upload, folders: Upload) -> Result<()> {
+        self.by(admin, |write| people::import::import(write, &people.0)).await?;
+        self.by(admin, |write| folders::import::import(write, &folders.0)).await.map(drop)
+    }
+}
+
+const VENDOR: Actor = Actor::Vendor(campuscore_policy::ids::UserId(1));
+
+pub async fn build(deployment: &Deployment, password: &Secret) -> Result<()> {
+    let hash = passwords::hash(password).await?;
+    let clock = &deployment.options.clock;
+    clock.set_offset(-(HISTORY_DAYS + 1) * DAY);
+    let found = |write: &mut Write| {
+        tenants::found_platform(write, "Sample deployment")?;
+        for (email, name) in SUPERUSERS.into_iter().zip(["Morgan Reyes", "Kai Lindqvist"]) {
+            let user = User::new(write.state());
+            let user = people::add(write, user, email, name)?;
+            passwords::set(write, user, hash.clone());
+        }
+        Ok(())
+    };
+    deployment.apply(&deployment.platform, Author::Caller(Actor::System), found).await?;
+    let mut definitions = registry::parse(REGISTRY.as_bytes())?;
+    deployment.commit(deployment.plan_registry_sync(VENDOR, &definitions).await?.0).await?;
+
+    for (slug, name, email, admin) in [
+        ("northfield", "Northfield University", ADMIN, "Dana Whitfield"),
+        ("lakeside", "Lakeside College", LAKESIDE_ADMIN, "Lee Fontaine"),
+        ("sandbox", "Sandbox", SANDBOX_ADMIN, "Sandbox Admin"),
+    ] {
+        let new = NewTenant {
+            slug: slug.into(),
+            name: name.into(),
+            admin_email: email.into(),
+            admin_name: Some(admin.into()),
+        };
+        deployment.commit(deployment.plan_tenant(VENDOR, &new).await?.0).await?;
+        let provider = ProviderSettings { name: "Campus IdP".to_owned() };
+        Script::new(deployment, slug)?.by(email, |write| providers::put(write, PROVIDER, &provider)).await?;
+    }
+    lakeside(&mut Script::new(deployment, "lakeside")?).await?;
+    Box::pin(northfield::history(&mut Script::new(deployment, "northfield")?)).await?;
+
+    definitions.retain(|definition| definition.slug != "classic_gradebook");
+    deployment.commit(deployment.plan_registry_sync(VENDOR, &definitions).await?.0).await?;
+    for (slug, accounts) in ACCOUNTS {
+        for (_, email) in accounts {
+            Script::new(deployment, slug)?.by(email, |write| accept_invitation(write, &hash)).await?;
+        }
+    }
+    clock.set_offset(0);
+    Ok(())
+}
+
+fn accept_invitation(write: &mut Write, hash: &str) -> Result<()> {
+    let Actor::User(user) = write.authority().actor else { return Ok(()) };
+    write.also(sql!("DELETE FROM invitations WHERE tenant_id = ? AND user_id = ?", write.tenant_id(), user));
+    passwords::set(write, user, hash.to_owned());
+    write.record("invitation_accepted", Some(Ref::user(user)));
+    Ok(())
+}
+
+async fn lakeside(script: &mut Script<'_>) -> Result<()> {
+    script.go_to_day(0);
+    script.license(&["degree_audit", "transcript_requests", "course_assistant"]).await?;
+    let (people, folders) = population::small_college(&mut script.random);
+    script.import(LAKESIDE_ADMIN, people, folders).await?;
+    script.enable(LAKESIDE_ADMIN, "degree_audit", &["student", "advisor"]).await
+}

@@ -1,0 +1,109 @@
+//! Writes that span the platform and its tenants: founding them, and syncing the registry.
+
+use std::{path::Path, sync::Arc};
+
+use anyhow::ensure;
+use campuscore_policy::{
+    Actor,
+    features::{Definition, registry},
+    people::{self, User},
+    tenants, text,
+};
+use campuscore_shared::{
+    Problem, Secret,
+    auth::Invitation,
+    features::RegistrySync,
+    tenants::{CreatedTenant, NewTenant},
+};
+
+use crate::{
+    Deployment, Options, Result,
+    auth::{invitations, passwords},
+    commit::{Author, Ready},
+    deployment::{Snapshot, Tenant},
+};
+
+pub struct FirstSuperuser {
+    pub email: String,
+    pub name: String,
+    /// Without one, they are invited to choose it.
+    pub password: Option<Secret>,
+}
+
+impl Deployment {
+    /// Creates a deployment in this folder. Answers with the superuser's invitation, if they were given no password.
+    pub async fn init(
+        dir: &Path,
+        options: Options,
+        name: &str,
+        superuser: &FirstSuperuser,
+    ) -> anyhow::Result<(Arc<Self>, Option<Invitation>)> {
+        text::name(name)?;
+        text::email(&superuser.email)?;
+        let hash = match &superuser.password {
+            Some(password) => Some(passwords::hash(password).await?),
+            None => None,
+        };
+        let deployment = Self::open_or_create(dir, options).await?;
+        ensure!(!deployment.is_founded().await?, "{} already holds a deployment", dir.display());
+        let found = deployment.apply(&deployment.platform, Author::Caller(Actor::System), |write| {
+            tenants::found_platform(write, name)?;
+            let user = User::new(write.state());
+            let user = people::add(write, user, &superuser.email, &superuser.name)?;
+            let Some(hash) = hash else { return invitations::issue(write, user).map(Some) };
+            passwords::set(write, user, hash);
+            Ok(None)
+        });
+        let invitation = found.await?;
+        Ok((deployment, invitation))
+    }
+
+    /// Invites a superuser, new or locked out, on the word of whoever controls the server's host.
+    pub async fn invite_superuser(&self, email: &str) -> Result<Invitation> {
+        self.apply(&self.platform, Author::Caller(Actor::System), |write| {
+            let email = text::email(email)?;
+            let user = match people::lookup(write.state(), &email) {
+                Some(user) => user.id,
+                None => {
+                    let user = User::new(write.state());
+                    people::add(write, user, &email, "")?
+                }
+            };
+            invitations::issue(write, user)
+        })
+        .await
+    }
+
+    pub(crate) async fn plan_tenant(&self, vendor: Actor, new: &NewTenant) -> Result<(Vec<Ready>, CreatedTenant)> {
+        let mut platform = self.begin(&self.platform, Author::Caller(vendor)).await?;
+        self.discover_tenants().await?;
+        if self.tenant(new.slug.trim()).is_ok() {
+            let detail = format!("The tenant “{}” already exists.", new.slug.trim());
+            return Err(Problem::conflict("already_exists", detail).in_field("slug"));
+        }
+        let id = self.tenants().last().map_or(1, |tenant| tenant.id + 1);
+        let mut write = self.begin(&Tenant::new(id, Some(Snapshot::default())), Author::ServerFor(vendor)).await?;
+        let admin = tenants::found(&mut write, new, platform.state())?;
+        let admin = invitations::issue(&mut write, admin)?;
+        let settings = write.state().tenant();
+        let created = CreatedTenant { slug: settings.slug.clone(), name: settings.name.clone(), admin };
+        platform.record("tenant_created", None).note("tenant", &created.slug);
+        Ok((vec![platform.finish()?, write.finish()?], created))
+    }
+
+    pub(crate) async fn plan_registry_sync(
+        &self,
+        vendor: Actor,
+        definitions: &[Definition],
+    ) -> Result<(Vec<Ready>, RegistrySync)> {
+        let mut platform = self.begin(&self.platform, Author::Caller(vendor)).await?;
+        let outcome = registry::sync(&mut platform, definitions)?;
+        let mut writes = vec![platform.finish()?];
+        for tenant in self.tenants() {
+            let mut write = self.begin(&tenant, Author::Caller(vendor)).await?;
+            registry::mirror(&mut write, &writes[0].plan.after)?;
+            writes.push(write.finish()?);
+        }
+        Ok((writes, outcome))
+    }
+}

@@ -1,0 +1,58 @@
+//! The table of audit events. Rows are added, and never changed.
+
+use campuscore_audit::{
+    Event,
+    index::{Index, Summary},
+};
+use campuscore_policy::Ref;
+
+use super::{Cells, Column, Db, Sql, insert_all, placeholders, sql, values};
+use crate::{Result, deployment::TenantId, internal};
+
+pub fn append(tenant: TenantId, events: impl Iterator<Item = Event>) -> Result<Vec<Sql>> {
+    let row = |event: Event| {
+        let line = event.to_line().map_err(internal)?;
+        Ok(values![tenant, event.seq, event.at, event.action, event.actor, event.target, event.grant, line])
+    };
+    let rows = events.map(row).collect::<Result<_>>()?;
+    Ok(insert_all("events", "tenant_id, seq, at, action, actor, target, grant_id, line", "", rows))
+}
+
+fn read(cells: &mut Cells) -> Result<Event> {
+    Event::from_line(&cells.take::<String>()?).map_err(internal)
+}
+
+/// These events, newest first.
+pub async fn by_seq(db: &Db, tenant: TenantId, seqs: &[u64]) -> Result<Vec<Event>> {
+    if seqs.is_empty() {
+        return Ok(Vec::new());
+    }
+    let text = "SELECT line FROM events WHERE tenant_id = ? AND seq IN";
+    let values = values![tenant].into_iter().chain(seqs.iter().map(Column::value)).collect();
+    db.all(Sql::new(format!("{text} ({}) ORDER BY seq DESC", placeholders(seqs.len())), values), read).await
+}
+
+/// The last events on one object, newest first.
+pub async fn latest_on(db: &Db, tenant: TenantId, target: Ref, limit: u32) -> Result<Vec<Event>> {
+    let text = "SELECT line FROM events WHERE tenant_id = ? AND target = ? ORDER BY seq DESC LIMIT ?";
+    db.all(sql!(text, tenant, target, limit), read).await
+}
+
+pub async fn all(db: &Db, tenant: TenantId) -> Result<Vec<Event>> {
+    db.all(sql!("SELECT line FROM events WHERE tenant_id = ? ORDER BY seq", tenant), read).await
+}
+
+/// Adds the events that the index lacks.
+pub async fn catch_up(db: &Db, tenant: TenantId, index: &mut Index) -> Result<()> {
+    let text =
+        "SELECT seq, at, action, actor, target, grant_id FROM events WHERE tenant_id = ? AND seq > ? ORDER BY seq";
+    db.each(sql!(text, tenant, index.last_seq()), |cells| {
+        if cells.take::<u64>()? != index.last_seq() + 1 {
+            return Err(internal(format!("the audit log of tenant {tenant} has a gap after {}", index.last_seq())));
+        }
+        let (at, action): (_, String) = (cells.take()?, cells.take()?);
+        index.push(Summary { at, action: &action, actor: cells.take()?, target: cells.take()?, grant: cells.take()? });
+        Ok(())
+    })
+    .await
+}

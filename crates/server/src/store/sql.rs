@@ -1,0 +1,127 @@
+//! Statements and their values. Values are always bound, never written into the text.
+
+use campuscore_policy::{Actor, Ref, ids::*};
+use campuscore_shared::{Problem, Timestamp, from_word, mappings::Match, people::Source, word_of};
+use sqlx::{Row as _, any::AnyRow};
+
+use crate::{Result, internal};
+
+/// A bound value. A NULL keeps its type, which PostgreSQL needs.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value {
+    Int(Option<i64>),
+    Text(Option<String>),
+}
+
+/// A statement with `?` for each value.
+#[derive(Debug)]
+pub struct Sql {
+    pub(super) text: String,
+    pub(super) values: Vec<Value>,
+    /// If the statement touches no row, the transaction fails with this.
+    pub(super) if_no_row: Option<Problem>,
+}
+
+impl Sql {
+    pub fn new(text: impl Into<String>, values: Vec<Value>) -> Self {
+        Self { text: text.into(), values, if_no_row: None }
+    }
+
+    pub fn or_else(self, problem: Problem) -> Self {
+        Self { if_no_row: Some(problem), ..self }
+    }
+}
+
+/// `?, ?, ?`
+pub fn placeholders(count: usize) -> String {
+    vec!["?"; count].join(", ")
+}
+
+macro_rules! values {
+    ($($value:expr),* $(,)?) => { vec![$($crate::store::Column::value(&$value)),*] };
+}
+
+macro_rules! sql {
+    ($text:expr $(, $value:expr)* $(,)?) => { $crate::store::Sql::new($text, $crate::store::values![$($value),*]) };
+}
+
+pub(crate) use {sql, values};
+
+/// A type that is stored in one column.
+pub trait Column: Sized {
+    const NULL: Value;
+    fn value(&self) -> Value;
+    /// `None` for NULL.
+    fn read(row: &AnyRow, place: usize) -> Result<Option<Self>>;
+}
+
+macro_rules! columns {
+    ($variant:ident($raw:ty): $($type:ty => $write:expr, $read:expr;)*) => {$(
+        impl Column for $type {
+            const NULL: Value = Value::$variant(None);
+
+            fn value(&self) -> Value {
+                let write: fn(&Self) -> $raw = $write;
+                Value::$variant(Some(write(self)))
+            }
+
+            fn read(row: &AnyRow, place: usize) -> Result<Option<Self>> {
+                let read: fn($raw) -> Option<Self> = $read;
+                let raw: Option<$raw> = row.try_get(place).map_err(internal)?;
+                let unreadable = || internal(concat!("a stored value is not a valid ", stringify!($type)));
+                raw.map(|raw| read(raw).ok_or_else(unreadable)).transpose()
+            }
+        }
+    )*};
+}
+
+macro_rules! id_columns {
+    ($($id:ident)*) => { columns! { Int(i64): $($id => |id| id.0.into(), |raw| raw.try_into().ok().map($id);)* } };
+}
+
+id_columns!(CampusId FeatureId FolderId IdpGroupId MappingId ProviderId RoleId ServiceKeyId SettingsId SupportTokenId UserId);
+
+columns! { Int(i64):
+    i64 => |number| *number, Some;
+    u32 => |number| (*number).into(), |raw| raw.try_into().ok();
+    u64 => |number| *number as i64, |raw| raw.try_into().ok();
+    bool => |flag| (*flag).into(), |raw| Some(raw == 1);
+    Timestamp => |time| time.0, |raw| Some(Timestamp(raw));
+}
+
+columns! { Text(String):
+    String => String::clone, Some;
+    Actor => Actor::to_string, |raw| raw.parse().ok();
+    Ref => Ref::to_string, |raw| raw.parse().ok();
+    Source => word_of, |raw| from_word(&raw);
+    Match => word_of, |raw| from_word(&raw);
+}
+
+impl<T: Column> Column for Option<T> {
+    const NULL: Value = T::NULL;
+
+    fn value(&self) -> Value {
+        self.as_ref().map_or(T::NULL, T::value)
+    }
+
+    fn read(row: &AnyRow, place: usize) -> Result<Option<Self>> {
+        T::read(row, place).map(Some)
+    }
+}
+
+/// A result row, read from left to right.
+pub struct Cells {
+    row: AnyRow,
+    place: usize,
+}
+
+impl Cells {
+    pub(super) fn new(row: AnyRow) -> Self {
+        Self { row, place: 0 }
+    }
+
+    pub fn take<T: Column>(&mut self) -> Result<T> {
+        self.place += 1;
+        T::read(&self.row, self.place - 1)?.ok_or_else(|| internal("a stored value is missing"))
+    }
+}

@@ -1,0 +1,264 @@
+//! How each stored type maps to rows.
+
+use campuscore_policy::{
+    Entity, Reach,
+    campuses::Campus,
+    features::{Definition, Feature},
+    folders::Folder,
+    ids::{CampusId, RoleId},
+    mappings::{IdpGroup, Mapping},
+    people::{Grant, Person, User},
+    providers::Provider,
+    roles::Role,
+    service_keys::ServiceKey,
+    support::{Activation, SupportToken},
+    tenants::Settings,
+};
+use campuscore_shared::people::Source;
+
+use super::{Cells, Value, values};
+use crate::Result;
+
+/// A table of the parts of an object, such as a folder's roles.
+pub struct Part {
+    pub table: &'static str,
+    /// The column that holds the object's id.
+    pub owner: &'static str,
+    /// The other columns, less `tenant_id`. Rows are read in their order.
+    pub columns: &'static str,
+}
+
+pub trait Stored: Entity + Send {
+    const TABLE: &'static str;
+    /// Less `tenant_id`, and starting with `id`.
+    const COLUMNS: &'static str;
+    const PARTS: &'static [Part] = &[];
+
+    fn row(&self) -> Vec<Value>;
+    fn read(cells: &mut Cells) -> Result<Self>;
+
+    fn part_rows(&self, _part: usize) -> Vec<Vec<Value>> {
+        Vec::new()
+    }
+
+    fn read_part(&mut self, _part: usize, _cells: &mut Cells) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// For a type whose fields are its columns.
+macro_rules! flat {
+    ($type:ident in $table:literal: $($field:ident),*) => {
+        impl Stored for $type {
+            const TABLE: &'static str = $table;
+            const COLUMNS: &'static str = concat!("id" $(, ", ", stringify!($field))*);
+
+            fn row(&self) -> Vec<Value> {
+                values![self.id, $(self.$field),*]
+            }
+
+            fn read(cells: &mut Cells) -> Result<Self> {
+                Ok(Self { id: cells.take()?, $($field: cells.take()?),* })
+            }
+        }
+    };
+}
+
+flat!(Settings in "settings": slug, name, is_suspended, max_admins);
+flat!(Campus in "campuses": slug, name);
+flat!(Role in "roles": slug, name, description, is_system, is_active);
+flat!(Person in "people": email, name);
+flat!(Provider in "providers": slug, name);
+flat!(IdpGroup in "idp_groups": text);
+flat!(ServiceKey in "service_keys": name, created_at, ends_at);
+
+fn each<T: super::Column>(items: &[T]) -> Vec<Vec<Value>> {
+    items.iter().map(|item| vec![item.value()]).collect()
+}
+
+/// A reach is a flag in its object's row, and then a row for each campus.
+fn reach(cells: &mut Cells) -> Result<Reach> {
+    Ok(if cells.take()? { Reach::All } else { Reach::NOWHERE })
+}
+
+fn extend(reach: &mut Reach, campus: CampusId) {
+    if let Reach::Campuses(campuses) = reach {
+        campuses.push(campus);
+    }
+}
+
+impl Stored for User {
+    const TABLE: &'static str = "users";
+    const COLUMNS: &'static str = "id, is_active";
+    const PARTS: &'static [Part] = &[
+        Part { table: "user_campuses", owner: "user_id", columns: "campus_id" },
+        Part {
+            table: "user_roles",
+            owner: "user_id",
+            columns: "role_id, source, reaches_all, assigned_at, expires_at",
+        },
+        Part { table: "user_role_campuses", owner: "user_id", columns: "role_id, source, campus_id" },
+    ];
+
+    fn row(&self) -> Vec<Value> {
+        values![self.id, self.is_active]
+    }
+
+    fn read(cells: &mut Cells) -> Result<Self> {
+        Ok(Self { id: cells.take()?, is_active: cells.take()?, campuses: Vec::new(), grants: Vec::new() })
+    }
+
+    fn part_rows(&self, part: usize) -> Vec<Vec<Value>> {
+        let grants = self.grants.iter();
+        match part {
+            0 => each(&self.campuses),
+            1 => {
+                grants.map(|g| values![g.role, g.source, g.reach == Reach::All, g.assigned_at, g.expires_at]).collect()
+            }
+            _ => grants.flat_map(|g| g.reach.listed().iter().map(|id| values![g.role, g.source, *id])).collect(),
+        }
+    }
+
+    fn read_part(&mut self, part: usize, cells: &mut Cells) -> Result<()> {
+        if part == 0 {
+            self.campuses.push(cells.take()?);
+            return Ok(());
+        }
+        let (role, source): (RoleId, Source) = (cells.take()?, cells.take()?);
+        if part == 1 {
+            self.assign(Grant {
+                role,
+                source,
+                reach: reach(cells)?,
+                assigned_at: cells.take()?,
+                expires_at: cells.take()?,
+            });
+        } else if let Some(grant) = self.grants.iter_mut().find(|grant| (grant.role, grant.source) == (role, source)) {
+            extend(&mut grant.reach, cells.take()?);
+        }
+        Ok(())
+    }
+}
+
+impl Stored for Mapping {
+    const TABLE: &'static str = "mappings";
+    const COLUMNS: &'static str = "id, provider_id, group_id, matching, role_id, reaches_all";
+    const PARTS: &'static [Part] = &[Part { table: "mapping_campuses", owner: "mapping_id", columns: "campus_id" }];
+
+    fn row(&self) -> Vec<Value> {
+        values![self.id, self.provider, self.group, self.matching, self.role, self.reach == Reach::All]
+    }
+
+    fn read(cells: &mut Cells) -> Result<Self> {
+        Ok(Self {
+            id: cells.take()?,
+            provider: cells.take()?,
+            group: cells.take()?,
+            matching: cells.take()?,
+            role: cells.take()?,
+            reach: reach(cells)?,
+        })
+    }
+
+    fn part_rows(&self, _: usize) -> Vec<Vec<Value>> {
+        each(self.reach.listed())
+    }
+
+    fn read_part(&mut self, _: usize, cells: &mut Cells) -> Result<()> {
+        cells.take().map(|campus| extend(&mut self.reach, campus))
+    }
+}
+
+impl Stored for Feature {
+    const TABLE: &'static str = "features";
+    const COLUMNS: &'static str =
+        "id, slug, name, description, default_enabled, is_deprecated, is_available, is_enabled";
+    const PARTS: &'static [Part] = &[Part { table: "feature_roles", owner: "feature_id", columns: "role_id" }];
+
+    fn row(&self) -> Vec<Value> {
+        let Definition { slug, name, description, default_enabled, is_deprecated } = self.definition.clone();
+        values![self.id, slug, name, description, default_enabled, is_deprecated, self.is_available, self.is_enabled]
+    }
+
+    fn read(cells: &mut Cells) -> Result<Self> {
+        Ok(Self {
+            id: cells.take()?,
+            definition: Definition {
+                slug: cells.take()?,
+                name: cells.take()?,
+                description: cells.take()?,
+                default_enabled: cells.take()?,
+                is_deprecated: cells.take()?,
+            },
+            is_available: cells.take()?,
+            is_enabled: cells.take()?,
+            roles: Vec::new(),
+        })
+    }
+
+    fn part_rows(&self, _: usize) -> Vec<Vec<Value>> {
+        each(&self.roles)
+    }
+
+    fn read_part(&mut self, _: usize, cells: &mut Cells) -> Result<()> {
+        cells.take().map(|role| self.roles.push(role))
+    }
+}
+
+impl Stored for Folder {
+    const TABLE: &'static str = "folders";
+    const COLUMNS: &'static str = "id, key, name, campus_id, owner_id, is_public";
+    const PARTS: &'static [Part] = &[
+        Part { table: "folder_roles", owner: "folder_id", columns: "role_id" },
+        Part { table: "folder_users", owner: "folder_id", columns: "user_id" },
+    ];
+
+    fn row(&self) -> Vec<Value> {
+        values![self.id, self.key, self.name, self.campus, self.owner, self.is_public]
+    }
+
+    fn read(cells: &mut Cells) -> Result<Self> {
+        Ok(Self {
+            id: cells.take()?,
+            key: cells.take()?,
+            name: cells.take()?,
+            campus: cells.take()?,
+            owner: cells.take()?,
+            is_public: cells.take()?,
+            ..Self::default()
+        })
+    }
+
+    fn part_rows(&self, part: usize) -> Vec<Vec<Value>> {
+        if part == 0 { each(&self.roles) } else { each(&self.users) }
+    }
+
+    fn read_part(&mut self, part: usize, cells: &mut Cells) -> Result<()> {
+        match part {
+            0 => cells.take().map(|role| self.roles.push(role)),
+            _ => cells.take().map(|user| self.users.push(user)),
+        }
+    }
+}
+
+impl Stored for SupportToken {
+    const TABLE: &'static str = "support_tokens";
+    const COLUMNS: &'static str = "id, hours, reason, issued_by, issued_at, activated_by, activated_at, revoked_at";
+
+    fn row(&self) -> Vec<Value> {
+        let (vendor, at) = self.activation.map(|activation| (activation.vendor, activation.at)).unzip();
+        values![self.id, self.hours, self.reason, self.issued_by, self.issued_at, vendor, at, self.revoked_at]
+    }
+
+    fn read(cells: &mut Cells) -> Result<Self> {
+        Ok(Self {
+            id: cells.take()?,
+            hours: cells.take()?,
+            reason: cells.take()?,
+            issued_by: cells.take()?,
+            issued_at: cells.take()?,
+            activation: Option::zip(cells.take()?, cells.take()?).map(|(vendor, at)| Activation { vendor, at }),
+            revoked_at: cells.take()?,
+        })
+    }
+}
