@@ -95,7 +95,12 @@ impl Client {
         if_match: Option<&str>,
     ) -> Result<E::Reply, Problem> {
         let request = Request { if_match: if_match.map(str::to_owned), ..endpoint.into_request() };
-        serde_json::from_str(&self.send(request.with_options(options)).await?).map_err(|error| {
+        self.read(request.with_options(options)).await
+    }
+
+    /// Calls an endpoint by its name, and reads its answer as a `T`.
+    pub async fn read<T: DeserializeOwned>(&self, request: Request) -> Result<T, Problem> {
+        serde_json::from_str(&self.send(request).await?).map_err(|error| {
             let detail = format!(
                 "The answer from {} cannot be read ({error}). It may be another kind of server, or another version.",
                 self.server()

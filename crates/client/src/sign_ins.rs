@@ -6,7 +6,12 @@ use std::{
     time::Duration,
 };
 
-use campuscore_shared::{Problem, api, auth::Me, desktop::Proof, problem::code};
+use campuscore_shared::{
+    Problem, api,
+    auth::{Me, SignedIn},
+    desktop::Proof,
+    problem::code,
+};
 
 use crate::{Client, Connections, SavedConnection, keychain};
 
@@ -102,10 +107,7 @@ impl SignIns {
             keychain::check(&connection).await?;
         }
         let client = connection.client()?;
-        let signed_in = match proof {
-            Proof::Password(body) => client.call(api::SignIn { body }).await?,
-            Proof::Invitation(body) => client.call(api::AcceptInvitation { body }).await?,
-        };
+        let signed_in = client.prove(proof).await?;
         let client = client.with_token(signed_in.token.clone());
         if is_saved {
             self.abandon(id).await;
@@ -194,6 +196,16 @@ impl SignIns {
 
     fn memory(&self) -> MutexGuard<'_, Memory> {
         self.memory.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Client {
+    /// Trades a password or an invitation for a token.
+    pub async fn prove(&self, proof: Proof) -> Result<SignedIn, Problem> {
+        match proof {
+            Proof::Password(body) => self.call(api::SignIn { body }).await,
+            Proof::Invitation(body) => self.call(api::AcceptInvitation { body }).await,
+        }
     }
 }
 

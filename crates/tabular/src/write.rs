@@ -32,6 +32,7 @@ fn needs_guard(cell: &str) -> bool {
         .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
 }
 
-pub(crate) fn unguard(cell: &str) -> &str {
+/// A cell as it was before [`write_row`] guarded it.
+pub fn unguard(cell: &str) -> &str {
     cell.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(cell)
 }
