@@ -1,0 +1,64 @@
+//! Native file dialogs. The webview names no path: it holds handles to files that the user chose.
+
+use std::path::{Path, PathBuf};
+
+use campuscore_client::read_upload;
+use campuscore_shared::{
+    Problem,
+    desktop::{PickFile, PickedFile},
+};
+use tauri::{Manager, State, WebviewWindow};
+use tauri_plugin_dialog::DialogExt;
+use tokio::sync::{Mutex, oneshot};
+
+use crate::Reply;
+
+/// The files chosen in this run. A handle is an index.
+#[derive(Default)]
+pub struct Picked(Mutex<Vec<PathBuf>>);
+
+impl Picked {
+    pub async fn read(&self, handle: u32) -> Result<Vec<u8>, Problem> {
+        let path = self.0.lock().await.get(handle as usize).cloned();
+        let path = path.ok_or_else(|| Problem::local("unknown_file", "Choose the file again."))?;
+        tokio::task::block_in_place(|| read_upload(&path))
+    }
+}
+
+#[tauri::command]
+pub async fn pick_file(input: PickFile, picked: State<'_, Picked>, window: WebviewWindow) -> Reply<PickFile> {
+    let mut dialog = window.dialog().file().set_parent(&window).set_title(input.title);
+    if !input.extensions.is_empty() {
+        // GTK matches by case, and older systems export USERS.CSV.
+        let capitals: Vec<String> = input.extensions.iter().map(|extension| extension.to_uppercase()).collect();
+        let extensions: Vec<&str> = input.extensions.iter().chain(&capitals).map(String::as_str).collect();
+        dialog = dialog.add_filter(input.extensions.join(", "), &extensions).add_filter("All files", &["*"]);
+    }
+    let (sender, receiver) = oneshot::channel();
+    dialog.pick_file(|path| drop(sender.send(path)));
+    let Some(path) = receiver.await.ok().flatten().and_then(|path| path.into_path().ok()) else { return Ok(None) };
+    let mut paths = picked.0.lock().await;
+    let file = PickedFile {
+        handle: paths.len() as u32,
+        name: file_name(&path),
+        path: path.display().to_string(),
+        bytes: path.metadata().map_or(0, |found| found.len()),
+    };
+    paths.push(path);
+    Ok(Some(file))
+}
+
+pub async fn ask_where_to_save(window: &WebviewWindow, suggestion: &str) -> Option<PathBuf> {
+    let name = file_name(Path::new(suggestion));
+    let mut dialog = window.dialog().file().set_parent(window).set_title("Save").set_file_name(name);
+    if let Ok(folder) = window.path().download_dir().or_else(|_| window.path().home_dir()) {
+        dialog = dialog.set_directory(folder);
+    }
+    let (sender, receiver) = oneshot::channel();
+    dialog.save_file(|path| drop(sender.send(path)));
+    receiver.await.ok()??.into_path().ok()
+}
+
+fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}

@@ -1,0 +1,223 @@
+//! The console under test, with its display.
+
+use std::{
+    fs::{self, File},
+    path::{Path, PathBuf},
+    process::Command,
+};
+
+use base64::{Engine, prelude::BASE64_STANDARD};
+use campuscore_client::{Connections, SavedConnection};
+use campuscore_shared::{
+    Problem,
+    desktop::{self, Persona, Proof},
+};
+use campuscore_testbed::{Deployment, Home, Process, copy_sample_to, eventually, wait_until};
+use serde_json::{Value, json};
+
+use super::{Locator, driver::Driver};
+
+const TITLE: &str = "CampusCore Console";
+const DATA: &str = ".local/share/app.campuscore.console";
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Theme {
+    Light,
+    Dark,
+}
+
+pub struct Console {
+    driver: Option<Driver>,
+    arguments: Vec<String>,
+    theme: Theme,
+    display: (Process, String),
+    pub home: Home,
+}
+
+impl Console {
+    /// A first launch, on a computer with a keychain.
+    pub fn open() -> Self {
+        Self::open_in(Home::with_keychain(), &[])
+    }
+
+    /// A first launch, with the sample deployment built already, so that exploring it starts at once.
+    pub fn open_with_sample(arguments: &[&str]) -> Self {
+        let home = Home::with_keychain();
+        copy_sample_to(&home.path().join(DATA).join("sample"));
+        Self::open_in(home, arguments)
+    }
+
+    /// A launch by someone who saved a connection to `server`, and is not signed in to it.
+    pub fn connected(home: Home, server: &Deployment) -> Self {
+        let connection = SavedConnection::new("Test deployment", &server.url, None).unwrap();
+        let saved = Connections::in_folder(&home.path().join(".config/campuscore")).update(|saved| {
+            saved.last_used = Some(connection.id.clone());
+            saved.connections.push(connection);
+            Ok(())
+        });
+        saved.unwrap();
+        Self::open_in(home, &[])
+    }
+
+    /// A launch by someone whose sign-in to `server` is in their keychain.
+    pub fn signed_in(server: &Deployment, persona: Persona) -> Self {
+        let console = Self::connected(Home::with_keychain(), server);
+        let proof = Proof::Password(server.credentials(persona));
+        console.invoke(desktop::SignIn { connection: console.connection(), proof, remember: true }).unwrap();
+        console.driver().post("/refresh", json!({})).unwrap();
+        console
+    }
+
+    pub fn open_in(home: Home, arguments: &[&str]) -> Self {
+        let mut server = home.command("Xvfb");
+        server.args(["-displayfd", "1", "-nolisten", "tcp", "-nolisten", "unix", "-noreset"]);
+        let display = Process::start_and_read(server.args(["-screen", "0", "1920x1200x24"]));
+        let arguments = arguments.iter().map(ToString::to_string).collect();
+        let mut console = Self { driver: None, arguments, theme: Theme::Light, display, home };
+        console.restart();
+        console
+    }
+
+    /// Quits the console and opens it again, with the same home folder and keychain.
+    pub fn restart(&mut self) {
+        self.quit();
+        let mut command = self.command("WebKitWebDriver");
+        command
+            .env("GTK_THEME", if self.theme == Theme::Dark { "Adwaita:dark" } else { "Adwaita" })
+            .env("CAMPUSCORE_LOG", "trace")
+            .env("NO_AT_BRIDGE", "1");
+        let output = File::options().create(true).append(true).open(self.home.path().join("output.txt")).unwrap();
+        self.driver = Some(Driver::start(command, &self.arguments, output));
+        wait_until("the console's page", || self.try_script("return location.protocol", &[]) == Ok(json!("tauri:")));
+    }
+
+    pub fn quit(&mut self) {
+        if self.driver.take().is_some() {
+            wait_until("the window to close", || self.window(TITLE).is_err());
+        }
+    }
+
+    /// Sets the desktop's theme, and restarts the console in it.
+    pub fn set_theme(&mut self, theme: Theme) {
+        self.theme = theme;
+        self.restart();
+    }
+
+    pub fn resize(&self, width: u32, height: u32) {
+        let window = eventually("the window", || self.window(TITLE));
+        self.xdotool(&[
+            "windowmove",
+            &window,
+            "0",
+            "0",
+            "windowsize",
+            &window,
+            &width.to_string(),
+            &height.to_string(),
+        ]);
+        wait_until("the new size", || self.script("return [innerWidth, innerHeight]") == json!([width, height]));
+    }
+
+    pub fn page(&self) -> Locator<'_> {
+        Locator::page(self.driver())
+    }
+
+    /// Presses keys together, wherever the focus is: `press(&[key::SHIFT, key::TAB])`.
+    pub fn press(&self, keys: &[&str]) {
+        let down = keys.iter().map(|key| json!({ "type": "keyDown", "value": key }));
+        let up = keys.iter().rev().map(|key| json!({ "type": "keyUp", "value": key }));
+        let keyboard = json!({ "type": "key", "id": "keyboard", "actions": down.chain(up).collect::<Vec<_>>() });
+        self.driver().post("/actions", json!({ "actions": [keyboard] })).unwrap();
+    }
+
+    /// Answers the native dialog, for opening or saving, that has this title.
+    pub fn choose_file(&self, title: &str, path: &Path) {
+        let dialog = eventually("the file dialog", || self.window(title));
+        self.xdotool(&["windowfocus", "--sync", &dialog, "key", "ctrl+l", "ctrl+a", "type", path.to_str().unwrap()]);
+        // GTK ignores Enter until it has looked the path up.
+        wait_until("the file dialog to close", || {
+            self.command("xdotool").args(["windowfocus", &dialog, "key", "Return"]).output().unwrap();
+            self.window(title).is_err()
+        });
+    }
+
+    /// Saves `target/tmp/screenshots/NAME.png`.
+    pub fn screenshot(&self, name: &str) -> PathBuf {
+        self.try_screenshot(name).unwrap()
+    }
+
+    /// Runs the body of a JavaScript function in the page.
+    pub fn script(&self, body: &str) -> Value {
+        self.try_script(body, &[]).unwrap()
+    }
+
+    /// Sends a command to the desktop core from inside the page, as the UI does.
+    pub fn invoke<C: desktop::Command>(&self, input: C) -> Result<C::Reply, Problem> {
+        let script = "return __TAURI_INTERNALS__.invoke(arguments[0], { input: JSON.parse(arguments[1]) })
+            .then(Ok => JSON.stringify({ Ok }), Err => JSON.stringify({ Err }));";
+        let answer = self.try_script(script, &[C::NAME, &serde_json::to_string(&input).unwrap()]).unwrap();
+        serde_json::from_str(answer.as_str().unwrap()).unwrap_or_else(|error| panic!("{error}: {answer}"))
+    }
+
+    /// The id of the first connection.
+    pub fn connection(&self) -> String {
+        self.invoke(desktop::GetDesktop {}).unwrap().connections.remove(0).id
+    }
+
+    /// All that the console has logged.
+    pub fn log(&self) -> String {
+        let files = fs::read_dir(self.home.path().join(DATA).join("logs")).into_iter().flatten().flatten();
+        files.filter_map(|file| fs::read_to_string(file.path()).ok()).collect()
+    }
+
+    fn driver(&self) -> &Driver {
+        self.driver.as_ref().expect("the console has quit")
+    }
+
+    fn try_script(&self, script: &str, arguments: &[&str]) -> Result<Value, String> {
+        self.driver().post("/execute/sync", json!({ "script": script, "args": arguments }))
+    }
+
+    fn try_screenshot(&self, name: &str) -> anyhow::Result<PathBuf> {
+        let encoded = self.driver().get("/screenshot").map_err(anyhow::Error::msg)?;
+        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("screenshots");
+        fs::create_dir_all(&folder)?;
+        let path = folder.join(format!("{name}.png"));
+        fs::write(&path, BASE64_STANDARD.decode(encoded.as_str().unwrap_or_default())?)?;
+        Ok(path)
+    }
+
+    fn command(&self, program: &str) -> Command {
+        let mut command = self.home.command(program);
+        command.env("DISPLAY", format!(":{}", self.display.1));
+        command
+    }
+
+    fn xdotool(&self, arguments: &[&str]) {
+        assert!(self.command("xdotool").args(arguments).status().unwrap().success(), "xdotool {arguments:?}");
+    }
+
+    fn window(&self, title: &str) -> Result<String, String> {
+        let found = self.command("xdotool").args(["search", "--onlyvisible", "--name", &format!("^{title}$")]).output();
+        let found = String::from_utf8(found.unwrap().stdout).unwrap();
+        found.lines().next().map(str::to_owned).ok_or_else(|| format!("no window is titled “{title}”"))
+    }
+}
+
+impl Drop for Console {
+    fn drop(&mut self) {
+        if !std::thread::panicking() {
+            return;
+        }
+        eprintln!(
+            "The console printed:\n{}",
+            fs::read_to_string(self.home.path().join("output.txt")).unwrap_or_default()
+        );
+        eprintln!("It logged:\n{}", self.log());
+        if self.driver.is_some() {
+            let test = std::thread::current().name().unwrap_or("test").replace("::", "-");
+            eprintln!("Screenshot: {:?}", self.try_screenshot(&format!("failed-{test}")));
+            eprintln!("It shows: {}", self.try_script("return document.body.innerText", &[]).unwrap_or_default());
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! The real window against the real server and a real keychain. `harness` says how to write a test.
+//!
+//! Run one with `scripts/test --test window NAME`.
+#![cfg(test)]
+#![cfg(target_os = "linux")]
+
+pub mod harness;
+
+mod bridge;
