@@ -1,1 +1,121 @@
-fn main() {}
+//! `campusctl`: the CampusCore API from a shell.
+
+mod auth;
+mod checks;
+mod features;
+mod folders;
+mod impact;
+mod imports;
+mod mappings;
+mod options;
+mod output;
+mod people;
+mod registry;
+mod report;
+mod roles;
+mod server;
+mod support;
+mod tenants;
+
+use std::process::ExitCode;
+
+use campuscore_shared::{Problem, problem::code};
+use clap::{Parser, Subcommand};
+
+use crate::{options::Options, server::Server};
+
+type Outcome<T = ()> = Result<T, Problem>;
+
+const EXIT_CODES: &str = "Exit codes: 0 done or allowed, 1 denied, 2 bad input, 3 not signed in, 4 not permitted, \
+                          5 not found, 6 conflict, 7 server or keychain unavailable.";
+
+/// Decide, and prove, who can reach what at a university.
+#[derive(Parser)]
+#[command(version, after_help = EXIT_CODES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Sign in, and keep the token in the keychain
+    Login(auth::Login),
+    /// End the sign-in, and remove its token from the keychain
+    Logout,
+    /// List the saved connections
+    Connections,
+    /// Show who you are signed in as
+    Whoami,
+    /// List, add, grant and revoke roles
+    #[command(subcommand)]
+    Roles(roles::Command),
+    /// List, show and import people
+    #[command(subcommand)]
+    Users(people::Command),
+    /// List, show, import and scope folders
+    #[command(subcommand)]
+    Folders(folders::Command),
+    /// List, license, enable and disable a tenant's features
+    #[command(subcommand)]
+    Features(features::Command),
+    /// List and sync the vendor's registry of features
+    #[command(subcommand)]
+    Registry(registry::Command),
+    /// List and create tenants
+    #[command(subcommand)]
+    Tenants(tenants::Command),
+    /// Map identity provider groups to roles
+    #[command(subcommand)]
+    Mappings(mappings::Command),
+    /// Issue, activate and revoke support tokens
+    #[command(subcommand)]
+    Support(support::Command),
+    /// Ask whether a person may do something, and why
+    Check(checks::Check),
+    /// Write every pair of a folder and a reader, as CSV
+    Report(report::Report),
+}
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() -> ExitCode {
+    let Arguments { command, options } = Arguments::parse();
+    run(command, &options).await.unwrap_or_else(|problem| {
+        output::complain(&problem, options.json);
+        ExitCode::from(exit_code(&problem))
+    })
+}
+
+async fn run(command: Command, options: &Options) -> Outcome<ExitCode> {
+    let server = async || Server::connect(options).await;
+    match command {
+        Command::Login(login) => login.run(options).await,
+        Command::Logout => auth::logout(options).await,
+        Command::Connections => auth::connections(options),
+        Command::Whoami => auth::whoami(&server().await?).await,
+        Command::Roles(command) => command.run(&server().await?).await,
+        Command::Users(command) => command.run(&server().await?).await,
+        Command::Folders(command) => command.run(&server().await?).await,
+        Command::Features(command) => command.run(&server().await?).await,
+        Command::Registry(command) => command.run(&server().await?).await,
+        Command::Tenants(command) => command.run(&server().await?).await,
+        Command::Mappings(command) => command.run(&server().await?).await,
+        Command::Support(command) => command.run(&server().await?).await,
+        Command::Report(report) => report.run(&server().await?).await,
+        Command::Check(check) => return check.run(&server().await?).await,
+    }?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn exit_code(problem: &Problem) -> u8 {
+    match problem.status {
+        _ if problem.is_transient() || problem.code == code::KEYCHAIN_UNAVAILABLE => 7,
+        401 => 3,
+        403 => 4,
+        404 => 5,
+        409 | 412 => 6,
+        _ => 2,
+    }
+}

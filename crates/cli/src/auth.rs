@@ -1,0 +1,156 @@
+//! Signing in and out.
+
+use std::io::{self, IsTerminal};
+
+use campuscore_client::{Connections, SavedConnection, SignIns, normal_url};
+use campuscore_shared::{
+    Nothing, Problem, Secret, api,
+    auth::{Acceptance, Credentials, Me},
+    desktop::Proof,
+};
+use clap::Args;
+
+use crate::{
+    Outcome,
+    options::Options,
+    output::{self, Lines, yes_no},
+    server::{Server, given_token, no_connection, saved_connection},
+};
+
+#[derive(Args)]
+#[command(after_help = "The password is asked for. In a script, send it to standard input, after any invitation code.")]
+pub struct Login {
+    /// Who signs in [default: who last did]
+    #[arg(long)]
+    email: Option<String>,
+    /// Set a password with an invitation code
+    #[arg(long, conflicts_with = "email")]
+    invitation: bool,
+    /// Print the token and save nothing, for a computer without a keychain
+    #[arg(long)]
+    print_token: bool,
+}
+
+impl Login {
+    pub async fn run(self, options: &Options) -> Outcome {
+        if options.dry_run {
+            return Err(no_dry_run());
+        }
+        let sign_ins = SignIns::new(Connections::of_user()?);
+        let (connection, is_new) = target(options, &sign_ins)?;
+        let client = connection.client()?;
+        // Nobody should type a password for a server that is not there.
+        client.call(api::GetHealth {}).await?;
+        let proof = self.proof(options, &connection)?;
+        if self.print_token {
+            let signed_in = client.prove(proof).await?;
+            return output::print(options, &signed_in, |signed_in| Lines::of(signed_in.token.expose()));
+        }
+        let id = sign_ins.save((!is_new).then_some(&connection.id), connection.clone()).await?.id;
+        let me = sign_ins.sign_in(&id, proof, true).await;
+        if me.is_err() && is_new {
+            sign_ins.remove(&id).await?;
+        }
+        let me = me?;
+        sign_ins.prefer(&id)?;
+        output::print(options, &me, describe)
+    }
+
+    fn proof(&self, options: &Options, connection: &SavedConnection) -> Outcome<Proof> {
+        if self.invitation {
+            let invitation = ask_code("Invitation code")?;
+            let password = ask_secret("New password")?;
+            if io::stdin().is_terminal() && ask_secret("The same again")? != password {
+                return Err(Problem::local("passwords_differ", "The two passwords differ. Nothing was changed."));
+            }
+            return Ok(Proof::Invitation(Acceptance { invitation, password }));
+        }
+        let email = self.email.clone().or_else(|| connection.email.clone());
+        let email = email.ok_or_else(|| Problem::local("email_required", "Say who signs in, with --email."))?;
+        let password = ask_secret(&format!("Password for {}", email.escape_debug()))?;
+        Ok(Proof::Password(Credentials { email, password, tenant: options.tenant.clone() }))
+    }
+}
+
+/// The connection to sign in to, and whether it has yet to be saved.
+fn target(options: &Options, sign_ins: &SignIns) -> Outcome<(SavedConnection, bool)> {
+    match (saved_connection(options, sign_ins.file())?, &options.url) {
+        (Some(saved), Some(url)) if normal_url(url)? != saved.url => {
+            let detail = format!("“{}” is the connection to {}. Choose another name.", saved.name, saved.url);
+            Err(Problem::local("name_taken", detail))
+        }
+        (Some(saved), _) => {
+            let ca_file = options.ca_file.as_deref().or(saved.ca_file.as_deref());
+            let ca_file = SavedConnection::new(&saved.name, &saved.url, ca_file)?.ca_file;
+            Ok((SavedConnection { ca_file, ..saved }, false))
+        }
+        (None, Some(url)) => {
+            let name = options.connection.as_deref().unwrap_or_default();
+            Ok((SavedConnection::new(name, url, options.ca_file.as_deref())?, true))
+        }
+        (None, None) => Err(Problem::local("url_required", "Say which server to sign in to, with --url.")),
+    }
+}
+
+pub async fn logout(options: &Options) -> Outcome {
+    if options.dry_run {
+        return Err(no_dry_run());
+    }
+    if given_token(options).is_some() {
+        Server::connect(options).await?.call(api::SignOut {}).await?;
+    } else {
+        let sign_ins = SignIns::new(Connections::of_user()?);
+        let connection = saved_connection(options, sign_ins.file())?.ok_or_else(|| no_connection(options))?;
+        sign_ins.sign_out(&connection.id).await?;
+    }
+    output::print(options, &Nothing {}, |_| Lines::of("Signed out."))
+}
+
+pub fn connections(options: &Options) -> Outcome {
+    output::print(options, &Connections::of_user()?.load()?, |saved| {
+        let row = |one: &SavedConnection| {
+            let is_default = saved.last_used.as_ref() == Some(&one.id);
+            [one.name.clone(), one.url.clone(), one.email.clone().unwrap_or_default(), yes_no(is_default)]
+        };
+        Lines::table(["name", "address", "email", "last used"], saved.connections.iter().map(row))
+    })
+}
+
+pub async fn whoami(server: &Server<'_>) -> Outcome {
+    server.show(api::GetMe {}, describe).await
+}
+
+fn describe(me: &Me) -> Lines {
+    Lines::facts([
+        ("Name", me.name.clone()),
+        ("Email", me.email.clone()),
+        ("Capacity", me.capacity.label().to_owned()),
+        ("Tenant", me.tenant.as_ref().map(|own| format!("{} ({})", own.name, own.key)).unwrap_or_default()),
+        ("Deployment", me.deployment.clone()),
+    ])
+}
+
+/// A pasted code, without the spaces that came with it.
+pub fn ask_code(prompt: &str) -> Outcome<Secret> {
+    Ok(Secret::new(ask_secret(prompt)?.expose().trim()))
+}
+
+/// Secrets are never arguments, which other users and the shell's history can read.
+fn ask_secret(prompt: &str) -> Outcome<Secret> {
+    let mut line = String::new();
+    let read = if io::stdin().is_terminal() {
+        rpassword::prompt_password(format!("{prompt}: ")).map(|typed| line = typed)
+    } else {
+        io::stdin().read_line(&mut line).map(drop)
+    };
+    let line = line.trim_start_matches('\u{FEFF}').trim_end_matches(['\r', '\n']);
+    match read {
+        Ok(()) if !line.is_empty() => Ok(Secret::new(line)),
+        Ok(()) => Err(Problem::local("input_required", format!("{prompt}: nothing was entered."))),
+        Err(error) => Err(Problem::local("input_required", format!("{prompt}: {error}."))),
+    }
+}
+
+fn no_dry_run() -> Problem {
+    Problem::local("no_dry_run", "Signing in or out has no dry run.")
+}

@@ -1,0 +1,65 @@
+//! A tenant's features: the vendor makes them available, and the institution enables them.
+
+use campuscore_shared::{
+    ListQuery, api,
+    features::{Availability, Enablement, Feature},
+};
+use clap::{Subcommand, ValueEnum};
+
+use crate::{
+    Outcome,
+    options::Listing,
+    output::{Lines, yes_no},
+    server::Server,
+};
+
+const HEADER: [&str; 5] = ["slug", "name", "available", "enabled", "roles"];
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the tenant's features
+    List(Listing),
+    /// License a feature to the tenant, or withdraw it (superusers)
+    Availability { slug: String, state: Switch },
+    /// Turn a feature on
+    Enable {
+        slug: String,
+        /// All the roles that are to have it [default: those that had it last]
+        #[arg(long, value_name = "SLUGS", value_delimiter = ',')]
+        roles: Option<Vec<String>>,
+    },
+    /// Turn a feature off. Its roles are kept for when it returns
+    Disable { slug: String },
+}
+
+#[derive(Clone, PartialEq, ValueEnum)]
+pub enum Switch {
+    On,
+    Off,
+}
+
+impl Command {
+    pub async fn run(self, server: &Server<'_>) -> Outcome {
+        let describe = |feature: &Feature| Lines::table(HEADER, [row(feature)].into_iter());
+        let (slug, body) = match self {
+            Self::List(listing) => {
+                return server.list(api::ListFeatures { list: ListQuery::default() }, listing, HEADER, row).await;
+            }
+            Self::Availability { slug, state } => {
+                let body = Availability { is_available: state == Switch::On };
+                return server.change(api::PutAvailability { slug, body }, None, describe).await;
+            }
+            Self::Enable { slug, roles } => {
+                (slug, Enablement { is_enabled: true, enabled_for_roles: roles, ..Enablement::default() })
+            }
+            Self::Disable { slug } => (slug, Enablement::default()),
+        };
+        server.change(api::PutEnablement { slug, body }, None, describe).await
+    }
+}
+
+fn row(feature: &Feature) -> [String; 5] {
+    let available = if feature.is_deprecated { "deprecated".to_owned() } else { yes_no(feature.is_available) };
+    let roles = feature.enabled_for_roles.as_deref().unwrap_or_default().join(", ");
+    [feature.slug.clone(), feature.name.clone(), available, yes_no(feature.is_enabled), roles]
+}

@@ -1,0 +1,65 @@
+//! Mappings from identity provider groups to roles.
+
+use campuscore_shared::{
+    ListQuery, api,
+    mappings::{Mapping, MappingRule, Match, Provider},
+    word_of,
+};
+use clap::Subcommand;
+
+use crate::{
+    Outcome,
+    options::{Listing, Reaching},
+    output::Lines,
+    server::Server,
+};
+
+const HEADER: [&str; 6] = ["id", "provider", "role", "reach", "match", "group"];
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the mappings
+    List(Listing),
+    /// List the identity providers
+    Providers(Listing),
+    /// Give a role to the members of a group
+    Add {
+        provider: String,
+        group: String,
+        role: String,
+        /// Match the group's name in any case
+        #[arg(long)]
+        ignore_case: bool,
+        #[command(flatten)]
+        reach: Reaching,
+    },
+    /// Delete a mapping
+    Remove { id: u32 },
+}
+
+impl Command {
+    pub async fn run(self, server: &Server<'_>) -> Outcome {
+        let list = ListQuery::default();
+        match self {
+            Self::List(listing) => server.list(api::ListMappings { list }, listing, HEADER, row).await,
+            Self::Providers(listing) => {
+                let row = |provider: &Provider| [provider.slug.clone(), provider.name.clone()];
+                server.list(api::ListProviders { list }, listing, ["slug", "name"], row).await
+            }
+            Self::Add { provider, group, role, ignore_case, reach } => {
+                let matching = if ignore_case { Match::Iexact } else { Match::Exact };
+                let body = MappingRule { provider, group, matching, role, reach: reach.into() };
+                let describe = |mapping: &Mapping| Lines::table(HEADER, [row(mapping)].into_iter());
+                server.change(api::CreateMapping { body }, None, describe).await
+            }
+            Self::Remove { id } => {
+                server.change(api::DeleteMapping { id: id.to_string() }, None, |_| Lines::default()).await
+            }
+        }
+    }
+}
+
+fn row(mapping: &Mapping) -> [String; 6] {
+    let Mapping { id, provider, role, reach_name, matching, group, .. } = mapping.clone();
+    [id.to_string(), provider, role, reach_name, word_of(&matching), group]
+}

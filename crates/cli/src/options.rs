@@ -1,0 +1,55 @@
+//! Options that several commands share.
+
+use std::path::PathBuf;
+
+use campuscore_shared::Reach;
+use clap::Args;
+
+#[derive(Args)]
+#[command(next_help_heading = "Global options")]
+pub struct Options {
+    /// The server's address. The token comes from CAMPUSCORE_TOKEN, else from the saved connection to it
+    #[arg(long, global = true, env = "CAMPUSCORE_URL")]
+    pub url: Option<String>,
+    /// A private certificate authority, to trust in place of the system's
+    #[arg(long, global = true, env = "CAMPUSCORE_CA_FILE", value_name = "FILE")]
+    pub ca_file: Option<PathBuf>,
+    /// A saved connection, in place of the address and the token [default: the one last used]
+    #[arg(long, global = true, value_name = "NAME")]
+    pub connection: Option<String>,
+    /// The tenant's slug [default: your own]
+    #[arg(long, global = true, env = "CAMPUSCORE_TENANT", value_name = "SLUG")]
+    pub tenant: Option<String>,
+    /// Print JSON
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Show who would gain and lose access, and change nothing
+    #[arg(long, global = true)]
+    pub dry_run: bool,
+}
+
+#[derive(Args, Default)]
+pub struct Listing {
+    /// Only what holds all of these words
+    #[arg(long, value_name = "WORDS")]
+    pub search: Option<String>,
+    /// At most this many [default: all]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub limit: Option<u32>,
+}
+
+#[derive(Args)]
+pub struct Reaching {
+    /// A campus that the role reaches; repeat it for several [default: none]
+    #[arg(long = "campus", value_name = "SLUG")]
+    campuses: Vec<String>,
+    /// The role reaches every campus
+    #[arg(long, conflicts_with = "campuses")]
+    all_campuses: bool,
+}
+
+impl From<Reaching> for Reach {
+    fn from(reaching: Reaching) -> Self {
+        if reaching.all_campuses { Self::ALL } else { Self::Campuses(reaching.campuses) }
+    }
+}

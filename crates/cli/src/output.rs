@@ -1,0 +1,146 @@
+//! Text for people, JSON for scripts. Names come from users, so none may move the cursor or fake a line.
+
+use std::{
+    io::{self, Write},
+    iter,
+};
+
+use campuscore_shared::{Named, Problem, problem::code, thousands};
+use serde::Serialize;
+use unicode_width::UnicodeWidthStr;
+
+use crate::{Outcome, options::Options, server::Listed};
+
+/// Lines that are safe to print.
+#[derive(Default)]
+pub struct Lines(Vec<String>);
+
+impl Lines {
+    pub fn of(line: impl AsRef<str>) -> Self {
+        Self::default().and(line)
+    }
+
+    pub fn table<const N: usize>(header: [&str; N], rows: impl Iterator<Item = [String; N]>) -> Self {
+        Self::aligned(iter::once(header.map(str::to_uppercase)).chain(rows))
+    }
+
+    /// A label and a value on each line. Empty values are left out.
+    pub fn facts<'a>(facts: impl IntoIterator<Item = (&'a str, String)>) -> Self {
+        let filled = facts.into_iter().filter(|(_, value)| !value.is_empty());
+        Self::aligned(filled.map(|(label, value)| [format!("{label}:"), value]))
+    }
+
+    pub fn and(mut self, line: impl AsRef<str>) -> Self {
+        self.0.push(harmless(line.as_ref()));
+        self
+    }
+
+    pub fn then(mut self, more: Self) -> Self {
+        self.0.extend(more.0);
+        self
+    }
+
+    /// Says what a table leaves out.
+    pub fn counted<T>(mut self, Listed { page, hidden }: &Listed<T>) -> Self {
+        if page.items.is_empty() {
+            self = Self::of("Nothing to list.");
+        } else if (page.items.len() as u64) < page.total {
+            self = self.and(format!("{} of {} shown.", thousands(page.items.len() as u64), thousands(page.total)));
+        }
+        match hidden.filter(|hidden| *hidden > 0) {
+            Some(hidden) => self.and(format!("Outside your reach, and not named: {}.", thousands(hidden))),
+            None => self,
+        }
+    }
+
+    fn aligned<const N: usize>(rows: impl Iterator<Item = [String; N]>) -> Self {
+        let rows: Vec<[String; N]> = rows.map(|row| row.map(|cell| harmless(&cell))).collect();
+        let widths: [usize; N] = std::array::from_fn(|at| rows.iter().map(|row| row[at].width()).max().unwrap_or(0));
+        let pad = |(cell, width): (&String, usize)| format!("{cell}{}", " ".repeat(width + 2 - cell.width()));
+        Self(rows.iter().map(|row| row.iter().zip(widths).map(pad).collect::<String>().trim_end().to_owned()).collect())
+    }
+}
+
+pub fn print<T: Serialize>(options: &Options, value: &T, describe: impl FnOnce(&T) -> Lines) -> Outcome {
+    let text = if options.json { json(value) } else { describe(value).0.join("\n") };
+    written(writeln!(io::stdout(), "{text}"))
+}
+
+/// A reader that has seen enough, as `head` has, is no failure.
+pub fn written(outcome: io::Result<()>) -> Outcome {
+    match outcome {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Problem::local("unwritable_file", format!("The output cannot be written: {error}.")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn complain(problem: &Problem, as_json: bool) {
+    let mut lines = Lines::of(format!("campusctl: {problem} [{}]", problem.code));
+    for error in problem.more.errors.iter().map(ToString::to_string).filter(|error| !problem.detail.contains(error)) {
+        lines = lines.and(format!("  {error}"));
+    }
+    lines = match problem.code.as_str() {
+        code::SIGNED_OUT => lines.and("Run `campusctl login`, or set CAMPUSCORE_URL and CAMPUSCORE_TOKEN."),
+        code::KEYCHAIN_UNAVAILABLE => {
+            lines.and("Without one, `campusctl login --print-token` gives a CAMPUSCORE_TOKEN.")
+        }
+        code::CHOOSE_TENANT => lines.and(format!("Add --tenant with one of: {}", keys(&problem.more.choices))),
+        _ => lines,
+    };
+    writeln!(io::stderr(), "{}", if as_json { json(problem) } else { lines.0.join("\n") }).ok();
+}
+
+pub fn json(value: &impl Serialize) -> String {
+    // JSON itself escapes only the first 32 control characters.
+    escape(&serde_json::to_string(value).unwrap_or_default(), |char| format!("\\u{:04x}", char as u32))
+}
+
+pub fn yes_no(flag: bool) -> String {
+    if flag { "yes" } else { "no" }.to_owned()
+}
+
+pub fn keys(named: &[Named]) -> String {
+    named.iter().map(|one| one.key.as_str()).collect::<Vec<_>>().join(", ")
+}
+
+fn harmless(text: &str) -> String {
+    escape(text, |char| char.escape_default().to_string())
+}
+
+/// Spells out control characters, line separators, and the marks that reverse the direction of text.
+fn escape(text: &str, spell: impl Fn(char) -> String) -> String {
+    let mut out = String::with_capacity(text.len());
+    for char in text.chars() {
+        if char.is_control() || matches!(char, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}') {
+            out.push_str(&spell(char));
+        } else {
+            out.push(char);
+        }
+    }
+    out
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const HOSTILE: &str = "a\u{1b}[2J\nb\u{9b}\u{202e}";
+
+    #[test]
+    fn columns_line_up_whatever_their_cells_hold() {
+        let rows = [["李雷", "1"], [HOSTILE, "2"]].map(|row| row.map(str::to_owned));
+        assert_eq!(
+            Lines::table(["name", "n"], rows.into_iter()).0,
+            ["NAME                         N", "李雷                         1", r"a\u{1b}[2J\nb\u{9b}\u{202e}  2"]
+        );
+    }
+
+    #[test]
+    fn json_is_harmless_and_means_the_same() {
+        let text = json(&HOSTILE);
+        assert!(text.chars().all(|char| char.is_ascii_graphic()), "{text}");
+        assert_eq!(serde_json::from_str::<String>(&text).unwrap(), HOSTILE);
+    }
+}

@@ -1,0 +1,62 @@
+//! The access report.
+
+use std::{
+    fs::File,
+    io::{self, BufWriter, Seek, Write},
+    path::PathBuf,
+};
+
+use campuscore_shared::{Problem, api::GetAccessReport, endpoint::Endpoint, thousands};
+use campuscore_tabular::unguard;
+use clap::Args;
+use serde_json::{Map, Value, json};
+
+use crate::{
+    Outcome,
+    output::{self, Lines},
+    server::Server,
+};
+
+#[derive(Args)]
+#[command(after_help = "With --json and no --output, each pair is a JSON object on a line of its own.")]
+pub struct Report {
+    /// Save the CSV here; the file appears whole or not at all [default: standard output]
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+impl Report {
+    pub async fn run(self, server: &Server<'_>) -> Outcome {
+        let request = GetAccessReport {}.into_request();
+        if let Some(path) = self.output {
+            let bytes =
+                server.with_client::<GetAccessReport, _>(async |it| it.download_to(request, &path).await).await?;
+            let saved = json!({ "path": path.display().to_string(), "bytes": bytes });
+            let sentence = format!("Saved {} bytes to {}.", thousands(bytes), path.display());
+            return output::print(server.options, &saved, |_| Lines::of(sentence));
+        }
+        // Nothing is printed until all has arrived: further down a pipe, half a report looks like a whole one.
+        let spool = tempfile::tempfile()
+            .map_err(|error| Problem::local("unwritable_file", format!("No temporary file can be made: {error}.")))?;
+        let mut spool = tokio::fs::File::from_std(spool);
+        server.with_client::<GetAccessReport, _>(async |it| it.download(request, &mut spool).await).await?;
+        output::written(print(spool.into_std().await, server.options.json))
+    }
+}
+
+fn print(mut report: File, as_json: bool) -> io::Result<()> {
+    report.rewind()?;
+    let mut out = BufWriter::new(io::stdout().lock());
+    if as_json {
+        let mut reader = csv::Reader::from_reader(report);
+        let columns = reader.headers()?.clone();
+        for record in reader.records() {
+            let pair: Map<String, Value> =
+                columns.iter().zip(&record?).map(|(column, cell)| (column.to_owned(), unguard(cell).into())).collect();
+            writeln!(out, "{}", output::json(&pair))?;
+        }
+    } else {
+        io::copy(&mut report, &mut out)?;
+    }
+    out.flush()
+}

@@ -1,0 +1,83 @@
+//! The role catalogue, and grants by hand.
+
+use campuscore_shared::{
+    ListQuery, Timestamp, api,
+    people::{NewAssignment, SourceFilter},
+    roles::{NewRole, Role},
+};
+use clap::Subcommand;
+
+use crate::{
+    Outcome,
+    options::{Listing, Reaching},
+    output::{Lines, yes_no},
+    people,
+    server::Server,
+};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the roles
+    List(Listing),
+    /// Add a role (superusers)
+    Add {
+        slug: String,
+        /// [default: the slug]
+        #[arg(long)]
+        name: Option<String>,
+        #[arg(long)]
+        description: Option<String>,
+    },
+    /// Grant a role to a person, replacing any earlier grant of it by hand
+    Grant {
+        /// Email or id
+        user: String,
+        role: String,
+        #[command(flatten)]
+        reach: Reaching,
+        /// When the grant ends: 2027-05-03 or 2027-05-03T17:00:00Z; UTC unless a zone is given
+        #[arg(long, value_name = "TIME", value_parser = time)]
+        expires: Option<Timestamp>,
+    },
+    /// Revoke a person's role
+    Revoke {
+        /// Email or id
+        user: String,
+        role: String,
+    },
+}
+
+impl Command {
+    pub async fn run(self, server: &Server<'_>) -> Outcome {
+        match self {
+            Self::List(listing) => {
+                let header = ["slug", "name", "system", "active", "holders"];
+                server.list(api::ListRoles { list: ListQuery::default() }, listing, header, row).await
+            }
+            Self::Add { slug, name, description } => {
+                let name = name.unwrap_or_else(|| slug.clone());
+                let body = NewRole { slug, name, description: description.unwrap_or_default() };
+                let describe = |role: &Role| Lines::facts([("Role", role.slug.clone()), ("Name", role.name.clone())]);
+                server.change(api::CreateRole { body }, None, describe).await
+            }
+            Self::Grant { user, role, reach, expires } => {
+                let body = NewAssignment { role, reach: reach.into(), expires_at: expires };
+                server.change(api::GrantRole { user, body }, None, people::describe).await
+            }
+            Self::Revoke { user, role } => {
+                let query = SourceFilter::default();
+                server.change(api::RevokeRole { user, role, query }, None, people::describe).await
+            }
+        }
+    }
+}
+
+fn row(role: &Role) -> [String; 5] {
+    let holders = role.holders.map(campuscore_shared::thousands).unwrap_or_default();
+    [role.slug.clone(), role.name.clone(), yes_no(role.is_system), yes_no(role.is_active), holders]
+}
+
+/// An unset shell variable must not make a grant permanent.
+fn time(text: &str) -> Result<Timestamp, String> {
+    campuscore_tabular::time(text)?.ok_or_else(|| "it is empty".to_owned())
+}

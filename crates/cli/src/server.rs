@@ -1,0 +1,153 @@
+//! The server that a command speaks to, and the three shapes of command: show, list and change.
+
+use campuscore_client::{Client, Connections, SavedConnection, SignIns, normal_url};
+use campuscore_shared::{
+    ListQuery, Page, Problem, Saved, Secret, api,
+    endpoint::{Endpoint, Request},
+    impact::WriteOptions,
+    page::MAX_LIMIT,
+    problem::code,
+};
+use serde::{Serialize, de::DeserializeOwned};
+
+use crate::{
+    Outcome, impact,
+    options::{Listing, Options},
+    output::{self, Lines},
+};
+
+pub struct Server<'a> {
+    pub options: &'a Options,
+    client: Client,
+    /// Where the token came from, unless it is the environment's.
+    saved: Option<(SignIns, String)>,
+}
+
+/// The token in the environment, unless a saved connection is asked for by name.
+pub fn given_token(options: &Options) -> Option<Secret> {
+    let token = std::env::var("CAMPUSCORE_TOKEN").ok().filter(|_| options.connection.is_none())?;
+    Some(token.trim()).filter(|token| !token.is_empty()).map(Secret::new)
+}
+
+/// The saved connection that the options point to.
+pub fn saved_connection(options: &Options, file: &Connections) -> Outcome<Option<SavedConnection>> {
+    let mut saved = file.load()?;
+    saved.connections.sort_by_key(|connection| Some(&connection.id) != saved.last_used.as_ref());
+    let mut connections = saved.connections.into_iter();
+    if let Some(name) = &options.connection {
+        return Ok(connections.find(|connection| connection.name.to_lowercase() == name.trim().to_lowercase()));
+    }
+    let url = options.url.as_deref().map(normal_url).transpose()?;
+    Ok(connections.find(|connection| url.as_ref().is_none_or(|url| *url == connection.url)))
+}
+
+pub fn no_connection(options: &Options) -> Problem {
+    match &options.connection {
+        Some(name) => Problem::local("unknown_connection", format!("No saved connection is named “{name}”.")),
+        None => Problem::new(401, code::SIGNED_OUT, "You are not signed in."),
+    }
+}
+
+impl<'a> Server<'a> {
+    pub async fn connect(options: &'a Options) -> Outcome<Self> {
+        if let Some(token) = given_token(options) {
+            // Falling back to a saved connection could hand one server's token to another.
+            let unaddressed = || Problem::local("url_required", "CAMPUSCORE_TOKEN is set, so set CAMPUSCORE_URL too.");
+            let client = Client::new(options.url.as_deref().ok_or_else(unaddressed)?, options.ca_file.as_deref())?;
+            return Ok(Self { options, client: client.with_token(token), saved: None });
+        }
+        let sign_ins = SignIns::new(Connections::of_user()?);
+        let connection = saved_connection(options, sign_ins.file())?.ok_or_else(|| no_connection(options))?;
+        Ok(Self { options, client: sign_ins.client(&connection.id).await?, saved: Some((sign_ins, connection.id)) })
+    }
+
+    /// Runs `work` with a client that is in the right tenant for `E`.
+    pub async fn with_client<E: Endpoint, T>(&self, work: impl AsyncFnOnce(Client) -> Outcome<T>) -> Outcome<T> {
+        let outcome = async { work(self.client_for(E::META.in_tenant()).await?).await }.await;
+        match &self.saved {
+            Some((sign_ins, id)) => sign_ins.observe(id, &self.client, outcome).await,
+            None => outcome,
+        }
+    }
+
+    pub async fn call<E: Endpoint<Reply: DeserializeOwned>>(&self, endpoint: E) -> Outcome<E::Reply> {
+        self.with_client::<E, _>(async |client| client.call(endpoint).await).await
+    }
+
+    pub async fn show<E: Endpoint<Reply: Serialize + DeserializeOwned>>(
+        &self,
+        endpoint: E,
+        describe: impl FnOnce(&E::Reply) -> Lines,
+    ) -> Outcome {
+        output::print(self.options, &self.call(endpoint).await?, describe)
+    }
+
+    /// Prints every page of a list. The endpoint's own `list` is to be left at its default.
+    pub async fn list<E: Endpoint, T: Serialize + DeserializeOwned, const N: usize>(
+        &self,
+        endpoint: E,
+        listing: Listing,
+        header: [&str; N],
+        row: impl Fn(&T) -> [String; N],
+    ) -> Outcome {
+        let all =
+            self.with_client::<E, _>(async |client| pages(&client, endpoint.into_request(), listing).await).await?;
+        output::print(self.options, &all, |all| Lines::table(header, all.page.items.iter().map(row)).counted(all))
+    }
+
+    /// Makes a change, or previews it, and prints who gains and loses by it.
+    pub async fn change<E: Endpoint<Reply = Saved<T>>, T: Serialize + DeserializeOwned>(
+        &self,
+        endpoint: E,
+        if_match: Option<&str>,
+        describe: impl FnOnce(&T) -> Lines,
+    ) -> Outcome {
+        let write = WriteOptions { dry_run: self.options.dry_run.then_some(true), ..WriteOptions::default() };
+        let saved = self.with_client::<E, _>(async |client| client.call_with(endpoint, &write, if_match).await).await?;
+        output::print(self.options, &saved, |saved| describe(&saved.value).then(impact::describe(saved)))
+    }
+
+    async fn client_for(&self, needs_tenant: bool) -> Outcome<Client> {
+        match &self.options.tenant {
+            _ if !needs_tenant => Ok(self.client.clone()),
+            Some(tenant) if !tenant.is_empty() => Ok(self.client.in_tenant(tenant)),
+            _ => {
+                let own = self.client.call(api::GetMe {}).await?.tenant;
+                let unnamed = || Problem::local("tenant_required", "Name a tenant with --tenant or CAMPUSCORE_TENANT.");
+                Ok(self.client.in_tenant(&own.ok_or_else(unnamed)?.key))
+            }
+        }
+    }
+}
+
+/// A list may say more than its page does, as a folder's readers say how many are hidden.
+#[derive(Serialize, serde::Deserialize)]
+pub struct Listed<T> {
+    #[serde(flatten)]
+    pub page: Page<T>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hidden: Option<u64>,
+}
+
+async fn pages<T: DeserializeOwned>(client: &Client, request: Request, listing: Listing) -> Outcome<Listed<T>> {
+    let (mut items, mut cursor) = (Vec::new(), None);
+    let mut wanted = listing.limit.unwrap_or(u32::MAX);
+    loop {
+        let mut request = request.clone();
+        request.add_query(&ListQuery {
+            limit: Some(wanted.min(MAX_LIMIT)),
+            cursor,
+            q: listing.search.clone(),
+            sort: None,
+        });
+        let mut listed: Listed<T> = client.read(request).await?;
+        wanted = wanted.saturating_sub(listed.page.items.len() as u32);
+        let is_last = wanted == 0 || listed.page.items.is_empty() || listed.page.next.is_none();
+        items.append(&mut listed.page.items);
+        if is_last {
+            listed.page.items = items;
+            return Ok(listed);
+        }
+        cursor = listed.page.next;
+    }
+}

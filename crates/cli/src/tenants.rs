@@ -1,0 +1,66 @@
+//! Tenants.
+
+use campuscore_shared::{
+    ListQuery, api,
+    tenants::{CreatedTenant, NewTenant, Tenant},
+};
+use clap::Subcommand;
+
+use crate::{
+    Outcome,
+    options::Listing,
+    output::{Lines, yes_no},
+    server::Server,
+};
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the deployment's tenants (superusers)
+    List(Listing),
+    /// Create a tenant and invite its first admin (superusers)
+    Create {
+        slug: String,
+        #[arg(long)]
+        name: String,
+        #[arg(long, value_name = "EMAIL")]
+        admin_email: String,
+        #[arg(long, value_name = "NAME")]
+        admin_name: Option<String>,
+    },
+}
+
+impl Command {
+    pub async fn run(self, server: &Server<'_>) -> Outcome {
+        match self {
+            Self::List(listing) => {
+                let header = ["slug", "name", "suspended", "available", "enabled", "waiting tokens", "active grants"];
+                server.list(api::ListTenants { list: ListQuery::default() }, listing, header, row).await
+            }
+            Self::Create { slug, name, admin_email, admin_name } => {
+                let body = NewTenant { slug, name, admin_email, admin_name };
+                server.change(api::CreateTenant { body }, None, describe).await
+            }
+        }
+    }
+}
+
+fn row(tenant: &Tenant) -> [String; 7] {
+    [
+        tenant.slug.clone(),
+        tenant.name.clone(),
+        yes_no(tenant.is_suspended),
+        tenant.features_available.to_string(),
+        tenant.features_enabled.to_string(),
+        tenant.waiting_tokens.to_string(),
+        tenant.active_grants.to_string(),
+    ]
+}
+
+fn describe(CreatedTenant { slug, name, admin }: &CreatedTenant) -> Lines {
+    Lines::facts([
+        ("Tenant", format!("{name} ({slug})")),
+        ("First admin", admin.email.clone()),
+        ("Invitation (shown once)", admin.invitation.clone().unwrap_or_default().expose().to_owned()),
+        ("Accept it before", admin.expires_at.to_string()),
+    ])
+}
