@@ -152,11 +152,10 @@ impl SignIns {
             return Ok(client.clone());
         }
         let connection = self.connection(id)?;
-        let signed_out = |detail: String| Problem::new(401, code::SIGNED_OUT, detail);
-        let token = if connection.remembered { keychain::load(&connection).await } else { Ok(None) }
-            .map_err(|problem| signed_out(format!("{problem} The saved sign-in cannot be read.")))?
-            .ok_or_else(|| signed_out(format!("You are not signed in to {}.", connection.name)))?;
-        let client = connection.client()?.with_token(token);
+        let token = if connection.remembered { keychain::load(&connection).await? } else { None };
+        let signed_out =
+            || Problem::new(401, code::SIGNED_OUT, format!("You are not signed in to {}.", connection.name));
+        let client = connection.client()?.with_token(token.ok_or_else(signed_out)?);
         Ok(self.memory().signed_in.entry(id.to_owned()).or_insert(client).clone())
     }
 
