@@ -7,3 +7,6 @@
 pub mod harness;
 
 mod bridge;
+mod connections;
+mod sample;
+mod sign_ins;

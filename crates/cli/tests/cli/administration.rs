@@ -1,0 +1,104 @@
+use campuscore_testbed::Deployment;
+use serde_json::json;
+
+use crate::shell::Shell;
+
+const ADA: &str = "ada@example.edu";
+
+/// The sandbox, with Ada, who is faculty, and a folder that nobody can read.
+fn sandbox(server: &Deployment) -> Shell {
+    let shell = Shell::admin(server, "sandbox");
+    shell.home.file("users.csv", format!("email,name,roles\n{ADA},Ada,faculty\n"));
+    shell.home.file("folders.csv", "key,name\nexams,Exams\n");
+    shell.ok("users import users.csv");
+    shell.ok("folders import folders.csv");
+    shell
+}
+
+#[test]
+fn scoping_and_granting_change_what_check_answers_and_a_dry_run_does_not() {
+    let server = Deployment::start();
+    let shell = sandbox(&server);
+    let may_read = || shell.run(&format!("check {ADA} --folder exams")).code;
+    shell.ok("folders scope exams --add-role advisor");
+
+    let preview = shell.ok(&format!("roles grant {ADA} advisor --dry-run"));
+    assert!(preview.contains("Access gained: 1 (1 person)") && preview.contains("nothing was changed"), "{preview}");
+    assert_eq!(may_read(), 1);
+    shell.ok(&format!("roles grant {ADA} advisor --all-campuses --expires 2999-01-01"));
+    assert_eq!(may_read(), 0);
+    assert!(shell.ok(&format!("users show {ADA}")).contains("2999-01-01T00:00:00Z"));
+    assert!(shell.ok(&format!("users access {ADA}")).contains("Exams"));
+    assert_eq!(shell.json(&format!("roles revoke {ADA} advisor"))["impact"]["lost"], 1);
+    assert_eq!(may_read(), 1);
+
+    assert_eq!(shell.json(&format!("folders scope exams --add-user {ADA}"))["allowed_roles"], json!(["advisor"]));
+    assert_eq!(shell.json("folders readers exams")["items"][0]["email"], ADA);
+    assert_eq!(shell.json("report"), json!({ "folder": "exams", "user": ADA, "reason": "allowed_user" }));
+    shell.run("folders scope exams --remove-user aba@example.edu").fails(5, "does not list");
+    shell.ok("folders scope exams --remove-user ADA@example.edu");
+    assert_eq!(may_read(), 1);
+    shell.run("folders show absent").fails(5, "not_found");
+}
+
+#[test]
+fn the_vendor_licenses_a_feature_and_the_institution_enables_it() {
+    let server = Deployment::start();
+    let (admin, vendor) = (sandbox(&server), Shell::superuser(&server, "sandbox"));
+    vendor.home.file("registry.toml", "version = 1\n[[feature]]\nslug = \"tutor\"\nname = \"Tutor\"\n");
+    assert_eq!(vendor.json("registry sync registry.toml")["added"], json!(["tutor"]));
+    assert!(vendor.ok("registry list --search tutor").contains("Tutor"));
+    let has_it = || admin.run(&format!("check {ADA} --feature tutor")).code;
+
+    assert_eq!(admin.run("features availability tutor on").code, 4);
+    vendor.ok("features availability tutor on");
+    assert_eq!(vendor.run("features enable tutor --roles faculty").code, 4);
+    assert_eq!(admin.run("features enable tutor").code, 2);
+    admin.ok("features enable tutor --roles faculty,staff");
+    assert_eq!(has_it(), 0);
+    admin.ok("features disable tutor");
+    assert_eq!(has_it(), 1);
+    assert_eq!(
+        admin.json("features list --search tutor")["items"][0]["enabled_for_roles"],
+        json!(["faculty", "staff"])
+    );
+}
+
+#[test]
+fn a_support_token_lets_the_vendor_in_until_it_is_revoked() {
+    let server = Deployment::start();
+    let (admin, vendor) = (sandbox(&server), Shell::superuser(&server, "sandbox"));
+    vendor.run("users list").fails(4, "support_grant_required");
+    let issued = admin.json("support issue --hours 1 --reason TICKET-1");
+    vendor.feed("support activate", issued["token"].as_str().unwrap()).ok();
+    assert!(vendor.ok("users list").contains(ADA));
+    assert!(vendor.ok("support grants").contains("TICKET-1"));
+    admin.ok(&format!("support revoke {}", issued["id"]));
+    assert_eq!(admin.json("support list")["items"][0]["status"], "revoked");
+    vendor.run("users list --json").fails(4, r#""code":"support_grant_required""#);
+}
+
+#[test]
+fn mappings_are_added_listed_and_removed() {
+    let server = Deployment::start();
+    let shell = Shell::admin(&server, "sandbox");
+    assert!(shell.ok("mappings providers").contains("campus-idp"));
+    let added = shell.json("mappings add campus-idp CN=Advisors,OU=Groups advisor --ignore-case");
+    assert_eq!(added["match"], "iexact");
+    assert!(shell.ok("mappings list").contains("CN=Advisors,OU=Groups"));
+    assert_eq!(shell.run("mappings add campus-idp CN=Advisors,OU=Groups advisor --ignore-case").code, 6);
+    shell.ok(&format!("mappings remove {}", added["id"]));
+    assert_eq!(shell.json("mappings list")["total"], 0);
+}
+
+#[test]
+fn a_list_has_every_page_unless_it_is_limited() {
+    let server = Deployment::start();
+    let shell = Shell::admin(&server, "northfield");
+    let all = shell.json("users list");
+    let emails: std::collections::BTreeSet<_> =
+        all["items"].as_array().unwrap().iter().map(|person| person["email"].as_str()).collect();
+    assert!(emails.len() > 1000);
+    assert_eq!(all["total"], emails.len());
+    assert!(shell.ok("users list --limit 3").lines().last().unwrap().starts_with("3 of "));
+}

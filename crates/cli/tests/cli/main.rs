@@ -1,0 +1,8 @@
+//! The real `campusctl` against the real server.
+#![cfg(test)]
+#![cfg(target_os = "linux")]
+
+mod administration;
+mod imports;
+mod shell;
+mod sign_ins;
