@@ -3,7 +3,48 @@
 use crate::Timestamp;
 
 /// The actions that a log can be filtered by.
-pub const ACTIONS: &[&str] = &["permission_denied"];
+pub const ACTIONS: &[&str] = &[
+    "campus_created",
+    "campus_deleted",
+    "campus_updated",
+    "feature_deprecated",
+    "feature_state_created",
+    "feature_state_updated",
+    "folder_access_updated",
+    "folder_created",
+    "folder_deleted",
+    "folder_updated",
+    "invitation_accepted",
+    "mapping_created",
+    "mapping_deleted",
+    "mapping_updated",
+    "permission_denied",
+    "person_created",
+    "person_deactivated",
+    "person_invited",
+    "person_reactivated",
+    "person_updated",
+    "provider_created",
+    "provider_deleted",
+    "provider_updated",
+    "role_created",
+    "role_deleted",
+    "role_granted",
+    "role_revoked",
+    "role_updated",
+    "service_key_created",
+    "service_key_revoked",
+    "sign_in_failed",
+    "sign_ins_ended",
+    "signed_in",
+    "signed_out",
+    "support_activation_failed",
+    "support_token_activated",
+    "support_token_issued",
+    "support_token_revoked",
+    "tenant_created",
+    "tenant_updated",
+];
 
 #[apply(wire)]
 pub struct AuditEntry {

@@ -122,7 +122,8 @@ impl Index {
                 && filter.from.is_none_or(|from| from <= row.at)
                 && filter.to.is_none_or(|to| row.at < to)
         };
-        Ok(self.rows.iter().enumerate().rev().filter(|(_, row)| fits(row)).map(|(place, _)| place as u64 + 1).collect())
+        let found = self.rows.iter().enumerate().rev().filter(|(_, row)| fits(row)).map(|(place, _)| place as u64 + 1);
+        Ok(found.filter(|seq| filter.seq.is_none_or(|only| only == *seq)).collect())
     }
 }
 

@@ -7,7 +7,7 @@ use crate::prelude::*;
 
 pub fn page() -> AnyView {
     let action = RwSignal::new(String::new());
-    let query = move || AuditFilter { action: filled(action), ..AuditFilter::default() };
+    let query = move || AuditFilter { action: filled(action), ..with_names() };
     let columns = vec![Column::new("Event").wide(), Column::new("Action").time().minor(), Column::new("Time").time()];
     let options =
         campuscore_shared::audit::ACTIONS.iter().map(|action| Named::new(*action, in_words(action))).collect();
@@ -22,7 +22,12 @@ pub fn page() -> AnyView {
     .into_any()
 }
 
-/// `folder_scoped` as "Folder scoped".
+/// Every event, with people named. The server leaves names out unless asked.
+pub fn with_names() -> AuditFilter {
+    AuditFilter { names: Some(true), ..AuditFilter::default() }
+}
+
+/// `folder_created` as "Folder created".
 fn in_words(word: &str) -> String {
     let mut words = word.replace('_', " ");
     if let Some(first) = words.get_mut(..1) {
@@ -43,7 +48,7 @@ fn row(entry: AuditEntry) -> Row {
 
 fn drawer(seq: String) -> AnyView {
     let title = format!("Event {seq}");
-    let query = AuditFilter { seq: Some(seq.parse().unwrap_or(u64::MAX)), ..AuditFilter::default() };
+    let query = AuditFilter { seq: Some(seq.parse().unwrap_or(u64::MAX)), ..with_names() };
     let found = Workspace::get().api.watch(move || ListAudit { list: ListQuery::rows(0, 1), query: query.clone() });
     let content = loaded(found, |found| match found.items.into_iter().next() {
         Some(entry) => details(entry),

@@ -1,8 +1,11 @@
 //! The tenant at a glance.
 
-use campuscore_shared::{audit::AuditFilter, impact::Tally, tenants::Overview};
+use campuscore_shared::{impact::Tally, tenants::Overview};
 
-use crate::{prelude::*, views::support};
+use crate::{
+    prelude::*,
+    views::{audit, support},
+};
 
 const RECENT_EVENTS: u32 = 9;
 const ROLES_SHOWN: usize = 12;
@@ -79,7 +82,7 @@ fn bars(mut roles: Vec<Tally>) -> AnyView {
 fn activity() -> AnyView {
     let workspace = Workspace::get();
     let events =
-        workspace.api.watch(|| ListAudit { list: ListQuery::rows(0, RECENT_EVENTS), query: AuditFilter::default() });
+        workspace.api.watch(|| ListAudit { list: ListQuery::rows(0, RECENT_EVENTS), query: audit::with_names() });
     let list = loaded(events, |events| {
         let event = |event: campuscore_shared::audit::AuditEntry| {
             view! {

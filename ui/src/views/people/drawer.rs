@@ -73,15 +73,15 @@ fn actions(person: &Person) -> AnyView {
 
 fn assignment(person: &Person, held: &Assignment) -> AnyView {
     let (name, role) = (name_of(person), &held.role_name);
-    let (source, caveat) = match held.source {
-        From::Manual => ("Granted by hand", ""),
-        From::Sso => ("From the IdP", " It returns at their next login if a mapping still gives it."),
+    let source = match held.source {
+        From::Manual => "Granted by hand",
+        From::Sso => "From the IdP",
     };
     let query = SourceFilter { source: Some(held.source) };
     let revocation = RevokeRole { user: person.id.to_string(), role: held.role.clone(), query };
     let revocation = Write::new(revocation, format!("Revoked {role} from {name}."))
         .matching(&person.rights)
-        .destructive(format!("{name} loses the role {role}.{caveat}"));
+        .destructive(format!("{name} loses the role {role}."));
     view! {
         <li>
             <div class="grow">

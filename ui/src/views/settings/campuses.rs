@@ -19,7 +19,7 @@ fn row(campus: Campus) -> Row {
     let Campus { slug, name, rights } = &campus;
     let deletion = Write::new(DeleteCampus { slug: slug.clone() }, format!("Deleted {name}."))
         .matching(rights)
-        .destructive(format!("{name} is deleted, and taken out of every reach. Its people and folders are kept."));
+        .destructive(format!("{name} is deleted. Its people and folders are kept."));
     let actions = (
         row_action(Glyph::Edit, format!("Rename {name}"), rights.refusal(Can::Edit), opens(&campus, rename)),
         deletion.row_action("Delete", name, rights.refusal(Can::Delete)),

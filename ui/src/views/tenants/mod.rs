@@ -77,7 +77,7 @@ fn edit(tenant: Tenant) -> AnyView {
         let suspends = body.is_suspended == Some(true);
         let write = Write::new(UpdateTenant { body }, format!("Saved {}.", name.get()));
         let write = write.in_tenant(&tenant.slug).matching(&tenant.rights);
-        let effect = format!("Everyone at {} is locked out until the suspension is lifted.", tenant.name);
+        let effect = format!("{} is suspended until you lift it. Its data is kept.", tenant.name);
         Ok(if suspends { write.destructive(effect) } else { write })
     };
     view! {
