@@ -92,7 +92,8 @@ impl Console {
     }
 
     pub fn quit(&mut self) {
-        if self.driver.take().is_some() {
+        if let Some(driver) = self.driver.take() {
+            driver.end_session();
             wait_until("the window to close", || self.window(TITLE).is_err());
         }
     }

@@ -47,6 +47,11 @@ impl Driver {
         self.send(self.http.request(Method::POST, format!("{}{path}", self.url)).json(&body))
     }
 
+    /// The driver answers first, and ends the console afterwards.
+    pub fn end_session(&self) {
+        self.send(self.http.delete(&self.url)).ok();
+    }
+
     fn send(&self, request: reqwest::RequestBuilder) -> Result<Value, String> {
         let answer = self.runtime.block_on(async {
             let response = request.send().await?;
@@ -61,6 +66,6 @@ impl Driver {
 
 impl Drop for Driver {
     fn drop(&mut self) {
-        self.send(self.http.delete(&self.url)).ok();
+        self.end_session();
     }
 }
