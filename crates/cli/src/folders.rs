@@ -101,7 +101,7 @@ impl Scope {
 
 /// Removing what is not there is refused: a misspelt name would look like a revocation, and leave the access.
 fn edited(mut list: Vec<String>, add: &[String], remove: &[String]) -> Outcome<Vec<String>> {
-    let same = |one: &str, other: &str| one.trim().to_lowercase() == other.trim().to_lowercase();
+    let same = |one: &str, other: &str| one.trim().eq_ignore_ascii_case(other.trim());
     if let Some(absent) = remove.iter().find(|name| !list.iter().any(|listed| same(listed, name))) {
         return Err(Problem::not_found(format!("The folder does not list “{absent}”, so nothing was changed.")));
     }
