@@ -25,7 +25,8 @@ pub fn decode(bytes: &[u8]) -> Result<String, RowError> {
     let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(bytes) else {
         let (lossy, _) = encoding.decode_without_bom_handling(bytes);
         let row = line_at(&lossy, lossy.find(char::REPLACEMENT_CHARACTER).unwrap_or(0));
-        let message = format!("The file is in {}, but this line is not. {SAVE_AS_CSV}", encoding.name());
+        let message =
+            format!("This line is not {}: the file is damaged, or in another encoding. {SAVE_AS_CSV}", encoding.name());
         return Err(fault(row, "bad_encoding", message));
     };
     // Old Windows tools end a text file with Ctrl-Z.
@@ -33,10 +34,16 @@ pub fn decode(bytes: &[u8]) -> Result<String, RowError> {
     if let Some(at) = text.bytes().position(|byte| byte < b'\t') {
         return Err(fault(line_at(text, at), "not_text", format!("The file holds binary data. {SAVE_AS_CSV}")));
     }
+    let text = unfenced(text);
     if !text.contains('\r') {
         return Ok(text.to_owned());
     }
     Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// A table pasted from a chat or a wiki ends with its code fence. The opening one is passed over as a title.
+fn unfenced(text: &str) -> &str {
+    text.trim_end().strip_suffix("```").filter(|_| text.trim_start().starts_with("```")).unwrap_or(text)
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {
@@ -55,7 +62,9 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
         accented += chunk.valid().bytes().filter(|byte| *byte >= 0xC0).count();
         invalid += usize::from(!chunk.invalid().is_empty());
     }
-    if accented * 10 >= invalid { UTF_8 } else { WINDOWS_1252 }
+    // Western words have few accents in a row. A run of them is another alphabet, in a code page that cannot be told.
+    let is_western = || !bytes.windows(4).any(|run| run.iter().all(|byte| *byte > 0xA0));
+    if accented * 10 >= invalid || !is_western() { UTF_8 } else { WINDOWS_1252 }
 }
 
 fn line_at(text: &str, at: usize) -> u64 {

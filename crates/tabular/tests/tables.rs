@@ -26,6 +26,7 @@ fn every_way_of_saving_gives_the_same_cells() {
         CLEAN,
         &marked,
         CLEAN.trim_end(),
+        &format!("```csv\n{CLEAN}```\n"),
         &CLEAN.replace('\n', "\r\n"),
         &CLEAN.replace('\n', "\r"),
         &CLEAN.replace("b,Two,", "key,name,allowed_roles\nb,Two"),
@@ -49,7 +50,7 @@ fn rows_are_numbered_as_a_spreadsheet_shows_them() {
 
 #[test]
 fn a_structural_fault_names_its_row_and_cause() {
-    let cases: [(&[u8], u64, &str); 11] = [
+    let cases: [(&[u8], u64, &str); 12] = [
         (b"", 1, "empty_file"),
         (b"name\nOne\n", 1, "missing_column"),
         (b"key,name,Name\n", 1, "repeated_column"),
@@ -59,6 +60,7 @@ fn a_structural_fault_names_its_row_and_cause() {
         (b"key,name\na,One\nb,Smith, Jo\n", 3, "too_many_cells"),
         (b"key,name,allowed_roles\na,On", 2, "cut_off"),
         (b"key\na\n\0\x01", 3, "not_text"),
+        (b"key\n\xCE\xEB\xFC\xE3\xE0\n", 2, "bad_encoding"),
         (b"PK\x03\x04", 1, "not_text"),
         (b"key\nZo\xC3\xAB\nZo\xEB\n", 3, "bad_encoding"),
     ];
