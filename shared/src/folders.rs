@@ -71,6 +71,7 @@ pub struct Reader {
 #[apply(wire)]
 pub struct Readers {
     #[serde(flatten)]
+    #[cfg_attr(feature = "schema", schema(inline))]
     pub page: crate::Page<Reader>,
     /// Readers outside the caller's reach: counted, not named.
     pub hidden: u64,

@@ -21,6 +21,7 @@ pub struct WriteOptions {
 #[cfg_attr(feature = "schema", derive(utoipa::ToSchema))]
 pub struct Saved<T> {
     #[serde(flatten)]
+    #[cfg_attr(feature = "schema", schema(inline))]
     pub value: T,
     pub impact: Impact,
     pub dry_run: bool,

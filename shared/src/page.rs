@@ -30,6 +30,7 @@ impl ListQuery {
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 #[cfg_attr(feature = "schema", derive(utoipa::ToSchema))]
 pub struct Page<T> {
+    #[cfg_attr(feature = "schema", schema(inline))]
     pub items: Vec<T>,
     pub total: u64,
     pub next: Option<String>,

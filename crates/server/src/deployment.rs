@@ -197,6 +197,11 @@ impl Deployment {
         Ok(self.snapshot(&*self.tenant(slug)?).await?.state.clone())
     }
 
+    /// How many events all logs hold, the platform's included.
+    pub async fn event_total(&self) -> Result<u64> {
+        Ok(self.db.one(sql!("SELECT COUNT(*) FROM events"), |cells| cells.take()).await?.unwrap_or_default())
+    }
+
     /// A tenant's whole log, oldest first.
     pub async fn events_of(&self, slug: &str) -> Result<Vec<Event>> {
         store::events::all(&self.db, self.tenant(slug)?.id).await

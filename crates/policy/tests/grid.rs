@@ -1,0 +1,88 @@
+//! Holds the policy to every cell of the grid in `docs/permissions.md`.
+
+#![cfg(test)]
+
+use campuscore_policy::{
+    Actor, Authority, Draft, Reach, State,
+    authority::ACTIONS,
+    campuses,
+    ids::{CampusId, ServiceKeyId, UserId},
+    people, support, tenants,
+};
+use campuscore_shared::{
+    Action, Timestamp, campuses::NewCampus, from_word, support::NewSupportToken, tenants::NewTenant,
+};
+
+const GRID: &str = include_str!("../../../docs/permissions.md");
+const NOW: Timestamp = Timestamp(0);
+const ENGINEER: Actor = Actor::Vendor(UserId(2));
+
+fn tenant() -> State {
+    let mut draft = Draft::new(&State::default(), Authority::on_behalf_of(ENGINEER), NOW);
+    let new =
+        NewTenant { slug: "t".into(), name: "T".into(), admin_email: "admin@example.edu".into(), admin_name: None };
+    tenants::found(&mut draft, &new, &State::default()).unwrap();
+    for slug in ["north", "south"] {
+        campuses::create(&mut draft, &NewCampus { slug: slug.into(), name: slug.into() }).unwrap();
+    }
+    let file = "email,roles,campus\ncampus@example.edu,institution_admin,north\nregistrar@example.edu,registrar,north\n\
+        other@example.edu,student|faculty|staff|advisor,all\n";
+    people::import::import(&mut draft, file.as_bytes()).unwrap();
+    let token = support::issue(&mut draft, &NewSupportToken { hours: 1, reason: "Ticket".into() }).unwrap();
+    support::activate(&mut draft, token).unwrap();
+    draft.finish().unwrap().after
+}
+
+fn cells(line: &str) -> Vec<&str> {
+    line.trim_matches('|').split('|').map(str::trim).collect()
+}
+
+#[test]
+fn the_policy_matches_every_cell() {
+    let state = tenant();
+    let user = |email| Actor::User(people::lookup(&state, email).unwrap().id);
+    let mut table = GRID.lines().skip_while(|line| !line.starts_with("| Action")).take_while(|line| !line.is_empty());
+    let actors: Vec<Actor> = (cells(table.next().unwrap()).into_iter().skip(2))
+        .map(|column| match column {
+            "Superuser" => Actor::Vendor(UserId(1)),
+            "With a support grant" => ENGINEER,
+            "Institution admin" => user("admin@example.edu"),
+            "Campus admin" => user("campus@example.edu"),
+            "Registrar" => user("registrar@example.edu"),
+            "Anyone else" => user("other@example.edu"),
+            "Service key" => Actor::Service(ServiceKeyId(1)),
+            other => panic!("unknown column {other}"),
+        })
+        .collect();
+
+    let mut documented = Vec::new();
+    for row in table.skip(1).map(cells) {
+        let action: Action = from_word(row[0].trim_matches('`')).unwrap();
+        assert_eq!(row.len(), actors.len() + 2);
+        for (actor, cell) in actors.iter().zip(&row[2..]) {
+            let expected = match cell.split(',').next().unwrap() {
+                "yes" => Some(Reach::All),
+                "within reach" => Some(Reach::Campuses(vec![CampusId(1)])),
+                "no" => None,
+                other => panic!("unknown cell {other}"),
+            };
+            assert_eq!(Authority::of(&state, *actor, NOW).reach(action), expected, "{action:?} as {actor}");
+        }
+        documented.push(action);
+    }
+    assert_eq!(documented, ACTIONS);
+}
+
+#[test]
+fn every_route_needs_an_action_of_the_grid() {
+    for meta in campuscore_shared::api::ALL {
+        if let campuscore_shared::endpoint::Policy::Needs(action) = meta.policy {
+            assert!(ACTIONS.contains(&action), "{} needs {action:?}", meta.name);
+        }
+    }
+}
+
+#[test]
+fn someone_who_has_not_signed_in_may_do_nothing() {
+    assert_eq!(Authority::nobody().capabilities(), []);
+}

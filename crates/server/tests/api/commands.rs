@@ -1,0 +1,95 @@
+//! The `campuscore-server` command, as an operator runs it.
+
+use std::{path::Path, process::Stdio};
+
+use campuscore_client::Client;
+use serde_json::{Value, json};
+use tokio::{
+    io::{AsyncBufReadExt, AsyncRead, BufReader},
+    process::{Child, Command},
+};
+
+use crate::world::*;
+
+pub fn server(args: &[&str], data: &Path) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_campuscore-server"));
+    command.args(args).arg("--data").arg(data).stdout(Stdio::piped()).stderr(Stdio::piped()).kill_on_drop(true);
+    command
+}
+
+/// The first line that holds `marker`. The rest is read and dropped, so that the server never blocks on a full pipe.
+async fn line_with(output: impl AsyncRead + Unpin + Send + 'static, marker: &str) -> String {
+    let mut lines = BufReader::new(output).lines();
+    loop {
+        let line = lines.next_line().await.unwrap().expect("the server ended");
+        if line.contains(marker) {
+            tokio::spawn(async move { while let Ok(Some(_)) = lines.next_line().await {} });
+            return line;
+        }
+    }
+}
+
+pub async fn demo(data: &Path) -> (Child, Value) {
+    let mut child = server(&["demo", "--listen", "127.0.0.1:0"], data).stderr(Stdio::null()).spawn().unwrap();
+    let ready = line_with(child.stdout.take().unwrap(), "").await;
+    (child, serde_json::from_str(&ready).unwrap())
+}
+
+async fn failure(args: &[&str], data: &Path) -> String {
+    let output = server(args, data).output().await.unwrap();
+    assert!(!output.status.success());
+    String::from_utf8(output.stderr).unwrap()
+}
+
+#[tokio::test]
+async fn a_real_deployment_goes_from_init_to_its_first_admin_over_tls() {
+    let dir = tempfile::tempdir().unwrap();
+    let data = dir.path().join("data #1");
+    assert!(failure(&["serve"], &data).await.contains("campuscore-server init"));
+    let init = ["init", "--name", "Production", "--email", "root@example.edu"];
+    let invitation = String::from_utf8(server(&init, &data).output().await.unwrap().stdout).unwrap();
+    assert!(failure(&init, &data).await.contains("already holds a deployment"));
+    assert!(failure(&["demo"], &data).await.contains("holds a real deployment"));
+    assert!(failure(&["serve", "--listen", "0.0.0.0:0"], &data).await.contains("in the clear"));
+
+    let identity = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
+    let (certificate, key) = (dir.path().join("cert.pem"), dir.path().join("key.pem"));
+    std::fs::write(&certificate, identity.cert.pem()).unwrap();
+    std::fs::write(&key, identity.key_pair.serialize_pem()).unwrap();
+    let mut command = server(&["serve", "--listen", "127.0.0.1:0"], &data);
+    let mut child = command.arg("--tls-cert").arg(&certificate).arg("--tls-key").arg(&key).spawn().unwrap();
+    let listening = line_with(child.stderr.take().unwrap(), "listening on https://").await;
+    let url = listening.rsplit(' ').next().unwrap();
+    assert!(failure(&["serve", "--listen", "127.0.0.1:0"], &data).await.contains("another campuscore-server"));
+
+    let mut visitor = Caller::at(url);
+    visitor.client = Client::new(url, Some(&certificate)).unwrap().in_tenant("uni");
+    let superuser = visitor.accept(&json!(invitation)).await;
+    let tenant = json!({"slug": "uni", "name": "University", "admin_email": "it@example.edu"});
+    let created = superuser.ok("POST /api/v1/tenants", tenant.clone()).await;
+    superuser.refused("POST /api/v1/tenants", tenant, 409, "already_exists").await;
+    let admin = visitor.accept(&created["admin"]["invitation"]).await;
+    assert_eq!(admin.get("/api/v1/me").await["capacity"], "institution_admin");
+    assert_eq!(admin.get("T/roles").await["total"], 6);
+}
+
+#[tokio::test]
+async fn demo_prints_its_tokens_and_keeps_its_changes() {
+    let dir = tempfile::tempdir().unwrap();
+    assert!(failure(&["demo", "--listen", "0.0.0.0:0"], dir.path()).await.contains("loopback only"));
+    let admin = |ready: &Value| {
+        Caller::at(ready["url"].as_str().unwrap()).with_token(ready["tenants"]["northfield"]["admin"].as_str().unwrap())
+    };
+    let (mut child, first) = demo(dir.path()).await;
+    let accounts: Vec<_> = first["tenants"]["northfield"].as_object().unwrap().keys().collect();
+    assert_eq!(accounts, ["admin", "campus_admin", "registrar", "service", "student"]);
+    let totals =
+        ["T/users", "T/folders", "T/features"].map(async |path| admin(&first).get(path).await["total"].clone());
+    assert_eq!(futures_util::future::join_all(totals).await, [2001, 300, 12]);
+    admin(&first).ok("DELETE T/folders/payroll", ()).await;
+    child.kill().await.unwrap();
+
+    let (_child, second) = demo(dir.path()).await;
+    assert_ne!(first["superusers"], second["superusers"]);
+    assert_eq!(admin(&second).get("T/folders").await["total"], 299);
+}

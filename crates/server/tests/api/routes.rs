@@ -1,0 +1,209 @@
+//! What must hold for every route. A new endpoint fails these tests until it has an example here.
+
+use std::collections::BTreeSet;
+
+use campuscore_audit::replay;
+use campuscore_shared::{
+    Action, api,
+    endpoint::{Content, Effect, Meta, Policy},
+};
+use serde_json::{Value, json};
+
+use crate::world::*;
+
+/// A request to each endpoint that succeeds, in this order, for the caller whom its policy allows.
+/// `{id}` is the `id` of the last answer that had one, and `{token}` likewise.
+pub fn examples() -> Vec<(&'static str, Content)> {
+    let none = Content::Empty;
+    let mapping = |role| json!({"provider": "campus-idp", "group": "deans", "role": role}).content();
+    vec![
+        ("GET /healthz", none.clone()),
+        ("GET /api/v1/me", none.clone()),
+        ("GET /api/v1/me/access", none.clone()),
+        ("GET /api/v1/tenants", none.clone()),
+        ("POST /api/v1/tenants", json!({"slug": "new", "name": "New", "admin_email": "a@example.edu"}).content()),
+        ("GET T", none.clone()),
+        ("PATCH T", json!({"max_admins": 3}).content()),
+        ("GET T/standing", none.clone()),
+        ("GET T/overview", none.clone()),
+        ("GET /api/v1/registry", none.clone()),
+        ("GET T/features", none.clone()),
+        ("GET T/features/advising_notes_export", none.clone()),
+        ("PUT T/features/advising_notes_export/availability", json!({"is_available": true}).content()),
+        (
+            "PUT T/features/advising_notes_export/enablement",
+            json!({"is_enabled": true, "enabled_for_roles": ["advisor"]}).content(),
+        ),
+        ("PUT /api/v1/registry", "version = 1\n[[feature]]\nslug = \"only\"\nname = \"Only\"".content()),
+        ("GET T/roles", none.clone()),
+        ("GET T/roles/advisor", none.clone()),
+        ("POST T/roles", json!({"slug": "dean", "name": "Dean"}).content()),
+        ("PATCH T/roles/dean", json!({"name": "Dean of Studies"}).content()),
+        ("GET T/campuses", none.clone()),
+        ("POST T/campuses", json!({"slug": "west", "name": "West"}).content()),
+        ("PATCH T/campuses/west", json!({"name": "West End"}).content()),
+        ("GET T/users", none.clone()),
+        ("POST T/users", json!({"email": "new@example.edu", "campuses": ["west"]}).content()),
+        ("GET T/users/new@example.edu", none.clone()),
+        ("PATCH T/users/new@example.edu", json!({"name": "New Person"}).content()),
+        ("POST T/users/new@example.edu/roles", json!({"role": "dean", "reach": ["west"]}).content()),
+        ("GET T/users/new@example.edu/access", none.clone()),
+        ("DELETE T/users/new@example.edu/roles/dean", none.clone()),
+        ("POST T/users/import", "email,roles,campus\nimported@example.edu,dean|staff,west|north".content()),
+        ("POST T/users/new@example.edu/invitation", none.clone()),
+        ("DELETE T/users/new@example.edu/sign-ins", none.clone()),
+        ("GET T/providers", none.clone()),
+        ("PUT T/providers/other", json!({"name": "Other"}).content()),
+        ("DELETE T/providers/other", none.clone()),
+        ("GET T/mappings", none.clone()),
+        ("POST T/mappings", mapping("dean")),
+        ("GET T/mappings/{id}", none.clone()),
+        ("PUT T/mappings/{id}", mapping("staff")),
+        ("DELETE T/mappings/{id}", none.clone()),
+        ("GET T/folders", none.clone()),
+        ("POST T/folders", json!({"key": "new", "campus": "west", "owner": "new@example.edu"}).content()),
+        ("GET T/folders/new", none.clone()),
+        ("PATCH T/folders/new", json!({"name": "New Folder"}).content()),
+        ("PUT T/folders/new/access", json!({"allowed_roles": ["dean"], "allowed_users": [STUDENT]}).content()),
+        ("GET T/folders/new/readers", none.clone()),
+        ("POST T/folders/import", "key,allowed_roles,campus\nimported,dean,west".content()),
+        ("DELETE T/folders/new", none.clone()),
+        ("GET T/access-report", none.clone()),
+        ("DELETE T/roles/dean", none.clone()),
+        ("DELETE T/campuses/west", none.clone()),
+        ("POST T/check", json!({"user": STUDENT, "folder": "payroll"}).content()),
+        ("GET T/service-keys", none.clone()),
+        ("POST T/service-keys", json!({"name": "Portal"}).content()),
+        ("DELETE T/service-keys/{id}", none.clone()),
+        ("GET T/support-tokens", none.clone()),
+        ("POST T/support-tokens", json!({"hours": 2, "reason": "Ticket 1"}).content()),
+        ("POST /api/v1/support-tokens/activate", json!({"token": "{token}"}).content()),
+        ("GET /api/v1/support-tokens", none.clone()),
+        ("DELETE T/support-tokens/{id}", none.clone()),
+        ("GET T/audit", none.clone()),
+        ("POST /api/v1/sign-out", none),
+    ]
+}
+
+pub fn action_of(meta: &Meta) -> Option<Action> {
+    if let Policy::Needs(action) = meta.policy { Some(action) } else { None }
+}
+
+#[test]
+fn every_endpoint_has_an_example() {
+    let covered: BTreeSet<_> = examples().iter().map(|(line, _)| request(line).0.name).collect();
+    // Signing in has its own tests, since it has no caller yet.
+    let declared = api::ALL.iter().filter(|meta| meta.policy != Policy::SignsIn).map(|meta| meta.name);
+    assert_eq!(covered, declared.collect());
+}
+
+#[test]
+fn only_these_routes_need_no_action() {
+    let open: Vec<_> = api::ALL.iter().filter(|meta| action_of(meta).is_none()).map(|meta| meta.name).collect();
+    let expected = ["GetHealth", "SignIn", "AcceptInvitation", "SignOut", "GetMe", "ListMyAccess", "GetStanding"];
+    assert_eq!(open, expected);
+}
+
+#[tokio::test]
+async fn every_route_refuses_those_whom_its_policy_leaves_out() {
+    let world = World::new().await;
+    let before = world.sample.deployment().state_of("northfield").await.unwrap();
+    let outsider = world.of("lakeside", "admin").at_tenant("northfield");
+    let mut callers = Vec::new();
+    let insiders = ["student", "service", "registrar", "campus_admin", "admin"].map(|who| world.northfield(who));
+    for caller in insiders.into_iter().chain([world.superuser(0)]) {
+        let capabilities = caller.get("T/standing").await["capabilities"].clone();
+        callers.push((serde_json::from_value::<Vec<Action>>(capabilities).unwrap(), caller));
+    }
+    for (line, body) in examples() {
+        let meta = request(line).0;
+        if meta.policy != Policy::Public {
+            world.anonymous().refused(line, body.clone(), 401, "signed_out").await;
+            world.anonymous().with_token("ccs_guess").refused(line, body.clone(), 401, "signed_out").await;
+        }
+        if meta.in_tenant() {
+            outsider.refused(line, body.clone(), 404, "not_found").await;
+        }
+        let Some(action) = action_of(meta) else { continue };
+        let left_out: Vec<_> = callers.iter().filter(|(capabilities, _)| !capabilities.contains(&action)).collect();
+        assert!(!left_out.is_empty(), "{line} refuses nobody");
+        for (_, caller) in left_out {
+            assert_eq!(caller.send(line, body.clone()).await.unwrap_err().status, 403, "{line}");
+        }
+    }
+    assert!(before.same_access_as(&world.sample.deployment().state_of("northfield").await.unwrap()));
+}
+
+#[tokio::test]
+async fn every_write_is_audited_and_no_read_or_dry_run_is() {
+    let world = World::new().await;
+    let deployment = world.sample.deployment().clone();
+    let (admin, superuser) = (world.northfield("admin"), world.superuser(0));
+    let admins_own = admin.get("T/standing").await["capabilities"].clone();
+    let admins_own: Vec<Action> = serde_json::from_value(admins_own).unwrap();
+    let mut last = json!({});
+    for (line, mut body) in examples() {
+        let line = line.replace("{id}", &last["id"].to_string());
+        if let Content::Json(text) = &mut body {
+            *text = text.replace("\"{token}\"", &last["token"].to_string());
+        }
+        let meta = request(&line).0;
+        let caller =
+            if action_of(meta).is_none_or(|action| admins_own.contains(&action)) { &admin } else { &superuser };
+        let (state, events) =
+            (deployment.state_of("northfield").await.unwrap(), deployment.event_total().await.unwrap());
+        let mut preview = Value::Null;
+        if meta.effect == Effect::Writes {
+            preview = caller.ok(&format!("{line}?dry_run=true"), body.clone()).await;
+            assert!(preview["impact"]["gained"].is_u64() && !preview.to_string().contains("\"cc"), "{line}: {preview}");
+            assert!(state.same_access_as(&deployment.state_of("northfield").await.unwrap()), "{line}");
+            assert_eq!(deployment.event_total().await.unwrap(), events, "{line}");
+        }
+        let answer = caller.ok(&line, body).await;
+        assert_eq!(answer.get("impact"), preview.get("impact"), "{line}");
+        assert_eq!(deployment.event_total().await.unwrap() > events, meta.effect == Effect::Writes, "{line}");
+        for field in ["id", "token"].into_iter().filter(|field| answer.get(field).is_some()) {
+            last[field] = answer[field].clone();
+        }
+    }
+
+    let live = deployment.state_of("northfield").await.unwrap();
+    assert!(replay(&deployment.events_of("northfield").await.unwrap()).same_access_as(&live));
+    let world = world.restart().await;
+    let reloaded = world.sample.deployment().state_of("northfield").await.unwrap();
+    assert!(reloaded.people == live.people && reloaded.idp_groups == live.idp_groups);
+    let events = world.sample.deployment().events_of("northfield").await.unwrap();
+    assert!(replay(&events).same_access_as(&reloaded));
+}
+
+#[test]
+fn the_committed_openapi_document_is_current_and_whole() {
+    let document = campuscore_server::openapi();
+    let committed: Value = serde_json::from_str(include_str!("../../../../docs/openapi.json")).unwrap();
+    assert!(document == committed, "run: cargo run --bin campuscore-server openapi > docs/openapi.json");
+    for reference in document.to_string().split("\"$ref\":\"#").skip(1) {
+        let pointer = reference.split('"').next().unwrap();
+        assert!(document.pointer(pointer).is_some(), "{pointer} is missing");
+    }
+}
+
+#[tokio::test]
+async fn bad_requests_get_problem_documents() {
+    let world = World::new().await;
+    let admin = world.northfield("admin");
+    let grant = format!("POST T/users/{STUDENT}/roles");
+    admin.refused(&grant, "{", 400, "malformed_json").await;
+    admin.refused(&grant, json!({"role": "advisor", "expires": "2030-01-01T00:00:00Z"}), 422, "invalid_body").await;
+    admin.refused(&grant, json!({"role": "advisor", "reach": "everywhere"}), 422, "invalid_body").await;
+    admin.refused(&grant, json!({"role": "nobody"}), 422, "unknown_role").await;
+    admin.refused(&format!("{grant}?dryRun=true"), json!({"role": "advisor"}), 400, "invalid_query").await;
+    admin.refused("GET T/users?limit=many", (), 400, "invalid_query").await;
+    admin.refused("GET T/users?sort=height", (), 400, "invalid_query").await;
+    admin.refused("POST T/users", json!({"email": "a@example.edu", "name": "A\0"}), 422, "invalid_field").await;
+
+    let response = reqwest::get(format!("{}/nowhere", world.sample.url())).await.unwrap();
+    assert_eq!(
+        (response.status().as_u16(), &response.headers()["content-type"]),
+        (404, &"application/problem+json".parse().unwrap())
+    );
+}
