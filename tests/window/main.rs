@@ -8,5 +8,10 @@ pub mod harness;
 
 mod bridge;
 mod connections;
+mod main_job;
+mod real_data;
 mod sample;
+mod screenshots;
 mod sign_ins;
+mod steps;
+mod writes;

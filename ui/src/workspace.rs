@@ -89,10 +89,11 @@ impl Workspace {
         standing.now = Timestamp::default();
         if before.as_ref() != Some(&standing) {
             self.grants.set(standing.grants.clone());
-            self.standing.set(Some(standing));
-            if before.is_some() {
+            // New capabilities redraw the screen. Reloading the old one would only log refusals in the user's name.
+            if before.is_some_and(|before| before.capabilities == standing.capabilities) {
                 self.api.reload();
             }
+            self.standing.set(Some(standing));
         }
         Ok(())
     }

@@ -23,7 +23,7 @@ fn table() -> AnyView {
     let mut columns =
         vec![Column::new("Feature").wide(), Column::new("Available").narrow(), Column::new("Enabled").number()];
     if Workspace::get().can(Action::ReadPeople) {
-        columns.extend([Column::new("For roles"), Column::new("People").number().minor(), Column::ACTIONS]);
+        columns.extend([Column::new("For roles").wide(), Column::new("People").number().minor(), Column::ACTIONS]);
     }
     view! {
         <Table noun=("feature", "features") columns source=Source::new(|list| ListFeatures { list }, row)
@@ -35,10 +35,11 @@ fn table() -> AnyView {
 fn row(feature: Feature) -> Row {
     let roles = names_of(feature.roles.as_deref().unwrap_or_default());
     let refusal = feature.rights.refusal(Can::Enable);
-    let roles = match (&refusal, roles.is_empty()) {
-        (Some(reason), _) if !feature.is_available || feature.is_deprecated => muted(reason),
-        (_, true) => muted("No role"),
-        (_, false) => badges(roles, 2),
+    let roles = match feature {
+        Feature { is_deprecated: true, .. } => muted("Retired by the vendor"),
+        Feature { is_available: false, .. } => muted("Not licensed by the vendor"),
+        _ if roles.is_empty() => muted("No role"),
+        _ => badges(roles, 2),
     };
     Row::new(vec![
         stacked(feature.name.clone(), feature.description.clone()),

@@ -7,7 +7,9 @@ use crate::{
     views::{audit, support},
 };
 
-const RECENT_EVENTS: u32 = 9;
+const RECENT_EVENTS: usize = 9;
+/// Sign-ins are left out of the recent activity, so more events are read than shown.
+const EVENTS_READ: u32 = 100;
 const ROLES_SHOWN: usize = 12;
 
 pub fn page() -> AnyView {
@@ -82,15 +84,17 @@ fn bars(mut roles: Vec<Tally>) -> AnyView {
 fn activity() -> AnyView {
     let workspace = Workspace::get();
     let events =
-        workspace.api.watch(|| ListAudit { list: ListQuery::rows(0, RECENT_EVENTS), query: audit::with_names() });
-    let list = loaded(events, |events| {
+        workspace.api.watch(|| ListAudit { list: ListQuery::rows(0, EVENTS_READ), query: audit::with_names() });
+    let list = loaded(events, |mut events| {
+        events.items.retain(|event| !["signed_in", "signed_out"].contains(&event.action.as_str()));
+        events.items.truncate(RECENT_EVENTS);
         let event = |event: campuscore_shared::audit::AuditEntry| {
             view! {
                 <li>{text(event.summary)}<span class="hint">{local_time(event.at)}</span></li>
             }
         };
         match events.items.is_empty() {
-            true => muted("Nothing has happened yet."),
+            true => muted("Nothing has changed lately."),
             false => {
                 view! { <ul class="activity">{events.items.into_iter().map(event).collect_view()}</ul> }.into_any()
             }

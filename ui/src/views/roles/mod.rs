@@ -21,8 +21,8 @@ pub fn page() -> AnyView {
 
 pub fn table() -> AnyView {
     let columns = vec![
-        Column::new("Role"),
-        Column::new("Description").wide(),
+        Column::new("Role").wide(),
+        Column::new("Slug"),
         Column::new("Kind").narrow(),
         Column::new("Holders").number(),
         Column::ACTIONS,
@@ -51,7 +51,7 @@ fn row(role: Role) -> Row {
         (true, false) => badge(Tone::Accent, "Added"),
     };
     let holders = role.holders.map_or_else(|| muted("Closed"), |holders| text(thousands(holders)));
-    Row::new(vec![stacked(name.clone(), slug.clone()), text(&role.description), kind, holders, actions.into_any()])
+    Row::new(vec![stacked(name.clone(), role.description.clone()), mono(slug), kind, holders, actions.into_any()])
 }
 
 fn create() -> AnyView {

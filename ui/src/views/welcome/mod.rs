@@ -91,7 +91,7 @@ pub fn Welcome() -> impl IntoView {
                     <div class="choices">{PERSONAS.map(persona).collect_view()}</div>
                     <p class="hint" role="status">{move || match app.entering.get() {
                         Some(_) => "Starting the sample deployment…",
-                        None => "A made-up university, on a real server that runs on this computer only.",
+                        None => "A made-up university, served from this computer.",
                     }}</p>
                 </section>
                 <p class="version hint">{move || app.desktop.get().map(|it| format!("Version {}", it.version))}</p>

@@ -1,0 +1,45 @@
+//! Steps that the tests of several views share.
+
+use campuscore_shared::{api, folders::NewFolder};
+
+use crate::harness::*;
+
+pub const TENANT: &str = "northfield";
+pub const FOLDER_KEY: &str = "thesis-drafts";
+pub const FOLDER: &str = "Thesis Drafts";
+
+/// Adds a folder that nobody can read.
+pub fn add_folder(server: &Deployment) {
+    let body = NewFolder { key: FOLDER_KEY.to_owned(), name: FOLDER.to_owned(), ..NewFolder::default() };
+    server.admin(TENANT, api::CreateFolder { body });
+}
+
+#[track_caller]
+pub fn go_to(page: &Locator, view: &str) {
+    page.role("navigation", "Views").link(view).click();
+    page.heading(view).appears();
+}
+
+/// Searches a picker, and chooses the option with this name.
+#[track_caller]
+pub fn pick(within: &Locator, picker: &str, name: &str) {
+    within.field(picker).fill(name);
+    within.role("option", name).click();
+    within.button(&format!("Remove {name}")).appears();
+}
+
+/// Opens a folder's drawer.
+#[track_caller]
+pub fn open_folder<'a>(page: &Locator<'a>, name: &str) -> Locator<'a> {
+    go_to(page, "Folders");
+    page.field("Search folders").fill(name);
+    page.role("table", "folders").link(&format!("{name} *")).click();
+    page.dialog(name)
+}
+
+/// Opens the form that sets who can read a folder.
+#[track_caller]
+pub fn change_access<'a>(page: &Locator<'a>, name: &str) -> Locator<'a> {
+    open_folder(page, name).button("Change access").click();
+    page.dialog(&format!("Who can read {name}"))
+}
