@@ -9,7 +9,7 @@ fn a_person_is_added_granted_a_role_and_loses_it_again() {
     let server = Deployment::start();
     let console = Console::signed_in(&server, Persona::CampusAdmin);
     let page = console.page();
-    let (name, email) = ("<b>Zoë</b> 王", "zoe.wang@example.edu");
+    let (name, email) = ("<b>Zoë</b> 王", "new.colleague@example.edu");
     let roles = || server.admin(TENANT, api::GetPerson { user: email.to_owned() }).roles;
     go_to(&page, "People");
     page.button("Add person").click();

@@ -8,6 +8,7 @@ pub mod harness;
 
 mod bridge;
 mod connections;
+mod forms;
 mod main_job;
 mod real_data;
 mod sample;

@@ -141,7 +141,7 @@ fn the_vendor_licenses_the_admin_configures_and_support_gets_in_only_while_let_i
         admin.row(&event).appears();
     }
     admin.link(&format!("*changed who can read {FOLDER}.")).click();
-    admin.dialog("Event *").role("cell", "Advisor").appears();
+    admin.dialog("Event *").role_with_text("cell", "Advisor").appears();
 
     admins_console.restart();
     admins_console.page().role("banner", "*").shows("Institution admin");

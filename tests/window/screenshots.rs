@@ -6,6 +6,8 @@ const PERSONAS: [&str; 4] = ["Superuser", "Institution admin", "Campus admin", "
 
 fn capture(console: &Console, name: &str) {
     console.page().css(".loading, .skeleton").disappears();
+    // A screenshot shows the frame that was last painted.
+    console.script("return new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))");
     console.screenshot(&name.to_lowercase().replace(' ', "-"));
 }
 
@@ -30,10 +32,10 @@ fn for_the_manual() {
     capture(&console, "folders");
     folder.button("Change access").click();
     let form = page.dialog("Who can read *");
-    form.field("Roles").press(key::BACKSPACE);
-    pick(&form, "Roles", "Advisor");
+    form.button("Remove Advisor").click();
+    pick(&form, "Roles", "Financial aid officer");
     form.button("Save").click();
-    form.button("Confirm").appears();
+    form.role_with_text("listitem", "people gain").button("Show names").click();
     capture(&console, "impact");
     form.button("Cancel").click();
     become_persona(&page, "Superuser");
