@@ -21,6 +21,7 @@ pub enum Action {
     ReadSupport,
     ManageCredentials,
     Decide,
+    ReportLogins,
 }
 
 /// The outcome of a policy question, and why.

@@ -13,6 +13,7 @@ use crate::{
     imports::*,
     mappings::*,
     people::*,
+    providers::*,
     roles::*,
     service_keys::*,
     support::*,
@@ -102,6 +103,15 @@ endpoints! { $
     /// Revoke a role.
     RevokeRole: Delete "T/users/{user}/roles/{role}" (user, role) query(SourceFilter)
         -> Saved<Person>, Writes, Needs(ManagePeople);
+    /// Grant a role to many people.
+    GrantRoleToMany: Post "T/role-grants" () body(BulkGrant) -> Saved<Nothing>, Writes, Needs(ManagePeople);
+    /// Revoke a role from many people.
+    RevokeRoleFromMany: Post "T/role-revocations" () body(BulkRevocation)
+        -> Saved<Nothing>, Writes, Needs(ManagePeople);
+    /// Link a person to their subject at an identity provider.
+    LinkPerson: Put "T/users/{user}/identity" (user) body(Link) -> Saved<Person>, Writes, Needs(ManageCredentials);
+    /// Unlink a person from their identity provider, and revoke the roles that it gave.
+    UnlinkPerson: Delete "T/users/{user}/identity" (user) -> Saved<Person>, Writes, Needs(ManageCredentials);
     /// Create and update people from a table: all of it, or nothing.
     ImportPeople: Post "T/users/import" () body(Upload) -> Saved<ImportSummary>, Writes, Needs(ManagePeople);
     /// Invite a person to set a password, or to reset theirs.
@@ -116,6 +126,14 @@ endpoints! { $
         -> Saved<Provider>, Writes, Needs(ManageCredentials);
     /// Delete an identity provider and its mappings.
     DeleteProvider: Delete "T/providers/{slug}" (slug) -> Saved<Nothing>, Writes, Needs(ManageCredentials);
+    /// See what a login with pasted claims would give. Nothing is stored or logged.
+    TryClaims: Post "T/providers/{slug}/trial" (slug) body(Pasted) -> Trial, Reads, Needs(ReadConfiguration);
+    /// Report a login that the host verified, and sync the person's roles.
+    ReportLogin: Post "T/logins" () body(Login) -> Saved<LoginOutcome>, Writes, Needs(ReportLogins);
+    /// Add and update mappings from a table: all of it, or nothing.
+    ImportMappings: Post "T/mappings/import" () body(Upload) -> Saved<ImportSummary>, Writes, Needs(Configure);
+    /// All mappings, as CSV that imports again.
+    ExportMappings: Get "T/exports/mappings" () -> Download, Reads, Needs(ReadConfiguration);
     /// Mappings from IdP groups to roles. Sorts by `group` or `role`.
     ListMappings: Get "T/mappings" () list(ListQuery) -> Page<Mapping>, Reads, Needs(ReadConfiguration);
     /// One mapping.

@@ -61,6 +61,8 @@ pub struct AuditEntry {
     pub grant: Option<u32>,
     /// The `seq` of the first event of the same write.
     pub batch: u64,
+    /// Whether the change touched several campuses, or all.
+    pub is_cross_campus: bool,
     /// The event as a sentence.
     pub summary: String,
     /// Each field that changed, in words.

@@ -48,6 +48,8 @@ pub struct Impact {
     pub groups: Vec<ImpactGroup>,
     /// Affected folders and features that `groups` leaves out.
     pub more_targets: u64,
+    /// Who gains and loses which role at their next login, going by the groups of their last.
+    pub next_login: Vec<ImpactGroup>,
     /// Sentences on effects that the counts do not show.
     pub notes: Vec<String>,
     /// Equal for equal impacts; see `expect_impact`.

@@ -50,6 +50,7 @@ pub mod mappings;
 pub mod page;
 pub mod people;
 pub mod problem;
+pub mod providers;
 pub mod roles;
 pub mod secret;
 pub mod service_keys;

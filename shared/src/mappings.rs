@@ -1,21 +1,8 @@
-//! Identity providers, and the mappings from their groups to roles.
+//! Mappings from an identity provider's groups to roles.
 
-use crate::{Reach, Rights};
+use crate::{Reach, Rights, Timestamp};
 
 pub const MAX_GROUP_CHARS: usize = 512;
-
-#[apply(wire)]
-pub struct Provider {
-    pub slug: String,
-    pub name: String,
-    #[serde(flatten)]
-    pub rights: Rights,
-}
-
-#[apply(body)]
-pub struct ProviderSettings {
-    pub name: String,
-}
 
 #[apply(word)]
 #[derive(Default)]
@@ -38,6 +25,10 @@ pub struct Mapping {
     pub role_name: String,
     pub reach: Reach,
     pub reach_name: String,
+    /// To the day. Absent if no login has matched it yet.
+    pub last_matched_at: Option<Timestamp>,
+    /// How many people had the group at their last login.
+    pub members: u64,
     #[serde(flatten)]
     pub rights: Rights,
 }

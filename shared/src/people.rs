@@ -8,6 +8,10 @@ pub struct Person {
     pub email: String,
     pub name: String,
     pub is_active: bool,
+    pub department: String,
+    /// The identity provider that they are linked to.
+    pub provider: Option<Named>,
+    pub last_login_at: Option<Timestamp>,
     /// Where the person belongs, apart from the reach of their roles.
     pub campuses: Vec<Named>,
     pub roles: Vec<Assignment>,
@@ -72,6 +76,23 @@ pub struct NewAssignment {
     #[serde(default)]
     pub reach: Reach,
     pub expires_at: Option<Timestamp>,
+}
+
+/// One role for many people: all of them, or none.
+#[apply(body)]
+pub struct BulkGrant {
+    pub users: Vec<String>,
+    pub role: String,
+    #[serde(default)]
+    pub reach: Reach,
+    pub expires_at: Option<Timestamp>,
+}
+
+/// Those who do not hold the role are passed over.
+#[apply(body)]
+pub struct BulkRevocation {
+    pub users: Vec<String>,
+    pub role: String,
 }
 
 #[apply(wire)]

@@ -18,7 +18,9 @@ use crate::{
     Clock, Result,
     auth::callers::Callers,
     denials::Denials,
+    files::private_file,
     internal,
+    keys::Keys,
     store::{self, Db, sql},
 };
 
@@ -81,6 +83,7 @@ struct Tenants {
 
 pub struct Deployment {
     pub(crate) db: Db,
+    pub(crate) keys: Keys,
     pub(crate) options: Options,
     pub(crate) platform: Arc<Tenant>,
     pub(crate) callers: Callers,
@@ -107,8 +110,10 @@ impl Deployment {
         let file = database_file(dir);
         private_file(&file).with_context(|| format!("cannot write to {}", file.display()))?;
         let db = Db::open(&file).await.with_context(|| format!("cannot open {}", file.display()))?;
+        let is_new = db.one(sql!("SELECT id FROM tenants LIMIT 1"), |_| Ok(())).await?.is_none();
         let deployment = Self {
             db,
+            keys: Keys::open(dir, is_new)?,
             options,
             platform: Tenant::new(PLATFORM, None),
             callers: Callers::default(),
@@ -215,14 +220,6 @@ pub(crate) fn database_file(dir: &Path) -> PathBuf {
 /// Also the answer for another institution's tenant, so that the two cannot be told apart.
 pub(crate) fn no_such_tenant() -> Problem {
     Problem::not_found("There is no such tenant.")
-}
-
-/// Opens a file, creating it so that only its owner can read it.
-pub(crate) fn private_file(path: &Path) -> std::io::Result<File> {
-    let mut options = File::options();
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    options.create(true).append(true).open(path)
 }
 
 fn lock(dir: &Path) -> anyhow::Result<File> {

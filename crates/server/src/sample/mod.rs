@@ -4,7 +4,7 @@ mod northfield;
 mod population;
 mod script;
 
-use std::{collections::BTreeMap, fs, io::Write as _, net::SocketAddr, path::Path, sync::Arc};
+use std::{collections::BTreeMap, fs, net::SocketAddr, path::Path, sync::Arc};
 
 use anyhow::{Context, bail, ensure};
 use campuscore_policy::{people, service_keys};
@@ -15,7 +15,8 @@ use crate::{
     Clock, Deployment, Options, Result, Server,
     auth::{callers, tokens},
     commit::Author,
-    deployment::{self, Tenant, private_file},
+    deployment::{self, Tenant},
+    files,
 };
 
 const MARKER_FILE: &str = "sample.json";
@@ -138,11 +139,7 @@ async fn open(dir: &Path) -> anyhow::Result<(Arc<Deployment>, Secret)> {
 }
 
 fn save(path: &Path, marker: &Marker) -> anyhow::Result<()> {
-    let draft = path.with_extension("new");
-    let mut file = private_file(&draft)?;
-    file.set_len(0)?;
-    file.write_all(&serde_json::to_vec_pretty(marker)?)?;
-    Ok(fs::rename(draft, path)?)
+    Ok(files::save_private(path, &serde_json::to_vec_pretty(marker)?)?)
 }
 
 /// `None` if someone exploring the sample has since changed this account's email.

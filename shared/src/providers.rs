@@ -1,0 +1,178 @@
+//! Identity providers, and the logins that they vouch for.
+
+use crate::{Named, Rights, mappings::Match};
+
+/// Pasted text past this is refused at once.
+pub const MAX_PASTED_BYTES: usize = 1_000_000;
+
+#[apply(wire)]
+pub struct Provider {
+    pub slug: String,
+    pub name: String,
+    pub claims: ClaimNames,
+    pub separator: Separator,
+    pub default_role: Option<Named>,
+    pub on_empty: OnEmpty,
+    #[serde(flatten)]
+    pub rights: Rights,
+}
+
+/// The whole of a provider's settings. A field left out takes its default.
+#[apply(body)]
+#[derive(Default)]
+pub struct ProviderSettings {
+    pub name: String,
+    #[serde(default)]
+    pub claims: ClaimNames,
+    #[serde(default)]
+    pub separator: Separator,
+    /// For people who have groups, none of them mapped.
+    pub default_role: Option<String>,
+    #[serde(default)]
+    pub on_empty: OnEmpty,
+}
+
+/// Where each fact is in a login's claims. A name with dots is tried as it stands, and then as a path.
+#[apply(body)]
+#[serde(default)]
+pub struct ClaimNames {
+    pub email: String,
+    /// With the provider, this identifies a person.
+    pub external_id: String,
+    pub name: String,
+    pub given_name: String,
+    pub family_name: String,
+    /// Blank turns role sync off.
+    pub groups: String,
+    pub department: String,
+}
+
+impl Default for ClaimNames {
+    fn default() -> Self {
+        let [email, external_id, name, given_name, family_name, groups, department] =
+            ["email", "sub", "name", "given_name", "family_name", "groups", "department"].map(str::to_owned);
+        Self { email, external_id, name, given_name, family_name, groups, department }
+    }
+}
+
+/// What parts groups that come as one string. The items of a list are never split.
+#[apply(word)]
+#[derive(Default)]
+pub enum Separator {
+    /// A string with `=` in it is one DN, and stays whole.
+    #[default]
+    Comma,
+    Semicolon,
+}
+
+/// What an empty or missing groups claim does to roles from the IdP.
+#[apply(word)]
+#[derive(Default)]
+pub enum OnEmpty {
+    #[default]
+    Keep,
+    Revoke,
+}
+
+#[apply(word)]
+pub enum GroupsStatus {
+    Present,
+    Empty,
+    /// The IdP left the groups out because there are too many.
+    Overage,
+}
+
+#[apply(wire)]
+pub struct Groups {
+    pub status: GroupsStatus,
+    pub groups: Vec<String>,
+}
+
+/// A login that the host application has verified.
+#[apply(body)]
+pub struct Login {
+    pub provider: String,
+    #[cfg_attr(feature = "schema", schema(value_type = Object))]
+    pub claims: serde_json::Map<String, serde_json::Value>,
+}
+
+/// What role sync did.
+#[apply(word)]
+pub enum SyncOutcome {
+    Mapped,
+    /// There were groups, none of them mapped: the default role, or no role from the IdP.
+    Unmapped,
+    /// The provider has no groups claim.
+    Off,
+    KeptOnEmpty,
+    RevokedOnEmpty,
+    KeptOnOverage,
+    /// Roles stay as they were, and the server's log has the cause.
+    Failed,
+}
+
+#[apply(wire)]
+pub struct LoginOutcome {
+    pub user: u32,
+    /// All roles that the person now holds, from the IdP and by hand.
+    pub roles: Vec<String>,
+    pub sync: SyncOutcome,
+}
+
+#[apply(body)]
+pub struct Link {
+    pub provider: String,
+    pub subject: String,
+}
+
+/// Claims as JSON, a JWT, or a SAML assertion as XML or base64. It is neither stored nor logged.
+#[apply(body)]
+pub struct Pasted {
+    pub text: crate::Secret,
+}
+
+/// What a login with some claims would give. No signature is checked.
+#[apply(wire)]
+pub struct Trial {
+    /// "JSON", "JWT" or "SAML assertion".
+    pub format: String,
+    pub subject: Option<String>,
+    pub email: Option<String>,
+    pub name: Option<String>,
+    pub sync: SyncOutcome,
+    /// The outcome as a sentence, then anything else that deserves a look.
+    pub notes: Vec<String>,
+    pub groups: Vec<TrialGroup>,
+    /// The roles that the IdP would give.
+    pub roles: Vec<TrialRole>,
+    /// What those roles open.
+    pub features: Vec<Named>,
+    /// The first 200 of the folders that they open, within the caller's reach.
+    pub folders: Vec<Named>,
+    pub folder_count: u64,
+}
+
+#[apply(wire)]
+pub struct TrialGroup {
+    pub group: String,
+    pub matched: Vec<TrialMapping>,
+    pub near_misses: Vec<TrialMapping>,
+}
+
+#[apply(wire)]
+pub struct TrialMapping {
+    pub id: u32,
+    pub group: String,
+    #[serde(rename = "match")]
+    pub matching: Match,
+    pub role: Named,
+    /// For a near miss: why it failed, and what would mend it.
+    pub why: Option<String>,
+}
+
+#[apply(wire)]
+pub struct TrialRole {
+    pub role: Named,
+    pub reach_name: String,
+    pub is_default: bool,
+}
