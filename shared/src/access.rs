@@ -116,6 +116,19 @@ pub enum AllCampuses {
 
 impl Reach {
     pub const ALL: Self = Self::All(AllCampuses::All);
+
+    /// From a table's cell: `all`, or slugs with `|` between them.
+    pub fn from_cell(cell: &str) -> Self {
+        let slugs = cell.split('|').map(str::trim).filter(|slug| !slug.is_empty());
+        if cell.eq_ignore_ascii_case("all") { Self::ALL } else { Self::Campuses(slugs.map(str::to_owned).collect()) }
+    }
+
+    pub fn to_cell(&self) -> String {
+        match self {
+            Self::All(_) => "all".to_owned(),
+            Self::Campuses(slugs) => slugs.join("|"),
+        }
+    }
 }
 
 impl Default for Reach {

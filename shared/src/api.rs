@@ -121,7 +121,10 @@ endpoints! { $
 
     /// Identity providers.
     ListProviders: Get "T/providers" () list(ListQuery) -> Page<Provider>, Reads, Needs(ReadConfiguration);
-    /// Add or edit an identity provider.
+    /// Add an identity provider.
+    CreateProvider: Post "T/providers/{slug}" (slug) body(ProviderSettings)
+        -> Saved<Provider>, Writes, Needs(ManageCredentials);
+    /// Set all of an identity provider's settings, adding it if need be.
     PutProvider: Put "T/providers/{slug}" (slug) body(ProviderSettings)
         -> Saved<Provider>, Writes, Needs(ManageCredentials);
     /// Delete an identity provider and its mappings.

@@ -5,7 +5,7 @@ use campuscore_policy::{
     ids::{RoleId, UserId},
     people::{Grant, User},
 };
-use campuscore_shared::{audit::FieldChange, mappings::Match, people::Source, thousands};
+use campuscore_shared::{audit::FieldChange, mappings::Match, people::Source, thousands, word_of};
 
 use crate::{Event, Narrator};
 
@@ -55,7 +55,20 @@ pub(crate) fn changed(narrator: &Narrator, change: &Change, event: &Event) -> Ve
             ])
         }),
         Change::Campus(delta) => compare(delta, |row| facts([("Name", row.name.clone())])),
-        Change::Provider(delta) => compare(delta, |row| facts([("Name", row.name.clone())])),
+        Change::Provider(delta) => compare(delta, |row| {
+            let claims = &row.claims;
+            facts([
+                ("Name", row.name.clone()),
+                ("External id claim", claims.external_id.clone()),
+                ("Email claim", claims.email.clone()),
+                ("Name claims", format!("{}, {}, {}", claims.name, claims.given_name, claims.family_name)),
+                ("Groups claim", claims.groups.clone()),
+                ("Department claim", claims.department.clone()),
+                ("Separator", word_of(&row.separator)),
+                ("Default role", roles(row.default_role.as_slice())),
+                ("On an empty claim", word_of(&row.on_empty)),
+            ])
+        }),
         Change::Role(delta) => compare(delta, |row| {
             facts([
                 ("Name", row.name.clone()),
@@ -112,7 +125,7 @@ pub(crate) fn changed(narrator: &Narrator, change: &Change, event: &Event) -> Ve
                 ("Revoked", yes_no(row.revoked_at.is_some())),
             ])
         }),
-        Change::Person(_) | Change::IdpGroup(_) => Vec::new(),
+        Change::Person(_) | Change::IdpGroup(_) | Change::Identity(_) | Change::MappingUse(_) => Vec::new(),
     }
 }
 

@@ -33,6 +33,7 @@ impl Narrator<'_> {
             target_name,
             grant: event.grant.map(u32::from),
             batch: event.batch,
+            is_cross_campus: event.detail.contains_key("cross_campus"),
             fields: event.changes.iter().flat_map(|change| facts::changed(self, change, event)).collect(),
             detail: event.detail.clone(),
         }
@@ -101,6 +102,9 @@ impl Narrator<'_> {
             ("support_token_revoked", _) => format!("revoked support access for “{target}”"),
             ("support_activation_failed", _) => format!("failed to activate a support token{times}"),
             ("permission_denied", _) => format!("was refused: {}{times}", detail("attempt")),
+            ("role_sync", _) => format!("synced the roles of {target} from the IdP"),
+            ("role_sync_skipped", _) => format!("did not make {target} an admin, as the IdP asked: there are enough"),
+            ("person_linked", _) => format!("linked {target} to an identity provider"),
             ("signed_in", _) => "signed in".to_owned(),
             ("signed_out", _) => "signed out".to_owned(),
             ("sign_in_failed", _) => format!("refused a sign-in as {target}{times}"),

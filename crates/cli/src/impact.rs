@@ -25,6 +25,9 @@ pub fn describe<T>(Saved { impact, dry_run, changed, .. }: &Saved<T>) -> Lines {
     if impact.groups.len() > GROUPS || impact.more_targets > 0 {
         lines = lines.and("  and more, counted above");
     }
+    if !impact.next_login.is_empty() {
+        lines = impact.next_login.iter().map(group).fold(lines.and("At their next login:"), Lines::and);
+    }
     impact.notes.iter().fold(lines, Lines::and).and(match (dry_run, changed) {
         (_, false) => "Nothing to change: it already stands that way.",
         (true, true) => "Dry run: nothing was changed.",

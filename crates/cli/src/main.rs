@@ -2,6 +2,8 @@
 
 mod auth;
 mod checks;
+mod claims;
+mod exports;
 mod features;
 mod folders;
 mod impact;
@@ -11,7 +13,6 @@ mod options;
 mod output;
 mod people;
 mod registry;
-mod report;
 mod roles;
 mod server;
 mod support;
@@ -19,7 +20,7 @@ mod tenants;
 
 use std::process::ExitCode;
 
-use campuscore_shared::{Problem, problem::code};
+use campuscore_shared::{Problem, api, problem::code};
 use clap::{Parser, Subcommand};
 
 use crate::{options::Options, server::Server};
@@ -70,13 +71,15 @@ enum Command {
     /// Map identity provider groups to roles
     #[command(subcommand)]
     Mappings(mappings::Command),
+    /// Read the groups out of claims, a JWT or a SAML assertion, offline
+    Claims(claims::Claims),
     /// Issue, activate and revoke support tokens
     #[command(subcommand)]
     Support(support::Command),
     /// Ask whether a person may do something, and why
     Check(checks::Check),
     /// Write every pair of a folder and a reader, as CSV
-    Report(report::Report),
+    Report(exports::Export),
 }
 
 #[tokio::main(flavor = "current_thread")]
@@ -94,6 +97,7 @@ async fn run(command: Command, options: &Options) -> Outcome<ExitCode> {
         Command::Login(login) => login.run(options).await,
         Command::Logout => auth::logout(options).await,
         Command::Connections => auth::connections(options),
+        Command::Claims(claims) => claims.run(options),
         Command::Whoami => auth::whoami(&server().await?).await,
         Command::Roles(command) => command.run(&server().await?).await,
         Command::Users(command) => command.run(&server().await?).await,
@@ -103,7 +107,7 @@ async fn run(command: Command, options: &Options) -> Outcome<ExitCode> {
         Command::Tenants(command) => command.run(&server().await?).await,
         Command::Mappings(command) => command.run(&server().await?).await,
         Command::Support(command) => command.run(&server().await?).await,
-        Command::Report(report) => report.run(&server().await?).await,
+        Command::Report(report) => report.run(&server().await?, api::GetAccessReport {}).await,
         Command::Check(check) => return check.run(&server().await?).await,
     }?;
     Ok(ExitCode::SUCCESS)

@@ -2,13 +2,16 @@
 
 use campuscore_shared::{
     ListQuery, api,
-    mappings::{Mapping, MappingRule, Match, Provider},
+    mappings::{Mapping, MappingRule, Match},
+    providers::Provider,
     word_of,
 };
 use clap::Subcommand;
 
 use crate::{
     Outcome,
+    exports::Export,
+    imports::Import,
     options::{Listing, Reaching},
     output::Lines,
     server::Server,
@@ -35,6 +38,10 @@ pub enum Command {
     },
     /// Delete a mapping
     Remove { id: u32 },
+    /// Add and update mappings from a table
+    Import(Import),
+    /// Write all mappings as CSV
+    Export(Export),
 }
 
 impl Command {
@@ -52,6 +59,8 @@ impl Command {
                 let describe = |mapping: &Mapping| Lines::table(HEADER, [row(mapping)].into_iter());
                 server.change(api::CreateMapping { body }, None, describe).await
             }
+            Self::Import(import) => import.run(server, |body| api::ImportMappings { body }).await,
+            Self::Export(export) => export.run(server, api::ExportMappings {}).await,
             Self::Remove { id } => {
                 server.change(api::DeleteMapping { id: id.to_string() }, None, |_| Lines::default()).await
             }

@@ -13,6 +13,7 @@ use campuscore_shared::{
     folders::{FolderAccess, FolderPatch, NewFolder},
     mappings::{MappingRule, Match},
     people::{NewAssignment, NewPerson, PersonPatch},
+    providers::ProviderSettings,
     roles::{NewRole, RolePatch},
     support::NewSupportToken,
     tenants::NewTenant,
@@ -43,7 +44,7 @@ impl History {
         let mut draft = history.draft(Actor::System);
         let (slug, name, admin_email) = ("model".into(), "Model".into(), "p0@example.edu".into());
         tenants::found(&mut draft, &NewTenant { slug, name, admin_email, admin_name: None }, &State::default())?;
-        let provider = campuscore_shared::mappings::ProviderSettings { name: "IdP".into() };
+        let provider = ProviderSettings { name: "IdP".into(), ..ProviderSettings::default() };
         providers::put(&mut draft, "idp", &provider)?;
         history.commit(&draft.finish()?);
         Ok(history)

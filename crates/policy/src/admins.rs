@@ -15,7 +15,12 @@ pub fn full_admins(state: &State, now: Timestamp) -> Vec<(UserId, Timestamp)> {
     holders.iter().filter_map(until).collect()
 }
 
-pub(crate) fn check(before: &State, after: &State, now: Timestamp) -> Result<()> {
+pub(crate) fn has_room_for(state: &State, user: UserId, now: Timestamp) -> bool {
+    let admins = full_admins(state, now);
+    admins.len() < state.tenant().max_admins as usize || admins.iter().any(|(id, _)| *id == user)
+}
+
+pub(crate) fn check_cap(before: &State, after: &State, now: Timestamp) -> Result<()> {
     let (old, new) = (full_admins(before, now), full_admins(after, now));
     let cap = after.tenant().max_admins;
     if new.len() > cap as usize && new.iter().any(|(id, _)| old.iter().all(|(known, _)| known != id)) {
@@ -25,9 +30,13 @@ pub(crate) fn check(before: &State, after: &State, now: Timestamp) -> Result<()>
             format!("This institution may have {admins} of all campuses. Remove one, or ask the vendor for more."),
         ));
     }
+    Ok(())
+}
+
+pub(crate) fn check_last(before: &State, after: &State, now: Timestamp) -> Result<()> {
     // Comparing end times also catches removing the permanent admin while an expiring one remains.
-    let covered_until = |admins: &[(UserId, Timestamp)]| admins.iter().map(|(_, until)| *until).max();
-    if covered_until(&new) < covered_until(&old) {
+    let covered_until = |state| full_admins(state, now).into_iter().map(|(_, until)| until).max();
+    if covered_until(after) < covered_until(before) {
         return Err(Problem::conflict(
             "last_admin",
             "This would leave the institution without an admin. First make someone else an admin, with no expiry.",

@@ -11,7 +11,7 @@ use crate::{
     roles::{INSTITUTION_ADMIN, REGISTRAR},
 };
 
-pub const ACTIONS: [Action; 16] = {
+pub const ACTIONS: [Action; 17] = {
     use Action::*;
     [
         ManagePlatform,
@@ -30,6 +30,7 @@ pub const ACTIONS: [Action; 16] = {
         ReadSupport,
         ManageCredentials,
         Decide,
+        ReportLogins,
     ]
 };
 
@@ -128,17 +129,17 @@ impl Authority {
             Actor::Vendor(_) => all_if(match action {
                 ManagePlatform | SetAvailability | AddRoles | ReadFeatures | ReadSupport => true,
                 // A grant must leave no way back in.
-                ManageCredentials => false,
+                ManageCredentials | ReportLogins => false,
                 EnableFeatures | ReadRoles | ReadConfiguration | Configure | ReadPeople | ManagePeople
                 | ReadFolders | ScopeFolders | ReadAudit | Decide => self.grant.is_some(),
             }),
             _ if self.is_suspended => None,
             Actor::System => None,
-            Actor::Service(_) => all_if(action == Decide),
+            Actor::Service(_) => all_if(matches!(action, Decide | ReportLogins)),
             Actor::User(_) => {
                 let is_full_admin = self.admin == Some(Reach::All);
                 match action {
-                    ManagePlatform | SetAvailability | AddRoles => None,
+                    ManagePlatform | SetAvailability | AddRoles | ReportLogins => None,
                     EnableFeatures | Configure | ReadSupport | ManageCredentials => all_if(is_full_admin),
                     ReadFeatures | ReadConfiguration => all_if(self.admin.is_some()),
                     ManagePeople | ScopeFolders => self.admin.clone(),
@@ -168,6 +169,7 @@ impl Authority {
     fn refusal(&self, action: Action) -> Problem {
         use Action::*;
         let (code, detail) = match (self.actor, action) {
+            (Actor::Vendor(_) | Actor::User(_), ReportLogins) => ("service_key_required", "This needs a service key."),
             (Actor::Vendor(_), ManageCredentials) => {
                 ("institution_only", "Only the institution's own admins can do this, even under a support grant.")
             }

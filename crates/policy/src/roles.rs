@@ -11,6 +11,7 @@ use crate::{
     listing,
     mappings::Mapping,
     people::User,
+    providers::Provider,
     state::labelled,
     text,
     viewer::{etag, rights},
@@ -105,6 +106,7 @@ pub fn delete(draft: &mut Draft, slug: &str) -> Result<()> {
             feature.is_enabled &= !feature.roles.is_empty();
         },
     )?;
+    draft.edit_all("provider_updated", |row: &Provider| row.default_role == Some(id), |row| row.default_role = None)?;
     draft.delete_all("mapping_deleted", |mapping: &Mapping| mapping.role == id)?;
     draft.delete::<Role>("role_deleted", id)
 }

@@ -1,6 +1,7 @@
 //! Checks on what people type.
 
 use campuscore_shared::Problem;
+use unicode_normalization::UnicodeNormalization;
 
 use crate::Result;
 
@@ -33,10 +34,10 @@ pub fn exact(field: &str, text: &str, max: usize) -> Result<String> {
     Ok(text.to_owned())
 }
 
-/// Free text, which may be empty. Line breaks and tabs become spaces.
+/// Free text, which may be empty. Line breaks, tabs and no-break spaces become spaces, and accents are composed.
 pub fn line(field: &str, text: &str, max: usize) -> Result<String> {
     let pieces: Vec<&str> = text.split(['\r', '\n', '\t']).filter(|piece| !piece.is_empty()).collect();
-    exact(field, &pieces.join(" "), max)
+    exact(field, &pieces.join(" ").replace('\u{a0}', " ").nfc().collect::<String>(), max)
 }
 
 pub fn required(field: &str, text: String) -> Result<String> {

@@ -152,6 +152,7 @@ impl Deployment {
     /// Waits for the tenant's turn and starts a draft. To write to several, begin the platform first, then the rest
     /// in the order of [`Deployment::tenants`].
     pub(crate) async fn begin(&self, tenant: &Arc<Tenant>, author: Author) -> Result<Write> {
+        let platform = self.snapshot(&self.platform).await?;
         let writing = tenant.writing.clone().lock_owned().await;
         let base = self.snapshot_while_locked(tenant).await?;
         let now = self.now_in(&base);
@@ -159,7 +160,7 @@ impl Deployment {
             Author::Caller(actor) => Authority::of(&base.state, actor, now),
             Author::ServerFor(actor) => Authority::on_behalf_of(actor),
         };
-        let draft = Draft::new(&base.state, authority, now);
+        let draft = Draft::new(&base.state, authority, now).with_platform(platform.state.clone());
         let hold =
             Hold { tenant: tenant.clone(), base, credentials: Vec::new(), ends_sign_ins: false, _writing: writing };
         Ok(Write { draft, hold })
@@ -167,7 +168,7 @@ impl Deployment {
 
     /// Stores all of the writes or none. The caller must not be cancelled part-way: see `http::dispatch`.
     pub(crate) async fn commit(&self, mut writes: Vec<Ready>) -> Result<()> {
-        writes.retain(Ready::changes_anything);
+        writes.retain(|write| write.changes_anything() || !write.plan.remembered.is_empty());
         if writes.is_empty() {
             return Ok(());
         }

@@ -9,7 +9,7 @@ use std::{
 
 use anyhow::{Context, bail};
 use campuscore_audit::{Event, index::Index};
-use campuscore_policy::State;
+use campuscore_policy::{State, mappings::GroupKey};
 use campuscore_shared::{Problem, Timestamp};
 use parking_lot::RwLock;
 use tokio::sync::Mutex;
@@ -57,9 +57,8 @@ pub struct Tenant {
 }
 
 impl Tenant {
-    pub(crate) fn new(id: TenantId, snapshot: Option<Snapshot>) -> Arc<Self> {
-        let snapshot = RwLock::new(snapshot.map(Arc::new));
-        Arc::new(Self { id, snapshot, writing: Arc::default(), audit_index: Mutex::default() })
+    pub(crate) fn new(id: TenantId) -> Arc<Self> {
+        Arc::new(Self { id, snapshot: RwLock::default(), writing: Arc::default(), audit_index: Mutex::default() })
     }
 
     pub fn is_platform(&self) -> bool {
@@ -115,7 +114,7 @@ impl Deployment {
             db,
             keys: Keys::open(dir, is_new)?,
             options,
-            platform: Tenant::new(PLATFORM, None),
+            platform: Tenant::new(PLATFORM),
             callers: Callers::default(),
             denials: Denials::default(),
             tenants: RwLock::default(),
@@ -147,7 +146,7 @@ impl Deployment {
         let found = self.db.all(query, |cells| Ok((cells.take()?, cells.take()?))).await?;
         let mut tenants = self.tenants.write();
         for (id, slug) in found {
-            tenants.by_id.entry(id).or_insert_with(|| Tenant::new(id, None));
+            tenants.by_id.entry(id).or_insert_with(|| Tenant::new(id));
             tenants.by_slug.insert(slug, id);
         }
         Ok(())
@@ -186,7 +185,8 @@ impl Deployment {
         let query = sql!("SELECT revision, last_seq, last_at FROM tenants WHERE id = ?", tenant.id);
         let head = self.db.one(query, |cells| Ok((cells.take()?, cells.take()?, cells.take()?))).await?;
         let (revision, last_seq, last_at) = head.unwrap_or_default();
-        let state = Box::pin(store::state::load(&self.db, tenant.id)).await?;
+        let mut state = Box::pin(store::state::load(&self.db, tenant.id)).await?;
+        state.group_key = GroupKey(self.keys.derive(&format!("groups of tenant {}", tenant.id)));
         let snapshot = Arc::new(Snapshot { state, revision, last_seq, last_at });
         tenant.publish(Some(snapshot.clone()));
         Ok(snapshot)

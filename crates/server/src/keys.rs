@@ -30,7 +30,8 @@ impl Keys {
             let keys = Self { version: FORMAT_VERSION, root: Secret::new(tokens::random_text(ROOT_CHARS)) };
             files::save_private(&path, &serde_json::to_vec_pretty(&keys)?)?;
         }
-        let context = || format!("cannot read {}. It belongs with the database: restore it from a backup", path.display());
+        let context =
+            || format!("cannot read {}. It belongs with the database: restore it from a backup", path.display());
         let keys: Self = serde_json::from_slice(&fs::read(&path).with_context(context)?).with_context(context)?;
         ensure!(keys.version <= FORMAT_VERSION, "{} needs a newer campuscore-server", path.display());
         Ok(keys)

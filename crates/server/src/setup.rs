@@ -20,7 +20,7 @@ use crate::{
     Deployment, Options, Result,
     auth::{invitations, passwords},
     commit::{Author, Ready},
-    deployment::{Snapshot, Tenant},
+    deployment::Tenant,
 };
 
 pub struct FirstSuperuser {
@@ -82,7 +82,7 @@ impl Deployment {
             return Err(Problem::conflict("already_exists", detail).in_field("slug"));
         }
         let id = self.tenants().last().map_or(1, |tenant| tenant.id + 1);
-        let mut write = self.begin(&Tenant::new(id, Some(Snapshot::default())), Author::ServerFor(vendor)).await?;
+        let mut write = self.begin(&Tenant::new(id), Author::ServerFor(vendor)).await?;
         let admin = tenants::found(&mut write, new, platform.state())?;
         let admin = invitations::issue(&mut write, admin)?;
         let settings = write.state().tenant();

@@ -14,4 +14,4 @@ pub use encoding::decode;
 pub use faults::invalid_file;
 pub use table::{Row, Table, read};
 pub use times::time;
-pub use write::{unguard, write_row};
+pub use write::{start_file, unguard, write_row};

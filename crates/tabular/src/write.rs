@@ -36,3 +36,10 @@ fn needs_guard(cell: &str) -> bool {
 pub fn unguard(cell: &str) -> &str {
     cell.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(cell)
 }
+
+/// Starts a file for people to open. Without the byte-order mark, Excel would read it as a legacy code page.
+pub fn start_file(columns: &[&str]) -> Vec<u8> {
+    let mut file = "\u{feff}".as_bytes().to_vec();
+    write_row(&mut file, columns.iter().copied());
+    file
+}

@@ -51,3 +51,14 @@ fn a_real_organisations_roles_give_exactly_its_published_access() {
     assert_eq!((pairs.len(), published.len()), (105_205, 105_205));
     assert_eq!(BTreeSet::from_iter(pairs).symmetric_difference(&published).take(10).collect::<Vec<_>>(), [&""; 0]);
 }
+
+#[test]
+fn claims_are_read_offline() {
+    let shell = Shell { home: campuscore_testbed::Home::without_keychain(), environment: Vec::new() };
+    let utf16: Vec<u8> = "\u{feff}{\"memberOf\": \"a;b\"}\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let file = shell.home.file("claims.json", utf16);
+    let run = shell.run(&format!("claims {} --claim memberOf --separator semicolon --json", file.display()));
+    assert_eq!(run.out.trim(), r#"{"status":"present","groups":["a","b"]}"#);
+    let run = shell.run(&format!("claims {}", shell.home.file("cut.jwt", "e30.e30").display()));
+    assert!(run.code == 2 && run.err.contains("three parts"), "{run:?}");
+}

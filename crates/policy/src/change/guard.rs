@@ -23,7 +23,9 @@ pub(super) fn authorize(viewer: &Viewer, change: &Change) -> Result<()> {
         Change::Settings(_) => viewer.require(Action::ManagePlatform),
         Change::Role(delta) if delta.before.is_none() => viewer.require(Action::AddRoles),
         Change::Role(_) | Change::Campus(_) | Change::IdpGroup(_) => viewer.require(Action::Configure),
-        Change::Provider(_) | Change::ServiceKey(_) => viewer.require(Action::ManageCredentials),
+        Change::Provider(_) | Change::ServiceKey(_) | Change::Identity(_) | Change::MappingUse(_) => {
+            viewer.require(Action::ManageCredentials)
+        }
         Change::Mapping(delta) => delta.sides().try_for_each(|mapping| may_map(viewer, mapping)),
         Change::Feature(delta) => feature(viewer, delta),
         Change::Folder(delta) => folder(viewer, delta),
@@ -51,7 +53,13 @@ fn require_admin_rights(viewer: &Viewer) -> Result<()> {
 
 pub(crate) fn may_map(viewer: &Viewer, mapping: &Mapping) -> Result<()> {
     viewer.require(Action::Configure)?;
-    if mapping.role == INSTITUTION_ADMIN { require_admin_rights(viewer) } else { Ok(()) }
+    // Under such a default, taking a mapping away makes admins of the people whom it leaves unmapped.
+    let default_role = viewer.state.providers.get(mapping.provider).and_then(|provider| provider.default_role);
+    if [Some(mapping.role), default_role].contains(&Some(INSTITUTION_ADMIN)) {
+        require_admin_rights(viewer)
+    } else {
+        Ok(())
+    }
 }
 
 fn feature(viewer: &Viewer, delta: &Delta<Feature>) -> Result<()> {

@@ -28,8 +28,10 @@ pub(super) fn validate(state: &State, change: &Change) -> Result<()> {
             if state.campuses.len() == 1 { nobody_widens(state) } else { Ok(()) }
         }
         Change::Provider(delta) if delta.after.is_none() => {
-            unused::<Provider>(state.mappings.iter().any(|mapping| mapping.provider == delta.id()))
+            unused::<Provider>(state.mappings.iter().any(|mapping| mapping.provider == delta.id()))?;
+            unused::<Provider>(state.identities.iter().any(|identity| identity.provider == delta.id()))
         }
+        Change::Provider(delta) => exist::<Role>(state, delta.after.as_ref().and_then(|row| row.default_role)),
         Change::User(delta) => delta.after.iter().try_for_each(|user| {
             exist::<Campus>(state, user.all_campuses())?;
             exist::<Role>(state, user.grants.iter().map(|grant| grant.role))
@@ -73,6 +75,7 @@ fn role_is_used(state: &State, role: RoleId) -> bool {
         || state.folders.iter().any(|folder| folder.roles.contains(&role))
         || state.features.iter().any(|feature| feature.roles.contains(&role))
         || state.mappings.iter().any(|mapping| mapping.role == role)
+        || state.providers.iter().any(|provider| provider.default_role == Some(role))
 }
 
 fn campus_is_used(state: &State, campus: CampusId) -> bool {
@@ -86,6 +89,11 @@ fn nobody_widens(state: &State) -> Result<()> {
     let is_limited = |role, reach: &Reach| [INSTITUTION_ADMIN, REGISTRAR].contains(&role) && *reach != Reach::All;
     if state.users.iter().flat_map(|user| &user.grants).any(|grant| is_limited(grant.role, &grant.reach))
         || state.mappings.iter().any(|mapping| is_limited(mapping.role, &mapping.reach))
+        || state
+            .providers
+            .iter()
+            .filter_map(|provider| provider.default_role)
+            .any(|role| is_limited(role, &Reach::NOWHERE))
     {
         return Err(Problem::conflict(
             "would_widen_reach",

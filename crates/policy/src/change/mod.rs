@@ -3,6 +3,7 @@
 //! A command edits a [`Draft`]. Each change that it puts there is authorised and validated on its own, so an import or
 //! a cascade can do nothing that its caller could not do directly. The finished [`Plan`] is previewed or committed.
 
+mod crossing;
 mod guard;
 mod integrity;
 
@@ -73,7 +74,11 @@ pub struct Draft {
     subject: Option<Ref>,
     pending: Vec<Change>,
     steps: Vec<Step>,
+    remembered: Vec<Change>,
     notes: Vec<String>,
+    /// The platform's state, for the emails of superusers.
+    platform: Option<State>,
+    idp_decides: bool,
 }
 
 /// A finished draft: authorised, valid, and not yet stored.
@@ -83,13 +88,15 @@ pub struct Plan {
     pub authority: Authority,
     pub now: Timestamp,
     pub steps: Vec<Step>,
+    /// Stored with the steps, and in no event.
+    pub remembered: Vec<Change>,
     /// Sentences for the preview.
     pub notes: Vec<String>,
 }
 
 impl Plan {
     pub fn changes(&self) -> impl Iterator<Item = &Change> {
-        self.steps.iter().flat_map(|step| &step.changes)
+        self.steps.iter().flat_map(|step| &step.changes).chain(&self.remembered)
     }
 
     /// The state after the plan, as its author sees it.
@@ -109,13 +116,43 @@ impl Draft {
             subject: None,
             pending: Vec::new(),
             steps: Vec::new(),
+            remembered: Vec::new(),
             notes: Vec::new(),
+            platform: None,
+            idp_decides: false,
         }
     }
 
     /// Makes the write conditional on the version of the object that it addresses.
     pub fn expect(&mut self, if_match: Option<String>) {
         self.if_match = if_match;
+    }
+
+    pub fn with_platform(self, platform: State) -> Self {
+        Self { platform: Some(platform), ..self }
+    }
+
+    pub(crate) fn is_superusers(&self, email: &str) -> bool {
+        self.platform.as_ref().is_some_and(|platform| platform.people.by_key(email).is_some())
+    }
+
+    /// Runs what follows from an identity provider's word. It has the server's authority, and may remove the last admin.
+    pub(crate) fn for_the_idp<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let elevated = Authority::on_behalf_of(self.authority.actor);
+        let own = std::mem::replace(&mut self.authority, elevated);
+        let outcome = work(self);
+        self.authority = own;
+        self.idp_decides = true;
+        outcome
+    }
+
+    /// Stores activity, such as the time of a login, which decides nothing and so gets no event.
+    pub(crate) fn remember<T: Entity>(&mut self, row: T) {
+        let before = T::table(&self.state).get(row.id()).cloned();
+        let change = T::change(Delta { before, after: Some(Arc::new(row)) });
+        debug_assert!(change.is_private());
+        self.state.apply(&change);
+        self.remembered.push(change);
     }
 
     /// The state with all changes so far.
@@ -178,9 +215,14 @@ impl Draft {
         Ok(self.seal(action, target).is_some())
     }
 
+    /// Deletes an object. The change waits for [`Draft::seal`].
+    pub(crate) fn remove<T: Entity>(&mut self, id: T::Id) -> Result<()> {
+        self.push(Delta { before: T::table(&self.state).get(id).cloned(), after: None })
+    }
+
     /// Deletes an object, as a step of its own.
     pub fn delete<T: Entity>(&mut self, action: &'static str, id: T::Id) -> Result<()> {
-        self.push(Delta { before: T::table(&self.state).get(id).cloned(), after: None })?;
+        self.remove::<T>(id)?;
         self.seal(action, Ref { kind: T::KIND, id: id.into() });
         Ok(())
     }
@@ -227,20 +269,28 @@ impl Draft {
     /// Adds a step whether or not anything changed, as for a sign-in or a refusal.
     pub fn record(&mut self, action: &'static str, target: Option<Ref>) -> &mut Step {
         let changes = std::mem::take(&mut self.pending);
-        self.steps.push_mut(Step { action, target, changes, detail: Detail::new() })
+        let crosses = changes.iter().any(|change| crossing::crosses_campuses(&self.state, change));
+        let step = self.steps.push_mut(Step { action, target, changes, detail: Detail::new() });
+        if crosses { step.note("cross_campus", true) } else { step }
     }
 
     /// Tells the caller, in the preview, of an effect that the counts do not show.
     pub fn remark(&mut self, sentence: impl Into<String>) {
-        self.notes.push(sentence.into());
+        let sentence = sentence.into();
+        if !self.notes.contains(&sentence) {
+            self.notes.push(sentence);
+        }
     }
 
     pub fn finish(self) -> Result<Plan> {
         if !self.pending.is_empty() {
             return Err(Problem::new(500, "unaudited_change", "A change had no audit event, so it was not made."));
         }
-        admins::check(&self.before, &self.state, self.now)?;
-        let Self { before, state: after, authority, now, steps, notes, .. } = self;
-        Ok(Plan { before, after, authority, now, steps, notes })
+        admins::check_cap(&self.before, &self.state, self.now)?;
+        if !self.idp_decides {
+            admins::check_last(&self.before, &self.state, self.now)?;
+        }
+        let Self { before, state: after, authority, now, steps, remembered, notes, .. } = self;
+        Ok(Plan { before, after, authority, now, steps, remembered, notes })
     }
 }

@@ -44,7 +44,18 @@ pub fn of(plan: &Plan, options: &WriteOptions) -> Impact {
         digest.update(id.to_le_bytes());
         digest.update(shift.fingerprint.to_le_bytes());
     }
+    let next_login = crate::logins::next_login::shifts(plan).into_iter().map(|((direction, role), people)| {
+        digest.update([3, direction as u8]);
+        people.iter().map(u32::from).chain([role.0]).for_each(|id| digest.update(id.to_le_bytes()));
+        let viewer = &teller.after;
+        ImpactGroup {
+            direction,
+            targets: vec![target(viewer, Target::Role(role))],
+            people: crowd(viewer, people, options),
+        }
+    });
     Impact {
+        next_login: next_login.collect(),
         gained: pairs(Direction::Gain).map(|shift| shift.count).sum(),
         lost: pairs(Direction::Lose).map(|shift| shift.count).sum(),
         people_gaining: diff::everyone_in(pairs(Direction::Gain)).count(),

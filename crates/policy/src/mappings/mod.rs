@@ -1,12 +1,17 @@
 //! Mappings from an IdP's groups to roles.
 
+mod groups;
+pub mod table;
+
 use campuscore_shared::{
-    ListQuery, Page, Problem,
+    ListQuery, Page, Problem, Timestamp,
     access::Can,
     mappings::{self as wire, MAX_GROUP_CHARS, Match},
 };
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+pub use self::groups::{GroupHash, GroupKey, IdpGroup, form};
 use crate::{
     Draft, Entity, Reach, Result, State, Viewer,
     change::may_map,
@@ -14,7 +19,7 @@ use crate::{
     listing::{self, Search},
     providers::Provider,
     roles::Role,
-    state::{Labelled, labelled},
+    state::Labelled,
     text,
     viewer::{etag, rights},
 };
@@ -30,21 +35,38 @@ pub struct Mapping {
     pub reach: Reach,
 }
 
-impl Labelled for Mapping {}
-
-/// The text of a mapped group. It is kept apart from its mappings, and never changes, so that events can hold a
-/// mapping whole without holding the text.
+/// When a login last matched a mapping, to the day.
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct IdpGroup {
-    pub id: IdpGroupId,
-    pub text: String,
+pub struct MappingUse {
+    pub id: MappingId,
+    /// The group that the mapping had then. Under another, it has yet to match.
+    pub group: IdpGroupId,
+    pub matched_at: Timestamp,
 }
 
-labelled!(IdpGroup, text, text);
+impl Labelled for Mapping {}
+impl Labelled for MappingUse {}
 
 impl Mapping {
     pub fn group_text<'a>(&self, state: &'a State) -> &'a str {
         state.idp_groups.name(self.group).unwrap_or_default()
+    }
+
+    pub(crate) fn form<'a>(&self, state: &'a State) -> &'a str {
+        state.idp_groups.get(self.group).map_or("", |group| group.form(self.matching))
+    }
+
+    pub(crate) fn hash(&self, state: &State) -> GroupHash {
+        state.group_key.hash(self.form(state), self.matching)
+    }
+
+    pub(crate) fn last_matched_at(&self, state: &State) -> Option<Timestamp> {
+        state.mapping_uses.get(self.id).filter(|used| used.group == self.group).map(|used| used.matched_at)
+    }
+
+    /// No two mappings have the same.
+    pub(crate) fn identity(&self) -> (ProviderId, IdpGroupId, Match, RoleId) {
+        (self.provider, self.group, self.matching, self.role)
     }
 }
 
@@ -64,51 +86,76 @@ pub fn delete(draft: &mut Draft, id: &str) -> Result<()> {
 }
 
 fn save(draft: &mut Draft, action: &'static str, id: MappingId, rule: &wire::MappingRule) -> Result<MappingId> {
-    let viewer = draft.viewer();
+    let (mapping, group) = draft_mapping(&draft.viewer(), id, rule)?;
+    if draft.state().mappings.iter().any(|other| other.id != id && other.identity() == mapping.identity()) {
+        return Err(Problem::conflict("already_exists", "This group is already mapped to this role.").in_field("group"));
+    }
+    store(draft, action, mapping, group).map(|_| id)
+}
+
+pub(crate) fn draft_mapping(viewer: &Viewer, id: MappingId, rule: &wire::MappingRule) -> Result<(Mapping, IdpGroup)> {
     let state = viewer.state;
     let text = text::required("group", text::exact("group", &rule.group, MAX_GROUP_CHARS)?)?;
+    let group = IdpGroup::new(state.idp_groups.by_key(&text).map_or(state.idp_groups.next_id(), |it| it.id), text);
     let role = viewer.resolve::<Role>("role", &rule.role)?;
     let mapping = Mapping {
         id,
         provider: viewer.resolve::<Provider>("provider", &rule.provider)?,
-        group: state.idp_groups.by_key(&text).map_or(state.idp_groups.next_id(), |group| group.id()),
+        group: group.id,
         matching: rule.matching,
         role,
-        reach: Reach::resolve(&viewer, "reach", &rule.reach)?.for_role(state, role),
+        reach: Reach::resolve(viewer, "reach", &rule.reach)?.for_role(state, role),
     };
-    may_map(&viewer, &mapping)?;
-    let identity = |mapping: &Mapping| (mapping.provider, mapping.group, mapping.matching, mapping.role);
-    if state.mappings.iter().any(|other| other.id != id && identity(other) == identity(&mapping)) {
-        return Err(Problem::conflict("already_exists", "This group is already mapped to this role.").in_field("group"));
+    Ok((mapping, group))
+}
+
+pub(crate) fn store(draft: &mut Draft, action: &'static str, mapping: Mapping, group: IdpGroup) -> Result<bool> {
+    may_map(&draft.viewer(), &mapping)?;
+    draft.put(group)?;
+    draft.save(action, mapping)
+}
+
+/// Views of several mappings at once, since counting their members takes one pass over everyone.
+fn views(viewer: &Viewer, mappings: &[&Mapping]) -> Vec<wire::Mapping> {
+    let state = viewer.state;
+    let key = |mapping: &Mapping| (mapping.provider, mapping.hash(state));
+    let mut members: FxHashMap<_, u64> = mappings.iter().map(|mapping| (key(mapping), 0)).collect();
+    for identity in viewer.seen_among(state.active_users().clone()).iter().filter_map(|id| state.identities.get(id)) {
+        for hash in &identity.groups {
+            members.entry((identity.provider, *hash)).and_modify(|count| *count += 1);
+        }
     }
-    draft.put(IdpGroup { id: mapping.group, text })?;
-    draft.save(action, mapping)?;
-    Ok(id)
+    let view = |mapping: &&Mapping| {
+        let provider = state.providers.get(mapping.provider).map(|provider| provider.named()).unwrap_or_default();
+        let role = state.roles.get(mapping.role).map(|role| role.named()).unwrap_or_default();
+        wire::Mapping {
+            id: mapping.id.0,
+            provider: provider.key,
+            provider_name: provider.name,
+            group: mapping.group_text(state).to_owned(),
+            matching: mapping.matching,
+            role: role.key,
+            role_name: role.name,
+            reach: mapping.reach.to_wire(state),
+            reach_name: mapping.reach.in_words(state),
+            last_matched_at: mapping.last_matched_at(state),
+            members: members.get(&key(mapping)).copied().unwrap_or_default(),
+            rights: rights(etag(mapping), [Can::Edit, Can::Delete].map(|can| (can, may_map(viewer, mapping)))),
+        }
+    };
+    mappings.iter().map(view).collect()
 }
 
 pub fn view(viewer: &Viewer, mapping: &Mapping) -> wire::Mapping {
-    let state = viewer.state;
-    let provider = state.providers.get(mapping.provider).map(|provider| provider.named()).unwrap_or_default();
-    let role = state.roles.get(mapping.role).map(|role| role.named()).unwrap_or_default();
-    wire::Mapping {
-        id: mapping.id.0,
-        provider: provider.key,
-        provider_name: provider.name,
-        group: mapping.group_text(state).to_owned(),
-        matching: mapping.matching,
-        role: role.key,
-        role_name: role.name,
-        reach: mapping.reach.to_wire(state),
-        reach_name: mapping.reach.in_words(state),
-        rights: rights(etag(mapping), [Can::Edit, Can::Delete].map(|can| (can, may_map(viewer, mapping)))),
-    }
+    views(viewer, &[mapping]).remove(0)
 }
 
 pub fn list(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::Mapping>> {
     let state = viewer.state;
     let search = Search::new(query.q.as_deref());
-    let rows = state.mappings.iter().map(|row| (row, row.group_text(state), state.roles.name(row.role).unwrap_or("")));
+    let rows =
+        state.mappings.iter().map(|row| (&**row, row.group_text(state), state.roles.name(row.role).unwrap_or("")));
     let found = rows.filter(|(_, group, role)| search.matches(&[group, role])).collect();
-    let page = listing::sorted_page(found, query, &[("group", &|row| row.1), ("role", &|row| row.2)])?;
-    Ok(page.map(|(mapping, ..)| view(viewer, mapping)))
+    let page = listing::sorted_page(found, query, &[("group", &|row| row.1), ("role", &|row| row.2)])?.map(|row| row.0);
+    Ok(Page { items: views(viewer, &page.items), total: page.total, next: page.next })
 }

@@ -14,7 +14,7 @@ use crate::{
 
 pub fn add(draft: &mut Draft, user: User, email: &str, name: &str) -> Result<UserId> {
     let id = user.id;
-    let person = Person { id, email: text::email(email)?, name: text::optional_name(name)? };
+    let person = Person { id, email: text::email(email)?, name: text::optional_name(name)?, ..Person::default() };
     draft.put(user)?;
     draft.put(person).map_err(|problem| problem.in_field("email"))?;
     draft.seal("person_created", Ref::user(id));
@@ -36,7 +36,11 @@ pub fn open(draft: &mut Draft, key: &str) -> Result<User> {
 /// Stores both parts of a person as one step, which says which private fields changed but not to what.
 pub(crate) fn save(draft: &mut Draft, action: &'static str, user: User, person: Person) -> Result<bool> {
     let old = draft.state().people.get(user.id).cloned().unwrap_or_default();
-    let fields = [("email", old.email != person.email), ("name", old.name != person.name)];
+    let fields = [
+        ("email", old.email != person.email),
+        ("name", old.name != person.name),
+        ("department", old.department != person.department),
+    ];
     let fields: Vec<_> = fields.into_iter().filter_map(|(field, changed)| changed.then_some(field)).collect();
     let target = user.reference();
     draft.put(person).map_err(|problem| if problem.status == 409 { problem.in_field("email") } else { problem })?;
@@ -111,4 +115,26 @@ pub fn revoke(draft: &mut Draft, key: &str, role: &str, source: Option<wire::Sou
     }
     let id = user.id;
     draft.save("role_revoked", user).map(|_| id)
+}
+
+pub fn grant_to_many(draft: &mut Draft, bulk: &wire::BulkGrant) -> Result<()> {
+    let new = wire::NewAssignment { role: bulk.role.clone(), reach: bulk.reach.clone(), expires_at: bulk.expires_at };
+    for user in many(draft, &bulk.users)? {
+        grant(draft, &user.0.to_string(), &new)?;
+    }
+    Ok(())
+}
+
+pub fn revoke_from_many(draft: &mut Draft, bulk: &wire::BulkRevocation) -> Result<()> {
+    let role = draft.viewer().resolve::<Role>("role", &bulk.role)?;
+    for user in many(draft, &bulk.users)? {
+        if draft.state().users.get(user).is_some_and(|user| user.assigned_until(role).is_some()) {
+            revoke(draft, &user.0.to_string(), &bulk.role, None)?;
+        }
+    }
+    Ok(())
+}
+
+fn many(draft: &Draft, keys: &[String]) -> Result<Vec<UserId>> {
+    keys.iter().map(|key| super::resolve(&draft.viewer(), "users", key)).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use campuscore_shared::{Action, Timestamp, imports::ImportSummary, people::Source};
+use campuscore_shared::{self as shared, Action, Timestamp, imports::ImportSummary, people::Source};
 use campuscore_tabular::{self as tabular, Row};
 
 use super::{Grant, User, add, commands, find, lookup};
@@ -15,7 +15,7 @@ use crate::{
     text,
 };
 
-pub const COLUMNS: &[&str] = &["email", "name", "roles", "campus", "expires_at", "home_campus", "is_active"];
+pub const COLUMNS: &[&str] = &["email", "name", "roles", "campus", "expires_at", "home_campus", "is_active", "role"];
 
 /// What a row says of its roles. `None` is a column that the file lacks.
 #[derive(Clone, PartialEq)]
@@ -32,6 +32,8 @@ struct Entry {
     is_active: Option<bool>,
     campuses: Option<Vec<CampusId>>,
     roles: Option<Vec<(RoleId, Terms)>>,
+    /// From the legacy `role` column.
+    baseline: Option<(RoleId, Reach)>,
     /// Without a `roles` column, an expiry applies to the manual roles that the person has.
     expires_at: Option<Option<Timestamp>>,
 }
@@ -60,18 +62,17 @@ pub fn import(draft: &mut Draft, file: &[u8]) -> Result<ImportSummary> {
 
 fn read(viewer: &Viewer, row: &Row) -> Result<Entry> {
     let email = text::email(row.get("email").unwrap_or_default())?;
-    let campuses = |column, cell| viewer.resolve_all::<Campus>(column, tabular::values(cell));
-    let reach = match row.get("campus") {
-        Some(cell) if cell.eq_ignore_ascii_case("all") => Some(Reach::All),
-        cell => cell.map(|cell| campuses("campus", cell).map(Reach::Campuses)).transpose()?,
-    };
+    let reach =
+        row.get("campus").map(|cell| Reach::resolve(viewer, "campus", &shared::Reach::from_cell(cell))).transpose()?;
     let home = match row.get("home_campus") {
-        Some(cell) => Some(campuses("home_campus", cell)?),
+        Some(cell) => Some(viewer.resolve_all::<Campus>("home_campus", tabular::values(cell))?),
         None => reach.as_ref().map(|reach| reach.listed().to_vec()),
     };
     let terms = Terms { reach, expires_at: cell(row, "expires_at", tabular::time)? };
     let roles = row.get("roles").map(|cell| viewer.resolve_all::<Role>("roles", tabular::values(cell))).transpose()?;
+    let baseline = row.get("role").filter(|cell| !cell.is_empty()).map(|cell| viewer.resolve::<Role>("role", cell));
     Ok(Entry {
+        baseline: baseline.transpose()?.map(|role| (role, terms.reach.clone().unwrap_or(Reach::NOWHERE))),
         row: row.number,
         email,
         name: row.get("name").map(text::optional_name).transpose()?,
@@ -87,6 +88,7 @@ impl Entry {
     fn merge(&mut self, other: Self) -> Result<()> {
         for (column, differs) in [
             ("name", self.name != other.name),
+            ("role", self.baseline != other.baseline),
             ("is_active", self.is_active != other.is_active),
             ("expires_at", self.roles.is_none() && self.expires_at != other.expires_at),
         ] {
@@ -149,6 +151,13 @@ fn edited(viewer: &Viewer, old: &User, entry: &Entry) -> Result<User> {
         }
         let reach = terms.reach.or_else(|| known.map(|grant| grant.reach.clone())).unwrap_or(Reach::NOWHERE);
         user.assign(Grant::manual(role, reach.for_role(viewer.state, role), viewer.now, expires_at));
+    }
+    // A baseline stands in for the IdP only until the IdP has spoken.
+    let has_synced = viewer.state.identities.get(user.id).is_some_and(|identity| identity.synced_at.is_some());
+    if let Some((role, reach)) = entry.baseline.clone().filter(|_| !has_synced) {
+        user.grants.retain(|grant| grant.source != Source::Sso || grant.role == role);
+        let grant = Grant::manual(role, reach.for_role(viewer.state, role), viewer.now, None);
+        user.assign(Grant { source: Source::Sso, ..grant });
     }
     Ok(user)
 }

@@ -45,6 +45,7 @@ pub struct Person {
     pub id: UserId,
     pub email: String,
     pub name: String,
+    pub department: String,
 }
 
 impl Labelled for User {}

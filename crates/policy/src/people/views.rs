@@ -27,6 +27,7 @@ pub(super) fn version(state: &State, user: &User) -> String {
 pub fn view(viewer: &Viewer, user: &User) -> wire::Person {
     let state = viewer.state;
     let version = version(state, user);
+    let identity = state.identities.get(user.id);
     let assignment = |grant: &Grant| {
         let role = state.roles.get(grant.role).map(|role| role.named()).unwrap_or_default();
         wire::Assignment {
@@ -36,7 +37,7 @@ pub fn view(viewer: &Viewer, user: &User) -> wire::Person {
             reach: grant.reach.to_wire(state),
             reach_name: grant.reach.in_words(state),
             assigned_at: grant.assigned_at,
-            last_seen_at: (grant.source == Source::Sso).then_some(grant.assigned_at),
+            last_seen_at: identity.and_then(|identity| identity.synced_at).filter(|_| grant.source == Source::Sso),
             expires_at: grant.expires_at,
             in_force: viewer.now < grant.until() && state.holds(user.id, grant.role, viewer.now),
             rights: rights(version.clone(), [(Can::Revoke, may_change_grant(viewer, user, grant))]),
@@ -55,6 +56,9 @@ pub fn view(viewer: &Viewer, user: &User) -> wire::Person {
         email: named.key,
         name: named.name,
         is_active: user.is_active,
+        department: state.people.get(user.id).map(|person| person.department.clone()).unwrap_or_default(),
+        provider: identity.and_then(|identity| state.providers.get(identity.provider)).map(|provider| provider.named()),
+        last_login_at: identity.and_then(|identity| identity.last_login_at),
         campuses: state.all_named::<Campus>(&user.campuses),
         roles: user.grants.iter().map(assignment).collect(),
         rights: rights(version, checks),

@@ -15,7 +15,8 @@ use crate::{
     features::Feature,
     folders::Folder,
     ids::*,
-    mappings::{IdpGroup, Mapping},
+    logins::Identity,
+    mappings::{GroupKey, IdpGroup, Mapping, MappingUse},
     people::{Person, User},
     providers::Provider,
     roles::Role,
@@ -99,6 +100,7 @@ macro_rules! entities {
         #[derive(Clone, Debug, Default)]
         pub struct State {
             $(pub $table: Table<$name>,)*
+            pub group_key: GroupKey,
             pub(crate) index: index::Index,
         }
 
@@ -176,6 +178,8 @@ entities! {
     private {
         Person(UserId) in people as "person",
         IdpGroup(IdpGroupId) in idp_groups as "IdP group",
+        Identity(UserId) in identities as "identity",
+        MappingUse(MappingId) in mapping_uses as "mapping use",
     }
 }
 

@@ -7,7 +7,7 @@ use campuscore_shared::api::*;
 use super::by_id;
 use crate::{
     Result,
-    http::{Cx, Handle, Reply, Respond, stream},
+    http::{CSV, Cx, Handle, Reply, Respond, stream},
 };
 
 impl Handle for ListFolders {
@@ -61,8 +61,6 @@ impl Handle for ImportFolders {
 impl Respond for GetAccessReport {
     async fn respond(self, cx: &Cx) -> Result<Response> {
         let (snapshot, authority, now) = (cx.snapshot.clone(), cx.authority.clone(), cx.now);
-        Ok(stream("text/csv; charset=utf-8", move |send| {
-            folders::report::write(&Viewer::new(&snapshot.state, &authority, now), send)
-        }))
+        Ok(stream(CSV, move |send| folders::report::write(&Viewer::new(&snapshot.state, &authority, now), send)))
     }
 }

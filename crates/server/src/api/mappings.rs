@@ -1,10 +1,14 @@
 //! Identity providers and mappings.
 
+use axum::response::Response;
 use campuscore_policy::{mappings, providers};
 use campuscore_shared::api::*;
 
 use super::{by_id, by_key};
-use crate::http::{Cx, Handle, Reply};
+use crate::{
+    Result,
+    http::{CSV, Cx, Handle, Reply, Respond, file},
+};
 
 impl Handle for ListProviders {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
@@ -55,5 +59,27 @@ impl Handle for UpdateMapping {
 impl Handle for DeleteMapping {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
         cx.write_only(|draft| mappings::delete(draft, &self.id)).await
+    }
+}
+
+impl Handle for ImportMappings {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write_plain(|draft| mappings::table::import(draft, &self.body.0)).await
+    }
+}
+
+impl Respond for ExportMappings {
+    async fn respond(self, cx: &Cx) -> Result<Response> {
+        Ok(file(CSV, cx.read(|viewer| mappings::table::export(viewer.state))))
+    }
+}
+
+impl Handle for CreateProvider {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write(
+            |draft| providers::create(draft, &self.slug, &self.body),
+            |viewer, ()| by_key(viewer, &self.slug, providers::view),
+        )
+        .await
     }
 }

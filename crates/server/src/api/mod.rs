@@ -6,6 +6,7 @@ mod campuses;
 mod checks;
 mod features;
 mod folders;
+mod logins;
 mod mappings;
 mod people;
 mod roles;

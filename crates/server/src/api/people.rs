@@ -85,3 +85,15 @@ impl Handle for EndPersonSignIns {
         .await
     }
 }
+
+impl Handle for GrantRoleToMany {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write_only(|draft| people::grant_to_many(draft, &self.body)).await
+    }
+}
+
+impl Handle for RevokeRoleFromMany {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write_only(|draft| people::revoke_from_many(draft, &self.body)).await
+    }
+}

@@ -21,7 +21,10 @@ use campuscore_shared::{
 };
 use serde::Serialize;
 
-pub use self::{context::Cx, responses::stream};
+pub use self::{
+    context::Cx,
+    responses::{CSV, file, stream},
+};
 use crate::{Deployment, Result};
 
 pub type Reply<E> = Result<<E as Endpoint>::Reply>;

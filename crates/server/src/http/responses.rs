@@ -13,7 +13,9 @@ use tokio::sync::mpsc;
 
 use crate::{Result, internal};
 
-fn response(content_type: &'static str, body: impl Into<Body>) -> Response {
+pub const CSV: &str = "text/csv; charset=utf-8";
+
+pub fn file(content_type: &'static str, body: impl Into<Body>) -> Response {
     let mut response = Response::new(body.into());
     let headers = response.headers_mut();
     headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(content_type));
@@ -34,7 +36,7 @@ fn with_etag(meta: &Meta, body: Vec<u8>) -> Response {
     }
     let names_object = !meta.params.is_empty() || meta.path == "T";
     let etag = names_object.then(|| serde_json::from_slice::<Versioned>(&body).ok()?.etag.parse().ok()).flatten();
-    let mut response = response("application/json", body);
+    let mut response = file("application/json", body);
     response.headers_mut().extend(etag.map(|etag: HeaderValue| (header::ETAG, etag)));
     response
 }
@@ -42,7 +44,7 @@ fn with_etag(meta: &Meta, body: Vec<u8>) -> Response {
 pub fn problem(mut problem: Problem) -> Response {
     let status = StatusCode::from_u16(problem.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
     problem.more.title = status.canonical_reason().unwrap_or_default().to_owned();
-    let mut response = response("application/problem+json", serde_json::to_vec(&problem).unwrap_or_default());
+    let mut response = file("application/problem+json", serde_json::to_vec(&problem).unwrap_or_default());
     *response.status_mut() = status;
     if status == StatusCode::UNAUTHORIZED {
         response.headers_mut().insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
@@ -67,5 +69,5 @@ pub fn stream(
             let _ = chunks.send(Err(io::Error::other("the download failed"))).await;
         }
     });
-    response(content_type, Body::from_stream(futures_util::stream::poll_fn(move |cx| received.poll_recv(cx))))
+    file(content_type, Body::from_stream(futures_util::stream::poll_fn(move |cx| received.poll_recv(cx))))
 }

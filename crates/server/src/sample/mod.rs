@@ -1,5 +1,6 @@
 //! The sample deployment. All of its people are made up, and it is built by the same commands as real changes.
 
+mod logins;
 mod northfield;
 mod population;
 mod script;
@@ -22,6 +23,7 @@ use crate::{
 const MARKER_FILE: &str = "sample.json";
 const MARKER_VERSION: u32 = 1;
 
+const HOST_KEY: &str = "Sample host application";
 const SUPERUSERS: [&str; 2] = ["morgan.reyes@vendor.example.edu", "kai.lindqvist@vendor.example.edu"];
 const ADMIN: &str = "dana.whitfield@example.edu";
 const CAMPUS_ADMIN: &str = "omar.haddad@example.edu";
@@ -152,8 +154,11 @@ async fn sign_in(deployment: &Deployment, tenant: &Arc<Tenant>, email: &str) -> 
 
 async fn service_token(deployment: &Deployment, tenant: &Arc<Tenant>) -> Result<Secret> {
     let issue = |write: &mut crate::commit::Write| {
-        let name = format!("Sample host application {}", write.state().service_keys.len() + 1);
-        let key = service_keys::create(write, &NewServiceKey { name })?;
+        let working =
+            write.state().service_keys.iter().find(|key| key.name == HOST_KEY && key.works()).map(|key| key.id);
+        let key =
+            working.map_or_else(|| service_keys::create(write, &NewServiceKey { name: HOST_KEY.to_owned() }), Ok)?;
+        write.record("signed_in", None).note("service_key", key);
         Ok(callers::service_token(write, key))
     };
     deployment.apply(tenant, Author::Caller(campuscore_policy::Actor::System), issue).await

@@ -15,7 +15,8 @@ use rand::{Rng, seq::SliceRandom};
 
 use super::{
     ADMIN, CAMPUS_ADMIN,
-    population::{self, Folder, Member, SECOND_ADMIN},
+    logins::{self, ADVISING},
+    population::{self, Folder, Member, NAMED_PEOPLE, SECOND_ADMIN},
     script::{HISTORY_DAYS, PROVIDER, Script, strings},
 };
 use crate::{Result, commit::Write};
@@ -30,15 +31,15 @@ const ADDED_ROLES: [(&str, &str); 6] = [
     ("facilities", "Facilities manager"),
 ];
 /// Group, role, and campus (`all` for all of them).
-pub const MAPPINGS: [(&str, &str, &str); 11] = [
+const MAPPINGS: [(&str, &str, &str); 11] = [
     ("students-north", "student", "north"),
     ("students-south", "student", "south"),
     ("students-online", "student", "online"),
     ("faculty-north", "faculty", "north"),
     ("faculty-south", "faculty", "south"),
     ("faculty-online", "faculty", "online"),
-    ("CN=Academic Advising,OU=Staff,DC=example,DC=edu", "advisor", "all"),
-    ("CN=Academic Advising,OU=Staff,DC=example,DC=edu", "staff", "all"),
+    (ADVISING, "advisor", "all"),
+    (ADVISING, "staff", "all"),
     ("CN=Office of the Registrar,OU=Staff,DC=example,DC=edu", "registrar", "all"),
     ("Library Staff", "librarian", "north"),
     ("finaid-2019", "financial_aid", "all"),
@@ -83,7 +84,9 @@ async fn set_up(script: &mut Script<'_>, people: &[Member], folders: &[Folder]) 
     for (slug, name) in CAMPUSES {
         script.by(ADMIN, |write| campuses::create(write, &NewCampus { slug: slug.into(), name: name.into() })).await?;
     }
-    script.import(ADMIN, population::people_file(people), population::folders_file(folders)).await?;
+    let by_hand =
+        |place, it: &Member| if place < NAMED_PEOPLE { it.roles.to_owned() } else { logins::roles_by_hand(it) };
+    script.import(ADMIN, population::people_file(people, by_hand), population::folders_file(folders)).await?;
     for (group, role, campus) in MAPPINGS {
         let matching = if group.starts_with("CN=") { Match::Iexact } else { Match::Exact };
         let rule = MappingRule {
@@ -98,7 +101,7 @@ async fn set_up(script: &mut Script<'_>, people: &[Member], folders: &[Folder]) 
     for (slug, roles) in FEATURES {
         script.enable(ADMIN, slug, roles).await?;
     }
-    Ok(())
+    logins::log_in(script, people.iter().skip(NAMED_PEOPLE)).await
 }
 
 fn rescope(write: &mut Write, key: &str, edit: impl FnOnce(&mut FolderAccess)) -> Result<()> {
@@ -125,8 +128,7 @@ async fn routine(script: &mut Script<'_>, people: &[Member], folders: &[Folder])
     let random = &mut script.random;
     let (kind, days) = (random.gen_range(0..6), random.gen_range(100..200));
     let roles = if kind < 3 { "faculty" } else { "student" };
-    // The first few are the accounts that one signs in as, and the first folders are the central ones.
-    let candidates: Vec<&Member> = people.iter().skip(7).filter(|member| member.roles == roles).collect();
+    let candidates: Vec<&Member> = people.iter().skip(NAMED_PEOPLE).filter(|member| member.roles == roles).collect();
     let Some(member) = candidates.choose(random).copied() else { return Ok(()) };
     let local: Vec<&Folder> = folders.iter().skip(20).filter(|folder| folder.campus == member.campus).collect();
     let Some(folder) = local.choose(random).copied() else { return Ok(()) };
@@ -142,7 +144,8 @@ async fn routine(script: &mut Script<'_>, people: &[Member], folders: &[Folder])
 }
 
 async fn incident(script: &mut Script<'_>, day: i64, people: &[Member]) -> Result<()> {
-    let first = |roles: &str| people.iter().skip(7).find(|member| member.roles == roles && member.campus == "north");
+    let first =
+        |roles: &str| people.iter().skip(NAMED_PEOPLE).find(|member| member.roles == roles && member.campus == "north");
     let (Some(student), Some(clerk)) = (first("student|teaching_assistant"), first("staff")) else { return Ok(()) };
     let add_role =
         |key, role: &'static str| move |write: &mut Write| rescope(write, key, |it| it.allowed_roles.push(role.into()));
@@ -166,6 +169,10 @@ async fn incident(script: &mut Script<'_>, day: i64, people: &[Member]) -> Resul
                 deactivate(write, &owner.unwrap_or_default().key)
             };
             script.by(ADMIN, owner_leaves).await
+        }
+        // Nearly everyone logs in again. The rest have left, and keep their roles.
+        85 => {
+            logins::log_in(script, people.iter().skip(NAMED_PEOPLE).filter(|it| !it.name.starts_with("Tess S"))).await
         }
         80 => script.by(ADMIN, |write| grant_for(write, clerk, "conduct_officer", 16)).await,
         _ => Ok(()),

@@ -83,6 +83,9 @@ const CENTRAL_FOLDERS: [(&str, &str, &str); 20] = [
 
 pub const SECOND_ADMIN: &str = "priya.raman@example.edu";
 
+/// The first of northfield's people are written out by name, hold their roles by hand, and are left alone.
+pub const NAMED_PEOPLE: usize = 7;
+
 pub struct Member {
     pub email: String,
     pub name: String,
@@ -131,7 +134,7 @@ fn members(
 }
 
 pub fn northfield_people(random: &mut ChaCha8Rng) -> Vec<Member> {
-    let named = [
+    let named: [_; NAMED_PEOPLE] = [
         (SECOND_ADMIN, "Priya Raman", "institution_admin", "all"),
         (CAMPUS_ADMIN, "Omar Haddad", "institution_admin|staff", "north"),
         (REGISTRAR, "Ruth Okafor", "registrar|staff", "all"),
@@ -181,9 +184,11 @@ pub fn northfield_folders(random: &mut ChaCha8Rng, people: &[Member]) -> Vec<Fol
     central.into_iter().chain(departmental).map(folder).collect()
 }
 
-pub fn people_file(members: &[Member]) -> Upload {
+pub fn people_file(members: &[Member], roles: impl Fn(usize, &Member) -> String) -> Upload {
     let mut file = b"email,name,roles,campus\n".to_vec();
-    members.iter().for_each(|it| write_row(&mut file, [it.email.as_str(), &it.name, it.roles, it.campus]));
+    for (place, it) in members.iter().enumerate() {
+        write_row(&mut file, [it.email.as_str(), &it.name, &roles(place, it), it.campus]);
+    }
     Upload(file)
 }
 
@@ -199,5 +204,8 @@ pub fn small_college(random: &mut ChaCha8Rng) -> (Upload, Upload) {
     let mix = [("student", 120), ("faculty", 14), ("staff|advisor", 4), ("staff|registrar", 2)];
     let folders = "key,name,is_public,allowed_roles\nhandbook,College Handbook,yes,\ntranscripts,Transcripts,no,registrar\n\
         advising,Advising Notes,no,advisor\nexams,Exam Papers,no,faculty\n";
-    (people_file(&members(random, "lakeside.example.edu", "", &mix)), Upload(folders.into()))
+    (
+        people_file(&members(random, "lakeside.example.edu", "", &mix), |_, it| it.roles.to_owned()),
+        Upload(folders.into()),
+    )
 }

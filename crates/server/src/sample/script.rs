@@ -7,20 +7,21 @@ use campuscore_policy::{
     features::{self, registry},
     folders,
     people::{self, User},
-    providers, tenants,
+    providers, service_keys, tenants,
 };
 use campuscore_shared::{
     Secret,
     endpoint::Upload,
     features::{Availability, Enablement},
-    mappings::ProviderSettings,
+    providers::ProviderSettings,
+    service_keys::NewServiceKey,
     tenants::NewTenant,
     time::{DAY, MINUTE},
 };
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{ACCOUNTS, ADMIN, LAKESIDE_ADMIN, SANDBOX_ADMIN, SUPERUSERS, northfield, population};
+use super::{ACCOUNTS, ADMIN, HOST_KEY, LAKESIDE_ADMIN, SANDBOX_ADMIN, SUPERUSERS, northfield, population};
 use crate::{
     Deployment, Result,
     auth::passwords,
@@ -30,7 +31,7 @@ use crate::{
     store::sql,
 };
 
-pub const HISTORY_DAYS: i64 = 90;
+pub const HISTORY_DAYS: i64 = 92;
 pub const PROVIDER: &str = "campus-idp";
 const REGISTRY: &str = include_str!("../../sample/registry.toml");
 
@@ -69,6 +70,10 @@ impl<'a> Script<'a> {
 
     pub async fn by_vendor<T>(&mut self, command: impl FnOnce(&mut Write) -> Result<T>) -> Result<T> {
         self.run(VENDOR, command).await
+    }
+
+    pub async fn by_server<T>(&mut self, command: impl FnOnce(&mut Write) -> Result<T>) -> Result<T> {
+        self.run(Actor::System, command).await
     }
 
     pub async fn license(&mut self, slugs: &[&str]) -> Result<()> {
@@ -119,8 +124,10 @@ pub async fn build(deployment: &Deployment, password: &Secret) -> Result<()> {
             admin_name: Some(admin.into()),
         };
         deployment.commit(deployment.plan_tenant(VENDOR, &new).await?.0).await?;
-        let provider = ProviderSettings { name: "Campus IdP".to_owned() };
+        let provider = ProviderSettings { name: "Campus IdP".to_owned(), ..ProviderSettings::default() };
         Script::new(deployment, slug)?.by(email, |write| providers::put(write, PROVIDER, &provider)).await?;
+        let key = NewServiceKey { name: HOST_KEY.to_owned() };
+        Script::new(deployment, slug)?.by(email, |write| service_keys::create(write, &key)).await?;
     }
     lakeside(&mut Script::new(deployment, "lakeside")?).await?;
     Box::pin(northfield::history(&mut Script::new(deployment, "northfield")?)).await?;

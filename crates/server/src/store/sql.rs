@@ -1,7 +1,13 @@
 //! Statements and their values. Values are always bound, never written into the text.
 
 use campuscore_policy::{Actor, Ref, ids::*};
-use campuscore_shared::{Problem, Timestamp, from_word, mappings::Match, people::Source, word_of};
+use campuscore_shared::{
+    Problem, Timestamp, from_word,
+    mappings::Match,
+    people::Source,
+    providers::{OnEmpty, Separator},
+    word_of,
+};
 use sqlx::{Row as _, any::AnyRow};
 
 use crate::{Result, internal};
@@ -94,6 +100,8 @@ columns! { Text(String):
     Actor => Actor::to_string, |raw| raw.parse().ok();
     Ref => Ref::to_string, |raw| raw.parse().ok();
     Source => word_of, |raw| from_word(&raw);
+    Separator => word_of, |raw| from_word(&raw);
+    OnEmpty => word_of, |raw| from_word(&raw);
     Match => word_of, |raw| from_word(&raw);
 }
 

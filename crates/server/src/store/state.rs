@@ -8,7 +8,8 @@ use campuscore_policy::{
     features::Feature,
     folders::Folder,
     ids::sorted,
-    mappings::{IdpGroup, Mapping},
+    logins::Identity,
+    mappings::{IdpGroup, Mapping, MappingUse},
     people::{Person, User},
     providers::Provider,
     roles::Role,
@@ -36,7 +37,7 @@ macro_rules! stored_types {
     };
 }
 
-stored_types!(Settings Campus Role User Person Provider IdpGroup Mapping Feature Folder ServiceKey SupportToken);
+stored_types!(Settings Campus Role User Person Provider IdpGroup Mapping Feature Folder ServiceKey SupportToken Identity MappingUse);
 
 pub async fn load(db: &Db, tenant: TenantId) -> Result<State> {
     let mut state = State::default();
@@ -67,8 +68,10 @@ async fn load_table<T: Stored>(db: &Db, tenant: TenantId, state: &mut State) -> 
 pub fn save(tenant: TenantId, plan: &Plan) -> Vec<Sql> {
     let mut statements = Vec::new();
     save_all(tenant, plan, &mut statements);
-    let retired =
-        plan.changes().filter_map(|change| Some(values![tenant, change.target(), change.deletes()?.to_owned()]));
+    let retired = plan
+        .changes()
+        .filter(|change| !change.is_private())
+        .filter_map(|change| Some(values![tenant, change.target(), change.deletes()?.to_owned()]));
     let on_conflict = "ON CONFLICT (tenant_id, target) DO UPDATE SET name = excluded.name";
     statements.extend(insert_all("retired", "tenant_id, target, name", on_conflict, retired.collect()));
     statements

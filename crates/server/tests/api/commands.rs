@@ -93,3 +93,34 @@ async fn demo_prints_its_tokens_and_keeps_its_changes() {
     assert_ne!(first["superusers"], second["superusers"]);
     assert_eq!(admin(&second).get("T/folders").await["total"], 299);
 }
+
+#[tokio::test]
+async fn no_log_line_holds_an_email_a_group_or_a_secret() {
+    let dir = tempfile::tempdir().unwrap();
+    let log = dir.path().join("log");
+    let mut command = server(&["demo"], &dir.path().join("data"));
+    let mut child =
+        command.env("CAMPUSCORE_LOG", "debug").stderr(std::fs::File::create(&log).unwrap()).spawn().unwrap();
+    let ready: Value = serde_json::from_str(&line_with(child.stdout.take().unwrap(), "").await).unwrap();
+    let visitor = Caller::at(ready["url"].as_str().unwrap());
+    let [admin, host, student] = ["admin", "service", "student"]
+        .map(|who| visitor.with_token(ready["tenants"]["northfield"][who].as_str().unwrap()));
+    for groups in [json!(["secret society"]), json!([{"name": "secret society"}])] {
+        let claims = json!({"sub": "1", "email": "ada@example.edu", "groups": groups});
+        host.ok("POST T/logins", json!({"provider": "campus-idp", "claims": claims})).await;
+        let _ = admin.send("POST T/providers/campus-idp/trial", json!({"text": claims.to_string()})).await;
+    }
+    admin.ok("POST T/mappings", json!({"provider": "campus-idp", "group": "secret society", "role": "staff"})).await;
+    student.refused(&format!("GET T/users/{ADMIN}"), (), 403, "role_required").await;
+    visitor
+        .refused("POST /api/v1/sign-in", json!({"email": ADMIN, "password": PASSWORD}), 401, "bad_credentials")
+        .await;
+    visitor.accept(&admin.ok(&format!("POST T/users/{STUDENT}/invitation"), ()).await["invitation"]).await;
+    child.kill().await.unwrap();
+
+    let log = std::fs::read_to_string(log).unwrap();
+    assert!(log.contains("role sync failed") && log.contains("role_required") && log.contains("AcceptInvitation"));
+    for private in ["example.edu", "secret society", PASSWORD, "ccs_", "cck_", "cci_"] {
+        assert!(!log.contains(private), "found {private}");
+    }
+}

@@ -7,6 +7,7 @@ mod commands;
 mod editing;
 mod features;
 mod imports;
+mod logins;
 mod people;
 mod routes;
 mod sign_in;

@@ -123,3 +123,34 @@ async fn two_admins_cannot_remove_each_other_at_once() {
     let (one, other) = tokio::join!(first.send(&remove_second, ()), second.send(&remove_first, ()));
     assert!(one.is_ok() != other.is_ok());
 }
+
+#[tokio::test]
+async fn a_reach_of_several_campuses_covers_those_and_no_other() {
+    let world = World::new().await;
+    let (admin, local) = (world.northfield("admin"), world.northfield("campus_admin"));
+    let widen = json!({"role": "institution_admin", "reach": ["north", "online"]});
+    let event = admin.ok(&format!("POST T/users/{CAMPUS_ADMIN}/roles"), widen).await["event"].clone();
+    assert_eq!(admin.get(&format!("T/audit?seq={event}")).await["items"][0]["is_cross_campus"], true);
+    let total =
+        async |caller: &Caller, query: &str| caller.get(&format!("T/users?{query}")).await["total"].as_u64().unwrap();
+    for (who, seen) in [("q=sam.tanaka", 1), ("q=layla.mansour", 1), ("q=wei.zhang", 0)] {
+        assert_eq!(total(&local, who).await, seen);
+    }
+    assert_eq!(total(&local, "campus=online").await, total(&admin, "campus=online").await);
+    local.refused("GET T/users?campus=south", (), 403, "out_of_reach").await;
+
+    admin.ok(&format!("POST T/users/{CAMPUS_ADMIN}/roles"), json!({"role": "institution_admin", "reach": []})).await;
+    assert_eq!((total(&local, "").await, &local.get("T/overview").await["folders"]), (0, &json!(0)));
+}
+
+#[tokio::test]
+async fn a_bulk_grant_is_all_or_nothing() {
+    let world = World::new().await;
+    let (admin, local) = (world.northfield("admin"), world.northfield("campus_admin"));
+    let both = json!({"users": [STUDENT, SOUTH_STUDENT], "role": "facilities"});
+    local.refused("POST T/role-grants", both.clone(), 403, "out_of_reach").await;
+    assert_eq!(admin.get("T/roles/facilities").await["holders"], 0);
+    assert_eq!(admin.ok("POST T/role-grants", both).await["impact"]["people_gaining"], 2);
+    admin.ok("POST T/role-revocations", json!({"users": [STUDENT, REGISTRAR], "role": "facilities"})).await;
+    assert_eq!(admin.get("T/roles/facilities").await["holders"], 1);
+}

@@ -53,7 +53,19 @@ pub fn examples() -> Vec<(&'static str, Content)> {
         ("POST T/users/new@example.edu/invitation", none.clone()),
         ("DELETE T/users/new@example.edu/sign-ins", none.clone()),
         ("GET T/providers", none.clone()),
-        ("PUT T/providers/other", json!({"name": "Other"}).content()),
+        ("POST T/providers/other", json!({"name": "Other"}).content()),
+        ("PUT T/providers/other", json!({"name": "Other", "default_role": "staff"}).content()),
+        ("POST T/providers/other/trial", json!({"text": "{}"}).content()),
+        (
+            "POST T/logins",
+            json!({"provider": "other", "claims": {"sub": "1", "email": "l@example.edu", "groups": "x"}}).content(),
+        ),
+        ("PUT T/users/new@example.edu/identity", json!({"provider": "other", "subject": "2"}).content()),
+        ("DELETE T/users/new@example.edu/identity", none.clone()),
+        ("POST T/role-grants", json!({"users": [STUDENT], "role": "dean"}).content()),
+        ("POST T/role-revocations", json!({"users": [STUDENT], "role": "dean"}).content()),
+        ("POST T/mappings/import", "group,role,provider\nx,dean,other".content()),
+        ("GET T/exports/mappings", none.clone()),
         ("DELETE T/providers/other", none.clone()),
         ("GET T/mappings", none.clone()),
         ("POST T/mappings", mapping("dean")),
@@ -89,6 +101,14 @@ pub fn action_of(meta: &Meta) -> Option<Action> {
     if let Policy::Needs(action) = meta.policy { Some(action) } else { None }
 }
 
+async fn with_capabilities(callers: impl IntoIterator<Item = Caller>) -> Vec<(Vec<Action>, Caller)> {
+    let mut known = Vec::new();
+    for caller in callers {
+        known.push((serde_json::from_value(caller.get("T/standing").await["capabilities"].clone()).unwrap(), caller));
+    }
+    known
+}
+
 #[test]
 fn every_endpoint_has_an_example() {
     let covered: BTreeSet<_> = examples().iter().map(|(line, _)| request(line).0.name).collect();
@@ -109,12 +129,8 @@ async fn every_route_refuses_those_whom_its_policy_leaves_out() {
     let world = World::new().await;
     let before = world.sample.deployment().state_of("northfield").await.unwrap();
     let outsider = world.of("lakeside", "admin").at_tenant("northfield");
-    let mut callers = Vec::new();
     let insiders = ["student", "service", "registrar", "campus_admin", "admin"].map(|who| world.northfield(who));
-    for caller in insiders.into_iter().chain([world.superuser(0)]) {
-        let capabilities = caller.get("T/standing").await["capabilities"].clone();
-        callers.push((serde_json::from_value::<Vec<Action>>(capabilities).unwrap(), caller));
-    }
+    let callers = with_capabilities(insiders.into_iter().chain([world.superuser(0)])).await;
     for (line, body) in examples() {
         let meta = request(line).0;
         if meta.policy != Policy::Public {
@@ -138,9 +154,7 @@ async fn every_route_refuses_those_whom_its_policy_leaves_out() {
 async fn every_write_is_audited_and_no_read_or_dry_run_is() {
     let world = World::new().await;
     let deployment = world.sample.deployment().clone();
-    let (admin, superuser) = (world.northfield("admin"), world.superuser(0));
-    let admins_own = admin.get("T/standing").await["capabilities"].clone();
-    let admins_own: Vec<Action> = serde_json::from_value(admins_own).unwrap();
+    let callers = with_capabilities([world.northfield("admin"), world.superuser(0), world.northfield("service")]).await;
     let mut last = json!({});
     for (line, mut body) in examples() {
         let line = line.replace("{id}", &last["id"].to_string());
@@ -148,8 +162,9 @@ async fn every_write_is_audited_and_no_read_or_dry_run_is() {
             *text = text.replace("\"{token}\"", &last["token"].to_string());
         }
         let meta = request(&line).0;
-        let caller =
-            if action_of(meta).is_none_or(|action| admins_own.contains(&action)) { &admin } else { &superuser };
+        let may =
+            |(capabilities, _): &&(Vec<Action>, Caller)| action_of(meta).is_none_or(|it| capabilities.contains(&it));
+        let caller = &callers.iter().find(may).unwrap().1;
         let (state, events) =
             (deployment.state_of("northfield").await.unwrap(), deployment.event_total().await.unwrap());
         let mut preview = Value::Null;
@@ -172,6 +187,7 @@ async fn every_write_is_audited_and_no_read_or_dry_run_is() {
     let world = world.restart().await;
     let reloaded = world.sample.deployment().state_of("northfield").await.unwrap();
     assert!(reloaded.people == live.people && reloaded.idp_groups == live.idp_groups);
+    assert!(reloaded.identities.iter().eq(live.identities.iter()) && reloaded.mapping_uses == live.mapping_uses);
     let events = world.sample.deployment().events_of("northfield").await.unwrap();
     assert!(replay(&events).same_access_as(&reloaded));
 }

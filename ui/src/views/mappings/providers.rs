@@ -1,6 +1,6 @@
 //! The identity providers that mappings belong to.
 
-use campuscore_shared::mappings::{Provider, ProviderSettings};
+use campuscore_shared::providers::{Provider, ProviderSettings};
 
 use crate::prelude::*;
 
@@ -16,7 +16,7 @@ pub fn table() -> AnyView {
 }
 
 fn row(provider: Provider) -> Row {
-    let Provider { slug, name, rights } = &provider;
+    let Provider { slug, name, rights, .. } = &provider;
     let deletion = Write::new(DeleteProvider { slug: slug.clone() }, format!("Deleted {name}."))
         .matching(rights)
         .destructive(format!("{name} is deleted, with all of its mappings."));
@@ -29,7 +29,7 @@ fn row(provider: Provider) -> Row {
 
 fn put(slug: String, name: String) -> Write {
     let done = format!("Saved {name}.");
-    Write::new(PutProvider { slug, body: ProviderSettings { name } }, done)
+    Write::new(PutProvider { slug, body: ProviderSettings { name, ..Default::default() } }, done)
 }
 
 fn create() -> AnyView {
@@ -38,6 +38,6 @@ fn create() -> AnyView {
     view! { <WriteForm title="New identity provider" verb="Add" write><NameAndSlug name slug /></WriteForm> }.into_any()
 }
 
-fn rename(Provider { slug, name, rights }: Provider) -> AnyView {
+fn rename(Provider { slug, name, rights, .. }: Provider) -> AnyView {
     rename_form(name, Callback::new(move |name| put(slug.clone(), name).matching(&rights)))
 }

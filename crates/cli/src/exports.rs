@@ -1,4 +1,4 @@
-//! The access report.
+//! Saving or printing a table that the server streams.
 
 use std::{
     fs::File,
@@ -6,7 +6,7 @@ use std::{
     path::PathBuf,
 };
 
-use campuscore_shared::{Problem, api::GetAccessReport, endpoint::Endpoint, thousands};
+use campuscore_shared::{Problem, endpoint::Endpoint, thousands};
 use campuscore_tabular::unguard;
 use clap::Args;
 use serde_json::{Map, Value, json};
@@ -18,19 +18,18 @@ use crate::{
 };
 
 #[derive(Args)]
-#[command(after_help = "With --json and no --output, each pair is a JSON object on a line of its own.")]
-pub struct Report {
+#[command(after_help = "With --json and no --output, each row is a JSON object on a line of its own.")]
+pub struct Export {
     /// Save the CSV here; the file appears whole or not at all [default: standard output]
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
 }
 
-impl Report {
-    pub async fn run(self, server: &Server<'_>) -> Outcome {
-        let request = GetAccessReport {}.into_request();
+impl Export {
+    pub async fn run<E: Endpoint>(self, server: &Server<'_>, endpoint: E) -> Outcome {
+        let request = endpoint.into_request();
         if let Some(path) = self.output {
-            let bytes =
-                server.with_client::<GetAccessReport, _>(async |it| it.download_to(request, &path).await).await?;
+            let bytes = server.with_client::<E, _>(async |it| it.download_to(request, &path).await).await?;
             let saved = json!({ "path": path.display().to_string(), "bytes": bytes });
             let sentence = format!("Saved {} bytes to {}.", thousands(bytes), path.display());
             return output::print(server.options, &saved, |_| Lines::of(sentence));
@@ -39,7 +38,7 @@ impl Report {
         let spool = tempfile::tempfile()
             .map_err(|error| Problem::local("unwritable_file", format!("No temporary file can be made: {error}.")))?;
         let mut spool = tokio::fs::File::from_std(spool);
-        server.with_client::<GetAccessReport, _>(async |it| it.download(request, &mut spool).await).await?;
+        server.with_client::<E, _>(async |it| it.download(request, &mut spool).await).await?;
         output::written(print(spool.into_std().await, server.options.json))
     }
 }

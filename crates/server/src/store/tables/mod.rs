@@ -1,14 +1,14 @@
 //! How each stored type maps to rows.
 
+mod identity;
+
 use campuscore_policy::{
     Entity, Reach,
     campuses::Campus,
     features::{Definition, Feature},
     folders::Folder,
     ids::{CampusId, RoleId},
-    mappings::{IdpGroup, Mapping},
     people::{Grant, Person, User},
-    providers::Provider,
     roles::Role,
     service_keys::ServiceKey,
     support::{Activation, SupportToken},
@@ -67,9 +67,7 @@ macro_rules! flat {
 flat!(Settings in "settings": slug, name, is_suspended, max_admins);
 flat!(Campus in "campuses": slug, name);
 flat!(Role in "roles": slug, name, description, is_system, is_active);
-flat!(Person in "people": email, name);
-flat!(Provider in "providers": slug, name);
-flat!(IdpGroup in "idp_groups": text);
+flat!(Person in "people": email, name, department);
 flat!(ServiceKey in "service_keys": name, created_at, ends_at);
 
 fn each<T: super::Column>(items: &[T]) -> Vec<Vec<Value>> {
@@ -137,35 +135,6 @@ impl Stored for User {
             extend(&mut grant.reach, cells.take()?);
         }
         Ok(())
-    }
-}
-
-impl Stored for Mapping {
-    const TABLE: &'static str = "mappings";
-    const COLUMNS: &'static str = "id, provider_id, group_id, matching, role_id, reaches_all";
-    const PARTS: &'static [Part] = &[Part { table: "mapping_campuses", owner: "mapping_id", columns: "campus_id" }];
-
-    fn row(&self) -> Vec<Value> {
-        values![self.id, self.provider, self.group, self.matching, self.role, self.reach == Reach::All]
-    }
-
-    fn read(cells: &mut Cells) -> Result<Self> {
-        Ok(Self {
-            id: cells.take()?,
-            provider: cells.take()?,
-            group: cells.take()?,
-            matching: cells.take()?,
-            role: cells.take()?,
-            reach: reach(cells)?,
-        })
-    }
-
-    fn part_rows(&self, _: usize) -> Vec<Vec<Value>> {
-        each(self.reach.listed())
-    }
-
-    fn read_part(&mut self, _: usize, cells: &mut Cells) -> Result<()> {
-        cells.take().map(|campus| extend(&mut self.reach, campus))
     }
 }
 

@@ -1,0 +1,31 @@
+//! Which changes reach across campuses. The audit log marks those.
+
+use super::Change;
+use crate::{Reach, State, ids::differing};
+
+pub(super) fn crosses_campuses(state: &State, change: &Change) -> bool {
+    if state.campuses.len() < 2 {
+        return false;
+    }
+    let is_several = |reach: Reach| reach == Reach::All || reach.listed().len() > 1;
+    match change {
+        Change::User(delta) => {
+            let is_unchanged = |grant: &&_| delta.sides().filter(|side| side.grants.contains(grant)).count() == 2;
+            let changed = delta.sides().flat_map(|side| &side.grants).filter(|grant| !is_unchanged(grant));
+            let homes = delta.sides().map(|side| Reach::Campuses(side.all_campuses()));
+            is_several(homes.chain(changed.map(|grant| grant.reach.clone())).fold(Reach::NOWHERE, |a, b| a.union(&b)))
+        }
+        Change::Mapping(delta) => is_several(delta.sides().fold(Reach::NOWHERE, |all, side| all.union(&side.reach))),
+        Change::Folder(delta) => {
+            let Some(after) = &delta.after else { return false };
+            let before = delta.before.as_ref().map(|before| before.individuals()).unwrap_or_default();
+            let is_from_elsewhere = |user| {
+                let campuses = state.users.get(user).map(|user| user.all_campuses()).unwrap_or_default();
+                after.campus.is_some_and(|campus| !campuses.is_empty() && !campuses.contains(&campus))
+            };
+            (delta.before.is_some() && delta.alters(|folder| folder.campus))
+                || differing(&before, &after.individuals()).any(is_from_elsewhere)
+        }
+        _ => false,
+    }
+}

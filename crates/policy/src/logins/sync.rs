@@ -1,0 +1,114 @@
+//! Role sync: making a person's roles from the IdP match their groups.
+
+use std::collections::BTreeMap;
+
+use campuscore_shared::{
+    mappings::{MAX_GROUP_CHARS, Match},
+    people::Source,
+    providers::{Groups, GroupsStatus, OnEmpty, SyncOutcome},
+    time::DAY,
+};
+use rustc_hash::FxHashSet;
+
+use super::Identity;
+use crate::{
+    Draft, Reach, Ref, Result, State, admins,
+    claims::{self, Claims},
+    ids::{MappingId, RoleId, UserId, sorted},
+    mappings::{Mapping, MappingUse, form},
+    people::{Grant, User},
+    providers::Provider,
+    roles::INSTITUTION_ADMIN,
+};
+
+pub(super) type Roles = BTreeMap<RoleId, Reach>;
+
+/// What some claims come to, before any person is involved.
+pub(super) struct Reading<'a> {
+    pub outcome: SyncOutcome,
+    pub groups: Vec<String>,
+    pub matched: Vec<&'a Mapping>,
+    /// `None` leaves the person's roles as they are.
+    pub roles: Option<Roles>,
+}
+
+/// The roles for someone who has groups, of which these mappings matched.
+pub(super) fn roles_for<'a>(state: &State, provider: &Provider, matched: impl Iterator<Item = &'a Mapping>) -> Roles {
+    let mut roles = Roles::new();
+    for mapping in matched {
+        let reach = roles.entry(mapping.role).or_insert(Reach::NOWHERE);
+        *reach = reach.union(&mapping.reach);
+    }
+    if roles.is_empty() {
+        roles.extend(provider.default_role.map(|role| (role, Reach::NOWHERE.for_role(state, role))));
+    }
+    roles
+}
+
+pub(super) fn read<'a>(state: &'a State, provider: &Provider, claims: &Claims) -> Result<Reading<'a>> {
+    let without_groups = |outcome, roles| Ok(Reading { outcome, groups: Vec::new(), matched: Vec::new(), roles });
+    if provider.claims.groups.is_empty() {
+        return without_groups(SyncOutcome::Off, None);
+    }
+    let Groups { status, groups } = claims::groups(claims, &provider.claims.groups, provider.separator)?;
+    match (status, provider.on_empty) {
+        (GroupsStatus::Overage, _) => return without_groups(SyncOutcome::KeptOnOverage, None),
+        (GroupsStatus::Empty, OnEmpty::Keep) => return without_groups(SyncOutcome::KeptOnEmpty, None),
+        (GroupsStatus::Empty, OnEmpty::Revoke) => {
+            return without_groups(SyncOutcome::RevokedOnEmpty, Some(Roles::new()));
+        }
+        (GroupsStatus::Present, _) => {}
+    }
+    let forms = [Match::Exact, Match::Iexact].map(|matching| forms(&groups, matching).collect::<FxHashSet<_>>());
+    let is_match =
+        |row: &&Mapping| row.provider == provider.id && forms[row.matching as usize].contains(row.form(state));
+    let matched: Vec<&Mapping> = state.mappings.iter().map(|mapping| &**mapping).filter(is_match).collect();
+    let outcome = if matched.is_empty() { SyncOutcome::Unmapped } else { SyncOutcome::Mapped };
+    Ok(Reading { outcome, groups, roles: Some(roles_for(state, provider, matched.iter().copied())), matched })
+}
+
+/// No mapping can hold a group so long, however its accents are written.
+fn forms(groups: &[String], matching: Match) -> impl Iterator<Item = String> {
+    groups.iter().filter(|group| group.len() <= 16 * MAX_GROUP_CHARS).map(move |group| form(group, matching))
+}
+
+/// Answers with what was done, and whether the person's roles changed.
+pub(super) fn sync(draft: &mut Draft, provider: &Provider, id: UserId, claims: &Claims) -> Result<(SyncOutcome, bool)> {
+    let (state, now) = (draft.state().clone(), draft.now());
+    let Reading { outcome, groups, matched, roles } = read(&state, provider, claims)?;
+    let (Some(mut roles), Some(old), Some(identity)) = (roles, state.users.get(id), state.identities.get(id)) else {
+        return Ok((outcome, false));
+    };
+    let mappings: Vec<MappingId> = matched.iter().map(|mapping| mapping.id).collect();
+    if roles.get(&INSTITUTION_ADMIN) == Some(&Reach::All) && !admins::has_room_for(&state, id, now) {
+        // A campus admin stays one, though the wider mapping must wait.
+        let narrower = matched.iter().copied().filter(|row| row.role == INSTITUTION_ADMIN && row.reach != Reach::All);
+        roles.remove(&INSTITUTION_ADMIN);
+        roles
+            .extend(narrower.map(|row| row.reach.clone()).reduce(|a, b| a.union(&b)).map(|it| (INSTITUTION_ADMIN, it)));
+        let step = draft.record("role_sync_skipped", Some(Ref::user(id)));
+        step.note("code", "admin_cap").note("role", INSTITUTION_ADMIN).note("mappings", &mappings);
+    }
+
+    let mut user = User::clone(old);
+    user.grants.retain(|grant| grant.source != Source::Sso || roles.contains_key(&grant.role));
+    for (role, reach) in roles {
+        user.assign(Grant { role, source: Source::Sso, reach, assigned_at: now, expires_at: None });
+    }
+    let only_in = |one: &User, other: &User| -> Vec<RoleId> {
+        one.grants.iter().filter(|it| other.grant(it.role, it.source).is_none()).map(|grant| grant.role).collect()
+    };
+    let (added, removed) = (only_in(&user, old), only_in(old, &user));
+    draft.put(user)?;
+    let step = draft.seal("role_sync", Ref::user(id));
+    let changed =
+        step.map(|step| step.note("added", added).note("removed", removed).note("mappings", mappings)).is_some();
+
+    let hashes = |matching| forms(&groups, matching).map(move |form| state.group_key.hash(&form, matching));
+    let groups = sorted(hashes(Match::Exact).chain(hashes(Match::Iexact)));
+    draft.remember(Identity { synced_at: Some(now), groups, ..Identity::clone(identity) });
+    for mapping in matched.into_iter().filter(|row| row.last_matched_at(&state).is_none_or(|at| at + DAY < now)) {
+        draft.remember(MappingUse { id: mapping.id, group: mapping.group, matched_at: now });
+    }
+    Ok((outcome, changed))
+}

@@ -1,0 +1,61 @@
+//! When two group names are the same, and how a login's groups are remembered without their names.
+
+use campuscore_shared::mappings::Match;
+use hmac::{Hmac, Mac};
+use serde::Serialize;
+use sha2::Sha256;
+use unicode_normalization::UnicodeNormalization;
+
+use crate::{ids::IdpGroupId, state::labelled};
+
+/// The form in which names that match are equal. Composed and decomposed accents are the same text in either mode.
+pub fn form(text: &str, matching: Match) -> String {
+    match matching {
+        Match::Exact => text.nfc().collect(),
+        Match::Iexact => caseless::default_case_fold_str(&text.nfd().collect::<String>()).nfc().collect(),
+    }
+}
+
+/// The tenant's secret for hashing groups.
+#[derive(Clone, Copy, Default)]
+pub struct GroupKey(pub [u8; 32]);
+
+impl std::fmt::Debug for GroupKey {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str("[redacted]")
+    }
+}
+
+/// A keyed hash of a group's form. Previews compare these; a real login compares the text.
+pub type GroupHash = u64;
+
+impl GroupKey {
+    pub fn hash(&self, form: &str, matching: Match) -> GroupHash {
+        let mut key = hmac::digest::Key::<Hmac<Sha256>>::default();
+        key[..self.0.len()].copy_from_slice(&self.0);
+        let digest =
+            Hmac::<Sha256>::new(&key).chain_update([matching as u8]).chain_update(form).finalize().into_bytes();
+        digest.iter().take(8).fold(0, |hash, byte| hash << 8 | u64::from(*byte))
+    }
+}
+
+/// The text of a mapped group. It is kept apart from its mappings, and never changes, so that events can hold a
+/// mapping whole without holding the text.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct IdpGroup {
+    pub id: IdpGroupId,
+    pub text: String,
+    forms: [String; 2],
+}
+
+labelled!(IdpGroup, text, text);
+
+impl IdpGroup {
+    pub fn new(id: IdpGroupId, text: String) -> Self {
+        Self { id, forms: [Match::Exact, Match::Iexact].map(|matching| form(&text, matching)), text }
+    }
+
+    pub fn form(&self, matching: Match) -> &str {
+        &self.forms[matching as usize]
+    }
+}

@@ -1,0 +1,92 @@
+//! Logins that an identity provider vouches for, and the workbench that tries them.
+
+use std::sync::Arc;
+
+use campuscore_policy::{
+    Actor,
+    claims::Claims,
+    ids::UserId,
+    logins::{self, LoggedIn},
+    people,
+};
+use campuscore_shared::{Impact, Problem, Saved, api::*, providers::SyncOutcome};
+
+use super::by_id;
+use crate::{
+    Deployment, Result,
+    commit::{Author, Write},
+    deployment::Tenant,
+    http::{Cx, Handle, Reply},
+};
+
+fn log_in(write: &mut Write, provider: &str, claims: &Claims) -> Result<LoggedIn> {
+    let logged_in = logins::log_in(write, provider, claims)?;
+    if let Some(problem) = &logged_in.failure {
+        tracing::error!(tenant = write.tenant_id(), user = logged_in.user.0, code = problem.code, "role sync failed");
+    }
+    if logged_in.roles_changed {
+        write.end_sign_ins_of(logged_in.user);
+    }
+    Ok(logged_in)
+}
+
+impl Deployment {
+    /// Identifies the person of a verified login, and syncs their roles.
+    #[expect(dead_code)]
+    pub(crate) async fn login(&self, tenant: &Arc<Tenant>, provider: &str, claims: &Claims) -> Result<UserId> {
+        let logged_in = self.apply(tenant, Author::Caller(Actor::System), |write| {
+            write.authority().require_not_suspended()?;
+            log_in(write, provider, claims)
+        });
+        match logged_in.await {
+            Ok(logged_in) => Ok(logged_in.user),
+            Err(problem) => self.despite(problem, tenant, provider, claims).await,
+        }
+    }
+
+    /// A sync that could not be stored must not lock out someone who is already known.
+    async fn despite(&self, problem: Problem, tenant: &Tenant, provider: &str, claims: &Claims) -> Result<UserId> {
+        if problem.status < 500 {
+            return Err(problem);
+        }
+        tracing::error!(tenant = tenant.id, code = problem.code, "role sync failed");
+        logins::known(&self.snapshot(tenant).await?.state, provider, claims).ok_or(problem)
+    }
+}
+
+impl Handle for ReportLogin {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let (provider, claims) = (&self.body.provider, &self.body.claims);
+        let saved = cx.write(
+            |write| log_in(write, provider, claims),
+            |viewer, it| Ok(logins::outcome(viewer.state, it.user, it.sync, viewer.now)),
+        );
+        let problem = match saved.await {
+            Ok(saved) => return Ok(saved),
+            Err(problem) => problem,
+        };
+        let user = cx.deployment.despite(problem, &cx.tenant, provider, claims).await?;
+        let value =
+            logins::outcome(&cx.deployment.snapshot(&cx.tenant).await?.state, user, SyncOutcome::Failed, cx.now);
+        Ok(Saved { value, impact: Impact::default(), dry_run: cx.is_dry_run(), changed: false, event: None })
+    }
+}
+
+impl Handle for TryClaims {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.read(|viewer| logins::workbench::trial(viewer, &self.slug, self.body.text.expose()))
+    }
+}
+
+impl Handle for LinkPerson {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write(|draft| logins::link(draft, &self.user, &self.body), by_id(people::view)).await
+    }
+}
+
+impl Handle for UnlinkPerson {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let unlink = |write: &mut Write| people::open(write, &self.user).and_then(|user| logins::unlink(write, user));
+        cx.write(unlink, by_id(people::view)).await
+    }
+}
