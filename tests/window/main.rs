@@ -10,6 +10,8 @@ mod bridge;
 mod connections;
 mod forms;
 mod main_job;
+mod mappings;
+mod people;
 mod real_data;
 mod sample;
 mod screenshots;

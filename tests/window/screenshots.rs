@@ -38,8 +38,73 @@ fn for_the_manual() {
     form.role_with_text("listitem", "people gain").button("Show names").click();
     capture(&console, "impact");
     form.button("Cancel").click();
+    try_sample_claims(&page);
+    capture(&console, "workbench");
+    page.link("Diagram").click();
+    page.role("list", "Groups").appears();
+    capture(&console, "diagram");
     become_persona(&page, "Superuser");
     capture(&console, "tenants");
+}
+
+fn try_sample_claims(page: &Locator) {
+    go_to_tab(page, "Role mapping", "Workbench");
+    page.button("Use a sample").click();
+    page.heading("Groups found").appears();
+}
+
+/// What the tour of every view does not reach: results, selections and confirmations.
+#[test]
+#[ignore = "makes pictures"]
+fn of_work_in_hand() {
+    let mut console = Console::open_with_sample(&["--demo"]);
+    for (persona, theme, width) in [("Institution admin", Theme::Light, 1280), ("Campus admin", Theme::Dark, 1024)] {
+        console.set_theme(theme);
+        console.resize(width, 760);
+        let page = console.page();
+        let shoot = |name: &str| capture(&console, &format!("work {persona} {name}"));
+        let cancel = || page.button("Cancel").click();
+        become_persona(&page, persona);
+        try_sample_claims(&page);
+        shoot("workbench");
+        page.field("Claims or token").fill("e30.e30");
+        page.button("Try").click();
+        page.role_with_text("alert", "JWT").appears();
+        shoot("malformed");
+        page.link("Diagram").click();
+        page.css(".node").click();
+        shoot("diagram");
+        page.link("Mappings").click();
+        shoot("mappings");
+        if persona == "Institution admin" {
+            page.button("Edit finaid-2019").click();
+            page.dialog("Edit mapping").field("Group").fill("faculty-online");
+            page.button("Save").click();
+            page.heading("At their next login").appears();
+            shoot("next login");
+            cancel();
+            page.link("Identity providers").click();
+            page.css(".row-actions").button("Edit *").click();
+            shoot("provider");
+            cancel();
+            go_to(&page, "Audit");
+            shoot("audit");
+        }
+        go_to(&page, "People");
+        page.css(".row-link").click();
+        page.dialog("*").css(".facts").appears();
+        shoot("person");
+        if persona == "Institution admin" {
+            page.button("History").click();
+            shoot("history");
+        }
+        page.dialog("*").button("Close").click();
+        page.field("Select all people in the list").click();
+        page.role("group", "Selection").appears();
+        shoot("selection");
+        page.button("Grant role").click();
+        shoot("bulk");
+    }
 }
 
 /// To look through after changing a stylesheet or a component.

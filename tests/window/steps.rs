@@ -20,6 +20,22 @@ pub fn go_to(page: &Locator, view: &str) {
     page.heading(view).appears();
 }
 
+#[track_caller]
+pub fn go_to_tab(page: &Locator, view: &str, tab: &str) {
+    go_to(page, view);
+    page.role("navigation", "Sections").link(tab).click();
+    page.css(".tabs [aria-current]").shows(tab);
+}
+
+/// Opens a person's drawer.
+#[track_caller]
+pub fn open_person<'a>(page: &Locator<'a>, name: &str) -> Locator<'a> {
+    go_to(page, "People");
+    page.field("Search people").fill(name);
+    page.role("table", "people").link(name).click();
+    page.dialog(name)
+}
+
 /// Searches a picker, and chooses the option with this name.
 #[track_caller]
 pub fn pick(within: &Locator, picker: &str, name: &str) {

@@ -1,9 +1,10 @@
 //! Calls to one deployment, and answers that keep themselves fresh.
 
 use campuscore_shared::{
-    Problem,
+    ListQuery, Page, Problem,
     desktop::{CallApi, SaveDownload},
     endpoint::{Endpoint, Request},
+    page::MAX_LIMIT,
     problem::code,
 };
 use leptos::{prelude::*, task::spawn_local};
@@ -55,6 +56,21 @@ impl Api {
         parse(&self.send(endpoint.into_request(), None).await?)
     }
 
+    /// The items of every page of a list.
+    pub async fn all<T: DeserializeOwned>(self, list: Request) -> Result<Vec<T>, Problem> {
+        let (mut items, mut cursor) = (Vec::new(), None);
+        loop {
+            let mut request = list.clone();
+            request.add_query(&ListQuery { cursor, ..ListQuery::rows(0, MAX_LIMIT) });
+            let page: Page<T> = parse(&self.send(request, None).await?)?;
+            items.extend(page.items);
+            cursor = page.next;
+            if cursor.is_none() {
+                return Ok(items);
+            }
+        }
+    }
+
     /// Answers with the path chosen, or `None` when the dialog was dismissed.
     pub async fn download(self, mut request: Request, file_name: String) -> Result<Option<String>, Problem> {
         let connection = self.address(&mut request)?;
@@ -72,15 +88,23 @@ impl Api {
 
     /// As [`Self::watch`], without types, and idle while `request` gives `None`.
     pub fn watch_text(self, request: Box<dyn Fn() -> Option<Request>>) -> Remote<String> {
+        self.follow(move || request().map(|request| self.send(request, None)))
+    }
+
+    /// The outcome of the latest `work`, which starts when [`Self::watch`] would call.
+    pub fn follow<T: Clone + PartialEq + Send + Sync + 'static, F: Future<Output = Result<T, Problem>> + 'static>(
+        self,
+        work: impl Fn() -> Option<F> + 'static,
+    ) -> Remote<T> {
         let answer = RwSignal::new(None);
         let latest = StoredValue::new(0_u64);
         Effect::new(move || {
             self.version.track();
             let turn = latest.get_value() + 1;
             latest.set_value(turn);
-            let Some(request) = request() else { return };
+            let Some(work) = work() else { return };
             spawn_local(async move {
-                let result = self.send(request, None).await;
+                let result = work.await;
                 if latest.try_get_value() == Some(turn) {
                     answer.set(Some(result));
                 }

@@ -3,6 +3,7 @@
 mod badge;
 mod button;
 mod dialog;
+mod download;
 mod drawer;
 mod fields;
 mod icon;
@@ -24,8 +25,8 @@ use std::{
 use leptos::prelude::*;
 
 pub use self::{
-    badge::*, button::*, dialog::*, drawer::*, fields::*, icon::*, opener::*, page::*, picker::*, reach::*, secret::*,
-    states::*, table::*, time::*, toast::*,
+    badge::*, button::*, dialog::*, download::*, drawer::*, fields::*, icon::*, opener::*, page::*, picker::*,
+    reach::*, secret::*, states::*, table::*, time::*, toast::*,
 };
 
 /// Draws afresh, with new elements and new state, whenever `key` changes, and at no other time.

@@ -9,6 +9,11 @@ pub fn only_campus(workspace: Workspace) -> Option<String> {
     <[Named; 1]>::try_from(workspace.campuses()).ok().map(|[only]| only.key)
 }
 
+/// Whether there is anything to choose between: several campuses, or one and "all".
+fn has_choice(workspace: Workspace) -> bool {
+    workspace.campuses().len() + usize::from(workspace.reaches_all()) > 1
+}
+
 /// The narrowest reach that is of use: nothing is granted more widely unless someone chooses so.
 pub fn default_reach(workspace: Workspace) -> Reach {
     if workspace.reaches_all() && workspace.campuses().is_empty() {
@@ -37,7 +42,8 @@ pub fn ReachField(reach: RwSignal<Reach>) -> impl IntoView {
             </fieldset>
         }
     };
-    (!workspace.campuses().is_empty()).then(field)
+    let only = |campus: Named| view! { <p class="muted">{format!("It applies on your campus, {}.", campus.name)}</p> };
+    if has_choice(workspace) { field().into_any() } else { workspace.campuses().pop().map(only).into_any() }
 }
 
 #[component]
@@ -51,7 +57,7 @@ pub fn CampusesField(chosen: RwSignal<Vec<String>>) -> impl IntoView {
             </fieldset>
         }
     };
-    (!Workspace::get().campuses().is_empty()).then(field)
+    has_choice(Workspace::get()).then(field)
 }
 
 fn campus_boxes(chosen: RwSignal<Vec<String>>) -> AnyView {

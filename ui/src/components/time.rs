@@ -22,6 +22,13 @@ pub fn local_time(time: Timestamp) -> AnyView {
     view! { <time datetime=exact.clone() title=exact>{local}</time> }.into_any()
 }
 
+/// As [`local_time`], for what the server knows only to the day.
+pub fn local_day(time: Timestamp) -> AnyView {
+    let options = JSON::parse(r#"{"dateStyle": "medium"}"#).unwrap_or_default();
+    let day = String::from(Date::new(&(time.0 as f64).into()).to_locale_date_string("default", &options));
+    view! { <time datetime=time.to_string()>{day}</time> }.into_any()
+}
+
 /// The last second, in the user's zone, of a day written as a date field gives it.
 pub fn end_of_day(day: &str) -> Option<Timestamp> {
     let millis = Date::parse(&format!("{day}T23:59:59"));

@@ -1,4 +1,4 @@
-//! Importing people or folders from a table.
+//! Importing people, folders or mappings from a table.
 
 use campuscore_shared::{Saved, endpoint::Upload, imports::ImportSummary};
 

@@ -81,7 +81,7 @@ impl Flow {
         }
         let answer = self.workspace.api.send(dry_run(&write, WriteOptions::default()), write.upload).await?;
         let Outcome { impact, .. } = parse(&answer)?;
-        let affects = !impact.groups.is_empty() || !impact.notes.is_empty();
+        let affects = !impact.groups.is_empty() || !impact.next_login.is_empty() || !impact.notes.is_empty();
         if affects || write.warning.is_some() || write.summary.is_some() {
             self.review.try_set(Some(Review { write, impact, answer, moved: false }));
             return Ok(());

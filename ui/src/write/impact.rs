@@ -23,7 +23,8 @@ pub fn review(Review { write, impact, answer, moved }: Review) -> AnyView {
     let warning = write.warning.clone().map(|warning| view! { <p>{warning}</p> });
     let notes = impact.notes.iter().cloned().map(|note| view! { <Notice tone=Tone::Accent>{note}</Notice> });
     let notes = notes.collect_view();
-    let access = match (impact.groups.is_empty(), notes.is_empty()) {
+    let is_idle = impact.groups.is_empty() && impact.next_login.is_empty();
+    let access = match (is_idle, notes.is_empty()) {
         (true, true) => {
             view! { <p class="muted">"Nobody gains or loses a role, a folder or a feature."</p> }.into_any()
         }
@@ -33,8 +34,49 @@ pub fn review(Review { write, impact, answer, moved }: Review) -> AnyView {
     view! { {moved}{warning}{summary}{access}{notes} }.into_any()
 }
 
+/// The two lists of an impact.
+#[derive(Clone, Copy)]
+enum When {
+    Now,
+    NextLogin,
+}
+
+impl When {
+    fn groups(self, impact: &Impact) -> &[ImpactGroup] {
+        match self {
+            Self::Now => &impact.groups,
+            Self::NextLogin => &impact.next_login,
+        }
+    }
+}
+
 fn groups(write: Write, impact: Impact) -> AnyView {
     let names = Names::new(write, &impact);
+    let list = |when: When| {
+        let groups = when.groups(&impact).iter().map(|it| group(it.clone(), when, names)).collect_view();
+        (!groups.is_empty()).then(|| view! { <ul class="impact">{groups}</ul> })
+    };
+    let rest = count_of(impact.more_targets, "more folder or feature is", "more folders or features are");
+    let later = list(When::NextLogin).map(|list| {
+        view! {
+            <Section title="At their next login">
+                {list}
+                <p class="hint">"Going by each person's groups at their last login. Until then, they keep the roles that they have."</p>
+            </Section>
+        }
+    });
+    view! {
+        {(!impact.groups.is_empty()).then(|| totals(&impact))}
+        <div hidden=move || !names.opened.get()><SearchBox label="Find a person" words=names.words /></div>
+        {move || names.problem.get().map(super::failure)}
+        {list(When::Now)}
+        {(impact.more_targets > 0).then(|| view! { <p class="muted">{rest}" affected too."</p> })}
+        {later}
+    }
+    .into_any()
+}
+
+fn totals(impact: &Impact) -> AnyView {
     let total = |tone: Tone, icon, people, (one, many), pairs| {
         view! {
             <div class=format!("total {}", if people == 0 { "plain" } else { tone.class() })>
@@ -43,16 +85,11 @@ fn groups(write: Write, impact: Impact) -> AnyView {
             </div>
         }
     };
-    let rest = count_of(impact.more_targets, "more folder or feature is", "more folders or features are");
     view! {
         <div class="totals">
             {total(Tone::Good, Glyph::Plus, impact.people_gaining, ("person gains access", "people gain access"), impact.gained)}
             {total(Tone::Bad, Glyph::Minus, impact.people_losing, ("person loses access", "people lose access"), impact.lost)}
         </div>
-        <div hidden=move || !names.opened.get()><SearchBox label="Find a person" words=names.words /></div>
-        {move || names.problem.get().map(super::failure)}
-        <ul class="impact">{impact.groups.into_iter().map(|it| group(it, names)).collect_view()}</ul>
-        {(impact.more_targets > 0).then(|| view! { <p class="muted">{rest}" affected too."</p> })}
     }
     .into_any()
 }
@@ -63,7 +100,7 @@ struct Names {
     opened: RwSignal<bool>,
     words: RwSignal<String>,
     many: RwSignal<bool>,
-    groups: RwSignal<Vec<ImpactGroup>>,
+    impact: RwSignal<Impact>,
     problem: RwSignal<Option<Problem>>,
 }
 
@@ -74,7 +111,7 @@ impl Names {
             opened: RwSignal::new(false),
             words: RwSignal::new(String::new()),
             many: RwSignal::new(false),
-            groups: RwSignal::new(impact.groups.clone()),
+            impact: RwSignal::new(impact.clone()),
             problem: RwSignal::new(None),
         };
         let wanted = Memo::new(move |_| WriteOptions {
@@ -93,7 +130,7 @@ impl Names {
             let (request, upload) = (dry_run(&write, options), write.upload);
             spawn_local(async move {
                 let outcome = api.send(request, upload).await.and_then(|answer| parse::<Outcome>(&answer));
-                let failure = outcome.map(|outcome| names.groups.try_set(outcome.impact.groups)).err();
+                let failure = outcome.map(|outcome| names.impact.try_set(outcome.impact)).err();
                 names.problem.try_set(failure);
                 asking.try_set(false);
             });
@@ -101,10 +138,10 @@ impl Names {
         names
     }
 
-    fn of(self, direction: Direction, targets: &[Target]) -> AnyView {
+    fn of(self, when: When, direction: Direction, targets: &[Target]) -> AnyView {
         let same = |group: &&ImpactGroup| group.direction == direction && group.targets == targets;
         let Crowd { count, named, hidden, .. } =
-            self.groups.read().iter().find(same).map(|group| group.people.clone()).unwrap_or_default();
+            when.groups(&self.impact.read()).iter().find(same).map(|group| group.people.clone()).unwrap_or_default();
         let searching = filled(self.words).is_some();
         let unnamed = count.saturating_sub(hidden + named.len() as u64);
         let rest = match (searching, unnamed, self.many.get()) {
@@ -124,7 +161,7 @@ impl Names {
     }
 }
 
-fn group(ImpactGroup { direction, targets, people }: ImpactGroup, names: Names) -> AnyView {
+fn group(ImpactGroup { direction, targets, people }: ImpactGroup, when: When, names: Names) -> AnyView {
     let (tone, sentence) = match direction {
         Direction::Gain => (Tone::Good, count_of(people.count, "person gains", "people gain")),
         Direction::Lose => (Tone::Bad, count_of(people.count, "person loses", "people lose")),
@@ -152,7 +189,7 @@ fn group(ImpactGroup { direction, targets, people }: ImpactGroup, names: Names) 
                 </button>
             </div>
             {(!roles.is_empty()).then(|| view! { <p class="hint">"By role: "{roles.join(" · ")}</p> })}
-            {move || expanded.get().then(|| names.of(direction, &targets))}
+            {move || expanded.get().then(|| names.of(when, direction, &targets))}
         </li>
     }
     .into_any()

@@ -1,6 +1,7 @@
 //! A table that is paged, searched and sorted on the server, and draws only the rows on screen.
 
 mod rows;
+mod selection;
 mod viewport;
 
 use campuscore_shared::{Page, endpoint::Request};
@@ -8,6 +9,7 @@ use leptos::{ev::KeyboardEvent, html};
 use serde::de::DeserializeOwned;
 use wasm_bindgen::JsCast;
 
+pub use self::selection::Selection;
 use self::{rows::Rows, viewport::Viewport};
 use crate::{bridge::parse, prelude::*, route::Route};
 
@@ -122,6 +124,9 @@ pub fn Table(
     icon: Glyph,
     /// What to say when the list is empty, besides that it is.
     empty: &'static str,
+    /// Gives each row a checkbox.
+    #[prop(optional_no_strip)]
+    selection: Option<Selection>,
     /// Controls beside the search box.
     #[prop(optional)]
     children: Option<Children>,
@@ -181,21 +186,23 @@ pub fn Table(
                 <SearchBox label=search words />
                 {children.map(|children| children())}
             </div>
-            <div class="sheet">
+            <div class="sheet" class:selecting=move || selection.is_some_and(|selection| !selection.is_empty())>
                 <div class="scroller" role="table" tabindex="0" aria-label=noun.1 node_ref=scroller
                     aria-rowcount=move || total.get().unwrap_or(0) + 1 on:scroll=move |_| measure() on:keydown=step>
                     <div class="row head" role="row" aria-rowindex="1">
+                        {selection.map(|selection| selection.head_box(noun.1, question, total))}
                         {columns.get_value().into_iter().map(|column| heading(column, sort)).collect_view()}
                     </div>
                     <div class="extent" role="rowgroup" style:height=move || format!("{}px", viewport.read().extent)>
                         <div style:transform=move || format!("translateY({}px)", viewport.read().offset)>
                             <For each=move || shown.get() key=|index| *index
-                                children=move |index| row(index, rows, source, columns) />
+                                children=move |index| row(index, rows, source, columns, selection) />
                         </div>
                     </div>
                 </div>
                 <div class="sheet-state">{state}</div>
                 <p class="sheet-foot" role="status">{count}</p>
+                {selection.map(|selection| selection.bar(noun))}
             </div>
         </div>
     }
@@ -233,7 +240,13 @@ fn heading(column: Column, sort: RwSignal<Option<String>>) -> AnyView {
     .into_any()
 }
 
-fn row(index: u64, rows: RwSignal<Rows>, source: Source, columns: StoredValue<Vec<Column>>) -> AnyView {
+fn row(
+    index: u64,
+    rows: RwSignal<Rows>,
+    source: Source,
+    columns: StoredValue<Vec<Column>>,
+    selection: Option<Selection>,
+) -> AnyView {
     let app = App::get();
     let json = Memo::new(move |_| rows.read().row(index));
     let draw = move || {
@@ -251,28 +264,31 @@ fn row(index: u64, rows: RwSignal<Rows>, source: Source, columns: StoredValue<Ve
             view! { <div class=column.class() role="cell">{content}</div> }
         };
         let cells = cells.into_iter().zip(columns.get_value()).map(cell).collect_view();
+        let tick = selection.map(|selection| selection.row_box(json.get().as_deref()));
         let (linked, target) = (link.is_some(), link.clone());
         let current = move || target.as_ref().is_some_and(|target| *app.route.read() == *target);
         view! {
             <div class="row" class:linked=linked class:current=current role="row" aria-rowindex=index + 2
                 on:click=move |_| link.iter().for_each(|link| app.go(link.clone()))>
-                {cells}
+                {tick}{cells}
             </div>
         }
     };
     draw.into_any()
 }
 
-/// The arrow keys move from a row's first control to that of the next.
+/// The arrow keys move from a row's first control to that of the next, and from checkbox to checkbox.
 fn step(event: KeyboardEvent) {
     let neighbour = || {
-        let row = document().active_element()?.closest(".extent .row").ok()??;
+        let focused = document().active_element()?;
+        let row = focused.closest(".extent .row").ok()??;
+        let controls = if focused.tag_name() == "INPUT" { "input" } else { "a, button" };
         let next = match event.key().as_str() {
             "ArrowDown" => row.next_element_sibling(),
             "ArrowUp" => row.previous_element_sibling(),
             _ => None,
         };
-        next?.query_selector("a, button").ok()??.dyn_into::<web_sys::HtmlElement>().ok()
+        next?.query_selector(controls).ok()??.dyn_into::<web_sys::HtmlElement>().ok()
     };
     if let Some(control) = neighbour() {
         event.prevent_default();

@@ -22,6 +22,24 @@ pub fn page() -> AnyView {
     .into_any()
 }
 
+/// The events about one object, which `target` names as events do. Each leads to its drawer in the log.
+pub fn history(target: String) -> AnyView {
+    let query = AuditFilter { target: Some(target), ..with_names() };
+    let row = |entry: AuditEntry| {
+        let event = App::get().here().at(Screen::Audit).with_object(Some(entry.seq.to_string()));
+        let told = view! {
+            <span class="stacked">{text(&entry.summary)}<span class="muted">{local_time(entry.at)}</span></span>
+            {marks(&entry)}
+        };
+        Row::new(vec![told.into_any()]).leads_to(event)
+    };
+    view! {
+        <Table noun=("event", "events") columns=vec![Column::new("Event, newest first")] icon=Glyph::Audit
+            source=Source::new(move |list| ListAudit { list, query: query.clone() }, row) empty="Nothing has happened yet." />
+    }
+    .into_any()
+}
+
 /// Every event, with people named. The server leaves names out unless asked.
 pub fn with_names() -> AuditFilter {
     AuditFilter { names: Some(true), ..AuditFilter::default() }
@@ -40,10 +58,15 @@ fn action_badge(entry: &AuditEntry) -> AnyView {
     badge(if entry.action == "permission_denied" { Tone::Bad } else { Tone::Plain }, in_words(&entry.action))
 }
 
-fn row(entry: AuditEntry) -> Row {
+fn marks(entry: &AuditEntry) -> AnyView {
     let support = entry.grant.map(|_| badge(Tone::Warning, "Support"));
+    (support, entry.is_cross_campus.then(|| badge(Tone::Accent, "Cross-campus"))).into_any()
+}
+
+fn row(entry: AuditEntry) -> Row {
     let time = view! { <span class="muted">{local_time(entry.at)}</span> }.into_any();
-    Row::new(vec![(text(&entry.summary), support).into_any(), action_badge(&entry), time]).opens(entry.seq.to_string())
+    Row::new(vec![(text(&entry.summary), marks(&entry)).into_any(), action_badge(&entry), time])
+        .opens(entry.seq.to_string())
 }
 
 fn drawer(seq: String) -> AnyView {
@@ -64,6 +87,7 @@ fn details(entry: AuditEntry) -> AnyView {
         vec![("When", local_time(entry.at)), ("Who", text(&entry.actor_name)), ("Action", action_badge(&entry))];
     lines.extend(entry.target_name.map(|target| ("Object", text(target))));
     lines.extend(entry.grant.map(|_| ("Acting as", badge(Tone::Warning, "Vendor support"))));
+    lines.extend(entry.is_cross_campus.then(|| ("Reach", badge(Tone::Accent, "Cross-campus"))));
     let noted = |(name, value): (String, Value)| view! { <dt>{in_words(&name)}</dt><dd>{plain(value)}</dd> };
     let noted = entry.detail.into_iter().map(noted).collect_view();
     let changes = field_changes(entry.fields);

@@ -26,7 +26,7 @@ pub fn page() -> AnyView {
         Column::new("Readers").number(),
     ];
     let actions = (
-        report_button(),
+        download_button(GetAccessReport {}, "Access report", "the access report", "access-report.csv"),
         imports::button(
             ImportFolders { body: Upload::default() },
             "Import folders",
@@ -73,26 +73,4 @@ fn open_to(folder: &Folder, most: usize) -> AnyView {
         (false, true) => muted(if folder.owner.is_some() { "Its owner only" } else { "Nobody" }),
         (false, false) => badges(scope, most),
     }
-}
-
-fn report_button() -> AnyView {
-    let Workspace { api, app, .. } = Workspace::get();
-    let saving = RwSignal::new(false);
-    let press = move || {
-        saving.set(true);
-        spawn_local(async move {
-            match api.download(GetAccessReport {}.into_request(), "access-report.csv".to_owned()).await {
-                Ok(Some(path)) => app.toasts.tell(format!("Saved the access report to {path}.")),
-                Ok(None) => {}
-                Err(problem) => app.toasts.warn(problem.detail),
-            }
-            saving.try_set(false);
-        });
-    };
-    let button = move || {
-        let refusal = saving.get().then(|| "The report is being saved.".to_owned());
-        let label = if saving.get() { "Saving…" } else { "Access report" };
-        view! { <Button label icon=Glyph::Download refusal press /> }
-    };
-    button.into_any()
 }

@@ -1,32 +1,81 @@
-//! One person: their roles, and what they reach and why.
+//! One person: their roles, what they reach and why, and their history.
 
 use campuscore_shared::people::{Assignment, Person, PersonPatch, Source as From, SourceFilter};
 
 use super::{forms, name_of};
-use crate::{prelude::*, views::my_access::reach_table};
+use crate::{
+    prelude::*,
+    views::{audit, my_access::reach_table},
+};
 
 pub fn draw(user: String) -> AnyView {
     let user = StoredValue::new(user);
     let person = Workspace::get().api.watch(move || GetPerson { user: user.get_value() });
     let name = Memo::new(move |_| person.get()?.ok().as_ref().map(name_of));
-    let reached = keyed(
-        move || name.read().is_some(),
-        move |found| {
-            let table =
-                move || reach_table(move |list, query| ListPersonAccess { user: user.get_value(), list, query });
-            found.then(|| view! { <Section title="What they reach">{table()}</Section> }).into_any()
-        },
-    );
+    let id = move || person.get()?.ok().map(|person| person.id);
+    let reached = keyed(id, |id| id.map(lists).into_any());
     let title = Signal::derive(move || name.get().unwrap_or_else(|| "Person".to_owned()));
     view! { <Drawer title>{loaded(person, details)}{reached}</Drawer> }.into_any()
+}
+
+fn lists(id: u32) -> AnyView {
+    let workspace = Workspace::get();
+    let reached = move || reach_table(move |list, query| ListPersonAccess { user: id.to_string(), list, query });
+    // A registrar reads the log too, but only its folder events, which would pass for an empty history.
+    if !(workspace.can(Action::ReadAudit) && workspace.can(Action::Configure)) {
+        return view! { <Section title="What they reach">{reached()}</Section> }.into_any();
+    }
+    let shows_history = RwSignal::new(false);
+    let choice = |label: &'static str, is_history| {
+        view! {
+            <button type="button" aria-pressed=move || (shows_history.get() == is_history).to_string()
+                on:click=move |_| shows_history.set(is_history)>{label}</button>
+        }
+    };
+    let table = move |is_history| if is_history { audit::history(format!("user:{id}")) } else { reached() };
+    view! {
+        <section class="section">
+            <div class="section-head">
+                <div class="segments" role="group" aria-label="Show">{choice("What they reach", false)}{choice("History", true)}</div>
+            </div>
+            {keyed(move || shows_history.get(), table)}
+        </section>
+    }
+    .into_any()
+}
+
+/// Who vouches for the person, with the control that changes it.
+fn identity(person: &Person) -> AnyView {
+    let (workspace, name, refusal) = (Workspace::get(), name_of(person), person.rights.refusal(Can::Invite));
+    let Some(provider) = &person.provider else {
+        let link =
+            row_action(Glyph::Plus, "Link to an identity provider".to_owned(), refusal, opens(person, forms::link));
+        return view! { <span class="with-action">{muted("Not linked")}{link}</span> }.into_any();
+    };
+    let write = Write::new(UnlinkPerson { user: person.id.to_string() }, format!("Unlinked {name}."))
+        .matching(&person.rights)
+        .destructive(format!("{name} is unlinked from {}, and loses the roles that it gave.", provider.name));
+    let press = move || write.clone().perform(workspace, format!("Unlink {name}?"), "Unlink");
+    let unlink = row_action(Glyph::Trash, format!("Unlink from {}", provider.name), refusal, press);
+    view! { <span class="with-action">{text(&provider.name)}{unlink}</span> }.into_any()
 }
 
 fn details(person: Person) -> AnyView {
     let status = if person.is_active { badge(Tone::Good, "Active") } else { badge(Tone::Warning, "Deactivated") };
     let mut lines = vec![("Email", text(&person.email)), ("Status", status)];
+    if !person.department.is_empty() {
+        lines.push(("Department", text(&person.department)));
+    }
     if !person.campuses.is_empty() {
         lines.push(("Campuses", text(names_of(&person.campuses).join(", "))));
     }
+    lines.push(("Identity provider", identity(&person)));
+    lines.extend(
+        person
+            .provider
+            .as_ref()
+            .map(|_| ("Last login", person.last_login_at.map_or_else(|| muted("Not yet"), local_time))),
+    );
     let grant = view! {
         <Button label="Grant role" icon=Glyph::Plus refusal=person.rights.refusal(Can::Grant)
             press=opens(&person, forms::grant) />

@@ -1,9 +1,13 @@
-//! Adding and editing a person, and granting a role.
+//! Adding and editing a person, granting a role, and linking them to their IdP.
 
-use campuscore_shared::people::{NewAssignment, NewPerson, Person, PersonPatch};
+use campuscore_shared::{
+    Reach,
+    people::{NewAssignment, NewPerson, Person, PersonPatch},
+    providers::Link,
+};
 
 use super::name_of;
-use crate::prelude::*;
+use crate::{prelude::*, views::mappings::choose_only_provider};
 
 fn fields(name: RwSignal<String>, email: RwSignal<String>, campuses: RwSignal<Vec<String>>) -> AnyView {
     view! {
@@ -43,28 +47,74 @@ pub fn edit(person: Person) -> AnyView {
     view! { <WriteForm title write>{fields(name, email, campuses)}</WriteForm> }.into_any()
 }
 
-pub fn grant(person: Person) -> AnyView {
-    let title = format!("Grant a role to {}", name_of(&person));
-    let (role, reach) = (RwSignal::new(Vec::new()), RwSignal::new(default_reach(Workspace::get())));
-    let (expires, last_day) = (RwSignal::new(false), RwSignal::new(String::new()));
-    let write = move || {
+/// What a grant asks for, whether it is to one person or to many.
+#[derive(Clone, Copy)]
+pub struct Terms {
+    role: RwSignal<Vec<Named>>,
+    reach: RwSignal<Reach>,
+    expires: RwSignal<bool>,
+    last_day: RwSignal<String>,
+}
+
+impl Terms {
+    pub fn new() -> Self {
+        let reach = RwSignal::new(default_reach(Workspace::get()));
+        Self { role: RwSignal::default(), reach, expires: RwSignal::new(false), last_day: RwSignal::default() }
+    }
+
+    pub fn role_name(self) -> String {
+        names_of(&self.role.get()).concat()
+    }
+
+    pub fn assignment(self) -> Result<NewAssignment, Problem> {
         let no_day = || Problem::invalid("invalid_date", "Choose the last day.").in_field("expires_at");
-        let expires_at = expires.get().then(|| end_of_day(&last_day.get()).ok_or_else(no_day)).transpose()?;
-        let body = NewAssignment { role: required(role, "role")?, reach: reach.get(), expires_at };
-        let done = format!("Granted {} to {}.", names_of(&role.get()).concat(), name_of(&person));
-        Ok(Write::new(GrantRole { user: person.id.to_string(), body }, done).matching(&person.rights))
-    };
-    let day = move || {
+        let expires_at = self.expires.get().then(|| end_of_day(&self.last_day.get()).ok_or_else(no_day)).transpose()?;
+        Ok(NewAssignment { role: required(self.role, "role")?, reach: self.reach.get(), expires_at })
+    }
+
+    pub fn fields(self) -> AnyView {
+        let Self { role, reach, expires, last_day } = self;
+        let day = move || {
+            view! {
+                <TextField label="Last day" name="expires_at" kind="date" value=last_day hint="It ends at midnight, your time." />
+            }
+        };
         view! {
-            <TextField label="Last day" name="expires_at" kind="date" value=last_day hint="It ends at midnight, your time." />
-        }
-    };
-    view! {
-        <WriteForm title verb="Grant" write>
             <Picker label="Role" name="role" among=Among::Roles chosen=role />
             <ReachField reach />
             <CheckField label="Expires" value=expires />
             {move || expires.get().then(day)}
+        }
+        .into_any()
+    }
+}
+
+pub fn grant(person: Person) -> AnyView {
+    let (title, terms) = (format!("Grant a role to {}", name_of(&person)), Terms::new());
+    let write = move || {
+        let done = format!("Granted {} to {}.", terms.role_name(), name_of(&person));
+        Ok(Write::new(GrantRole { user: person.id.to_string(), body: terms.assignment()? }, done)
+            .matching(&person.rights))
+    };
+    view! { <WriteForm title verb="Grant" write>{terms.fields()}</WriteForm> }.into_any()
+}
+
+pub fn link(person: Person) -> AnyView {
+    let title = format!("Link {} to an identity provider", name_of(&person));
+    let (provider, subject) = (RwSignal::new(Vec::new()), RwSignal::new(String::new()));
+    choose_only_provider(provider);
+    let write = move || {
+        let body = Link { provider: required(provider, "provider")?, subject: subject.get() };
+        let name = name_of(&person);
+        let effect = format!("Whoever logs in as “{}” is taken to be {name}, with all of their access.", body.subject);
+        let link = LinkPerson { user: person.id.to_string(), body };
+        Ok(Write::new(link, format!("Linked {name}.")).matching(&person.rights).destructive(effect))
+    };
+    view! {
+        <WriteForm title verb="Link" write>
+            <Picker label="Identity provider" name="provider" among=Among::Providers chosen=provider />
+            <TextField label="Subject" name="subject" value=subject
+                hint="Their external id at the provider. The workbench shows it for a pasted token." />
         </WriteForm>
     }
     .into_any()

@@ -1,5 +1,6 @@
 //! People, and the roles that they hold.
 
+mod bulk;
 mod drawer;
 mod forms;
 
@@ -10,8 +11,9 @@ use campuscore_shared::{
 
 use crate::{prelude::*, views::imports};
 
-const IMPORT_COLUMNS: &str =
-    "Columns: email, and any of name, roles, campus, expires_at. Use | between values in a cell.";
+const IMPORT_COLUMNS: &str = "Columns: email, and any of name, roles, campus, expires_at, home_campus, is_active. Use | \
+                              between values in a cell. A legacy role column gives one role, which stands until the \
+                              person's next login syncs their roles.";
 
 pub fn page() -> AnyView {
     let (campus, role) = (RwSignal::new(String::new()), RwSignal::new(Vec::new()));
@@ -31,11 +33,12 @@ pub fn page() -> AnyView {
         ),
         creator("Add person", Action::ManagePeople, forms::create),
     );
+    let selection = Workspace::get().can(Action::ManagePeople).then(bulk::selection);
     view! {
         <Page title="People" about="Who holds which role, and what that lets them reach." actions=actions.into_any()
             drawer=selected(drawer::draw)>
             <Table noun=("person", "people") columns icon=Glyph::People empty="Add people, or import them from a file."
-                source=Source::new(move |list| ListPeople { list, query: query() }, row)>
+                selection source=Source::new(move |list| ListPeople { list, query: query() }, row)>
                 <CampusFilter value=campus />
                 <Picker label="Filter by role" among=Among::Roles chosen=role placeholder="Any role" />
             </Table>

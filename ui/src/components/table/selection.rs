@@ -1,0 +1,144 @@
+//! Ticking rows, to act on many at once. The ticks outlast a search, so a selection can be gathered from several.
+
+use std::collections::BTreeMap;
+
+use campuscore_shared::endpoint::Request;
+use leptos::{ev::KeyboardEvent, html};
+use serde::de::DeserializeOwned;
+use serde_json::value::RawValue;
+use wasm_bindgen::JsCast;
+
+use crate::{bridge::parse, prelude::*};
+
+/// More than this is a job for an import.
+const MOST_AT_ONCE: u64 = 10_000;
+
+#[derive(Clone, Copy)]
+pub struct Selection {
+    /// Names, by key.
+    chosen: RwSignal<BTreeMap<String, String>>,
+    /// The question whose rows were all ticked together, until one is unticked.
+    covers: RwSignal<Option<Request>>,
+    /// Rises whenever a "select all" that is under way has been overtaken.
+    turn: StoredValue<u64>,
+    identify: Callback<String, Option<Named>>,
+    actions: fn(Selection) -> AnyView,
+    bar: NodeRef<html::Div>,
+}
+
+impl Selection {
+    /// `identify` gives a row's key and name. `actions` draws the buttons that show while anything is ticked.
+    pub fn new<T: DeserializeOwned + 'static>(identify: fn(T) -> Named, actions: fn(Selection) -> AnyView) -> Self {
+        Self {
+            chosen: RwSignal::default(),
+            covers: RwSignal::new(None),
+            turn: StoredValue::new(0),
+            identify: Callback::new(move |json: String| parse(&json).ok().map(identify)),
+            actions,
+            bar: NodeRef::new(),
+        }
+    }
+
+    pub fn items(self) -> Vec<Named> {
+        self.chosen.get_untracked().into_iter().map(|(key, name)| Named { key, name }).collect()
+    }
+
+    /// A dialog may call this after the table has gone.
+    pub fn clear(self) {
+        self.turn.try_update_value(|turn| *turn += 1);
+        self.chosen.try_update(BTreeMap::clear);
+        self.covers.try_set(None);
+    }
+
+    pub(super) fn is_empty(self) -> bool {
+        self.chosen.read().is_empty()
+    }
+
+    /// Enter goes on to the actions, which Tab would reach only after every row.
+    fn on_key(self, event: KeyboardEvent) {
+        match event.key().as_str() {
+            "Escape" => self.clear(),
+            "Enter" => {
+                let first = self.bar.get_untracked().and_then(|bar| bar.query_selector("button").ok()?);
+                _ = first.and_then(|first| first.dyn_into::<web_sys::HtmlElement>().ok()).map(|first| first.focus());
+            }
+            _ => return,
+        }
+        event.prevent_default();
+    }
+
+    pub(super) fn row_box(self, json: Option<&str>) -> AnyView {
+        let tick = json.and_then(|json| self.identify.run(json.to_owned())).map(|Named { key, name }| {
+            let (label, own) = (format!("Select {name}"), key.clone());
+            let toggle = move |event| match event_target_checked(&event) {
+                true => self.chosen.update(|chosen| _ = chosen.insert(key.clone(), name.clone())),
+                false => {
+                    self.chosen.update(|chosen| _ = chosen.remove(&key));
+                    self.covers.set(None);
+                }
+            };
+            view! {
+                <label>
+                    <input type="checkbox" aria-label=label prop:checked=move || self.chosen.read().contains_key(&own)
+                        on:change=toggle on:keydown=move |event| self.on_key(event) />
+                </label>
+            }
+        });
+        view! { <div class="cell tick" role="cell" on:click=|event| event.stop_propagation()>{tick}</div> }.into_any()
+    }
+
+    /// Ticks every row that answers `question`, on screen or not.
+    pub(super) fn head_box(self, nouns: &'static str, question: Memo<Request>, total: Memo<Option<u64>>) -> AnyView {
+        let Workspace { api, app, .. } = Workspace::get();
+        let is_all = move || self.covers.read().as_ref() == Some(&*question.read());
+        let toggle = move |event: web_sys::Event| {
+            // The box shows what is selected, which changes only once the rows have come.
+            event_target::<web_sys::HtmlInputElement>(&event).set_checked(false);
+            match total.get().unwrap_or(0) {
+                _ if is_all() => self.clear(),
+                0 => {}
+                1..=MOST_AT_ONCE => {
+                    let (question, turn) = (question.get(), self.turn.get_value());
+                    spawn_local(async move {
+                        match api.all::<Box<RawValue>>(question.clone()).await {
+                            Ok(rows) if self.turn.try_get_value() == Some(turn) => self.cover(question, &rows),
+                            Ok(_) => {}
+                            Err(problem) => app.toasts.warn(problem.detail),
+                        }
+                    });
+                }
+                _ => {
+                    app.toasts.warn(format!("Narrow the list to {} {nouns} to select all.", thousands(MOST_AT_ONCE)));
+                }
+            }
+        };
+        view! {
+            <div class="cell tick" role="columnheader">
+                <label>
+                    <input type="checkbox" aria-label=format!("Select all {nouns} in the list") prop:checked=is_all
+                        prop:indeterminate=move || !is_all() && !self.is_empty()
+                        on:change=toggle on:keydown=move |event| self.on_key(event) />
+                </label>
+            </div>
+        }
+        .into_any()
+    }
+
+    fn cover(self, question: Request, rows: &[Box<RawValue>]) {
+        let items: Vec<_> = rows.iter().filter_map(|row| self.identify.run(row.get().to_owned())).collect();
+        self.chosen.update(|chosen| chosen.extend(items.into_iter().map(|item| (item.key, item.name))));
+        self.covers.set(Some(question));
+    }
+
+    pub(super) fn bar(self, (one, many): (&'static str, &'static str)) -> AnyView {
+        let count = move || format!("{} selected", count_of(self.chosen.read().len() as u64, one, many));
+        view! {
+            <div class="selection" role="group" aria-label="Selection" node_ref=self.bar hidden=move || self.is_empty()>
+                <p class="strong clip grow" role="status">{count}</p>
+                {(self.actions)(self)}
+                {row_action(Glyph::Close, "Clear selection".to_owned(), None, move || self.clear())}
+            </div>
+        }
+        .into_any()
+    }
+}

@@ -1,0 +1,75 @@
+//! Adding and editing a mapping.
+
+use campuscore_shared::{
+    from_word,
+    mappings::{Mapping, MappingRule, Match},
+    word_of,
+};
+
+use crate::prelude::*;
+
+pub fn create() -> AnyView {
+    let provider = RwSignal::new(Vec::new());
+    choose_only_provider(provider);
+    form(None, provider, String::new())
+}
+
+pub fn create_for((provider, group): (Named, String)) -> AnyView {
+    form(None, RwSignal::new(vec![provider]), group)
+}
+
+pub fn edit(mapping: Mapping) -> AnyView {
+    let (provider, group) = (Named::new(&mapping.provider, &mapping.provider_name), mapping.group.clone());
+    form(Some(mapping), RwSignal::new(vec![provider]), group)
+}
+
+fn form(before: Option<Mapping>, provider: RwSignal<Vec<Named>>, group: String) -> AnyView {
+    let workspace = Workspace::get();
+    let was = before.as_ref();
+    let title = if was.is_some() { "Edit mapping" } else { "New mapping" };
+    let role = RwSignal::new(Vec::from_iter(was.map(|was| Named::new(&was.role, &was.role_name))));
+    let group = RwSignal::new(group);
+    let matching = RwSignal::new(word_of(&was.map(|was| was.matching).unwrap_or_default()));
+    let reach = RwSignal::new(was.map_or_else(|| default_reach(workspace), |was| was.reach.clone()));
+    let write = move || {
+        let body = MappingRule {
+            provider: required(provider, "provider")?,
+            group: group.get(),
+            matching: from_word(&matching.get()).unwrap_or_default(),
+            role: required(role, "role")?,
+            reach: reach.get(),
+        };
+        Ok(match &before {
+            Some(was) => {
+                Write::new(UpdateMapping { id: was.id.to_string(), body }, "Mapping saved.").matching(&was.rights)
+            }
+            None => Write::new(CreateMapping { body }, "Mapping added."),
+        })
+    };
+    let modes = [(Match::Exact, "Exactly"), (Match::Iexact, "In any case")];
+    let options = modes.map(|(mode, name)| Named::new(word_of(&mode), name)).to_vec();
+    view! {
+        <WriteForm title write>
+            <TextField label="Group" name="group" value=group hint="As the identity provider sends it: a name, a DN or an id." />
+            <div class="pair">
+                <Picker label="Identity provider" name="provider" among=Among::Providers chosen=provider />
+                <SelectField label="Match" name="match" value=matching options />
+            </div>
+            <Picker label="Role" name="role" among=Among::Roles chosen=role />
+            <ReachField reach />
+        </WriteForm>
+    }
+    .into_any()
+}
+
+/// Most tenants have one provider, and need not be asked.
+pub fn choose_only_provider(chosen: RwSignal<Vec<Named>>) {
+    let api = Workspace::get().api;
+    spawn_local(async move {
+        if let Ok(page) = api.call(ListProviders { list: ListQuery::rows(0, 2) }).await
+            && let [only] = page.items.as_slice()
+        {
+            chosen.try_set(vec![Named::new(&only.slug, &only.name)]);
+        }
+    });
+}

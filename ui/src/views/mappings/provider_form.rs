@@ -1,0 +1,100 @@
+//! An identity provider's name, and how its claims are read.
+
+use campuscore_shared::{
+    from_word,
+    providers::{ClaimNames, OnEmpty, Provider, ProviderSettings, Separator},
+    word_of,
+};
+
+use crate::prelude::*;
+
+pub fn create() -> AnyView {
+    form(None)
+}
+
+pub fn edit(provider: Provider) -> AnyView {
+    form(Some(provider))
+}
+
+fn form(before: Option<Provider>) -> AnyView {
+    let was = before.as_ref();
+    let is_new = was.is_none();
+    let title = was.map_or_else(|| "New identity provider".to_owned(), |was| format!("Settings of {}", was.name));
+    let (name, slug) = was.map(|was| (was.name.clone(), was.slug.clone())).unwrap_or_default();
+    let [name, slug] = [name, slug].map(RwSignal::new);
+    let claims = was.map(|was| was.claims.clone()).unwrap_or_default();
+    let [email, external_id, full_name, given_name, family_name, groups, department] = [
+        claims.email,
+        claims.external_id,
+        claims.name,
+        claims.given_name,
+        claims.family_name,
+        claims.groups,
+        claims.department,
+    ]
+    .map(RwSignal::new);
+    let separator = RwSignal::new(word_of(&was.map(|was| was.separator).unwrap_or_default()));
+    let on_empty = RwSignal::new(word_of(&was.map(|was| was.on_empty).unwrap_or_default()));
+    let default_role = RwSignal::new(Vec::from_iter(was.and_then(|was| was.default_role.clone())));
+    let write = move || {
+        let claim = |value| filled(value).unwrap_or_default();
+        let body = ProviderSettings {
+            name: name.get(),
+            claims: ClaimNames {
+                email: claim(email),
+                external_id: claim(external_id),
+                name: claim(full_name),
+                given_name: claim(given_name),
+                family_name: claim(family_name),
+                groups: claim(groups),
+                department: claim(department),
+            },
+            separator: from_word(&separator.get()).unwrap_or_default(),
+            default_role: key_of(default_role),
+            on_empty: from_word(&on_empty.get()).unwrap_or_default(),
+        };
+        let write = Write::new(PutProvider { slug: slug.get(), body }, format!("Saved {}.", name.get()));
+        Ok(match &before {
+            Some(was) => write.matching(&was.rights),
+            None => write,
+        })
+    };
+    let separators = [(Separator::Comma, "Comma"), (Separator::Semicolon, "Semicolon")];
+    let separators = separators.map(|(choice, name)| Named::new(word_of(&choice), name)).to_vec();
+    let outcomes = [(OnEmpty::Keep, "Keep their roles"), (OnEmpty::Revoke, "Revoke their roles")];
+    let outcomes = outcomes.map(|(choice, name)| Named::new(word_of(&choice), name)).to_vec();
+    view! {
+        <WriteForm title verb=if is_new { "Add" } else { "Save" } write>
+            {match is_new {
+                true => view! { <NameAndSlug name slug /> }.into_any(),
+                false => view! { <TextField label="Name" name="name" value=name /> }.into_any(),
+            }}
+            <h3>"Role sync"</h3>
+            <div class="pair even">
+                <TextField label="Groups claim" name="claims.groups" value=groups optional=true
+                    hint="Leave it blank to turn role sync off." />
+                <SelectField label="Separator" name="separator" value=separator options=separators
+                    hint="Parts groups that come as one string." />
+                <Picker label="Default role" name="default_role" among=Among::Roles chosen=default_role placeholder="None"
+                    hint="For people with groups, none of them mapped." />
+                <SelectField label="When the claim is empty" name="on_empty" value=on_empty options=outcomes
+                    hint="Or missing. Roles granted by hand always stay." />
+            </div>
+            <h3>"Claims about the person"</h3>
+            <div class="pair even">
+                <TextField label="External id" name="claims.external_id" value=external_id
+                    hint="Identifies a person, so it must never change." />
+                <TextField label="Email" name="claims.email" value=email hint="Finds or adds them at their first login." />
+                <TextField label="Full name" name="claims.name" value=full_name optional=true hint="The name that the console shows." />
+                <TextField label="Department" name="claims.department" value=department optional=true
+                    hint="Shown on their page. It gives no access." />
+                <TextField label="Given name" name="claims.given_name" value=given_name optional=true
+                    hint="Used when there is no full name." />
+                <TextField label="Family name" name="claims.family_name" value=family_name optional=true
+                    hint="Follows the given name." />
+            </div>
+            <p class="hint">"Reach into a nested claim with dots: realm_access.roles."</p>
+        </WriteForm>
+    }
+    .into_any()
+}
