@@ -152,7 +152,7 @@ fn saving_one_setting_of_a_provider_keeps_the_others() {
     go_to_tab(&page, "Role mapping", "Identity providers");
     page.button("Edit Alumni").click();
     let form = page.dialog("Settings of Alumni");
-    form.field("When the claim is empty").select("Revoke their roles");
+    form.field("If groups are empty or missing").select("Revoke their roles");
     form.button("Save").click();
     form.disappears();
     let after = server.admin(TENANT, api::ListProviders { list: ListQuery::search("alumni", 1) }).items.remove(0);

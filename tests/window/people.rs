@@ -2,7 +2,7 @@
 
 use campuscore_shared::{
     Reach, Timestamp, api,
-    people::{NewPerson, Person},
+    people::{NewAssignment, NewPerson, Person},
 };
 
 use crate::{harness::*, steps::*};
@@ -78,7 +78,7 @@ fn linking_and_unlinking_show_in_a_persons_history() {
     let console = Console::signed_in(&server, Persona::InstitutionAdmin);
     let page = console.page();
     let person = open_person(&page, "Tutor ada");
-    person.button("Link to an identity provider").click();
+    person.button("Link").click();
     let form = page.dialog("Link Tutor ada*");
     form.field("Subject").fill("ada-1");
     form.button("Remove *").appears();
@@ -87,11 +87,15 @@ fn linking_and_unlinking_show_in_a_persons_history() {
     person.shows("Not yet");
     assert_eq!(tutor(&server, "ada").provider.unwrap().key, "campus-idp");
 
-    person.button("Unlink from *").click();
+    person.button("Unlink").click();
     page.dialog("Unlink Tutor ada?").button("Unlink").click();
     person.shows("Not linked");
     person.button("History").click();
     person.shows("3 events");
+    assert_eq!(person.row("Cross-campus").count(), 0);
+    let body = NewAssignment { role: "advisor".to_owned(), reach: Reach::ALL, expires_at: None };
+    server.admin(TENANT, api::GrantRole { user: tutor(&server, "ada").email, body });
+    person.row("granted Advisor").shows("Cross-campus");
     person.link("*unlinked*").click();
     page.dialog("Event *").shows("Tutor ada");
 }

@@ -88,6 +88,8 @@ fn of_work_in_hand() {
             shoot("provider");
             cancel();
             go_to(&page, "Audit");
+            page.field("Action").select("Mapping created");
+            page.row("Cross-campus").appears();
             shoot("audit");
         }
         go_to(&page, "People");
@@ -104,6 +106,12 @@ fn of_work_in_hand() {
         shoot("selection");
         page.button("Grant role").click();
         shoot("bulk");
+        cancel();
+        become_persona(&page, "Registrar");
+        go_to(&page, "People");
+        page.css(".row-link").click();
+        page.dialog("*").css(".facts").appears();
+        shoot("person as registrar");
     }
 }
 

@@ -34,7 +34,7 @@ pub fn badges(names: Vec<String>, most: usize) -> AnyView {
     let all = names.join(", ");
     let rest = names.len().saturating_sub(most);
     let shown = names.into_iter().take(most).map(|name| badge(Tone::Plain, name)).collect_view();
-    let more = (rest > 0).then(|| muted(format!("+{rest}")));
+    let more = (rest > 0).then(|| muted(format!("+{}", thousands(rest as u64))));
     view! { <span class="badges" title=all>{shown}{more}</span> }.into_any()
 }
 

@@ -61,7 +61,7 @@ fn groups(write: Write, impact: Impact) -> AnyView {
         view! {
             <Section title="At their next login">
                 {list}
-                <p class="hint">"Going by each person's groups at their last login. Until then, they keep the roles that they have."</p>
+                <p class="hint">"Judged by the groups that each person had at their last login."</p>
             </Section>
         }
     });

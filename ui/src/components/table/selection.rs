@@ -39,8 +39,12 @@ impl Selection {
         }
     }
 
+    /// In order of name.
     pub fn items(self) -> Vec<Named> {
-        self.chosen.get_untracked().into_iter().map(|(key, name)| Named { key, name }).collect()
+        let mut items: Vec<_> =
+            self.chosen.get_untracked().into_iter().map(|(key, name)| Named { key, name }).collect();
+        items.sort_by_cached_key(|item| item.name.to_lowercase());
+        items
     }
 
     /// A dialog may call this after the table has gone.

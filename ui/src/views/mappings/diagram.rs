@@ -150,8 +150,11 @@ fn picture(groups: &[Group], has_providers: bool) -> AnyView {
         for (row, mapping) in rows.into_iter().zip(&mappings) {
             let (from, to, id) = (row * PITCH + PITCH / 2, top + PITCH / 2, mapping.id);
             let is_unused = mapping.last_matched_at.is_none();
+            // WebKit strokes a flat curve unevenly.
+            let path =
+                if from == to { format!("M0 {from}H100") } else { format!("M0 {from}C50 {from} 50 {to} 100 {to}") };
             lines.push(view! {
-                <path d=format!("M0 {from}C50 {from} 50 {to} 100 {to}") class:unused=is_unused
+                <path d=path class:unused=is_unused
                     class:lit=move || spotlight.lights(&[id]) />
             });
         }

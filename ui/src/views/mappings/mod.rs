@@ -30,8 +30,9 @@ pub fn page() -> AnyView {
         Tab { key: "roles", label: "Roles", draw: roles::table },
         Tab { key: "providers", label: "Identity providers", draw: providers::table },
     ]);
-    view! { <Page title="Role mapping" about="Which of your identity provider's groups give which role.">{tabs}</Page> }
-        .into_any()
+    let counts = if Workspace::get().reaches_all() { "" } else { " Members are counted within your reach." };
+    let about = format!("Which of your identity provider's groups give which role.{counts}");
+    view! { <Page title="Role mapping" about>{tabs}</Page> }.into_any()
 }
 
 fn table() -> AnyView {

@@ -74,11 +74,11 @@ fn form(before: Option<Provider>) -> AnyView {
                 <TextField label="Groups claim" name="claims.groups" value=groups optional=true
                     hint="Leave it blank to turn role sync off." />
                 <SelectField label="Separator" name="separator" value=separator options=separators
-                    hint="Parts groups that come as one string." />
+                    hint="Splits groups that come as one string." />
                 <Picker label="Default role" name="default_role" among=Among::Roles chosen=default_role placeholder="None"
-                    hint="For people with groups, none of them mapped." />
-                <SelectField label="When the claim is empty" name="on_empty" value=on_empty options=outcomes
-                    hint="Or missing. Roles granted by hand always stay." />
+                    hint="For those whose groups are all unmapped." />
+                <SelectField label="If groups are empty or missing" name="on_empty" value=on_empty options=outcomes
+                    hint="Roles granted by hand always stay." />
             </div>
             <h3>"Claims about the person"</h3>
             <div class="pair even">

@@ -5,7 +5,7 @@ use campuscore_shared::providers::{SyncOutcome, Trial, TrialGroup, TrialMapping,
 use super::forms;
 use crate::prelude::*;
 
-const FOLDERS_SHOWN: usize = 12;
+const FOLDERS_SHOWN: usize = 6;
 
 pub fn draw(provider: &Named, mut trial: Trial) -> AnyView {
     let tone = if trial.sync == SyncOutcome::Mapped { Tone::Good } else { Tone::Warning };
@@ -32,14 +32,13 @@ pub fn draw(provider: &Named, mut trial: Trial) -> AnyView {
         let roles = trial.roles.into_iter().map(role).collect_view();
         let features =
             if trial.features.is_empty() { muted("None") } else { badges(names_of(&trial.features), usize::MAX) };
-        let lines = facts(vec![
+        facts(vec![
             ("Roles", view! { <ul class="trial-roles">{roles}</ul> }.into_any()),
             ("Features", features),
             ("Folders", folders(trial.folders, trial.folder_count)),
-        ]);
-        view! { <Section title="What this login gives">{lines}</Section> }
+        ])
     });
-    view! { {notes.collect_view()}{who}<Section title="Groups found">{groups}</Section>{outcome} }.into_any()
+    view! { {notes.collect_view()}{outcome}<Section title="Groups found">{groups}</Section>{who} }.into_any()
 }
 
 fn role(TrialRole { role, reach_name, is_default }: TrialRole) -> AnyView {
@@ -64,7 +63,7 @@ fn folders(folders: Vec<Named>, count: u64) -> AnyView {
     };
     let within = if workspace.reaches_all() { "" } else { " within your reach" };
     view! {
-        <p>{format!("{}{within}, besides those open to everyone", count_of(count, "folder", "folders"))}</p>
+        <p>{format!("{}{within} shared with these roles", count_of(count, "folder", "folders"))}</p>
         <span class="badges trial-folders">{list}{has_more.then_some(more)}</span>
     }
     .into_any()
@@ -80,10 +79,17 @@ fn group(provider: &Named, TrialGroup { group, matched, near_misses }: TrialGrou
         let (label, press) = (format!("Map this group: {group}"), opens(&(provider.clone(), group.clone()), forms::create_for));
         view! { <button type="button" class="link" aria-label=label on:click=move |_| press()>"Map this group"</button> }
     });
+    // A mapping whose group is written just as this one needs no line of its own.
+    let (same, other): (Vec<_>, Vec<_>) = matched.into_iter().partition(|mapping| mapping.group == group);
+    let gives = (!same.is_empty()).then(|| {
+        let roles = same.into_iter().map(|mapping| badge(Tone::Accent, mapping.role.name)).collect_view();
+        view! { <div class="trial-mapping actions"><span class="hint">"Mapped to"</span>{roles}</div> }
+    });
     view! {
         <li>
             <div class="trial-line">{status}<span class="grow verbatim mono strong">{group}</span>{shortcut}</div>
-            {matched.into_iter().chain(near_misses).map(mapping).collect_view()}
+            {gives}
+            {other.into_iter().chain(near_misses).map(mapping).collect_view()}
         </li>
     }
     .into_any()

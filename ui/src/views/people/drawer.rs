@@ -48,15 +48,14 @@ fn lists(id: u32) -> AnyView {
 fn identity(person: &Person) -> AnyView {
     let (workspace, name, refusal) = (Workspace::get(), name_of(person), person.rights.refusal(Can::Invite));
     let Some(provider) = &person.provider else {
-        let link =
-            row_action(Glyph::Plus, "Link to an identity provider".to_owned(), refusal, opens(person, forms::link));
+        let link = view! { <Button label="Link" refusal press=opens(person, forms::link) /> };
         return view! { <span class="with-action">{muted("Not linked")}{link}</span> }.into_any();
     };
     let write = Write::new(UnlinkPerson { user: person.id.to_string() }, format!("Unlinked {name}."))
         .matching(&person.rights)
         .destructive(format!("{name} is unlinked from {}, and loses the roles that it gave.", provider.name));
     let press = move || write.clone().perform(workspace, format!("Unlink {name}?"), "Unlink");
-    let unlink = row_action(Glyph::Trash, format!("Unlink from {}", provider.name), refusal, press);
+    let unlink = view! { <Button label="Unlink" refusal press /> };
     view! { <span class="with-action">{text(&provider.name)}{unlink}</span> }.into_any()
 }
 
