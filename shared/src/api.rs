@@ -3,6 +3,7 @@
 use crate::{
     Action::*,
     Decision, ListQuery, Nothing, Page, Problem, Saved,
+    account::*,
     audit::*,
     auth::*,
     campuses::*,
@@ -16,6 +17,7 @@ use crate::{
     providers::*,
     roles::*,
     service_keys::*,
+    sso::*,
     support::*,
     tenants::*,
 };
@@ -32,12 +34,32 @@ endpoints! { $
     SignIn: Post "/api/v1/sign-in" () body(Credentials) -> SignedIn, Writes, SignsIn;
     /// Set a password with an invitation, and sign in.
     AcceptInvitation: Post "/api/v1/invitations/accept" () body(Acceptance) -> SignedIn, Writes, SignsIn;
+    /// The identity providers that an institution signs in with.
+    GetSsoOffer: Get "/api/v1/sso" () query(Institution) -> SsoOffer, Reads, Public;
+    /// Begin a sign-in in the browser.
+    StartSso: Post "/api/v1/sso/start" () body(SsoRequest) -> SsoFlow, Reads, SignsIn;
+    /// Sign in with what the browser came back with.
+    FinishSso: Post "/api/v1/sso/finish" () body(SsoProof) -> SignedIn, Writes, SignsIn;
     /// End the sign-in that makes this call.
     SignOut: Post "/api/v1/sign-out" () -> Saved<Nothing>, Writes, Own;
     /// Who the caller is, and what they may do.
     GetMe: Get "/api/v1/me" () -> Me, Reads, Own;
     /// The folders and features that the caller reaches.
     ListMyAccess: Get "/api/v1/me/access" () list(ListQuery) query(KindFilter) -> Page<Reached>, Reads, Own;
+    /// Whether the caller has a password and an authenticator.
+    GetAccount: Get "/api/v1/me/account" () -> Account, Reads, Own;
+    /// The caller's sign-ins, newest first.
+    ListMySignIns: Get "/api/v1/me/sign-ins" () list(ListQuery) -> Page<OwnSignIn>, Reads, Own;
+    /// End one of the caller's sign-ins.
+    EndMySignIn: Delete "/api/v1/me/sign-ins/{id}" (id) -> Saved<Nothing>, Writes, Own;
+    /// Change the caller's password, and end their other sign-ins.
+    ChangePassword: Put "/api/v1/me/password" () body(PasswordChange) -> Saved<Nothing>, Writes, Own;
+    /// Make a key for an authenticator app. Nothing is stored yet.
+    StartEnrolment: Post "/api/v1/me/enrolment" () -> Enrolment, Reads, Own;
+    /// Set up or replace the caller's authenticator, and end their other sign-ins.
+    ConfirmEnrolment: Put "/api/v1/me/authenticator" () body(Confirmation) -> Saved<RecoveryCodes>, Writes, Own;
+    /// Replace the caller's recovery codes.
+    ReplaceRecoveryCodes: Post "/api/v1/me/recovery-codes" () body(SecondFactor) -> Saved<RecoveryCodes>, Writes, Own;
 
     /// The deployment's tenants.
     ListTenants: Get "/api/v1/tenants" () list(ListQuery) -> Page<Tenant>, Reads, Needs(ManagePlatform);
@@ -118,6 +140,16 @@ endpoints! { $
     InvitePerson: Post "T/users/{user}/invitation" (user) -> Saved<Invitation>, Writes, Needs(ManageCredentials);
     /// End all of a person's sign-ins.
     EndPersonSignIns: Delete "T/users/{user}/sign-ins" (user) -> Saved<Nothing>, Writes, Needs(ManageCredentials);
+    /// Remove another person's authenticator and recovery codes, and end their sign-ins.
+    ResetPersonMfa: Delete "T/users/{user}/authenticator" (user) -> Saved<Nothing>, Writes, Needs(ManageCredentials);
+
+    /// The console's OpenID Connect client at a provider, without its secret.
+    GetOidcClient: Get "T/providers/{slug}/oidc" (slug) -> OidcClient, Reads, Needs(ManageCredentials);
+    /// Let people sign in to the console through a provider.
+    PutOidcClient: Put "T/providers/{slug}/oidc" (slug) body(OidcSettings)
+        -> Saved<OidcClient>, Writes, Needs(ManageCredentials);
+    /// Stop sign-ins to the console through a provider, and delete its client secret.
+    DeleteOidcClient: Delete "T/providers/{slug}/oidc" (slug) -> Saved<Nothing>, Writes, Needs(ManageCredentials);
 
     /// Identity providers.
     ListProviders: Get "T/providers" () list(ListQuery) -> Page<Provider>, Reads, Needs(ReadConfiguration);

@@ -20,12 +20,16 @@ pub struct Credentials {
     pub password: Secret,
     /// Needed only after a `choose_tenant` refusal.
     pub tenant: Option<String>,
+    /// From the authenticator, or a recovery code. Needed only after an `mfa_required` refusal.
+    pub code: Option<Secret>,
 }
 
 #[apply(body)]
 pub struct Acceptance {
     pub invitation: Secret,
     pub password: Secret,
+    /// From the authenticator, or a recovery code. Needed only after an `mfa_required` refusal.
+    pub code: Option<Secret>,
 }
 
 #[apply(wire)]
@@ -80,6 +84,8 @@ pub struct Me {
     pub tenant: Option<Named>,
     /// In the caller's own tenant or, for a superuser, without a support grant.
     pub capabilities: Vec<Action>,
+    /// Nothing else works until they have set up an authenticator.
+    pub must_enrol: bool,
     pub deployment: String,
     pub sample: bool,
     /// The server's clock, for countdowns.

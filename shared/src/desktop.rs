@@ -6,8 +6,10 @@
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use crate::{
+    Secret,
     auth::{Acceptance, Credentials, Health, Me},
     endpoint::Request,
+    sso::SsoProof,
 };
 
 pub trait Command: Serialize + DeserializeOwned {
@@ -45,6 +47,10 @@ commands! {
     UseConnection = "use_connection" { connection: String } -> ();
     /// With `remember`, the token goes to the keychain; without, it lasts for this run only.
     SignIn = "sign_in" { connection: String, proof: Proof, remember: bool } -> Me;
+    /// Opens a provider's page in the system's browser, and waits for it to come back. `None` when cancelled.
+    OpenBrowser = "open_browser" { connection: String, tenant: Option<String>, provider: String } -> Option<SsoProof>;
+    /// Ends the wait for the browser.
+    CancelBrowser = "cancel_browser" {} -> ();
     /// Removes the keychain entry and ends the sign-in on the server.
     SignOut = "sign_out" { connection: String } -> ();
     /// Starts the sample deployment if it is not running, and signs in to it as this persona.
@@ -86,6 +92,18 @@ pub struct Connection {
 pub enum Proof {
     Password(Credentials),
     Invitation(Acceptance),
+    Sso(SsoProof),
+}
+
+impl Proof {
+    /// The same proof, with the code that an `mfa_required` refusal asked for.
+    pub fn with_code(mut self, given: Secret) -> Self {
+        let (Self::Password(Credentials { code, .. })
+        | Self::Invitation(Acceptance { code, .. })
+        | Self::Sso(SsoProof { code, .. })) = &mut self;
+        *code = Some(given);
+        self
+    }
 }
 
 #[apply(word)]

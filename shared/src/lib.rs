@@ -36,6 +36,7 @@ extern crate macro_rules_attribute;
 pub mod endpoint;
 
 pub mod access;
+pub mod account;
 pub mod api;
 pub mod audit;
 pub mod auth;
@@ -54,6 +55,7 @@ pub mod providers;
 pub mod roles;
 pub mod secret;
 pub mod service_keys;
+pub mod sso;
 pub mod support;
 pub mod tenants;
 pub mod time;

@@ -11,6 +11,11 @@ pub mod code {
     pub const BAD_CREDENTIALS: &str = "bad_credentials";
     /// The password fits accounts in several tenants; `choices` lists them.
     pub const CHOOSE_TENANT: &str = "choose_tenant";
+    /// Send the same again, with the `code` from the person's authenticator.
+    pub const MFA_REQUIRED: &str = "mfa_required";
+    pub const BAD_CODE: &str = "bad_code";
+    /// The caller must set up an authenticator before anything else works.
+    pub const MFA_ENROLMENT_REQUIRED: &str = "mfa_enrolment_required";
     pub const THROTTLED: &str = "throttled";
     pub const NOT_FOUND: &str = "not_found";
     pub const SUPPORT_GRANT_REQUIRED: &str = "support_grant_required";

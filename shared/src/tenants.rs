@@ -13,6 +13,8 @@ pub struct Tenant {
     pub name: String,
     pub is_suspended: bool,
     pub max_admins: u32,
+    /// Whether its admins must have an authenticator.
+    pub require_mfa: bool,
     pub features_available: u64,
     pub features_enabled: u64,
     pub waiting_tokens: u64,
@@ -45,6 +47,7 @@ pub struct TenantPatch {
     pub name: Option<String>,
     pub is_suspended: Option<bool>,
     pub max_admins: Option<u32>,
+    pub require_mfa: Option<bool>,
 }
 
 /// Everything that the console's frame shows for one tenant.

@@ -2,6 +2,7 @@
 #![cfg_attr(not(debug_assertions), windows_subsystem = "windows")]
 
 mod bridge;
+mod browser;
 mod connections;
 mod files;
 mod log;
@@ -36,11 +37,14 @@ fn main() -> anyhow::Result<()> {
         .plugin(tauri_plugin_dialog::init())
         .manage(options)
         .manage(SignIns::new(Connections::of_user()?))
+        .manage(browser::Cancel::default())
         .manage(files::Picked::default())
         .manage(sample::Host::default())
         .invoke_handler(tauri::generate_handler![
             bridge::call_api,
             bridge::save_download,
+            browser::cancel_browser,
+            browser::open_browser,
             connections::get_desktop,
             connections::remove_connection,
             connections::save_connection,

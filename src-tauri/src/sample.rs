@@ -6,7 +6,7 @@ use campuscore_client::{SavedConnection, SignIns};
 use campuscore_server::sample::Sample;
 use campuscore_shared::{
     Problem,
-    desktop::{Connection, ExploreSample, Proof},
+    desktop::{Connection, ExploreSample},
 };
 use tauri::{AppHandle, Manager, State};
 use tempfile::TempDir;
@@ -57,11 +57,13 @@ pub async fn explore_sample(
     let credentials = running.sample.credentials(input.persona);
     let connection = SavedConnection {
         id: ID.to_owned(),
-        email: Some(credentials.email.clone()),
+        email: Some(credentials.email),
         ..SavedConnection::new("Sample deployment", &running.sample.url(), None)?
     };
     sign_ins.add_unsaved(connection.clone());
-    sign_ins.sign_in(ID, Proof::Password(credentials), false).await?;
+    let token = running.sample.enter(input.persona).await?;
+    sign_ins.sign_out(ID).await.ok();
+    sign_ins.adopt(ID, token)?;
     Ok(running.connection.insert(Connection { persona: Some(input.persona), ..shown(connection) }).clone())
 }
 

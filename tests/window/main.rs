@@ -16,5 +16,6 @@ mod real_data;
 mod sample;
 mod screenshots;
 mod sign_ins;
+mod sso;
 mod steps;
 mod writes;

@@ -21,6 +21,8 @@ pub struct Api {
     place: StoredValue<(String, Option<String>)>,
     /// Set when the server says that the sign-in has ended.
     pub signed_out: RwSignal<bool>,
+    /// Set when the server says that an authenticator must be set up first.
+    pub must_enrol: RwSignal<bool>,
     version: RwSignal<u64>,
 }
 
@@ -29,6 +31,7 @@ impl Api {
         Self {
             place: StoredValue::new((connection, None)),
             signed_out: RwSignal::new(false),
+            must_enrol: RwSignal::new(false),
             version: RwSignal::new(0),
         }
     }
@@ -123,6 +126,9 @@ impl Api {
     fn notice(self, problem: &Problem) {
         if problem.code == code::SIGNED_OUT && self.signed_out.try_get_untracked() == Some(false) {
             self.signed_out.set(true);
+        }
+        if problem.code == code::MFA_ENROLMENT_REQUIRED && self.must_enrol.try_get_untracked() == Some(false) {
+            self.must_enrol.set(true);
         }
     }
 }

@@ -21,6 +21,7 @@ pub enum Screen {
     Audit,
     Settings,
     MyAccess,
+    Account,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

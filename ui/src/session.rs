@@ -8,7 +8,10 @@ use crate::{
     frame::Frame,
     prelude::*,
     route::Route,
-    views::welcome::{Gate, SignInForm},
+    views::{
+        account::Enrol,
+        welcome::{Gate, SignInForm},
+    },
 };
 
 #[component]
@@ -18,11 +21,17 @@ pub fn Session(connection: String) -> impl IntoView {
     let connection = StoredValue::new(connection);
     let me = RwSignal::new(None::<Me>);
     let failure = RwSignal::new(None::<Problem>);
+    let know = move |found: Me| {
+        api.must_enrol.try_set(found.must_enrol);
+        me.try_set(Some(found));
+    };
     let identify = Callback::new(move |()| {
-        failure.set(None);
+        if failure.with_untracked(Option::is_some) {
+            failure.set(None);
+        }
         spawn_local(async move {
             match api.call(GetMe {}).await {
-                Ok(found) => _ = me.try_set(Some(found)),
+                Ok(found) => know(found),
                 Err(problem) if problem.code == campuscore_shared::problem::code::KEYCHAIN_UNAVAILABLE => {
                     failure.try_set(Some(problem));
                     api.signed_out.try_set(true);
@@ -33,7 +42,8 @@ pub fn Session(connection: String) -> impl IntoView {
     });
     identify.run(());
     let signed_in = Callback::new(move |found: Me| {
-        me.set(Some(found));
+        know(found);
+        failure.set(None);
         api.signed_out.set(false);
         api.reload();
     });
@@ -41,13 +51,23 @@ pub fn Session(connection: String) -> impl IntoView {
         view! { <SignInForm connection=connection.get_value() failure=failure.get_untracked() signed_in /> }.into_any()
     };
 
+    let enrolment = move || {
+        view! {
+            <h1>"Set up an authenticator"</h1>
+            <p class="muted">"Admins sign in with a second factor. Nothing else works until you have one."</p>
+            <Enrol api done=identify leave=("Sign out", Callback::new(move |()| sign_out(app))) />
+        }
+        .into_any()
+    };
+    let must_enrol = Memo::new(move |_| api.must_enrol.get());
     let gate = move || match (api.signed_out.get(), failure.get()) {
         (true, _) => view! { <h1>"Sign in"</h1> {form()} }.into_any(),
         (false, Some(problem)) => view! { <Failed problem retry=identify /> <AllConnections /> }.into_any(),
+        (false, None) if must_enrol.get() => enrolment(),
         (false, None) => view! { <Loading /> <AllConnections /> }.into_any(),
     };
     let identity = move || {
-        let me = me.get()?;
+        let me = me.get().filter(|_| !must_enrol.get())?;
         Some((me.email, me.tenant.map(|tenant| tenant.key).or(app.route.get().tenant)))
     };
     keyed(identity, move |identity| {

@@ -52,6 +52,7 @@ pub(crate) fn changed(narrator: &Narrator, change: &Change, event: &Event) -> Ve
                 ("Name", row.name.clone()),
                 ("Suspended", yes_no(row.is_suspended)),
                 ("Most admins", row.max_admins.to_string()),
+                ("Admins need MFA", yes_no(row.require_mfa)),
             ])
         }),
         Change::Campus(delta) => compare(delta, |row| facts([("Name", row.name.clone())])),

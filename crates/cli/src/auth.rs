@@ -7,6 +7,7 @@ use campuscore_shared::{
     Nothing, Problem, Secret, api,
     auth::{Acceptance, Credentials, Me},
     desktop::Proof,
+    problem::code,
 };
 use clap::Args;
 
@@ -18,7 +19,10 @@ use crate::{
 };
 
 #[derive(Args)]
-#[command(after_help = "The password is asked for. In a script, send it to standard input, after any invitation code.")]
+#[command(
+    after_help = "The password is asked for, and then any authenticator code. In a script, send them to standard \
+                        input, one a line, after any invitation code."
+)]
 pub struct Login {
     /// Who signs in [default: who last did]
     #[arg(long)]
@@ -26,6 +30,9 @@ pub struct Login {
     /// Set a password with an invitation code
     #[arg(long, conflicts_with = "email")]
     invitation: bool,
+    /// Sign in through this identity provider, in the browser
+    #[arg(long, value_name = "PROVIDER", conflicts_with_all = ["email", "invitation"])]
+    sso: Option<String>,
     /// Print the token and save nothing, for a computer without a keychain
     #[arg(long)]
     print_token: bool,
@@ -41,13 +48,16 @@ impl Login {
         let client = connection.client()?;
         // Nobody should type a password for a server that is not there.
         client.call(api::GetHealth {}).await?;
-        let proof = self.proof(options, &connection)?;
+        let proof = match self.sso.clone() {
+            Some(provider) => Proof::Sso(client.sign_in_in_browser(options.tenant.clone(), provider).await?),
+            None => self.proof(options, &connection)?,
+        };
         if self.print_token {
-            let signed_in = client.prove(proof).await?;
+            let signed_in = with_code(proof, |proof| client.prove(proof)).await?;
             return output::print(options, &signed_in, |signed_in| Lines::of(signed_in.token.expose()));
         }
         let id = sign_ins.save((!is_new).then_some(&connection.id), connection.clone()).await?.id;
-        let me = sign_ins.sign_in(&id, proof, true).await;
+        let me = with_code(proof, |proof| sign_ins.sign_in(&id, proof, true)).await;
         if me.is_err() && is_new {
             sign_ins.remove(&id).await?;
         }
@@ -63,12 +73,22 @@ impl Login {
             if io::stdin().is_terminal() && ask_secret("The same again")? != password {
                 return Err(Problem::local("passwords_differ", "The two passwords differ. Nothing was changed."));
             }
-            return Ok(Proof::Invitation(Acceptance { invitation, password }));
+            return Ok(Proof::Invitation(Acceptance { invitation, password, code: None }));
         }
         let email = self.email.clone().or_else(|| connection.email.clone());
         let email = email.ok_or_else(|| Problem::local("email_required", "Say who signs in, with --email."))?;
         let password = ask_secret(&format!("Password for {}", email.escape_debug()))?;
-        Ok(Proof::Password(Credentials { email, password, tenant: options.tenant.clone() }))
+        Ok(Proof::Password(Credentials { email, password, tenant: options.tenant.clone(), code: None }))
+    }
+}
+
+/// Signs in, asking for the authenticator's code if the server wants one.
+async fn with_code<T, F: Future<Output = Outcome<T>>>(proof: Proof, sign_in: impl Fn(Proof) -> F) -> Outcome<T> {
+    match sign_in(proof.clone()).await {
+        Err(problem) if problem.code == code::MFA_REQUIRED => {
+            sign_in(proof.with_code(ask_code("Authenticator or recovery code")?)).await
+        }
+        outcome => outcome,
     }
 }
 
@@ -126,6 +146,7 @@ fn describe(me: &Me) -> Lines {
         ("Email", me.email.clone()),
         ("Capacity", me.capacity.label().to_owned()),
         ("Tenant", me.tenant.as_ref().map(|own| format!("{} ({})", own.name, own.key)).unwrap_or_default()),
+        ("Next step", if me.must_enrol { "Set up an authenticator in the console" } else { "" }.to_owned()),
         ("Deployment", me.deployment.clone()),
     ])
 }

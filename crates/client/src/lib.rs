@@ -1,6 +1,7 @@
 //! The client for the CampusCore API, and what the console and the CLI share: saved connections and their sign-ins.
 
 mod address;
+mod browser;
 mod client;
 mod connections;
 mod failures;

@@ -7,7 +7,7 @@ use std::{
 };
 
 use campuscore_shared::{
-    Problem, api,
+    Problem, Secret, api,
     auth::{Me, SignedIn},
     desktop::Proof,
     problem::code,
@@ -128,6 +128,13 @@ impl SignIns {
         Ok(signed_in.me)
     }
 
+    /// Uses a token that was got by other means, for this run only.
+    pub fn adopt(&self, id: &str, token: Secret) -> Result<(), Problem> {
+        let client = self.connection(id)?.client()?.with_token(token);
+        self.memory().signed_in.insert(id.to_owned(), client);
+        Ok(())
+    }
+
     /// Forgets the token here, even when the server cannot be told.
     pub async fn sign_out(&self, id: &str) -> Result<(), Problem> {
         let connection = self.connection(id)?;
@@ -199,11 +206,12 @@ impl SignIns {
 }
 
 impl Client {
-    /// Trades a password or an invitation for a token.
+    /// Trades a password, an invitation or the browser's answer for a token.
     pub async fn prove(&self, proof: Proof) -> Result<SignedIn, Problem> {
         match proof {
             Proof::Password(body) => self.call(api::SignIn { body }).await,
             Proof::Invitation(body) => self.call(api::AcceptInvitation { body }).await,
+            Proof::Sso(body) => self.call(api::FinishSso { body }).await,
         }
     }
 }

@@ -22,12 +22,25 @@ pub struct Settings {
     pub name: String,
     pub is_suspended: bool,
     pub max_admins: u32,
+    /// Whether admins must have an authenticator. The platform's holds for superusers, and new tenants start with it.
+    #[serde(default = "mfa_by_default")]
+    pub require_mfa: bool,
+}
+
+const fn mfa_by_default() -> bool {
+    true
 }
 
 labelled!(Settings, slug, name);
 
-static BLANK: Settings =
-    Settings { id: SettingsId(1), slug: String::new(), name: String::new(), is_suspended: false, max_admins: 0 };
+static BLANK: Settings = Settings {
+    id: SettingsId(1),
+    slug: String::new(),
+    name: String::new(),
+    is_suspended: false,
+    max_admins: 0,
+    require_mfa: mfa_by_default(),
+};
 
 impl State {
     pub fn tenant(&self) -> &Settings {
@@ -43,7 +56,8 @@ pub fn found_platform(draft: &mut Draft, name: &str) -> Result<()> {
 /// Founds a tenant in an empty state, with the system roles, the registry's features and its first admin.
 pub fn found(draft: &mut Draft, new: &wire::NewTenant, platform: &State) -> Result<UserId> {
     let (slug, name) = (text::slug(&new.slug)?, text::name(&new.name)?);
-    let settings = Settings { slug, name, max_admins: DEFAULT_MAX_ADMINS, ..BLANK.clone() };
+    let require_mfa = platform.tenant().require_mfa;
+    let settings = Settings { slug, name, max_admins: DEFAULT_MAX_ADMINS, require_mfa, ..BLANK.clone() };
     draft.put(settings.clone())?;
     roles::seed(draft)?;
     draft.seal("tenant_created", settings.reference());
@@ -68,6 +82,12 @@ pub fn update(draft: &mut Draft, patch: &wire::TenantPatch) -> Result<()> {
     if patch.is_suspended == Some(true) && !settings.is_suspended {
         draft.remark(format!("Nobody at {} can use the console, and host applications are refused.", settings.name));
     }
+    match patch.require_mfa.filter(|required| *required != settings.require_mfa) {
+        Some(true) => draft.remark("Admins without an authenticator must set one up before anything else works."),
+        Some(false) => draft.remark("Admins who have no authenticator get in without a second factor."),
+        None => {}
+    }
+    settings.require_mfa = patch.require_mfa.unwrap_or(settings.require_mfa);
     settings.max_admins = patch.max_admins.unwrap_or(settings.max_admins);
     settings.is_suspended = patch.is_suspended.unwrap_or(settings.is_suspended);
     draft.save("tenant_updated", settings).map(drop)
@@ -88,6 +108,7 @@ pub fn view(viewer: &Viewer) -> wire::Tenant {
         name: settings.name.clone(),
         is_suspended: settings.is_suspended,
         max_admins: settings.max_admins,
+        require_mfa: settings.require_mfa,
         features_available,
         features_enabled,
         waiting_tokens: tokens(SupportStatus::Waiting),

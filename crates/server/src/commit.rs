@@ -97,6 +97,7 @@ impl Write {
 impl Hold {
     fn end_sign_ins_of(&mut self, user: UserId) {
         self.credentials.push(sql!("DELETE FROM sign_ins WHERE tenant_id = ? AND user_id = ?", self.tenant.id, user));
+        self.credentials.push(sql!("DELETE FROM sso_flows WHERE tenant_id = ? AND user_id = ?", self.tenant.id, user));
         self.ends_sign_ins = true;
     }
 }

@@ -10,8 +10,10 @@ mod files;
 mod http;
 mod keys;
 pub mod sample;
+mod sealing;
 mod serve;
 mod setup;
+mod sso;
 mod store;
 
 use campuscore_shared::Problem;

@@ -18,7 +18,7 @@ use campuscore_shared::{
 
 use crate::{
     Deployment, Options, Result,
-    auth::{invitations, passwords},
+    auth::{invitations, mfa, passwords},
     commit::{Author, Ready},
     deployment::Tenant,
 };
@@ -58,12 +58,17 @@ impl Deployment {
         Ok((deployment, invitation))
     }
 
-    /// Invites a superuser, new or locked out, on the word of whoever controls the server's host.
+    /// Invites a superuser, new or locked out, on the word of whoever controls the server's host. One who is
+    /// locked out loses their authenticator.
     pub async fn invite_superuser(&self, email: &str) -> Result<Invitation> {
         self.apply(&self.platform, Author::Caller(Actor::System), |write| {
             let email = text::email(email)?;
             let user = match people::lookup(write.state(), &email) {
-                Some(user) => user.id,
+                Some(user) => {
+                    let user = user.id;
+                    mfa::reset(write, user);
+                    user
+                }
                 None => {
                     let user = User::new(write.state());
                     people::add(write, user, &email, "")?

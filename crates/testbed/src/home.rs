@@ -98,6 +98,7 @@ impl Home {
             .env_clear()
             .envs(std::env::var_os("PATH").map(|path| ("PATH", path)))
             .env("LANG", "C.UTF-8")
+            .env("BROWSER", crate::provider::script("browser.js"))
             .env("TZ", "UTC")
             .env("HOME", self.path())
             .env("XDG_RUNTIME_DIR", self.runtime.path())

@@ -1,18 +1,22 @@
 //! A real server, home folder and keychain for each test of the console or the CLI.
 #![allow(clippy::unwrap_used, clippy::panic, reason = "only tests use this crate, and a panic is how they fail")]
 
+mod authenticator;
 mod deployment;
 mod home;
 mod process;
+mod provider;
 
 use std::{
     thread,
     time::{Duration, Instant},
 };
 
+pub use authenticator::totp_code;
 pub use deployment::{Deployment, copy_sample_to};
 pub use home::Home;
 pub use process::Process;
+pub use provider::IdentityProvider;
 
 /// Only a failing test waits this long. While writing one, set `CAMPUSCORE_TEST_SECONDS` lower.
 const PATIENCE_SECONDS: u64 = 60;

@@ -29,3 +29,10 @@ impl Drop for Process {
         self.0.wait().ok();
     }
 }
+
+/// Runs a program that must succeed, and answers with what it printed.
+pub(crate) fn output_of(command: &mut Command) -> String {
+    let output = command.output().unwrap_or_else(|error| panic!("cannot run {command:?} ({error}); run scripts/test"));
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap().trim().to_owned()
+}

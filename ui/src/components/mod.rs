@@ -1,5 +1,6 @@
 //! The small set of parts that every view is made of.
 
+mod attempt;
 mod badge;
 mod button;
 mod dialog;
@@ -25,8 +26,8 @@ use std::{
 use leptos::prelude::*;
 
 pub use self::{
-    badge::*, button::*, dialog::*, download::*, drawer::*, fields::*, icon::*, opener::*, page::*, picker::*,
-    reach::*, secret::*, states::*, table::*, time::*, toast::*,
+    attempt::*, badge::*, button::*, dialog::*, download::*, drawer::*, fields::*, icon::*, opener::*, page::*,
+    picker::*, reach::*, secret::*, states::*, table::*, time::*, toast::*,
 };
 
 /// Draws afresh, with new elements and new state, whenever `key` changes, and at no other time.

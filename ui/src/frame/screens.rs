@@ -37,5 +37,6 @@ pub fn open_to(workspace: Workspace) -> Vec<Entry> {
             entry(can(ManagePlatform), Screen::Grants, "Support access", Glyph::Support, views::support::grants),
         ]
     };
-    entries.into_iter().flatten().collect()
+    let account = entry(true, Screen::Account, "Account", Glyph::Key, views::account::page);
+    entries.into_iter().chain([account]).flatten().collect()
 }

@@ -1,5 +1,6 @@
 //! A folder for each view.
 
+pub mod account;
 pub mod audit;
 pub mod features;
 pub mod folders;
@@ -11,6 +12,7 @@ pub mod people;
 pub mod registry;
 pub mod roles;
 pub mod settings;
+pub mod sso;
 pub mod support;
 pub mod tenants;
 pub mod welcome;

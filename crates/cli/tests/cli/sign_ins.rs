@@ -1,5 +1,5 @@
-use campuscore_shared::{Secret, api, desktop::Persona};
-use campuscore_testbed::{Deployment, Home};
+use campuscore_shared::{Secret, account::Confirmation, api, desktop::Persona};
+use campuscore_testbed::{Deployment, Home, IdentityProvider, totp_code};
 
 use crate::shell::{Run, Shell};
 
@@ -71,4 +71,33 @@ fn a_new_tenants_admin_signs_in_with_an_invitation_that_a_missing_keychain_does_
     let shell = Shell { home: Home::with_keychain(), environment: Vec::new() };
     shell.feed(&line, &input).ok();
     assert_eq!(shell.json("users list")["items"][0]["email"], "it@hillcrest.example.edu");
+}
+
+#[test]
+fn login_asks_for_the_code_of_an_authenticator() {
+    let server = Deployment::start();
+    let token = server.token("northfield", "registrar");
+    let offer = server.call(token.clone(), "", api::StartEnrolment {}).unwrap();
+    let now = server.call(token.clone(), "", api::GetMe {}).unwrap().now;
+    let code = |at| totp_code(offer.secret.expose(), at);
+    let body = Confirmation { ticket: offer.ticket.clone(), code: Secret::new(code(now)), current_code: None };
+    server.call(token, "", api::ConfirmEnrolment { body }).unwrap();
+
+    let shell = Shell { home: Home::with_keychain(), environment: Vec::new() };
+    let refused = login(&shell, &server, "");
+    assert!(refused.code != 0 && refused.err.contains("Authenticator or recovery code"), "{refused:?}");
+    let credentials = server.credentials(Persona::Registrar);
+    let line = format!("login --url {} --email {}", server.url, credentials.email);
+    shell.feed(&line, &format!("{}\n{}\n", credentials.password.expose(), code(now + 30_000))).ok();
+    assert_eq!(shell.json("whoami")["capacity"], "registrar");
+}
+
+#[test]
+fn login_goes_through_the_browser_to_a_provider() {
+    let server = Deployment::start();
+    let idp = IdentityProvider::start(serde_json::json!({"sub": "u-1", "email": "noor.example@example.edu"}));
+    server.admin("lakeside", api::PutOidcClient { slug: "campus-idp".into(), body: idp.settings() });
+    let shell = Shell { home: Home::with_keychain(), environment: Vec::new() };
+    shell.ok(&format!("login --url {} --tenant lakeside --sso campus-idp", server.url));
+    assert_eq!(shell.json("whoami")["email"], "noor.example@example.edu");
 }

@@ -183,7 +183,8 @@ impl Draft {
         Ok(T::clone(&row))
     }
 
-    pub(crate) fn expect_version(&mut self, subject: Ref, current: String) -> Result<()> {
+    /// As [`Draft::open`], for something whose version the caller works out.
+    pub fn expect_version(&mut self, subject: Ref, current: String) -> Result<()> {
         self.subject = Some(subject);
         let Some(header) = self.if_match.take() else { return Ok(()) };
         // A proxy that compresses answers weakens their ETags.

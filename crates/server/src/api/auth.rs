@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use campuscore_policy::{Actor, Authority, Entity, Ref, State, ids::UserId, state::Labelled, text};
 use campuscore_shared::{
-    Named, Problem,
+    Named, Nothing, Problem, Saved, Secret,
+    account::SignInMethod,
     api::*,
     auth::{Credentials, Health, Me, SignedIn},
     problem::code,
@@ -13,8 +14,8 @@ use campuscore_shared::{
 use crate::{
     Result,
     auth::{
-        callers::{self, actor_in},
-        invitations, passwords,
+        callers::{self, Origin, actor_in},
+        invitations, mfa, passwords,
         throttle::Limit,
         tokens,
     },
@@ -39,7 +40,7 @@ impl Handle for GetHealth {
     }
 }
 
-fn me(cx: &Cx, home: &State, actor: Actor) -> Me {
+fn me(cx: &Cx, home: &State, actor: Actor, must_enrol: bool) -> Me {
     let authority = Authority::of(home, actor, cx.now);
     let who = match actor {
         Actor::User(user) | Actor::Vendor(user) => home.people.get(user).map(|person| person.named()),
@@ -53,6 +54,7 @@ fn me(cx: &Cx, home: &State, actor: Actor) -> Me {
         capacity: authority.capacity(),
         tenant: (!matches!(actor, Actor::Vendor(_))).then(|| home.tenant().named()),
         capabilities: authority.capabilities(),
+        must_enrol,
         deployment: cx.platform.state.tenant().name.clone(),
         sample: cx.deployment.options.is_sample,
         now: cx.now,
@@ -61,7 +63,7 @@ fn me(cx: &Cx, home: &State, actor: Actor) -> Me {
 
 impl Handle for GetMe {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        Ok(me(cx, &cx.snapshot.state, cx.caller()?.actor))
+        Ok(me(cx, &cx.snapshot.state, cx.caller()?.actor, cx.must_enrol(&cx.authority)))
     }
 }
 
@@ -69,20 +71,50 @@ fn bad_credentials() -> Problem {
     Problem::new(401, code::BAD_CREDENTIALS, "The email or the password is wrong.")
 }
 
-/// Signs in a person who has proved who they are. `confirm` holds the proof to account in the same transaction.
-async fn admit(cx: &Cx, tenant: &Arc<Tenant>, user: UserId, confirm: impl FnOnce(&mut Write)) -> Result<SignedIn> {
-    if cx.is_dry_run() {
-        return Err(Problem::new(400, "invalid_query", "Signing in has no dry run."));
-    }
-    let actor = actor_in(tenant, user);
+pub(super) fn refuse_dry_run(cx: &Cx) -> Result<()> {
+    if cx.is_dry_run() { Err(Problem::new(400, "invalid_query", "Signing in has no dry run.")) } else { Ok(()) }
+}
+
+async fn audit_failure(cx: &Cx, tenant: &Tenant, user: UserId, code: &str) {
+    let (tenant, target, code, attempt) = (tenant.id, Some(Ref::user(user)), code.to_owned(), "sign in".to_owned());
+    let denial = Denial { tenant, actor: Actor::System, action: "sign_in_failed", target, code, attempt };
+    cx.deployment.audit_denial(denial).await;
+}
+
+/// Signs in a person who has proved who they are, and asks for their code if they have an authenticator. Every way
+/// of signing in ends here. `confirm` holds the proof to account in the same transaction.
+pub(super) async fn admit(
+    cx: &Cx,
+    tenant: &Arc<Tenant>,
+    user: UserId,
+    method: SignInMethod,
+    code: Option<&Secret>,
+    confirm: impl FnOnce(&mut Write),
+) -> Result<SignedIn> {
+    refuse_dry_run(cx)?;
+    let held = cx.deployment.authenticator(tenant.id, user).await?;
+    let second_factor = match &held {
+        None => mfa::still_unenrolled(tenant.id, user),
+        Some(held) => match cx.deployment.check_code(held, code.ok_or_else(mfa::code_required)?, "code").await {
+            Ok(spend) => spend,
+            Err(problem) => {
+                audit_failure(cx, tenant, user, &problem.code).await;
+                return Err(problem);
+            }
+        },
+    };
+    let (actor, origin) =
+        (actor_in(tenant, user), Origin { method, address: cx.address, has_second_factor: held.is_some() });
     let sign_in = |write: &mut Write| {
         if !write.state().is_active(user) {
             return Err(bad_credentials());
         }
         write.authority().require_not_suspended()?;
+        write.also(second_factor);
         confirm(write);
-        let (token, expires_at) = callers::sign_in(write, user);
-        Ok(SignedIn { token, expires_at, me: me(cx, write.state(), actor) })
+        let (token, expires_at) = callers::sign_in(write, user, &origin);
+        let must_enrol = held.is_none() && cx.deployment.requires_mfa(write.state(), user, write.authority());
+        Ok(SignedIn { token, expires_at, me: me(cx, write.state(), actor, must_enrol) })
     };
     cx.deployment.apply(tenant, Author::Caller(actor), sign_in).await
 }
@@ -132,10 +164,7 @@ impl Handle for SignIn {
                 passwords::verify_nothing(&self.body.password).await?;
             }
             for account in others {
-                let (tenant, target) = (account.tenant.id, Some(Ref::user(account.user)));
-                let (code, attempt) = (code::BAD_CREDENTIALS.to_owned(), "sign in".to_owned());
-                let denial = Denial { tenant, actor: Actor::System, action: "sign_in_failed", target, code, attempt };
-                cx.deployment.audit_denial(denial).await;
+                audit_failure(cx, &account.tenant, account.user, code::BAD_CREDENTIALS).await;
             }
             return Err(bad_credentials());
         }
@@ -150,7 +179,8 @@ impl Handle for SignIn {
         };
         let unchanged = "UPDATE passwords SET hash = hash WHERE tenant_id = ? AND user_id = ? AND hash = ?";
         let unchanged = sql!(unchanged, account.tenant.id, account.user, account.hash).or_else(bad_credentials());
-        admit(cx, &account.tenant, account.user, |write| write.also(unchanged)).await
+        let code = self.body.code.as_ref();
+        admit(cx, &account.tenant, account.user, SignInMethod::Password, code, |write| write.also(unchanged)).await
     }
 }
 
@@ -161,11 +191,18 @@ impl Handle for AcceptInvitation {
         let found = cx.deployment.db.one(query, |cells| Ok((cells.take()?, cells.take()?))).await?;
         let (tenant, user) = found.ok_or_else(invitations::invalid)?;
         let password = passwords::hash(&self.body.password).await?;
-        admit(cx, &cx.deployment.tenant_by_id(tenant)?, user, |write| {
-            write.also(sql!("DELETE FROM invitations WHERE hash = ?", hash).or_else(invitations::invalid()));
-            passwords::set(write, user, password);
-            write.record("invitation_accepted", Some(Ref::user(user)));
-        })
+        admit(
+            cx,
+            &cx.deployment.tenant_by_id(tenant)?,
+            user,
+            SignInMethod::Invitation,
+            self.body.code.as_ref(),
+            |write| {
+                write.also(sql!("DELETE FROM invitations WHERE hash = ?", hash).or_else(invitations::invalid()));
+                passwords::set(write, user, password);
+                write.record("invitation_accepted", Some(Ref::user(user)));
+            },
+        )
         .await
     }
 }
@@ -175,11 +212,15 @@ impl Handle for SignOut {
         let caller = cx.caller()?;
         let not_a_person = || Problem::conflict("not_a_sign_in", "A service key is revoked, not signed out.");
         let user = caller.user().ok_or_else(not_a_person)?;
-        cx.write_only(|write| {
-            write.also_ending_sign_ins(sql!("DELETE FROM sign_ins WHERE hash = ?", caller.token_hash));
-            write.record("signed_out", Some(Ref::user(user)));
-            Ok(())
-        })
-        .await
+        end_sign_in(cx, user, caller.token_hash.clone()).await
     }
+}
+
+pub(super) async fn end_sign_in(cx: &Cx, user: UserId, token_hash: String) -> Result<Saved<Nothing>> {
+    cx.write_only(|write| {
+        write.also_ending_sign_ins(sql!("DELETE FROM sign_ins WHERE hash = ?", token_hash));
+        write.record("signed_out", Some(Ref::user(user)));
+        Ok(())
+    })
+    .await
 }

@@ -32,7 +32,6 @@ fn log_in(write: &mut Write, provider: &str, claims: &Claims) -> Result<LoggedIn
 
 impl Deployment {
     /// Identifies the person of a verified login, and syncs their roles.
-    #[expect(dead_code)]
     pub(crate) async fn login(&self, tenant: &Arc<Tenant>, provider: &str, claims: &Claims) -> Result<UserId> {
         let logged_in = self.apply(tenant, Author::Caller(Actor::System), |write| {
             write.authority().require_not_suspended()?;

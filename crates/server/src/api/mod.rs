@@ -1,5 +1,6 @@
 //! The handlers. Each one joins an endpoint to a command or a view of the policy crate, and decides nothing itself.
 
+mod account;
 mod audit;
 mod auth;
 mod campuses;
@@ -10,6 +11,7 @@ mod logins;
 mod mappings;
 mod people;
 mod roles;
+mod sso;
 mod support;
 mod tenants;
 

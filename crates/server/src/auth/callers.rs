@@ -1,13 +1,13 @@
 //! From a bearer token to the caller.
 
-use std::{collections::HashMap, sync::Arc};
+use std::{collections::HashMap, net::IpAddr, sync::Arc};
 
 use campuscore_policy::{
     Actor, Ref,
     ids::{ServiceKeyId, UserId},
     people::User,
 };
-use campuscore_shared::{Problem, Secret, Timestamp, problem::code, time::HOUR};
+use campuscore_shared::{Problem, Secret, Timestamp, account::SignInMethod, problem::code, time::HOUR};
 use parking_lot::RwLock;
 
 use super::tokens;
@@ -25,6 +25,8 @@ pub struct Caller {
     /// The platform, for a superuser.
     pub home: Arc<Tenant>,
     pub token_hash: String,
+    /// They gave a code when they signed in, or have enrolled since.
+    pub has_second_factor: bool,
     expires_at: Timestamp,
 }
 
@@ -35,6 +37,13 @@ impl Caller {
             Actor::User(user) | Actor::Vendor(user) => Some(user),
             Actor::Service(_) | Actor::System => None,
         }
+    }
+
+    /// Ends all of the person's sign-ins but this one, which must itself have lasted until the commit.
+    pub fn end_other_sign_ins(&self, write: &mut Write, user: UserId) {
+        write.also(sql!("UPDATE sign_ins SET hash = hash WHERE hash = ?", self.token_hash).or_else(signed_out()));
+        let text = "DELETE FROM sign_ins WHERE tenant_id = ? AND user_id = ? AND hash <> ?";
+        write.also_ending_sign_ins(sql!(text, write.tenant_id(), user, self.token_hash));
     }
 }
 
@@ -64,18 +73,33 @@ pub fn signed_out() -> Problem {
     Problem::new(401, code::SIGNED_OUT, "You are not signed in, or your sign-in has ended. Sign in again.")
 }
 
+/// How a sign-in came about.
+#[derive(Default)]
+pub struct Origin {
+    pub method: SignInMethod,
+    pub address: Option<IpAddr>,
+    pub has_second_factor: bool,
+}
+
 /// Starts a sign-in for a person who has proved who they are.
-pub fn sign_in(write: &mut Write, user: UserId) -> (Secret, Timestamp) {
+pub fn sign_in(write: &mut Write, user: UserId, origin: &Origin) -> (Secret, Timestamp) {
     let (token, now) = (tokens::generate(tokens::SIGN_IN), write.now());
     write.also(sql!(
-        "INSERT INTO sign_ins (hash, tenant_id, user_id, created_at, expires_at) VALUES (?, ?, ?, ?, ?)",
+        "INSERT INTO sign_ins (hash, tenant_id, user_id, created_at, expires_at, method, address, has_second_factor) \
+         VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
         tokens::hash(token.expose()),
         write.tenant_id(),
         user,
         now,
         now + SIGN_IN_LASTS,
+        origin.method,
+        origin.address.map(|address| address.to_string()),
+        origin.has_second_factor,
     ));
-    write.record("signed_in", Some(Ref::user(user)));
+    write
+        .record("signed_in", Some(Ref::user(user)))
+        .note("method", origin.method)
+        .note("mfa", origin.has_second_factor);
     (token, now + SIGN_IN_LASTS)
 }
 
@@ -116,24 +140,33 @@ impl Deployment {
         let is_service = token.starts_with(tokens::SERVICE_KEY);
         let query = match is_service {
             true => {
-                sql!("SELECT tenant_id, key_id, ? FROM service_key_hashes WHERE hash = ?", User::FOREVER, token_hash)
+                sql!(
+                    "SELECT tenant_id, key_id, ?, ? FROM service_key_hashes WHERE hash = ?",
+                    User::FOREVER,
+                    false,
+                    token_hash
+                )
             }
-            false => sql!("SELECT tenant_id, user_id, expires_at FROM sign_ins WHERE hash = ?", token_hash),
+            false => sql!(
+                "SELECT tenant_id, user_id, expires_at, has_second_factor FROM sign_ins WHERE hash = ?",
+                token_hash
+            ),
         };
-        let found: Option<(TenantId, u32, Timestamp)> =
-            self.db.one(query, |cells| Ok((cells.take()?, cells.take()?, cells.take()?))).await?;
-        let Some((tenant, id, expires_at)) = found else { return Ok(None) };
+        let found: Option<(TenantId, u32, Timestamp, bool)> =
+            self.db.one(query, |cells| Ok((cells.take()?, cells.take()?, cells.take()?, cells.take()?))).await?;
+        let Some((tenant, id, expires_at, has_second_factor)) = found else { return Ok(None) };
         let home = self.tenant_by_id(tenant)?;
         let actor = if is_service { Actor::Service(id.into()) } else { actor_in(&home, id.into()) };
-        Ok(Some(Caller { actor, home, token_hash, expires_at }))
+        Ok(Some(Caller { actor, home, token_hash, has_second_factor, expires_at }))
     }
 
-    /// Deletes sign-ins, invitations and throttles whose time has passed.
+    /// Deletes sign-ins, invitations, browser flows and throttles whose time has passed.
     pub(crate) async fn sweep_credentials(&self) -> Result<()> {
         let now = self.options.clock.now();
         let statements = vec![
             sql!("DELETE FROM sign_ins WHERE expires_at <= ?", now),
             sql!("DELETE FROM invitations WHERE expires_at <= ?", now),
+            sql!("DELETE FROM sso_flows WHERE expires_at <= ?", now),
             sql!("DELETE FROM throttles WHERE ends_at <= ?", now),
         ];
         self.callers.0.write().by_hash.retain(|_, caller| now < caller.expires_at);

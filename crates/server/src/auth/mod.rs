@@ -2,6 +2,8 @@
 
 pub mod callers;
 pub mod invitations;
+pub mod mfa;
 pub mod passwords;
 pub mod throttle;
 pub mod tokens;
+pub mod totp;

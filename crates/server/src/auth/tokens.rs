@@ -12,6 +12,7 @@ const LENGTH: usize = 32;
 pub const SIGN_IN: &str = "ccs_";
 pub const SERVICE_KEY: &str = "cck_";
 pub const INVITATION: &str = "cci_";
+pub const SSO_FLOW: &str = "ccf_";
 pub const SUPPORT: &str = "cct_";
 
 pub fn random_text(length: usize) -> String {

@@ -6,8 +6,9 @@ use campuscore_audit::Narrator;
 use campuscore_policy::{Actor, Authority, Ref, Viewer, impact};
 use campuscore_shared::{
     Impact, Nothing, Problem, Saved, Timestamp,
+    api::{ConfirmEnrolment, GetMe, SignOut, StartEnrolment},
     audit::AuditEntry,
-    endpoint::{Meta, Policy},
+    endpoint::{Endpoint, Meta, Policy},
     impact::WriteOptions,
     problem::code,
 };
@@ -22,6 +23,9 @@ use crate::{
 
 /// How far back a stale write is told what it missed.
 const MAX_MISSED_EVENTS: u32 = 20;
+
+const OPEN_BEFORE_ENROLMENT: [&str; 4] =
+    [GetMe::META.name, StartEnrolment::META.name, ConfirmEnrolment::META.name, SignOut::META.name];
 
 pub struct Cx {
     pub deployment: Arc<Deployment>,
@@ -56,10 +60,21 @@ impl Cx {
     }
 
     pub(super) fn check_policy(&self, authority: &Authority) -> Result<()> {
+        if self.must_enrol(authority) && !OPEN_BEFORE_ENROLMENT.contains(&self.meta.name) {
+            let detail = "Set up an authenticator app first: sign in to the console, which shows how.";
+            return Err(Problem::forbidden(code::MFA_ENROLMENT_REQUIRED, detail));
+        }
         match self.meta.policy {
             Policy::Needs(action) => authority.scope(action).map(drop),
             Policy::Public | Policy::SignsIn | Policy::Own => Ok(()),
         }
+    }
+
+    /// Worked out for each request, so that it also holds someone who became an admin after signing in.
+    pub fn must_enrol(&self, authority: &Authority) -> bool {
+        let Some(caller) = self.caller.as_deref().filter(|caller| !caller.has_second_factor) else { return false };
+        let home = if caller.home.is_platform() { &self.platform } else { &self.snapshot };
+        caller.user().is_some_and(|user| self.deployment.requires_mfa(&home.state, user, authority))
     }
 
     pub fn caller(&self) -> Result<&Caller> {

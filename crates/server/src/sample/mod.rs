@@ -8,8 +8,8 @@ mod script;
 use std::{collections::BTreeMap, fs, net::SocketAddr, path::Path, sync::Arc};
 
 use anyhow::{Context, bail, ensure};
-use campuscore_policy::{people, service_keys};
-use campuscore_shared::{Secret, auth::Credentials, desktop::Persona, service_keys::NewServiceKey};
+use campuscore_policy::{State, ids::UserId, people, service_keys};
+use campuscore_shared::{Problem, Secret, auth::Credentials, desktop::Persona, service_keys::NewServiceKey};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -38,6 +38,12 @@ const ACCOUNTS: [(&str, &[(&str, &str)]); 3] = [
     ("lakeside", &[("admin", LAKESIDE_ADMIN)]),
     ("sandbox", &[("admin", SANDBOX_ADMIN)]),
 ];
+
+/// Whether this is one of the sample's own accounts, which are never made to enrol in MFA.
+pub(crate) fn is_demo_account(home: &State, user: UserId) -> bool {
+    let own = ACCOUNTS.iter().filter(|(slug, _)| *slug == home.tenant().slug).flat_map(|(_, accounts)| *accounts);
+    home.people.get(user).is_some_and(|person| own.into_iter().any(|(_, email)| *email == person.email))
+}
 
 /// The line that `campuscore-server demo` prints.
 #[derive(Clone, Serialize, Deserialize)]
@@ -98,7 +104,20 @@ impl Sample {
             Persona::CampusAdmin => CAMPUS_ADMIN,
             Persona::Registrar => REGISTRAR,
         };
-        Credentials { email: email.to_owned(), password: self.password.clone(), tenant: None }
+        Credentials { email: email.to_owned(), password: self.password.clone(), tenant: None, code: None }
+    }
+
+    /// Signs in as a persona, whatever password or authenticator someone exploring the sample has given it.
+    pub async fn enter(&self, persona: Persona) -> Result<Secret> {
+        let (deployment, email) = (self.deployment(), self.credentials(persona).email);
+        let tenant = match persona {
+            Persona::Superuser => deployment.platform.clone(),
+            _ => deployment.tenant(ACCOUNTS[0].0)?,
+        };
+        let home = deployment.snapshot(&tenant).await?;
+        let is_active = people::lookup(&home.state, &email).is_some_and(|user| user.is_active);
+        let token = if is_active { sign_in(deployment, &tenant, &email).await? } else { None };
+        token.ok_or_else(|| Problem::not_found(format!("The sample has no active account for {email} any more.")))
     }
 
     pub fn deployment(&self) -> &Arc<Deployment> {
@@ -149,7 +168,9 @@ async fn sign_in(deployment: &Deployment, tenant: &Arc<Tenant>, email: &str) -> 
     let snapshot = deployment.snapshot(tenant).await?;
     let Some(user) = people::lookup(&snapshot.state, email).map(|user| user.id) else { return Ok(None) };
     let author = Author::Caller(callers::actor_in(tenant, user));
-    deployment.apply(tenant, author, |write| Ok(Some(callers::sign_in(write, user).0))).await
+    deployment
+        .apply(tenant, author, |write| Ok(Some(callers::sign_in(write, user, &callers::Origin::default()).0)))
+        .await
 }
 
 async fn service_token(deployment: &Deployment, tenant: &Arc<Tenant>) -> Result<Secret> {

@@ -15,7 +15,7 @@ use campuscore_shared::{
     features::{Availability, Enablement},
     providers::ProviderSettings,
     service_keys::NewServiceKey,
-    tenants::NewTenant,
+    tenants::{NewTenant, TenantPatch},
     time::{DAY, MINUTE},
 };
 use rand::{Rng, SeedableRng};
@@ -101,6 +101,7 @@ pub async fn build(deployment: &Deployment, password: &Secret) -> Result<()> {
     clock.set_offset(-(HISTORY_DAYS + 1) * DAY);
     let found = |write: &mut Write| {
         tenants::found_platform(write, "Sample deployment")?;
+        tenants::update(write, &TenantPatch { require_mfa: Some(false), ..TenantPatch::default() })?;
         for (email, name) in SUPERUSERS.into_iter().zip(["Morgan Reyes", "Kai Lindqvist"]) {
             let user = User::new(write.state());
             let user = people::add(write, user, email, name)?;

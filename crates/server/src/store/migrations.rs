@@ -3,8 +3,11 @@
 use anyhow::ensure;
 use sqlx::{AnyPool, Executor};
 
-const MIGRATIONS: &[&str] =
-    &[include_str!("../../migrations/0001_access.sql"), include_str!("../../migrations/0002_logins.sql")];
+const MIGRATIONS: &[&str] = &[
+    include_str!("../../migrations/0001_access.sql"),
+    include_str!("../../migrations/0002_logins.sql"),
+    include_str!("../../migrations/0003_sign_in.sql"),
+];
 
 pub async fn run(pool: &AnyPool) -> anyhow::Result<()> {
     let mut transaction = pool.begin().await?;

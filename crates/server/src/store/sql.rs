@@ -2,7 +2,9 @@
 
 use campuscore_policy::{Actor, Ref, ids::*};
 use campuscore_shared::{
-    Problem, Timestamp, from_word,
+    Problem, Timestamp,
+    account::SignInMethod,
+    from_word,
     mappings::Match,
     people::Source,
     providers::{OnEmpty, Separator},
@@ -102,6 +104,7 @@ columns! { Text(String):
     Source => word_of, |raw| from_word(&raw);
     Separator => word_of, |raw| from_word(&raw);
     OnEmpty => word_of, |raw| from_word(&raw);
+    SignInMethod => word_of, |raw| from_word(&raw);
     Match => word_of, |raw| from_word(&raw);
 }
 

@@ -3,6 +3,7 @@
 use std::{path::Path, process::Stdio};
 
 use campuscore_client::Client;
+use campuscore_server::Clock;
 use serde_json::{Value, json};
 use tokio::{
     io::{AsyncBufReadExt, AsyncRead, BufReader},
@@ -65,11 +66,15 @@ async fn a_real_deployment_goes_from_init_to_its_first_admin_over_tls() {
     let mut visitor = Caller::at(url);
     visitor.client = Client::new(url, Some(&certificate)).unwrap().in_tenant("uni");
     let superuser = visitor.accept(&json!(invitation)).await;
+    superuser.refused("GET /api/v1/tenants", (), 403, "mfa_enrolment_required").await;
+    superuser.enrol(&Clock::default()).await;
     let tenant = json!({"slug": "uni", "name": "University", "admin_email": "it@example.edu"});
     let created = superuser.ok("POST /api/v1/tenants", tenant.clone()).await;
     superuser.refused("POST /api/v1/tenants", tenant, 409, "already_exists").await;
     let admin = visitor.accept(&created["admin"]["invitation"]).await;
     assert_eq!(admin.get("/api/v1/me").await["capacity"], "institution_admin");
+    admin.refused("GET T/roles", (), 403, "mfa_enrolment_required").await;
+    admin.enrol(&Clock::default()).await;
     assert_eq!(admin.get("T/roles").await["total"], 6);
 }
 

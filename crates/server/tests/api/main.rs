@@ -2,14 +2,17 @@
 
 #![cfg(test)]
 
+mod account;
 mod audit;
 mod commands;
 mod editing;
 mod features;
 mod imports;
 mod logins;
+mod mfa;
 mod people;
 mod routes;
 mod sign_in;
+mod sso;
 mod support;
 mod world;

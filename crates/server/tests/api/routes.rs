@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use campuscore_audit::replay;
 use campuscore_shared::{
     Action, api,
+    desktop::Persona,
     endpoint::{Content, Effect, Meta, Policy},
 };
 use serde_json::{Value, json};
@@ -12,7 +13,7 @@ use serde_json::{Value, json};
 use crate::world::*;
 
 /// A request to each endpoint that succeeds, in this order, for the caller whom its policy allows.
-/// `{id}` is the `id` of the last answer that had one, and `{token}` likewise.
+/// `{id}` is the `id` of the last answer that had one, and `{token}` and `{ticket}` likewise.
 pub fn examples() -> Vec<(&'static str, Content)> {
     let none = Content::Empty;
     let mapping = |role| json!({"provider": "campus-idp", "group": "deans", "role": role}).content();
@@ -20,6 +21,14 @@ pub fn examples() -> Vec<(&'static str, Content)> {
         ("GET /healthz", none.clone()),
         ("GET /api/v1/me", none.clone()),
         ("GET /api/v1/me/access", none.clone()),
+        ("GET /api/v1/sso", none.clone()),
+        ("GET /api/v1/me/account", none.clone()),
+        ("GET /api/v1/me/sign-ins", none.clone()),
+        ("DELETE /api/v1/me/sign-ins/{sign_in}", none.clone()),
+        ("PUT /api/v1/me/password", json!({"current_password": "{password}", "password": PASSWORD}).content()),
+        ("POST /api/v1/me/enrolment", none.clone()),
+        ("PUT /api/v1/me/authenticator", json!({"ticket": "{ticket}", "code": "{code}"}).content()),
+        ("POST /api/v1/me/recovery-codes", json!({"code": "{code}"}).content()),
         ("GET /api/v1/tenants", none.clone()),
         ("POST /api/v1/tenants", json!({"slug": "new", "name": "New", "admin_email": "a@example.edu"}).content()),
         ("GET T", none.clone()),
@@ -52,6 +61,7 @@ pub fn examples() -> Vec<(&'static str, Content)> {
         ("POST T/users/import", "email,roles,campus\nimported@example.edu,dean|staff,west|north".content()),
         ("POST T/users/new@example.edu/invitation", none.clone()),
         ("DELETE T/users/new@example.edu/sign-ins", none.clone()),
+        ("DELETE T/users/new@example.edu/authenticator", none.clone()),
         ("GET T/providers", none.clone()),
         ("POST T/providers/other", json!({"name": "Other"}).content()),
         ("PUT T/providers/other", json!({"name": "Other", "default_role": "staff"}).content()),
@@ -66,6 +76,9 @@ pub fn examples() -> Vec<(&'static str, Content)> {
         ("POST T/role-revocations", json!({"users": [STUDENT], "role": "dean"}).content()),
         ("POST T/mappings/import", "group,role,provider\nx,dean,other".content()),
         ("GET T/exports/mappings", none.clone()),
+        ("PUT T/providers/other/oidc", json!({"issuer": "https://idp.example.edu", "client_id": "console"}).content()),
+        ("GET T/providers/other/oidc", none.clone()),
+        ("DELETE T/providers/other/oidc", none.clone()),
         ("DELETE T/providers/other", none.clone()),
         ("GET T/mappings", none.clone()),
         ("POST T/mappings", mapping("dean")),
@@ -120,7 +133,25 @@ fn every_endpoint_has_an_example() {
 #[test]
 fn only_these_routes_need_no_action() {
     let open: Vec<_> = api::ALL.iter().filter(|meta| action_of(meta).is_none()).map(|meta| meta.name).collect();
-    let expected = ["GetHealth", "SignIn", "AcceptInvitation", "SignOut", "GetMe", "ListMyAccess", "GetStanding"];
+    let expected = [
+        "GetHealth",
+        "SignIn",
+        "AcceptInvitation",
+        "GetSsoOffer",
+        "StartSso",
+        "FinishSso",
+        "SignOut",
+        "GetMe",
+        "ListMyAccess",
+        "GetAccount",
+        "ListMySignIns",
+        "EndMySignIn",
+        "ChangePassword",
+        "StartEnrolment",
+        "ConfirmEnrolment",
+        "ReplaceRecoveryCodes",
+        "GetStanding",
+    ];
     assert_eq!(open, expected);
 }
 
@@ -155,11 +186,19 @@ async fn every_write_is_audited_and_no_read_or_dry_run_is() {
     let world = World::new().await;
     let deployment = world.sample.deployment().clone();
     let callers = with_capabilities([world.northfield("admin"), world.superuser(0), world.northfield("service")]).await;
-    let mut last = json!({});
+    let credentials = world.sample.credentials(Persona::InstitutionAdmin);
+    world.anonymous().ok("POST /api/v1/sign-in", json!(credentials)).await;
+    let other_sign_in = column(&callers[0].1.get("/api/v1/me/sign-ins").await, "id").remove(0);
+    let mut last = json!({"password": credentials.password});
     for (line, mut body) in examples() {
-        let line = line.replace("{id}", &last["id"].to_string());
+        let line = line.replace("{id}", &last["id"].to_string()).replace("{sign_in}", &other_sign_in);
         if let Content::Json(text) = &mut body {
-            *text = text.replace("\"{token}\"", &last["token"].to_string());
+            if text.contains("{code}") {
+                last["code"] = next_code(last["secret"].as_str().unwrap(), world.sample.clock()).into();
+            }
+            for field in ["token", "ticket", "password", "code"] {
+                *text = text.replace(&format!("\"{{{field}}}\""), &last[field].to_string());
+            }
         }
         let meta = request(&line).0;
         let may =
@@ -177,7 +216,7 @@ async fn every_write_is_audited_and_no_read_or_dry_run_is() {
         let answer = caller.ok(&line, body).await;
         assert_eq!(answer.get("impact"), preview.get("impact"), "{line}");
         assert_eq!(deployment.event_total().await.unwrap() > events, meta.effect == Effect::Writes, "{line}");
-        for field in ["id", "token"].into_iter().filter(|field| answer.get(field).is_some()) {
+        for field in ["id", "token", "ticket", "secret"].into_iter().filter(|field| answer.get(field).is_some()) {
             last[field] = answer[field].clone();
         }
     }

@@ -1,7 +1,7 @@
 //! A sample deployment of one's own, and callers who speak in the contract's paths.
 
 use campuscore_client::Client;
-use campuscore_server::sample::Sample;
+use campuscore_server::{Clock, sample::Sample};
 use campuscore_shared::{
     Problem, Secret, api,
     endpoint::{Content, Meta, Request},
@@ -75,6 +75,13 @@ impl World {
     pub async fn invited(&self, tenant: &str, email: &str) -> Caller {
         let invited = self.of(tenant, "admin").ok(&format!("POST T/users/{email}/invitation"), ()).await;
         self.anonymous().at_tenant(tenant).accept(&invited["invitation"]).await
+    }
+
+    /// Whether any file of the deployment holds this text.
+    pub fn stores(&self, text: &str) -> bool {
+        let mut files =
+            std::fs::read_dir(self.dir.path()).unwrap().flat_map(|entry| std::fs::read(entry.unwrap().path()));
+        files.any(|bytes| String::from_utf8_lossy(&bytes).contains(text))
     }
 
     pub async fn event_count(&self, tenant: &str) -> usize {
@@ -158,6 +165,15 @@ impl Caller {
         self.with_token(self.ok("POST /api/v1/invitations/accept", body).await["token"].as_str().unwrap())
     }
 
+    /// Sets up an authenticator, and answers with its key and the recovery codes.
+    pub async fn enrol(&self, clock: &Clock) -> (String, Vec<String>) {
+        let offer = self.ok("POST /api/v1/me/enrolment", ()).await;
+        let key = offer["secret"].as_str().unwrap().to_owned();
+        let body = json!({"ticket": offer["ticket"], "code": campuscore_testbed::totp_code(&key, clock.now())});
+        let mut answer = self.ok("PUT /api/v1/me/authenticator", body).await;
+        (key, serde_json::from_value(answer["recovery_codes"].take()).unwrap())
+    }
+
     /// The answer's JSON or, for a download, its text.
     pub async fn send(&self, line: &str, body: impl Payload) -> Result<Value, Problem> {
         let request = Request { content: body.content(), if_match: self.if_match.clone(), ..request(line).1 };
@@ -191,4 +207,10 @@ impl Caller {
 pub fn column(page: &Value, field: &str) -> Vec<String> {
     let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
     page["items"].as_array().unwrap().iter().map(|item| text(&item[field])).collect()
+}
+
+/// Moves the clock on to an authenticator's next code, and answers with it.
+pub fn next_code(key: &str, clock: &Clock) -> String {
+    clock.advance(30_000);
+    campuscore_testbed::totp_code(key, clock.now())
 }

@@ -11,6 +11,7 @@ pub fn table() -> AnyView {
         Column::new("Slug").minor(),
         Column::new("Groups claim"),
         Column::new("Default role"),
+        Column::new("Console sign-in"),
         Column::ACTIONS,
     ];
     view! {
@@ -42,5 +43,12 @@ fn row(provider: Provider) -> Row {
         if provider.claims.groups.is_empty() { muted("Role sync is off") } else { mono(&provider.claims.groups) };
     let default_role =
         provider.default_role.as_ref().map_or_else(|| muted("None"), |role| badge(Tone::Accent, &role.name));
-    Row::new(vec![strong(name), mono(slug), groups, default_role, actions.into_any()])
+    Row::new(vec![
+        strong(name),
+        mono(slug),
+        groups,
+        default_role,
+        crate::views::sso::button(&provider),
+        actions.into_any(),
+    ])
 }

@@ -101,6 +101,10 @@ fn actions(person: &Person) -> AnyView {
     .destructive(format!("You get a one-time code with which {name} sets a password, in place of any that they have."));
     let ending = Write::new(EndPersonSignIns { user: user.clone() }, format!("{name} is signed out."))
         .destructive(format!("{name} is signed out of the console on every computer."));
+    let reset = Write::new(ResetPersonMfa { user: user.clone() }, format!("Reset the authenticator of {name}."))
+        .destructive(format!(
+            "{name} is signed out, and loses any authenticator and recovery codes. Be sure that it is they who asked."
+        ));
     let body = PersonPatch { is_active: Some(!person.is_active), ..PersonPatch::default() };
     let (verb, effect) = match person.is_active {
         true => ("Deactivate", format!("{name} can no longer sign in or reach anything. Their roles are kept.")),
@@ -113,6 +117,7 @@ fn actions(person: &Person) -> AnyView {
             <Button label="Edit" refusal=rights.refusal(Can::Edit) press=opens(person, forms::edit) />
             {button("Invite", Can::Invite, format!("Invite {name}?"), invitation)}
             {button("End sign-ins", Can::Invite, format!("End the sign-ins of {name}?"), ending)}
+            {button("Reset MFA", Can::Invite, format!("Reset the authenticator of {name}?"), reset)}
             {button(verb, Can::Deactivate, format!("{verb} {name}?"), activation)}
         </div>
     }

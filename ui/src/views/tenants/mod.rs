@@ -66,13 +66,14 @@ fn create() -> AnyView {
 fn edit(tenant: Tenant) -> AnyView {
     let title = format!("Edit {}", tenant.name);
     let (name, cap) = (RwSignal::new(tenant.name.clone()), RwSignal::new(tenant.max_admins.to_string()));
-    let suspended = RwSignal::new(tenant.is_suspended);
+    let [suspended, mfa] = [tenant.is_suspended, tenant.require_mfa].map(RwSignal::new);
     let write = move || {
         let not_whole = |_| Problem::invalid("invalid_number", "Enter a whole number.").in_field("max_admins");
         let body = TenantPatch {
             name: edited(name.get(), &tenant.name),
             is_suspended: edited(suspended.get(), &tenant.is_suspended),
             max_admins: edited(cap.get().trim().parse().map_err(not_whole)?, &tenant.max_admins),
+            require_mfa: edited(mfa.get(), &tenant.require_mfa),
         };
         let suspends = body.is_suspended == Some(true);
         let write = Write::new(UpdateTenant { body }, format!("Saved {}.", name.get()));
@@ -85,6 +86,8 @@ fn edit(tenant: Tenant) -> AnyView {
             <TextField label="Name" name="name" value=name />
             <TextField label="Admin cap" name="max_admins" kind="number" value=cap
                 hint="The most institution admins that it may have, over all its campuses." />
+            <CheckField label="Admins need an authenticator" name="require_mfa" value=mfa
+                hint="Institution and campus admins must set one up before anything else works." />
             <CheckField label="Suspended" name="is_suspended" value=suspended hint="Its data is kept, and nobody gets in." />
         </WriteForm>
     }

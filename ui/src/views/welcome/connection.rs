@@ -2,7 +2,6 @@
 
 use campuscore_shared::desktop::{Connection, PickedFile, RemoveConnection, SaveConnection, TestConnection};
 
-use super::Attempt;
 use crate::{bridge::ask, prelude::*};
 
 pub fn form(before: Option<Connection>) -> AnyView {

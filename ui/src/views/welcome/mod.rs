@@ -2,6 +2,7 @@
 
 mod connection;
 mod sign_in;
+mod sso;
 
 use campuscore_shared::{
     auth::Capacity,
@@ -9,7 +10,7 @@ use campuscore_shared::{
 };
 
 pub use self::sign_in::SignInForm;
-use crate::{prelude::*, write::failure};
+use crate::prelude::*;
 
 pub struct AboutPersona {
     pub persona: Persona,
@@ -140,44 +141,5 @@ pub fn Gate(children: Children) -> impl IntoView {
                 {children()}
             </div>
         </main>
-    }
-}
-
-/// A command to the desktop core that a form waits for.
-#[derive(Clone, Copy)]
-struct Attempt {
-    faults: Faults,
-    busy: RwSignal<bool>,
-}
-
-impl Attempt {
-    fn new() -> Self {
-        Self { faults: Faults::provide(), busy: RwSignal::new(false) }
-    }
-
-    fn run(self, work: impl Future<Output = Result<(), Problem>> + 'static) {
-        if self.busy.get_untracked() {
-            return;
-        }
-        self.busy.set(true);
-        self.faults.problem.set(None);
-        spawn_local(async move {
-            self.faults.problem.try_set(work.await.err());
-            self.busy.try_set(false);
-        });
-    }
-
-    fn failure(self) -> AnyView {
-        (move || self.faults.unclaimed().map(failure)).into_any()
-    }
-
-    fn submit_button(self, label: &'static str) -> AnyView {
-        view! {
-            <button type="submit" class="button primary" aria-disabled=move || self.busy.get().then_some("true")>
-                {move || self.busy.get().then(|| view! { <span class="spinner"></span> })}
-                {label}
-            </button>
-        }
-        .into_any()
     }
 }

@@ -1,14 +1,15 @@
-//! Signing in, with a password or an invitation code.
+//! Signing in, with a password, an invitation code or the browser, and then any authenticator code.
 
 use campuscore_shared::{
     Secret,
-    auth::{Acceptance, Credentials, MIN_PASSWORD_CHARS, Me},
+    auth::{Acceptance, Credentials, Me},
     desktop::{self, Proof},
     problem::code,
+    sso::SsoProof,
 };
 
-use super::Attempt;
-use crate::{bridge::ask, prelude::*, session::AllConnections};
+use super::sso::Providers;
+use crate::{bridge::ask, prelude::*, session::AllConnections, views::account::NewPassword};
 
 #[component]
 pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callback<Me>) -> impl IntoView {
@@ -21,33 +22,50 @@ pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callb
     attempt.faults.problem.set(failure.filter(|problem| problem.code == code::KEYCHAIN_UNAVAILABLE));
     let connection = StoredValue::new(connection);
     let email = RwSignal::new(saved.and_then(|saved| saved.email).unwrap_or_default());
-    let [password, repeated, invitation, tenant] = [(); 4].map(|()| RwSignal::new(String::new()));
-    let (invited, remember) = (RwSignal::new(false), RwSignal::new(true));
-    let tenants = RwSignal::new(Vec::<Named>::new());
+    let [password, invitation, tenant, digits] = [(); 4].map(|()| RwSignal::new(String::new()));
+    let [invited, remember, waiting] = [false, true, false].map(RwSignal::new);
+    let (tenants, new_password) = (RwSignal::new(Vec::<Named>::new()), NewPassword::default());
+    // The proof that was last sent, and the one that the server took but wants a code with.
+    let (last, wants_code) = (StoredValue::new(None::<Proof>), RwSignal::new(None::<Proof>));
 
-    let proof = move || {
-        let secret = Secret::new(password.get());
-        if !invited.get() {
-            let email = email.get().trim().to_owned();
-            return Ok(Proof::Password(Credentials { email, password: secret, tenant: filled(tenant) }));
-        }
-        if repeated.get() != password.get() {
-            return Err(Problem::invalid("passwords_differ", "The two passwords differ.").in_field("repeated"));
-        }
-        Ok(Proof::Invitation(Acceptance { invitation: Secret::new(invitation.get().trim()), password: secret }))
+    let typed = move || {
+        Ok(match (wants_code.get(), invited.get()) {
+            (Some(proof), _) => proof.with_code(Secret::new(digits.get())),
+            (None, true) => {
+                let invitation = Secret::new(invitation.get().trim());
+                Proof::Invitation(Acceptance { invitation, password: new_password.chosen()?, code: None })
+            }
+            (None, false) => {
+                let (email, password) = (email.get().trim().to_owned(), Secret::new(password.get()));
+                Proof::Password(Credentials { email, password, tenant: filled(tenant), code: None })
+            }
+        })
     };
-    let sign_in = move || {
-        let (proof, connection, remember) = (proof(), connection.get_value(), remember.get());
+    let sign_in = move |proof: Result<Proof, Problem>| {
+        let (connection, remember) = (connection.get_value(), remember.get_untracked());
         attempt.run(async move {
-            let outcome = ask(desktop::SignIn { connection, proof: proof?, remember }).await;
-            let me = outcome.inspect_err(|problem| {
-                if let Some(first) = problem.more.choices.first() {
-                    tenant.try_set(first.key.clone());
-                    tenants.try_set(problem.more.choices.clone());
+            let proof = proof?;
+            last.try_set_value(Some(proof.clone()));
+            match ask(desktop::SignIn { connection, proof: proof.clone(), remember }).await {
+                Ok(me) => {
+                    app.refresh().await;
+                    signed_in.try_run(me);
                 }
-            })?;
-            app.refresh().await;
-            signed_in.try_run(me);
+                Err(problem) if problem.code == code::MFA_REQUIRED => {
+                    digits.try_set(String::new());
+                    wants_code.try_set(Some(proof));
+                }
+                Err(problem) => {
+                    if let Some(first) = problem.more.choices.first() {
+                        tenant.try_set(first.key.clone());
+                        tenants.try_set(problem.more.choices.clone());
+                    }
+                    if problem.status == 401 {
+                        wants_code.try_set(None);
+                    }
+                    return Err(problem);
+                }
+            }
             Ok(())
         });
     };
@@ -58,10 +76,21 @@ pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callb
         tenants.set(Vec::new());
     });
 
+    let asks_code = Memo::new(move |_| wants_code.read().is_some());
     let fields = keyed(
-        move || invited.get(),
-        move |invited| match invited {
-            false => view! {
+        move || (asks_code.get(), invited.get()),
+        move |step| match step {
+            (true, _) => {
+                request_animation_frame(focus_code);
+                view! {
+                    <div class="code-step">
+                        <TextField label="Code" name="code" value=digits
+                            hint="The six digits from your authenticator app, or a recovery code." />
+                    </div>
+                }
+                .into_any()
+            }
+            (false, false) => view! {
                 <TextField label="Email" name="email" value=email />
                 <TextField label="Password" name="password" kind="password" value=password />
                 {keyed(move || tenants.get(), move |options| {
@@ -70,11 +99,9 @@ pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callb
                 })}
             }
             .into_any(),
-            true => view! {
+            (false, true) => view! {
                 <TextField label="Invitation code" name="invitation" value=invitation />
-                <TextField label="New password" name="password" kind="password" value=password />
-                <TextField label="Repeat password" name="repeated" kind="password" value=repeated />
-                <p class="hint">{format!("Use at least {MIN_PASSWORD_CHARS} characters.")}</p>
+                {new_password.fields()}
             }
             .into_any(),
         },
@@ -83,28 +110,47 @@ pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callb
         attempt.faults.problem.get().filter(|problem| problem.code == code::KEYCHAIN_UNAVAILABLE)?;
         let press = move || {
             remember.set(false);
-            if password.read().is_empty() { attempt.faults.problem.set(None) } else { sign_in() }
+            last.get_value().map_or_else(|| attempt.faults.problem.set(None), |proof| sign_in(Ok(proof)));
         };
         Some(view! { <Button label="Sign in for this run only" press /> })
     };
     let submit = move |event: leptos::ev::SubmitEvent| {
         event.prevent_default();
-        sign_in();
+        sign_in(typed());
+    };
+    let returned = Callback::new(move |proof: Result<SsoProof, Problem>| sign_in(proof.map(Proof::Sso)));
+    let switch = move |_| {
+        attempt.faults.problem.set(None);
+        if asks_code.get() { wants_code.set(None) } else { invited.set(!invited.get()) }
     };
     view! {
-        <form class="fields" on:submit=submit>
-            {attempt.failure()}
-            {without_keychain}
+        {attempt.failure()}
+        {without_keychain}
+        <div class="fields providers" hidden=move || asks_code.get() || invited.get()>
+            <Providers connection=connection.get_value() waiting returned />
+        </div>
+        <form class="fields" on:submit=submit hidden=waiting>
             {fields}
             <CheckField label="Stay signed in" value=remember hint="Keeps your sign-in in this computer's keychain." />
             {attempt.submit_button("Sign in")}
             <div class="spread">
                 <AllConnections />
-                <button type="button" class="link" on:click=move |_| invited.set(!invited.get())>
-                    {move || if invited.get() { "Use a password" } else { "Use an invitation code" }}
+                <button type="button" class="link" on:click=switch>
+                    {move || match (asks_code.get(), invited.get()) {
+                        (true, _) => "Start again",
+                        (false, true) => "Use a password",
+                        (false, false) => "Use an invitation code",
+                    }}
                 </button>
             </div>
         </form>
     }
     .into_any()
+}
+
+fn focus_code() {
+    use wasm_bindgen::JsCast;
+    if let Ok(Some(input)) = document().query_selector(".code-step input") {
+        _ = input.unchecked_into::<web_sys::HtmlElement>().focus();
+    }
 }

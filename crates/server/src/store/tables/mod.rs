@@ -64,7 +64,7 @@ macro_rules! flat {
     };
 }
 
-flat!(Settings in "settings": slug, name, is_suspended, max_admins);
+flat!(Settings in "settings": slug, name, is_suspended, max_admins, require_mfa);
 flat!(Campus in "campuses": slug, name);
 flat!(Role in "roles": slug, name, description, is_system, is_active);
 flat!(Person in "people": email, name, department);

@@ -1,0 +1,186 @@
+//! A person's own password, authenticator and sign-ins.
+
+use campuscore_policy::{Actor, Ref, ids::UserId, listing, people};
+use campuscore_shared::{
+    Problem, Secret,
+    account::{Account, Enrolment, OwnSignIn, RecoveryCodes},
+    api::*,
+    problem::code,
+};
+
+use crate::{
+    Result,
+    auth::{mfa, passwords, throttle::Limit, totp},
+    commit::Write,
+    http::{Cx, Handle, Reply},
+    store::{Cells, sql},
+};
+
+const TICKET: &str = "enrolment ticket";
+/// Wrong current passwords in a throttle's window.
+const FAILURES: u32 = 5;
+/// A sign-in's id is this much of its token's hash.
+const ID_CHARS: usize = 16;
+
+fn own_user(cx: &Cx) -> Result<UserId> {
+    cx.caller()?.user().ok_or_else(|| Problem::conflict("not_a_sign_in", "A service key has no account."))
+}
+
+async fn own_password(cx: &Cx) -> Result<Option<String>> {
+    let query = sql!("SELECT hash FROM passwords WHERE tenant_id = ? AND user_id = ?", cx.tenant.id, own_user(cx)?);
+    cx.deployment.db.one(query, Cells::take).await
+}
+
+async fn own_sign_ins(cx: &Cx) -> Result<Vec<(String, OwnSignIn)>> {
+    let text = "SELECT hash, method, address, created_at, expires_at FROM sign_ins \
+                WHERE tenant_id = ? AND user_id = ? AND expires_at > ? ORDER BY created_at DESC, hash";
+    let current = &cx.caller()?.token_hash;
+    let read = |row: &mut Cells| {
+        let hash: String = row.take()?;
+        let sign_in = OwnSignIn {
+            id: hash.chars().take(ID_CHARS).collect(),
+            method: row.take()?,
+            address: row.take()?,
+            created_at: row.take()?,
+            expires_at: row.take()?,
+            is_current: hash == *current,
+        };
+        Ok((hash, sign_in))
+    };
+    cx.deployment.db.all(sql!(text, cx.tenant.id, own_user(cx)?, cx.now), read).await
+}
+
+fn new_recovery_codes(cx: &Cx, write: &mut Write, user: UserId) -> RecoveryCodes {
+    RecoveryCodes { recovery_codes: cx.unless_dry_run(mfa::replace_recovery_codes(write, user)).unwrap_or_default() }
+}
+
+impl Handle for GetAccount {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let (tenant, user) = (cx.tenant.id, own_user(cx)?);
+        let left = sql!("SELECT COUNT(*) FROM recovery_codes WHERE tenant_id = ? AND user_id = ?", tenant, user);
+        Ok(Account {
+            has_password: own_password(cx).await?.is_some(),
+            enrolled_at: cx.deployment.authenticator(tenant, user).await?.map(|held| held.enrolled_at),
+            recovery_codes_left: cx.deployment.db.one(left, Cells::take).await?.unwrap_or_default(),
+        })
+    }
+}
+
+impl Handle for ListMySignIns {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let search = listing::Search::new(self.list.q.as_deref());
+        let all = own_sign_ins(cx).await?.into_iter().map(|(_, sign_in)| sign_in);
+        listing::page(
+            all.filter(|it| search.matches(&[it.address.as_deref().unwrap_or_default()])).collect(),
+            &self.list,
+        )
+    }
+}
+
+impl Handle for EndMySignIn {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let found = own_sign_ins(cx).await?.into_iter().find(|(_, sign_in)| sign_in.id == self.id);
+        let (hash, _) = found.ok_or_else(|| Problem::not_found("You have no such sign-in. It may have ended."))?;
+        super::auth::end_sign_in(cx, own_user(cx)?, hash).await
+    }
+}
+
+impl Handle for ChangePassword {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let (tenant, user) = (cx.tenant.id, own_user(cx)?);
+        let none =
+            || Problem::conflict("no_password", "You sign in through your institution, and have no password here.");
+        let wrong =
+            || Problem::invalid(code::BAD_CREDENTIALS, "This is not your password.").in_field("current_password");
+        let old = own_password(cx).await?.ok_or_else(none)?;
+        let limits = [Limit::new(FAILURES, &["password", &tenant.to_string(), &user.0.to_string()])];
+        cx.deployment.count_attempt(&limits).await?;
+        if !passwords::verify(&self.body.current_password, old.clone()).await? {
+            return Err(wrong());
+        }
+        cx.deployment.forgive_attempt(&limits).await?;
+        let new = passwords::hash(&self.body.password).await?;
+        cx.write_only(|write| {
+            let text = "UPDATE passwords SET hash = ? WHERE tenant_id = ? AND user_id = ? AND hash = ?";
+            write.also(sql!(text, new, tenant, user, old).or_else(wrong()));
+            cx.caller()?.end_other_sign_ins(write, user);
+            write.record("password_changed", Some(Ref::user(user)));
+            Ok(())
+        })
+        .await
+    }
+}
+
+impl Handle for StartEnrolment {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let (user, key, home) = (own_user(cx)?, totp::Key::random(), &cx.snapshot.state);
+        let email = home.people.get(user).map(|person| person.email.as_str()).unwrap_or_default();
+        let uri = key.uri(&format!("CampusCore {}", home.tenant().name), email);
+        Ok(Enrolment {
+            secret: key.base32(),
+            qr: totp::qr_rows(&uri)?,
+            uri,
+            ticket: Secret::new(cx.deployment.keys.seal(TICKET, &cx.caller()?.token_hash, key.bytes())?),
+            replaces: cx.deployment.authenticator(cx.tenant.id, user).await?.is_some(),
+        })
+    }
+}
+
+impl Handle for ConfirmEnrolment {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let (user, caller, deployment) = (own_user(cx)?, cx.caller()?, &cx.deployment);
+        let foreign = || Problem::invalid("ticket_invalid", "This key was made for another sign-in. Start again.");
+        let key = deployment.keys.unseal(TICKET, &caller.token_hash, self.body.ticket.expose()).ok_or_else(foreign)?;
+        let key = totp::Key::of(key);
+        let step = key.step_of(&mfa::plain(&self.body.code), deployment.options.clock.now());
+        let step = step.ok_or_else(|| mfa::bad_code("code"))?;
+        let spend = match (deployment.authenticator(cx.tenant.id, user).await?, &self.body.current_code) {
+            (Some(held), Some(code)) => Some(deployment.check_code(&held, code, "current_code").await?),
+            (Some(_), None) => return Err(mfa::code_required().in_field("current_code")),
+            (None, _) => None,
+        };
+        cx.write_plain(|write| {
+            if let Some(spend) = spend {
+                write.also(spend);
+                mfa::remove(write, user);
+            }
+            deployment.enrol(write, user, &key, step)?;
+            write.also(sql!("UPDATE sign_ins SET has_second_factor = 1 WHERE hash = ?", caller.token_hash));
+            caller.end_other_sign_ins(write, user);
+            write.record("mfa_enrolled", Some(Ref::user(user)));
+            Ok(new_recovery_codes(cx, write, user))
+        })
+        .await
+    }
+}
+
+impl Handle for ReplaceRecoveryCodes {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let user = own_user(cx)?;
+        let held = cx.deployment.authenticator(cx.tenant.id, user).await?;
+        let held = held.ok_or_else(|| Problem::conflict("not_enrolled", "Set up an authenticator first."))?;
+        let spend = cx.deployment.check_code(&held, &self.body.code, "code").await?;
+        cx.write_plain(|write| {
+            write.also(spend);
+            write.record("recovery_codes_replaced", Some(Ref::user(user)));
+            Ok(new_recovery_codes(cx, write, user))
+        })
+        .await
+    }
+}
+
+impl Handle for ResetPersonMfa {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write_only(|write| {
+            let user = people::open(write, &self.user)?.id;
+            // Otherwise a stolen sign-in could swap the authenticator without knowing a code.
+            if write.authority().actor == Actor::User(user) {
+                let detail = "Replace your own authenticator under Account, or ask another admin to reset it.";
+                return Err(Problem::conflict("own_mfa", detail));
+            }
+            mfa::reset(write, user);
+            Ok(())
+        })
+        .await
+    }
+}

@@ -1,0 +1,184 @@
+//! Signing in through an identity provider, and setting that up.
+
+use std::sync::Arc;
+
+use campuscore_policy::{
+    Entity,
+    ids::{ProviderId, UserId},
+    providers::Provider,
+};
+use campuscore_shared::{
+    Problem,
+    account::SignInMethod,
+    api::*,
+    sso::{FLOW_LASTS, SsoFlow, SsoOffer, SsoProof},
+};
+
+use super::auth::{admit, refuse_dry_run};
+use crate::{
+    Result,
+    auth::{throttle::Limit, tokens},
+    commit::Write,
+    deployment::Tenant,
+    http::{Cx, Handle, Reply},
+    sso::{
+        clients::Registration,
+        protocol::{self, Flow},
+    },
+    store::{Cells, sql},
+};
+
+/// Sign-ins begun and not finished from one address, in a throttle's window. Each costs requests to a provider.
+const UNFINISHED: u32 = 100;
+
+async fn registration(cx: &Cx, slug: &str) -> Result<Registration> {
+    Registration::load(&cx.deployment.db, cx.tenant.id, cx.viewer().find::<Provider>(slug)?.id).await
+}
+
+/// Replaces or removes the registration that was read, if the caller has its current version.
+fn rewrite(write: &mut Write, slug: &str, old: &Registration, new: Option<&Registration>) -> Result<()> {
+    let provider = write.viewer().find::<Provider>(slug)?.reference();
+    write.expect_version(provider, old.view().etag)?;
+    let fields = new.map(|new| new.differences(old));
+    if fields.as_ref().map_or(!old.exists(), Vec::is_empty) {
+        return Ok(());
+    }
+    if old.exists() {
+        old.delete(write);
+    }
+    let Some(new) = new else {
+        write.record("oidc_client_deleted", Some(provider));
+        return Ok(());
+    };
+    if old.exists() && old.issuer != new.issuer {
+        write.remark("People stay linked by subject: whoever has the same subject at the new issuer signs in as them.");
+    }
+    new.insert(write);
+    write.record("oidc_client_updated", Some(provider)).note("fields", fields).note("issuer", &new.issuer);
+    Ok(())
+}
+
+impl Handle for GetOidcClient {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        Ok(registration(cx, &self.slug).await?.view())
+    }
+}
+
+impl Handle for PutOidcClient {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let old = registration(cx, &self.slug).await?;
+        let new = old.edited(&cx.deployment.keys, &self.body)?;
+        if self.body.check_issuer {
+            let unusable = |problem: Problem| Problem::invalid(&problem.code, problem.detail).in_field("issuer");
+            protocol::discover(&new).await.map_err(unusable)?;
+        }
+        let shown = if new.differences(&old).is_empty() { old.view() } else { new.view() };
+        cx.write_plain(|write| rewrite(write, &self.slug, &old, Some(&new)).map(|()| shown)).await
+    }
+}
+
+impl Handle for DeleteOidcClient {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let old = registration(cx, &self.slug).await?;
+        cx.write_only(|write| rewrite(write, &self.slug, &old, None)).await
+    }
+}
+
+/// The tenant that is named, or else the only one.
+fn institution(cx: &Cx, slug: Option<&str>) -> Option<Arc<Tenant>> {
+    match (slug, cx.deployment.tenants().as_slice()) {
+        (Some(slug), _) => cx.deployment.tenant(&slug.trim().to_ascii_lowercase()).ok(),
+        (None, [only]) => Some(only.clone()),
+        (None, _) => None,
+    }
+}
+
+async fn on_offer(cx: &Cx, tenant: &Tenant) -> Result<Vec<Arc<Provider>>> {
+    let query = sql!("SELECT provider_id FROM oidc_clients WHERE tenant_id = ? ORDER BY provider_id", tenant.id);
+    let ids: Vec<ProviderId> = cx.deployment.db.all(query, Cells::take).await?;
+    let snapshot = cx.deployment.snapshot(tenant).await?;
+    Ok(ids.into_iter().filter_map(|id| snapshot.state.providers.get(id).cloned()).collect())
+}
+
+impl Handle for GetSsoOffer {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        // An unknown tenant answers as one without providers does.
+        let providers = match institution(cx, self.query.tenant.as_deref()) {
+            Some(tenant) => on_offer(cx, &tenant).await?.iter().map(|provider| provider.named()).collect(),
+            None => Vec::new(),
+        };
+        let any = cx.deployment.db.one(sql!("SELECT tenant_id FROM oidc_clients LIMIT 1"), |_| Ok(())).await?;
+        Ok(SsoOffer { needs_tenant: any.is_some() && cx.deployment.tenants().len() > 1, providers })
+    }
+}
+
+fn unfinished(cx: &Cx) -> [Limit; 1] {
+    [Limit::new(UNFINISHED, &["sso", &format!("{:?}", cx.address)])]
+}
+
+impl Handle for StartSso {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let deployment = &cx.deployment;
+        deployment.count_attempt(&unfinished(cx)).await?;
+        let missing = || Problem::not_found("This institution has no such way to sign in.");
+        let tenant = institution(cx, self.body.tenant.as_deref()).ok_or_else(missing)?;
+        let provider = on_offer(cx, &tenant).await?.into_iter().find(|provider| provider.slug == self.body.provider);
+        let provider = provider.ok_or_else(missing)?.id;
+        let registration = Registration::load(&deployment.db, tenant.id, provider).await?;
+        let (secret, port) = (tokens::generate(tokens::SSO_FLOW), self.body.port);
+        let flow = Flow { keys: &deployment.keys, registration: &registration, secret: &secret, port };
+        let url = flow.authorization_url().await?.into();
+        let insert = sql!(
+            "INSERT INTO sso_flows (hash, tenant_id, provider_id, port, expires_at, has_returned) \
+             SELECT ?, tenant_id, provider_id, ?, ?, 0 FROM oidc_clients \
+             WHERE tenant_id = ? AND provider_id = ? AND issuer = ?",
+            tokens::hash(secret.expose()),
+            u32::from(port),
+            cx.now + FLOW_LASTS,
+            tenant.id,
+            provider,
+            registration.issuer,
+        );
+        deployment.db.write(vec![insert.or_else(missing())]).await?;
+        Ok(SsoFlow { url, flow: secret })
+    }
+}
+
+fn flow_ended() -> Problem {
+    Problem::new(401, "sso_expired", "This sign-in has expired, or was used already. Start again.")
+}
+
+/// The person whom the provider vouches for. The exchange happens once; a later call only brings their code.
+async fn vouched_for(cx: &Cx, proof: &SsoProof, hash: String) -> Result<(Arc<Tenant>, UserId)> {
+    let deployment = &cx.deployment;
+    let text = "UPDATE sso_flows SET has_returned = 1 WHERE hash = ? AND expires_at > ? AND has_returned = 0 \
+                RETURNING tenant_id, provider_id, port";
+    let read = |row: &mut Cells| Ok((row.take()?, row.take()?, row.take::<u32>()?));
+    let Some((tenant, provider, port)) = deployment.db.write_returning(sql!(text, hash, cx.now), read).await? else {
+        let text = "SELECT tenant_id, user_id FROM sso_flows WHERE hash = ? AND expires_at > ? AND user_id IS NOT NULL";
+        let found = deployment.db.one(sql!(text, hash, cx.now), |row| Ok((row.take()?, row.take()?))).await?;
+        let (tenant, user) = found.ok_or_else(flow_ended)?;
+        return Ok((deployment.tenant_by_id(tenant)?, user));
+    };
+    let registration = Registration::load(&deployment.db, tenant, provider).await?;
+    let tenant = deployment.tenant_by_id(tenant)?;
+    let provider = deployment.snapshot(&tenant).await?.state.providers.get(provider).cloned();
+    let provider = provider.filter(|_| registration.exists()).ok_or_else(flow_ended)?;
+    let flow = Flow { keys: &deployment.keys, registration: &registration, secret: &proof.flow, port: port as u16 };
+    let names = &provider.claims;
+    let claims = flow.claims(&proof.callback, &[&names.groups, &names.email, &names.external_id]).await?;
+    let user = deployment.login(&tenant, &provider.slug, &claims).await?;
+    deployment.db.write(vec![sql!("UPDATE sso_flows SET user_id = ? WHERE hash = ?", user, hash)]).await?;
+    deployment.forgive_attempt(&unfinished(cx)).await?;
+    Ok((tenant, user))
+}
+
+impl Handle for FinishSso {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        refuse_dry_run(cx)?;
+        let hash = tokens::hash(self.body.flow.expose());
+        let (tenant, user) = vouched_for(cx, &self.body, hash.clone()).await?;
+        let spend = sql!("DELETE FROM sso_flows WHERE hash = ?", hash).or_else(flow_ended());
+        admit(cx, &tenant, user, SignInMethod::Sso, self.body.code.as_ref(), |write| write.also(spend)).await
+    }
+}

@@ -1,0 +1,137 @@
+//! The second factor: who needs one, and spending its codes.
+
+use campuscore_policy::{Authority, State, ids::UserId};
+use campuscore_shared::{Problem, Secret, Timestamp, auth::Capacity, problem::code};
+
+use super::{throttle::Limit, tokens, totp};
+use crate::{
+    Deployment, Result,
+    commit::Write,
+    deployment::TenantId,
+    sample,
+    store::{Sql, sql},
+};
+
+const PURPOSE: &str = "authenticator key";
+/// Wrong codes for one person in a throttle's window, from anywhere: only someone past the first factor can try.
+const FAILURES: u32 = 5;
+const RECOVERY_CODES: usize = 10;
+
+pub struct Authenticator {
+    tenant: TenantId,
+    user: UserId,
+    sealed_secret: String,
+    last_step: u64,
+    pub enrolled_at: Timestamp,
+}
+
+fn identity(tenant: TenantId, user: UserId) -> String {
+    format!("{tenant}/{}", user.0)
+}
+
+/// A code without the spaces, dashes and capitals that typing and pasting add.
+pub fn plain(code: &Secret) -> String {
+    code.expose().chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_ascii_lowercase()
+}
+
+/// A recovery code has 80 random bits, so a fast hash is enough once it is salted with its owner.
+fn recovery_hash(tenant: TenantId, user: UserId, code: &Secret) -> String {
+    tokens::hash(&format!("{}/{}", identity(tenant, user), plain(code)))
+}
+
+pub fn code_required() -> Problem {
+    Problem::new(401, code::MFA_REQUIRED, "Enter the code from your authenticator app, or a recovery code.")
+}
+
+pub fn bad_code(field: &str) -> Problem {
+    Problem::invalid(code::BAD_CODE, "This code is wrong, or has been used. Wait for the next one, and try again.")
+        .in_field(field)
+}
+
+impl Deployment {
+    /// Whether this person may do nothing without a second factor. `home` is the platform, for a superuser.
+    pub(crate) fn requires_mfa(&self, home: &State, user: UserId, authority: &Authority) -> bool {
+        use Capacity::*;
+        home.tenant().require_mfa
+            && matches!(authority.capacity(), Superuser | Support | InstitutionAdmin | CampusAdmin)
+            && !(self.options.is_sample && sample::is_demo_account(home, user))
+    }
+
+    pub(crate) async fn authenticator(&self, tenant: TenantId, user: UserId) -> Result<Option<Authenticator>> {
+        let text =
+            "SELECT sealed_secret, last_step, enrolled_at FROM authenticators WHERE tenant_id = ? AND user_id = ?";
+        let read = |row: &mut crate::store::Cells| {
+            let (sealed_secret, last_step, enrolled_at) = (row.take()?, row.take()?, row.take()?);
+            Ok(Authenticator { tenant, user, sealed_secret, last_step, enrolled_at })
+        };
+        self.db.one(sql!(text, tenant, user), read).await
+    }
+
+    /// Checks a code, and answers with the statement that spends it. That fails its transaction if another request
+    /// has spent the code meanwhile.
+    pub(crate) async fn check_code(&self, held: &Authenticator, code: &Secret, field: &str) -> Result<Sql> {
+        let (tenant, user, digits) = (held.tenant, held.user, plain(code));
+        let limits = [Limit::new(FAILURES, &["code", &identity(tenant, user)])];
+        self.count_attempt(&limits).await?;
+        let spend = if digits.len() == totp::DIGITS {
+            let key = totp::Key::of(self.keys.unseal_stored(PURPOSE, &identity(tenant, user), &held.sealed_secret)?);
+            let text = "UPDATE authenticators SET last_step = ? \
+                        WHERE tenant_id = ? AND user_id = ? AND sealed_secret = ? AND last_step < ?";
+            let step = key.step_of(&digits, self.options.clock.now()).filter(|step| *step > held.last_step);
+            step.map(|step| sql!(text, step, tenant, user, held.sealed_secret, step))
+        } else {
+            let rows = "FROM recovery_codes WHERE tenant_id = ? AND user_id = ? AND hash = ?";
+            let statement = |verb| sql!(format!("{verb} {rows}"), tenant, user, recovery_hash(tenant, user, code));
+            self.db.one(statement("SELECT hash"), |_| Ok(())).await?.map(|()| statement("DELETE"))
+        };
+        let spend = spend.ok_or_else(|| bad_code(field))?;
+        self.forgive_attempt(&limits).await?;
+        Ok(spend.or_else(bad_code(field)))
+    }
+
+    /// Stores an authenticator, whose code for `step` has just been used.
+    pub(crate) fn enrol(&self, write: &mut Write, user: UserId, key: &totp::Key, step: u64) -> Result<()> {
+        let tenant = write.tenant_id();
+        let insert = sql!(
+            "INSERT INTO authenticators (tenant_id, user_id, sealed_secret, last_step, enrolled_at) \
+             VALUES (?, ?, ?, ?, ?) ON CONFLICT DO NOTHING",
+            tenant,
+            user,
+            self.keys.seal(PURPOSE, &identity(tenant, user), key.bytes())?,
+            step,
+            write.now(),
+        );
+        write.also(insert.or_else(Problem::conflict("already_enrolled", "An authenticator has just been set up.")));
+        Ok(())
+    }
+}
+
+/// Fails its transaction if the person has enrolled since it was found that they had not.
+pub fn still_unenrolled(tenant: TenantId, user: UserId) -> Sql {
+    let text = "UPDATE users SET is_active = is_active WHERE tenant_id = ? AND id = ? AND NOT EXISTS \
+                (SELECT 1 FROM authenticators WHERE tenant_id = users.tenant_id AND user_id = users.id)";
+    sql!(text, tenant, user).or_else(code_required())
+}
+
+/// Removes the authenticator, and its recovery codes with it.
+pub fn remove(write: &mut Write, user: UserId) {
+    write.also(sql!("DELETE FROM authenticators WHERE tenant_id = ? AND user_id = ?", write.tenant_id(), user));
+}
+
+/// For someone who has lost both their authenticator and their recovery codes.
+pub fn reset(write: &mut Write, user: UserId) {
+    remove(write, user);
+    write.end_sign_ins_of(user);
+    write.record("mfa_reset", Some(campuscore_policy::Ref::user(user)));
+}
+
+pub fn replace_recovery_codes(write: &mut Write, user: UserId) -> Vec<Secret> {
+    let tenant = write.tenant_id();
+    let codes = [(); RECOVERY_CODES].map(|()| Secret::new([4; 4].map(tokens::random_text).join("-")));
+    write.also(sql!("DELETE FROM recovery_codes WHERE tenant_id = ? AND user_id = ?", tenant, user));
+    for code in &codes {
+        let text = "INSERT INTO recovery_codes (tenant_id, user_id, hash) VALUES (?, ?, ?)";
+        write.also(sql!(text, tenant, user, recovery_hash(tenant, user, code)));
+    }
+    codes.into()
+}

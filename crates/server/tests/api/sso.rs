@@ -1,0 +1,173 @@
+//! Signing in through a real OpenID provider.
+
+use axum::{Router, response::Redirect, routing::get};
+use campuscore_shared::{Problem, sso::FLOW_LASTS};
+use campuscore_testbed::IdentityProvider;
+use futures_util::future::join_all;
+use serde_json::{Value, json};
+
+use crate::world::*;
+
+const PUT: &str = "PUT T/providers/campus-idp/oidc";
+const FINISH: &str = "POST /api/v1/sso/finish";
+const EMAIL: &str = "noor.example@example.edu";
+
+struct Scene {
+    world: World,
+    idp: IdentityProvider,
+}
+
+impl Scene {
+    async fn new() -> Self {
+        let idp = IdentityProvider::start(json!({"sub": "u-1", "email": EMAIL, "groups": ["sso-records"]}));
+        let world = World::new().await;
+        let admin = world.northfield("admin");
+        admin.ok(PUT, json!(idp.settings())).await;
+        let mapping = json!({"provider": "campus-idp", "group": "sso-records", "role": "registrar", "reach": "all"});
+        admin.ok("POST T/mappings", mapping).await;
+        Self { world, idp }
+    }
+
+    /// Goes to the provider and back, with the address passed through `edit`.
+    async fn browse_with(&self, edit: fn(&str) -> String) -> Value {
+        let body = json!({"tenant": "northfield", "provider": "campus-idp", "port": 50000});
+        let started = self.world.anonymous().ok("POST /api/v1/sso/start", body).await;
+        json!({"flow": started["flow"], "callback": self.idp.visit(&edit(started["url"].as_str().unwrap()))})
+    }
+
+    async fn browse(&self) -> Value {
+        self.browse_with(str::to_owned).await
+    }
+
+    async fn sign_in(&self) -> Result<Value, Problem> {
+        self.world.anonymous().send(FINISH, self.browse().await).await
+    }
+
+    async fn refuses(&self, proof: Value, code: &str, words: &str) {
+        let problem = self.world.anonymous().refused(FINISH, proof, 401, code).await;
+        assert!(problem.detail.contains(words), "{problem:?}");
+    }
+}
+
+#[tokio::test]
+async fn groups_come_from_the_token_or_else_from_userinfo_for_the_same_subject() {
+    let scene = Scene::new().await;
+    // Userinfo would now fail, so this also shows that it is not asked without need.
+    scene.idp.set("/userinfoSubject", "u-2");
+    assert_eq!(scene.sign_in().await.unwrap()["me"]["capacity"], "registrar");
+    scene.idp.set("/userinfoOnly", true);
+    assert_eq!(scene.sign_in().await.unwrap_err().code, "provider_failed");
+
+    scene.idp.set("/userinfoSubject", "");
+    scene.idp.set("/claims/groups", json!(["sso-other"]));
+    let me = scene.sign_in().await.unwrap()["me"].take();
+    assert_eq!((&me["email"], &me["capacity"]), (&json!(EMAIL), &json!("member")));
+    let events = format!("{:?}", scene.world.sample.deployment().events_of("northfield").await.unwrap());
+    assert!(events.contains("oidc_client_updated") && !events.contains(EMAIL) && !events.contains("sso-records"));
+}
+
+#[tokio::test]
+async fn a_rotated_key_works_at_once_and_an_unpublished_one_never() {
+    let scene = Scene::new().await;
+    scene.sign_in().await.unwrap();
+    scene.idp.set("/signingKey", 2);
+    scene.refuses(scene.browse().await, "sso_refused", "Signature").await;
+    scene.idp.set("/publishedKey", 2);
+    scene.sign_in().await.unwrap();
+}
+
+#[tokio::test]
+async fn an_answer_counts_only_for_its_own_flow_once_and_in_time() {
+    let scene = Scene::new().await;
+    scene.refuses(scene.browse_with(|url| url.replace("state=", "state=x")).await, "sso_refused", "state").await;
+    scene.refuses(scene.browse_with(|url| url.replace("nonce=", "nonce=x")).await, "sso_refused", "nonce").await;
+    let edited = |mut proof: Value, edit: &dyn Fn(&str) -> String| {
+        proof["callback"] = edit(proof["callback"].as_str().unwrap()).into();
+        proof
+    };
+    scene.refuses(edited(scene.browse().await, &|it| it.replace("iss=", "iss=x")), "sso_refused", "issuer").await;
+    let denied = edited(scene.browse().await, &|it| it.replace("code=", "error=access_denied&x="));
+    scene.refuses(denied, "sso_refused", "access_denied").await;
+
+    // Another flow's code fails the provider's PKCE check.
+    let other = scene.browse().await;
+    let code = other["callback"].as_str().unwrap().split('&').find(|pair| pair.starts_with("code=")).unwrap();
+    scene.refuses(edited(scene.browse().await, &|it| format!("{it}&{code}")), "sso_refused", "invalid_grant").await;
+
+    let (proof, visitor) = (scene.browse().await, scene.world.anonymous());
+    let outcomes = join_all([(); 3].map(|()| visitor.send(FINISH, proof.clone()))).await;
+    assert_eq!(outcomes.iter().flatten().count(), 1, "{outcomes:?}");
+    scene.refuses(proof, "sso_expired", "used").await;
+    let late = scene.browse().await;
+    scene.world.sample.clock().advance(FLOW_LASTS);
+    scene.refuses(late, "sso_expired", "expired").await;
+}
+
+#[tokio::test]
+async fn an_enrolled_person_gives_a_code_and_the_flow_outlasts_a_restart() {
+    let scene = Scene::new().await;
+    let person = scene.world.anonymous().with_token(scene.sign_in().await.unwrap()["token"].as_str().unwrap());
+    let (_, recovery) = person.enrol(scene.world.sample.clock()).await;
+    let mut proof = scene.browse().await;
+    let scene = Scene { world: scene.world.restart().await, ..scene };
+    scene.refuses(proof.clone(), "mfa_required", "authenticator").await;
+    proof["code"] = "guess".into();
+    scene.world.anonymous().refused(FINISH, proof.clone(), 422, "bad_code").await;
+    proof["code"] = recovery[0].as_str().into();
+    scene.world.anonymous().ok(FINISH, proof.clone()).await;
+
+    let mut proof = scene.browse().await;
+    scene.refuses(proof.clone(), "mfa_required", "authenticator").await;
+    scene.world.northfield("admin").ok(&format!("DELETE T/users/{EMAIL}/sign-ins"), ()).await;
+    proof["code"] = recovery[1].as_str().into();
+    scene.refuses(proof, "sso_expired", "Start again").await;
+}
+
+#[tokio::test]
+async fn the_client_secret_is_kept_but_never_shown_and_goes_with_its_provider() {
+    let scene = Scene::new().await;
+    let (admin, visitor) = (scene.world.northfield("admin"), scene.world.anonymous());
+    let before = admin.get("T/providers/campus-idp/oidc").await;
+    let edit = json!({"issuer": scene.idp.issuer, "client_id": "console", "scopes": "profile email"});
+    let saved = admin.if_match(&before).ok(PUT, edit.clone()).await;
+    admin.if_match(&before).refused(PUT, edit, 412, "stale").await;
+    assert!(saved["has_secret"] == true && !format!("{before}{saved}").contains(IdentityProvider::CLIENT_SECRET));
+    assert!(scene.world.stores(&scene.idp.issuer) && !scene.world.stores(IdentityProvider::CLIENT_SECRET));
+    scene.sign_in().await.unwrap();
+    admin
+        .refused(PUT, json!({"issuer": "https://idp.example.edu", "client_id": "console"}), 422, "secret_required")
+        .await;
+
+    let nothing = json!({"needs_tenant": true, "providers": []});
+    for query in ["", "?tenant=lakeside", "?tenant=nowhere"] {
+        assert_eq!(visitor.get(&format!("/api/v1/sso{query}")).await, nothing);
+    }
+    assert_eq!(visitor.get("/api/v1/sso?tenant=Northfield").await["providers"][0]["name"], "Campus IdP");
+
+    let under_way = scene.browse().await;
+    admin.ok("DELETE T/providers/campus-idp", ()).await;
+    scene.refuses(under_way, "sso_expired", "Start again").await;
+    assert_eq!(visitor.get("/api/v1/sso").await["needs_tenant"], false);
+}
+
+#[tokio::test]
+async fn an_unusable_issuer_is_refused_with_the_cause() {
+    let world = World::new().await;
+    let admin = world.northfield("admin");
+    for issuer in ["http://idp.example.edu", "idp", "https://a:b@idp.example.edu", "https://example.edu/.well-known/x"]
+    {
+        admin.refused(PUT, json!({"issuer": issuer, "client_id": "console"}), 422, "invalid_issuer").await;
+    }
+    let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let address = listener.local_addr().unwrap();
+    let router = Router::new()
+        .route("/moved/{*rest}", get(async || Redirect::temporary("/huge/x")))
+        .route("/huge/{*rest}", get(async || " ".repeat(1_000_001)));
+    tokio::spawn(axum::serve(listener, router).into_future());
+    for (path, cause) in [("moved", "redirect"), ("huge", "larger than 1 MB"), ("absent", "404")] {
+        let body = json!({"issuer": format!("http://{address}/{path}"), "client_id": "console", "check_issuer": true});
+        let problem = admin.refused(PUT, body, 422, "provider_failed").await;
+        assert!(problem.detail.contains(cause), "{problem:?}");
+    }
+    assert_eq!(admin.get("T/providers/campus-idp/oidc").await["is_configured"], false);
+}
