@@ -17,6 +17,9 @@ pub enum Action {
     ManagePeople,
     ReadFolders,
     ScopeFolders,
+    ReviewFolders,
+    ManageReviews,
+    Undo,
     ReadAudit,
     ReadSupport,
     ManageCredentials,
@@ -63,6 +66,8 @@ pub enum Can {
     Deactivate,
     #[serde(rename = "can_invite")]
     Invite,
+    #[serde(rename = "can_decide")]
+    Decide,
 }
 
 /// What the caller may do to an object, and the version to send as `If-Match` when doing it.

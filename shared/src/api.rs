@@ -10,11 +10,13 @@ use crate::{
     checks::*,
     endpoint::{Policy::*, *},
     features::*,
+    findings::*,
     folders::*,
     imports::*,
     mappings::*,
     people::*,
     providers::*,
+    reviews::*,
     roles::*,
     service_keys::*,
     sso::*,
@@ -186,6 +188,10 @@ endpoints! { $
     GetFolder: Get "T/folders/{key}" (key) -> Folder, Reads, Needs(ReadFolders);
     /// Who can read a folder, and why.
     ListReaders: Get "T/folders/{key}/readers" (key) list(ListQuery) -> Readers, Reads, Needs(ReadFolders);
+    /// The five rules in order for one person, and which decided.
+    ExplainAccess: Get "T/folders/{key}/readers/{user}" (key, user) -> Explanation, Reads, Needs(ReadFolders);
+    /// Edit the scope or the owner of many folders.
+    EditFolders: Post "T/folder-edits" () body(BulkAccess) -> Saved<Nothing>, Writes, Needs(ScopeFolders);
     /// Add a folder that only its owner can read.
     CreateFolder: Post "T/folders" () body(NewFolder) -> Saved<Folder>, Writes, Needs(ScopeFolders);
     /// Rename a folder, move it to another campus, or transfer it.
@@ -199,6 +205,31 @@ endpoints! { $
     ImportFolders: Post "T/folders/import" () body(Upload) -> Saved<ImportSummary>, Writes, Needs(ScopeFolders);
     /// Every pair of a folder and a reader within the caller's reach, as CSV.
     GetAccessReport: Get "T/access-report" () -> Download, Reads, Needs(ReadFolders);
+
+    /// Folders within the caller's reach, as CSV that imports again.
+    ExportFolders: Get "T/exports/folders" () -> Download, Reads, Needs(ReadFolders);
+    /// People within the caller's reach and their roles by hand, as CSV that imports again.
+    ExportPeople: Get "T/exports/users" () -> Download, Reads, Needs(ReadPeople);
+    /// Access that deserves a second look, most pressing first.
+    ListFindings: Get "T/findings" () list(ListQuery) query(FindingFilter) -> Findings, Reads, Needs(ReadFolders);
+
+    /// Review campaigns with a folder within the caller's reach, newest first.
+    ListCampaigns: Get "T/reviews" () list(ListQuery) -> Page<Campaign>, Reads, Needs(ReadFolders);
+    /// One review campaign.
+    GetCampaign: Get "T/reviews/{id}" (id) -> Campaign, Reads, Needs(ReadFolders);
+    /// The grants that a campaign reviews, folder by folder.
+    ListReviewItems: Get "T/reviews/{id}/items" (id) list(ListQuery) query(ItemFilter)
+        -> Page<ReviewItem>, Reads, Needs(ReadFolders);
+    /// A campaign's result, as CSV or as a page to print.
+    GetReviewReport: Get "T/reviews/{id}/report" (id) query(ReportOptions) -> Download, Reads, Needs(ReadFolders);
+    /// Start a review campaign.
+    StartCampaign: Post "T/reviews" () body(NewCampaign) -> Saved<Campaign>, Writes, Needs(ManageReviews);
+    /// Propose to keep or revoke some grants.
+    DecideItems: Post "T/reviews/{id}/decisions" (id) body(Decisions) -> Saved<Campaign>, Writes, Needs(ReviewFolders);
+    /// Apply a campaign's revocations, and close it.
+    CloseCampaign: Post "T/reviews/{id}/close" (id) -> Saved<Campaign>, Writes, Needs(ManageReviews);
+    /// Cancel an open campaign, applying nothing.
+    CancelCampaign: Delete "T/reviews/{id}" (id) -> Saved<Nothing>, Writes, Needs(ManageReviews);
 
     /// Decide whether a person may do something.
     Check: Post "T/check" () body(Question) -> Decision, Reads, Needs(Decide);
@@ -223,6 +254,8 @@ endpoints! { $
     ActivateSupportToken: Post "/api/v1/support-tokens/activate" () body(Activation)
         -> Saved<SupportToken>, Writes, Needs(ManagePlatform);
 
+    /// Undo the whole write that an event belongs to, as a new write.
+    UndoEvent: Post "T/audit/{seq}/undo" (seq) -> Saved<Nothing>, Writes, Needs(Undo);
     /// The tenant's audit log, newest first.
     ListAudit: Get "T/audit" () list(ListQuery) query(AuditFilter) -> Page<AuditEntry>, Reads, Needs(ReadAudit);
 }

@@ -33,6 +33,10 @@ pub const ACTIONS: &[&str] = &[
     "provider_deleted",
     "provider_updated",
     "recovery_codes_replaced",
+    "review_cancelled",
+    "review_closed",
+    "review_decided",
+    "review_started",
     "role_created",
     "role_deleted",
     "role_granted",
@@ -73,6 +77,8 @@ pub struct AuditEntry {
     pub batch: u64,
     /// Whether the change touched several campuses, or all.
     pub is_cross_campus: bool,
+    /// Whether the caller may try to undo its whole write.
+    pub undoable: bool,
     /// The event as a sentence.
     pub summary: String,
     /// Each field that changed, in words.

@@ -66,6 +66,57 @@ pub struct Reader {
     pub email: String,
     pub name: String,
     pub decision: Decision,
+    pub ways: Vec<Way>,
+}
+
+/// The rules that let someone into a folder, in their order.
+#[apply(word)]
+pub enum PathKind {
+    Owner,
+    Public,
+    AllowedUser,
+    AllowedRole,
+}
+
+/// One of the ways in which a person gets into a folder.
+#[apply(wire)]
+pub struct Way {
+    pub kind: PathKind,
+    pub role: Option<Named>,
+    pub sentence: String,
+}
+
+/// The five rules in order, for one person and one folder.
+#[apply(wire)]
+pub struct Explanation {
+    pub person: Named,
+    pub folder: Named,
+    pub decision: Decision,
+    pub rules: Vec<RuleOutcome>,
+}
+
+#[apply(wire)]
+pub struct RuleOutcome {
+    pub rule: String,
+    pub applies: bool,
+    /// True of the first rule that applies.
+    pub decides: bool,
+    pub sentence: String,
+}
+
+/// One edit to many folders: all of them, or none. What it does not mention stays.
+#[apply(body)]
+#[derive(Default)]
+#[serde(default)]
+pub struct BulkAccess {
+    pub folders: Vec<String>,
+    pub add_roles: Vec<String>,
+    pub remove_roles: Vec<String>,
+    pub add_users: Vec<String>,
+    pub remove_users: Vec<String>,
+    pub is_public: Option<bool>,
+    /// Transfers them to this person.
+    pub owner: Option<String>,
 }
 
 #[apply(wire)]

@@ -29,6 +29,8 @@ pub struct Saved<T> {
     pub changed: bool,
     /// The `seq` of the first audit event that this write made.
     pub event: Option<u64>,
+    /// Whether the caller can undo `event`.
+    pub undoable: bool,
 }
 
 #[apply(wire)]
@@ -44,6 +46,9 @@ pub struct Impact {
     pub lost: u64,
     pub people_gaining: u64,
     pub people_losing: u64,
+    /// Everyone who gains something, and everyone who loses, as two crowds: the summary of a large change.
+    pub gaining: Crowd,
+    pub losing: Crowd,
     /// Who gains and loses what, largest first. Roles are listed too, though they are not counted as pairs.
     pub groups: Vec<ImpactGroup>,
     /// Affected folders and features that `groups` leaves out.

@@ -109,6 +109,8 @@ pub struct Reached {
     pub key: String,
     pub name: String,
     pub decision: Decision,
+    /// Every way into a folder; empty for a feature.
+    pub ways: Vec<crate::folders::Way>,
 }
 
 #[apply(wire)]

@@ -1,7 +1,7 @@
 //! One line of the log.
 
-use campuscore_policy::{Actor, Change, Plan, Ref, State, change::Detail, ids::SupportTokenId};
-use campuscore_shared::Timestamp;
+use campuscore_policy::{Actor, Authority, Change, Plan, Ref, State, change::Detail, ids::SupportTokenId, undo};
+use campuscore_shared::{Action, Timestamp};
 use serde::{Deserialize, Serialize};
 
 const FORMAT_VERSION: u32 = 1;
@@ -53,6 +53,14 @@ impl Event {
             changes: step.changes.iter().filter(|change| !change.is_private()).cloned().collect(),
             detail: step.detail.clone(),
         })
+    }
+
+    /// Whether the caller may try to undo this event. Those who cannot read the log may undo their own.
+    pub fn may_undo(&self, authority: &Authority) -> bool {
+        undo::is_undoable(&self.action)
+            && !self.changes.is_empty()
+            && authority.reach(Action::Undo).is_some()
+            && (authority.reads_whole_log() || authority.actor == self.actor)
     }
 
     /// The event's line, without a line end. These exact bytes are stored, and never written again.

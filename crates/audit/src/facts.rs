@@ -126,7 +126,21 @@ pub(crate) fn changed(narrator: &Narrator, change: &Change, event: &Event) -> Ve
                 ("Revoked", yes_no(row.revoked_at.is_some())),
             ])
         }),
-        Change::Person(_) | Change::IdpGroup(_) | Change::Identity(_) | Change::MappingUse(_) => Vec::new(),
+        Change::Campaign(delta) => compare(delta, |row| {
+            facts([
+                ("Name", row.name.clone()),
+                ("Due", row.due_at.day()),
+                ("Folders", thousands(row.folders.len() as u64)),
+                ("Reviewers", joined(row.reviewers.iter().map(|user| narrator.actor(Actor::User(*user))))),
+                ("Closed", yes_no(row.closed_at.is_some())),
+            ])
+        }),
+        Change::Ruling(_)
+        | Change::RulingNote(_)
+        | Change::Person(_)
+        | Change::IdpGroup(_)
+        | Change::Identity(_)
+        | Change::MappingUse(_) => Vec::new(),
     }
 }
 

@@ -1,12 +1,13 @@
 //! Events in words.
 
 use campuscore_policy::{
-    Actor, Change, Ref, Viewer,
+    Actor, Change, Delta, Ref, Viewer,
     ids::{RoleId, UserId},
+    reviews::Door,
     state::Kind,
     text,
 };
-use campuscore_shared::{audit::AuditEntry, count_of};
+use campuscore_shared::{audit::AuditEntry, count_of, reviews::ItemStatus};
 
 use crate::{Event, facts};
 
@@ -33,6 +34,7 @@ impl Narrator<'_> {
             target_name,
             grant: event.grant.map(u32::from),
             batch: event.batch,
+            undoable: event.may_undo(self.viewer.authority),
             is_cross_campus: event.detail.contains_key("cross_campus"),
             fields: event.changes.iter().flat_map(|change| facts::changed(self, change, event)).collect(),
             detail: event.detail.clone(),
@@ -91,6 +93,20 @@ impl Narrator<'_> {
                 }
                 _ => format!("turned off {target}"),
             },
+            (action, Some(Change::Ruling(Delta { after: Some(ruling), .. }))) => {
+                let grant = match ruling.door {
+                    Door::Owner(user) => format!("{} as the owner of {target}", self.person(user)),
+                    Door::Public => format!("everyone's access to {target}"),
+                    Door::Named(user) => format!("{} on {target}", self.person(user)),
+                    Door::Role(role) => format!("the role {} on {target}", self.role(role)),
+                };
+                match (action, ruling.status) {
+                    (_, ItemStatus::Keep) => format!("certified {grant}"),
+                    (_, ItemStatus::Revoke) => format!("proposed to revoke {grant}"),
+                    ("review_reopened", _) => format!("changed {grant} after it was reviewed"),
+                    _ => format!("closed a review with no decision on {grant}"),
+                }
+            }
             (action, Some(Change::Mapping(delta))) => {
                 let role = delta.sides().next_back().map(|mapping| self.role(mapping.role)).unwrap_or_default();
                 format!("{} a mapping to {role}", verb(action))

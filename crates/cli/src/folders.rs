@@ -9,6 +9,7 @@ use clap::{ArgGroup, Args, Subcommand};
 
 use crate::{
     Outcome,
+    exports::Export,
     imports::Import,
     options::Listing,
     output::{Lines, yes_no},
@@ -39,6 +40,8 @@ pub enum Command {
     /// Create and update folders from a table: key, and any of name, owner, is_public, allowed_roles, allowed_users,
     /// campus
     Import(Import),
+    /// Write them all as CSV that imports again
+    Export(Export),
     /// Change who can read a folder. What you do not mention stays as it is
     Scope(Scope),
 }
@@ -81,6 +84,7 @@ impl Command {
                 let row = |one: &Reader| [one.email.clone(), one.name.clone(), one.decision.message.to_string()];
                 server.list(api::ListReaders { key, list }, listing, ["email", "name", "why"], row).await
             }
+            Self::Export(export) => export.run(server, api::ExportFolders {}).await,
             Self::Import(import) => import.run(server, |body| api::ImportFolders { body }).await,
             Self::Scope(scope) => scope.run(server).await,
         }

@@ -9,6 +9,7 @@ use clap::Subcommand;
 
 use crate::{
     Outcome,
+    exports::Export,
     imports::Import,
     options::Listing,
     output::{Lines, keys, yes_no},
@@ -42,6 +43,8 @@ pub enum Command {
     },
     /// Create and update people from a table: email, and any of name, roles, campus, expires_at
     Import(Import),
+    /// Write them all as CSV that imports again
+    Export(Export),
 }
 
 impl Command {
@@ -60,6 +63,7 @@ impl Command {
                 let endpoint = api::ListPersonAccess { user, list, query: KindFilter::default() };
                 server.list(endpoint, listing, ["kind", "key", "name", "why"], row).await
             }
+            Self::Export(export) => export.run(server, api::ExportPeople {}).await,
             Self::Import(import) => import.run(server, |body| api::ImportPeople { body }).await,
         }
     }

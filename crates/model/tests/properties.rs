@@ -12,7 +12,7 @@ use campuscore_policy::{
     impact::{self, diff::Target},
     people::User,
     roles::INSTITUTION_ADMIN,
-    support,
+    support, undo,
 };
 use campuscore_shared::{
     Action,
@@ -75,7 +75,7 @@ fn a_preview_equals_the_real_difference() {
 }
 
 #[test]
-fn check_lists_and_report_agree_with_the_model() {
+fn check_lists_explanation_and_report_agree_with_the_model() {
     for History { state, now, .. } in histories(400) {
         let authority = Authority::of(&state, Actor::System, now);
         let viewer = Viewer::new(&state, &authority, now);
@@ -90,6 +90,15 @@ fn check_lists_and_report_agree_with_the_model() {
                 assert_eq!(decision.allowed.then_some(&*decision.code), reason);
                 assert_eq!(folders::readers(&state, folder, now).contains(user.id), reason.is_some());
                 assert_eq!(folders::readable_by(&state, user.id, now).contains(folder.id), reason.is_some());
+                let explained = folders::explain::explain(&viewer, &folder.key, &email).unwrap();
+                let codes = ["owner", "public", "allowed_user", "allowed_role"].into_iter().zip(&explained.rules);
+                let applying: Vec<_> = codes.filter(|(_, rule)| rule.applies).collect();
+                assert_eq!(
+                    applying.iter().map(|(code, _)| *code).collect::<Vec<_>>(),
+                    obvious::reasons(&state, user, folder, now)
+                );
+                assert!(applying.first().map_or(&explained.rules[4], |(_, rule)| rule).decides);
+                assert_eq!(explained.rules.iter().filter(|rule| rule.decides).count(), 1);
                 expected_report.extend(reason.map(|reason| format!("{},{email},{reason}\n", folder.key)));
             }
         }
@@ -110,6 +119,25 @@ fn check_lists_and_report_agree_with_the_model() {
             );
         }
     }
+}
+
+#[test]
+fn undoing_a_write_restores_all_access() {
+    let mut undone = 0;
+    for mut history in histories(150) {
+        for _ in 0..100 {
+            let Some(plan) = history.propose(Actor::System) else { continue };
+            history.commit(&plan);
+            if undo::can_undo(&plan) {
+                let changes: Vec<Change> = plan.changes().filter(|change| !change.is_private()).cloned().collect();
+                let mut draft = history.draft(Actor::System);
+                undo::undo(&mut draft, 1, &changes).unwrap();
+                assert_eq!(obvious::pairs(draft.state(), plan.now), obvious::pairs(&plan.before, plan.now));
+                undone += 1;
+            }
+        }
+    }
+    assert!(undone > 500, "only {undone} writes were undone");
 }
 
 fn admins(state: &State) -> Vec<&User> {

@@ -11,9 +11,9 @@ use crate::{
     roles::{INSTITUTION_ADMIN, REGISTRAR},
 };
 
-pub const ACTIONS: [Action; 17] = {
+pub const ACTIONS: &[Action] = {
     use Action::*;
-    [
+    &[
         ManagePlatform,
         SetAvailability,
         AddRoles,
@@ -26,6 +26,9 @@ pub const ACTIONS: [Action; 17] = {
         ManagePeople,
         ReadFolders,
         ScopeFolders,
+        ReviewFolders,
+        ManageReviews,
+        Undo,
         ReadAudit,
         ReadSupport,
         ManageCredentials,
@@ -130,8 +133,10 @@ impl Authority {
                 ManagePlatform | SetAvailability | AddRoles | ReadFeatures | ReadSupport => true,
                 // A grant must leave no way back in.
                 ManageCredentials | ReportLogins => false,
+                // The institution certifies its own access.
+                ReviewFolders | ManageReviews => false,
                 EnableFeatures | ReadRoles | ReadConfiguration | Configure | ReadPeople | ManagePeople
-                | ReadFolders | ScopeFolders | ReadAudit | Decide => self.grant.is_some(),
+                | ReadFolders | ScopeFolders | Undo | ReadAudit | Decide => self.grant.is_some(),
             }),
             _ if self.is_suspended => None,
             Actor::System => None,
@@ -142,8 +147,8 @@ impl Authority {
                     ManagePlatform | SetAvailability | AddRoles | ReportLogins => None,
                     EnableFeatures | Configure | ReadSupport | ManageCredentials => all_if(is_full_admin),
                     ReadFeatures | ReadConfiguration => all_if(self.admin.is_some()),
-                    ManagePeople | ScopeFolders => self.admin.clone(),
-                    ReadRoles | ReadPeople | ReadFolders | Decide => {
+                    ManagePeople | ScopeFolders | ManageReviews | Undo => self.admin.clone(),
+                    ReadRoles | ReadPeople | ReadFolders | ReviewFolders | Decide => {
                         self.admin.iter().chain(&self.registrar).cloned().reduce(|one, other| one.union(&other))
                     }
                     ReadAudit => all_if(is_full_admin).or_else(|| self.registrar.clone()),
@@ -158,7 +163,7 @@ impl Authority {
     }
 
     pub fn capabilities(&self) -> Vec<Action> {
-        ACTIONS.into_iter().filter(|action| self.reach(*action).is_some()).collect()
+        ACTIONS.iter().copied().filter(|action| self.reach(*action).is_some()).collect()
     }
 
     /// Whether [`Action::ReadAudit`] covers every event. Otherwise it covers folder events alone.
@@ -170,8 +175,8 @@ impl Authority {
         use Action::*;
         let (code, detail) = match (self.actor, action) {
             (Actor::Vendor(_) | Actor::User(_), ReportLogins) => ("service_key_required", "This needs a service key."),
-            (Actor::Vendor(_), ManageCredentials) => {
-                ("institution_only", "Only the institution's own admins can do this, even under a support grant.")
+            (Actor::Vendor(_), ManageCredentials | ReviewFolders | ManageReviews) => {
+                ("institution_only", "Only the institution itself can do this, even under a support grant.")
             }
             (Actor::Vendor(_), _) => (
                 code::SUPPORT_GRANT_REQUIRED,

@@ -7,7 +7,10 @@ use std::{
     process::ExitCode,
 };
 
-use campuscore_server::{Deployment, FirstSuperuser, Options, Server, Tls, sample::Sample};
+use campuscore_server::{
+    Deployment, FirstSuperuser, Options, Server, Tls,
+    sample::{Sample, Size},
+};
 use campuscore_shared::{Secret, auth::Invitation};
 use clap::{Args, Parser};
 use tracing_subscriber::EnvFilter;
@@ -62,6 +65,8 @@ enum Command {
         place: Place,
         #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:0")]
         listen: SocketAddr,
+        #[arg(long, value_enum, default_value_t)]
+        size: Size,
     },
     /// Print the OpenAPI document.
     Openapi,
@@ -115,8 +120,8 @@ async fn run(command: Command) -> anyhow::Result<()> {
             deployment.close().await;
             print_invitation(invitation?)?;
         }
-        Command::Demo { place, listen } => {
-            let sample = Sample::start(&place.data, listen).await?;
+        Command::Demo { place, listen, size } => {
+            let sample = Sample::start_sized(&place.data, listen, size).await?;
             let stop = stop_signal()?;
             writeln!(out, "{}", serde_json::to_string(sample.ready())?)?;
             stop.await;

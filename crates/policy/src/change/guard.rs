@@ -11,6 +11,7 @@ use crate::{
     ids::differing,
     mappings::Mapping,
     people::{Grant, User},
+    reviews,
     roles::INSTITUTION_ADMIN,
     support::SupportToken,
 };
@@ -21,7 +22,8 @@ pub(super) fn authorize(viewer: &Viewer, change: &Change) -> Result<()> {
     }
     match change {
         Change::Settings(_) => viewer.require(Action::ManagePlatform),
-        Change::Role(delta) if delta.before.is_none() => viewer.require(Action::AddRoles),
+        // Bringing back a deleted role adds nothing that the vendor did not.
+        Change::Role(delta) if viewer.state.roles.name(delta.id()).is_none() => viewer.require(Action::AddRoles),
         Change::Role(_) | Change::Campus(_) | Change::IdpGroup(_) => viewer.require(Action::Configure),
         Change::Provider(_) | Change::ServiceKey(_) | Change::Identity(_) | Change::MappingUse(_) => {
             viewer.require(Action::ManageCredentials)
@@ -30,6 +32,9 @@ pub(super) fn authorize(viewer: &Viewer, change: &Change) -> Result<()> {
         Change::Feature(delta) => feature(viewer, delta),
         Change::Folder(delta) => folder(viewer, delta),
         Change::SupportToken(delta) => support_token(viewer, delta),
+        Change::Campaign(delta) => delta.sides().take(1).try_for_each(|campaign| reviews::may_manage(viewer, campaign)),
+        Change::Ruling(delta) => delta.sides().try_for_each(|ruling| reviews::may_rule(viewer, ruling)),
+        Change::RulingNote(_) => viewer.require(Action::ReviewFolders),
         Change::User(delta) => user(viewer, delta),
         Change::Person(delta) => {
             // The email decides who can sign in as this person, and so who gets all that they can read.

@@ -42,6 +42,10 @@ pub(super) fn validate(state: &State, change: &Change) -> Result<()> {
             exist::<User>(state, folder.individuals())
         }),
         Change::Mapping(delta) => delta.after.iter().try_for_each(|mapping| {
+            let is_restored = delta.before.is_none() && mapping.id < state.mappings.next_id();
+            if is_restored && state.mappings.iter().any(|other| other.identity() == mapping.identity()) {
+                return Err(Problem::conflict("already_exists", "This group is mapped to this role again."));
+            }
             exist::<Provider>(state, [mapping.provider])?;
             exist::<IdpGroup>(state, [mapping.group])?;
             exist::<Role>(state, [mapping.role])?;

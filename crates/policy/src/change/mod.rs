@@ -136,14 +136,23 @@ impl Draft {
         self.platform.as_ref().is_some_and(|platform| platform.people.by_key(email).is_some())
     }
 
-    /// Runs what follows from an identity provider's word. It has the server's authority, and may remove the last admin.
-    pub(crate) fn for_the_idp<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+    /// Runs what the server itself does as a consequence of the caller's request.
+    pub(crate) fn as_server<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let elevated = Authority::on_behalf_of(self.authority.actor);
         let own = std::mem::replace(&mut self.authority, elevated);
         let outcome = work(self);
         self.authority = own;
-        self.idp_decides = true;
         outcome
+    }
+
+    /// As [`Draft::as_server`], on an identity provider's word, which may remove the last admin.
+    pub(crate) fn for_the_idp<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.idp_decides = true;
+        self.as_server(work)
+    }
+
+    pub(crate) fn changes(&self) -> impl Iterator<Item = &Change> {
+        self.steps.iter().flat_map(|step| &step.changes)
     }
 
     /// Stores activity, such as the time of a login, which decides nothing and so gets no event.
@@ -283,10 +292,11 @@ impl Draft {
         }
     }
 
-    pub fn finish(self) -> Result<Plan> {
+    pub fn finish(mut self) -> Result<Plan> {
         if !self.pending.is_empty() {
             return Err(Problem::new(500, "unaudited_change", "A change had no audit event, so it was not made."));
         }
+        crate::reviews::reopen_removed(&mut self)?;
         admins::check_cap(&self.before, &self.state, self.now)?;
         if !self.idp_decides {
             admins::check_last(&self.before, &self.state, self.now)?;

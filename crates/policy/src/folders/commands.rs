@@ -11,6 +11,7 @@ use crate::{
     people,
     roles::Role,
     text,
+    viewer::as_field,
 };
 
 const MAX_KEY_CHARS: usize = 200;
@@ -46,6 +47,10 @@ pub(super) fn owner(viewer: &Viewer, key: Option<&str>) -> Result<Option<UserId>
 pub(super) fn named<'a>(viewer: &Viewer, old: &Folder, keys: impl Iterator<Item = &'a str>) -> Result<Vec<UserId>> {
     let listed = keys.map(|key| people::resolve(viewer, "allowed_users", key)).collect::<Result<Vec<_>>>()?;
     let users = sorted(old.users.iter().copied().filter(|user| !viewer.sees(*user)).chain(listed));
+    within_limit(users)
+}
+
+fn within_limit(users: Vec<UserId>) -> Result<Vec<UserId>> {
     if users.len() > MAX_NAMED_PEOPLE {
         let problem = Problem::invalid("too_many_people", "A folder names at most 100,000 people. Use a role.");
         return Err(problem.in_field("allowed_users"));
@@ -53,7 +58,7 @@ pub(super) fn named<'a>(viewer: &Viewer, old: &Folder, keys: impl Iterator<Item 
     Ok(users)
 }
 
-pub(super) fn may_scope(viewer: &Viewer, folder: &Folder) -> Result<()> {
+pub(crate) fn may_scope(viewer: &Viewer, folder: &Folder) -> Result<()> {
     match viewer.scope(Action::ScopeFolders)?.includes(folder.campus) {
         true => Ok(()),
         false => Err(out_of_reach("You review this folder's campus, but do not administer it.")),
@@ -106,4 +111,36 @@ pub fn set_access(draft: &mut Draft, key: &str, access: &wire::FolderAccess) -> 
 pub fn delete(draft: &mut Draft, key: &str) -> Result<()> {
     let id = open(draft, key)?.id;
     draft.delete::<Folder>("folder_deleted", id)
+}
+
+pub fn edit_many(draft: &mut Draft, edit: &wire::BulkAccess) -> Result<()> {
+    let viewer = draft.viewer();
+    let people = |field, keys: &[String]| {
+        keys.iter().map(|key| people::resolve(&viewer, field, key)).collect::<Result<Vec<_>>>().map(sorted)
+    };
+    let (add_users, remove_users) =
+        (people("add_users", &edit.add_users)?, people("remove_users", &edit.remove_users)?);
+    let add_roles = viewer.resolve_all::<Role>("add_roles", &edit.add_roles)?;
+    let remove_roles = viewer.resolve_all::<Role>("remove_roles", &edit.remove_roles)?;
+    let owner = owner(&viewer, edit.owner.as_deref())?;
+    for key in &edit.folders {
+        let old = find(&draft.viewer(), key).map_err(|problem| as_field::<Folder>(problem, "folders"))?;
+        let folder = Folder {
+            id: old.id,
+            key: old.key.clone(),
+            name: old.name.clone(),
+            campus: old.campus,
+            owner: owner.or(old.owner),
+            is_public: edit.is_public.unwrap_or(old.is_public),
+            roles: edited(&old.roles, &add_roles, &remove_roles),
+            users: within_limit(edited(&old.users, &add_users, &remove_users))?,
+        };
+        draft.save("folder_access_updated", folder)?;
+    }
+    Ok(())
+}
+
+/// What is both added and removed is removed.
+fn edited<T: Copy + Ord>(old: &[T], added: &[T], removed: &[T]) -> Vec<T> {
+    sorted(old.iter().chain(added).copied().filter(|item| removed.binary_search(item).is_err()))
 }

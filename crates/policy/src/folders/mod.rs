@@ -1,13 +1,14 @@
 //! Knowledge folders, and the five rules that decide who reads one.
 
 mod commands;
+pub mod explain;
 pub mod import;
 pub mod report;
 mod views;
 
-use std::sync::Arc;
+use std::{borrow::Cow, sync::Arc};
 
-use campuscore_shared::{Action, Decision, Timestamp};
+use campuscore_shared::{Action, Decision, Timestamp, folders::PathKind};
 use serde::{Deserialize, Serialize};
 
 pub use self::{commands::*, views::*};
@@ -61,36 +62,51 @@ impl Path {
             Self::Role(_) => "allowed_role",
         }
     }
+
+    pub fn kind(self) -> PathKind {
+        match self {
+            Self::Owner => PathKind::Owner,
+            Self::Public => PathKind::Public,
+            Self::Named => PathKind::AllowedUser,
+            Self::Role(_) => PathKind::AllowedRole,
+        }
+    }
+
+    pub fn in_words(self, state: &State, user: UserId, now: Timestamp) -> Cow<'static, str> {
+        match self {
+            Self::Owner => "Can read, as the owner.".into(),
+            Self::Public => "Can read, because the folder is public.".into(),
+            Self::Named => "Can read, being named on the folder.".into(),
+            Self::Role(role) => format!("Can read, {}", people::through(state, user, role, now)).into(),
+        }
+    }
+}
+
+/// Every way in which the person gets in, in the order of the rules.
+pub fn paths(state: &State, user: UserId, folder: &Folder, now: Timestamp) -> impl Iterator<Item = Path> {
+    let direct = [Path::Owner, Path::Public, Path::Named].into_iter();
+    direct.chain(folder.roles.iter().copied().map(Path::Role)).filter(move |path| {
+        let applies = match *path {
+            Path::Owner => folder.owner == Some(user),
+            Path::Public => folder.is_public,
+            Path::Named => folder.users.binary_search(&user).is_ok(),
+            Path::Role(role) => state.holds(user, role, now),
+        };
+        applies && state.is_active(user)
+    })
 }
 
 /// The first rule that lets the person in, if any does.
 pub fn path(state: &State, user: UserId, folder: &Folder, now: Timestamp) -> Option<Path> {
-    if !state.is_active(user) {
-        None
-    } else if folder.owner == Some(user) {
-        Some(Path::Owner)
-    } else if folder.is_public {
-        Some(Path::Public)
-    } else if folder.users.binary_search(&user).is_ok() {
-        Some(Path::Named)
-    } else {
-        folder.roles.iter().find(|role| state.holds(user, **role, now)).map(|role| Path::Role(*role))
-    }
+    paths(state, user, folder, now).next()
 }
 
 /// [`path`], in words.
 pub fn decide(state: &State, user: UserId, folder: &Folder, now: Timestamp) -> Decision {
-    let Some(path) = path(state, user, folder, now) else {
-        let why = "Cannot read: not the owner, not named, and holds none of the folder's roles.";
-        return people::inactive(state, user).unwrap_or(Decision::deny("no_matching_rule", why));
-    };
-    match path {
-        Path::Owner => Decision::allow(path.code(), "Can read, as the owner."),
-        Path::Public => Decision::allow(path.code(), "Can read, because the folder is public."),
-        Path::Named => Decision::allow(path.code(), "Can read, being named on the folder."),
-        Path::Role(role) => {
-            Decision::allow(path.code(), format!("Can read, {}", people::through(state, user, role, now)))
-        }
+    let why_not = "Cannot read: not the owner, not named, and holds none of the folder's roles.";
+    match path(state, user, folder, now) {
+        Some(path) => Decision::allow(path.code(), path.in_words(state, user, now)),
+        None => people::inactive(state, user).unwrap_or(Decision::deny("no_matching_rule", why_not)),
     }
 }
 
@@ -116,7 +132,8 @@ pub fn readable_by(state: &State, user: UserId, now: Timestamp) -> IdSet<FolderI
     folders
 }
 
-pub fn within<'a>(state: &'a State, scope: &Reach) -> impl Iterator<Item = &'a Arc<Folder>> {
+pub fn within<'a>(state: &'a State, scope: &Reach) -> impl Iterator<Item = &'a Arc<Folder>> + use<'a> {
+    let scope = scope.clone();
     state.folders.iter().filter(move |folder| scope.includes(folder.campus))
 }
 

@@ -2,7 +2,7 @@
 
 use campuscore_shared::{Action, ListQuery, Named, Page, access::Can, folders as wire};
 
-use super::{Folder, commands::may_scope, decide, find, readers, within};
+use super::{Folder, commands::may_scope, decide, explain::ways, find, readers, within};
 use crate::{
     Entity, Result, Viewer, campuses, listing,
     roles::Role,
@@ -57,7 +57,12 @@ pub fn list_readers(viewer: &Viewer, key: &str, query: &ListQuery) -> Result<wir
     let page = listing::entities(seen.iter().filter_map(|user| state.people.get(user)), query, "email")?;
     let page = page.map(|person| {
         let Named { key: email, name } = person.named();
-        wire::Reader { email, name, decision: decide(state, person.id, &folder, now) }
+        wire::Reader {
+            email,
+            name,
+            decision: decide(state, person.id, &folder, now),
+            ways: ways(state, person.id, &folder, now),
+        }
     });
     Ok(wire::Readers { page, hidden: count - seen.count() })
 }

@@ -1,6 +1,7 @@
 //! What a plan does to people's access, told so that its author can read it and sees nobody whom they may not.
 
 pub mod diff;
+mod still_in;
 
 use std::cmp::Reverse;
 
@@ -54,15 +55,19 @@ pub fn of(plan: &Plan, options: &WriteOptions) -> Impact {
             people: crowd(viewer, people, options),
         }
     });
+    let gaining = crowd(&teller.after, diff::everyone_in(pairs(Direction::Gain)), options);
+    let losing = crowd(&teller.before, diff::everyone_in(pairs(Direction::Lose)), options);
     Impact {
         next_login: next_login.collect(),
         gained: pairs(Direction::Gain).map(|shift| shift.count).sum(),
         lost: pairs(Direction::Lose).map(|shift| shift.count).sum(),
-        people_gaining: diff::everyone_in(pairs(Direction::Gain)).count(),
-        people_losing: diff::everyone_in(pairs(Direction::Lose)).count(),
+        people_gaining: gaining.count,
+        people_losing: losing.count,
+        gaining,
+        losing,
         groups,
         more_targets,
-        notes: plan.notes.clone(),
+        notes: [plan.notes.clone(), still_in::sentences(plan)].concat(),
         digest: format!("{:x}", digest.finalize())[..20].to_owned(),
     }
 }

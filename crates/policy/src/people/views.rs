@@ -107,11 +107,16 @@ fn reached(
         items.extend(within.map(|folder| (folder.name(), Item::Folder(folder))));
     }
     Ok(listing::sorted_page(items, query, &[("name", &|item| item.0)])?.map(|(_, item)| {
-        let (kind, named, decision) = match item {
-            Item::Feature(row) => (TargetKind::Feature, row.named(), features::decide(state, user, row, now)),
-            Item::Folder(row) => (TargetKind::Folder, row.named(), folders::decide(state, user, row, now)),
+        let (kind, named, decision, ways) = match item {
+            Item::Feature(row) => {
+                (TargetKind::Feature, row.named(), features::decide(state, user, row, now), Vec::new())
+            }
+            Item::Folder(row) => {
+                let ways = folders::explain::ways(state, user, row, now);
+                (TargetKind::Folder, row.named(), folders::decide(state, user, row, now), ways)
+            }
         };
-        wire::Reached { kind, key: named.key, name: named.name, decision }
+        wire::Reached { kind, key: named.key, name: named.name, decision, ways }
     }))
 }
 

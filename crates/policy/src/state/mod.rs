@@ -19,6 +19,7 @@ use crate::{
     mappings::{GroupKey, IdpGroup, Mapping, MappingUse},
     people::{Person, User},
     providers::Provider,
+    reviews::{Campaign, Ruling, RulingNote},
     roles::Role,
     service_keys::ServiceKey,
     support::SupportToken,
@@ -174,12 +175,15 @@ entities! {
         Folder(FolderId) in folders as "folder",
         ServiceKey(ServiceKeyId) in service_keys as "service key",
         SupportToken(SupportTokenId) in support_tokens as "support token",
+        Campaign(CampaignId) in campaigns as "review",
+        Ruling(RulingId) in rulings as "decision",
     }
     private {
         Person(UserId) in people as "person",
         IdpGroup(IdpGroupId) in idp_groups as "IdP group",
         Identity(UserId) in identities as "identity",
         MappingUse(MappingId) in mapping_uses as "mapping use",
+        RulingNote(RulingId) in ruling_notes as "note",
     }
 }
 

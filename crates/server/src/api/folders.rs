@@ -1,13 +1,13 @@
 //! Folders.
 
 use axum::response::Response;
-use campuscore_policy::{Viewer, folders};
+use campuscore_policy::{exports, findings, folders};
 use campuscore_shared::api::*;
 
 use super::by_id;
 use crate::{
     Result,
-    http::{CSV, Cx, Handle, Reply, Respond, stream},
+    http::{Cx, Handle, Reply, Respond},
 };
 
 impl Handle for ListFolders {
@@ -60,7 +60,30 @@ impl Handle for ImportFolders {
 
 impl Respond for GetAccessReport {
     async fn respond(self, cx: &Cx) -> Result<Response> {
-        let (snapshot, authority, now) = (cx.snapshot.clone(), cx.authority.clone(), cx.now);
-        Ok(stream(CSV, move |send| folders::report::write(&Viewer::new(&snapshot.state, &authority, now), send)))
+        cx.stream_csv(|viewer, send| folders::report::write(viewer, send))
+    }
+}
+
+impl Respond for ExportFolders {
+    async fn respond(self, cx: &Cx) -> Result<Response> {
+        cx.stream_csv(|viewer, send| exports::folders(viewer, send))
+    }
+}
+
+impl Handle for ExplainAccess {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        folders::explain::explain(&cx.viewer(), &self.key, &self.user)
+    }
+}
+
+impl Handle for EditFolders {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write_only(|draft| folders::edit_many(draft, &self.body)).await
+    }
+}
+
+impl Handle for ListFindings {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.read(|viewer| findings::list(viewer, &self.list, self.query.kind))
     }
 }

@@ -67,7 +67,14 @@ impl Handle for ReportLogin {
         let user = cx.deployment.despite(problem, &cx.tenant, provider, claims).await?;
         let value =
             logins::outcome(&cx.deployment.snapshot(&cx.tenant).await?.state, user, SyncOutcome::Failed, cx.now);
-        Ok(Saved { value, impact: Impact::default(), dry_run: cx.is_dry_run(), changed: false, event: None })
+        Ok(Saved {
+            value,
+            impact: Impact::default(),
+            dry_run: cx.is_dry_run(),
+            changed: false,
+            event: None,
+            undoable: false,
+        })
     }
 }
 

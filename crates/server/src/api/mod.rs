@@ -10,6 +10,7 @@ mod folders;
 mod logins;
 mod mappings;
 mod people;
+mod reviews;
 mod roles;
 mod sso;
 mod support;

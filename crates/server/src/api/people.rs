@@ -1,12 +1,14 @@
 //! People and their roles.
 
-use campuscore_policy::{Ref, people};
+use axum::response::Response;
+use campuscore_policy::{Ref, exports, people};
 use campuscore_shared::{api::*, auth::Invitation};
 
 use super::by_id;
 use crate::{
+    Result,
     auth::invitations,
-    http::{Cx, Handle, Reply},
+    http::{Cx, Handle, Reply, Respond},
 };
 
 impl Handle for ListPeople {
@@ -95,5 +97,11 @@ impl Handle for GrantRoleToMany {
 impl Handle for RevokeRoleFromMany {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
         cx.write_only(|draft| people::revoke_from_many(draft, &self.body)).await
+    }
+}
+
+impl Respond for ExportPeople {
+    async fn respond(self, cx: &Cx) -> Result<Response> {
+        cx.stream_csv(|viewer, send| exports::people(viewer, send))
     }
 }

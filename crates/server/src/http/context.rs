@@ -2,8 +2,9 @@
 
 use std::{net::IpAddr, sync::Arc};
 
+use axum::response::Response;
 use campuscore_audit::Narrator;
-use campuscore_policy::{Actor, Authority, Ref, Viewer, impact};
+use campuscore_policy::{Actor, Authority, Ref, Viewer, impact, undo};
 use campuscore_shared::{
     Impact, Nothing, Problem, Saved, Timestamp,
     api::{ConfirmEnrolment, GetMe, SignOut, StartEnrolment},
@@ -13,6 +14,7 @@ use campuscore_shared::{
     problem::code,
 };
 
+use super::responses::{CSV, Sink, stream};
 use crate::{
     Deployment, Result,
     auth::callers::{Caller, signed_out},
@@ -99,6 +101,12 @@ impl Cx {
         heavy(|| view(&self.viewer()))
     }
 
+    /// Streams a table that is drawn from this moment's state, however long the download takes.
+    pub fn stream_csv(&self, write: fn(&Viewer, Sink) -> Result<()>) -> Result<Response> {
+        let (snapshot, authority, now) = (self.snapshot.clone(), self.authority.clone(), self.now);
+        Ok(stream(CSV, move |send| write(&Viewer::new(&snapshot.state, &authority, now), send)))
+    }
+
     /// Draws a view of each tenant, for a superuser.
     pub async fn read_each_tenant<T>(&self, mut view: impl FnMut(&Viewer) -> T) -> Result<Vec<T>> {
         let mut views = Vec::new();
@@ -158,7 +166,8 @@ impl Cx {
     pub async fn save<T>(&self, writes: Vec<Ready>, value: T) -> Result<Saved<T>> {
         let (changed, dry_run) = (writes.iter().any(Ready::changes_anything), self.is_dry_run());
         let event = writes.first().and_then(Ready::first_seq).filter(|_| !dry_run);
-        Ok(Saved { value, impact: self.preview_and_commit(writes).await?, dry_run, changed, event })
+        let undoable = matches!(writes.as_slice(), [write] if event.is_some() && undo::can_undo(&write.plan));
+        Ok(Saved { value, impact: self.preview_and_commit(writes).await?, dry_run, changed, event, undoable })
     }
 
     async fn preview_and_commit(&self, writes: Vec<Ready>) -> Result<Impact> {
@@ -193,7 +202,9 @@ impl Cx {
     async fn missed(&self, write: &Write, subject: Ref) -> Result<Vec<AuditEntry>> {
         let mut events =
             store::events::latest_on(&self.deployment.db, write.tenant_id(), subject, MAX_MISSED_EVENTS).await?;
-        events.retain(|event| !event.changes.is_empty() || event.detail.contains_key("fields"));
+        events.retain(|event| {
+            event.changes.iter().any(|it| it.target() == subject) || event.detail.contains_key("fields")
+        });
         let began_at_theirs =
             |event: &campuscore_audit::Event| event.changes.iter().any(|it| it.etag_before() == self.if_match);
         events.truncate(events.iter().position(began_at_theirs).unwrap_or(0) + 1);

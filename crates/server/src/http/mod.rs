@@ -23,7 +23,7 @@ use serde::Serialize;
 
 pub use self::{
     context::Cx,
-    responses::{CSV, file, stream},
+    responses::{CSV, file},
 };
 use crate::{Deployment, Result};
 

@@ -55,12 +55,12 @@ pub fn problem(mut problem: Problem) -> Response {
     response
 }
 
-/// Streams what `write` sends, on a thread of its own. `send` waits for a slow reader, and answers false once there is
-/// none. If `write` fails, the connection is broken off, so that half a file cannot pass for a whole one.
-pub fn stream(
-    content_type: &'static str,
-    write: impl FnOnce(&mut dyn FnMut(Vec<u8>) -> bool) -> Result<()> + Send + 'static,
-) -> Response {
+/// Takes a download's chunks. It waits for a slow reader, and answers false once there is none.
+pub type Sink<'a> = &'a mut dyn FnMut(Vec<u8>) -> bool;
+
+/// Streams what `write` sends, on a thread of its own.
+/// If `write` fails, the connection is broken off, so that half a file cannot pass for a whole one.
+pub fn stream(content_type: &'static str, write: impl FnOnce(Sink) -> Result<()> + Send + 'static) -> Response {
     let (chunks, mut received) = mpsc::channel(4);
     let sender = chunks.clone();
     let writer = tokio::task::spawn_blocking(move || write(&mut |chunk| sender.blocking_send(Ok(chunk)).is_ok()));

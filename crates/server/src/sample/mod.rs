@@ -1,5 +1,6 @@
 //! The sample deployment. All of its people are made up, and it is built by the same commands as real changes.
 
+mod large;
 mod logins;
 mod northfield;
 mod population;
@@ -62,6 +63,14 @@ struct Marker {
     is_complete: bool,
 }
 
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+pub enum Size {
+    #[default]
+    Normal,
+    /// northfield has 100,000 people, 20,000 folders and 1,000,000 events.
+    Large,
+}
+
 pub struct Sample {
     server: Server,
     ready: Ready,
@@ -71,8 +80,13 @@ pub struct Sample {
 impl Sample {
     /// Serves the sample in this folder, building it on first use.
     pub async fn start(dir: &Path, listen: SocketAddr) -> anyhow::Result<Self> {
+        Self::start_sized(dir, listen, Size::Normal).await
+    }
+
+    /// As [`Sample::start`]. The size counts only when the sample is built.
+    pub async fn start_sized(dir: &Path, listen: SocketAddr, size: Size) -> anyhow::Result<Self> {
         ensure!(listen.ip().is_loopback(), "the sample deployment listens on loopback only, not on {listen}");
-        let (deployment, password) = open(dir).await?;
+        let (deployment, password) = open(dir, size).await?;
         let server = Server::start(deployment.clone(), listen, None).await?;
         let mut ready = Ready { url: server.url(), superusers: Vec::new(), tenants: BTreeMap::new() };
         for email in SUPERUSERS {
@@ -133,7 +147,7 @@ impl Sample {
     }
 }
 
-async fn open(dir: &Path) -> anyhow::Result<(Arc<Deployment>, Secret)> {
+async fn open(dir: &Path, size: Size) -> anyhow::Result<(Arc<Deployment>, Secret)> {
     let options = Options { is_sample: true, ..Options::default() };
     let path = dir.join(MARKER_FILE);
     let mut deployment = Deployment::open_or_create(dir, options.clone()).await?;
@@ -153,7 +167,7 @@ async fn open(dir: &Path) -> anyhow::Result<(Arc<Deployment>, Secret)> {
     let mut marker =
         Marker { version: MARKER_VERSION, password: Secret::new(tokens::random_text(20)), is_complete: false };
     save(&path, &marker)?;
-    Box::pin(script::build(&deployment, &marker.password)).await?;
+    Box::pin(script::build(&deployment, &marker.password, size)).await?;
     marker.is_complete = true;
     save(&path, &marker)?;
     Ok((deployment, marker.password))

@@ -14,7 +14,7 @@ use campuscore_shared::{
 use rand::{Rng, seq::SliceRandom};
 
 use super::{
-    ADMIN, CAMPUS_ADMIN,
+    ADMIN, CAMPUS_ADMIN, Size, large,
     logins::{self, ADVISING},
     population::{self, Folder, Member, NAMED_PEOPLE, SECOND_ADMIN},
     script::{HISTORY_DAYS, PROVIDER, Script, strings},
@@ -59,17 +59,23 @@ fn reach(campus: &str) -> Reach {
     if campus == "all" { Reach::ALL } else { Reach::Campuses(strings(&[campus])) }
 }
 
-pub async fn history(script: &mut Script<'_>) -> Result<()> {
+pub async fn history(script: &mut Script<'_>, size: Size) -> Result<()> {
     let people = population::northfield_people(&mut script.random);
     let folders = population::northfield_folders(&mut script.random, &people);
     script.go_to_day(0);
     set_up(script, &people, &folders).await?;
+    if size == Size::Large {
+        large::grow(script).await?;
+    }
     for day in 1..HISTORY_DAYS {
         script.go_to_day(day);
         for _ in 0..script.random.gen_range(0..if day % 7 < 5 { 4 } else { 1 }) {
             routine(script, &people, &folders).await?;
         }
         incident(script, day, &people).await?;
+        if size == Size::Large {
+            large::busy_day(script, day).await?;
+        }
     }
     Ok(())
 }

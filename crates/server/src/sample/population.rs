@@ -108,6 +108,10 @@ fn pick<'a>(random: &mut ChaCha8Rng, words: &'a str) -> &'a str {
     words.split_whitespace().collect::<Vec<_>>().choose(random).copied().unwrap_or_default()
 }
 
+pub fn any_name(random: &mut ChaCha8Rng) -> String {
+    format!("{} {}", pick(random, GIVEN_NAMES), pick(random, FAMILY_NAMES))
+}
+
 fn members(
     random: &mut ChaCha8Rng,
     domain: &str,
@@ -118,7 +122,7 @@ fn members(
     let mut members = Vec::new();
     for roles in mix.iter().flat_map(|(roles, count)| std::iter::repeat_n(*roles, *count)) {
         let name = loop {
-            let name = format!("{} {}", pick(random, GIVEN_NAMES), pick(random, FAMILY_NAMES));
+            let name = any_name(random);
             if taken.insert(name.clone()) {
                 break name;
             }

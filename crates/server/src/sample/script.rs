@@ -21,7 +21,9 @@ use campuscore_shared::{
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{ACCOUNTS, ADMIN, HOST_KEY, LAKESIDE_ADMIN, SANDBOX_ADMIN, SUPERUSERS, northfield, population};
+use super::{
+    ACCOUNTS, ADMIN, HOST_KEY, LAKESIDE_ADMIN, SANDBOX_ADMIN, SUPERUSERS, Size, large, northfield, population,
+};
 use crate::{
     Deployment, Result,
     auth::passwords,
@@ -72,6 +74,10 @@ impl<'a> Script<'a> {
         self.run(VENDOR, command).await
     }
 
+    pub async fn event_count(&self) -> Result<u64> {
+        Ok(self.deployment.snapshot(&self.tenant).await?.last_seq)
+    }
+
     pub async fn by_server<T>(&mut self, command: impl FnOnce(&mut Write) -> Result<T>) -> Result<T> {
         self.run(Actor::System, command).await
     }
@@ -95,7 +101,7 @@ impl<'a> Script<'a> {
 
 const VENDOR: Actor = Actor::Vendor(campuscore_policy::ids::UserId(1));
 
-pub async fn build(deployment: &Deployment, password: &Secret) -> Result<()> {
+pub async fn build(deployment: &Deployment, password: &Secret, size: Size) -> Result<()> {
     let hash = passwords::hash(password).await?;
     let clock = &deployment.options.clock;
     clock.set_offset(-(HISTORY_DAYS + 1) * DAY);
@@ -111,6 +117,9 @@ pub async fn build(deployment: &Deployment, password: &Secret) -> Result<()> {
     };
     deployment.apply(&deployment.platform, Author::Caller(Actor::System), found).await?;
     let mut definitions = registry::parse(REGISTRY.as_bytes())?;
+    if size == Size::Large {
+        definitions.extend(large::definitions(definitions.len()));
+    }
     deployment.commit(deployment.plan_registry_sync(VENDOR, &definitions).await?.0).await?;
 
     for (slug, name, email, admin) in [
@@ -131,7 +140,7 @@ pub async fn build(deployment: &Deployment, password: &Secret) -> Result<()> {
         Script::new(deployment, slug)?.by(email, |write| service_keys::create(write, &key)).await?;
     }
     lakeside(&mut Script::new(deployment, "lakeside")?).await?;
-    Box::pin(northfield::history(&mut Script::new(deployment, "northfield")?)).await?;
+    Box::pin(northfield::history(&mut Script::new(deployment, "northfield")?, size)).await?;
 
     definitions.retain(|definition| definition.slug != "classic_gradebook");
     deployment.commit(deployment.plan_registry_sync(VENDOR, &definitions).await?.0).await?;

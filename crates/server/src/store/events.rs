@@ -38,6 +38,21 @@ pub async fn latest_on(db: &Db, tenant: TenantId, target: Ref, limit: u32) -> Re
     db.all(sql!(text, tenant, target, limit), read).await
 }
 
+/// All events of the write that began at `batch`, in order.
+pub async fn of_batch(db: &Db, tenant: TenantId, batch: u64) -> Result<Vec<Event>> {
+    let mut events: Vec<Event> = Vec::new();
+    loop {
+        let (from, limit) = (batch + events.len() as u64, events.len() as u64 + 4);
+        let text = "SELECT line FROM events WHERE tenant_id = ? AND seq >= ? ORDER BY seq LIMIT ?";
+        events.extend(
+            db.all(sql!(text, tenant, from, limit), read).await?.into_iter().filter(|event| event.batch == batch),
+        );
+        if batch + (events.len() as u64) < from + limit {
+            return Ok(events);
+        }
+    }
+}
+
 pub async fn all(db: &Db, tenant: TenantId) -> Result<Vec<Event>> {
     db.all(sql!("SELECT line FROM events WHERE tenant_id = ? ORDER BY seq", tenant), read).await
 }

@@ -4,10 +4,12 @@ use campuscore_policy::{Actor, Ref, ids::*};
 use campuscore_shared::{
     Problem, Timestamp,
     account::SignInMethod,
+    folders::PathKind,
     from_word,
     mappings::Match,
     people::Source,
     providers::{OnEmpty, Separator},
+    reviews::ItemStatus,
     word_of,
 };
 use sqlx::{Row as _, any::AnyRow};
@@ -87,6 +89,7 @@ macro_rules! id_columns {
     ($($id:ident)*) => { columns! { Int(i64): $($id => |id| id.0.into(), |raw| raw.try_into().ok().map($id);)* } };
 }
 
+id_columns!(CampaignId RulingId);
 id_columns!(CampusId FeatureId FolderId IdpGroupId MappingId ProviderId RoleId ServiceKeyId SettingsId SupportTokenId UserId);
 
 columns! { Int(i64):
@@ -105,6 +108,8 @@ columns! { Text(String):
     Separator => word_of, |raw| from_word(&raw);
     OnEmpty => word_of, |raw| from_word(&raw);
     SignInMethod => word_of, |raw| from_word(&raw);
+    PathKind => word_of, |raw| from_word(&raw);
+    ItemStatus => word_of, |raw| from_word(&raw);
     Match => word_of, |raw| from_word(&raw);
 }
 

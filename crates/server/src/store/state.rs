@@ -12,6 +12,7 @@ use campuscore_policy::{
     mappings::{IdpGroup, Mapping, MappingUse},
     people::{Person, User},
     providers::Provider,
+    reviews::{Campaign, Ruling, RulingNote},
     roles::Role,
     service_keys::ServiceKey,
     support::SupportToken,
@@ -37,7 +38,7 @@ macro_rules! stored_types {
     };
 }
 
-stored_types!(Settings Campus Role User Person Provider IdpGroup Mapping Feature Folder ServiceKey SupportToken Identity MappingUse);
+stored_types!(Settings Campus Role User Person Provider IdpGroup Mapping Feature Folder ServiceKey SupportToken Identity MappingUse Campaign Ruling RulingNote);
 
 pub async fn load(db: &Db, tenant: TenantId) -> Result<State> {
     let mut state = State::default();

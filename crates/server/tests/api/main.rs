@@ -4,6 +4,7 @@
 
 mod account;
 mod audit;
+mod campaigns;
 mod commands;
 mod editing;
 mod features;
@@ -11,6 +12,7 @@ mod imports;
 mod logins;
 mod mfa;
 mod people;
+mod review;
 mod routes;
 mod sign_in;
 mod sso;

@@ -13,10 +13,13 @@ use serde_json::{Value, json};
 use crate::world::*;
 
 /// A request to each endpoint that succeeds, in this order, for the caller whom its policy allows.
-/// `{id}` is the `id` of the last answer that had one, and `{token}` and `{ticket}` likewise.
+/// `{id}` is the `id` of the last answer that had one, and `{event}`, `{token}` and `{ticket}` likewise.
+/// `{item}` is the `id` of the first item of the last list.
 pub fn examples() -> Vec<(&'static str, Content)> {
     let none = Content::Empty;
     let mapping = |role| json!({"provider": "campus-idp", "group": "deans", "role": role}).content();
+    let campaign = json!({"name": "R", "folders": ["new"], "reviewers": [REGISTRAR], "due_at": "2999-01-01T00:00:00Z"});
+    let campaign = campaign.content();
     vec![
         ("GET /healthz", none.clone()),
         ("GET /api/v1/me", none.clone()),
@@ -92,6 +95,21 @@ pub fn examples() -> Vec<(&'static str, Content)> {
         ("PUT T/folders/new/access", json!({"allowed_roles": ["dean"], "allowed_users": [STUDENT]}).content()),
         ("GET T/folders/new/readers", none.clone()),
         ("POST T/folders/import", "key,allowed_roles,campus\nimported,dean,west".content()),
+        ("GET T/folders/new/readers/new@example.edu", none.clone()),
+        ("POST T/reviews", campaign.clone()),
+        ("DELETE T/reviews/{id}", none.clone()),
+        ("POST T/reviews", campaign),
+        ("GET T/reviews", none.clone()),
+        ("GET T/reviews/{id}", none.clone()),
+        ("GET T/reviews/{id}/items", none.clone()),
+        ("POST T/reviews/{id}/decisions", json!({"items": ["{item}"], "verdict": "revoke"}).content()),
+        ("POST T/reviews/{id}/close", none.clone()),
+        ("GET T/reviews/{id}/report", none.clone()),
+        ("POST T/folder-edits", json!({"folders": ["new", "payroll"], "is_public": true}).content()),
+        ("POST T/audit/{event}/undo", none.clone()),
+        ("GET T/findings", none.clone()),
+        ("GET T/exports/users", none.clone()),
+        ("GET T/exports/folders", none.clone()),
         ("DELETE T/folders/new", none.clone()),
         ("GET T/access-report", none.clone()),
         ("DELETE T/roles/dean", none.clone()),
@@ -192,11 +210,13 @@ async fn every_write_is_audited_and_no_read_or_dry_run_is() {
     let mut last = json!({"password": credentials.password});
     for (line, mut body) in examples() {
         let line = line.replace("{id}", &last["id"].to_string()).replace("{sign_in}", &other_sign_in);
+        let line = line.replace("{event}", &last["event"].to_string());
+        last["item"] = last["items"][0]["id"].clone();
         if let Content::Json(text) = &mut body {
             if text.contains("{code}") {
                 last["code"] = next_code(last["secret"].as_str().unwrap(), world.sample.clock()).into();
             }
-            for field in ["token", "ticket", "password", "code"] {
+            for field in ["token", "ticket", "password", "code", "item"] {
                 *text = text.replace(&format!("\"{{{field}}}\""), &last[field].to_string());
             }
         }
@@ -216,7 +236,7 @@ async fn every_write_is_audited_and_no_read_or_dry_run_is() {
         let answer = caller.ok(&line, body).await;
         assert_eq!(answer.get("impact"), preview.get("impact"), "{line}");
         assert_eq!(deployment.event_total().await.unwrap() > events, meta.effect == Effect::Writes, "{line}");
-        for field in ["id", "token", "ticket", "secret"].into_iter().filter(|field| answer.get(field).is_some()) {
+        for field in ["id", "token", "ticket", "secret", "event", "items"].into_iter().filter(|field| answer.get(field).is_some()) {
             last[field] = answer[field].clone();
         }
     }

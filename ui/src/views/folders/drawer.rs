@@ -49,7 +49,7 @@ fn details(folder: Folder) -> AnyView {
     .into_any()
 }
 
-fn reader(Reader { email, name, decision }: Reader) -> Row {
+fn reader(Reader { email, name, decision, .. }: Reader) -> Row {
     let route = App::get().here().at(Screen::People).with_object(Some(email.clone()));
     let who = if name.is_empty() || name == email { email } else { format!("{name} · {email}") };
     Row::new(vec![stacked(who, decision.message.into_owned())]).leads_to(route)

@@ -1,6 +1,7 @@
 //! How each stored type maps to rows.
 
 mod identity;
+mod reviews;
 
 use campuscore_policy::{
     Entity, Reach,
@@ -9,6 +10,7 @@ use campuscore_policy::{
     folders::Folder,
     ids::{CampusId, RoleId},
     people::{Grant, Person, User},
+    reviews::RulingNote,
     roles::Role,
     service_keys::ServiceKey,
     support::{Activation, SupportToken},
@@ -65,6 +67,7 @@ macro_rules! flat {
 }
 
 flat!(Settings in "settings": slug, name, is_suspended, max_admins, require_mfa);
+flat!(RulingNote in "ruling_notes": text);
 flat!(Campus in "campuses": slug, name);
 flat!(Role in "roles": slug, name, description, is_system, is_active);
 flat!(Person in "people": email, name, department);

@@ -1,0 +1,71 @@
+//! The questions of an access review, over HTTP.
+
+use std::{path::Path, time::Instant};
+
+use campuscore_shared::{
+    ListQuery, api::*, endpoint::Endpoint, folders::BulkAccess, impact::WriteOptions, page::MAX_LIMIT, thousands,
+};
+
+use crate::{
+    server::Server,
+    timing::{millis, report, time},
+};
+
+const ROUNDS: usize = 40;
+
+pub async fn run(data: &Path) -> anyhow::Result<()> {
+    let server = Server::large(data).await?;
+    report("Server ready", millis(server.start_up));
+    report("Server memory", format!("{} MB", server.megabytes()?));
+    let admin = server.client("admin")?;
+    let list = ListQuery::default;
+    let readers = async |number: usize| admin.call(ListReaders { key: format!("f{number}"), list: list() }).await;
+    time("A folder's readers", ROUNDS, async |round| readers(1001 + round * 20).await).await?;
+    time("A public folder's readers", ROUNDS, async |round| readers(1000 + round * 20).await).await?;
+    time("A person's folders", ROUNDS, async |round| {
+        let user = format!("p{}@example.edu", 5000 + round);
+        admin.call(ListPersonAccess { user, list: list(), query: Default::default() }).await
+    })
+    .await?;
+    time("Searching people", ROUNDS, async |_| {
+        admin.call(ListPeople { list: ListQuery::search("maya ng", 50), query: Default::default() }).await
+    })
+    .await?;
+    time("Findings", ROUNDS, async |_| admin.call(ListFindings { list: list(), query: Default::default() }).await)
+        .await?;
+
+    let (before, started) = (server.megabytes()?, Instant::now());
+    let mut sink = tokio::io::sink();
+    let download = admin.download(GetAccessReport {}.into_request(), &mut sink);
+    tokio::pin!(download);
+    let mut peak = before;
+    let bytes = loop {
+        tokio::select! {
+            bytes = &mut download => break bytes?,
+            () = tokio::time::sleep(std::time::Duration::from_millis(50)) => peak = peak.max(server.megabytes()?),
+        }
+    };
+    let seconds = started.elapsed().as_secs_f64();
+    report(
+        "The access report",
+        format!("{} MB in {seconds:.0} s, {} MB more memory", thousands(bytes / 1_000_000), peak - before),
+    );
+
+    let mut folders = Vec::new();
+    loop {
+        let list = ListQuery::rows(folders.len() as u64, MAX_LIMIT);
+        let page = admin.call(ListFolders { list, query: Default::default() }).await?;
+        folders.extend(page.items.into_iter().map(|folder| folder.key));
+        if page.next.is_none() {
+            break;
+        }
+    }
+    let (role, all) = (vec!["programme_1".to_owned()], BulkAccess { folders, ..BulkAccess::default() });
+    admin.call(EditFolders { body: BulkAccess { add_roles: role.clone(), ..all.clone() } }).await?;
+    let removal = EditFolders { body: BulkAccess { remove_roles: role, ..all } };
+    let dry_run = WriteOptions { dry_run: Some(true), ..WriteOptions::default() };
+    let lost = admin.call_with(removal.clone(), &dry_run, None).await?.impact.lost;
+    let what = format!("Previewing a role off 20,000 folders ({} pairs)", thousands(lost));
+    let request = removal.into_request().with_options(&dry_run);
+    time(&what, ROUNDS, async |_| admin.send(request.clone()).await).await.map(drop)
+}

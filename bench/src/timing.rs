@@ -1,0 +1,30 @@
+//! Timing a piece of work, and printing the figures.
+
+use std::time::{Duration, Instant};
+
+const WARM_UP: usize = 3;
+
+pub fn report(what: &str, figure: impl std::fmt::Display) {
+    println!("{what:<64} {figure}");
+}
+
+pub fn millis(duration: Duration) -> String {
+    format!("{:.1} ms", duration.as_secs_f64() * 1e3)
+}
+
+/// Prints the median and the 95th percentile of `rounds` runs, and answers with the median.
+pub async fn time<T, E: Into<anyhow::Error>>(
+    what: &str,
+    rounds: usize,
+    mut work: impl AsyncFnMut(usize) -> Result<T, E>,
+) -> anyhow::Result<Duration> {
+    let mut times = Vec::new();
+    for round in 0..WARM_UP + rounds {
+        let started = Instant::now();
+        work(round).await.map_err(Into::into)?;
+        times.extend((round >= WARM_UP).then(|| started.elapsed()));
+    }
+    times.sort();
+    report(what, format!("{} median, {} p95", millis(times[rounds / 2]), millis(times[rounds * 95 / 100])));
+    Ok(times[rounds / 2])
+}

@@ -1,0 +1,189 @@
+//! Access that deserves a second look, within the caller's reach, each with the write that mends it.
+
+use campuscore_shared::{
+    Action, ListQuery, Named, Timestamp, api, count_of,
+    endpoint::Endpoint,
+    features::Enablement,
+    findings::{self as wire, FindingKind, Fix, Subject},
+    folders::BulkAccess,
+    impact::Tally,
+    people::{NewAssignment, Source, SourceFilter},
+    time::DAY,
+    word_of,
+};
+
+use crate::{
+    Entity, Result, Viewer,
+    change::may_change_grant,
+    features::Feature,
+    folders::{self, Folder},
+    ids::{RoleId, UserId},
+    listing::{self, Search},
+    people::{Grant, User},
+    roles::STUDENT,
+};
+
+const STALE_AFTER: i64 = 90 * DAY;
+const EXPIRING_WITHIN: i64 = 14 * DAY;
+const EXTENSION_DAYS: i64 = 90;
+
+/// A finding before it is put in words, which only one page of them needs.
+#[derive(Clone, Copy)]
+enum Found<'a> {
+    Public(&'a Folder),
+    Students(&'a Folder),
+    OwnerDeactivated(&'a Folder, UserId),
+    OwnerMissing(&'a Folder),
+    Stale(&'a User, &'a Grant, Timestamp),
+    Expiring(&'a User, &'a Grant),
+    Unheld(&'a Feature),
+    Redundant(&'a Folder, UserId, RoleId),
+}
+
+impl Found<'_> {
+    fn kind(&self) -> (FindingKind, &'static str) {
+        match self {
+            Self::Public(_) => (FindingKind::PublicFolder, "Open to everyone"),
+            Self::Students(_) => (FindingKind::OpenToStudents, "Open to all students"),
+            Self::OwnerDeactivated(..) => (FindingKind::OwnerDeactivated, "Owner deactivated"),
+            Self::OwnerMissing(_) => (FindingKind::OwnerMissing, "No owner"),
+            Self::Stale(..) => (FindingKind::StaleSsoRole, "Not seen for 90 days"),
+            Self::Expiring(..) => (FindingKind::ExpiringGrant, "About to expire"),
+            Self::Unheld(_) => (FindingKind::FeatureWithoutHolders, "Enabled for nobody"),
+            Self::Redundant(..) => (FindingKind::RedundantName, "Named, and covered by a role"),
+        }
+    }
+
+    fn about(&self, viewer: &Viewer) -> (Subject, Named) {
+        match *self {
+            Self::Public(folder)
+            | Self::Students(folder)
+            | Self::OwnerDeactivated(folder, _)
+            | Self::OwnerMissing(folder)
+            | Self::Redundant(folder, ..) => (Subject::Folder, folder.named()),
+            Self::Stale(user, ..) | Self::Expiring(user, _) => (Subject::Person, viewer.person_named(user.id)),
+            Self::Unheld(feature) => (Subject::Feature, feature.named()),
+        }
+    }
+}
+
+fn find<'a>(viewer: &Viewer<'a>) -> Result<Vec<Found<'a>>> {
+    let Viewer { state, now, .. } = *viewer;
+    let seen = viewer.seen_among(state.active_users().clone());
+    let mut found = Vec::new();
+    for folder in folders::within(state, &viewer.scope(Action::ReadFolders)?) {
+        found.extend(folder.is_public.then_some(Found::Public(folder)));
+        found.extend(
+            (folder.roles.contains(&STUDENT) && state.role_is_active(STUDENT)).then_some(Found::Students(folder)),
+        );
+        found.extend(match folder.owner {
+            Some(owner) => (!state.is_active(owner)).then_some(Found::OwnerDeactivated(folder, owner)),
+            None => Some(Found::OwnerMissing(folder)),
+        });
+        // A role that will expire does not cover a name that will not.
+        let lasts = |user, role: &RoleId| state.holds(user, *role, Timestamp(User::FOREVER.0 - 1));
+        for &user in folder.users.iter().filter(|user| seen.contains(**user)) {
+            found.extend(
+                folder.roles.iter().find(|role| lasts(user, role)).map(|role| Found::Redundant(folder, user, *role)),
+            );
+        }
+    }
+    for user in seen.iter().filter_map(|user| state.users.get(user)) {
+        for grant in &user.grants {
+            if grant.source == Source::Sso {
+                let synced_at = state.identities.get(user.id).and_then(|identity| identity.synced_at);
+                let seen_at = synced_at.unwrap_or(grant.assigned_at);
+                found.extend((seen_at + STALE_AFTER <= now).then_some(Found::Stale(user, grant, seen_at)));
+            } else if now < grant.until() && grant.until() <= now + EXPIRING_WITHIN {
+                found.push(Found::Expiring(user, grant));
+            }
+        }
+    }
+    for feature in
+        state.features.iter().filter(|row| viewer.may(Action::ReadFeatures) && row.is_offered() && row.is_enabled)
+    {
+        found.extend(
+            feature.roles.iter().all(|role| state.holders(*role, now).is_empty()).then_some(Found::Unheld(feature)),
+        );
+    }
+    found.sort_by_key(|found| found.kind().0);
+    Ok(found)
+}
+
+fn view(viewer: &Viewer, found: Found) -> wire::Finding {
+    let Viewer { state, now, .. } = *viewer;
+    let (subject, about) = found.about(viewer);
+    let Named { key, name } = about.clone();
+    let role = |id| state.roles.get(id).map(|role| role.named()).unwrap_or_default();
+    let people = |count| count_of(count, "person", "people");
+    let rescope = |folder, label: &str, edit: BulkAccess| {
+        let request = api::EditFolders { body: BulkAccess { folders: vec![key.clone()], ..edit } }.into_request();
+        folders::may_scope(viewer, folder).is_ok().then(|| Fix::new(label, request))
+    };
+    let (sentence, fix) = match found {
+        Found::Public(folder) => (
+            format!("{name} is open to everyone: {}.", people(state.active_users().count())),
+            rescope(folder, "Make private", BulkAccess { is_public: Some(false), ..BulkAccess::default() }),
+        ),
+        Found::Students(folder) => (
+            format!("{name} is open to all students: {}.", people(state.holders(STUDENT, now).count())),
+            rescope(
+                folder,
+                "Remove students",
+                BulkAccess { remove_roles: vec![role(STUDENT).key], ..BulkAccess::default() },
+            ),
+        ),
+        Found::OwnerDeactivated(_, owner) => {
+            (format!("The owner of {name}, {}, is deactivated.", viewer.person_named(owner).name), None)
+        }
+        Found::OwnerMissing(_) => (format!("{name} has no owner."), None),
+        Found::Redundant(folder, user, id) => {
+            let person = viewer.person_named(user);
+            let sentence = format!("{} is named on {name}, and reads it as {} anyway.", person.name, role(id).name);
+            (
+                sentence,
+                rescope(folder, "Remove name", BulkAccess { remove_users: vec![person.key], ..BulkAccess::default() }),
+            )
+        }
+        Found::Stale(user, grant, seen_at) => {
+            let Named { key: slug, name: role } = role(grant.role);
+            let request = api::RevokeRole { user: key, role: slug, query: SourceFilter { source: Some(Source::Sso) } };
+            let fix = may_change_grant(viewer, user, grant).is_ok().then(|| Fix::new("Revoke", request.into_request()));
+            (format!("{name} holds {role} from the IdP, last confirmed on {}.", seen_at.day()), fix)
+        }
+        Found::Expiring(user, grant) => {
+            let Named { key: slug, name: role } = role(grant.role);
+            let expires_at = Some(grant.until() + EXTENSION_DAYS * DAY);
+            let request = api::GrantRole {
+                user: key,
+                body: NewAssignment { role: slug, reach: grant.reach.to_wire(state), expires_at },
+            };
+            let fix = || Fix::new(format!("Extend by {EXTENSION_DAYS} days"), request.into_request());
+            (
+                format!("{name} holds {role} until {}.", grant.until().day()),
+                may_change_grant(viewer, user, grant).is_ok().then(fix),
+            )
+        }
+        Found::Unheld(_) => {
+            let request = api::PutEnablement { slug: key, body: Enablement::default() }.into_request();
+            let fix = viewer.may(Action::EnableFeatures).then(|| Fix::new("Turn off", request));
+            (format!("{name} is enabled only for roles that nobody holds."), fix)
+        }
+    };
+    wire::Finding { kind: found.kind().0, subject, about, sentence, fix }
+}
+
+pub fn list(viewer: &Viewer, query: &ListQuery, kind: Option<FindingKind>) -> Result<wire::Findings> {
+    let mut found = find(viewer)?;
+    let tally = |same: &[Found]| {
+        let (kind, name) = same[0].kind();
+        Tally { key: word_of(&kind), name: name.to_owned(), count: same.len() as u64 }
+    };
+    let kinds = found.chunk_by(|one, other| one.kind().0 == other.kind().0).map(tally).collect();
+    let search = Search::new(query.q.as_deref());
+    found.retain(|found| {
+        kind.is_none_or(|kind| kind == found.kind().0)
+            && (search.is_empty() || search.matches(&[&found.about(viewer).1.name]))
+    });
+    Ok(wire::Findings { page: listing::page(found, query)?.map(|found| view(viewer, found)), kinds })
+}

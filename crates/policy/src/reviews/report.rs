@@ -1,0 +1,140 @@
+//! A campaign's result for an auditor: as CSV, or as one page that needs nothing else to open or print.
+
+use std::fmt::Write;
+
+use campuscore_shared::{
+    folders::PathKind,
+    reviews::{Campaign, ItemStatus, ReportFormat, ReviewItem},
+    thousands,
+};
+use campuscore_tabular::{start_file, write_row};
+
+use super::{
+    find,
+    items::{Bases, items},
+    view,
+    views::item_view,
+};
+use crate::{Result, Viewer};
+
+const COLUMNS: [&str; 9] =
+    ["folder_key", "folder", "grant", "holder_key", "holder", "decision", "decided_by", "decided_at", "note"];
+const STYLE: &str = "body{font:13px/1.45 system-ui,sans-serif;color:#1b1f27;max-width:60rem;margin:2rem auto;padding:0 1rem}\
+    h1{font-size:1.6rem;margin:0}h2{font-size:1.05rem;margin:1.6rem 0 .3rem;break-after:avoid}\
+    dl{display:grid;grid-template-columns:8rem 1fr;gap:.2rem}dt,small{color:#555d6b}dd{margin:0}\
+    table{width:100%;border-collapse:collapse;table-layout:fixed}tr{break-inside:avoid}\
+    th,td{text-align:left;vertical-align:top;padding:.3rem .5rem .3rem 0;border-bottom:1px solid #d5d9e0;overflow-wrap:anywhere}\
+    .Revoke{font-weight:700;color:#a3161f}.Open,.Changed{font-style:italic}";
+
+pub fn write(viewer: &Viewer, id: &str, format: ReportFormat) -> Result<Vec<u8>> {
+    let campaign = find(viewer, id)?;
+    let mut bases = Bases::new(viewer.state);
+    let items: Vec<_> =
+        items(viewer, &campaign)?.iter().map(|item| item_view(viewer, &campaign, &mut bases, item)).collect();
+    let summary = view(viewer, &campaign);
+    Ok(match format {
+        ReportFormat::Csv => csv(&summary, &items),
+        ReportFormat::Html => {
+            let left_out = campaign.folders.len() as u64 - summary.folders;
+            html(viewer, &summary, left_out, &items).unwrap_or_default().into_bytes()
+        }
+    })
+}
+
+fn grant(item: &ReviewItem) -> &'static str {
+    match item.kind {
+        PathKind::Owner => "Owner",
+        PathKind::Public => "Public",
+        PathKind::AllowedUser => "Named",
+        PathKind::AllowedRole => "Role",
+    }
+}
+
+fn decision(campaign: &Campaign, item: &ReviewItem) -> &'static str {
+    match item.status {
+        ItemStatus::Open => "Not decided",
+        ItemStatus::Changed => "Changed after its decision",
+        ItemStatus::Keep => "Kept",
+        ItemStatus::Revoke if campaign.closed_at.is_some() => "Revoked",
+        ItemStatus::Revoke => "Revocation proposed",
+    }
+}
+
+fn csv(campaign: &Campaign, items: &[ReviewItem]) -> Vec<u8> {
+    let mut file = start_file(&COLUMNS);
+    for item in items {
+        let ReviewItem { folder, holder, note, .. } = item;
+        let (by, at) =
+            (item.decided_by.as_deref().unwrap_or(""), item.decided_at.map(|at| at.to_string()).unwrap_or_default());
+        write_row(
+            &mut file,
+            [
+                &folder.key,
+                &folder.name,
+                grant(item),
+                &holder.key,
+                &holder.name,
+                decision(campaign, item),
+                by,
+                &at,
+                note,
+            ],
+        );
+    }
+    file
+}
+
+fn escaped(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+fn html(viewer: &Viewer, campaign: &Campaign, left_out: u64, items: &[ReviewItem]) -> Result<String, std::fmt::Error> {
+    let (name, tenant) = (escaped(&campaign.name), escaped(&viewer.state.tenant().name));
+    let mut page = format!(
+        "<!doctype html><html lang=\"en\"><meta charset=\"utf-8\">\
+         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\
+         <title>{name}</title><style>{STYLE}</style><h1>{name}</h1><p>Folder access review at {tenant}</p><dl>"
+    );
+    let status = match (&campaign.closed_by, campaign.closed_at) {
+        (Some(by), Some(at)) => format!("Applied and closed by {by} at {at}"),
+        _ => "Still open: nothing below has been applied".to_owned(),
+    };
+    let [grants, kept, revoked, rest] =
+        [campaign.grants, campaign.kept, campaign.revoked, campaign.grants - campaign.kept - campaign.revoked]
+            .map(thousands);
+    let beyond = if left_out > 0 { format!(", and {left_out} beyond the exporter's reach") } else { String::new() };
+    for (term, value) in [
+        ("Status", status),
+        (
+            "Started",
+            format!("By {} on {}, due {}", campaign.created_by, campaign.created_at.day(), campaign.due_at.day()),
+        ),
+        ("Reviewers", campaign.reviewers.join(", ")),
+        ("Folders", format!("{}{beyond}", thousands(campaign.folders))),
+        ("Grants", format!("{grants}: {kept} to keep, {revoked} to revoke, {rest} undecided")),
+        ("Exported", format!("By {} at {}", viewer.actor_name(viewer.authority.actor), viewer.now)),
+        ("Audit log", format!("campaign:{}", campaign.id)),
+    ] {
+        write!(page, "<dt>{term}</dt><dd>{}</dd>", escaped(&value))?;
+    }
+    page.push_str("</dl>");
+    for same_folder in items.chunk_by(|one, other| one.folder == other.folder) {
+        write!(page, "<h2>{}</h2>", escaped(&same_folder[0].folder.name))?;
+        page.push_str("<table><thead><tr><th>Who<th>Grant<th>Decision<th>By<th>Note</thead>");
+        for item in same_folder {
+            let [holder, key, by, note] =
+                [&item.holder.name, &item.holder.key, item.decided_by.as_deref().unwrap_or(""), &item.note]
+                    .map(escaped);
+            let day = item.decided_at.map(|at| at.day()).unwrap_or_default();
+            write!(page, "<tr><td>{holder}<br><small>{key}</small><td>{}", grant(item))?;
+            write!(
+                page,
+                "<td class=\"{:?}\">{}<td>{by}<br><small>{day}</small><td>{note}",
+                item.status,
+                decision(campaign, item)
+            )?;
+        }
+        page.push_str("</table>");
+    }
+    Ok(page + "</html>\n")
+}

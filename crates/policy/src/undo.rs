@@ -1,0 +1,97 @@
+//! Undoing a write, as a new one: each of its changes is reversed under the caller's own authority.
+
+use std::sync::Arc;
+
+use campuscore_shared::{Action, Problem};
+
+use crate::{Change, Delta, Draft, Entity, Plan, Ref, Result, people::User, state::Kind};
+
+/// Whether an event of this action can be undone. Credentials, support access, reviews and the IdP's word cannot.
+pub fn is_undoable(action: &str) -> bool {
+    let subjects = ["campus_", "folder_", "mapping_"];
+    let actions = [
+        "feature_state_updated",
+        "person_created",
+        "person_deactivated",
+        "person_reactivated",
+        "person_updated",
+        "provider_updated",
+        "role_created",
+        "role_deleted",
+        "role_granted",
+        "role_revoked",
+        "role_updated",
+    ];
+    action.ends_with("_reverted")
+        || subjects.iter().any(|subject| action.starts_with(subject))
+        || actions.contains(&action)
+}
+
+/// Whether the plan's author could undo it once it is stored.
+pub fn can_undo(plan: &Plan) -> bool {
+    plan.authority.reach(Action::Undo).is_some()
+        && plan.steps.iter().all(|step| is_undoable(step.action) || is_consequence(step.action))
+        && plan.changes().any(|change| !change.is_private())
+}
+
+/// An event that a write brings along, and that stays when the write is undone.
+pub fn is_consequence(action: &str) -> bool {
+    action == "review_reopened"
+}
+
+/// `changes` are those of the write that began at event `batch`, in their order.
+pub fn undo(draft: &mut Draft, batch: u64, changes: &[Change]) -> Result<()> {
+    if changes.is_empty() {
+        return Err(not_undoable());
+    }
+    for change in changes.iter().rev() {
+        match change {
+            Change::Campus(delta) => reverse(draft, delta),
+            Change::Role(delta) => reverse(draft, delta),
+            Change::Provider(delta) => reverse(draft, delta),
+            Change::Mapping(delta) => reverse(draft, delta),
+            Change::Feature(delta) => reverse(draft, delta),
+            Change::Folder(delta) => reverse(draft, delta),
+            // Events point at people, so they are never deleted.
+            Change::User(Delta { before: None, after: Some(user) }) => {
+                draft.remark("People who were added stay in the directory, deactivated and with no roles.");
+                let gone = User { is_active: false, grants: Vec::new(), ..User::clone(user) };
+                reverse(draft, &Delta { before: Some(Arc::new(gone)), after: Some(user.clone()) })
+            }
+            Change::User(delta) => reverse(draft, delta),
+            _ => Err(not_undoable()),
+        }?;
+        let target = change.target();
+        if let Some(step) = draft.seal(action(target), target) {
+            step.note("undoes", batch);
+        }
+    }
+    Ok(())
+}
+
+fn action(target: Ref) -> &'static str {
+    match target.kind {
+        Kind::Campus => "campus_reverted",
+        Kind::Role => "role_reverted",
+        Kind::Provider => "provider_reverted",
+        Kind::Mapping => "mapping_reverted",
+        Kind::Feature => "feature_reverted",
+        Kind::Folder => "folder_reverted",
+        _ => "person_reverted",
+    }
+}
+
+pub fn not_undoable() -> Problem {
+    Problem::conflict("not_undoable", "This event cannot be undone. Make the change that you want directly.")
+}
+
+fn reverse<T: Entity>(draft: &mut Draft, delta: &Delta<T>) -> Result<()> {
+    if T::table(draft.state()).get(delta.id()) != delta.after.as_ref() {
+        let detail = format!("A {} of this change has changed again since, so undoing it would lose that.", T::NOUN);
+        return Err(Problem::conflict("changed_since", detail));
+    }
+    match &delta.before {
+        Some(before) => draft.put(T::clone(before)),
+        None => draft.remove::<T>(delta.id()),
+    }
+}
