@@ -178,7 +178,10 @@ impl Client {
         let response = self.within(self.timeout * patience, self.http.execute(prepared)).await?;
         let status = response.status();
         let kind = response.headers().get(CONTENT_TYPE).map(|kind| kind.as_bytes().to_ascii_lowercase());
-        if status.is_redirection() || kind.is_some_and(|kind| kind.starts_with(b"text/html")) {
+        let is_page = kind.is_some_and(|kind| kind.starts_with(b"text/html"));
+        if status.is_redirection()
+            || (is_page && !response.headers().contains_key(reqwest::header::CONTENT_DISPOSITION))
+        {
             return Err(failures::unexpected(self.server(), status));
         }
         if status.is_success() {

@@ -2,6 +2,7 @@
 
 pub mod diff;
 mod still_in;
+mod terms;
 
 use std::cmp::Reverse;
 
@@ -67,7 +68,7 @@ pub fn of(plan: &Plan, options: &WriteOptions) -> Impact {
         losing,
         groups,
         more_targets,
-        notes: [plan.notes.clone(), still_in::sentences(plan)].concat(),
+        notes: [plan.notes.clone(), terms::sentences(plan), still_in::sentences(plan)].concat(),
         digest: format!("{:x}", digest.finalize())[..20].to_owned(),
     }
 }

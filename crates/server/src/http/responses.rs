@@ -15,12 +15,19 @@ use crate::{Result, internal};
 
 pub const CSV: &str = "text/csv; charset=utf-8";
 
-pub fn file(content_type: &'static str, body: impl Into<Body>) -> Response {
+fn typed(content_type: &'static str, body: impl Into<Body>) -> Response {
     let mut response = Response::new(body.into());
     let headers = response.headers_mut();
     headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(content_type));
     headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
     headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    response
+}
+
+/// A download. Marking it as one also tells the client that HTML here is no proxy's error page.
+pub fn file(content_type: &'static str, body: impl Into<Body>) -> Response {
+    let mut response = typed(content_type, body);
+    response.headers_mut().insert(header::CONTENT_DISPOSITION, HeaderValue::from_static("attachment"));
     response
 }
 
@@ -36,7 +43,7 @@ fn with_etag(meta: &Meta, body: Vec<u8>) -> Response {
     }
     let names_object = !meta.params.is_empty() || meta.path == "T";
     let etag = names_object.then(|| serde_json::from_slice::<Versioned>(&body).ok()?.etag.parse().ok()).flatten();
-    let mut response = file("application/json", body);
+    let mut response = typed("application/json", body);
     response.headers_mut().extend(etag.map(|etag: HeaderValue| (header::ETAG, etag)));
     response
 }
@@ -44,7 +51,7 @@ fn with_etag(meta: &Meta, body: Vec<u8>) -> Response {
 pub fn problem(mut problem: Problem) -> Response {
     let status = StatusCode::from_u16(problem.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
     problem.more.title = status.canonical_reason().unwrap_or_default().to_owned();
-    let mut response = file("application/problem+json", serde_json::to_vec(&problem).unwrap_or_default());
+    let mut response = typed("application/problem+json", serde_json::to_vec(&problem).unwrap_or_default());
     *response.status_mut() = status;
     if status == StatusCode::UNAUTHORIZED {
         response.headers_mut().insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));

@@ -9,7 +9,7 @@ mod script;
 use std::{collections::BTreeMap, fs, net::SocketAddr, path::Path, sync::Arc};
 
 use anyhow::{Context, bail, ensure};
-use campuscore_policy::{State, ids::UserId, people, service_keys};
+use campuscore_policy::{Ref, State, ids::UserId, people, service_keys, state::Kind};
 use campuscore_shared::{Problem, Secret, auth::Credentials, desktop::Persona, service_keys::NewServiceKey};
 use serde::{Deserialize, Serialize};
 
@@ -193,7 +193,7 @@ async fn service_token(deployment: &Deployment, tenant: &Arc<Tenant>) -> Result<
             write.state().service_keys.iter().find(|key| key.name == HOST_KEY && key.works()).map(|key| key.id);
         let key =
             working.map_or_else(|| service_keys::create(write, &NewServiceKey { name: HOST_KEY.to_owned() }), Ok)?;
-        write.record("signed_in", None).note("service_key", key);
+        write.record("service_key_reissued", Some(Ref { kind: Kind::ServiceKey, id: key.0 }));
         Ok(callers::service_token(write, key))
     };
     deployment.apply(tenant, Author::Caller(campuscore_policy::Actor::System), issue).await

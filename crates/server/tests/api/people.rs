@@ -151,6 +151,9 @@ async fn a_bulk_grant_is_all_or_nothing() {
     local.refused("POST T/role-grants", both.clone(), 403, "out_of_reach").await;
     assert_eq!(admin.get("T/roles/facilities").await["holders"], 0);
     assert_eq!(admin.ok("POST T/role-grants", both).await["impact"]["people_gaining"], 2);
+    let wider = json!({"users": [STUDENT, SOUTH_STUDENT], "role": "facilities", "reach": "all"});
+    let notes = json!(["Facilities manager reaches more campuses for 2 people."]);
+    assert_eq!(admin.ok("POST T/role-grants", wider).await["impact"]["notes"], notes);
     admin.ok("POST T/role-revocations", json!({"users": [STUDENT, REGISTRAR], "role": "facilities"})).await;
     assert_eq!(admin.get("T/roles/facilities").await["holders"], 1);
 }

@@ -25,7 +25,10 @@ pub struct World {
 
 impl World {
     pub async fn new() -> Self {
-        Self::open(tempfile::tempdir().unwrap()).await
+        let dir = tempfile::tempdir().unwrap();
+        let path = dir.path().to_owned();
+        tokio::task::spawn_blocking(move || campuscore_testbed::copy_sample_to(&path)).await.unwrap();
+        Self::open(dir).await
     }
 
     async fn open(dir: TempDir) -> Self {

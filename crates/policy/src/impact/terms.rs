@@ -1,0 +1,53 @@
+//! Changes to the reach or the expiry of a role that someone keeps. They move no pair today, and matter all the same.
+
+use std::collections::BTreeMap;
+
+use campuscore_shared::count_of;
+
+use crate::{Change, Plan, people::Grant};
+
+pub fn sentences(plan: &Plan) -> Vec<String> {
+    let mut counts: BTreeMap<(_, &str), u64> = BTreeMap::new();
+    let mut sentences = Vec::new();
+    for change in plan.changes() {
+        match change {
+            Change::User(delta) => {
+                let (Some(before), Some(after)) = (&delta.before, &delta.after) else { continue };
+                for (old, new) in after.grants.iter().filter_map(|new| Some((before.grant(new.role, new.source)?, new)))
+                {
+                    effects(old, new).for_each(|effect| *counts.entry((new.role, effect)).or_default() += 1);
+                }
+            }
+            Change::Mapping(delta) if sentences.len() < MAX_MAPPINGS => {
+                let (Some(before), Some(after)) = (&delta.before, &delta.after) else { continue };
+                if before.reach != after.reach {
+                    let role = plan.after.roles.name(after.role).unwrap_or_default();
+                    let (from, to) = (before.reach.in_words(&plan.before), after.reach.in_words(&plan.after));
+                    sentences.push(format!("From their next login, a mapping gives {role} for “{to}”, not “{from}”."));
+                }
+            }
+            _ => {}
+        }
+    }
+    let told = counts.into_iter().map(|((role, effect), count)| {
+        format!(
+            "{} {effect} for {}.",
+            plan.after.roles.name(role).unwrap_or_default(),
+            count_of(count, "person", "people")
+        )
+    });
+    sentences.into_iter().chain(told).collect()
+}
+
+const MAX_MAPPINGS: usize = 10;
+
+fn effects(old: &Grant, new: &Grant) -> impl Iterator<Item = &'static str> {
+    let effects = [
+        (!old.reach.covers(&new.reach), "reaches more campuses"),
+        (!new.reach.covers(&old.reach), "loses a campus"),
+        (old.expires_at.is_some() && new.expires_at.is_none(), "no longer expires"),
+        (new.expires_at.is_some() && old.until() < new.until(), "lasts longer"),
+        (new.until() < old.until(), "ends sooner"),
+    ];
+    effects.into_iter().filter_map(|(applies, effect)| applies.then_some(effect))
+}
