@@ -56,6 +56,7 @@ fn roles_follow_the_groups_at_the_provider_and_a_new_admin_enrols() {
     let idle = console.home.file("browser-idle", "");
     open_browser(&page);
     page.shows("Finish signing in in your browser");
+    page.field("Email").disappears();
     console.screenshot("sso-waiting");
     page.button("Cancel").click();
     page.button("Sign in with Campus IdP").appears();

@@ -54,7 +54,7 @@ pub fn Session(connection: String) -> impl IntoView {
     let enrolment = move || {
         view! {
             <h1>"Set up an authenticator"</h1>
-            <p class="muted">"Admins sign in with a second factor. Nothing else works until you have one."</p>
+            <p class="muted">"Admins need a second factor before anything else works."</p>
             <Enrol api done=identify leave=("Sign out", Callback::new(move |()| sign_out(app))) />
         }
         .into_any()

@@ -4,6 +4,7 @@ use campuscore_shared::{
     Secret,
     account::{Confirmation, Enrolment},
 };
+use wasm_bindgen::JsCast;
 use wasm_bindgen_futures::JsFuture;
 
 use crate::{api::Api, prelude::*};
@@ -67,7 +68,7 @@ fn confirm(
                     <p class="mono key">{key}</p>
                 </div>
             </div>
-            <TextField label="Code" name="code" value=code hint="The six digits that the app then shows." />
+            {code_field(code, "The six digits that the app then shows.")}
             {replaces.then(|| view! {
                 <TextField label="Code from the old authenticator" name="current_code" value=current
                     hint="Or a recovery code. The old authenticator and its recovery codes stop working." />
@@ -76,6 +77,17 @@ fn confirm(
         </form>
     }
     .into_any()
+}
+
+/// Takes the focus, since it appears when a code is all that is wanted.
+pub fn code_field(value: RwSignal<String>, hint: &'static str) -> AnyView {
+    let holder = NodeRef::<leptos::html::Div>::new();
+    Effect::new(move || {
+        if let Some(Ok(Some(input))) = holder.get().map(|holder| holder.query_selector("input")) {
+            _ = input.unchecked_into::<web_sys::HtmlElement>().focus();
+        }
+    });
+    view! { <div node_ref=holder><TextField label="Code" name="code" value hint /></div> }.into_any()
 }
 
 fn qr_code(rows: &[Secret]) -> AnyView {

@@ -8,8 +8,8 @@ use campuscore_shared::{
     auth::MIN_PASSWORD_CHARS,
 };
 
-pub use self::enrolment::Enrol;
 use self::enrolment::RecoveryList;
+pub use self::enrolment::{Enrol, code_field};
 use crate::prelude::*;
 
 pub fn page() -> AnyView {

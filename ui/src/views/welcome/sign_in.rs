@@ -9,7 +9,12 @@ use campuscore_shared::{
 };
 
 use super::sso::Providers;
-use crate::{bridge::ask, prelude::*, session::AllConnections, views::account::NewPassword};
+use crate::{
+    bridge::ask,
+    prelude::*,
+    session::AllConnections,
+    views::account::{NewPassword, code_field},
+};
 
 #[component]
 pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callback<Me>) -> impl IntoView {
@@ -80,16 +85,7 @@ pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callb
     let fields = keyed(
         move || (asks_code.get(), invited.get()),
         move |step| match step {
-            (true, _) => {
-                request_animation_frame(focus_code);
-                view! {
-                    <div class="code-step">
-                        <TextField label="Code" name="code" value=digits
-                            hint="The six digits from your authenticator app, or a recovery code." />
-                    </div>
-                }
-                .into_any()
-            }
+            (true, _) => code_field(digits, "The six digits from your authenticator app, or a recovery code."),
             (false, false) => view! {
                 <TextField label="Email" name="email" value=email />
                 <TextField label="Password" name="password" kind="password" value=password />
@@ -146,11 +142,4 @@ pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callb
         </form>
     }
     .into_any()
-}
-
-fn focus_code() {
-    use wasm_bindgen::JsCast;
-    if let Ok(Some(input)) = document().query_selector(".code-step input") {
-        _ = input.unchecked_into::<web_sys::HtmlElement>().focus();
-    }
 }
