@@ -236,7 +236,10 @@ async fn every_write_is_audited_and_no_read_or_dry_run_is() {
         let answer = caller.ok(&line, body).await;
         assert_eq!(answer.get("impact"), preview.get("impact"), "{line}");
         assert_eq!(deployment.event_total().await.unwrap() > events, meta.effect == Effect::Writes, "{line}");
-        for field in ["id", "token", "ticket", "secret", "event", "items"].into_iter().filter(|field| answer.get(field).is_some()) {
+        for field in ["id", "token", "ticket", "secret", "event", "items"]
+            .into_iter()
+            .filter(|field| answer.get(field).is_some())
+        {
             last[field] = answer[field].clone();
         }
     }
