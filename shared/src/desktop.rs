@@ -61,6 +61,8 @@ commands! {
     PickFile = "pick_file" { title: String, extensions: Vec<String> } -> Option<PickedFile>;
     /// Shows the native dialog for saving, streams the endpoint's answer there, and answers with the path.
     SaveDownload = "save_download" { connection: String, request: Request, file_name: String } -> Option<String>;
+    /// Stops an upload or a download, unless it is past cancelling. Its command then fails with [`CANCELLED`].
+    CancelTransfer = "cancel_transfer" { id: u32 } -> ();
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -114,11 +116,39 @@ pub enum Persona {
     Registrar,
 }
 
-/// A file that the user chose. The core reads only files that it has handed out a handle for.
+/// A file that the user chose or dropped. The core reads only files that it has handed out a handle for.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct PickedFile {
     pub handle: u32,
     pub name: String,
     pub path: String,
     pub bytes: u64,
+}
+
+/// The code of a transfer that the user stopped.
+pub const CANCELLED: &str = "cancelled";
+/// The DOM event on `window` whose `detail` is a [`FileNews`] as JSON text.
+pub const FILE_NEWS: &str = "file-news";
+
+/// What the core tells the page unasked.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum FileNews {
+    /// Whether files are being held over the window.
+    Hovering(bool),
+    Dropped(Vec<PickedFile>),
+    Progress(Transfer),
+    /// The transfer with this id is over, for better or worse.
+    Ended(u32),
+}
+
+/// An upload or a download that is under way.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Transfer {
+    pub id: u32,
+    pub name: String,
+    pub bytes: u64,
+    /// The size of an upload. That of a download is not known beforehand.
+    pub total: Option<u64>,
+    /// False once the server has all of a file that it is to save.
+    pub can_cancel: bool,
 }

@@ -151,6 +151,10 @@ impl Request {
         self.query.push_str(&more);
     }
 
+    pub fn is_dry_run(&self) -> bool {
+        self.query.split('&').any(|pair| pair == "dry_run=true")
+    }
+
     pub fn with_options(mut self, options: &WriteOptions) -> Self {
         self.add_query(options);
         self

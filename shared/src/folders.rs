@@ -4,6 +4,8 @@ use crate::{Decision, Named, Rights, access::present};
 
 #[apply(wire)]
 pub struct Folder {
+    /// Audit events name the folder by this: `folder:7`.
+    pub id: u32,
     pub key: String,
     pub name: String,
     pub campus: Option<Named>,

@@ -8,23 +8,32 @@ use campuscore_shared::{
 };
 use tauri::{State, WebviewWindow};
 
-use crate::{Reply, files};
+use crate::{Reply, files, transfers::Passage};
 
 #[tauri::command]
 pub async fn call_api(
     input: CallApi,
     sign_ins: State<'_, SignIns>,
     picked: State<'_, files::Picked>,
+    window: WebviewWindow,
 ) -> Reply<CallApi> {
     let CallApi { connection, mut request, upload } = input;
     let client = match admit(&request)? {
         Policy::Public => sign_ins.connection(&connection)?.client()?,
         _ => sign_ins.client(&connection).await?,
     };
-    if let Some(handle) = upload {
-        request.content = Content::File(picked.read(handle).await?);
-    }
-    sign_ins.observe(&connection, &client, client.send(request).await).await
+    let outcome = match upload {
+        Some(handle) => {
+            let (name, bytes) = picked.read(handle).await?;
+            let (total, commits) = (Some(bytes.len() as u64), !request.is_dry_run());
+            let passage = Passage { name, total, commits, meter: Default::default() };
+            request.content = Content::File(bytes);
+            let metered = client.with_meter(passage.meter.clone());
+            passage.run(&window, metered.send(request)).await
+        }
+        None => client.send(request).await,
+    };
+    sign_ins.observe(&connection, &client, outcome).await
 }
 
 #[tauri::command]
@@ -36,7 +45,10 @@ pub async fn save_download(
     admit(&input.request)?;
     let client = sign_ins.client(&input.connection).await?;
     let Some(path) = files::ask_where_to_save(&window, &input.file_name).await else { return Ok(None) };
-    sign_ins.observe(&input.connection, &client, client.download_to(input.request, &path).await).await?;
+    let passage = Passage { name: files::file_name(&path), total: None, commits: false, meter: Default::default() };
+    let metered = client.with_meter(passage.meter.clone());
+    let outcome = passage.run(&window, metered.download_to(input.request, &path)).await;
+    sign_ins.observe(&input.connection, &client, outcome).await?;
     Ok(Some(path.display().to_string()))
 }
 

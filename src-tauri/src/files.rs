@@ -1,13 +1,14 @@
-//! Native file dialogs. The webview names no path: it holds handles to files that the user chose.
+//! Native file dialogs, and files dropped on the window. The webview names no path: it holds handles to files that the
+//! user chose or dropped.
 
 use std::path::{Path, PathBuf};
 
 use campuscore_client::read_upload;
 use campuscore_shared::{
     Problem,
-    desktop::{PickFile, PickedFile},
+    desktop::{FILE_NEWS, FileNews, PickFile, PickedFile},
 };
-use tauri::{Manager, State, WebviewWindow};
+use tauri::{DragDropEvent, Manager, State, WebviewWindow, Window, WindowEvent};
 use tauri_plugin_dialog::DialogExt;
 use tokio::sync::{Mutex, oneshot};
 
@@ -18,10 +19,53 @@ use crate::Reply;
 pub struct Picked(Mutex<Vec<PathBuf>>);
 
 impl Picked {
-    pub async fn read(&self, handle: u32) -> Result<Vec<u8>, Problem> {
+    /// The file's name and its bytes.
+    pub async fn read(&self, handle: u32) -> Result<(String, Vec<u8>), Problem> {
         let path = self.0.lock().await.get(handle as usize).cloned();
         let path = path.ok_or_else(|| Problem::local("unknown_file", "Choose the file again."))?;
-        tokio::task::block_in_place(|| read_upload(&path))
+        Ok((file_name(&path), tokio::task::block_in_place(|| read_upload(&path))?))
+    }
+
+    async fn admit(&self, path: PathBuf) -> PickedFile {
+        let mut paths = self.0.lock().await;
+        let file = PickedFile {
+            handle: paths.len() as u32,
+            name: file_name(&path),
+            path: path.display().to_string(),
+            bytes: path.metadata().map_or(0, |found| found.len()),
+        };
+        paths.push(path);
+        file
+    }
+}
+
+/// Tells the page by a DOM event, since it is not allowed Tauri's own.
+pub fn announce(window: &WebviewWindow, news: &FileNews) {
+    // Encoded twice, a file's name can only ever be part of a string literal.
+    let detail = serde_json::Value::String(serde_json::to_string(news).unwrap_or_default());
+    if let Err(error) = window.eval(format!("dispatchEvent(new CustomEvent('{FILE_NEWS}', {{ detail: {detail} }}))")) {
+        tracing::warn!(%error, "the page cannot be told of a file");
+    }
+}
+
+/// The paths come from the system's drag and drop, which the page cannot imitate.
+pub fn notice_drag(window: &Window, event: &WindowEvent) {
+    let WindowEvent::DragDrop(drag) = event else { return };
+    let Some(window) = window.get_webview_window(window.label()) else { return };
+    match drag {
+        DragDropEvent::Enter { paths, .. } => announce(&window, &FileNews::Hovering(!paths.is_empty())),
+        DragDropEvent::Leave => announce(&window, &FileNews::Hovering(false)),
+        DragDropEvent::Drop { paths, .. } => {
+            let paths = paths.clone();
+            tauri::async_runtime::spawn(async move {
+                let mut files = Vec::new();
+                for path in paths {
+                    files.push(window.state::<Picked>().admit(path).await);
+                }
+                announce(&window, &FileNews::Dropped(files));
+            });
+        }
+        _ => {}
     }
 }
 
@@ -37,15 +81,7 @@ pub async fn pick_file(input: PickFile, picked: State<'_, Picked>, window: Webvi
     let (sender, receiver) = oneshot::channel();
     dialog.pick_file(|path| drop(sender.send(path)));
     let Some(path) = receiver.await.ok().flatten().and_then(|path| path.into_path().ok()) else { return Ok(None) };
-    let mut paths = picked.0.lock().await;
-    let file = PickedFile {
-        handle: paths.len() as u32,
-        name: file_name(&path),
-        path: path.display().to_string(),
-        bytes: path.metadata().map_or(0, |found| found.len()),
-    };
-    paths.push(path);
-    Ok(Some(file))
+    Ok(Some(picked.admit(path).await))
 }
 
 pub async fn ask_where_to_save(window: &WebviewWindow, suggestion: &str) -> Option<PathBuf> {
@@ -59,6 +95,6 @@ pub async fn ask_where_to_save(window: &WebviewWindow, suggestion: &str) -> Opti
     receiver.await.ok()??.into_path().ok()
 }
 
-fn file_name(path: &Path) -> String {
+pub fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }

@@ -7,6 +7,7 @@ mod connections;
 mod files;
 mod log;
 mod sample;
+mod transfers;
 
 use anyhow::Context;
 use campuscore_client::{Connections, SignIns};
@@ -40,6 +41,8 @@ fn main() -> anyhow::Result<()> {
         .manage(browser::Cancel::default())
         .manage(files::Picked::default())
         .manage(sample::Host::default())
+        .manage(transfers::Transfers::default())
+        .on_window_event(files::notice_drag)
         .invoke_handler(tauri::generate_handler![
             bridge::call_api,
             bridge::save_download,
@@ -54,6 +57,7 @@ fn main() -> anyhow::Result<()> {
             connections::use_connection,
             files::pick_file,
             sample::explore_sample,
+            transfers::cancel_transfer,
         ])
         .setup(|app| Ok(open_window(app)?))
         .build(tauri::generate_context!())?;

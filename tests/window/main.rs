@@ -8,11 +8,13 @@ pub mod harness;
 
 mod bridge;
 mod connections;
+mod folders;
 mod forms;
 mod main_job;
 mod mappings;
 mod people;
 mod real_data;
+mod reviews;
 mod sample;
 mod screenshots;
 mod sign_ins;

@@ -107,7 +107,7 @@ fn two_thousand_mappings_are_imported_found_in_the_diagram_and_exported() {
     go_to(&page, "Role mapping");
     page.button("Import").click();
     page.button("Choose file…").click();
-    console.choose_file("CSV file", &console.home.file("in.csv", format!("group,role,campus\n{rows}")));
+    console.choose_file("CSV or Excel file", &console.home.file("in.csv", format!("group,role,campus\n{rows}")));
     page.button("Remove file").appears();
     page.button("Preview").click();
     page.dialog("Import mappings").shows("2,000 rows");

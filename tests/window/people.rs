@@ -39,12 +39,7 @@ fn a_campus_admin_grants_and_revokes_in_bulk_within_their_campus() {
     pick(&form, "Role", "Advisor");
     form.field("Expires").click();
     form.field("Last day").appears();
-    // What a date field takes from the keyboard depends on the locale.
-    console.script(
-        "const day = document.querySelector('[type=date]');
-        day.value = '2099-05-03';
-        day.dispatchEvent(new Event('input', { bubbles: true }));",
-    );
+    set_day(&console, "2099-05-03");
     form.button("Grant").click();
     form.shows("2 people gain");
     assert_eq!(holders(), [false; 4]);

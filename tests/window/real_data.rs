@@ -28,7 +28,7 @@ fn import(console: &Console, view: &str, file: &Path, rows: &str) {
     page.button("Import").click();
     let form = page.dialog("Import *");
     form.button("Choose file…").click();
-    console.choose_file("CSV file", file);
+    console.choose_file("CSV or Excel file", file);
     form.button("Remove file").appears();
     form.button("Preview").click();
     form.shows(rows);

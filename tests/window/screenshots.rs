@@ -28,7 +28,7 @@ fn for_the_manual() {
     capture(&console, "features");
     let folder = open_folder(&page, "Disciplinary Records");
     page.field("Search folders").fill("");
-    folder.row("Can read").appears();
+    folder.css(".ways").appears();
     capture(&console, "folders");
     folder.button("Change access").click();
     let form = page.dialog("Who can read *");
@@ -38,6 +38,8 @@ fn for_the_manual() {
     form.role_with_text("listitem", "people gain").button("Show names").click();
     capture(&console, "impact");
     form.button("Cancel").click();
+    review_in_hand(&console);
+    capture(&console, "review");
     try_sample_claims(&page);
     capture(&console, "workbench");
     page.link("Diagram").click();
@@ -45,6 +47,72 @@ fn for_the_manual() {
     capture(&console, "diagram");
     become_persona(&page, "Superuser");
     capture(&console, "tenants");
+}
+
+fn review_in_hand(console: &Console) {
+    let page = console.page();
+    go_to(&page, "Reviews");
+    page.button("Start review").click();
+    for folder in ["Disciplinary Records", "Financial Aid Awards", "Admissions Files"] {
+        pick(&page.dialog("Start a review"), "Folders", folder);
+    }
+    start_review(console, "Student records");
+    page.css(".review .row:focus-within").appears();
+    for (place, verdict) in ["k", "k", "r", "k"].into_iter().enumerate() {
+        console.press(&[verdict]);
+        page.css(&format!("[aria-rowindex='{}']:focus-within", place + 3)).appears();
+    }
+    page.row("To revoke").appears();
+    page.css(".toast").button("Dismiss").click();
+}
+
+/// The review of folder access, as an admin and as a registrar.
+#[test]
+#[ignore = "makes pictures"]
+fn of_folder_review() {
+    let console = Console::open_with_sample(&["--demo"]);
+    let page = console.page();
+    page.heading("Overview").appears();
+    review_in_hand(&console);
+    for persona in ["Institution admin", "Campus admin", "Registrar"] {
+        let shoot = |name: &str| capture(&console, &format!("review {persona} {name}"));
+        become_persona(&page, persona);
+        go_to(&page, "Overview");
+        shoot("overview");
+        let folder = open_folder(&page, "Disciplinary Records");
+        folder.css(".ways").appears();
+        shoot("folder");
+        folder.css(".row-link").click();
+        page.css(".rules").appears();
+        shoot("rules");
+        console.press(&[key::ESCAPE]);
+        page.link("By role").click();
+        page.css(".grid").appears();
+        shoot("grid");
+        go_to(&page, "Reviews");
+        shoot("list");
+        page.link("Student records*").click();
+        page.css(".review .row .badge").appears();
+        shoot("items");
+        if persona == "Institution admin" {
+            go_to(&page, "Folders");
+            page.field("Select all folders in the list").click();
+            page.button("Edit access").click();
+            let form = page.dialog("Edit access *");
+            pick(&form, "Remove roles", "Faculty");
+            pick(&form, "Add roles", "Librarian");
+            shoot("bulk");
+            form.button("Save").click();
+            form.css(".totals").appears();
+            shoot("large impact");
+            form.button("Cancel").click();
+        }
+    }
+    let path = console.home.path().join("review.html");
+    page.button("Printable report").click();
+    console.choose_file("Save", &path);
+    wait_until("the report", || path.exists());
+    std::fs::copy(path, console.screenshot("review-saved").with_extension("html")).unwrap();
 }
 
 fn try_sample_claims(page: &Locator) {

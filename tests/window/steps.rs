@@ -59,3 +59,31 @@ pub fn change_access<'a>(page: &Locator<'a>, name: &str) -> Locator<'a> {
     open_folder(page, name).button("Change access").click();
     page.dialog(&format!("Who can read {name}"))
 }
+
+/// Fills the date field on screen. What it takes from the keyboard depends on the locale.
+pub fn set_day(console: &Console, day: &str) {
+    console.page().css("[type=date]").appears();
+    console.script(&format!(
+        "const day = document.querySelector('[type=date]');
+        day.value = '{day}';
+        day.dispatchEvent(new Event('input', {{ bubbles: true }}));"
+    ));
+}
+
+/// Fills in and sends the form that starts a review, with the sample's registrar as its reviewer.
+#[track_caller]
+pub fn start_review(console: &Console, name: &str) {
+    let form = console.page().dialog("Start a review");
+    form.field("Name").fill(name);
+    pick_person(&form, "Reviewers", "Ruth Okafor");
+    set_day(console, "2099-06-30");
+    form.button("Start").click();
+    console.page().heading(name).appears();
+}
+
+/// As [`pick`], for a person, whose option also shows their email.
+#[track_caller]
+pub fn pick_person(within: &Locator, picker: &str, name: &str) {
+    within.field(picker).fill(name);
+    within.role("option", &format!("{name}*")).click();
+}

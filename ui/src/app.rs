@@ -10,6 +10,7 @@ pub struct App {
     pub route: RwSignal<Route>,
     pub desktop: RwSignal<Option<Desktop>>,
     pub toasts: Toasts,
+    pub files: Files,
     /// The persona being signed in to the sample, which takes a moment the first time.
     pub entering: RwSignal<Option<Persona>>,
 }
@@ -97,10 +98,12 @@ pub fn Root() -> impl IntoView {
         route: RwSignal::new(route_in_address()),
         desktop: RwSignal::new(None),
         toasts: Toasts::default(),
+        files: Files::default(),
         entering: RwSignal::new(None),
     };
     provide_context(app);
     window_event_listener(leptos::ev::hashchange, move |_| app.route.set(route_in_address()));
+    app.files.listen(app.toasts);
     spawn_local(app.launch());
 
     let place = move || {
@@ -123,6 +126,7 @@ pub fn Root() -> impl IntoView {
     );
     view! {
         {screen}
+        {app.files.invitation()}
         <ToastRegion toasts=app.toasts />
     }
 }

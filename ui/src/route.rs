@@ -17,6 +17,7 @@ pub enum Screen {
     People,
     Features,
     Folders,
+    Reviews,
     Support,
     Audit,
     Settings,

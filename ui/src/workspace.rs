@@ -56,6 +56,7 @@ impl Workspace {
             me: StoredValue::new(me),
         };
         provide_context(workspace);
+        on_cleanup(move || workspace.app.toasts.withdraw_undos());
         workspace.poll();
         every(POLL, move || workspace.poll());
         every(TICK, move || workspace.now.set(Timestamp(local_clock() + workspace.clock_offset.get_value())));

@@ -3,10 +3,14 @@
 use std::{
     net::{Ipv4Addr, Ipv6Addr, SocketAddr},
     path::Path,
-    sync::Arc,
+    sync::{
+        Arc,
+        atomic::{AtomicU64, Ordering},
+    },
     time::{Duration, Instant},
 };
 
+use axum::body::Bytes;
 use campuscore_shared::{
     Problem, Secret, api,
     endpoint::{Content, Effect, Endpoint, Meta, Policy, Request},
@@ -31,6 +35,7 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(30);
 /// An import is answered only once all of it is sent and saved, so it may take this many times as long.
 const UPLOAD_PATIENCE: u32 = 20;
+const UPLOAD_CHUNK_BYTES: usize = 64 << 10;
 const MAX_ANSWER_BYTES: usize = 64 << 20;
 
 #[derive(Clone, Debug)]
@@ -40,6 +45,7 @@ pub struct Client {
     token: Option<Secret>,
     tenant: Option<String>,
     timeout: Duration,
+    meter: Arc<AtomicU64>,
 }
 
 impl Client {
@@ -63,7 +69,14 @@ impl Client {
             Some(path) => bad_ca_file(path, "it holds no certificate in PEM or DER form"),
             None => Problem::local("tls_unavailable", format!("HTTPS cannot be set up on this computer: {error}.")),
         })?;
-        Ok(Self { http, base: Arc::new(base), token: None, tenant: None, timeout: ANSWER_TIMEOUT })
+        Ok(Self {
+            http,
+            base: Arc::new(base),
+            token: None,
+            tenant: None,
+            timeout: ANSWER_TIMEOUT,
+            meter: Arc::default(),
+        })
     }
 
     pub fn with_token(&self, token: Secret) -> Self {
@@ -78,6 +91,11 @@ impl Client {
     /// How long the server may stay silent.
     pub fn with_timeout(&self, timeout: Duration) -> Self {
         Self { timeout, ..self.clone() }
+    }
+
+    /// Adds to `meter` the bytes of each file that is sent or received, as they pass.
+    pub fn with_meter(&self, meter: Arc<AtomicU64>) -> Self {
+        Self { meter, ..self.clone() }
     }
 
     pub(crate) fn token(&self) -> Option<&Secret> {
@@ -112,9 +130,7 @@ impl Client {
     /// Calls an endpoint by its name, and answers with its JSON text.
     pub async fn send(&self, request: Request) -> Result<String, Problem> {
         let meta = declared(&request)?;
-        let saves = meta.effect == Effect::Writes
-            && meta.policy != Policy::SignsIn
-            && !request.query.split('&').any(|pair| pair == "dry_run=true");
+        let saves = meta.effect == Effect::Writes && meta.policy != Policy::SignsIn && !request.is_dry_run();
         let started = Instant::now();
         let mut outcome = self.text(meta, request).await;
         let millis = started.elapsed().as_millis();
@@ -140,6 +156,7 @@ impl Client {
         while let Some(chunk) = self.within(self.timeout, response.chunk()).await? {
             out.write_all(&chunk).await.map_err(unwritable)?;
             bytes += chunk.len() as u64;
+            self.meter.fetch_add(chunk.len() as u64, Ordering::Relaxed);
         }
         out.flush().await.map_err(unwritable)?;
         Ok(bytes)
@@ -170,7 +187,10 @@ impl Client {
             Content::Empty if method == Method::POST => builder.header(CONTENT_LENGTH, 0),
             Content::Empty => builder,
             Content::Json(text) => builder.header(CONTENT_TYPE, "application/json").body(text),
-            Content::File(bytes) => builder.header(CONTENT_TYPE, "application/octet-stream").body(bytes),
+            Content::File(bytes) => builder
+                .header(CONTENT_TYPE, "application/octet-stream")
+                .header(CONTENT_LENGTH, bytes.len())
+                .body(self.metered(bytes.into())),
         };
         let prepared = builder.build().map_err(|_| {
             Problem::local("invalid_request", "The token or the ETag holds a character that cannot be sent.")
@@ -189,6 +209,16 @@ impl Client {
         }
         let problem = serde_json::from_slice(&self.body(response).await?);
         Err(problem.unwrap_or_else(|_| failures::unexpected(self.server(), status)))
+    }
+
+    fn metered(&self, file: Bytes) -> reqwest::Body {
+        let meter = self.meter.clone();
+        let chunks = (0..file.len()).step_by(UPLOAD_CHUNK_BYTES).map(move |start| {
+            let chunk = file.slice(start..file.len().min(start + UPLOAD_CHUNK_BYTES));
+            meter.fetch_add(chunk.len() as u64, Ordering::Relaxed);
+            Ok::<_, std::convert::Infallible>(chunk)
+        });
+        reqwest::Body::wrap_stream(futures_util::stream::iter(chunks))
     }
 
     async fn body(&self, mut response: Response) -> Result<Vec<u8>, Problem> {

@@ -17,6 +17,10 @@ impl Dialogs {
         self.0.try_update(|open| open.push((unique_id(), draw)));
     }
 
+    pub fn any_open(self) -> bool {
+        !self.0.read_untracked().is_empty()
+    }
+
     pub fn close_all(self) {
         self.0.set(Vec::new());
     }

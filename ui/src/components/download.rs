@@ -7,15 +7,16 @@ pub fn download_button(
     endpoint: impl Endpoint,
     label: &'static str,
     what: &'static str,
-    file_name: &'static str,
+    file_name: impl Into<String>,
 ) -> AnyView {
     let Workspace { api, app, .. } = Workspace::get();
     let (request, saving) = (StoredValue::new(endpoint.into_request()), RwSignal::new(false));
+    let file_name = StoredValue::new(file_name.into());
     let press = move || {
         saving.set(true);
-        let request = request.get_value();
+        let (request, file_name) = (request.get_value(), file_name.get_value());
         spawn_local(async move {
-            match api.download(request, file_name.to_owned()).await {
+            match api.download(request, file_name).await {
                 Ok(Some(path)) => app.toasts.tell(format!("Saved {what} to {path}.")),
                 Ok(None) => {}
                 Err(problem) => app.toasts.warn(problem.detail),

@@ -184,7 +184,7 @@ pub fn CheckField(
     }
 }
 
-/// A file chosen in the system's own dialog.
+/// A file chosen in the system's own dialog, or dropped on the window.
 #[component]
 pub fn FileField(
     label: &'static str,
@@ -193,7 +193,15 @@ pub fn FileField(
     #[prop(default = "file")] name: &'static str,
     #[prop(optional)] hint: &'static str,
 ) -> impl IntoView {
-    let toasts = App::get().toasts;
+    let App { toasts, files, .. } = App::get();
+    let faults = use_context::<Faults>();
+    files.accept("Drop the file", move |dropped| {
+        // While a preview shows, the field is hidden, and what is confirmed must stay the file that was previewed.
+        if document().query_selector(".fields[hidden] .file, [aria-busy=true] .file").ok().flatten().is_none() {
+            faults.inspect(|faults| faults.problem.set(None));
+            file.set(Some(dropped));
+        }
+    });
     let labelling = Labelling::new(name);
     let pick = move || {
         let extensions = extensions.iter().map(ToString::to_string).collect();
@@ -210,12 +218,12 @@ pub fn FileField(
             let clear = row_action(Glyph::Close, "Remove file".to_owned(), None, move || file.set(None));
             view! { {text(picked.name)}{clear} }.into_any()
         }
-        None => muted("No file chosen"),
+        None => muted("or drop one here"),
     };
     view! {
         <fieldset class="field">
             <legend>{label}</legend>
-            <div class="file"><Button label="Choose file…" icon=Glyph::Upload press=pick />{chosen}</div>
+            <div class="file" class:hovering=files.hovering><Button label="Choose file…" icon=Glyph::Upload press=pick />{chosen}</div>
             {labelling.note(hint)}
         </fieldset>
     }

@@ -7,6 +7,8 @@ mod dialog;
 mod download;
 mod drawer;
 mod fields;
+mod files;
+mod grid;
 mod icon;
 mod opener;
 mod page;
@@ -26,8 +28,8 @@ use std::{
 use leptos::prelude::*;
 
 pub use self::{
-    attempt::*, badge::*, button::*, dialog::*, download::*, drawer::*, fields::*, icon::*, opener::*, page::*,
-    picker::*, reach::*, secret::*, states::*, table::*, time::*, toast::*,
+    attempt::*, badge::*, button::*, dialog::*, download::*, drawer::*, fields::*, files::*, grid::*, icon::*,
+    opener::*, page::*, picker::*, reach::*, secret::*, states::*, table::*, time::*, toast::*,
 };
 
 /// Draws afresh, with new elements and new state, whenever `key` changes, and at no other time.

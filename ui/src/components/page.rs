@@ -54,3 +54,23 @@ pub fn Section(title: &'static str, #[prop(optional)] action: Option<AnyView>, c
         </section>
     }
 }
+
+/// One of several lists within a drawer, beneath the buttons that choose among them.
+pub fn segments(labels: [&'static str; 2], draw: impl Fn(usize) -> AnyView + Send + Sync + 'static) -> AnyView {
+    let current = RwSignal::new(0);
+    let choice = |(index, label): (usize, &'static str)| {
+        view! {
+            <button type="button" aria-pressed=move || (current.get() == index).to_string()
+                on:click=move |_| current.set(index)>{label}</button>
+        }
+    };
+    view! {
+        <section class="section">
+            <div class="section-head">
+                <div class="segments" role="group" aria-label="Show">{labels.into_iter().enumerate().map(choice).collect_view()}</div>
+            </div>
+            {keyed(move || current.get(), draw)}
+        </section>
+    }
+    .into_any()
+}

@@ -15,6 +15,7 @@ pub enum Among {
     Roles,
     People,
     Providers,
+    Folders,
 }
 
 impl Among {
@@ -23,6 +24,7 @@ impl Among {
         match self {
             Self::Roles => ListRoles { list }.into_request(),
             Self::People => ListPeople { list, query: PeopleFilter::default() }.into_request(),
+            Self::Folders => ListFolders { list, query: Default::default() }.into_request(),
             Self::Providers => ListProviders { list }.into_request(),
         }
     }

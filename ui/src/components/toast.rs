@@ -1,6 +1,6 @@
 //! Brief messages, also announced to screen readers.
 
-use std::time::Duration;
+use std::{sync::Arc, time::Duration};
 
 use crate::prelude::*;
 
@@ -11,25 +11,37 @@ struct Toast {
     id: String,
     tone: Tone,
     message: String,
+    undo: Option<Undo>,
 }
+
+type Undo = Arc<dyn Fn() + Send + Sync>;
 
 #[derive(Clone, Copy, Default)]
 pub struct Toasts(RwSignal<Vec<Toast>>);
 
 impl Toasts {
     pub fn tell(self, message: impl Into<String>) {
-        self.show(Tone::Good, message.into(), Duration::from_secs(5));
+        self.show(Tone::Good, message.into(), Duration::from_secs(5), None);
     }
 
     pub fn warn(self, message: impl Into<String>) {
-        self.show(Tone::Warning, message.into(), Duration::from_secs(15));
+        self.show(Tone::Warning, message.into(), Duration::from_secs(15), None);
     }
 
-    fn show(self, tone: Tone, message: String, time: Duration) {
+    pub fn offer_undo(self, message: String, undo: impl Fn() + Send + Sync + 'static) {
+        self.show(Tone::Good, message, Duration::from_secs(15), Some(Arc::new(undo)));
+    }
+
+    /// For when the sign-in that could undo them has left the screen.
+    pub fn withdraw_undos(self) {
+        self.0.try_update(|toasts| toasts.retain(|toast| toast.undo.is_none()));
+    }
+
+    fn show(self, tone: Tone, message: String, time: Duration, undo: Option<Undo>) {
         let id = unique_id();
         self.0.update(|toasts| {
-            toasts.retain(|toast| toast.message != message);
-            toasts.push(Toast { id: id.clone(), tone, message });
+            toasts.retain(|toast| toast.message != message && (undo.is_none() || toast.undo.is_none()));
+            toasts.push(Toast { id: id.clone(), tone, message, undo });
             toasts.drain(..toasts.len().saturating_sub(MOST_SHOWN));
         });
         set_timeout(move || self.dismiss(&id), time);
@@ -47,18 +59,28 @@ impl Toasts {
 
 #[component]
 pub fn ToastRegion(toasts: Toasts) -> impl IntoView {
-    let draw = move |Toast { id, tone, message }| {
+    let draw = move |Toast { id, tone, message, undo }| {
+        let own = id.clone();
+        let undo = undo.map(|undo| {
+            let press = move |_| {
+                undo();
+                toasts.dismiss(&own);
+            };
+            view! { <button type="button" class="link strong" on:click=press>"Undo"</button> }
+        });
         let icon = if tone == Tone::Good { Glyph::Check } else { Glyph::Alert };
         view! {
             <div class=format!("toast {}", tone.class())>
                 <Icon icon />
                 <p>{message}</p>
+                {undo}
                 {row_action(Glyph::Close, "Dismiss".to_owned(), None, move || toasts.dismiss(&id))}
             </div>
         }
     };
     view! {
         <div class="toasts" role="status" aria-live="polite" aria-atomic="false">
+            {App::get().files.progress(false)}
             <For each=move || toasts.0.get() key=|toast| toast.id.clone() children=draw />
         </div>
     }

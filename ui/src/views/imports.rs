@@ -1,27 +1,35 @@
 //! Importing people, folders or mappings from a table.
 
-use campuscore_shared::{Saved, endpoint::Upload, imports::ImportSummary};
+use campuscore_shared::{Saved, desktop::PickedFile, endpoint::Upload, imports::ImportSummary};
 
 use crate::prelude::*;
 
-/// `columns` tells the user what the file should hold.
+/// `columns` tells the user what the file should hold. A file that is dropped on the view opens the same form.
 pub fn button<E>(endpoint: E, title: &'static str, columns: &'static str, needs: Action) -> AnyView
 where
     E: Endpoint<Body = Upload, Reply = Saved<ImportSummary>> + Clone + Sync,
 {
     let workspace = Workspace::get();
-    let form = move || {
-        let (file, endpoint) = (RwSignal::new(None), endpoint.clone());
+    let form = move |dropped: Option<PickedFile>| {
+        let (file, endpoint) = (RwSignal::new(dropped), endpoint.clone());
         let write = move || Write::upload(endpoint.clone(), file.get(), summary, "Import finished.");
         view! {
             <WriteForm title verb="Preview" write>
-                <FileField label="CSV file" extensions=&["csv", "tsv", "txt"] file hint=columns />
+                <FileField label="CSV or Excel file" extensions=&["csv", "xlsx", "tsv", "txt"] file hint=columns />
                 <p class="muted">"You see the effect first. If any row has a fault, nothing is imported."</p>
             </WriteForm>
         }
         .into_any()
     };
-    let press = move || workspace.dialogs.open(form.clone());
+    let open = move |dropped: Option<PickedFile>| {
+        let form = form.clone();
+        workspace.dialogs.open(move || form(dropped.clone()));
+    };
+    if workspace.can(needs) {
+        let open = open.clone();
+        workspace.app.files.accept(title, move |file| _ = (!workspace.dialogs.any_open()).then(|| open(Some(file))));
+    }
+    let press = move || open(None);
     view! { <Button label="Import" icon=Glyph::Upload refusal=workspace.refusal(needs) press /> }.into_any()
 }
 

@@ -10,6 +10,7 @@ pub mod my_access;
 pub mod overview;
 pub mod people;
 pub mod registry;
+pub mod reviews;
 pub mod roles;
 pub mod settings;
 pub mod sso;

@@ -9,6 +9,8 @@ use crate::{bridge::parse, prelude::*};
 pub struct Outcome {
     pub impact: Impact,
     changed: bool,
+    event: Option<u64>,
+    undoable: bool,
 }
 
 /// A dry run that awaits the user's word.
@@ -105,8 +107,16 @@ impl Flow {
             }
             answer => answer?,
         };
-        let Outcome { changed, .. } = parse(&answer)?;
-        app.toasts.tell(if changed { &write.done } else { "Nothing needed changing." });
+        let Outcome { changed, event, undoable, .. } = parse(&answer)?;
+        match event.filter(|_| undoable) {
+            Some(seq) => {
+                let (mut undo, workspace) = (Write::undo(seq, &write.done), self.workspace);
+                undo.request.tenant.clone_from(&write.request.tenant);
+                let press = move || undo.clone().perform(workspace, "Undo this change?".to_owned(), "Undo");
+                app.toasts.offer_undo(write.done.clone(), press);
+            }
+            None => app.toasts.tell(if changed { &write.done } else { "Nothing needed changing." }),
+        }
         if self.activity.try_set(Activity::Idle).is_none() {
             self.closer.close();
             write.then.map(|then| then(&answer)).transpose()?;

@@ -21,6 +21,8 @@ pub fn WriteForm(
     children: Option<Children>,
 ) -> impl IntoView {
     let (flow, closer) = (Flow::start(), Closer::get());
+    let files = App::get().files;
+    on_cleanup(move || files.cancel_uploads());
     let has_fields = children.is_some();
     if !has_fields {
         flow.advance(write);
@@ -72,6 +74,7 @@ pub fn WriteForm(
                     {move || (!has_fields && busy() && !reviewing.get()).then(|| view! { <Loading label="Working…" /> })}
                     {move || flow.review.get().map(|pending| untrack(|| review(pending)))}
                 </div>
+                {files.progress(true)}
                 <div class="dialog-foot">
                     <span class="grow">{back}</span>
                     <button type="button" class="button" disabled=saving on:click=move |_| closer.close()>"Cancel"</button>

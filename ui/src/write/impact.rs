@@ -10,6 +10,8 @@ use super::flow::{Outcome, Review, dry_run};
 use crate::{bridge::parse, prelude::*};
 
 const TARGETS_SHOWN: usize = 6;
+/// With more groups than this, the two crowds speak for them, and the groups are folded away.
+const GROUPS_UNFOLDED: usize = 5;
 
 pub fn review(Review { write, impact, answer, moved }: Review) -> AnyView {
     let moved = moved.then(|| {
@@ -21,17 +23,25 @@ pub fn review(Review { write, impact, answer, moved }: Review) -> AnyView {
     });
     let summary = write.summary.as_ref().map(|summary| summary(&answer).unwrap_or_else(super::failure));
     let warning = write.warning.clone().map(|warning| view! { <p>{warning}</p> });
-    let notes = impact.notes.iter().cloned().map(|note| view! { <Notice tone=Tone::Accent>{note}</Notice> });
-    let notes = notes.collect_view();
+    let notes = impact.notes.iter().cloned().map(|note| view! { <li>{note}</li> }).collect_view();
+    let has_notes = !notes.is_empty();
+    let notes = has_notes.then(|| {
+        view! {
+            <Notice tone=Tone::Warning>
+                <p class="strong">"Before you confirm"</p>
+                <ul class="notes" tabindex="0" aria-label="Notes">{notes}</ul>
+            </Notice>
+        }
+    });
     let is_idle = impact.groups.is_empty() && impact.next_login.is_empty();
-    let access = match (is_idle, notes.is_empty()) {
+    let access = match (is_idle, !has_notes) {
         (true, true) => {
             view! { <p class="muted">"Nobody gains or loses a role, a folder or a feature."</p> }.into_any()
         }
         (true, false) => ().into_any(),
         (false, _) => groups(write, impact),
     };
-    view! { {moved}{warning}{summary}{access}{notes} }.into_any()
+    view! { {moved}{warning}{summary}{notes}{access} }.into_any()
 }
 
 /// The two lists of an impact.
@@ -65,30 +75,43 @@ fn groups(write: Write, impact: Impact) -> AnyView {
             </Section>
         }
     });
+    let is_large = impact.groups.len() > GROUPS_UNFOLDED;
+    let now = match is_large {
+        true => {
+            let summary = format!("Who gains and loses what, in {} groups", thousands(impact.groups.len() as u64));
+            view! { <details class="folded"><summary>{summary}</summary>{list(When::Now)}</details> }.into_any()
+        }
+        false => list(When::Now).into_any(),
+    };
     view! {
-        {(!impact.groups.is_empty()).then(|| totals(&impact))}
+        {(!impact.groups.is_empty()).then(|| totals(&impact, is_large))}
         <div hidden=move || !names.opened.get()><SearchBox label="Find a person" words=names.words /></div>
         {move || names.problem.get().map(super::failure)}
-        {list(When::Now)}
+        {now}
         {(impact.more_targets > 0).then(|| view! { <p class="muted">{rest}" affected too."</p> })}
         {later}
     }
     .into_any()
 }
 
-fn totals(impact: &Impact) -> AnyView {
-    let total = |tone: Tone, icon, people, (one, many), pairs| {
+fn totals(impact: &Impact, by_role: bool) -> AnyView {
+    let total = |tone: Tone, icon, people, (one, many), pairs, crowd: &Crowd| {
+        let roles = crowd.roles.iter().filter(|_| by_role);
+        let roles =
+            roles.map(|role| view! { <li>{text(&role.name)}<span class="figure">{thousands(role.count)}</span></li> });
+        let roles = roles.collect_view();
         view! {
             <div class=format!("total {}", if people == 0 { "plain" } else { tone.class() })>
                 <p><Icon icon /><strong>{thousands(people)}</strong>" "{if people == 1 { one } else { many }}</p>
                 <p class="hint">{count_of(pairs, "folder or feature grant", "folder or feature grants")}</p>
+                {(!roles.is_empty()).then(|| view! { <ul class="names" aria-label="By role">{roles}</ul> })}
             </div>
         }
     };
     view! {
         <div class="totals">
-            {total(Tone::Good, Glyph::Plus, impact.people_gaining, ("person gains access", "people gain access"), impact.gained)}
-            {total(Tone::Bad, Glyph::Minus, impact.people_losing, ("person loses access", "people lose access"), impact.lost)}
+            {total(Tone::Good, Glyph::Plus, impact.people_gaining, ("person gains access", "people gain access"), impact.gained, &impact.gaining)}
+            {total(Tone::Bad, Glyph::Minus, impact.people_losing, ("person loses access", "people lose access"), impact.lost, &impact.losing)}
         </div>
     }
     .into_any()

@@ -35,7 +35,19 @@ pub struct Write {
 
 impl Write {
     pub fn new(endpoint: impl Endpoint, done: impl Into<String>) -> Self {
-        let request = endpoint.into_request();
+        Self::of(endpoint.into_request(), done)
+    }
+
+    /// Reverses the whole write that the event `seq` belongs to. `what` says what that write did.
+    pub fn undo(seq: u64, what: &str) -> Self {
+        Self::new(UndoEvent { seq: seq.to_string() }, "Undone.").destructive(format!(
+            "This reverses “{}”, with all that was saved in the same step. The log keeps both changes.",
+            what.trim_end_matches('.')
+        ))
+    }
+
+    /// For a request that the server drew up, such as the fix of a finding.
+    pub fn of(request: Request, done: impl Into<String>) -> Self {
         Self { request, upload: None, done: done.into(), warning: None, previewed: true, summary: None, then: None }
     }
 

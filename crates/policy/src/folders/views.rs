@@ -13,6 +13,7 @@ use crate::{
 fn summary(viewer: &Viewer, folder: &Folder) -> wire::Folder {
     let state = viewer.state;
     wire::Folder {
+        id: folder.id.0,
         key: folder.key.clone(),
         name: folder.name.clone(),
         campus: folder.campus.and_then(|id| state.campuses.get(id)).map(|campus| campus.named()),

@@ -3,9 +3,11 @@
 use std::fmt::Write;
 
 use campuscore_shared::{
+    Timestamp,
     folders::PathKind,
     reviews::{Campaign, ItemStatus, ReportFormat, ReviewItem},
     thousands,
+    time::{DAY, HOUR, MINUTE},
 };
 use campuscore_tabular::{start_file, write_row};
 
@@ -84,6 +86,11 @@ fn csv(campaign: &Campaign, items: &[ReviewItem]) -> Vec<u8> {
     file
 }
 
+fn minute(time: Timestamp) -> String {
+    let of_day = time.0.rem_euclid(DAY);
+    format!("{}, {:02}:{:02} UTC", time.day(), of_day / HOUR, of_day % HOUR / MINUTE)
+}
+
 fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
@@ -96,7 +103,7 @@ fn html(viewer: &Viewer, campaign: &Campaign, left_out: u64, items: &[ReviewItem
          <title>{name}</title><style>{STYLE}</style><h1>{name}</h1><p>Folder access review at {tenant}</p><dl>"
     );
     let status = match (&campaign.closed_by, campaign.closed_at) {
-        (Some(by), Some(at)) => format!("Applied and closed by {by} at {at}"),
+        (Some(by), Some(at)) => format!("Applied and closed by {by} on {}", minute(at)),
         _ => "Still open: nothing below has been applied".to_owned(),
     };
     let [grants, kept, revoked, rest] =
@@ -112,8 +119,8 @@ fn html(viewer: &Viewer, campaign: &Campaign, left_out: u64, items: &[ReviewItem
         ("Reviewers", campaign.reviewers.join(", ")),
         ("Folders", format!("{}{beyond}", thousands(campaign.folders))),
         ("Grants", format!("{grants}: {kept} to keep, {revoked} to revoke, {rest} undecided")),
-        ("Exported", format!("By {} at {}", viewer.actor_name(viewer.authority.actor), viewer.now)),
-        ("Audit log", format!("campaign:{}", campaign.id)),
+        ("Exported", format!("By {} on {}", viewer.actor_name(viewer.authority.actor), minute(viewer.now))),
+        ("Audit log", format!("Events with the target campaign:{}", campaign.id)),
     ] {
         write!(page, "<dt>{term}</dt><dd>{}</dd>", escaped(&value))?;
     }

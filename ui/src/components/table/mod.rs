@@ -47,6 +47,11 @@ impl Column {
         Self { width: "time", ..self }
     }
 
+    /// Room for a few worded buttons.
+    pub const fn buttons(self) -> Self {
+        Self { width: "buttons", ..self }
+    }
+
     pub const fn sorts(self, field: &'static str) -> Self {
         Self { sort: Some(field), ..self }
     }
@@ -64,16 +69,22 @@ impl Column {
 pub struct Row {
     cells: Vec<AnyView>,
     link: Option<Route>,
+    press: Option<std::sync::Arc<dyn Fn() + Send + Sync>>,
 }
 
 impl Row {
     pub fn new(cells: Vec<AnyView>) -> Self {
-        Self { cells, link: None }
+        Self { cells, link: None, press: None }
     }
 
     /// Makes the first cell a link, which a click anywhere on the row follows.
     pub fn leads_to(self, route: Route) -> Self {
         Self { link: Some(route), ..self }
+    }
+
+    /// Makes the first cell a button, which a click anywhere on the row presses.
+    pub fn presses(self, press: impl Fn() + Send + Sync + 'static) -> Self {
+        Self { press: Some(std::sync::Arc::new(press)), ..self }
     }
 
     /// Leads to this object's drawer.
@@ -106,11 +117,11 @@ impl Source {
     /// The table loads again when a signal that `endpoint` reads changes.
     pub fn new<E: Endpoint<Reply: Listing>>(
         endpoint: impl Fn(ListQuery) -> E + Send + Sync + 'static,
-        draw: fn(<E::Reply as Listing>::Item) -> Row,
+        draw: impl Fn(<E::Reply as Listing>::Item) -> Row + Send + Sync + 'static,
     ) -> Self {
         Self {
             request: Callback::new(move |list| endpoint(list).into_request()),
-            draw: Callback::new(move |json: std::sync::Arc<str>| parse(&json).map(draw)),
+            draw: Callback::new(move |json: std::sync::Arc<str>| parse(&json).map(&draw)),
         }
     }
 }
@@ -250,26 +261,34 @@ fn row(
     let app = App::get();
     let json = Memo::new(move |_| rows.read().row(index));
     let draw = move || {
-        let Row { cells, link } = match json.get().map(|json| untrack(|| source.draw.run(json))) {
+        let Row { cells, link, press } = match json.get().map(|json| untrack(|| source.draw.run(json))) {
             Some(Ok(row)) => row,
             Some(Err(problem)) => Row::new(vec![muted(problem.detail)]),
             None => Row::new(vec![view! { <span class="skeleton"></span> }.into_any()]),
         };
         let mut href = link.as_ref().map(Route::href);
+        let mut is_button = press.is_some();
         let cell = |(content, column): (AnyView, Column)| {
             let content = match href.take() {
                 Some(href) => view! { <a class="row-link" href=href>{content}</a> }.into_any(),
+                None if std::mem::take(&mut is_button) => {
+                    view! { <button type="button" class="row-link">{content}</button> }.into_any()
+                }
                 None => content,
             };
             view! { <div class=column.class() role="cell">{content}</div> }
         };
         let cells = cells.into_iter().zip(columns.get_value()).map(cell).collect_view();
         let tick = selection.map(|selection| selection.row_box(json.get().as_deref()));
-        let (linked, target) = (link.is_some(), link.clone());
+        let (linked, target) = (link.is_some() || press.is_some(), link.clone());
+        let follow = move |_| {
+            link.iter().for_each(|link| app.go(link.clone()));
+            press.iter().for_each(|press| press());
+        };
         let current = move || target.as_ref().is_some_and(|target| *app.route.read() == *target);
         view! {
             <div class="row" class:linked=linked class:current=current role="row" aria-rowindex=index + 2
-                on:click=move |_| link.iter().for_each(|link| app.go(link.clone()))>
+                on:click=follow>
                 {tick}{cells}
             </div>
         }

@@ -83,6 +83,11 @@ fn drawer(seq: String) -> AnyView {
 }
 
 fn details(entry: AuditEntry) -> AnyView {
+    let undo = entry.undoable.then(|| {
+        let (workspace, write) = (Workspace::get(), Write::undo(entry.seq, &entry.summary));
+        let press = move || write.clone().perform(workspace, "Undo this change?".to_owned(), "Undo");
+        view! { <div class="actions"><Button label="Undo this change" icon=Glyph::Back press /></div> }
+    });
     let mut lines =
         vec![("When", local_time(entry.at)), ("Who", text(&entry.actor_name)), ("Action", action_badge(&entry))];
     lines.extend(entry.target_name.map(|target| ("Object", text(target))));
@@ -95,6 +100,7 @@ fn details(entry: AuditEntry) -> AnyView {
         <p class="lead">{entry.summary}</p>
         {facts(lines)}
         {changes}
+        {undo}
         {(!noted.is_empty()).then(|| view! { <Section title="Also noted"><dl class="facts">{noted}</dl></Section> })}
     }
     .into_any()

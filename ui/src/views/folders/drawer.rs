@@ -2,23 +2,22 @@
 
 use campuscore_shared::folders::{Folder, Reader};
 
-use super::{forms, name_or, open_to};
-use crate::prelude::*;
+use super::{bulk, explain, forms, name_or, open_to};
+use crate::{prelude::*, views::audit};
 
 pub fn draw(key: String) -> AnyView {
     let key = StoredValue::new(key);
     let folder = Workspace::get().api.watch(move || GetFolder { key: key.get_value() });
     let name = Memo::new(move |_| folder.get()?.ok().map(|folder| folder.name));
-    let readers = move || {
-        view! {
-            <Section title="Who can read it">
-                <Table noun=("reader", "readers") columns=vec![Column::new("Reader, and why")] icon=Glyph::Lock
-                    source=Source::new(move |list| ListReaders { key: key.get_value(), list }, reader)
-                    empty="Nobody within your reach can read this folder." />
-            </Section>
+    let lists = move |id: u32| {
+        let list =
+            move |index| if index == 0 { readers(key.get_value()) } else { audit::history(format!("folder:{id}")) };
+        match Workspace::get().can(Action::ReadAudit) {
+            true => segments(["Who can read it", "History"], list),
+            false => view! { <Section title="Who can read it">{list(0)}</Section> }.into_any(),
         }
     };
-    let readers = keyed(move || name.read().is_some(), move |found| found.then(readers).into_any());
+    let readers = keyed(move || folder.get()?.ok().map(|folder| folder.id), move |id| id.map(lists).into_any());
     let title = Signal::derive(move || name.get().unwrap_or_else(|| "Folder".to_owned()));
     view! { <Drawer title>{loaded(folder, details)}{readers}</Drawer> }.into_any()
 }
@@ -42,6 +41,7 @@ fn details(folder: Folder) -> AnyView {
         {lines}
         <div class="actions">
             <Button label="Change access" look=Look::Primary refusal=rights.refusal(Can::Edit) press=opens(&folder, forms::scope) />
+            <Button label="Transfer" refusal=rights.refusal(Can::Edit) press=opens(&Named::new(key, name), bulk::transfer_one) />
             <Button label="Edit details" refusal=rights.refusal(Can::Edit) press=opens(&folder, forms::edit) />
             <Button label="Delete" refusal=rights.refusal(Can::Delete) press=delete />
         </div>
@@ -49,8 +49,29 @@ fn details(folder: Folder) -> AnyView {
     .into_any()
 }
 
-fn reader(Reader { email, name, decision, .. }: Reader) -> Row {
-    let route = App::get().here().at(Screen::People).with_object(Some(email.clone()));
-    let who = if name.is_empty() || name == email { email } else { format!("{name} · {email}") };
-    Row::new(vec![stacked(who, decision.message.into_owned())]).leads_to(route)
+fn readers(key: String) -> AnyView {
+    let (dialogs, key) = (Workspace::get().dialogs, StoredValue::new(key));
+    let ask = move |user: String| {
+        let question = ExplainAccess { key: key.get_value(), user };
+        dialogs.open(move || explain::dialog(question.clone()));
+    };
+    let anyone = RwSignal::new(Vec::new());
+    Effect::new(move || {
+        if let Some(user) = key_of(anyone) {
+            anyone.set(Vec::new());
+            ask(user);
+        }
+    });
+    let row = move |Reader { email, name, ways, .. }| {
+        let who = if name.is_empty() || name == email { strong(&email) } else { stacked(name, email.clone()) };
+        Row::new(vec![who, explain::ways(&ways)]).presses(move || ask(email.clone()))
+    };
+    view! {
+        <Table noun=("reader", "readers") columns=vec![Column::new("Reader"), Column::new("Ways in")] icon=Glyph::Lock
+            source=Source::new(move |list| ListReaders { key: key.get_value(), list }, row)
+            empty="Nobody within your reach can read this folder.">
+            <Picker label="Check anyone" among=Among::People chosen=anyone placeholder="Check anyone…" />
+        </Table>
+    }
+    .into_any()
 }

@@ -1,8 +1,12 @@
 //! Creating, editing and scoping a folder.
 
-use campuscore_shared::folders::{Folder, FolderAccess, FolderPatch, NewFolder};
+use campuscore_shared::{
+    Saved,
+    folders::{Folder, FolderAccess, FolderPatch, NewFolder},
+    impact::WriteOptions,
+};
 
-use crate::prelude::*;
+use crate::{bridge::parse, prelude::*};
 
 fn campus_and_owner(campus: RwSignal<String>, owner: RwSignal<Vec<Named>>) -> AnyView {
     let workspace = Workspace::get();
@@ -64,9 +68,27 @@ pub fn edit(folder: Folder) -> AnyView {
     .into_any()
 }
 
+/// How many people a restricted folder would gain, said as soon as the box is ticked.
+fn widening(folder: &Folder, public: RwSignal<bool>) -> AnyView {
+    let (allowed_roles, allowed_users) = (folder.allowed_roles.clone(), folder.allowed_users.clone());
+    let body = FolderAccess { is_public: true, allowed_roles, allowed_users };
+    let trial = PutFolderAccess { key: folder.key.clone(), body }.into_request();
+    let trial = trial.with_options(&WriteOptions { dry_run: Some(true), ..WriteOptions::default() });
+    let answer = Workspace::get().api.watch_text(Box::new(move || public.get().then(|| trial.clone())));
+    let readers = thousands(folder.readers);
+    let notice = move || {
+        let saved: Saved<Folder> = parse(&answer.get().filter(|_| public.get())?.ok()?).ok()?;
+        let added = count_of(saved.impact.people_gaining, "person", "people");
+        let sentence = format!("This adds {added} to the {readers} who can read it now.");
+        Some(view! { <Notice tone=Tone::Warning alert=true>{sentence}</Notice> })
+    };
+    notice.into_any()
+}
+
 pub fn scope(folder: Folder) -> AnyView {
     let title = format!("Who can read {}", folder.name);
     let public = RwSignal::new(folder.is_public);
+    let widening = (!folder.is_public).then(|| widening(&folder, public));
     let (roles, users) = (RwSignal::new(folder.roles.clone()), RwSignal::new(folder.users.clone()));
     let unseen = folder.named_count.saturating_sub(folder.users.len() as u64);
     let unseen =
@@ -81,6 +103,7 @@ pub fn scope(folder: Folder) -> AnyView {
         <WriteForm title write>
             <CheckField label="Open to everyone" name="is_public" value=public
                 hint="Every active person in the institution can read it, whatever their role." />
+            {widening}
             <Picker label="Roles" name="allowed_roles" among=Among::Roles chosen=roles multiple=true />
             <Picker label="Named people" name="allowed_users" among=Among::People chosen=users multiple=true />
             {unseen.map(|unseen| view! { <p class="hint">{unseen}" named."</p> })}

@@ -1,7 +1,10 @@
 //! Knowledge folders, and who can read them.
 
+pub mod bulk;
 mod drawer;
+pub mod explain;
 mod forms;
+mod grid;
 
 use campuscore_shared::{
     endpoint::Upload,
@@ -14,6 +17,25 @@ const IMPORT_COLUMNS: &str = "Columns: key, and any of name, owner, is_public, a
                               Use | between values in a cell.";
 
 pub fn page() -> AnyView {
+    let import = ImportFolders { body: Upload::default() };
+    let actions = (
+        download_button(GetAccessReport {}, "Access report", "the access report", "access-report.csv"),
+        download_button(ExportFolders {}, "Export", "the folders", "folders.csv"),
+        imports::button(import, "Import folders", IMPORT_COLUMNS, Action::ScopeFolders),
+        creator("New folder", Action::ScopeFolders, forms::create),
+    );
+    let sections =
+        vec![Tab { key: "list", label: "List", draw: table }, Tab { key: "grid", label: "By role", draw: grid::draw }];
+    view! {
+        <Page title="Folders" about="Who can read each folder, and why." actions=actions.into_any()
+            drawer=selected(drawer::draw)>
+            {tabs(sections)}
+        </Page>
+    }
+    .into_any()
+}
+
+fn table() -> AnyView {
     let (campus, public) = (RwSignal::new(String::new()), RwSignal::new(String::new()));
     let role = RwSignal::new(Vec::new());
     let query =
@@ -25,27 +47,15 @@ pub fn page() -> AnyView {
         Column::new("Campus").narrow().minor(),
         Column::new("Readers").number(),
     ];
-    let actions = (
-        download_button(GetAccessReport {}, "Access report", "the access report", "access-report.csv"),
-        imports::button(
-            ImportFolders { body: Upload::default() },
-            "Import folders",
-            IMPORT_COLUMNS,
-            Action::ScopeFolders,
-        ),
-        creator("New folder", Action::ScopeFolders, forms::create),
-    );
     let scopes = vec![Named::new("true", "Open to everyone"), Named::new("false", "Restricted")];
+    let selection = Workspace::get().can(Action::ScopeFolders).then(bulk::selection);
     view! {
-        <Page title="Folders" about="Who can read each folder, and why." actions=actions.into_any()
-            drawer=selected(drawer::draw)>
-            <Table noun=("folder", "folders") columns icon=Glyph::Folder empty="Create a folder, or import them from a file."
-                source=Source::new(move |list| ListFolders { list, query: query() }, row)>
-                <CampusFilter value=campus />
-                <Filter label="Scope" any="Any scope" value=public options=scopes />
-                <Picker label="Filter by role" among=Among::Roles chosen=role placeholder="Any role" />
-            </Table>
-        </Page>
+        <Table noun=("folder", "folders") columns icon=Glyph::Folder empty="Create a folder, or import them from a file."
+            selection source=Source::new(move |list| ListFolders { list, query: query() }, row)>
+            <CampusFilter value=campus />
+            <Filter label="Scope" any="Any scope" value=public options=scopes />
+            <Picker label="Filter by role" among=Among::Roles chosen=role placeholder="Any role" />
+        </Table>
     }
     .into_any()
 }

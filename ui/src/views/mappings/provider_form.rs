@@ -53,10 +53,10 @@ fn form(before: Option<Provider>) -> AnyView {
             default_role: key_of(default_role),
             on_empty: from_word(&on_empty.get()).unwrap_or_default(),
         };
-        let write = Write::new(PutProvider { slug: slug.get(), body }, format!("Saved {}.", name.get()));
+        let (slug, done) = (slug.get(), format!("Saved {}.", name.get()));
         Ok(match &before {
-            Some(was) => write.matching(&was.rights),
-            None => write,
+            Some(was) => Write::new(PutProvider { slug, body }, done).matching(&was.rights),
+            None => Write::new(CreateProvider { slug, body }, done),
         })
     };
     let separators = [(Separator::Comma, "Comma"), (Separator::Semicolon, "Semicolon")];

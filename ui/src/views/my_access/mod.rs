@@ -7,21 +7,25 @@ use campuscore_shared::{
     word_of,
 };
 
-use crate::prelude::*;
+use crate::{prelude::*, views::folders::explain};
 
 pub fn page() -> AnyView {
     view! {
         <Page title="My access" about="The folders and features that you reach, and why.">
-            {reach_table(|list, query| ListMyAccess { list, query })}
+            {reach_table(None, |list, query| ListMyAccess { list, query })}
         </Page>
     }
     .into_any()
 }
 
+/// With `user`, a folder opens the five rules for that person.
 pub fn reach_table<E: Endpoint<Reply = campuscore_shared::Page<Reached>>>(
+    user: Option<String>,
     endpoint: impl Fn(ListQuery, KindFilter) -> E + Send + Sync + 'static,
 ) -> AnyView {
     let kind = RwSignal::new(String::new());
+    let user = user.filter(|_| Workspace::get().can(Action::ReadFolders));
+    let row = move |reached| row(reached, user.clone());
     let source = Source::new(move |list| endpoint(list, KindFilter { kind: from_word(&kind.get()) }), row);
     let kinds = [(TargetKind::Folder, "Folders"), (TargetKind::Feature, "Features")];
     let options = kinds.map(|(kind, name)| Named::new(word_of(&kind), name)).to_vec();
@@ -35,12 +39,17 @@ pub fn reach_table<E: Endpoint<Reply = campuscore_shared::Page<Reached>>>(
     .into_any()
 }
 
-fn row(reached: Reached) -> Row {
+fn row(reached: Reached, user: Option<String>) -> Row {
     let (icon, kind) = match reached.kind {
         TargetKind::Feature => (Glyph::Features, "Feature"),
         TargetKind::Folder => (Glyph::Folder, "Folder"),
         TargetKind::Role => (Glyph::Shield, "Role"),
     };
     let name = stacked(reached.name, reached.decision.message.into_owned());
-    Row::new(vec![view! { <span class="muted"><Icon icon /></span>{name} }.into_any(), muted(kind)])
+    let ways = (reached.ways.len() > 1).then(|| explain::ways(&reached.ways));
+    let row = Row::new(vec![view! { <span class="muted"><Icon icon /></span>{name}{ways} }.into_any(), muted(kind)]);
+    match user.filter(|_| reached.kind == TargetKind::Folder) {
+        Some(user) => row.presses(opens(&ExplainAccess { key: reached.key, user }, explain::dialog)),
+        None => row,
+    }
 }

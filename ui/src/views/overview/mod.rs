@@ -1,5 +1,7 @@
 //! The tenant at a glance.
 
+mod findings;
+
 use campuscore_shared::{impact::Tally, tenants::Overview};
 
 use crate::{
@@ -10,6 +12,7 @@ use crate::{
 const RECENT_EVENTS: usize = 9;
 /// Sign-ins are left out of the recent activity, so more events are read than shown.
 const EVENTS_READ: u32 = 100;
+const ROUTINE: [&str; 4] = ["signed_in", "signed_out", "sign_in_failed", "service_key_reissued"];
 const ROLES_SHOWN: usize = 12;
 
 pub fn page() -> AnyView {
@@ -28,7 +31,11 @@ pub fn page() -> AnyView {
     });
     view! {
         <Page title="Overview" about>
-            <div class="overview">{content}{workspace.can(Action::ReadAudit).then(activity)}</div>
+            <div class="overview">
+                {workspace.can(Action::ReadFolders).then(findings::card)}
+                {content}
+                {workspace.can(Action::ReadAudit).then(activity)}
+            </div>
         </Page>
     }
     .into_any()
@@ -52,7 +59,7 @@ fn stats(overview: &Overview) -> AnyView {
     let public = format!("{} open to everyone", thousands(overview.public_folders.unwrap_or(0)));
     let available = format!("of {} available", thousands(overview.features_available.unwrap_or(0)));
     let stats = [
-        stat(Screen::People, Glyph::People, "People", overview.people, campuses),
+        stat(Screen::People, Glyph::People, "Active people", overview.people, campuses),
         stat(Screen::Folders, Glyph::Folder, "Folders", overview.folders, public),
         stat(Screen::Features, Glyph::Features, "Features on", overview.features_enabled, available),
         stat(Screen::Mappings, Glyph::Mapping, "Mappings", overview.mappings, "from groups to roles".to_owned()),
@@ -86,7 +93,7 @@ fn activity() -> AnyView {
     let events =
         workspace.api.watch(|| ListAudit { list: ListQuery::rows(0, EVENTS_READ), query: audit::with_names() });
     let list = loaded(events, |mut events| {
-        events.items.retain(|event| !["signed_in", "signed_out"].contains(&event.action.as_str()));
+        events.items.retain(|event| !ROUTINE.contains(&event.action.as_str()));
         events.items.truncate(RECENT_EVENTS);
         let event = |event: campuscore_shared::audit::AuditEntry| {
             view! {

@@ -20,28 +20,15 @@ pub fn draw(user: String) -> AnyView {
 
 fn lists(id: u32) -> AnyView {
     let workspace = Workspace::get();
-    let reached = move || reach_table(move |list, query| ListPersonAccess { user: id.to_string(), list, query });
+    let reached = move || {
+        reach_table(Some(id.to_string()), move |list, query| ListPersonAccess { user: id.to_string(), list, query })
+    };
     // A registrar reads the log too, but only its folder events, which would pass for an empty history.
     if !(workspace.can(Action::ReadAudit) && workspace.can(Action::Configure)) {
         return view! { <Section title="What they reach">{reached()}</Section> }.into_any();
     }
-    let shows_history = RwSignal::new(false);
-    let choice = |label: &'static str, is_history| {
-        view! {
-            <button type="button" aria-pressed=move || (shows_history.get() == is_history).to_string()
-                on:click=move |_| shows_history.set(is_history)>{label}</button>
-        }
-    };
-    let table = move |is_history| if is_history { audit::history(format!("user:{id}")) } else { reached() };
-    view! {
-        <section class="section">
-            <div class="section-head">
-                <div class="segments" role="group" aria-label="Show">{choice("What they reach", false)}{choice("History", true)}</div>
-            </div>
-            {keyed(move || shows_history.get(), table)}
-        </section>
-    }
-    .into_any()
+    let table = move |index| if index == 0 { reached() } else { audit::history(format!("user:{id}")) };
+    segments(["What they reach", "History"], table)
 }
 
 /// Who vouches for the person, with the control that changes it.

@@ -25,6 +25,7 @@ pub fn page() -> AnyView {
         Column::new("Campus").narrow().minor(),
     ];
     let actions = (
+        download_button(ExportPeople {}, "Export", "the people", "people.csv"),
         imports::button(
             ImportPeople { body: Upload::default() },
             "Import people",

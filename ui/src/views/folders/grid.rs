@@ -1,0 +1,49 @@
+//! Which role opens which folder, in one picture.
+
+use campuscore_shared::{
+    folders::{Folder, FolderFilter},
+    roles::Role,
+};
+
+use crate::prelude::*;
+
+const FOLDERS_SHOWN: u32 = 200;
+
+pub fn draw() -> AnyView {
+    let (words, campus) = (RwSignal::new(String::new()), RwSignal::new(String::new()));
+    let folders = Workspace::get().api.watch(move || ListFolders {
+        list: ListQuery { sort: Some("name".to_owned()), ..ListQuery::search(&words.get(), FOLDERS_SHOWN) },
+        query: FolderFilter { campus: filled(campus), ..FolderFilter::default() },
+    });
+    let grid = loaded(with_roles(folders), |(folders, roles)| {
+        let rows = folders.items.iter().map(|folder| row(folder, &roles)).collect_view().into_any();
+        let remark = match folders.total {
+            0 => Some("No folders match.".to_owned()),
+            total => folders
+                .next
+                .map(|_| format!("The first {FOLDERS_SHOWN} of {}. Search to narrow them.", thousands(total))),
+        };
+        let legend = ["The role opens the folder", "Chosen, but the role is deactivated"];
+        (remark.map(|remark| view! { <p class="hint">{remark}</p> }), role_grid("Folder", &roles, rows, legend))
+            .into_any()
+    });
+    view! { <div class="toolbar"><SearchBox label="Search folders" words /><CampusFilter value=campus /></div>{grid} }
+        .into_any()
+}
+
+fn row(folder: &Folder, roles: &[Role]) -> AnyView {
+    let href = App::get().here().with_object(Some(folder.key.clone())).href();
+    let others = match (folder.is_public, folder.named_count) {
+        (true, _) => Some(badge(Tone::Warning, "Everyone")),
+        (false, 0) => None,
+        (false, named) => Some(badge(Tone::Plain, format!("+{} named", thousands(named)))),
+    };
+    let cell = |role: &Role| grid_cell(folder.allowed_roles.contains(&role.slug).then_some(role.is_active));
+    view! {
+        <tr>
+            <th scope="row"><span class="spread"><a class="row-link" href=href>{strong(&folder.name)}</a>{others}</span></th>
+            {roles.iter().map(cell).collect_view()}
+        </tr>
+    }
+    .into_any()
+}

@@ -1,0 +1,94 @@
+//! Access that deserves a second look, each with its fix one step away.
+
+use campuscore_shared::{
+    findings::{Finding, FindingFilter, FindingKind, Findings, Subject},
+    from_word,
+    impact::Tally,
+    page::MAX_LIMIT,
+};
+
+use crate::{prelude::*, views::folders::bulk};
+
+const FIRST_SHOWN: u32 = 5;
+const MORE_SHOWN: u32 = 50;
+
+pub fn card() -> AnyView {
+    let (kind, limit) = (RwSignal::new(None), RwSignal::new(FIRST_SHOWN));
+    let found = Workspace::get().api.watch(move || ListFindings {
+        list: ListQuery::rows(0, limit.get()),
+        query: FindingFilter { kind: kind.get() },
+    });
+    let content = loaded(found, move |Findings { page, kinds }| {
+        let chip = |Tally { key, name, count }| {
+            let own = from_word::<FindingKind>(&key);
+            let press = move |_| {
+                kind.set(own.filter(|_| kind.get() != own));
+                limit.set(FIRST_SHOWN);
+            };
+            (count > 0 || kind.get() == own).then(|| {
+                view! {
+                    <button type="button" class=format!("kind {}", own.map_or(Tone::Plain, tone).class())
+                        aria-pressed=move || (kind.get() == own).to_string() on:click=press>
+                        <strong>{thousands(count)}</strong>" "{name}
+                    </button>
+                }
+            })
+        };
+        let rest = page.total.saturating_sub(page.items.len() as u64);
+        let more = (rest > 0).then(|| match limit.get() < MAX_LIMIT {
+            true => {
+                let press = move |_| limit.update(|limit| *limit += MORE_SHOWN);
+                view! { <button type="button" class="link" on:click=press>{format!("Show more ({})", thousands(rest))}</button> }
+                    .into_any()
+            }
+            false => muted(format!("And {} more.", thousands(rest))),
+        });
+        view! {
+            <div class="actions" role="group" aria-label="Kinds of finding">{kinds.into_iter().map(chip).collect_view()}</div>
+            {page.items.is_empty().then(|| muted("Nothing here needs a second look."))}
+            <ul class="findings">{page.items.into_iter().map(line).collect_view()}</ul>
+            {more}
+        }
+        .into_any()
+    });
+    view! { <div class="card"><Section title="Findings">{content}</Section></div> }.into_any()
+}
+
+fn tone(kind: FindingKind) -> Tone {
+    match kind {
+        FindingKind::PublicFolder | FindingKind::OpenToStudents => Tone::Bad,
+        FindingKind::FeatureWithoutHolders | FindingKind::RedundantName => Tone::Plain,
+        _ => Tone::Warning,
+    }
+}
+
+fn line(Finding { kind, subject, about, sentence, fix }: Finding) -> AnyView {
+    let workspace = Workspace::get();
+    let (icon, href) = match subject {
+        Subject::Folder => (Glyph::Folder, workspace.link(Screen::Folders, Some(about.key.clone()))),
+        Subject::Person => (Glyph::Person, workspace.link(Screen::People, Some(about.key.clone()))),
+        Subject::Feature => (Glyph::Features, workspace.link(Screen::Features, None)),
+    };
+    let needs_owner = matches!(kind, FindingKind::OwnerDeactivated | FindingKind::OwnerMissing);
+    let remedy = match fix {
+        Some(fix) => {
+            let title = format!("{}: {}", about.name, fix.label);
+            let write = Write::of(fix.request(), format!("{title}."));
+            let press = move || write.clone().perform(workspace, title.clone(), "Apply");
+            view! { <Button label=fix.label press /> }.into_any()
+        }
+        None if needs_owner && workspace.can(Action::ScopeFolders) => {
+            view! { <Button label="Choose an owner" press=opens(&about, bulk::transfer_one) /> }.into_any()
+        }
+        None => ().into_any(),
+    };
+    view! {
+        <li class=tone(kind).class()>
+            <Icon icon />
+            <p class="grow">{sentence}</p>
+            {remedy}
+            <a href=href aria-label=format!("Open {}", about.name)>"Open"</a>
+        </li>
+    }
+    .into_any()
+}

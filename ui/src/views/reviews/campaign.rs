@@ -1,0 +1,92 @@
+//! One review: where it stands, its report, and applying it.
+
+use campuscore_shared::reviews::{Campaign, ReportFormat, ReportOptions};
+
+use super::{items, progress, status, undecided};
+use crate::prelude::*;
+
+pub fn page(id: String) -> AnyView {
+    let (workspace, id) = (Workspace::get(), StoredValue::new(id));
+    let campaign = workspace.api.watch(move || GetCampaign { id: id.get_value() });
+    // Apart from the head, so that a decision leaves the table and its focus alone.
+    let items = keyed(
+        move || {
+            campaign.get()?.ok().map(|campaign| (campaign.closed_at.is_some(), campaign.rights.refusal(Can::Decide)))
+        },
+        move |found| found.map(|(is_closed, refusal)| items::table(id.get_value(), is_closed, refusal)).into_any(),
+    );
+    view! {
+        <div class="page">
+            <div><a class="back" href=workspace.link(Screen::Reviews, None)><Icon icon=Glyph::Back />"All reviews"</a></div>
+            {loaded(campaign, head)}
+            {items}
+        </div>
+    }
+    .into_any()
+}
+
+fn head(campaign: Campaign) -> AnyView {
+    let id = campaign.id;
+    let report = |format, label, extension: &str| {
+        let endpoint = GetReviewReport { id: id.to_string(), query: ReportOptions { format: Some(format) } };
+        download_button(endpoint, label, "the report", format!("review-{id}.{extension}"))
+    };
+    let (when, tally) = match campaign.closed_at {
+        Some(at) => (
+            (format!("Applied by {} on ", campaign.closed_by.clone().unwrap_or_default()), local_day(at)),
+            format!("{} kept, {} revoked", thousands(campaign.kept), thousands(campaign.revoked)),
+        ),
+        None => (
+            ("Due ".to_owned(), local_day(campaign.due_at)),
+            format!(
+                "{} to keep, {} to revoke. No access changes until an admin applies the review.",
+                thousands(campaign.kept),
+                thousands(campaign.revoked)
+            ),
+        ),
+    };
+    let about = format!(
+        " · {} · Reviewers: {}",
+        count_of(campaign.folders, "folder", "folders"),
+        campaign.reviewers.join(", ")
+    );
+    view! {
+        <div class="page-head">
+            <div><div class="actions"><h1>{campaign.name.clone()}</h1>{status(&campaign)}</div><p class="muted">{when}{about}</p></div>
+            <div class="actions">
+                {report(ReportFormat::Csv, "CSV", "csv")}
+                {report(ReportFormat::Html, "Printable report", "html")}
+                {campaign.closed_at.is_none().then(|| endings(&campaign))}
+            </div>
+        </div>
+        <p class="standing">{progress(&campaign)}"decided"<span class="muted">{tally}</span></p>
+    }
+    .into_any()
+}
+
+fn endings(campaign: &Campaign) -> AnyView {
+    let workspace = Workspace::get();
+    let (id, Campaign { name, rights, .. }) = (campaign.id.to_string(), campaign);
+    let left = match undecided(campaign) {
+        0 => String::new(),
+        left => format!(
+            " {} in place, and the report says so.",
+            count_of(left, "undecided grant stays", "undecided grants stay")
+        ),
+    };
+    let revoked = count_of(campaign.revoked, "grant is", "grants are");
+    let closing = Write::new(CloseCampaign { id: id.clone() }, format!("Applied and closed {name}."))
+        .destructive(format!("{revoked} revoked, and the review closes for good.{left}"));
+    let cancelling =
+        Write::then(CancelCampaign { id }, format!("Discarded {name}."), move |_| workspace.app.select(None))
+            .destructive("The review and its decisions are deleted. Nobody's access changes.");
+    let press = |write: Write, verb: &'static str| {
+        let title = format!("{verb} {name}?");
+        move || write.clone().perform(workspace, title.clone(), verb)
+    };
+    view! {
+        <Button label="Discard" refusal=rights.refusal(Can::Delete) press=press(cancelling, "Discard") />
+        <Button label="Apply and close" look=Look::Primary refusal=rights.refusal(Can::Edit) press=press(closing, "Apply") />
+    }
+    .into_any()
+}
