@@ -1,6 +1,6 @@
 //! Who can read a folder and why, findings, undo, and folders in bulk.
 
-use campuscore_shared::{api, folders::FolderAccess};
+use campuscore_shared::{api, folders::FolderAccess, thousands};
 
 use crate::{harness::*, steps::*};
 
@@ -51,6 +51,17 @@ fn a_finding_is_fixed_and_the_fix_undone_from_its_toast() {
     undoing.button("Undo").click();
     finding.appears();
     assert!(is_public());
+}
+
+#[test]
+fn opening_a_folder_to_everyone_says_how_many_that_adds() {
+    let server = Deployment::start();
+    add_folder(&server);
+    let people = thousands(server.admin(TENANT, api::GetOverview {}).people.unwrap());
+    let console = Console::signed_in(&server, Persona::InstitutionAdmin);
+    let form = change_access(&console.page(), FOLDER);
+    form.field("Open to everyone").click();
+    form.shows(&format!("This adds {people} people"));
 }
 
 #[test]

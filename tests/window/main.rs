@@ -8,6 +8,7 @@ pub mod harness;
 
 mod bridge;
 mod connections;
+mod files;
 mod folders;
 mod forms;
 mod main_job;

@@ -58,11 +58,12 @@ fn review_in_hand(console: &Console) {
     }
     start_review(console, "Student records");
     page.css(".review .row:focus-within").appears();
-    for (place, verdict) in ["k", "k", "r", "k"].into_iter().enumerate() {
+    for (place, verdict) in ["r", "k", "k", "r"].into_iter().enumerate() {
         console.press(&[verdict]);
         page.css(&format!("[aria-rowindex='{}']:focus-within", place + 3)).appears();
     }
-    page.row("To revoke").appears();
+    page.row("Named person").shows("To revoke");
+    page.shows("4 of 11");
     page.css(".toast").button("Dismiss").click();
 }
 

@@ -76,7 +76,8 @@ pub fn start_review(console: &Console, name: &str) {
     let form = console.page().dialog("Start a review");
     form.field("Name").fill(name);
     pick_person(&form, "Reviewers", "Ruth Okafor");
-    set_day(console, "2099-06-30");
+    let in_a_fortnight = console.script("return new Date(Date.now() + 14 * 864e5).toISOString().slice(0, 10)");
+    set_day(console, in_a_fortnight.as_str().unwrap());
     form.button("Start").click();
     console.page().heading(name).appears();
 }

@@ -67,6 +67,7 @@ fn groups(write: Write, impact: Impact) -> AnyView {
         (!groups.is_empty()).then(|| view! { <ul class="impact">{groups}</ul> })
     };
     let rest = count_of(impact.more_targets, "more folder or feature is", "more folders or features are");
+    let rest = (impact.more_targets > 0).then(|| view! { <p class="muted">{rest}" affected too."</p> });
     let later = list(When::NextLogin).map(|list| {
         view! {
             <Section title="At their next login">
@@ -79,16 +80,15 @@ fn groups(write: Write, impact: Impact) -> AnyView {
     let now = match is_large {
         true => {
             let summary = format!("Who gains and loses what, in {} groups", thousands(impact.groups.len() as u64));
-            view! { <details class="folded"><summary>{summary}</summary>{list(When::Now)}</details> }.into_any()
+            view! { <details class="folded"><summary>{summary}</summary>{list(When::Now)}{rest}</details> }.into_any()
         }
-        false => list(When::Now).into_any(),
+        false => (list(When::Now), rest).into_any(),
     };
     view! {
         {(!impact.groups.is_empty()).then(|| totals(&impact, is_large))}
         <div hidden=move || !names.opened.get()><SearchBox label="Find a person" words=names.words /></div>
         {move || names.problem.get().map(super::failure)}
         {now}
-        {(impact.more_targets > 0).then(|| view! { <p class="muted">{rest}" affected too."</p> })}
         {later}
     }
     .into_any()

@@ -120,7 +120,7 @@ fn html(viewer: &Viewer, campaign: &Campaign, left_out: u64, items: &[ReviewItem
         ("Folders", format!("{}{beyond}", thousands(campaign.folders))),
         ("Grants", format!("{grants}: {kept} to keep, {revoked} to revoke, {rest} undecided")),
         ("Exported", format!("By {} on {}", viewer.actor_name(viewer.authority.actor), minute(viewer.now))),
-        ("Audit log", format!("Events with the target campaign:{}", campaign.id)),
+        ("Audit log", format!("The review is campaign:{}, and each decision is an event of its folder", campaign.id)),
     ] {
         write!(page, "<dt>{term}</dt><dd>{}</dd>", escaped(&value))?;
     }
