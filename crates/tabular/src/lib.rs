@@ -7,6 +7,7 @@ mod header;
 mod records;
 mod table;
 mod times;
+mod workbook;
 mod write;
 
 pub use cells::{boolean, values};

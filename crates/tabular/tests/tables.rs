@@ -61,7 +61,7 @@ fn a_structural_fault_names_its_row_and_cause() {
         (b"key,name,allowed_roles\na,On", 2, "cut_off"),
         (b"key\na\n\0\x01", 3, "not_text"),
         (b"key\n\xCE\xEB\xFC\xE3\xE0\n", 2, "bad_encoding"),
-        (b"PK\x03\x04", 1, "not_text"),
+        (b"PK\x03\x04", 1, "bad_workbook"),
         (b"key\nZo\xC3\xAB\nZo\xEB\n", 3, "bad_encoding"),
     ];
     for (file, row, code) in cases {
