@@ -23,6 +23,7 @@ pub enum Action {
     ReadAudit,
     ReadSupport,
     ManageCredentials,
+    RecoverAdmin,
     Decide,
     ReportLogins,
 }
@@ -66,6 +67,12 @@ pub enum Can {
     Deactivate,
     #[serde(rename = "can_invite")]
     Invite,
+    #[serde(rename = "can_approve")]
+    Approve,
+    #[serde(rename = "can_end")]
+    End,
+    #[serde(rename = "can_acknowledge")]
+    Acknowledge,
     #[serde(rename = "can_decide")]
     Decide,
 }

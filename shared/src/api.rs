@@ -11,6 +11,7 @@ use crate::{
     endpoint::{Policy::*, *},
     features::*,
     findings::*,
+    fleet::*,
     folders::*,
     imports::*,
     mappings::*,
@@ -75,6 +76,25 @@ endpoints! { $
     GetStanding: Get "T/standing" () -> Standing, Reads, Own;
     /// The tenant in numbers.
     GetOverview: Get "T/overview" () -> Overview, Reads, Needs(ReadPeople);
+
+    /// All tenants with their features, in one answer.
+    GetFleet: Get "/api/v1/fleet" () -> Fleet, Reads, Needs(ManagePlatform);
+    /// License or withdraw a feature in many tenants, each on its own.
+    PutAvailabilityForMany: Put "/api/v1/registry/{slug}/availability" (slug) body(BulkAvailability)
+        -> Saved<BulkOutcome>, Writes, Needs(SetAvailability);
+    /// The deployment's superusers.
+    ListSuperusers: Get "/api/v1/superusers" () list(ListQuery) -> Page<Superuser>, Reads, Needs(ManagePlatform);
+    /// Add a superuser, and invite them.
+    AddSuperuser: Post "/api/v1/superusers" () body(NewSuperuser) -> Saved<Invitation>, Writes, Needs(ManagePlatform);
+    /// Deactivate or reactivate another superuser.
+    UpdateSuperuser: Patch "/api/v1/superusers/{user}" (user) body(SuperuserPatch)
+        -> Saved<Superuser>, Writes, Needs(ManagePlatform);
+    /// Remove another superuser's password and authenticator, and invite them again.
+    ResetSuperuser: Post "/api/v1/superusers/{user}/invitation" (user)
+        -> Saved<Invitation>, Writes, Needs(ManagePlatform);
+    /// The platform's audit log, newest first.
+    ListPlatformAudit: Get "/api/v1/audit" () list(ListQuery) query(AuditFilter)
+        -> Page<AuditEntry>, Reads, Needs(ManagePlatform);
 
     /// The feature registry.
     ListRegistry: Get "/api/v1/registry" () list(ListQuery) -> Page<RegisteredFeature>, Reads, Needs(ManagePlatform);
@@ -246,7 +266,30 @@ endpoints! { $
     /// Issue a support token.
     IssueSupportToken: Post "T/support-tokens" () body(NewSupportToken)
         -> Saved<SupportToken>, Writes, Needs(ManageCredentials);
-    /// Revoke a support token, and the grant made from it.
+    /// Ask the institution for access, or for emergency access.
+    RequestSupport: Post "T/support-requests" () body(SupportRequest)
+        -> Saved<SupportToken>, Writes, Needs(ManagePlatform);
+    /// Approve a request. A second superuser may approve an emergency that the institution has left for an hour.
+    ApproveSupport: Post "T/support-tokens/{id}/approve" (id) -> Saved<SupportToken>, Writes, Needs(ReadSupport);
+    /// End your own grant early, or withdraw your request.
+    EndSupport: Post "T/support-tokens/{id}/end" (id) -> Saved<SupportToken>, Writes, Needs(ManagePlatform);
+    /// Acknowledge that emergency access took place.
+    AcknowledgeEmergency: Post "T/support-tokens/{id}/acknowledge" (id)
+        -> Saved<SupportToken>, Writes, Needs(ManageCredentials);
+    /// What was seen and changed under a grant.
+    GetReceipt: Get "T/support-tokens/{id}/receipt" (id) -> Receipt, Reads, Needs(ReadSupport);
+    /// Under emergency access, invite a replacement admin or reset one who is locked out.
+    RecoverAdmin: Post "T/admin-recovery" () body(AdminRecovery)
+        -> Saved<Invitation>, Writes, Needs(crate::Action::RecoverAdmin);
+    /// Where notifications of support access go.
+    GetWebhook: Get "T/webhook" () -> Webhook, Reads, Needs(ManageCredentials);
+    /// Set the webhook's URL. Its new signing secret is shown this once.
+    PutWebhook: Put "T/webhook" () body(WebhookSettings) -> Saved<Webhook>, Writes, Needs(ManageCredentials);
+    /// Remove the webhook.
+    DeleteWebhook: Delete "T/webhook" () -> Saved<Nothing>, Writes, Needs(ManageCredentials);
+    /// Tokens to activate, emergencies to judge, and the caller's own requests and grants, in all tenants.
+    GetInbox: Get "/api/v1/inbox" () -> Inbox, Reads, Needs(ManagePlatform);
+    /// Revoke a support token and the grant made from it, or deny a request.
     RevokeSupportToken: Delete "T/support-tokens/{id}" (id) -> Saved<SupportToken>, Writes, Needs(ManageCredentials);
     /// The caller's support grants in all tenants, newest first.
     ListMyGrants: Get "/api/v1/support-tokens" () list(ListQuery) -> Page<SupportToken>, Reads, Needs(ManagePlatform);

@@ -8,6 +8,8 @@ pub const MIN_PASSWORD_CHARS: usize = 12;
 pub struct Health {
     pub status: String,
     pub version: String,
+    /// Support tokens name their deployment by this.
+    pub id: String,
     /// The deployment's name.
     pub deployment: String,
     /// Whether this is the sample deployment.

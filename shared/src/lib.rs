@@ -45,6 +45,7 @@ pub mod checks;
 pub mod desktop;
 pub mod features;
 pub mod findings;
+pub mod fleet;
 pub mod folders;
 pub mod impact;
 pub mod imports;

@@ -61,6 +61,8 @@ pub struct Standing {
     pub reaches_all: bool,
     /// Active support grants: all of them for an admin, their own for a superuser.
     pub grants: Vec<SupportToken>,
+    /// For an admin: requests to answer, and emergency access to acknowledge.
+    pub attention: Vec<SupportToken>,
     /// Rises with every change, so that views know when to load again.
     pub revision: u64,
     pub now: Timestamp,

@@ -4,6 +4,7 @@ use campuscore_policy::{
     Actor, Change, Delta, Entity,
     ids::{RoleId, UserId},
     people::{Grant, User},
+    support::Act,
 };
 use campuscore_shared::{audit::FieldChange, mappings::Match, people::Source, thousands, word_of};
 
@@ -118,12 +119,15 @@ pub(crate) fn changed(narrator: &Narrator, change: &Change, event: &Event) -> Ve
             facts([("Name", row.name.clone()), ("Ends", row.ends_at.map(|at| at.to_string()).unwrap_or_default())])
         }),
         Change::SupportToken(delta) => compare(delta, |row| {
-            let holder = row.activation.map(|activation| narrator.actor(Actor::Vendor(activation.vendor)));
+            let by = |act: Option<Act>| act.map(|act| narrator.actor(act.by)).unwrap_or_default();
             facts([
                 ("Reason", row.reason.clone()),
                 ("Hours", row.hours.to_string()),
-                ("Activated by", holder.unwrap_or_default()),
-                ("Revoked", yes_no(row.revoked_at.is_some())),
+                ("Read-only", yes_no(row.read_only)),
+                ("Approved by", by(row.approval)),
+                ("Activated by", by(row.activation)),
+                ("Ended by", by(row.ending)),
+                ("Acknowledged by", by(row.acknowledgement)),
             ])
         }),
         Change::Campaign(delta) => compare(delta, |row| {

@@ -84,6 +84,12 @@ impl Index {
         });
     }
 
+    /// The `seq` and action of each event under a support grant, newest first.
+    pub fn under_grant(&self, grant: u32) -> impl Iterator<Item = (u64, &str)> {
+        let rows = self.rows.iter().enumerate().rev().filter(move |(_, row)| row.grant == grant);
+        rows.map(|(place, row)| (place as u64 + 1, self.actions.values[row.action as usize].as_str()))
+    }
+
     /// The `seq` of each event that the caller may read and that fits the filter and the search, newest first.
     pub fn find(&self, narrator: &Narrator, filter: &AuditFilter, search: Option<&str>) -> Result<Vec<u64>> {
         let viewer = narrator.viewer;

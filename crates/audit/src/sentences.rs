@@ -28,13 +28,13 @@ impl Narrator<'_> {
             at: event.at,
             action: event.action.clone(),
             actor: event.actor.to_string(),
-            summary: format!("{actor_name} {}.", self.deed(event, target_name.as_deref().unwrap_or_default())),
+            summary: format!("{actor_name} {}.", self.deed_of(event)),
             actor_name,
             target: event.target.map(String::from),
             target_name,
             grant: event.grant.map(u32::from),
             batch: event.batch,
-            undoable: event.may_undo(self.viewer.authority),
+            undoable: false,
             is_cross_campus: event.detail.contains_key("cross_campus"),
             fields: event.changes.iter().flat_map(|change| facts::changed(self, change, event)).collect(),
             detail: event.detail.clone(),
@@ -62,6 +62,16 @@ impl Narrator<'_> {
             (Kind::User | Kind::Person, _) => self.person(UserId(target.id)),
             (Kind::Mapping | Kind::IdpGroup, _) | (_, None) => format!("{} {}", target.kind.noun(), target.id),
             (_, Some(name)) => name.to_owned(),
+        }
+    }
+
+    /// What the actor did: "revoked Advisor from Sam Tanaka".
+    pub fn deed_of(&self, event: &Event) -> String {
+        let detail = |key: &str| event.detail.get(key)?.as_str();
+        match (detail("deed"), detail("tenant")) {
+            (Some(deed), Some(tenant)) => format!("{deed}, in the tenant {tenant}"),
+            (None, Some(tenant)) => format!("added the tenant {tenant}"),
+            _ => self.deed(event, &event.target.map(|target| self.target(target)).unwrap_or_default()),
         }
     }
 
@@ -116,7 +126,20 @@ impl Narrator<'_> {
             ("support_token_issued", _) => format!("issued a support token for “{target}”"),
             ("support_token_activated", _) => format!("activated the support token for “{target}”"),
             ("support_token_revoked", _) => format!("revoked support access for “{target}”"),
-            ("support_activation_failed", _) => format!("failed to activate a support token{times}"),
+            ("support_requested", _) => format!("asked for support access for “{target}”"),
+            ("support_emergency_requested", _) => format!("asked for emergency access for “{target}”"),
+            ("support_approved", _) => format!("approved access for “{target}”"),
+            ("support_denied", _) => format!("denied access for “{target}”"),
+            ("support_ended", _) => format!("ended support access for “{target}”"),
+            ("support_emergency_acknowledged", _) => format!("acknowledged the emergency access for “{target}”"),
+            ("support_admin_recovered", _) => format!("made {target} an admin, under emergency access"),
+            ("support_read", _) if target.is_empty() => format!("looked: {}", detail("attempt")),
+            ("support_read", _) => format!("looked at {target}: {}", detail("attempt")),
+            ("support_webhook_set", _) => "set the webhook for support notifications".to_owned(),
+            ("webhook_removed", _) => "removed the webhook for support notifications".to_owned(),
+            ("support_activation_failed", _) => {
+                format!("failed to activate a support token ({}){times}", detail("code").replace('_', " "))
+            }
             ("permission_denied", _) => format!("was refused: {}{times}", detail("attempt")),
             ("role_sync", _) => format!("synced the roles of {target} from the IdP"),
             ("role_sync_skipped", _) => format!("did not make {target} an admin, as the IdP asked: there are enough"),

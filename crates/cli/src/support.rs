@@ -2,7 +2,7 @@
 
 use campuscore_shared::{
     ListQuery, api,
-    support::{Activation, NewSupportToken, SupportToken},
+    support::{Activation, NewSupportToken, Receipt, SupportRequest, SupportToken},
     word_of,
 };
 use clap::Subcommand;
@@ -23,9 +23,32 @@ pub enum Command {
         /// A reason or a ticket number
         #[arg(long)]
         reason: String,
+        /// They may look, and change nothing
+        #[arg(long)]
+        read_only: bool,
     },
-    /// Revoke a token, and the grant made from it
+    /// Revoke a token and the grant made from it, or deny a request
     Revoke { id: u32 },
+    /// Ask the tenant for access (superusers)
+    Request {
+        #[arg(long)]
+        hours: u32,
+        #[arg(long)]
+        reason: String,
+        #[arg(long)]
+        read_only: bool,
+        /// A second superuser may approve it if the tenant does not answer in an hour
+        #[arg(long)]
+        emergency: bool,
+    },
+    /// Approve a request
+    Approve { id: u32 },
+    /// End your own grant early, or withdraw your request (superusers)
+    End { id: u32 },
+    /// Acknowledge that emergency access took place
+    Acknowledge { id: u32 },
+    /// Show what was seen and changed under a grant
+    Receipt { id: u32 },
     /// Activate a token, which is asked for or read from standard input (superusers)
     Activate,
     /// List your own grants in all tenants (superusers)
@@ -38,9 +61,20 @@ impl Command {
         match self {
             Self::List(listing) => server.list(api::ListSupportTokens { list }, listing, HEADER, row).await,
             Self::Grants(listing) => server.list(api::ListMyGrants { list }, listing, HEADER, row).await,
-            Self::Issue { hours, reason } => {
-                server.change(api::IssueSupportToken { body: NewSupportToken { hours, reason } }, None, describe).await
+            Self::Issue { hours, reason, read_only } => {
+                let body = NewSupportToken { hours, reason, read_only };
+                server.change(api::IssueSupportToken { body }, None, describe).await
             }
+            Self::Request { hours, reason, read_only, emergency } => {
+                let body = SupportRequest { hours, reason, read_only, is_emergency: emergency };
+                server.change(api::RequestSupport { body }, None, describe).await
+            }
+            Self::Approve { id } => server.change(api::ApproveSupport { id: id.to_string() }, None, describe).await,
+            Self::End { id } => server.change(api::EndSupport { id: id.to_string() }, None, describe).await,
+            Self::Acknowledge { id } => {
+                server.change(api::AcknowledgeEmergency { id: id.to_string() }, None, describe).await
+            }
+            Self::Receipt { id } => server.show(api::GetReceipt { id: id.to_string() }, receipt).await,
             Self::Revoke { id } => server.change(api::RevokeSupportToken { id: id.to_string() }, None, describe).await,
             Self::Activate => {
                 let body = Activation { token: ask_code("Support token")? };
@@ -59,4 +93,10 @@ fn row(token: &SupportToken) -> [String; 7] {
 fn describe(token: &SupportToken) -> Lines {
     let secret = token.token.clone().unwrap_or_default().expose().to_owned();
     Lines::table(HEADER, [row(token)].into_iter()).then(Lines::facts([("Token (shown once)", secret)]))
+}
+
+fn receipt(Receipt { grant, reads, changes, refusals, saw, changed }: &Receipt) -> Lines {
+    let lines = describe(grant).and(format!("{reads} reads, {changes} changes, {refusals} refusals."));
+    let lines = saw.iter().map(|read| format!("  {} × {}", read.count, read.name)).fold(lines, Lines::and);
+    changed.iter().map(|change| format!("  {} {}", change.at, change.summary)).fold(lines, Lines::and)
 }

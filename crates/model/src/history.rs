@@ -167,7 +167,10 @@ impl History {
                 .map(drop)
             }
             36 => mappings::delete(draft, &number),
-            37 if often => support::issue(draft, &NewSupportToken { hours: 3, reason: "Ticket".into() }).map(drop),
+            37 if often => {
+                support::issue(draft, &NewSupportToken { hours: 3, reason: "Ticket".into(), read_only: false })
+                    .map(drop)
+            }
             37 => support::revoke(draft, &number).map(drop),
             38 => {
                 let mut file = "email,roles,campus\n".to_owned();

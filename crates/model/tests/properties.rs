@@ -152,7 +152,11 @@ fn no_command_under_a_support_grant_touches_an_admin() {
         for _ in 0..200 {
             if support::grant_of(&history.state, UserId(1), history.now).is_none() {
                 let mut draft = history.draft(Actor::System);
-                let id = support::issue(&mut draft, &NewSupportToken { hours: 24, reason: "Ticket".into() }).unwrap();
+                let id = support::issue(
+                    &mut draft,
+                    &NewSupportToken { hours: 24, reason: "Ticket".into(), read_only: false },
+                )
+                .unwrap();
                 history.commit(&draft.finish().unwrap());
                 let mut draft = history.draft(vendor);
                 support::activate(&mut draft, id).unwrap();

@@ -2,7 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
-use campuscore_shared::{Action, Problem, Timestamp, auth::Capacity, problem::code};
+use campuscore_shared::{Action, Problem, Timestamp, auth::Capacity, problem::code, support::SupportKind};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -32,6 +32,7 @@ pub const ACTIONS: &[Action] = {
         ReadAudit,
         ReadSupport,
         ManageCredentials,
+        RecoverAdmin,
         Decide,
         ReportLogins,
     ]
@@ -54,6 +55,8 @@ pub struct Authority {
     pub actor: Actor,
     /// The support grant under which a superuser works.
     pub grant: Option<SupportTokenId>,
+    grant_writes: bool,
+    grant_is_emergency: bool,
     admin: Option<Reach>,
     registrar: Option<Reach>,
     is_suspended: bool,
@@ -75,12 +78,14 @@ impl Authority {
             Some(if state.campuses.is_empty() && role != INSTITUTION_ADMIN { Reach::All } else { reach })
         };
         let grant = match actor {
-            Actor::Vendor(vendor) => crate::support::grant_of(state, vendor, now).map(|token| token.id),
+            Actor::Vendor(vendor) => crate::support::grant_of(state, vendor, now),
             _ => None,
         };
         Self {
             actor,
-            grant,
+            grant: grant.map(|token| token.id),
+            grant_writes: grant.is_some_and(|token| !token.read_only),
+            grant_is_emergency: grant.is_some_and(|token| token.kind == SupportKind::Emergency),
             admin: reach(INSTITUTION_ADMIN),
             registrar: reach(REGISTRAR),
             is_suspended: state.tenant().is_suspended,
@@ -90,7 +95,16 @@ impl Authority {
 
     /// Unlimited authority in an actor's name, for what the server itself does as a consequence of their request.
     pub fn on_behalf_of(actor: Actor) -> Self {
-        Self { actor, grant: None, admin: None, registrar: None, is_suspended: false, is_system: true }
+        Self {
+            actor,
+            grant: None,
+            grant_writes: false,
+            grant_is_emergency: false,
+            admin: None,
+            registrar: None,
+            is_suspended: false,
+            is_system: true,
+        }
     }
 
     /// The authority of a caller who has not signed in.
@@ -135,8 +149,9 @@ impl Authority {
                 ManageCredentials | ReportLogins => false,
                 // The institution certifies its own access.
                 ReviewFolders | ManageReviews => false,
-                EnableFeatures | ReadRoles | ReadConfiguration | Configure | ReadPeople | ManagePeople
-                | ReadFolders | ScopeFolders | Undo | ReadAudit | Decide => self.grant.is_some(),
+                ReadRoles | ReadConfiguration | ReadPeople | ReadFolders | ReadAudit | Decide => self.grant.is_some(),
+                EnableFeatures | Configure | ManagePeople | ScopeFolders | Undo => self.grant_writes,
+                RecoverAdmin => self.grant_writes && self.grant_is_emergency,
             }),
             _ if self.is_suspended => None,
             Actor::System => None,
@@ -144,7 +159,7 @@ impl Authority {
             Actor::User(_) => {
                 let is_full_admin = self.admin == Some(Reach::All);
                 match action {
-                    ManagePlatform | SetAvailability | AddRoles | ReportLogins => None,
+                    ManagePlatform | SetAvailability | AddRoles | RecoverAdmin | ReportLogins => None,
                     EnableFeatures | Configure | ReadSupport | ManageCredentials => all_if(is_full_admin),
                     ReadFeatures | ReadConfiguration => all_if(self.admin.is_some()),
                     ManagePeople | ScopeFolders | ManageReviews | Undo => self.admin.clone(),
@@ -178,13 +193,19 @@ impl Authority {
             (Actor::Vendor(_), ManageCredentials | ReviewFolders | ManageReviews) => {
                 ("institution_only", "Only the institution itself can do this, even under a support grant.")
             }
+            (Actor::Vendor(_), RecoverAdmin) if !self.grant_is_emergency => {
+                ("emergency_required", "This needs emergency access.")
+            }
+            (Actor::Vendor(_), _) if self.grant.is_some() => ("read_only_grant", "Your support grant is read-only."),
             (Actor::Vendor(_), _) => (
                 code::SUPPORT_GRANT_REQUIRED,
                 "You have no active support grant for this tenant. Ask its admin for a support token.",
             ),
             _ if let Err(suspended) = self.require_not_suspended() => return suspended,
             (Actor::Service(_), _) => ("service_key_cannot_administer", "A service key cannot administer."),
-            (_, ManagePlatform | SetAvailability | AddRoles) => ("vendor_only", "Only the vendor can do this."),
+            (_, ManagePlatform | SetAvailability | AddRoles | RecoverAdmin) => {
+                ("vendor_only", "Only the vendor can do this.")
+            }
             _ if self.admin.is_some() => ("all_campuses_required", "Only an admin of all campuses can do this."),
             _ if self.registrar.is_some() => ("admin_required", "Only an institution admin can do this."),
             _ => ("role_required", "Your roles do not allow this. Ask an institution admin."),

@@ -25,6 +25,7 @@ pub mod reviews;
 pub mod roles;
 pub mod service_keys;
 pub mod state;
+pub mod superusers;
 pub mod support;
 pub mod tenants;
 pub mod text;

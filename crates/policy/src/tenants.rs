@@ -80,6 +80,7 @@ pub fn update(draft: &mut Draft, patch: &wire::TenantPatch) -> Result<()> {
         return Err(Problem::invalid("invalid_field", "A tenant needs at least one admin.").in_field("max_admins"));
     }
     if patch.is_suspended == Some(true) && !settings.is_suspended {
+        support::end_requests(draft)?;
         draft.remark(format!("Nobody at {} can use the console, and host applications are refused.", settings.name));
     }
     match patch.require_mfa.filter(|required| *required != settings.require_mfa) {
@@ -122,7 +123,6 @@ pub fn standing(viewer: &Viewer, revision: u64) -> wire::Standing {
     let Viewer { state, authority, now, .. } = *viewer;
     let reach = authority.reach(Action::ReadPeople).unwrap_or(Reach::NOWHERE);
     let campuses = state.campuses.iter().filter(|campus| reach.includes(Some(campus.id)));
-    let grants = support::visible(viewer).filter(|token| token.status(now) == SupportStatus::Active);
     // How busy a tenant is, is the tenant's own business.
     let is_outside = matches!(authority.actor, Actor::Vendor(_)) && authority.grant.is_none();
     wire::Standing {
@@ -131,7 +131,8 @@ pub fn standing(viewer: &Viewer, revision: u64) -> wire::Standing {
         capabilities: authority.capabilities(),
         campuses: campuses.map(|campus| campus.named()).collect(),
         reaches_all: reach == Reach::All,
-        grants: grants.map(|token| support::view(viewer, token)).collect(),
+        grants: support::active(viewer),
+        attention: support::needing_attention(viewer),
         revision: if is_outside { 0 } else { revision },
         now,
     }

@@ -10,12 +10,18 @@ use campuscore_policy::{
     people, support, tenants,
 };
 use campuscore_shared::{
-    Action, Timestamp, campuses::NewCampus, from_word, support::NewSupportToken, tenants::NewTenant,
+    Action, Timestamp,
+    campuses::NewCampus,
+    from_word,
+    support::{NewSupportToken, SupportRequest},
+    tenants::NewTenant,
 };
 
 const GRID: &str = include_str!("../../../docs/permissions.md");
 const NOW: Timestamp = Timestamp(0);
 const ENGINEER: Actor = Actor::Vendor(UserId(2));
+const READER: Actor = Actor::Vendor(UserId(3));
+const RESCUER: Actor = Actor::Vendor(UserId(4));
 
 fn tenant() -> State {
     let mut draft = Draft::new(&State::default(), Authority::on_behalf_of(ENGINEER), NOW);
@@ -28,8 +34,20 @@ fn tenant() -> State {
     let file = "email,roles,campus\ncampus@example.edu,institution_admin,north\nregistrar@example.edu,registrar,north\n\
         other@example.edu,student|faculty|staff|advisor,all\n";
     people::import::import(&mut draft, file.as_bytes()).unwrap();
-    let token = support::issue(&mut draft, &NewSupportToken { hours: 1, reason: "Ticket".into() }).unwrap();
+    let token =
+        support::issue(&mut draft, &NewSupportToken { hours: 1, reason: "Ticket".into(), read_only: false }).unwrap();
     support::activate(&mut draft, token).unwrap();
+    let read_only = NewSupportToken { hours: 1, reason: "Ticket".into(), read_only: true };
+    let read_only = support::issue(&mut draft, &read_only).unwrap();
+    let emergency = SupportRequest { hours: 1, reason: "Locked out".into(), read_only: false, is_emergency: true };
+    let state = acting(draft.finish().unwrap().after, READER, |draft| support::activate(draft, read_only));
+    let state = acting(state, RESCUER, |draft| support::request(draft, &emergency).map(drop));
+    acting(state, Actor::User(UserId(1)), |draft| support::approve(draft, "3").map(drop))
+}
+
+fn acting(state: State, actor: Actor, command: impl FnOnce(&mut Draft) -> campuscore_policy::Result<()>) -> State {
+    let mut draft = Draft::new(&state, Authority::of(&state, actor, NOW), NOW);
+    command(&mut draft).unwrap();
     draft.finish().unwrap().after
 }
 
@@ -46,6 +64,8 @@ fn the_policy_matches_every_cell() {
         .map(|column| match column {
             "Superuser" => Actor::Vendor(UserId(1)),
             "With a support grant" => ENGINEER,
+            "With a read-only grant" => READER,
+            "With emergency access" => RESCUER,
             "Institution admin" => user("admin@example.edu"),
             "Campus admin" => user("campus@example.edu"),
             "Registrar" => user("registrar@example.edu"),

@@ -202,9 +202,6 @@ CREATE TABLE support_tokens (
     reason TEXT NOT NULL,
     issued_by TEXT NOT NULL,
     issued_at BIGINT NOT NULL,
-    activated_by BIGINT,
-    activated_at BIGINT,
-    revoked_at BIGINT,
     PRIMARY KEY (tenant_id, id)
 );
 

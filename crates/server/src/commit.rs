@@ -15,6 +15,7 @@ use crate::{
     deployment::{Snapshot, Tenant, TenantId},
     heavy, internal,
     store::{self, Sql, sql},
+    webhooks,
 };
 
 /// A draft that has its tenant to itself until it is committed or dropped.
@@ -118,6 +119,11 @@ impl Ready {
         let next = Snapshot {
             state: plan.after.clone(),
             revision: base.revision + 1,
+            changed_at: if plan.steps.iter().all(|step| step.action == "support_read") {
+                base.changed_at
+            } else {
+                base.revision + 1
+            },
             last_seq: base.last_seq + plan.steps.len() as u64,
             last_at: plan.now,
         };
@@ -134,6 +140,8 @@ impl Ready {
         statements.extend(store::state::save(tenant, plan));
         statements.extend(store::events::append(tenant, Event::of_plan(plan, base.last_seq))?);
         statements.append(&mut self.hold.credentials);
+        let steps = plan.steps.iter().zip(base.last_seq + 1..);
+        statements.extend(steps.filter_map(|(step, seq)| webhooks::queue(tenant, seq, step.action, plan.now)));
         Ok((next, statements))
     }
 }

@@ -42,6 +42,8 @@ pub struct Options {
 pub struct Snapshot {
     pub state: State,
     pub revision: u64,
+    /// The revision of the last commit that did more than record a read.
+    pub changed_at: u64,
     pub last_seq: u64,
     pub last_at: Timestamp,
 }
@@ -69,7 +71,7 @@ impl Tenant {
         *self.snapshot.write() = snapshot;
     }
 
-    fn published(&self) -> Option<Arc<Snapshot>> {
+    pub(crate) fn published(&self) -> Option<Arc<Snapshot>> {
         self.snapshot.read().clone()
     }
 }
@@ -125,6 +127,11 @@ impl Deployment {
             deployment.snapshot(&tenant).await?;
         }
         Ok(Arc::new(deployment))
+    }
+
+    /// Public, and the same for as long as the deployment's key is.
+    pub(crate) fn id(&self) -> String {
+        self.keys.derive("deployment id")[..5].iter().map(|byte| format!("{byte:02x}")).collect()
     }
 
     pub(crate) async fn is_founded(&self) -> Result<bool> {
@@ -187,7 +194,7 @@ impl Deployment {
         let (revision, last_seq, last_at) = head.unwrap_or_default();
         let mut state = Box::pin(store::state::load(&self.db, tenant.id)).await?;
         state.group_key = GroupKey(self.keys.derive(&format!("groups of tenant {}", tenant.id)));
-        let snapshot = Arc::new(Snapshot { state, revision, last_seq, last_at });
+        let snapshot = Arc::new(Snapshot { state, revision, changed_at: revision, last_seq, last_at });
         tenant.publish(Some(snapshot.clone()));
         Ok(snapshot)
     }

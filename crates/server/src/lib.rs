@@ -15,6 +15,7 @@ mod serve;
 mod setup;
 mod sso;
 mod store;
+mod webhooks;
 
 use campuscore_shared::Problem;
 

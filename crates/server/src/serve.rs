@@ -18,6 +18,7 @@ use tokio::{sync::oneshot, task::JoinHandle};
 use crate::{Deployment, http};
 
 const HOUSEKEEPING_EVERY: Duration = Duration::from_secs(30);
+const WEBHOOKS_EVERY: Duration = Duration::from_secs(1);
 const SHUTDOWN_GRACE: Duration = Duration::from_secs(20);
 
 /// PEM files.
@@ -33,6 +34,7 @@ pub struct Server {
     serving: JoinHandle<std::io::Result<()>>,
     /// Dropping the sender ends the task between two rounds, never within a commit.
     housekeeping: (oneshot::Sender<()>, JoinHandle<()>),
+    webhooks: JoinHandle<()>,
 }
 
 impl Server {
@@ -59,7 +61,8 @@ impl Server {
         };
         let (stop, stopped) = oneshot::channel();
         let housekeeping = (stop, tokio::spawn(keep_house(deployment.clone(), stopped)));
-        Ok(Self { deployment, url, handle, serving, housekeeping })
+        let webhooks = tokio::spawn(deliver_webhooks(deployment.clone()));
+        Ok(Self { deployment, url, handle, serving, housekeeping, webhooks })
     }
 
     pub fn url(&self) -> String {
@@ -76,6 +79,8 @@ impl Server {
         if let Ok(Err(error)) = self.serving.await {
             tracing::error!(%error, "the listener failed");
         }
+        // A delivery that is cut short is tried again.
+        self.webhooks.abort();
         let (stop, housekeeping) = self.housekeeping;
         drop(stop);
         housekeeping.await.unwrap_or_default();
@@ -88,5 +93,12 @@ async fn keep_house(deployment: Arc<Deployment>, mut stopped: oneshot::Receiver<
         deployment.flush_denials(|_| false).await;
         // A failure is in the log, and the next round tries again.
         deployment.sweep_credentials().await.unwrap_or_default();
+    }
+}
+
+async fn deliver_webhooks(deployment: Arc<Deployment>) {
+    loop {
+        tokio::time::sleep(WEBHOOKS_EVERY).await;
+        deployment.deliver_webhooks().await.unwrap_or_default();
     }
 }

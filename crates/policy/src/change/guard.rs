@@ -4,7 +4,7 @@ use campuscore_shared::{Action, Problem};
 
 use super::{Change, Delta};
 use crate::{
-    Actor, Reach, Result, Viewer,
+    Reach, Result, Viewer,
     authority::out_of_reach,
     features::Feature,
     folders::Folder,
@@ -13,7 +13,6 @@ use crate::{
     people::{Grant, User},
     reviews,
     roles::INSTITUTION_ADMIN,
-    support::SupportToken,
 };
 
 pub(super) fn authorize(viewer: &Viewer, change: &Change) -> Result<()> {
@@ -31,7 +30,7 @@ pub(super) fn authorize(viewer: &Viewer, change: &Change) -> Result<()> {
         Change::Mapping(delta) => delta.sides().try_for_each(|mapping| may_map(viewer, mapping)),
         Change::Feature(delta) => feature(viewer, delta),
         Change::Folder(delta) => folder(viewer, delta),
-        Change::SupportToken(delta) => support_token(viewer, delta),
+        Change::SupportToken(_) => viewer.require(Action::ManageCredentials),
         Change::Campaign(delta) => delta.sides().take(1).try_for_each(|campaign| reviews::may_manage(viewer, campaign)),
         Change::Ruling(delta) => delta.sides().try_for_each(|ruling| reviews::may_rule(viewer, ruling)),
         Change::RulingNote(_) => viewer.require(Action::ReviewFolders),
@@ -88,16 +87,6 @@ fn folder(viewer: &Viewer, delta: &Delta<Folder>) -> Result<()> {
     let new_owner = after.owner.filter(|_| before.and_then(|folder| folder.owner) != after.owner);
     let mut touched = differing(before.map_or(&[], |folder| &folder.users), &after.users).chain(new_owner);
     if touched.all(|user| viewer.sees(user)) { Ok(()) } else { Err(out_of_reach("A person is outside your reach.")) }
-}
-
-fn support_token(viewer: &Viewer, delta: &Delta<SupportToken>) -> Result<()> {
-    if let (Actor::Vendor(vendor), Some(before), Some(after)) = (viewer.authority.actor, &delta.before, &delta.after)
-        && before.activation.is_none()
-        && **after == before.activated(vendor, viewer.now)
-    {
-        return Ok(());
-    }
-    viewer.require(Action::ManageCredentials)
 }
 
 fn user(viewer: &Viewer, delta: &Delta<User>) -> Result<()> {

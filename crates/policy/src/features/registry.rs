@@ -100,9 +100,11 @@ pub fn mirror(draft: &mut Draft, platform: &State) -> Result<()> {
     sync(draft, &definitions).map(drop)
 }
 
+pub fn view(feature: &Feature) -> wire::RegisteredFeature {
+    let Definition { slug, name, description, default_enabled, is_deprecated } = feature.definition.clone();
+    wire::RegisteredFeature { slug, name, description, default_enabled, is_deprecated }
+}
+
 pub fn list(platform: &State, query: &ListQuery) -> Result<Page<wire::RegisteredFeature>> {
-    Ok(listing::entities(platform.features.iter(), query, "slug")?.map(|feature| {
-        let Definition { slug, name, description, default_enabled, is_deprecated } = feature.definition.clone();
-        wire::RegisteredFeature { slug, name, description, default_enabled, is_deprecated }
-    }))
+    Ok(listing::entities(platform.features.iter(), query, "slug")?.map(view))
 }

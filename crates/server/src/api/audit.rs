@@ -1,32 +1,52 @@
 //! The live audit log.
 
-use campuscore_audit::{Event, Narrator};
-use campuscore_policy::{listing, undo};
-use campuscore_shared::{Page, Problem, api::*};
+use campuscore_audit::{Event, Narrator, index::Index};
+use campuscore_policy::{Authority, Viewer, listing, undo};
+use campuscore_shared::{
+    ListQuery, Page, Problem,
+    api::*,
+    audit::{AuditEntry, AuditFilter},
+};
+use tokio::sync::MutexGuard;
 
 use crate::{
-    heavy,
+    Result, heavy,
     http::{Cx, Handle, Reply},
     store::events,
 };
 
+/// The log's index, with every event so far, held-back refusals included.
+pub async fn index(cx: &Cx) -> Result<MutexGuard<'_, Index>> {
+    cx.deployment.flush_denials(|repeats| repeats.tenant == cx.tenant.id).await;
+    let mut index = cx.tenant.audit_index.lock().await;
+    events::catch_up(&cx.deployment.db, cx.tenant.id, &mut index).await?;
+    Ok(index)
+}
+
+async fn list(cx: &Cx, authority: &Authority, list: &ListQuery, filter: &AuditFilter) -> Result<Page<AuditEntry>> {
+    // An event may have landed since the request began, and its target needs a name.
+    let latest = cx.deployment.snapshot(&cx.tenant).await?;
+    let viewer = Viewer::new(&latest.state, authority, cx.now).with_platform(&cx.platform.state);
+    let narrator = Narrator { viewer, names: filter.names == Some(true) };
+    let index = index(cx).await?;
+    let page = listing::page(heavy(move || index.find(&narrator, filter, list.q.as_deref()))?, list)?;
+    let events = events::by_seq(&cx.deployment.db, cx.tenant.id, &page.items).await?;
+    let entry = |event| AuditEntry {
+        undoable: !cx.tenant.is_platform() && Event::may_undo(event, &cx.authority),
+        ..narrator.entry(event)
+    };
+    Ok(Page { items: events.iter().map(entry).collect(), total: page.total, next: page.next })
+}
+
 impl Handle for ListAudit {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        let (db, tenant) = (&cx.deployment.db, cx.tenant.id);
-        cx.deployment.flush_denials(|repeats| repeats.tenant == tenant).await;
-        // An event may have landed since the request began, and its target needs a name.
-        let latest = cx.deployment.snapshot(&cx.tenant).await?;
-        let mut viewer = cx.viewer();
-        viewer.state = &latest.state;
-        let narrator = Narrator { viewer, names: self.query.names == Some(true) };
-        let found = {
-            let mut index = cx.tenant.audit_index.lock().await;
-            events::catch_up(db, tenant, &mut index).await?;
-            heavy(|| index.find(&narrator, &self.query, self.list.q.as_deref()))?
-        };
-        let page = listing::page(found, &self.list)?;
-        let items = events::by_seq(db, tenant, &page.items).await?.iter().map(|event| narrator.entry(event)).collect();
-        Ok(Page { items, total: page.total, next: page.next })
+        list(cx, &cx.authority, &self.list, &self.query).await
+    }
+}
+
+impl Handle for ListPlatformAudit {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        list(cx, &Authority::on_behalf_of(cx.authority.actor), &self.list, &self.query).await
     }
 }
 

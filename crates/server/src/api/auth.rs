@@ -33,6 +33,7 @@ impl Handle for GetHealth {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
         Ok(Health {
             status: "ok".to_owned(),
+            id: cx.deployment.id(),
             version: env!("CARGO_PKG_VERSION").to_owned(),
             deployment: cx.platform.state.tenant().name.clone(),
             sample: cx.deployment.options.is_sample,

@@ -1,54 +1,86 @@
-//! Support tokens.
+//! Support tokens, requests and emergency access.
 
-use campuscore_policy::{Actor, Viewer, support};
-use campuscore_shared::{Problem, api::*, support::SupportToken};
+use campuscore_policy::{Actor, Viewer, ids::SupportTokenId, support};
+use campuscore_shared::{
+    Problem, Saved, Secret,
+    api::*,
+    auth::Invitation,
+    fleet::Inbox,
+    support::{SupportStatus, SupportToken, Webhook, token_prefix},
+};
 
 use super::by_id;
 use crate::{
-    auth::{throttle::Limit, tokens},
+    Result,
+    auth::{invitations, mfa, passwords, throttle::Limit, tokens},
     commit::Write,
     denials::Denial,
     deployment::TenantId,
     http::{Cx, Handle, Reply},
+    internal,
     store::sql,
+    webhooks,
 };
 
 const FAILED_ACTIVATIONS: u32 = 10;
+const NOTIFICATION: &str = "support token";
 
-fn visible(viewer: &Viewer) -> Vec<SupportToken> {
-    support::visible(viewer).map(|token| support::view(viewer, token)).collect()
+/// Runs a step in a token's life. A token has its secret from when it starts waiting, and its notification until it stops.
+async fn step(
+    cx: &Cx,
+    command: impl FnOnce(&mut Write) -> Result<SupportTokenId>,
+) -> Result<(Saved<SupportToken>, Option<Secret>)> {
+    let mut secret = None;
+    let command = |write: &mut Write| {
+        let id = command(write)?;
+        secret = keep_secret(cx, write, id)?;
+        Ok(id)
+    };
+    Ok((cx.write(command, by_id(support::view)).await?, secret))
 }
 
-impl Handle for ListSupportTokens {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
-        support::page(visible(&cx.viewer()), &self.list)
+fn keep_secret(cx: &Cx, write: &mut Write, id: SupportTokenId) -> Result<Option<Secret>> {
+    let (Some(token), tenant) =
+        (write.state().support_tokens.get(id).filter(|_| write.has_steps()).cloned(), write.tenant_id())
+    else {
+        return Ok(None);
+    };
+    if token.status(write.now()) != SupportStatus::Waiting {
+        write.also(sql!("DELETE FROM support_notifications WHERE tenant_id = ? AND token_id = ?", tenant, id));
+        return Ok(None);
     }
-}
-
-impl Handle for ListMyGrants {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
-        support::page(cx.read_each_tenant(visible).await?.concat(), &self.list)
-    }
+    let secret = tokens::generate(&token_prefix(&cx.deployment.id()));
+    let sealed = cx.deployment.keys.seal(NOTIFICATION, &format!("{tenant}/{}", id.0), secret.expose().as_bytes())?;
+    let hash = tokens::hash(secret.expose());
+    write.also(sql!("INSERT INTO support_token_hashes (hash, tenant_id, token_id) VALUES (?, ?, ?)", hash, tenant, id));
+    let notify = "INSERT INTO support_notifications (tenant_id, token_id, sealed, expires_at) VALUES (?, ?, ?, ?)";
+    write.also(sql!(notify, tenant, id, sealed, token.ends_at()));
+    Ok(cx.unless_dry_run(secret))
 }
 
 impl Handle for IssueSupportToken {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        let token = tokens::generate(tokens::SUPPORT);
-        let issue = |write: &mut Write| {
-            let id = support::issue(write, &self.body)?;
-            let text = "INSERT INTO support_token_hashes (hash, tenant_id, token_id) VALUES (?, ?, ?)";
-            write.also(sql!(text, tokens::hash(token.expose()), write.tenant_id(), id));
-            Ok(id)
-        };
-        let mut saved = cx.write(issue, by_id(support::view)).await?;
-        saved.value.token = cx.unless_dry_run(token);
+        let (mut saved, secret) = step(cx, |draft| support::issue(draft, &self.body)).await?;
+        saved.value.token = secret;
         Ok(saved)
     }
 }
 
-impl Handle for RevokeSupportToken {
+impl Handle for GetInbox {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        cx.write(|draft| support::revoke(draft, &self.id), by_id(support::view)).await
+        let mut items = cx.read_each_tenant(support::inbox).await?.concat();
+        for item in items.iter_mut().filter(|item| item.status == SupportStatus::Waiting) {
+            let tenant = cx.deployment.tenant(&item.tenant.key)?.id;
+            let query =
+                sql!("SELECT sealed FROM support_notifications WHERE tenant_id = ? AND token_id = ?", tenant, item.id);
+            if let Some(sealed) = cx.deployment.db.one(query, |cells| cells.take::<String>()).await? {
+                let token =
+                    cx.deployment.keys.unseal_stored(NOTIFICATION, &format!("{tenant}/{}", item.id), &sealed)?;
+                item.token = Some(Secret::new(String::from_utf8(token).map_err(internal)?));
+            }
+        }
+        items.sort_by_key(|item| std::cmp::Reverse(item.issued_at));
+        Ok(Inbox { items, now: cx.now })
     }
 }
 
@@ -56,29 +88,109 @@ impl Handle for ActivateSupportToken {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
         let (deployment, actor) = (&cx.deployment, cx.caller()?.actor);
         let limits = [Limit::new(FAILED_ACTIVATIONS, &["activation", &actor.to_string()])];
-        deployment.count_attempt(&limits).await?;
-        let query = sql!(
-            "SELECT tenant_id, token_id FROM support_token_hashes WHERE hash = ?",
-            tokens::hash_pasted(&self.body.token)
-        );
+        if let Err(problem) = deployment.count_attempt(&limits).await {
+            return Err(failed(cx, cx.tenant.id, actor, None, problem).await);
+        }
+        let hash = tokens::hash_pasted(&self.body.token);
+        let query = sql!("SELECT tenant_id, token_id FROM support_token_hashes WHERE hash = ?", hash);
         let Some((tenant, id)) = deployment.db.one(query, |cells| Ok((cells.take()?, cells.take()?))).await? else {
-            return Err(failed(cx, cx.tenant.id, actor, support::unknown_token()).await);
+            return Err(failed(cx, cx.tenant.id, actor, None, support::unknown_token()).await);
         };
-        let activate = |draft: &mut Write| support::activate(draft, id).map(|()| id);
+        let activate =
+            |write: &mut Write| support::activate(write, id).and_then(|()| keep_secret(cx, write, id)).map(|_| id);
         match cx.write_to(&deployment.tenant_by_id(tenant)?, activate, by_id(support::view)).await {
             Ok(saved) => {
                 deployment.forgive_attempt(&limits).await.unwrap_or_default();
                 Ok(saved)
             }
-            Err(problem) => Err(failed(cx, tenant, actor, problem).await),
+            Err(problem) => Err(failed(cx, tenant, actor, Some(id), problem).await),
         }
     }
 }
 
 /// Audits a failed activation in the token's tenant or, for an unknown token, in the platform.
-async fn failed(cx: &Cx, tenant: TenantId, actor: Actor, problem: Problem) -> Problem {
+async fn failed(cx: &Cx, tenant: TenantId, actor: Actor, id: Option<SupportTokenId>, problem: Problem) -> Problem {
+    let target = id.map(|id| campuscore_policy::Ref { kind: campuscore_policy::state::Kind::SupportToken, id: id.0 });
     let (action, code, attempt) =
         ("support_activation_failed", problem.code.clone(), "activate support token".to_owned());
-    cx.deployment.audit_denial(Denial { tenant, actor, action, target: None, code, attempt }).await;
+    cx.deployment.audit_denial(Denial { tenant, actor, action, target, code, attempt }).await;
     problem
+}
+
+impl Handle for RecoverAdmin {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write_plain(|write| {
+            let user = support::recover_admin(write, &self.body)?;
+            mfa::reset(write, user);
+            passwords::remove(write, user);
+            let issued = invitations::issue(write, user)?;
+            Ok(Invitation { invitation: cx.unless_dry_run(issued.invitation).flatten(), ..issued })
+        })
+        .await
+    }
+}
+
+impl Handle for PutWebhook {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let hide = |_: &Viewer, it: Webhook| Ok(Webhook { secret: cx.unless_dry_run(it.secret).flatten(), ..it });
+        cx.write(|write| cx.deployment.set_webhook(write, &self.body.url), hide).await
+    }
+}
+
+impl Handle for RequestSupport {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        Ok(step(cx, |draft| support::request(draft, &self.body)).await?.0)
+    }
+}
+
+impl Handle for ApproveSupport {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        Ok(step(cx, |draft| support::approve(draft, &self.id)).await?.0)
+    }
+}
+
+impl Handle for RevokeSupportToken {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        Ok(step(cx, |draft| support::revoke(draft, &self.id)).await?.0)
+    }
+}
+
+impl Handle for EndSupport {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        Ok(step(cx, |draft| support::end(draft, &self.id)).await?.0)
+    }
+}
+
+impl Handle for AcknowledgeEmergency {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        Ok(step(cx, |draft| support::acknowledge(draft, &self.id)).await?.0)
+    }
+}
+
+impl Handle for ListSupportTokens {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        support::page(support::visible(&cx.viewer()), &self.list)
+    }
+}
+
+impl Handle for ListMyGrants {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        support::page(cx.read_each_tenant(support::visible).await?.concat(), &self.list)
+    }
+}
+
+impl Handle for GetWebhook {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.deployment.webhook(cx.tenant.id).await
+    }
+}
+
+impl Handle for DeleteWebhook {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write_only(|write| {
+            webhooks::remove(write);
+            Ok(())
+        })
+        .await
+    }
 }

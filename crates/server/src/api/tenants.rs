@@ -39,7 +39,9 @@ impl Handle for UpdateTenant {
 
 impl Handle for GetStanding {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        Ok(tenants::standing(&cx.viewer(), cx.snapshot.revision))
+        // An engineer's own reads are events too, and must not make their console load again and again.
+        let revision = if cx.is_vendor() { cx.snapshot.changed_at } else { cx.snapshot.revision };
+        Ok(tenants::standing(&cx.viewer(), revision))
     }
 }
 

@@ -160,13 +160,14 @@ impl Deployment {
         Ok(Some(Caller { actor, home, token_hash, has_second_factor, expires_at }))
     }
 
-    /// Deletes sign-ins, invitations, browser flows and throttles whose time has passed.
+    /// Deletes sign-ins, invitations, browser flows, notifications and throttles whose time has passed.
     pub(crate) async fn sweep_credentials(&self) -> Result<()> {
         let now = self.options.clock.now();
         let statements = vec![
             sql!("DELETE FROM sign_ins WHERE expires_at <= ?", now),
             sql!("DELETE FROM invitations WHERE expires_at <= ?", now),
             sql!("DELETE FROM sso_flows WHERE expires_at <= ?", now),
+            sql!("DELETE FROM support_notifications WHERE expires_at <= ?", now),
             sql!("DELETE FROM throttles WHERE ends_at <= ?", now),
         ];
         self.callers.0.write().by_hash.retain(|_, caller| now < caller.expires_at);

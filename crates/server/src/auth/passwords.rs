@@ -62,3 +62,9 @@ pub fn set(write: &mut Write, user: UserId, hash: String) {
         hash,
     ));
 }
+
+/// For a reset: with the authenticator gone, the old password alone must not get in.
+pub fn remove(write: &mut Write, user: UserId) {
+    write.end_sign_ins_of(user);
+    write.also(sql!("DELETE FROM passwords WHERE tenant_id = ? AND user_id = ?", write.tenant_id(), user));
+}

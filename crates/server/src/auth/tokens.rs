@@ -13,7 +13,6 @@ pub const SIGN_IN: &str = "ccs_";
 pub const SERVICE_KEY: &str = "cck_";
 pub const INVITATION: &str = "cci_";
 pub const SSO_FLOW: &str = "ccf_";
-pub const SUPPORT: &str = "cct_";
 
 pub fn random_text(length: usize) -> String {
     (0..length).filter_map(|_| ALPHABET.choose(&mut OsRng)).map(|byte| char::from(*byte)).collect()
@@ -29,5 +28,5 @@ pub fn hash(token: &str) -> String {
 
 /// The hash of a token that went through mail or chat, which add spaces and line breaks.
 pub fn hash_pasted(token: &Secret) -> String {
-    hash(&token.expose().chars().filter(|c| c.is_ascii_alphanumeric() || *c == '_').collect::<String>())
+    hash(&campuscore_shared::support::tidy_token(token.expose()))
 }

@@ -14,7 +14,10 @@ use campuscore_shared::{
     problem::code,
 };
 
-use super::responses::{CSV, Sink, stream};
+use super::{
+    grants,
+    responses::{CSV, Sink, stream},
+};
 use crate::{
     Deployment, Result,
     auth::callers::{Caller, signed_out},
@@ -41,7 +44,7 @@ pub struct Cx {
     pub address: Option<IpAddr>,
     pub(super) options: WriteOptions,
     pub(super) if_match: Option<String>,
-    meta: &'static Meta,
+    pub(super) meta: &'static Meta,
 }
 
 impl Cx {
@@ -83,6 +86,10 @@ impl Cx {
         self.caller.as_deref().ok_or_else(signed_out)
     }
 
+    pub fn is_vendor(&self) -> bool {
+        matches!(self.authority.actor, Actor::Vendor(_))
+    }
+
     pub fn is_dry_run(&self) -> bool {
         self.options.dry_run == Some(true)
     }
@@ -104,7 +111,24 @@ impl Cx {
     /// Streams a table that is drawn from this moment's state, however long the download takes.
     pub fn stream_csv(&self, write: fn(&Viewer, Sink) -> Result<()>) -> Result<Response> {
         let (snapshot, authority, now) = (self.snapshot.clone(), self.authority.clone(), self.now);
-        Ok(stream(CSV, move |send| write(&Viewer::new(&snapshot.state, &authority, now), send)))
+        let still_allowed = self.still_allowed();
+        Ok(stream(CSV, move |send| {
+            let viewer = Viewer::new(&snapshot.state, &authority, now);
+            write(&viewer, &mut |chunk| still_allowed().is_ok() && send(chunk))?;
+            still_allowed()
+        }))
+    }
+
+    /// A check for a long download to repeat, so that it stops when the caller's right to it ends.
+    pub fn still_allowed(&self) -> impl Fn() -> Result<()> + Send + use<> {
+        let (deployment, tenant) = (self.deployment.clone(), self.tenant.clone());
+        let (actor, policy) = (self.authority.actor, self.meta.policy);
+        move || match (policy, tenant.published()) {
+            (Policy::Needs(action), Some(latest)) => {
+                Authority::of(&latest.state, actor, deployment.now_in(&latest)).scope(action).map(drop)
+            }
+            _ => Err(signed_out()),
+        }
     }
 
     /// Draws a view of each tenant, for a superuser.
@@ -151,31 +175,60 @@ impl Cx {
         command: impl FnOnce(&mut Write) -> Result<X>,
         view: impl FnOnce(&Viewer, X) -> Result<T>,
     ) -> Result<Saved<T>> {
+        let (writes, value) = self.plan(tenant, command, view).await?;
+        self.save(writes, value).await
+    }
+
+    /// One tenant's part of a write to many. Each part stands alone, so no one digest can hold for it.
+    pub async fn write_part(
+        &self,
+        tenant: &Arc<Tenant>,
+        command: impl FnOnce(&mut Write) -> Result<()>,
+    ) -> Result<Saved<()>> {
+        let (writes, ()) = self.plan(tenant, command, |_, ()| Ok(())).await?;
+        self.save_expecting(writes, (), None).await
+    }
+
+    async fn plan<X, T>(
+        &self,
+        tenant: &Arc<Tenant>,
+        command: impl FnOnce(&mut Write) -> Result<X>,
+        view: impl FnOnce(&Viewer, X) -> Result<T>,
+    ) -> Result<(Vec<Ready>, T)> {
+        let is_mirrored = self.concerns_platform() && !tenant.is_platform();
+        let platform = if is_mirrored { Some(self.begin(&self.deployment.platform).await?) } else { None };
         let mut write = self.begin(tenant).await?;
         write.expect(self.if_match.clone());
         let outcome = match heavy(|| command(&mut write)) {
             Ok(outcome) => outcome,
             Err(problem) => return Err(self.explained(problem, write).await),
         };
-        let ready = write.finish()?;
+        let ready = heavy(|| write.finish())?;
         let value = view(&ready.plan.viewer().with_platform(&self.platform.state), outcome)?;
-        self.save(vec![ready], value).await
+        let mirror = platform.map(|platform| grants::mirror(&ready, platform)).transpose()?;
+        Ok(([ready].into_iter().chain(mirror).collect(), value))
     }
 
     /// Previews finished writes and, unless this is a dry run, commits them as one.
     pub async fn save<T>(&self, writes: Vec<Ready>, value: T) -> Result<Saved<T>> {
-        let (changed, dry_run) = (writes.iter().any(Ready::changes_anything), self.is_dry_run());
-        let event = writes.first().and_then(Ready::first_seq).filter(|_| !dry_run);
-        let undoable = matches!(writes.as_slice(), [write] if event.is_some() && undo::can_undo(&write.plan));
-        Ok(Saved { value, impact: self.preview_and_commit(writes).await?, dry_run, changed, event, undoable })
+        self.save_expecting(writes, value, self.options.expect_impact.as_deref()).await
     }
 
-    async fn preview_and_commit(&self, writes: Vec<Ready>) -> Result<Impact> {
+    async fn save_expecting<T>(&self, writes: Vec<Ready>, value: T, digest: Option<&str>) -> Result<Saved<T>> {
+        let (changed, dry_run) = (writes.iter().any(Ready::changes_anything), self.is_dry_run());
+        let event = writes.first().and_then(Ready::first_seq).filter(|_| !dry_run);
+        let undoable = event.is_some() && writes.first().is_some_and(|write| undo::can_undo(&write.plan));
+        Ok(Saved { value, impact: self.preview_and_commit(writes, digest).await?, dry_run, changed, event, undoable })
+    }
+
+    async fn preview_and_commit(&self, writes: Vec<Ready>, digest: Option<&str>) -> Result<Impact> {
         let impact = heavy(|| match writes.as_slice() {
-            [write] => impact::of(&write.plan, &self.options),
+            [write, rest @ ..] if rest.iter().all(|other| other.plan.changes().next().is_none()) => {
+                impact::of(&write.plan, &self.options)
+            }
             _ => impact::total(writes.iter().map(|write| impact::of(&write.plan, &self.options))),
         });
-        if self.options.expect_impact.as_ref().is_some_and(|digest| *digest != impact.digest) {
+        if digest.is_some_and(|digest| digest != impact.digest) {
             let detail = "Who gains and loses access has changed since the preview. Nothing was saved.";
             let mut problem = Problem::conflict(code::IMPACT_CHANGED, detail);
             problem.more.impact = Some(impact);

@@ -69,6 +69,7 @@ impl Route {
                     parts.headers.get(header::IF_MATCH).map(|tag| String::from_utf8_lossy(tag.as_bytes()).into());
             }
             let body = read_body(&parts, body, self.max_body).await?;
+            cx.record_read(&params).await?;
             (self.run)(&cx, params, query, body).await
         };
         let outcome = outcome.await;

@@ -3,6 +3,7 @@
 
 mod context;
 mod dispatch;
+mod grants;
 pub mod openapi;
 mod responses;
 

@@ -186,7 +186,11 @@ async fn incident(script: &mut Script<'_>, day: i64, people: &[Member]) -> Resul
 }
 
 async fn support_visit(script: &mut Script<'_>) -> Result<()> {
-    let token = NewSupportToken { hours: 4, reason: "Ticket 4821: advisors cannot open graduation files".to_owned() };
+    let token = NewSupportToken {
+        hours: 4,
+        reason: "Ticket 4821: advisors cannot open graduation files".to_owned(),
+        read_only: false,
+    };
     let id = script.by(ADMIN, |write| support::issue(write, &token)).await?;
     script.by_vendor(|write| support::activate(write, id)).await?;
     script.by_vendor(|write| rescope(write, "admissions-files", |it| it.allowed_roles.push("advisor".into()))).await?;

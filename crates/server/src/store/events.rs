@@ -22,14 +22,17 @@ fn read(cells: &mut Cells) -> Result<Event> {
     Event::from_line(&cells.take::<String>()?).map_err(internal)
 }
 
-/// These events, newest first.
+/// These events. Give them newest first, as they come back.
 pub async fn by_seq(db: &Db, tenant: TenantId, seqs: &[u64]) -> Result<Vec<Event>> {
-    if seqs.is_empty() {
-        return Ok(Vec::new());
+    let mut events = Vec::new();
+    for seqs in seqs.chunks(1000) {
+        let text = "SELECT line FROM events WHERE tenant_id = ? AND seq IN";
+        let values = values![tenant].into_iter().chain(seqs.iter().map(Column::value)).collect();
+        events.extend(
+            db.all(Sql::new(format!("{text} ({}) ORDER BY seq DESC", placeholders(seqs.len())), values), read).await?,
+        );
     }
-    let text = "SELECT line FROM events WHERE tenant_id = ? AND seq IN";
-    let values = values![tenant].into_iter().chain(seqs.iter().map(Column::value)).collect();
-    db.all(Sql::new(format!("{text} ({}) ORDER BY seq DESC", placeholders(seqs.len())), values), read).await
+    Ok(events)
 }
 
 /// The last events on one object, newest first.

@@ -8,6 +8,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../migrations/0002_logins.sql"),
     include_str!("../../migrations/0003_sign_in.sql"),
     include_str!("../../migrations/0004_reviews.sql"),
+    include_str!("../../migrations/0005_support.sql"),
 ];
 
 pub async fn run(pool: &AnyPool) -> anyhow::Result<()> {

@@ -10,6 +10,7 @@ use campuscore_shared::{
     people::Source,
     providers::{OnEmpty, Separator},
     reviews::ItemStatus,
+    support::SupportKind,
     word_of,
 };
 use sqlx::{Row as _, any::AnyRow};
@@ -110,6 +111,7 @@ columns! { Text(String):
     SignInMethod => word_of, |raw| from_word(&raw);
     PathKind => word_of, |raw| from_word(&raw);
     ItemStatus => word_of, |raw| from_word(&raw);
+    SupportKind => word_of, |raw| from_word(&raw);
     Match => word_of, |raw| from_word(&raw);
 }
 

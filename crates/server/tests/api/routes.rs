@@ -123,6 +123,26 @@ pub fn examples() -> Vec<(&'static str, Content)> {
         ("POST /api/v1/support-tokens/activate", json!({"token": "{token}"}).content()),
         ("GET /api/v1/support-tokens", none.clone()),
         ("DELETE T/support-tokens/{id}", none.clone()),
+        ("POST T/support-requests", json!({"hours": 1, "reason": "Locked out", "is_emergency": true}).content()),
+        ("GET /api/v1/inbox", none.clone()),
+        ("POST T/support-tokens/{id}/approve", none.clone()),
+        ("POST T/admin-recovery", json!({"email": SECOND_ADMIN}).content()),
+        ("POST T/support-tokens/{id}/end", none.clone()),
+        ("POST T/support-tokens/{id}/acknowledge", none.clone()),
+        ("GET T/support-tokens/{id}/receipt", none.clone()),
+        ("PUT T/webhook", json!({"url": "{own_url}"}).content()),
+        ("GET T/webhook", none.clone()),
+        ("DELETE T/webhook", none.clone()),
+        ("GET /api/v1/fleet", none.clone()),
+        (
+            "PUT /api/v1/registry/degree_audit/availability",
+            json!({"tenants": ["lakeside"], "is_available": false}).content(),
+        ),
+        ("POST /api/v1/superusers", json!({"email": "new@vendor.example.edu"}).content()),
+        ("POST /api/v1/superusers/3/invitation", none.clone()),
+        ("PATCH /api/v1/superusers/3", json!({"is_active": false}).content()),
+        ("GET /api/v1/superusers", none.clone()),
+        ("GET /api/v1/audit", none.clone()),
         ("GET T/audit", none.clone()),
         ("POST /api/v1/sign-out", none),
     ]
@@ -207,7 +227,7 @@ async fn every_write_is_audited_and_no_read_or_dry_run_is() {
     let credentials = world.sample.credentials(Persona::InstitutionAdmin);
     world.anonymous().ok("POST /api/v1/sign-in", json!(credentials)).await;
     let other_sign_in = column(&callers[0].1.get("/api/v1/me/sign-ins").await, "id").remove(0);
-    let mut last = json!({"password": credentials.password});
+    let mut last = json!({"password": credentials.password, "own_url": world.sample.url()});
     for (line, mut body) in examples() {
         let line = line.replace("{id}", &last["id"].to_string()).replace("{sign_in}", &other_sign_in);
         let line = line.replace("{event}", &last["event"].to_string());
@@ -216,14 +236,15 @@ async fn every_write_is_audited_and_no_read_or_dry_run_is() {
             if text.contains("{code}") {
                 last["code"] = next_code(last["secret"].as_str().unwrap(), world.sample.clock()).into();
             }
-            for field in ["token", "ticket", "password", "code", "item"] {
+            for field in ["token", "ticket", "password", "code", "item", "own_url"] {
                 *text = text.replace(&format!("\"{{{field}}}\""), &last[field].to_string());
             }
         }
         let meta = request(&line).0;
         let may =
             |(capabilities, _): &&(Vec<Action>, Caller)| action_of(meta).is_none_or(|it| capabilities.contains(&it));
-        let caller = &callers.iter().find(may).unwrap().1;
+        // Only the superuser's emergency grant, which comes and goes, allows what nobody could at the start.
+        let caller = &callers.iter().find(may).unwrap_or(&callers[1]).1;
         let (state, events) =
             (deployment.state_of("northfield").await.unwrap(), deployment.event_total().await.unwrap());
         let mut preview = Value::Null;
@@ -231,7 +252,8 @@ async fn every_write_is_audited_and_no_read_or_dry_run_is() {
             preview = caller.ok(&format!("{line}?dry_run=true"), body.clone()).await;
             assert!(preview["impact"]["gained"].is_u64() && !preview.to_string().contains("\"cc"), "{line}: {preview}");
             assert!(state.same_access_as(&deployment.state_of("northfield").await.unwrap()), "{line}");
-            assert_eq!(deployment.event_total().await.unwrap(), events, "{line}");
+            let recorded_preview = u64::from(meta.name == "RecoverAdmin");
+            assert_eq!(deployment.event_total().await.unwrap(), events + recorded_preview, "{line}");
         }
         let answer = caller.ok(&line, body).await;
         assert_eq!(answer.get("impact"), preview.get("impact"), "{line}");

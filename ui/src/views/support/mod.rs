@@ -61,6 +61,8 @@ fn hours_of(hours: u32) -> String {
 
 fn row(token: &SupportToken, detail: String) -> Row {
     let (tone, status) = match token.status {
+        SupportStatus::Requested => (Tone::Accent, "Requested"),
+        SupportStatus::Denied => (Tone::Plain, "Denied"),
         SupportStatus::Waiting => (Tone::Accent, "Waiting"),
         SupportStatus::Active => (Tone::Warning, "Active"),
         SupportStatus::Lapsed => (Tone::Plain, "Never used"),
@@ -88,7 +90,7 @@ fn issue() -> AnyView {
     let dialogs = Workspace::get().dialogs;
     let (reason, hours) = (RwSignal::new(String::new()), RwSignal::new("2".to_owned()));
     let write = move || {
-        let body = NewSupportToken { hours: hours.get().parse().unwrap_or(1), reason: reason.get() };
+        let body = NewSupportToken { hours: hours.get().parse().unwrap_or(1), reason: reason.get(), read_only: false };
         Ok(Write::then(IssueSupportToken { body }, "Support token issued.", move |issued| {
             let advice = format!(
                 "Send this to the vendor's engineer. It lets one of them in for {}, from when they activate it.",

@@ -13,7 +13,7 @@ use campuscore_policy::{
     reviews::RulingNote,
     roles::Role,
     service_keys::ServiceKey,
-    support::{Activation, SupportToken},
+    support::{Act, SupportToken},
     tenants::Settings,
 };
 use campuscore_shared::people::Source;
@@ -215,22 +215,39 @@ impl Stored for Folder {
 
 impl Stored for SupportToken {
     const TABLE: &'static str = "support_tokens";
-    const COLUMNS: &'static str = "id, hours, reason, issued_by, issued_at, activated_by, activated_at, revoked_at";
+    const COLUMNS: &'static str = "id, kind, hours, read_only, reason, issued_by, issued_at";
+    const PARTS: &'static [Part] = &[Part { table: "support_acts", owner: "token_id", columns: "act, actor, at" }];
 
     fn row(&self) -> Vec<Value> {
-        let (vendor, at) = self.activation.map(|activation| (activation.vendor, activation.at)).unzip();
-        values![self.id, self.hours, self.reason, self.issued_by, self.issued_at, vendor, at, self.revoked_at]
+        values![self.id, self.kind, self.hours, self.read_only, self.reason, self.issued_by, self.issued_at]
     }
 
     fn read(cells: &mut Cells) -> Result<Self> {
         Ok(Self {
             id: cells.take()?,
+            kind: cells.take()?,
             hours: cells.take()?,
+            read_only: cells.take()?,
             reason: cells.take()?,
             issued_by: cells.take()?,
             issued_at: cells.take()?,
-            activation: Option::zip(cells.take()?, cells.take()?).map(|(vendor, at)| Activation { vendor, at }),
-            revoked_at: cells.take()?,
+            approval: None,
+            activation: None,
+            ending: None,
+            acknowledgement: None,
         })
+    }
+
+    fn part_rows(&self, _: usize) -> Vec<Vec<Value>> {
+        let acts = [self.approval, self.activation, self.ending, self.acknowledgement].into_iter().zip(0_u32..);
+        acts.filter_map(|(act, number)| act.map(|act| values![number, act.by, act.at])).collect()
+    }
+
+    fn read_part(&mut self, _: usize, cells: &mut Cells) -> Result<()> {
+        let slots = [&mut self.approval, &mut self.activation, &mut self.ending, &mut self.acknowledgement];
+        if let Some(slot) = slots.into_iter().nth(cells.take::<u32>()? as usize) {
+            *slot = Some(Act { by: cells.take()?, at: cells.take()? });
+        }
+        Ok(())
     }
 }

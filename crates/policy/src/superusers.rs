@@ -1,0 +1,58 @@
+//! Superusers: the people of the platform.
+
+use campuscore_shared::{Action, ListQuery, Page, Problem, access::Can, fleet as wire};
+
+use crate::{
+    Actor, Draft, Entity, Result, Viewer,
+    ids::UserId,
+    listing,
+    people::{self, Person, User},
+    viewer::{etag, missing, rights},
+};
+
+/// Nobody deactivates or resets themselves, so one superuser always remains.
+fn may_change(viewer: &Viewer, user: UserId) -> Result<()> {
+    viewer.require(Action::ManagePlatform)?;
+    match viewer.authority.actor {
+        Actor::Vendor(me) if me == user => Err(Problem::conflict("own_account", "Ask another superuser to do this.")),
+        Actor::Vendor(me) if !viewer.state.is_active(me) => {
+            Err(Problem::forbidden("user_deactivated", "You are deactivated."))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn add(draft: &mut Draft, new: &wire::NewSuperuser) -> Result<UserId> {
+    let user = User::new(draft.state());
+    may_change(&draft.viewer(), user.id)?;
+    draft.as_server(|draft| people::add(draft, user, &new.email, &new.name))
+}
+
+/// Another superuser, by email or id.
+pub fn open(draft: &mut Draft, key: &str) -> Result<User> {
+    let user = people::lookup(draft.state(), key).cloned().ok_or_else(|| missing::<User>(key))?;
+    may_change(&draft.viewer(), user.id)?;
+    draft.open(user)
+}
+
+pub fn update(draft: &mut Draft, key: &str, patch: &wire::SuperuserPatch) -> Result<UserId> {
+    let user = User { is_active: patch.is_active, ..open(draft, key)? };
+    let (id, action) = (user.id, if user.is_active { "person_reactivated" } else { "person_deactivated" });
+    draft.as_server(|draft| draft.save(action, user)).map(|_| id)
+}
+
+pub fn view(viewer: &Viewer, person: &Person) -> wire::Superuser {
+    let (named, checks) =
+        (person.named(), [Can::Deactivate, Can::Invite].map(|can| (can, may_change(viewer, person.id))));
+    wire::Superuser {
+        id: person.id.0,
+        email: named.key,
+        name: named.name,
+        is_active: viewer.state.is_active(person.id),
+        rights: rights(etag(&viewer.state.users.get(person.id)), checks),
+    }
+}
+
+pub fn list(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::Superuser>> {
+    Ok(listing::entities(viewer.state.people.iter(), query, "email")?.map(|person| view(viewer, person)))
+}

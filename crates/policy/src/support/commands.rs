@@ -1,0 +1,222 @@
+//! The steps in the life of support access. Those that a superuser takes are judged here, one by one; to the guard,
+//! any other change to a token is the institution's alone.
+
+use campuscore_shared::{
+    Action, Problem,
+    support::{self as wire, MAX_EMERGENCY_HOURS, MAX_HOURS, SupportKind, SupportStatus},
+    time::HOUR,
+};
+
+use super::{Act, SupportToken, views::find};
+use crate::{
+    Actor, Draft, Reach, Result, Viewer, admins,
+    ids::{SupportTokenId, UserId},
+    people::{self, Grant, User},
+    roles::INSTITUTION_ADMIN,
+    text,
+};
+
+const MAX_REASON_CHARS: usize = 500;
+/// How long an emergency waits for the institution before a second superuser may approve it.
+const INSTITUTION_HAS: i64 = HOUR;
+
+fn act(draft: &Draft) -> Option<Act> {
+    Some(Act { by: draft.authority().actor, at: draft.now() })
+}
+
+fn store(draft: &mut Draft, action: &'static str, token: SupportToken) -> Result<SupportTokenId> {
+    let id = token.id;
+    draft.as_server(|draft| draft.save(action, token)).map(|_| id)
+}
+
+fn open(draft: &mut Draft, id: &str) -> Result<SupportToken> {
+    draft.open(find(&draft.viewer(), id)?)
+}
+
+fn blank(draft: &Draft, kind: SupportKind, hours: u32, reason: &str, read_only: bool) -> Result<SupportToken> {
+    let most = if kind == SupportKind::Emergency { MAX_EMERGENCY_HOURS } else { MAX_HOURS };
+    if !(1..=most).contains(&hours) {
+        return Err(
+            Problem::invalid("invalid_field", format!("This access lasts 1 to {most} hours.")).in_field("hours")
+        );
+    }
+    Ok(SupportToken {
+        id: draft.state().support_tokens.next_id(),
+        kind,
+        hours,
+        read_only,
+        reason: text::required("reason", text::line("reason", reason, MAX_REASON_CHARS)?)?,
+        issued_by: draft.authority().actor,
+        issued_at: draft.now(),
+        approval: None,
+        activation: None,
+        ending: None,
+        acknowledgement: None,
+    })
+}
+
+pub fn issue(draft: &mut Draft, new: &wire::NewSupportToken) -> Result<SupportTokenId> {
+    draft.viewer().require(Action::ManageCredentials)?;
+    let token = blank(draft, SupportKind::Token, new.hours, &new.reason, new.read_only)?;
+    store(draft, "support_token_issued", token)
+}
+
+pub fn request(draft: &mut Draft, new: &wire::SupportRequest) -> Result<SupportTokenId> {
+    draft.viewer().require(Action::ManagePlatform)?;
+    // Its admins could not answer, and their silence must not count as consent.
+    draft.authority().require_not_suspended()?;
+    let (kind, action) = match new.is_emergency {
+        true => (SupportKind::Emergency, "support_emergency_requested"),
+        false => (SupportKind::Request, "support_requested"),
+    };
+    let token = blank(draft, kind, new.hours, &new.reason, new.read_only)?;
+    let is_same = |other: &SupportToken| (other.kind, other.issued_by) == (kind, token.issued_by);
+    if draft
+        .state()
+        .support_tokens
+        .iter()
+        .any(|other| is_same(other) && other.status(draft.now()) == SupportStatus::Requested)
+    {
+        return Err(Problem::conflict("already_requested", "Your earlier request here still awaits an answer."));
+    }
+    store(draft, action, token)
+}
+
+pub(super) fn may_approve(viewer: &Viewer, token: &SupportToken) -> Result<()> {
+    if token.status(viewer.now) != SupportStatus::Requested {
+        return Err(Problem::conflict("not_requested", "This does not await an answer."));
+    }
+    match viewer.authority.actor {
+        vendor @ Actor::Vendor(_) if token.kind == SupportKind::Emergency => {
+            if vendor == token.issued_by {
+                return Err(Problem::forbidden("own_request", "Another superuser must approve your request."));
+            }
+            if viewer.now < token.issued_at + INSTITUTION_HAS
+                && !admins::full_admins(viewer.state, viewer.now).is_empty()
+            {
+                return Err(Problem::forbidden(
+                    "institution_first",
+                    "The institution's admins have an hour to answer first.",
+                ));
+            }
+            Ok(())
+        }
+        _ => viewer.require(Action::ManageCredentials),
+    }
+}
+
+pub fn approve(draft: &mut Draft, id: &str) -> Result<SupportTokenId> {
+    let mut token = open(draft, id)?;
+    may_approve(&draft.viewer(), &token)?;
+    token.approval = act(draft);
+    if token.kind == SupportKind::Emergency {
+        token.activation = Some(Act { by: token.issued_by, at: draft.now() });
+    }
+    store(draft, "support_approved", token)
+}
+
+pub fn activate(draft: &mut Draft, id: SupportTokenId) -> Result<()> {
+    let (vendor @ Actor::Vendor(_), Some(token)) = (draft.authority().actor, draft.state().support_tokens.get(id))
+    else {
+        return Err(unknown_token());
+    };
+    let (code, detail) = match token.status(draft.now()) {
+        SupportStatus::Waiting if token.kind == SupportKind::Token || token.issued_by == vendor => {
+            let token = SupportToken { activation: act(draft), ..SupportToken::clone(token) };
+            return store(draft, "support_token_activated", token).map(drop);
+        }
+        SupportStatus::Waiting | SupportStatus::Requested => {
+            ("token_not_yours", "This token is for the superuser who asked.")
+        }
+        SupportStatus::Active | SupportStatus::Expired => ("token_used", "This token has already been activated."),
+        SupportStatus::Lapsed => ("token_lapsed", "This token lapsed, unused for 24 hours."),
+        SupportStatus::Revoked | SupportStatus::Denied => ("token_revoked", "This token was revoked."),
+    };
+    Err(Problem::conflict(code, format!("{detail} Ask the institution for a new one.")).in_field("token"))
+}
+
+pub fn unknown_token() -> Problem {
+    Problem::invalid("token_unknown", "This deployment has no such support token. Check that you copied all of it.")
+        .in_field("token")
+}
+
+/// Revokes a token or a grant, or denies a request.
+pub fn revoke(draft: &mut Draft, id: &str) -> Result<SupportTokenId> {
+    draft.viewer().require(Action::ManageCredentials)?;
+    let token = open(draft, id)?;
+    let action =
+        if token.status(draft.now()) == SupportStatus::Requested { "support_denied" } else { "support_token_revoked" };
+    end_live(draft, action, token)
+}
+
+pub(super) fn may_end(viewer: &Viewer, token: &SupportToken) -> Result<()> {
+    match viewer.authority.actor {
+        vendor @ Actor::Vendor(_) if token.belongs_to(vendor) => Ok(()),
+        _ => Err(Problem::forbidden("not_yours", "Only the superuser who holds this can end it. An admin revokes it.")),
+    }
+}
+
+/// A superuser ends their own grant early, or withdraws their request.
+pub fn end(draft: &mut Draft, id: &str) -> Result<SupportTokenId> {
+    let token = open(draft, id)?;
+    may_end(&draft.viewer(), &token)?;
+    end_live(draft, "support_ended", token)
+}
+
+fn end_live(draft: &mut Draft, action: &'static str, token: SupportToken) -> Result<SupportTokenId> {
+    if token.is_live(draft.now()) {
+        store(draft, action, SupportToken { ending: act(draft), ..token })
+    } else {
+        Ok(token.id)
+    }
+}
+
+/// Suspending a tenant ends its open requests, so that the hour cannot run out while nobody can answer.
+pub(crate) fn end_requests(draft: &mut Draft) -> Result<()> {
+    let (now, ending) = (draft.now(), act(draft));
+    let is_open = |token: &SupportToken| token.status(now) == SupportStatus::Requested;
+    draft.as_server(|draft| draft.edit_all("support_ended", is_open, |token| token.ending = ending))
+}
+
+pub(super) fn may_acknowledge(viewer: &Viewer, token: &SupportToken) -> Result<()> {
+    viewer.require(Action::ManageCredentials)?;
+    if token.awaits_acknowledgement() {
+        Ok(())
+    } else {
+        Err(Problem::conflict("nothing_to_acknowledge", "There is nothing to acknowledge."))
+    }
+}
+
+pub fn acknowledge(draft: &mut Draft, id: &str) -> Result<SupportTokenId> {
+    let token = open(draft, id)?;
+    may_acknowledge(&draft.viewer(), &token)?;
+    let token = SupportToken { acknowledgement: act(draft), ..token };
+    store(draft, "support_emergency_acknowledged", token)
+}
+
+/// Makes a person a permanent admin of all campuses. The cap holds, so another may have to give way.
+pub fn recover_admin(draft: &mut Draft, recovery: &wire::AdminRecovery) -> Result<UserId> {
+    draft.viewer().require(Action::RecoverAdmin)?;
+    let email = text::email(&recovery.email)?;
+    if draft.is_superusers(&email) {
+        return Err(
+            Problem::conflict("vendor_email", "A superuser cannot be an institution's admin.").in_field("email")
+        );
+    }
+    draft.as_server(|draft| {
+        if let Some(replaced) = &recovery.replaces {
+            people::revoke(draft, replaced, "institution_admin", None)
+                .map_err(|problem| problem.in_field("replaces"))?;
+        }
+        let id = match people::lookup(draft.state(), &email) {
+            Some(user) => user.id,
+            None => people::add(draft, User::new(draft.state()), &email, &recovery.name)?,
+        };
+        let mut user = User { is_active: true, ..people::open(draft, &email)? };
+        user.assign(Grant::manual(INSTITUTION_ADMIN, Reach::All, draft.now(), None));
+        let target = crate::Ref::user(id);
+        draft.put(user)?;
+        draft.record("support_admin_recovered", Some(target));
+        Ok(id)
+    })
+}

@@ -1,0 +1,94 @@
+//! Support tokens, requests for them, and the grants that they become. The secret itself is the server's concern.
+
+mod commands;
+mod views;
+
+use campuscore_shared::{
+    Timestamp,
+    support::{SupportKind, SupportStatus},
+    time::{DAY, HOUR},
+};
+use serde::{Deserialize, Serialize};
+
+pub use self::{commands::*, views::*};
+use crate::{
+    Actor, State,
+    ids::{SupportTokenId, UserId},
+    state::Labelled,
+};
+
+const LAPSES_AFTER: i64 = DAY;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct SupportToken {
+    pub id: SupportTokenId,
+    pub kind: SupportKind,
+    pub hours: u32,
+    pub read_only: bool,
+    pub reason: String,
+    /// The admin who issued it, or the superuser who asked.
+    pub issued_by: Actor,
+    pub issued_at: Timestamp,
+    pub approval: Option<Act>,
+    pub activation: Option<Act>,
+    /// A revocation, a denial, or its holder's ending it.
+    pub ending: Option<Act>,
+    /// Of an emergency, by an admin.
+    pub acknowledgement: Option<Act>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Act {
+    pub by: Actor,
+    pub at: Timestamp,
+}
+
+impl Labelled for SupportToken {
+    fn name(&self) -> &str {
+        &self.reason
+    }
+}
+
+impl SupportToken {
+    pub fn ends_at(&self) -> Timestamp {
+        match (self.ending, self.activation) {
+            (Some(ending), _) => ending.at,
+            (None, Some(activation)) => activation.at + i64::from(self.hours) * HOUR,
+            (None, None) => self.approval.map_or(self.issued_at, |approval| approval.at) + LAPSES_AFTER,
+        }
+    }
+
+    pub fn status(&self, now: Timestamp) -> SupportStatus {
+        let is_granted = self.kind == SupportKind::Token || self.approval.is_some();
+        match (self.ending, self.activation, now < self.ends_at()) {
+            (Some(ending), ..) if !is_granted && ending.by != self.issued_by => SupportStatus::Denied,
+            (Some(_), ..) => SupportStatus::Revoked,
+            (None, Some(_), true) => SupportStatus::Active,
+            (None, Some(_), false) => SupportStatus::Expired,
+            (None, None, true) if is_granted => SupportStatus::Waiting,
+            (None, None, true) => SupportStatus::Requested,
+            (None, None, false) => SupportStatus::Lapsed,
+        }
+    }
+
+    fn is_live(&self, now: Timestamp) -> bool {
+        self.ending.is_none() && now < self.ends_at()
+    }
+
+    /// Whether this superuser asked for it or activated it.
+    fn belongs_to(&self, vendor: Actor) -> bool {
+        self.issued_by == vendor || self.activation.is_some_and(|activation| activation.by == vendor)
+    }
+
+    /// An emergency that was granted, and that no admin has yet said they know of.
+    fn awaits_acknowledgement(&self) -> bool {
+        self.kind == SupportKind::Emergency && self.activation.is_some() && self.acknowledgement.is_none()
+    }
+}
+
+/// The superuser's active grant; of several, the one that allows most and then lasts longest.
+pub fn grant_of(state: &State, vendor: UserId, now: Timestamp) -> Option<&SupportToken> {
+    let is_theirs = |token: &&SupportToken| token.activation.is_some_and(|act| act.by == Actor::Vendor(vendor));
+    let held = state.support_tokens.iter().map(|token| &**token).filter(is_theirs).filter(|token| token.is_live(now));
+    held.max_by_key(|token| (token.kind == SupportKind::Emergency, !token.read_only, token.ends_at()))
+}
