@@ -1,6 +1,7 @@
 //! Benchmarks. `scripts/bench` builds and runs them; `docs/performance.md` has the figures and the method.
 
 mod access;
+mod audit;
 mod server;
 mod timing;
 
@@ -12,6 +13,8 @@ use clap::{Parser, ValueEnum};
 enum Suite {
     /// Readers, a person's folders, previews and the access report.
     Access,
+    /// Opening and searching an export, beside DuckDB.
+    Audit,
 }
 
 #[derive(Parser)]
@@ -28,6 +31,7 @@ async fn main() -> anyhow::Result<()> {
     let Arguments { suites, data } = Arguments::parse();
     for suite in if suites.is_empty() { Suite::value_variants() } else { &suites } {
         match suite {
+            Suite::Audit => audit::run(&data).await?,
             Suite::Access => access::run(&data).await?,
         }
     }

@@ -52,10 +52,14 @@ impl Server {
         Ok(Client::new(&self.ready.url, None)?.with_token(token.clone()).in_tenant("northfield"))
     }
 
-    /// Resident memory now, in MB. Linux only.
     pub fn megabytes(&self) -> anyhow::Result<u64> {
-        let status = fs::read_to_string(format!("/proc/{}/status", self.child.id().context("the server ended")?))?;
-        let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:")).context("no VmRSS")?;
-        Ok(line.trim().trim_end_matches("kB").trim().parse::<u64>()? / 1000)
+        megabytes(self.child.id().context("the server ended")?, "VmRSS")
     }
+}
+
+/// A process's resident memory, now (`VmRSS`) or at its peak (`VmHWM`). Linux only.
+pub fn megabytes(process: u32, field: &str) -> anyhow::Result<u64> {
+    let status = fs::read_to_string(format!("/proc/{process}/status"))?;
+    let line = status.lines().find_map(|line| line.strip_prefix(field)).context("no such figure")?;
+    Ok(line.trim_matches(|c: char| !c.is_ascii_digit()).parse::<u64>()? * 1024 / 1_000_000)
 }

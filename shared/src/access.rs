@@ -21,6 +21,7 @@ pub enum Action {
     ManageReviews,
     Undo,
     ReadAudit,
+    ExportAudit,
     ReadSupport,
     ManageCredentials,
     RecoverAdmin,

@@ -4,6 +4,7 @@ use crate::{
     Action::*,
     Decision, ListQuery, Nothing, Page, Problem, Saved,
     account::*,
+    archive::*,
     audit::*,
     auth::*,
     campuses::*,
@@ -299,6 +300,17 @@ endpoints! { $
 
     /// Undo the whole write that an event belongs to, as a new write.
     UndoEvent: Post "T/audit/{seq}/undo" (seq) -> Saved<Nothing>, Writes, Needs(Undo);
+    /// Facets and a histogram of the events that fit a filter and `q`.
+    GetAuditSummary: Get "T/audit/summary" () list(ListQuery) query(AuditFilter)
+        -> AuditSummary, Reads, Needs(ReadAudit);
+    /// The events that fit a filter and `q`, as unsigned CSV. This is itself audited.
+    ExtractAudit: Get "T/audit/extract" () list(ListQuery) query(AuditFilter) -> Download, Reads, Needs(ReadAudit);
+    /// The signed log, or a period of it, as JSON Lines. This is itself audited.
+    ExportAudit: Get "T/audit/export" () query(Period) -> Download, Reads, Needs(crate::Action::ExportAudit);
+    /// The key that signs the tenant's log.
+    GetLogKey: Get "T/audit/key" () -> LogKey, Reads, Needs(ReadAudit);
+    /// A signed checkpoint of the log, with the proof that it extends an earlier one.
+    GetCheckpoint: Get "T/audit/checkpoint" () query(Since) -> SignedHead, Reads, Needs(ReadAudit);
     /// The tenant's audit log, newest first.
     ListAudit: Get "T/audit" () list(ListQuery) query(AuditFilter) -> Page<AuditEntry>, Reads, Needs(ReadAudit);
 }

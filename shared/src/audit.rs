@@ -1,6 +1,6 @@
 //! Audit events, as people read them.
 
-use crate::Timestamp;
+use crate::{Timestamp, impact::Tally};
 
 /// The actions that a log can be filtered by.
 pub const ACTIONS: &[&str] = &[
@@ -69,6 +69,7 @@ pub const ACTIONS: &[&str] = &[
 ];
 
 #[apply(wire)]
+#[derive(Default)]
 pub struct AuditEntry {
     pub seq: u64,
     pub at: Timestamp,
@@ -114,8 +115,39 @@ pub struct AuditFilter {
     /// A target as events write it.
     pub target: Option<String>,
     pub grant: Option<u32>,
+    pub view: Option<ReadyView>,
     pub from: Option<Timestamp>,
     pub to: Option<Timestamp>,
     /// Look up people's names. Without this they appear by number, so that a copy of the log holds no personal data.
     pub names: Option<bool>,
+}
+
+#[apply(word)]
+pub enum ReadyView {
+    /// All that superusers did.
+    Vendor,
+    /// Changes to who is an admin.
+    Admins,
+    /// Folders that gained a way in.
+    Opened,
+    Denials,
+}
+
+/// The shape of the events that fit a filter. Each facet's `key` is the value to filter by.
+#[apply(wire)]
+pub struct AuditSummary {
+    pub total: u64,
+    pub actions: Vec<Tally>,
+    pub actors: Vec<Tally>,
+    pub targets: Vec<Tally>,
+    pub grants: Vec<Tally>,
+    /// Equal stretches of time, from the first of the events to the last.
+    pub histogram: Vec<Bar>,
+}
+
+#[apply(wire)]
+pub struct Bar {
+    pub from: Timestamp,
+    pub to: Timestamp,
+    pub count: u64,
 }

@@ -61,6 +61,8 @@ pub enum Capacity {
     Registrar,
     Member,
     Service,
+    /// Someone reading an export.
+    Auditor,
 }
 
 impl Capacity {
@@ -73,6 +75,7 @@ impl Capacity {
             Self::Registrar => "Registrar",
             Self::Member => "Member",
             Self::Service => "Service",
+            Self::Auditor => "Auditor",
         }
     }
 }

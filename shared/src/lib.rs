@@ -38,6 +38,7 @@ pub mod endpoint;
 pub mod access;
 pub mod account;
 pub mod api;
+pub mod archive;
 pub mod audit;
 pub mod auth;
 pub mod campuses;
@@ -80,7 +81,7 @@ pub fn word_of<T: serde::Serialize>(value: &T) -> String {
 
 /// The inverse of [`word_of`].
 pub fn from_word<T: serde::de::DeserializeOwned>(word: &str) -> Option<T> {
-    serde_json::from_value(serde_json::Value::String(word.to_owned())).ok()
+    T::deserialize(serde::de::value::StrDeserializer::<serde::de::value::Error>::new(word)).ok()
 }
 
 /// "1 person", "2,048 people".

@@ -4,6 +4,8 @@ use campuscore_policy::{Actor, Authority, Change, Plan, Ref, State, change::Deta
 use campuscore_shared::{Action, Timestamp};
 use serde::{Deserialize, Serialize};
 
+use crate::{Tags, index::Summary};
+
 const FORMAT_VERSION: u32 = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -30,6 +32,8 @@ pub struct Event {
     pub target: Option<Ref>,
     /// The `seq` of the first event of the same write.
     pub batch: u64,
+    #[serde(default, skip_serializing_if = "Tags::is_empty")]
+    pub tags: Tags,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub changes: Vec<Change>,
     #[serde(default, skip_serializing_if = "Detail::is_empty")]
@@ -37,6 +41,12 @@ pub struct Event {
 }
 
 impl Event {
+    pub(crate) fn summarized(&self, take: impl FnOnce(&Summary)) {
+        let (actor, target) = (self.actor.to_string(), self.target.map(String::from).unwrap_or_default());
+        let grant = self.grant.map_or(0, u32::from);
+        take(&Summary { at: self.at, action: &self.action, actor: &actor, target: &target, grant, tags: self.tags });
+    }
+
     /// The events of a plan, for a log that ends at `last_seq`.
     pub fn of_plan(plan: &Plan, last_seq: u64) -> impl Iterator<Item = Self> {
         let batch = last_seq + 1;
@@ -50,6 +60,7 @@ impl Event {
             grant: plan.authority.grant,
             target: step.target,
             batch,
+            tags: Tags::of(step),
             changes: step.changes.iter().filter(|change| !change.is_private()).cloned().collect(),
             detail: step.detail.clone(),
         })

@@ -1,138 +1,243 @@
-//! A compact, searchable summary of a log: a few numbers for each event.
+//! A compact, searchable summary of a log: a few numbers for each event. The live log and a file use the same one.
 
-use std::hash::Hash;
+use std::{cmp::Reverse, sync::Arc};
 
-use campuscore_policy::{Actor, Ref, Result, ids::FolderId, listing::Search, people, state::Kind};
-use campuscore_shared::{Action, Problem, Timestamp, audit::AuditFilter};
+use campuscore_policy::{Result, listing::Search};
+use campuscore_shared::{
+    Problem, Timestamp,
+    audit::{AuditFilter, AuditSummary, Bar, ReadyView},
+    impact::Tally,
+};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::Narrator;
+use crate::Tags;
 
-/// What the index keeps of an event.
+const MAX_WORDS: usize = 16;
+const MAX_FACETS: usize = 12;
+/// Enough for every action that CampusCore has.
+const MAX_ACTION_FACETS: usize = 100;
+const BARS: i64 = 60;
+const DENIALS: [&str; 3] = ["permission_denied", "sign_in_failed", "support_activation_failed"];
+
+/// What the index keeps of an event. An empty `target` is none.
 pub struct Summary<'a> {
     pub at: Timestamp,
     pub action: &'a str,
-    pub actor: Actor,
-    pub target: Option<Ref>,
-    pub grant: Option<u32>,
+    pub actor: &'a str,
+    pub target: &'a str,
+    pub grant: u32,
+    pub tags: Tags,
+}
+
+/// What actors and targets, as events write them, mean to one caller.
+pub trait Labels: Sync {
+    fn actor(&self, actor: &str) -> String;
+    fn target(&self, target: &str) -> String;
+
+    fn may_read(&self, _target: &str) -> bool {
+        true
+    }
+
+    /// The actor that a filter means, as events write it.
+    fn resolve_actor(&self, given: &str) -> Result<String> {
+        Ok(given.to_owned())
+    }
 }
 
 /// The distinct values of a column, numbered. A filter is judged once for each of them, not once for each event.
-#[derive(Clone)]
-struct Values<T> {
-    values: Vec<T>,
-    numbers: FxHashMap<T, u32>,
+#[derive(Default)]
+struct Values {
+    texts: Vec<Arc<str>>,
+    numbers: FxHashMap<Arc<str>, u32>,
 }
 
-impl<T> Default for Values<T> {
-    fn default() -> Self {
-        Self { values: Vec::new(), numbers: FxHashMap::default() }
-    }
-}
+/// A bit for each search word that a value holds, or [`REFUSED`].
+type Hits = u32;
+const REFUSED: Hits = 1 << MAX_WORDS;
 
-impl<T: Clone + Eq + Hash> Values<T> {
-    fn number(&mut self, value: T) -> u32 {
-        *self.numbers.entry(value).or_insert_with_key(|value| {
-            self.values.push(value.clone());
-            self.values.len() as u32 - 1
+impl Values {
+    fn number(&mut self, text: &str) -> u32 {
+        self.numbers.get(text).copied().unwrap_or_else(|| {
+            let (text, number) = (Arc::<str>::from(text), self.texts.len() as u32);
+            self.texts.push(text.clone());
+            self.numbers.insert(text, number);
+            number
         })
     }
 
-    /// For each value, `None` if it is filtered out, else a bit for each search word that its text holds.
-    fn judge(&self, words: &[Search], passes: impl Fn(&T) -> bool, text: impl Fn(&T) -> String) -> Vec<Option<u32>> {
-        let hits = |value: &T| {
-            let text = if words.is_empty() { String::new() } else { text(value) };
-            words.iter().enumerate().map(|(bit, word)| u32::from(word.matches(&[&text])) << bit).sum()
+    fn judge(
+        &self,
+        words: &[Search],
+        passes: impl Fn(&str) -> bool + Sync,
+        label: impl Fn(&str) -> String + Sync,
+    ) -> Vec<Hits> {
+        let hits = |text: &Arc<str>| match passes(text) {
+            true if words.is_empty() => 0,
+            true => {
+                let label = label(text);
+                words.iter().enumerate().map(|(bit, word)| Hits::from(word.matches(&[&label])) << bit).sum()
+            }
+            false => REFUSED,
         };
-        self.values.iter().map(|value| passes(value).then(|| hits(value))).collect()
+        self.texts.par_iter().with_min_len(4096).map(hits).collect()
     }
+
+    fn facets(&self, counts: Vec<u32>, most: usize, label: impl Fn(&str) -> String) -> Vec<Tally> {
+        let counted =
+            counts.into_iter().enumerate().filter(|(number, count)| *count > 0 && !self.texts[*number].is_empty());
+        let tally = |(number, count): (usize, u32)| {
+            let key = self.texts[number].to_string();
+            Tally { name: label(&key), key, count: count.into() }
+        };
+        largest(counted.collect(), most).into_iter().map(tally).collect()
+    }
+}
+
+fn largest<K: Ord + Copy>(mut counts: Vec<(K, u32)>, most: usize) -> Vec<(K, u32)> {
+    let order = |(key, count): &(K, u32)| (Reverse(*count), *key);
+    if counts.len() > most {
+        counts.select_nth_unstable_by_key(most, order);
+        counts.truncate(most);
+    }
+    counts.sort_unstable_by_key(order);
+    counts
 }
 
 #[derive(Clone, Copy)]
-struct Row {
-    at: Timestamp,
-    action: u32,
+pub(crate) struct Row {
+    pub at: Timestamp,
     actor: u32,
-    target: u32,
+    pub target: u32,
     grant: u32,
+    action: u32,
+    pub tags: Tags,
 }
 
+/// Events are known by their place, counted from 0.
 #[derive(Default)]
 pub struct Index {
-    rows: Vec<Row>,
-    actions: Values<String>,
-    actors: Values<Actor>,
-    targets: Values<Option<Ref>>,
+    pub(crate) rows: Vec<Row>,
+    actions: Values,
+    actors: Values,
+    targets: Values,
 }
 
-const MAX_WORDS: usize = 16;
-
 impl Index {
-    /// The `seq` of the last event indexed.
-    pub fn last_seq(&self) -> u64 {
+    pub fn count(&self) -> u64 {
         self.rows.len() as u64
     }
 
-    pub fn push(&mut self, event: Summary) {
-        let known_action = self.actions.numbers.get(event.action).copied();
-        self.rows.push(Row {
-            at: event.at,
-            action: known_action.unwrap_or_else(|| self.actions.number(event.action.to_owned())),
-            actor: self.actors.number(event.actor),
-            target: self.targets.number(event.target),
-            grant: event.grant.unwrap_or(0),
-        });
+    pub fn push(&mut self, event: &Summary) {
+        let (action, actor) = (self.actions.number(event.action), self.actors.number(event.actor));
+        let target = self.targets.number(event.target);
+        self.rows.push(Row { at: event.at, action, actor, target, grant: event.grant, tags: event.tags });
     }
 
-    /// The `seq` and action of each event under a support grant, newest first.
-    pub fn under_grant(&self, grant: u32) -> impl Iterator<Item = (u64, &str)> {
+    pub(crate) fn targets(&self) -> &[Arc<str>] {
+        &self.targets.texts
+    }
+
+    pub(crate) fn action(&self, place: usize) -> &str {
+        &self.actions.texts[self.rows[place].action as usize]
+    }
+
+    /// How many events came before this moment.
+    pub fn before(&self, moment: Timestamp) -> usize {
+        self.rows.partition_point(|row| row.at < moment)
+    }
+
+    /// The place and action of each event under a support grant, newest first.
+    pub fn under_grant(&self, grant: u32) -> impl Iterator<Item = (u32, &str)> {
         let rows = self.rows.iter().enumerate().rev().filter(move |(_, row)| row.grant == grant);
-        rows.map(|(place, row)| (place as u64 + 1, self.actions.values[row.action as usize].as_str()))
+        rows.map(|(place, _)| (place as u32, self.action(place)))
     }
 
-    /// The `seq` of each event that the caller may read and that fits the filter and the search, newest first.
-    pub fn find(&self, narrator: &Narrator, filter: &AuditFilter, search: Option<&str>) -> Result<Vec<u64>> {
-        let viewer = narrator.viewer;
-        let scope = viewer.scope(Action::ReadAudit)?;
+    /// The places of the events that the caller may read and that fit, newest first. `first_seq` is that of place 0.
+    pub fn find(
+        &self,
+        labels: &impl Labels,
+        filter: &AuditFilter,
+        search: Option<&str>,
+        first_seq: u64,
+    ) -> Result<Vec<u32>> {
         let words: Vec<Search> = search.unwrap_or_default().split_whitespace().map(Some).map(Search::new).collect();
         if words.len() > MAX_WORDS {
-            return Err(bad_filter("q", format!("Search for at most {MAX_WORDS} words.")));
+            return Err(
+                Problem::new(400, "invalid_query", format!("Search for at most {MAX_WORDS} words.")).in_field("q")
+            );
         }
         let given = |value: &Option<String>| value.clone().filter(|value| !value.is_empty());
-        let action = given(&filter.action);
-        let actor = given(&filter.actor)
-            .map(|actor| actor.parse().or_else(|_| people::resolve(&viewer, "actor", &actor).map(Actor::User)));
-        let actor = actor.transpose()?;
-        let target = given(&filter.target).map(|target| target.parse::<Ref>()).transpose();
-        let target = target.map_err(|message| bad_filter("target", message))?;
-        let may_read = |target: &Option<Ref>| {
-            let campus = |target: Ref| viewer.state.folders.get(FolderId(target.id)).and_then(|folder| folder.campus);
-            viewer.authority.reads_whole_log()
-                || target.is_some_and(|target| target.kind == Kind::Folder && scope.includes(campus(target)))
-        };
+        let (action, target) = (given(&filter.action), given(&filter.target));
+        let actor = given(&filter.actor).map(|actor| labels.resolve_actor(&actor)).transpose()?;
+        let is = |wanted: &Option<String>, text: &str| wanted.as_ref().is_none_or(|wanted| wanted == text);
+        let in_view = |view| filter.view == Some(view);
 
-        let actions = self.actions.judge(&words, |name| action.as_ref().is_none_or(|one| one == name), String::clone);
-        let actors = self.actors.judge(&words, |who| actor.is_none_or(|one| one == *who), |who| narrator.actor(*who));
-        let targets = self.targets.judge(
-            &words,
-            |what| may_read(what) && (target.is_none() || target == *what),
-            |what| what.map(|what| narrator.target(what)).unwrap_or_default(),
-        );
+        let passes = |text: &str| is(&action, text) && (!in_view(ReadyView::Denials) || DENIALS.contains(&text));
+        let actions = self.actions.judge(&words, passes, str::to_owned);
+        let passes = |text: &str| is(&actor, text) && (!in_view(ReadyView::Vendor) || text.starts_with("vendor:"));
+        let actors = self.actors.judge(&words, passes, |text| labels.actor(text));
+        let targets =
+            self.targets.judge(&words, |text| is(&target, text) && labels.may_read(text), |text| labels.target(text));
+        let tags = Tags { admin: in_view(ReadyView::Admins), opened: in_view(ReadyView::Opened), state: false };
+
         let all_words = (1 << words.len()) - 1;
-        let hits = |row: &Row| {
-            Some(actions[row.action as usize]? | actors[row.actor as usize]? | targets[row.target as usize]?)
-        };
-        let fits = |row: &Row| {
-            hits(row) == Some(all_words)
+        let fits = |place: &u32| {
+            let row = &self.rows[*place as usize];
+            (actions[row.action as usize] | actors[row.actor as usize] | targets[row.target as usize]) == all_words
+                && row.tags.includes(tags)
                 && filter.grant.is_none_or(|grant| grant == row.grant)
                 && filter.from.is_none_or(|from| from <= row.at)
                 && filter.to.is_none_or(|to| row.at < to)
+                && filter.seq.is_none_or(|seq| seq == first_seq.wrapping_add(u64::from(*place)))
         };
-        let found = self.rows.iter().enumerate().rev().filter(|(_, row)| fits(row)).map(|(place, _)| place as u64 + 1);
-        Ok(found.filter(|seq| filter.seq.is_none_or(|only| only == *seq)).collect())
+        Ok((0..self.rows.len() as u32).rev().filter(fits).collect())
     }
-}
 
-fn bad_filter(field: &str, detail: String) -> Problem {
-    Problem::new(400, "invalid_query", detail).in_field(field)
+    /// The facets and the histogram of what [`Index::find`] found.
+    pub fn summarize(&self, labels: &impl Labels, found: &[u32]) -> AuditSummary {
+        let rows = || found.iter().map(|place| &self.rows[*place as usize]);
+        let facets = || {
+            let [mut actions, mut actors, mut targets] =
+                [&self.actions, &self.actors, &self.targets].map(|it| vec![0; it.texts.len()]);
+            let mut grants: FxHashMap<u32, u32> = FxHashMap::default();
+            for row in rows() {
+                actions[row.action as usize] += 1;
+                actors[row.actor as usize] += 1;
+                targets[row.target as usize] += 1;
+                if row.grant != 0 {
+                    *grants.entry(row.grant).or_default() += 1;
+                }
+            }
+            let grant = |(id, count): (u32, u32)| Tally {
+                key: id.to_string(),
+                name: labels.target(&format!("support_token:{id}")),
+                count: count.into(),
+            };
+            [
+                self.actions.facets(actions, MAX_ACTION_FACETS, |action| action.replace('_', " ")),
+                self.actors.facets(actors, MAX_FACETS, |actor| labels.actor(actor)),
+                self.targets.facets(targets, MAX_FACETS, |target| labels.target(target)),
+                largest(grants.into_iter().collect(), MAX_FACETS).into_iter().map(grant).collect(),
+            ]
+        };
+        let histogram = || {
+            let (start, end) =
+                rows().fold((i64::MAX, i64::MIN), |(start, end), row| (start.min(row.at.0), end.max(row.at.0)));
+            if found.is_empty() {
+                return Vec::new();
+            }
+            let width = (end - start) / BARS + 1;
+            let bar = |number| Bar {
+                from: Timestamp(start + number * width),
+                to: Timestamp(start + (number + 1) * width),
+                count: 0,
+            };
+            let mut bars: Vec<Bar> = (0..BARS).map(bar).collect();
+            rows().for_each(|row| bars[((row.at.0 - start) / width) as usize].count += 1);
+            bars
+        };
+        let ([actions, actors, targets, grants], histogram) = rayon::join(facets, histogram);
+        AuditSummary { total: found.len() as u64, actions, actors, targets, grants, histogram }
+    }
 }

@@ -3,13 +3,14 @@
 use campuscore_policy::{
     Actor, Change, Delta, Ref, Viewer,
     ids::{RoleId, UserId},
+    people,
     reviews::Door,
     state::Kind,
     text,
 };
-use campuscore_shared::{audit::AuditEntry, count_of, reviews::ItemStatus};
+use campuscore_shared::{Action, audit::AuditEntry, count_of, reviews::ItemStatus};
 
-use crate::{Event, facts};
+use crate::{Event, facts, index::Labels};
 
 /// Tells events to one caller, naming only the people whom they may see.
 #[derive(Clone, Copy)]
@@ -144,6 +145,7 @@ impl Narrator<'_> {
             ("role_sync", _) => format!("synced the roles of {target} from the IdP"),
             ("role_sync_skipped", _) => format!("did not make {target} an admin, as the IdP asked: there are enough"),
             ("person_linked", _) => format!("linked {target} to an identity provider"),
+            ("audit_exported", _) => format!("exported the audit log ({})", detail("format")),
             ("signed_in", _) => "signed in".to_owned(),
             ("signed_out", _) => "signed out".to_owned(),
             ("sign_in_failed", _) => format!("refused a sign-in as {target}{times}"),
@@ -168,5 +170,31 @@ fn verb(action: &str) -> &str {
         "created" => "added",
         "updated" => "edited",
         verb => verb,
+    }
+}
+
+impl Labels for Narrator<'_> {
+    fn actor(&self, actor: &str) -> String {
+        actor.parse().map_or_else(|_| actor.to_owned(), |actor| Narrator::actor(self, actor))
+    }
+
+    fn target(&self, target: &str) -> String {
+        target.parse().map_or_else(|_| target.to_owned(), |target| Narrator::target(self, target))
+    }
+
+    fn may_read(&self, target: &str) -> bool {
+        let Viewer { state, authority, .. } = self.viewer;
+        let is_within = |id: u32| {
+            let campus = state.folders.get(id.into()).and_then(|folder| folder.campus);
+            authority.reach(Action::ReadAudit).is_some_and(|scope| scope.includes(campus))
+        };
+        authority.reads_whole_log()
+            || target.strip_prefix("folder:").and_then(|id| id.parse().ok()).is_some_and(is_within)
+    }
+
+    fn resolve_actor(&self, given: &str) -> campuscore_policy::Result<String> {
+        let superuser = || self.viewer.superuser(given).map(Actor::Vendor);
+        let person = || people::resolve(&self.viewer, "actor", given).map(Actor::User);
+        given.parse().ok().or_else(superuser).map_or_else(person, Ok).map(String::from)
     }
 }

@@ -20,13 +20,22 @@ use crate::{
 #[derive(Args)]
 #[command(after_help = "With --json and no --output, each row is a JSON object on a line of its own.")]
 pub struct Export {
-    /// Save the CSV here; the file appears whole or not at all [default: standard output]
+    /// Save it here; the file appears whole or not at all [default: standard output]
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
 }
 
 impl Export {
     pub async fn run<E: Endpoint>(self, server: &Server<'_>, endpoint: E) -> Outcome {
+        self.deliver(server, endpoint, server.options.json).await
+    }
+
+    /// For a file that is no table, and so is the same with `--json`.
+    pub async fn run_verbatim<E: Endpoint>(self, server: &Server<'_>, endpoint: E) -> Outcome {
+        self.deliver(server, endpoint, false).await
+    }
+
+    async fn deliver<E: Endpoint>(self, server: &Server<'_>, endpoint: E, as_json: bool) -> Outcome {
         let request = endpoint.into_request();
         if let Some(path) = self.output {
             let bytes = server.with_client::<E, _>(async |it| it.download_to(request, &path).await).await?;
@@ -39,7 +48,7 @@ impl Export {
             .map_err(|error| Problem::local("unwritable_file", format!("No temporary file can be made: {error}.")))?;
         let mut spool = tokio::fs::File::from_std(spool);
         server.with_client::<E, _>(async |it| it.download(request, &mut spool).await).await?;
-        output::written(print(spool.into_std().await, server.options.json))
+        output::written(print(spool.into_std().await, as_json))
     }
 }
 

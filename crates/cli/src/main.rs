@@ -1,5 +1,6 @@
 //! `campusctl`: the CampusCore API from a shell.
 
+mod audit;
 mod auth;
 mod checks;
 mod claims;
@@ -76,6 +77,9 @@ enum Command {
     /// Issue, activate and revoke support tokens
     #[command(subcommand)]
     Support(support::Command),
+    /// Export the audit log, and verify and question an export offline
+    #[command(subcommand)]
+    Audit(audit::Command),
     /// Ask whether a person may do something, and why
     Check(checks::Check),
     /// Write every pair of a folder and a reader, as CSV
@@ -108,6 +112,7 @@ async fn run(command: Command, options: &Options) -> Outcome<ExitCode> {
         Command::Mappings(command) => command.run(&server().await?).await,
         Command::Support(command) => command.run(&server().await?).await,
         Command::Report(report) => report.run(&server().await?, api::GetAccessReport {}).await,
+        Command::Audit(command) => return command.run(options).await,
         Command::Check(check) => return check.run(&server().await?).await,
     }?;
     Ok(ExitCode::SUCCESS)

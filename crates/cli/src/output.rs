@@ -15,6 +15,12 @@ use crate::{Outcome, options::Options, server::Listed};
 #[derive(Default)]
 pub struct Lines(Vec<String>);
 
+impl std::fmt::Display for Lines {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.iter().try_for_each(|line| writeln!(out, "{line}"))
+    }
+}
+
 impl Lines {
     pub fn of(line: impl AsRef<str>) -> Self {
         Self::default().and(line)

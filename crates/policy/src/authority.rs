@@ -30,6 +30,7 @@ pub const ACTIONS: &[Action] = {
         ManageReviews,
         Undo,
         ReadAudit,
+        ExportAudit,
         ReadSupport,
         ManageCredentials,
         RecoverAdmin,
@@ -61,6 +62,7 @@ pub struct Authority {
     registrar: Option<Reach>,
     is_suspended: bool,
     is_system: bool,
+    is_auditor: bool,
 }
 
 pub(crate) fn out_of_reach(detail: impl Into<String>) -> Problem {
@@ -90,6 +92,7 @@ impl Authority {
             registrar: reach(REGISTRAR),
             is_suspended: state.tenant().is_suspended,
             is_system: actor == Actor::System,
+            is_auditor: false,
         }
     }
 
@@ -104,12 +107,18 @@ impl Authority {
             registrar: None,
             is_suspended: false,
             is_system: true,
+            is_auditor: false,
         }
     }
 
     /// The authority of a caller who has not signed in.
     pub fn nobody() -> Self {
         Self { is_system: false, ..Self::on_behalf_of(Actor::System) }
+    }
+
+    /// The authority of whoever holds an export: to read all that is in it.
+    pub fn auditor() -> Self {
+        Self { is_auditor: true, ..Self::nobody() }
     }
 
     pub fn require_not_suspended(&self) -> Result<()> {
@@ -125,6 +134,7 @@ impl Authority {
 
     pub fn capacity(&self) -> Capacity {
         match (self.actor, &self.admin) {
+            _ if self.is_auditor => Capacity::Auditor,
             (Actor::Vendor(_), _) if self.grant.is_some() => Capacity::Support,
             (Actor::Vendor(_) | Actor::System, _) => Capacity::Superuser,
             (Actor::Service(_), _) => Capacity::Service,
@@ -149,18 +159,22 @@ impl Authority {
                 ManageCredentials | ReportLogins => false,
                 // The institution certifies its own access.
                 ReviewFolders | ManageReviews => false,
-                ReadRoles | ReadConfiguration | ReadPeople | ReadFolders | ReadAudit | Decide => self.grant.is_some(),
+                ReadRoles | ReadConfiguration | ReadPeople | ReadFolders | ReadAudit | ExportAudit | Decide => {
+                    self.grant.is_some()
+                }
                 EnableFeatures | Configure | ManagePeople | ScopeFolders | Undo => self.grant_writes,
                 RecoverAdmin => self.grant_writes && self.grant_is_emergency,
             }),
             _ if self.is_suspended => None,
-            Actor::System => None,
+            Actor::System => all_if(
+                self.is_auditor && matches!(action, ReadFeatures | ReadRoles | ReadPeople | ReadFolders | ReadAudit),
+            ),
             Actor::Service(_) => all_if(matches!(action, Decide | ReportLogins)),
             Actor::User(_) => {
                 let is_full_admin = self.admin == Some(Reach::All);
                 match action {
                     ManagePlatform | SetAvailability | AddRoles | RecoverAdmin | ReportLogins => None,
-                    EnableFeatures | Configure | ReadSupport | ManageCredentials => all_if(is_full_admin),
+                    EnableFeatures | Configure | ExportAudit | ReadSupport | ManageCredentials => all_if(is_full_admin),
                     ReadFeatures | ReadConfiguration => all_if(self.admin.is_some()),
                     ManagePeople | ScopeFolders | ManageReviews | Undo => self.admin.clone(),
                     ReadRoles | ReadPeople | ReadFolders | ReviewFolders | Decide => {
@@ -183,12 +197,13 @@ impl Authority {
 
     /// Whether [`Action::ReadAudit`] covers every event. Otherwise it covers folder events alone.
     pub fn reads_whole_log(&self) -> bool {
-        self.is_system || self.grant.is_some() || (self.admin == Some(Reach::All) && !self.is_suspended)
+        self.is_auditor || self.reach(Action::ExportAudit).is_some()
     }
 
     fn refusal(&self, action: Action) -> Problem {
         use Action::*;
         let (code, detail) = match (self.actor, action) {
+            _ if self.is_auditor => ("read_only_file", "This is the past, and cannot be changed."),
             (Actor::Vendor(_) | Actor::User(_), ReportLogins) => ("service_key_required", "This needs a service key."),
             (Actor::Vendor(_), ManageCredentials | ReviewFolders | ManageReviews) => {
                 ("institution_only", "Only the institution itself can do this, even under a support grant.")

@@ -72,6 +72,10 @@ impl<'a> Viewer<'a> {
         }
     }
 
+    pub fn superuser(&self, email: &str) -> Option<UserId> {
+        Some(self.platform?.people.by_key(&text::email_key(email))?.id)
+    }
+
     /// Who did something. Staff who administer are named to all who may see what they did.
     pub fn actor_name(&self, actor: Actor) -> String {
         let person = |state: Option<&State>, id: UserId| Some(state?.people.get(id)?.name().to_owned());

@@ -8,7 +8,7 @@ use std::{
 };
 
 use anyhow::{Context, bail};
-use campuscore_audit::{Event, index::Index};
+use campuscore_audit::{Event, index::Index, merkle::Hash};
 use campuscore_policy::{State, mappings::GroupKey};
 use campuscore_shared::{Problem, Timestamp};
 use parking_lot::RwLock;
@@ -56,11 +56,19 @@ pub struct Tenant {
     pub(crate) writing: Arc<Mutex<()>>,
     /// Filled when the log is first searched.
     pub(crate) audit_index: Mutex<Index>,
+    /// Filled when a proof is first asked for.
+    pub(crate) tiles: Mutex<Vec<Hash>>,
 }
 
 impl Tenant {
     pub(crate) fn new(id: TenantId) -> Arc<Self> {
-        Arc::new(Self { id, snapshot: RwLock::default(), writing: Arc::default(), audit_index: Mutex::default() })
+        Arc::new(Self {
+            id,
+            snapshot: RwLock::default(),
+            writing: Arc::default(),
+            audit_index: Mutex::default(),
+            tiles: Mutex::default(),
+        })
     }
 
     pub fn is_platform(&self) -> bool {

@@ -9,6 +9,7 @@ mod deployment;
 mod files;
 mod http;
 mod keys;
+mod proofs;
 pub mod sample;
 mod sealing;
 mod serve;

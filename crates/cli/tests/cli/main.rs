@@ -3,6 +3,7 @@
 #![cfg(target_os = "linux")]
 
 mod administration;
+mod audit;
 mod imports;
 mod shell;
 mod sign_ins;

@@ -145,9 +145,25 @@ pub fn shifts<'c>(
     now: Timestamp,
 ) -> Vec<Shift> {
     let [mut old, mut new] = [before, after].map(|state| Side { state, now, holders: FxHashMap::default() });
+    let targets = candidates(&mut old, &mut new, changes);
+    shifts_of(old, new, targets)
+}
+
+/// Every gain and loss between two states, each at its own time. In order of target.
+pub fn between(before: (&State, Timestamp), after: (&State, Timestamp)) -> Vec<Shift> {
+    let targets = [before.0, after.0].into_iter().flat_map(|state| {
+        (state.roles.iter().map(|role| Target::Role(role.id)))
+            .chain(state.features.iter().map(|feature| Target::Feature(feature.id)))
+            .chain(state.folders.iter().map(|folder| Target::Folder(folder.id)))
+    });
+    let [old, new] = [before, after].map(|(state, now)| Side { state, now, holders: FxHashMap::default() });
+    shifts_of(old, new, sorted(targets))
+}
+
+fn shifts_of(mut old: Side, mut new: Side, targets: Vec<Target>) -> Vec<Shift> {
     let mut diffs: FxHashMap<(Crowd, Crowd), CrowdDiff> = FxHashMap::default();
     let mut shifts = Vec::new();
-    for target in candidates(&mut old, &mut new, changes) {
+    for target in targets {
         let ((old_crowd, old_named), (new_crowd, new_named)) = (old.audience(target), new.audience(target));
         let diff = diffs
             .entry((old_crowd, new_crowd))

@@ -112,7 +112,7 @@ impl Teller<'_> {
     }
 }
 
-fn target(viewer: &Viewer, target: Target) -> wire::Target {
+pub fn target(viewer: &Viewer, target: Target) -> wire::Target {
     fn named<T: Entity>(state: &State, id: T::Id) -> Option<Named> {
         T::table(state).get(id).map(|row| row.named())
     }

@@ -85,6 +85,18 @@ macro_rules! entities {
             pub fn same_access_as(&self, other: &Self) -> bool {
                 $(self.$logged_table == other.$logged_table)&&*
             }
+
+            /// All that events record, as the changes that would create it.
+            pub fn as_changes(&self) -> impl Iterator<Item = Change> {
+                std::iter::empty()$(.chain(
+                    self.$logged_table.iter().map(|row| Change::$logged(Delta { before: None, after: Some(row.clone()) }))
+                ))*
+            }
+
+            /// The deleted objects, and their last names.
+            pub fn retired(&self) -> Vec<(Ref, String)> {
+                std::iter::empty()$(.chain(self.$logged_table.retired()))*.collect()
+            }
         }
     };
     (@all $($name:ident($id:ty) in $table:ident as $noun:literal,)*) => {
@@ -184,6 +196,28 @@ entities! {
         Identity(UserId) in identities as "identity",
         MappingUse(MappingId) in mapping_uses as "mapping use",
         RulingNote(RulingId) in ruling_notes as "note",
+    }
+}
+
+impl Change {
+    /// The highest id by which applying this change sizes a table or a set. A file from outside must be held to a limit.
+    pub fn highest_id(&self) -> u32 {
+        let others = match self {
+            Self::User(delta) => {
+                let of = |user: &User| {
+                    user.all_campuses().into_iter().map(u32::from).chain(user.grants.iter().map(|it| it.role.0)).max()
+                };
+                delta.sides().filter_map(of).max()
+            }
+            Self::Folder(delta) => {
+                let of = |it: &Folder| {
+                    it.individuals().into_iter().map(u32::from).chain(it.roles.iter().map(|role| role.0)).max()
+                };
+                delta.sides().filter_map(of).max()
+            }
+            _ => None,
+        };
+        self.target().id.max(others.unwrap_or(0))
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Entity;
-use crate::ids::Id;
+use crate::ids::{Id, Ref, sorted};
 
 const CHUNK: usize = 256;
 
@@ -66,6 +66,11 @@ impl<T: Entity> Table<T> {
     /// The row's name, also after it was deleted.
     pub fn name(&self, id: T::Id) -> Option<&str> {
         self.get(id).map(|row| row.name()).or_else(|| self.retired.get(&id.into()).map(|name| &**name))
+    }
+
+    pub(super) fn retired(&self) -> Vec<(Ref, String)> {
+        let gone = sorted(self.retired.iter().filter(|(id, _)| self.get((**id).into()).is_none()));
+        gone.into_iter().map(|(id, name)| (Ref { kind: T::KIND, id: *id }, name.to_string())).collect()
     }
 
     pub(super) fn retire(&mut self, id: u32, name: &str) {

@@ -10,7 +10,9 @@ use campuscore_shared::{
 use tokio::sync::MutexGuard;
 
 use crate::{
-    Result, heavy,
+    Result,
+    deployment::Snapshot,
+    heavy,
     http::{Cx, Handle, Reply},
     store::events,
 };
@@ -23,14 +25,28 @@ pub async fn index(cx: &Cx) -> Result<MutexGuard<'_, Index>> {
     Ok(index)
 }
 
-async fn list(cx: &Cx, authority: &Authority, list: &ListQuery, filter: &AuditFilter) -> Result<Page<AuditEntry>> {
+/// The `seq` of the events at these places of the index.
+pub fn seqs(places: &[u32]) -> Vec<u64> {
+    places.iter().map(|place| u64::from(*place) + 1).collect()
+}
+
+fn narrator<'a>(cx: &'a Cx, latest: &'a Snapshot, authority: &'a Authority, filter: &AuditFilter) -> Narrator<'a> {
+    let viewer = Viewer::new(&latest.state, authority, cx.now).with_platform(&cx.platform.state);
+    Narrator { viewer, names: filter.names == Some(true) }
+}
+
+pub async fn find(cx: &Cx, authority: &Authority, filter: &AuditFilter, search: Option<&str>) -> Result<Vec<u32>> {
+    let index = index(cx).await?;
     // An event may have landed since the request began, and its target needs a name.
     let latest = cx.deployment.snapshot(&cx.tenant).await?;
-    let viewer = Viewer::new(&latest.state, authority, cx.now).with_platform(&cx.platform.state);
-    let narrator = Narrator { viewer, names: filter.names == Some(true) };
-    let index = index(cx).await?;
-    let page = listing::page(heavy(move || index.find(&narrator, filter, list.q.as_deref()))?, list)?;
-    let events = events::by_seq(&cx.deployment.db, cx.tenant.id, &page.items).await?;
+    heavy(|| index.find(&narrator(cx, &latest, authority, filter), filter, search, 1))
+}
+
+async fn list(cx: &Cx, authority: &Authority, list: &ListQuery, filter: &AuditFilter) -> Result<Page<AuditEntry>> {
+    let page = listing::page(find(cx, authority, filter, list.q.as_deref()).await?, list)?;
+    let events = events::by_seq(&cx.deployment.db, cx.tenant.id, &seqs(&page.items)).await?;
+    let latest = cx.deployment.snapshot(&cx.tenant).await?;
+    let narrator = narrator(cx, &latest, authority, filter);
     let entry = |event| AuditEntry {
         undoable: !cx.tenant.is_platform() && Event::may_undo(event, &cx.authority),
         ..narrator.entry(event)
@@ -71,5 +87,13 @@ impl Handle for UndoEvent {
             undo::undo(draft, batch, &changes)
         })
         .await
+    }
+}
+
+impl Handle for GetAuditSummary {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let found = find(cx, &cx.authority, &self.query, self.list.q.as_deref()).await?;
+        let index = cx.tenant.audit_index.lock().await;
+        Ok(heavy(|| index.summarize(&narrator(cx, &cx.snapshot, &cx.authority, &self.query), &found)))
     }
 }

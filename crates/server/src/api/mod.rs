@@ -5,6 +5,7 @@ mod audit;
 mod auth;
 mod campuses;
 mod checks;
+mod exports;
 mod features;
 mod fleet;
 mod folders;

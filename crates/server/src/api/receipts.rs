@@ -17,11 +17,12 @@ impl Handle for GetReceipt {
         let (db, tenant, viewer) = (&cx.deployment.db, cx.tenant.id, cx.viewer());
         let grant = support::find(&viewer, &self.id)?;
         let (mut reads, mut changes, mut refusals) = (Vec::new(), Vec::new(), Vec::new());
-        for (seq, action) in super::audit::index(cx).await?.under_grant(grant.id.0) {
+        for (place, action) in super::audit::index(cx).await?.under_grant(grant.id.0) {
+            let seq = u64::from(place) + 1;
             match action {
                 "support_read" => reads.push(seq),
                 "permission_denied" | "support_activation_failed" => refusals.push(seq),
-                "support_ended" | "support_token_activated" | "support_requested" => {}
+                "support_ended" | "support_token_activated" | "support_requested" | "audit_exported" => {}
                 _ => changes.push(seq),
             }
         }

@@ -24,7 +24,7 @@ use serde::Serialize;
 
 pub use self::{
     context::Cx,
-    responses::{CSV, file},
+    responses::{CSV, file, stream},
 };
 use crate::{Deployment, Result};
 

@@ -1,12 +1,13 @@
 //! Ninety days at Northfield University, with a few access mistakes for a reviewer to find.
 
-use campuscore_policy::{campuses, folders, mappings, people, roles, support};
+use campuscore_policy::{campuses, folders, mappings, people, reviews, roles, support};
 use campuscore_shared::{
     Reach,
     campuses::NewCampus,
     folders::FolderAccess,
     mappings::{MappingRule, Match},
     people::{NewAssignment, PersonPatch},
+    reviews::NewCampaign,
     roles::NewRole,
     support::NewSupportToken,
     time::DAY,
@@ -14,7 +15,7 @@ use campuscore_shared::{
 use rand::{Rng, seq::SliceRandom};
 
 use super::{
-    ADMIN, CAMPUS_ADMIN, Size, large,
+    ADMIN, CAMPUS_ADMIN, REGISTRAR, Size, large,
     logins::{self, ADVISING},
     population::{self, Folder, Member, NAMED_PEOPLE, SECOND_ADMIN},
     script::{HISTORY_DAYS, PROVIDER, Script, strings},
@@ -179,6 +180,20 @@ async fn incident(script: &mut Script<'_>, day: i64, people: &[Member]) -> Resul
         // Nearly everyone logs in again. The rest have left, and keep their roles.
         85 => {
             logins::log_in(script, people.iter().skip(NAMED_PEOPLE).filter(|it| !it.name.starts_with("Tess S"))).await
+        }
+        90 => {
+            let folders = strings(&[
+                "disciplinary-records",
+                "financial-aid-awards",
+                "biology-exam-papers",
+                "official-transcripts",
+            ]);
+            let start = |write: &mut Write| {
+                let (name, due_at) = ("Sensitive records review".to_owned(), write.now() + 30 * DAY);
+                reviews::create(write, &NewCampaign { name, folders, reviewers: strings(&[REGISTRAR]), due_at })
+                    .map(drop)
+            };
+            script.by(ADMIN, start).await
         }
         80 => script.by(ADMIN, |write| grant_for(write, clerk, "conduct_officer", 16)).await,
         _ => Ok(()),

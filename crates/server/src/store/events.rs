@@ -1,7 +1,9 @@
 //! The table of audit events. Rows are added, and never changed.
 
+use std::ops::Range;
+
 use campuscore_audit::{
-    Event,
+    Event, Tags,
     index::{Index, Summary},
 };
 use campuscore_policy::Ref;
@@ -12,10 +14,20 @@ use crate::{Result, deployment::TenantId, internal};
 pub fn append(tenant: TenantId, events: impl Iterator<Item = Event>) -> Result<Vec<Sql>> {
     let row = |event: Event| {
         let line = event.to_line().map_err(internal)?;
-        Ok(values![tenant, event.seq, event.at, event.action, event.actor, event.target, event.grant, line])
+        Ok(values![
+            tenant,
+            event.seq,
+            event.at,
+            event.action,
+            event.actor,
+            event.target,
+            event.grant,
+            event.tags.to_text(),
+            line
+        ])
     };
     let rows = events.map(row).collect::<Result<_>>()?;
-    Ok(insert_all("events", "tenant_id, seq, at, action, actor, target, grant_id, line", "", rows))
+    Ok(insert_all("events", "tenant_id, seq, at, action, actor, target, grant_id, tags, line", "", rows))
 }
 
 fn read(cells: &mut Cells) -> Result<Event> {
@@ -60,16 +72,34 @@ pub async fn all(db: &Db, tenant: TenantId) -> Result<Vec<Event>> {
     db.all(sql!("SELECT line FROM events WHERE tenant_id = ? ORDER BY seq", tenant), read).await
 }
 
+fn gap(tenant: TenantId, after: u64) -> campuscore_shared::Problem {
+    internal(format!("the audit log of tenant {tenant} has a gap after event {after}"))
+}
+
+/// Hands over the lines of these events, which are counted from 0, in order.
+pub async fn each_line(db: &Db, tenant: TenantId, range: Range<u64>, mut take: impl FnMut(String)) -> Result<()> {
+    let text = "SELECT line FROM events WHERE tenant_id = ? AND seq > ? AND seq <= ? ORDER BY seq";
+    let mut count = 0;
+    let read = |cells: &mut Cells| {
+        count += 1;
+        cells.take().map(&mut take)
+    };
+    db.each(sql!(text, tenant, range.start, range.end), read).await?;
+    if range.start + count == range.end { Ok(()) } else { Err(gap(tenant, range.start)) }
+}
+
 /// Adds the events that the index lacks.
 pub async fn catch_up(db: &Db, tenant: TenantId, index: &mut Index) -> Result<()> {
-    let text =
-        "SELECT seq, at, action, actor, target, grant_id FROM events WHERE tenant_id = ? AND seq > ? ORDER BY seq";
-    db.each(sql!(text, tenant, index.last_seq()), |cells| {
-        if cells.take::<u64>()? != index.last_seq() + 1 {
-            return Err(internal(format!("the audit log of tenant {tenant} has a gap after {}", index.last_seq())));
+    let text = "SELECT seq, at, action, actor, COALESCE(target, ''), tags, COALESCE(grant_id, 0) FROM events \
+        WHERE tenant_id = ? AND seq > ? ORDER BY seq";
+    db.each(sql!(text, tenant, index.count()), |cells| {
+        if cells.take::<u64>()? != index.count() + 1 {
+            return Err(gap(tenant, index.count()));
         }
-        let (at, action): (_, String) = (cells.take()?, cells.take()?);
-        index.push(Summary { at, action: &action, actor: cells.take()?, target: cells.take()?, grant: cells.take()? });
+        let at = cells.take()?;
+        let [action, actor, target, tags]: [String; 4] = [cells.take()?, cells.take()?, cells.take()?, cells.take()?];
+        let (grant, tags) = (cells.take()?, Tags::from_text(&tags));
+        index.push(&Summary { at, action: &action, actor: &actor, target: &target, grant, tags });
         Ok(())
     })
     .await

@@ -9,6 +9,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../migrations/0003_sign_in.sql"),
     include_str!("../../migrations/0004_reviews.sql"),
     include_str!("../../migrations/0005_support.sql"),
+    include_str!("../../migrations/0006_audit.sql"),
 ];
 
 pub async fn run(pool: &AnyPool) -> anyhow::Result<()> {

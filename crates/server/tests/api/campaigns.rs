@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use crate::world::*;
 
 const SCOPE: &str = "PUT T/folders/payroll/access";
-const DECIDE: &str = "POST T/reviews/1/decisions";
+const DECIDE: &str = "POST T/reviews/2/decisions";
 
 async fn started(world: &World) -> (Caller, Caller) {
     let admin = world.northfield("admin");
@@ -21,7 +21,7 @@ async fn started(world: &World) -> (Caller, Caller) {
 }
 
 async fn item(caller: &Caller, holder: &str) -> Value {
-    caller.get(&format!("T/reviews/1/items?q={holder}")).await["items"][0].clone()
+    caller.get(&format!("T/reviews/2/items?q={holder}")).await["items"][0].clone()
 }
 
 async fn decision(caller: &Caller, holder: &str, verdict: &str) -> Value {
@@ -40,23 +40,23 @@ async fn a_registrar_proposes_and_an_admin_applies() {
     registrar.ok(DECIDE, decision(&registrar, "tanaka", "revoke").await).await;
     registrar.ok(DECIDE, decision(&registrar, "librarian", "keep").await).await;
     assert_eq!(admin.check(STUDENT, "folder", "payroll").await, "allowed_user");
-    registrar.refused("POST T/reviews/1/close", (), 403, "admin_required").await;
-    world.northfield("campus_admin").refused("GET T/reviews/1", (), 404, "not_found").await;
+    registrar.refused("POST T/reviews/2/close", (), 403, "admin_required").await;
+    world.northfield("campus_admin").refused("GET T/reviews/2", (), 404, "not_found").await;
 
     let world = world.restart().await;
     let (admin, registrar) = (world.northfield("admin"), world.northfield("registrar"));
-    let closed = admin.ok("POST T/reviews/1/close", ()).await;
+    let closed = admin.ok("POST T/reviews/2/close", ()).await;
     assert_eq!((&closed["impact"]["lost"], &closed["kept"], &closed["revoked"]), (&json!(1), &json!(1), &json!(1)));
     assert_eq!(admin.check(STUDENT, "folder", "payroll").await, "!no_matching_rule");
     registrar.refused(DECIDE, decision(&registrar, "librarian", "revoke").await, 409, "review_closed").await;
 
     admin.ok("DELETE T/roles/librarian", ()).await;
-    let csv = registrar.get("T/reviews/1/report").await;
+    let csv = registrar.get("T/reviews/2/report").await;
     let rows: Vec<&str> = csv.as_str().unwrap().lines().collect();
     assert_eq!((rows.len(), rows.iter().filter(|row| row.contains("Not decided")).count()), (6, 3));
     assert!(rows[1].contains("Sam Tanaka,Revoked,Ruth Okafor") && rows[1].ends_with("'=Sam left <script>"));
     assert!(rows[2].contains("Librarian,Kept"));
-    let page = registrar.get("T/reviews/1/report?format=html").await.to_string();
+    let page = registrar.get("T/reviews/2/report?format=html").await.to_string();
     assert!(page.contains("&lt;b&gt;Autumn") && !page.contains("<script") && !page.contains("http:"));
     let events = world.sample.deployment().events_of("northfield").await.unwrap();
     assert!(events.iter().all(|event| !event.to_line().unwrap().contains("Sam left")));
@@ -83,5 +83,5 @@ async fn a_grant_that_changed_after_its_decision_is_asked_again() {
 
     registrar.ok(DECIDE, decision(&registrar, "tanaka", "revoke").await).await;
     admin.ok(&format!("POST T/users/{STUDENT}/roles"), json!({"role": "financial_aid"})).await;
-    assert_eq!(admin.ok("POST T/reviews/1/close", ()).await["impact"]["lost"], 0);
+    assert_eq!(admin.ok("POST T/reviews/2/close", ()).await["impact"]["lost"], 0);
 }

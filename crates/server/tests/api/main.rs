@@ -8,6 +8,7 @@ mod campaigns;
 mod commands;
 mod editing;
 mod emergency;
+mod exports;
 mod features;
 mod fleet;
 mod imports;

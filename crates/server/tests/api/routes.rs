@@ -144,6 +144,11 @@ pub fn examples() -> Vec<(&'static str, Content)> {
         ("GET /api/v1/superusers", none.clone()),
         ("GET /api/v1/audit", none.clone()),
         ("GET T/audit", none.clone()),
+        ("GET T/audit/summary", none.clone()),
+        ("GET T/audit/extract", none.clone()),
+        ("GET T/audit/export", none.clone()),
+        ("GET T/audit/key", none.clone()),
+        ("GET T/audit/checkpoint", none.clone()),
         ("POST /api/v1/sign-out", none),
     ]
 }
@@ -257,7 +262,11 @@ async fn every_write_is_audited_and_no_read_or_dry_run_is() {
         }
         let answer = caller.ok(&line, body).await;
         assert_eq!(answer.get("impact"), preview.get("impact"), "{line}");
-        assert_eq!(deployment.event_total().await.unwrap() > events, meta.effect == Effect::Writes, "{line}");
+        assert_eq!(
+            deployment.event_total().await.unwrap() > events,
+            meta.effect == Effect::Writes || matches!(meta.name, "ExportAudit" | "ExtractAudit"),
+            "{line}"
+        );
         for field in ["id", "token", "ticket", "secret", "event", "items"]
             .into_iter()
             .filter(|field| answer.get(field).is_some())

@@ -1,0 +1,253 @@
+//! An unsigned log from another system, in CSV, JSON or JSON Lines.
+
+use std::io::{self, Read};
+
+use campuscore_policy::{Result, listing::Search};
+use campuscore_shared::{
+    Timestamp,
+    archive::Columns,
+    audit::{AuditEntry, AuditFilter, FieldChange},
+};
+use serde_json::Value;
+
+use super::scan::{Faults, MAX_LINE_BYTES};
+use crate::index::{Index, Labels, Summary};
+
+/// These are held in memory, unlike an export.
+const MAX_BYTES: u64 = 200_000_000;
+const MAX_COLUMNS: usize = 1000;
+/// Parts of column names, the likeliest first.
+const TIME: &[&str] = &["timestamp", "datetime", "time", "date", "published", "created", "when", "ts", "at"];
+const ACTOR: &[&str] = &["actor", "principal", "username", "user", "initiated", "email", "who", "subject"];
+const ACTION: &[&str] =
+    &["action", "eventname", "eventtype", "operation", "activity", "event", "what", "type", "message"];
+const TARGET: &[&str] = &["target", "resource", "object", "folder", "entity"];
+
+struct Record {
+    line: u64,
+    /// By the number of their column.
+    cells: Vec<(u16, Box<str>)>,
+}
+
+#[derive(Default)]
+pub struct Foreign {
+    pub names: Vec<String>,
+    records: Vec<Record>,
+    unreadable: Vec<(u64, String)>,
+    pub columns: Columns,
+    pub index: Index,
+    /// For each place in the index, its record.
+    order: Vec<usize>,
+}
+
+pub struct AsWritten;
+
+impl Labels for AsWritten {
+    fn actor(&self, actor: &str) -> String {
+        actor.to_owned()
+    }
+
+    fn target(&self, target: &str) -> String {
+        target.to_owned()
+    }
+}
+
+fn time(cell: &str) -> Result<Timestamp, String> {
+    // Seconds or milliseconds since 1970, told apart by their size.
+    match cell.parse::<f64>() {
+        Ok(seconds) if (1e8..1e11).contains(&seconds) => Ok(Timestamp((seconds * 1e3) as i64)),
+        Ok(millis) if (1e11..1e14).contains(&millis) => Ok(Timestamp(millis as i64)),
+        _ => campuscore_tabular::time(cell)?.ok_or_else(|| "It has no time.".to_owned()),
+    }
+}
+
+impl Foreign {
+    pub fn read(file: impl Read) -> io::Result<Self> {
+        let mut bytes = Vec::new();
+        if file.take(MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_BYTES {
+            return Err(io::Error::other("it is not an export, and an unsigned log may have at most 200 MB"));
+        }
+        let text = campuscore_tabular::decode(&bytes).map_err(|error| io::Error::other(error.message))?;
+        let mut log = Self::default();
+        match text.trim_start().starts_with(['{', '[']) {
+            true => log.read_json(&text),
+            false => log.read_csv(&text),
+        }
+        if log.records.is_empty() {
+            let cause = log.unreadable.first().map(|(line, why)| format!(" (line {line}: {why})")).unwrap_or_default();
+            return Err(io::Error::other(format!("it is neither an export nor a log in CSV or JSON{cause}")));
+        }
+        Ok(log)
+    }
+
+    fn read_json(&mut self, text: &str) {
+        let is_list =
+            |value: &&Value| value.as_array().is_some_and(|items| items.first().is_some_and(Value::is_object));
+        let whole = serde_json::from_str::<Value>(text).ok();
+        // Many systems wrap their list in an object: {"Records": […]}.
+        match whole.as_ref().and_then(|it| it.as_array().or_else(|| it.as_object()?.values().find(is_list)?.as_array()))
+        {
+            Some(items) => items.iter().zip(1..).for_each(|(item, number)| self.add_json(number, item)),
+            None => {
+                for (line, number) in text.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty()) {
+                    match (line.len() <= MAX_LINE_BYTES).then(|| serde_json::from_str(line)) {
+                        Some(Ok(item)) => self.add_json(number, &item),
+                        Some(Err(error)) => self.unreadable.push((number, format!("It is not JSON: {error}."))),
+                        None => self.unreadable.push((number, "It is longer than 16 MB.".to_owned())),
+                    }
+                }
+            }
+        }
+    }
+
+    fn add_json(&mut self, line: u64, item: &Value) {
+        fn flatten(name: String, value: &Value, cells: &mut Vec<(String, String)>) {
+            match value {
+                Value::Object(fields) => {
+                    let path = |field: &String| if name.is_empty() { field.clone() } else { format!("{name}.{field}") };
+                    fields.iter().for_each(|(field, value)| flatten(path(field), value, cells));
+                }
+                Value::Null => {}
+                Value::String(text) => cells.push((name, text.clone())),
+                other => cells.push((name, other.to_string())),
+            }
+        }
+        if !item.is_object() {
+            return self.unreadable.push((line, "It is not an object.".to_owned()));
+        }
+        let mut cells = Vec::new();
+        flatten(String::new(), item, &mut cells);
+        self.add(line, cells.iter().map(|(name, value)| (name.as_str(), value.as_str())));
+    }
+
+    fn read_csv(&mut self, text: &str) {
+        let sample = || text.lines().take(20);
+        let delimiter = [b'\t', b';', b',']
+            .into_iter()
+            .max_by_key(|mark| sample().flat_map(str::bytes).filter(|it| it == mark).count());
+        let mut reader = csv::ReaderBuilder::new();
+        reader.has_headers(false).flexible(true).trim(csv::Trim::All).delimiter(delimiter.unwrap_or(b','));
+        let mut header: Option<csv::StringRecord> = None;
+        for record in reader.from_reader(text.as_bytes()).into_records().flatten() {
+            let (line, filled) =
+                (record.position().map_or(0, csv::Position::line), record.iter().filter(|it| !it.is_empty()).count());
+            match &header {
+                _ if filled == 0 => {}
+                None if filled == 1 => self.unreadable.push((line, "It stands above the header.".to_owned())),
+                None => header = Some(record),
+                Some(names) if names.len() == record.len() => self.add(line, names.iter().zip(&record)),
+                Some(names) => self
+                    .unreadable
+                    .push((line, format!("It has {} cells, and the header {}.", record.len(), names.len()))),
+            }
+        }
+    }
+
+    fn add<'a>(&mut self, line: u64, cells: impl Iterator<Item = (&'a str, &'a str)>) {
+        let mut record = Record { line, cells: Vec::new() };
+        for (name, value) in cells {
+            let column = self.names.iter().position(|known| known == name).unwrap_or(self.names.len());
+            if column == MAX_COLUMNS {
+                return self.unreadable.push((line, format!("It would make more than {MAX_COLUMNS} columns.")));
+            }
+            if column == self.names.len() {
+                self.names.push(name.to_owned());
+            }
+            record.cells.push((column as u16, value.into()));
+        }
+        self.records.push(record);
+    }
+
+    fn cell(&self, record: usize, name: &Option<String>) -> &str {
+        let is_it = |cell: &&(u16, Box<str>)| Some(&self.names[usize::from(cell.0)]) == name.as_ref();
+        self.records[record].cells.iter().find(is_it).map_or("", |cell| &cell.1)
+    }
+
+    pub fn guess(&self) -> Columns {
+        let plain = |name: &str| name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "");
+        let by_name = |hints: &[&str], fits: &dyn Fn(&String) -> bool| {
+            let rank = |name: &String| {
+                let name = plain(name);
+                let exact = hints.iter().position(|hint| name == *hint);
+                Some((
+                    exact.is_none(),
+                    exact.or_else(|| hints.iter().position(|hint| hint.len() > 2 && name.contains(hint)))?,
+                ))
+            };
+            self.names
+                .iter()
+                .filter(|name| fits(name))
+                .filter_map(|name| Some((rank(name)?, name)))
+                .min()
+                .map(|(_, name)| name.clone())
+        };
+        let holds_times = |name: &String| {
+            (0..self.records.len().min(50)).any(|record| time(self.cell(record, &Some(name.clone()))).is_ok())
+        };
+        let time = by_name(TIME, &holds_times).or_else(|| self.names.iter().find(|name| holds_times(name)).cloned());
+        let time = time.or_else(|| by_name(TIME, &|_| true));
+        let other = |hints| by_name(hints, &|name| Some(name) != time.as_ref());
+        Columns { actor: other(ACTOR), action: other(ACTION), target: other(TARGET), time }
+    }
+
+    /// Indexes the records by these columns. Answers with the lines that could not be read.
+    pub fn use_columns(&mut self, columns: Columns) -> Faults {
+        let (mut unreadable, mut timed) = (self.unreadable.clone(), Vec::new());
+        for record in 0..self.records.len() {
+            match time(self.cell(record, &columns.time)) {
+                Ok(at) => timed.push((at, record)),
+                Err(why) => unreadable.push((self.records[record].line, why)),
+            }
+        }
+        timed.sort();
+        let mut index = Index::default();
+        for (at, record) in &timed {
+            let [action, actor, target] =
+                [&columns.action, &columns.actor, &columns.target].map(|name| self.cell(*record, name));
+            index.push(&Summary { at: *at, action, actor, target, grant: 0, tags: Default::default() });
+        }
+        (self.index, self.order, self.columns) =
+            (index, timed.into_iter().map(|(_, record)| record).collect(), columns);
+        unreadable.sort();
+        let mut faults = Faults::default();
+        unreadable.into_iter().for_each(|(line, why)| faults.add(Some(line), why));
+        faults
+    }
+
+    /// As [`Index::find`], with the search going over every column.
+    pub fn find(&self, filter: &AuditFilter, search: Option<&str>) -> Result<Vec<u32>> {
+        let (mut found, search) = (self.index.find(&AsWritten, filter, None, 1)?, Search::new(search));
+        let cells = |place: &u32| {
+            self.records[self.order[*place as usize]].cells.iter().map(|cell| &*cell.1).collect::<Vec<_>>()
+        };
+        found.retain(|place| search.is_empty() || search.matches(&cells(place)));
+        Ok(found)
+    }
+
+    pub fn entry(&self, place: usize) -> AuditEntry {
+        let record = self.order[place];
+        let Columns { action, actor, target, .. } = &self.columns;
+        let [action, actor, target] = [action, actor, target].map(|name| self.cell(record, name).to_owned());
+        let field = |(column, value): &(u16, Box<str>)| FieldChange {
+            field: self.names[usize::from(*column)].clone(),
+            before: String::new(),
+            after: value.to_string(),
+        };
+        AuditEntry {
+            seq: place as u64 + 1,
+            at: self.index.rows[place].at,
+            summary: [actor.as_str(), &action, &target]
+                .into_iter()
+                .filter(|it| !it.is_empty())
+                .collect::<Vec<_>>()
+                .join(" · "),
+            action,
+            actor_name: actor.clone(),
+            actor,
+            target_name: Some(target.clone()).filter(|target| !target.is_empty()),
+            target: Some(target).filter(|target| !target.is_empty()),
+            fields: self.records[record].cells.iter().map(field).collect(),
+            ..AuditEntry::default()
+        }
+    }
+}

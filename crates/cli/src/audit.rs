@@ -1,0 +1,189 @@
+//! Audit logs: saving one from the server, and verifying and questioning it offline.
+
+use std::{
+    io::{self, BufWriter, Write},
+    path::{Path, PathBuf},
+    process::ExitCode,
+};
+
+use campuscore_audit::{archive::Archive, checkpoint::VerifierKey};
+use campuscore_policy::folders;
+use campuscore_shared::{
+    Problem, Timestamp, api,
+    archive::{ArchiveInfo, Period, Trust},
+    audit::AuditFilter,
+    thousands,
+};
+use clap::Subcommand;
+use serde_json::json;
+
+use crate::{
+    Outcome,
+    exports::Export,
+    options::Options,
+    output::{self, Lines},
+    server::Server,
+};
+
+const ALTERED: u8 = 1;
+
+fn time(text: &str) -> Result<Timestamp, String> {
+    campuscore_tabular::time(text)?.ok_or_else(|| "Give a time.".to_owned())
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Save the tenant's signed log, or a period of it
+    Export {
+        #[command(flatten)]
+        output: Export,
+        #[arg(long, value_parser = time)]
+        from: Option<Timestamp>,
+        #[arg(long, value_parser = time)]
+        to: Option<Timestamp>,
+    },
+    /// Print the key that signs the tenant's log
+    Key,
+    /// Offline: check an export. Exits 0 when intact, 1 when altered or signed by another key, 2 when not an export
+    Verify {
+        file: PathBuf,
+        /// The key that must have signed it
+        #[arg(long, value_name = "VERIFIER_KEY")]
+        key: Option<VerifierKey>,
+    },
+    /// Offline: print the events that fit, oldest first, one a line
+    Query {
+        file: PathBuf,
+        #[arg(long)]
+        action: Option<String>,
+        /// An email, or an actor as events write it
+        #[arg(long)]
+        actor: Option<String>,
+        #[arg(long, value_parser = time)]
+        from: Option<Timestamp>,
+        /// Up to, and not including
+        #[arg(long, value_parser = time)]
+        to: Option<Timestamp>,
+        #[arg(long, value_name = "WORDS")]
+        search: Option<String>,
+    },
+    /// Offline: who could read a folder at a moment
+    Access {
+        file: PathBuf,
+        #[arg(long, value_name = "KEY")]
+        folder: String,
+        #[arg(long, value_parser = time)]
+        at: Timestamp,
+    },
+}
+
+impl Command {
+    pub async fn run(self, options: &Options) -> Outcome<ExitCode> {
+        match self {
+            Self::Export { output, from, to } => {
+                output
+                    .run_verbatim(&Server::connect(options).await?, api::ExportAudit { query: Period { from, to } })
+                    .await?;
+                Ok(ExitCode::SUCCESS)
+            }
+            Self::Key => {
+                Server::connect(options).await?.show(api::GetLogKey {}, |it| Lines::of(&it.key)).await?;
+                Ok(ExitCode::SUCCESS)
+            }
+            Self::Verify { file, key } => verify(&file, key, options),
+            Self::Query { file, action, actor, from, to, search } => {
+                let filter = AuditFilter { action, actor, from, to, ..AuditFilter::default() };
+                questioning(&file, |archive| query(archive, &filter, search.as_deref(), options))
+            }
+            Self::Access { file, folder, at } => questioning(&file, |archive| access(archive, &folder, at, options)),
+        }
+    }
+}
+
+fn faults(info: &ArchiveInfo) -> Lines {
+    let told = info.faults.iter().map(|fault| match fault.line {
+        Some(line) => format!("  Line {line}: {}", fault.message),
+        None => format!("  {}", fault.message),
+    });
+    told.fold(Lines::default(), Lines::and)
+}
+
+fn verify(file: &Path, key: Option<VerifierKey>, options: &Options) -> Outcome<ExitCode> {
+    let mut archive = Archive::open(file, |_, _| true)?;
+    if archive.info.trust == Trust::Unsigned {
+        return Err(Problem::local("not_an_export", format!("{} is not a CampusCore export.", file.display())));
+    }
+    let is_other_key = key.is_some_and(|key| !archive.trust(&key));
+    output::print(options, &archive.info, |info| {
+        let verdict = match info.trust {
+            Trust::Altered | Trust::Unsigned => "ALTERED: this is not the file that was signed.",
+            _ if is_other_key => "WRONG KEY: the file is intact, but another key signed it.",
+            Trust::Verified => "Intact, and signed by the key that you gave.",
+            Trust::UnknownKey => {
+                "Intact, but its key is unconfirmed. Compare the fingerprint with the institution's, or give --key."
+            }
+        };
+        let lines = info.notes.iter().fold(Lines::of(verdict).then(faults(info)), Lines::and);
+        lines.then(Lines::facts([
+            ("Tenant", info.tenant.clone().unwrap_or_default().name),
+            ("Events", thousands(info.events)),
+            ("Fingerprint", info.fingerprint.clone().unwrap_or_default()),
+        ]))
+    })?;
+    Ok(ExitCode::from(if is_other_key || archive.info.trust == Trust::Altered { ALTERED } else { 0 }))
+}
+
+/// An altered file still answers, under a warning and with the exit code of `verify`.
+fn questioning(file: &Path, ask: impl FnOnce(&Archive) -> Outcome) -> Outcome<ExitCode> {
+    let archive = Archive::open(file, |_, _| true)?;
+    let info = &archive.info;
+    match info.trust {
+        Trust::Altered => {
+            eprint!("{}", Lines::of("Warning: this file was altered. Do not rely on it.").then(faults(info)))
+        }
+        Trust::Unsigned => {
+            let warning = format!("Warning: this log is unsigned. Unreadable lines: {}.", info.fault_count);
+            eprint!("{}", Lines::of(warning).then(faults(info)));
+        }
+        Trust::Verified | Trust::UnknownKey => {}
+    }
+    ask(&archive)?;
+    Ok(ExitCode::from(if info.trust == Trust::Altered { ALTERED } else { 0 }))
+}
+
+fn query(archive: &Archive, filter: &AuditFilter, search: Option<&str>, options: &Options) -> Outcome {
+    let (mut out, export) = (BufWriter::new(io::stdout().lock()), archive.export_covering(&[]).ok());
+    for place in archive.find(filter, search)?.into_iter().rev() {
+        let written = match export {
+            Some(export) if options.json => writeln!(out, "{}", export.line(place as usize)?),
+            None if options.json => writeln!(out, "{}", output::json(&archive.entry(place)?)),
+            _ => archive
+                .entry(place)
+                .map(|entry| write!(out, "{}", Lines::of(format!("{}  {}", entry.at, entry.summary))))?,
+        };
+        if written.is_err() {
+            return output::written(written);
+        }
+    }
+    output::written(out.flush())
+}
+
+fn access(archive: &Archive, key: &str, at: Timestamp, options: &Options) -> Outcome {
+    let export = archive.export_covering(&[at])?;
+    let state = export.state_at(at)?;
+    if let Some(made) = archive.info.exported_at.filter(|made| *made < at) {
+        eprintln!("Warning: the export was made at {made}, and knows of no later change.");
+    }
+    let mut readers = Vec::new();
+    match state.folders.by_key(key) {
+        Some(folder) => readers.extend(folders::readers(&state, folder, at).iter().filter_map(|user| {
+            let email =
+                state.people.get(user).map_or_else(|| format!("user:{}", user.0), |person| person.email.clone());
+            Some([email, folders::path(&state, user, folder, at)?.code().to_owned()])
+        })),
+        None if export.ever_had_folder(key)? => eprintln!("The folder did not exist at that time."),
+        None => return Err(Problem::not_found(format!("This export has no folder “{key}”."))),
+    }
+    let listed: Vec<_> = readers.iter().map(|[user, reason]| json!({"user": user, "reason": reason})).collect();
+    output::print(options, &json!({"readers": listed}), |_| Lines::table(["user", "reason"], readers.iter().cloned()))
+}

@@ -1,0 +1,146 @@
+//! Exports of random histories: nothing in one can change unseen, and its past is the past that was.
+
+#![cfg(test)]
+
+use std::{collections::BTreeSet, io::Write, ops::Range};
+
+use campuscore_audit::{
+    Event,
+    archive::Archive,
+    checkpoint::Signer,
+    export::{FORMAT_VERSION, Header, Placement, Writer},
+    merkle, replay,
+};
+use campuscore_model::{History, obvious};
+use campuscore_policy::{Actor, Entity, State, folders, impact::diff::Target};
+use campuscore_shared::{
+    ListQuery, Timestamp,
+    archive::{Period, Trust},
+    impact::{Direction, TargetKind},
+};
+use rand::Rng;
+
+fn export(history: &History, range: Range<usize>) -> Vec<u8> {
+    let signer = Signer::new("campuscore/model".into(), &[7; 32]);
+    let leaves: Vec<_> = history.lines.iter().map(|line| merkle::leaf(line.as_bytes())).collect();
+    let roots = |range: Range<usize>| {
+        let parts = merkle::cover(range.start as u64..range.end as u64).into_iter();
+        parts.map(|part| merkle::root(&leaves[part.start as usize..part.end as usize])).collect()
+    };
+    let header = Header {
+        v: FORMAT_VERSION,
+        deployment: "Model".into(),
+        tenant: history.state.tenant().named(),
+        key: signer.public.to_string(),
+        exported_at: history.now,
+        period: Period::default(),
+        first_seq: range.start as u64 + 1,
+        events: range.len() as u64,
+    };
+    let earlier: Vec<Event> = history.lines[..range.start].iter().map(|line| Event::from_line(line).unwrap()).collect();
+    let mut file = Vec::new();
+    let send = |chunk: Vec<u8>| file.write_all(&chunk).is_ok();
+    let mut writer = Writer::start(header, &history.state, &State::default(), &replay(&earlier), send).unwrap();
+    history.lines[range.clone()].iter().for_each(|line| writer.line(line.as_bytes()).unwrap());
+    let (size, root) = (leaves.len() as u64, merkle::root(&leaves));
+    writer
+        .seal(&signer, &Placement { size, root, left: roots(0..range.start), right: roots(range.end..leaves.len()) })
+        .unwrap();
+    file
+}
+
+fn open(bytes: &[u8]) -> Option<Archive> {
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    file.write_all(bytes).unwrap();
+    Archive::open(file.path(), |_, _| true).ok()
+}
+
+fn is_intact(bytes: &[u8]) -> bool {
+    open(bytes).is_some_and(|archive| archive.info.trust == Trust::UnknownKey)
+}
+
+#[test]
+fn any_single_mutation_fails_to_verify() {
+    for seed in 0..4 {
+        let mut history = History::new(seed).unwrap();
+        history.advance(60);
+        let count = history.lines.len();
+        let file = export(&history, if seed % 2 == 0 { 0..count } else { count / 3..count / 2 });
+        assert!(is_intact(&file));
+        let lines: Vec<&[u8]> = file.split_inclusive(|byte| *byte == b'\n').collect();
+        let random = &mut history.random;
+        for round in 0..300 {
+            // The seal protects everything else, so half of the bytes are picked from it.
+            let start = if round % 2 == 0 { 0 } else { file.len() - lines[lines.len() - 1].len() };
+            let (byte, line) = (random.gen_range(start..file.len() - 1), random.gen_range(0..lines.len()));
+            let (mut bytes, mut reordered) = (file.clone(), lines.clone());
+            match round % 7 {
+                0 => bytes[byte] ^= 1 << random.gen_range(0..8),
+                1 => drop(bytes.remove(byte)),
+                2 => bytes.insert(byte, b" \r\n0="[random.gen_range(0..5)]),
+                3 => bytes.truncate(byte),
+                4 => drop(reordered.remove(line)),
+                5 => reordered.insert(random.gen_range(0..=lines.len()), lines[line]),
+                _ => reordered.swap(line, (line + random.gen_range(1..lines.len())) % lines.len()),
+            }
+            assert!(!is_intact(&if round % 7 < 4 { bytes } else { reordered.concat() }), "seed {seed}, round {round}");
+        }
+    }
+}
+
+#[test]
+fn the_file_knows_each_past_moment_and_what_led_from_one_to_another() {
+    let mut turns = 0;
+    for seed in 0..8 {
+        let mut history = History::new(seed).unwrap();
+        history.advance(100);
+        let (start, mut past) = (history.lines.len(), Vec::<(Timestamp, State)>::new());
+        for _ in 0..300 {
+            let before = history.now;
+            let plan = history.propose(Actor::System);
+            // Between two writes, roles expire.
+            past.extend((before + 1 < history.now).then(|| (history.now - 1, history.state.clone())));
+            plan.inspect(|plan| history.commit(plan));
+            past.retain(|(at, _)| *at < history.now);
+            past.push((history.now, history.state.clone()));
+        }
+        let archive = open(&export(&history, if seed % 2 == 0 { 0 } else { start }..history.lines.len())).unwrap();
+        let file = archive.export_covering(&[]).unwrap();
+        for _ in 0..6 {
+            let first = history.random.gen_range(0..past.len() - 1);
+            let period = &past[first..=history.random.gen_range(first + 1..past.len())];
+            let ((from, before), (to, after)) = (&period[0], &period[period.len() - 1]);
+            let (was, is) = (obvious::pairs(before, *from), obvious::pairs(after, *to));
+            assert_eq!(obvious::pairs(&file.state_at(*from).unwrap(), *from), was);
+
+            let moved = file.compare(*from, *to, &ListQuery::rows(0, 1000)).unwrap().items;
+            let count = |direction| {
+                moved.iter().filter(|it| it.direction == direction && it.target.kind != TargetKind::Role).count()
+            };
+            assert_eq!((count(Direction::Gain), count(Direction::Lose)), ((&is - &was).len(), (&was - &is).len()));
+            for turn in moved.iter().map(|movement| movement.turn.as_ref().unwrap()) {
+                assert!(
+                    *from < turn.at && turn.at <= *to && (turn.by_expiry || turn.event.as_ref().unwrap().at == turn.at)
+                );
+                turns += 1;
+            }
+
+            for key in after.folders.iter().map(|folder| &folder.key) {
+                let readers_at = |(at, state): &(Timestamp, State)| {
+                    let folder = state.folders.by_key(key).map(|folder| Target::Folder(folder.id));
+                    obvious::pairs(state, *at)
+                        .into_iter()
+                        .filter(move |(target, _)| Some(*target) == folder)
+                        .map(|(_, user)| user)
+                };
+                let email = |user| history.state.people.get(user).unwrap().email.clone();
+                let expected: BTreeSet<String> = period.iter().flat_map(readers_at).map(email).collect();
+                let spells = file.spells(key, *from, *to, &ListQuery::rows(0, 1000)).unwrap().items;
+                assert_eq!(spells.iter().map(|spell| spell.person.key.clone()).collect::<BTreeSet<_>>(), expected);
+                let still_in = folders::readers(after, after.folders.by_key(key).unwrap(), *to).count();
+                assert_eq!(spells.iter().filter(|spell| spell.ended.is_none()).count() as u64, still_in);
+            }
+        }
+    }
+    assert!(turns > 200, "only {turns} pairs moved");
+}

@@ -1,0 +1,128 @@
+//! An audit file opened on this computer, and the proofs that make one trustworthy.
+
+use crate::{
+    Named, Timestamp,
+    audit::AuditEntry,
+    impact::{Direction, Target},
+};
+
+#[apply(wire)]
+pub struct LogKey {
+    /// A C2SP verifier key.
+    pub key: String,
+}
+
+#[apply(wire)]
+#[derive(Default)]
+pub struct Since {
+    /// The size of an earlier checkpoint, to prove consistency with.
+    pub since: Option<u64>,
+}
+
+#[apply(wire)]
+pub struct SignedHead {
+    pub key: String,
+    /// A C2SP signed note: origin, tree size and root.
+    pub checkpoint: String,
+    /// The RFC 6962 consistency proof from `since`, in base64.
+    pub proof: Vec<String>,
+}
+
+/// From `from` up to, but not including, `to`. One left out is the log's start or end.
+#[apply(wire)]
+#[derive(Default)]
+pub struct Period {
+    pub from: Option<Timestamp>,
+    pub to: Option<Timestamp>,
+}
+
+/// How a server's log stands against what this console remembers of it.
+#[apply(word)]
+pub enum Continuity {
+    FirstSeen,
+    Consistent,
+    KeyChanged,
+    RolledBack,
+    Rewritten,
+}
+
+#[apply(word)]
+#[derive(Default)]
+pub enum Trust {
+    /// Intact, and signed by a key that was given or is known.
+    Verified,
+    /// Intact, but anyone could have made its key.
+    UnknownKey,
+    Altered,
+    /// Not a CampusCore export.
+    #[default]
+    Unsigned,
+}
+
+#[apply(wire)]
+pub struct Fault {
+    pub line: Option<u64>,
+    pub message: String,
+}
+
+/// Which columns of an unsigned log mean what.
+#[apply(wire)]
+#[derive(Default)]
+pub struct Columns {
+    pub time: Option<String>,
+    pub actor: Option<String>,
+    pub action: Option<String>,
+    pub target: Option<String>,
+}
+
+#[apply(wire)]
+#[derive(Default)]
+pub struct ArchiveInfo {
+    pub trust: Trust,
+    /// What failed in an altered file, or the unreadable lines of an unsigned one: the first 100.
+    pub faults: Vec<Fault>,
+    pub fault_count: u64,
+    /// Such as that the file was re-encoded on its way here.
+    pub notes: Vec<String>,
+    pub tenant: Option<Named>,
+    pub deployment: Option<String>,
+    pub key: Option<String>,
+    pub fingerprint: Option<String>,
+    pub exported_at: Option<Timestamp>,
+    pub events: u64,
+    /// The moments that the file can answer for.
+    pub covers: Period,
+    /// For an unsigned log: all its columns, and how they are read.
+    pub all_columns: Vec<String>,
+    pub columns: Columns,
+}
+
+/// One pair that differs between two moments.
+#[apply(wire)]
+pub struct Movement {
+    pub direction: Direction,
+    pub person: Named,
+    pub target: Target,
+    pub turn: Option<Turn>,
+}
+
+/// The moment at which someone's access began or ended, and why.
+#[apply(wire)]
+pub struct Turn {
+    pub at: Timestamp,
+    /// Their role ran out. `event` is then the last change to their roles, if the file has it.
+    pub by_expiry: bool,
+    pub event: Option<AuditEntry>,
+}
+
+/// A stretch of time in which a person could read a folder.
+#[apply(wire)]
+pub struct Spell {
+    pub person: Named,
+    /// How they got in when it began.
+    pub reason: String,
+    /// Absent if they already could at the period's start.
+    pub began: Option<Turn>,
+    /// Absent if they still could at its end.
+    pub ended: Option<Turn>,
+}
