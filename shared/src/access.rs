@@ -27,6 +27,7 @@ pub enum Action {
     RecoverAdmin,
     Decide,
     ReportLogins,
+    RegisterFolders,
 }
 
 /// The outcome of a policy question, and why.

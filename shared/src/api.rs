@@ -9,7 +9,8 @@ use crate::{
     auth::*,
     campuses::*,
     checks::*,
-    endpoint::{Policy::*, *},
+    config::*,
+    endpoint::{Effect, Policy::*, *},
     features::*,
     findings::*,
     fleet::*,
@@ -17,6 +18,7 @@ use crate::{
     imports::*,
     mappings::*,
     people::*,
+    permissions::*,
     providers::*,
     reviews::*,
     roles::*,
@@ -254,6 +256,55 @@ endpoints! { $
 
     /// Decide whether a person may do something.
     Check: Post "T/check" () body(Question) -> Decision, Reads, Needs(Decide);
+    /// Decide up to 10,000 questions.
+    CheckMany: Post "T/check/batch" () body(Questions) -> Answers, Reads, Needs(Decide);
+    /// Decide a permission, with every rule that bears on it.
+    TracePermission: Post "T/check/trace" () body(PermissionQuestion) -> Trace, Reads, Needs(Decide);
+    /// All that a person may do to one resource.
+    GetResourcePermissions: Post "T/check/resource" () body(ResourceQuestion)
+        -> ResourcePermissions, Reads, Needs(Decide);
+    /// A filter for a list of resources, which agrees with `check` on each.
+    GetFilter: Post "T/check/filter" () body(FilterQuestion) -> Filter, Reads, Needs(Decide);
+    /// A person's folder keys and campuses.
+    GetScope: Get "T/users/{user}/scope" (user) -> Scope, Reads, Needs(Decide);
+    /// OFREP: one feature for one person.
+    EvaluateFlag: Post "/ofrep/v1/evaluate/flags/{flag}" (flag) body(Evaluation) -> Flag, Reads, Needs(Decide);
+    /// OFREP: all features for one person. Takes `If-None-Match`.
+    EvaluateFlags: Post "/ofrep/v1/evaluate/flags" () body(Evaluation) -> Flags, Reads, Needs(Decide);
+    /// Register a folder that a host application made, or rename it. Only its owner can read a new one.
+    RegisterFolder: Put "T/folders/{key}/registration" (key) body(Registration)
+        -> Saved<Nothing>, Writes, Needs(RegisterFolders);
+
+    /// Host applications' resource types.
+    ListResourceTypes: Get "T/resource-types" () list(ListQuery) -> Page<ResourceType>, Reads, Needs(ReadConfiguration);
+    /// One resource type.
+    GetResourceType: Get "T/resource-types/{type_key}" (type_key) -> ResourceType, Reads, Needs(ReadConfiguration);
+    /// Declare a resource type, or set all of one.
+    PutResourceType: Put "T/resource-types/{type_key}" (type_key) body(TypeSettings)
+        -> Saved<ResourceType>, Writes, Needs(Configure);
+    /// Delete a resource type. All questions about it are then denied.
+    DeleteResourceType: Delete "T/resource-types/{type_key}" (type_key) -> Saved<Nothing>, Writes, Needs(Configure);
+    /// Groups, `everyone` among them.
+    ListGroups: Get "T/groups" () list(ListQuery) -> Page<Group>, Reads, Needs(ReadConfiguration);
+    /// One group.
+    GetGroup: Get "T/groups/{slug}" (slug) -> Group, Reads, Needs(ReadConfiguration);
+    /// Add a group, or set all of one.
+    PutGroup: Put "T/groups/{slug}" (slug) body(GroupSettings) -> Saved<Group>, Writes, Needs(Configure);
+    /// Delete a group.
+    DeleteGroup: Delete "T/groups/{slug}" (slug) -> Saved<Nothing>, Writes, Needs(Configure);
+    /// A person's groups, and how they are in each.
+    ListMemberships: Get "T/users/{user}/groups" (user) list(ListQuery)
+        -> Page<Membership>, Reads, Needs(ReadConfiguration);
+    /// Add a person to some groups by name.
+    JoinGroups: Post "T/users/{user}/groups" (user) body(Joining) -> Saved<Nothing>, Writes, Needs(Configure);
+    /// The tenant's configuration, as TOML.
+    ExportConfig: Get "T/config" () -> Download, Reads, Needs(ReadConfiguration);
+    /// Make the tenant match a TOML file: all of it, or nothing. A dry run is the plan.
+    ApplyConfig: Put "T/config" () query(ApplyOptions) body(Upload) -> Saved<ConfigPlan>, Writes, Needs(Configure);
+
+    /// Replace a service key with a new one, which is shown this once. The old one works through the overlap.
+    RotateServiceKey: Post "T/service-keys/{id}/rotate" (id) body(Rotation)
+        -> Saved<ServiceKey>, Writes, Needs(ManageCredentials);
     /// Service keys.
     ListServiceKeys: Get "T/service-keys" () list(ListQuery) -> Page<ServiceKey>, Reads, Needs(ManageCredentials);
     /// Create a service key. Its token is shown this once.

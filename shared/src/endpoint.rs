@@ -59,6 +59,10 @@ pub struct Meta {
 }
 
 impl Meta {
+    pub fn is_ofrep(&self) -> bool {
+        self.path.starts_with("/ofrep/")
+    }
+
     pub fn in_tenant(&self) -> bool {
         self.path.starts_with('T')
     }

@@ -49,7 +49,7 @@ pub struct Impact {
     /// Everyone who gains something, and everyone who loses, as two crowds: the summary of a large change.
     pub gaining: Crowd,
     pub losing: Crowd,
-    /// Who gains and loses what, largest first. Roles are listed too, though they are not counted as pairs.
+    /// Who gains and loses what, largest first. Roles and permissions are listed too, though they are not counted as pairs.
     pub groups: Vec<ImpactGroup>,
     /// Affected folders and features that `groups` leaves out.
     pub more_targets: u64,
@@ -80,6 +80,8 @@ pub enum TargetKind {
     Role,
     Feature,
     Folder,
+    /// In a host application.
+    Permission,
 }
 
 /// `key` is empty, and `name` generic, for a folder outside the caller's reach.

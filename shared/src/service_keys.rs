@@ -2,20 +2,51 @@
 
 use crate::{Rights, Secret, Timestamp};
 
+pub const MAX_OVERLAP_HOURS: u32 = 24 * 30;
+
+#[apply(word)]
+pub enum KeyScope {
+    Decide,
+    ReportLogins,
+    RegisterFolders,
+}
+
 #[apply(wire)]
 pub struct ServiceKey {
     pub id: u32,
     pub name: String,
+    pub scopes: Vec<KeyScope>,
     pub created_at: Timestamp,
+    /// When it was revoked, or when the overlap after its rotation ends.
     pub ends_at: Option<Timestamp>,
+    pub works: bool,
+    pub last_used_at: Option<Timestamp>,
     /// Present once, in the answer that creates it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub token: Option<Secret>,
+    /// `can_revoke`, and `can_edit` to rotate.
     #[serde(flatten)]
     pub rights: Rights,
 }
 
 #[apply(body)]
+#[derive(Default)]
 pub struct NewServiceKey {
     pub name: String,
+    /// All of them, if left out.
+    pub scopes: Option<Vec<KeyScope>>,
+}
+
+#[apply(body)]
+pub struct Rotation {
+    /// How long the old key still works: 0 to 720.
+    pub overlap_hours: u32,
+}
+
+/// A folder that a host application has made. `campus` and `owner` count only when it is new.
+#[apply(body)]
+pub struct Registration {
+    pub name: String,
+    pub campus: Option<String>,
+    pub owner: Option<String>,
 }

@@ -4,9 +4,10 @@ use campuscore_policy::{
     Actor, Change, Delta, Entity,
     ids::{RoleId, UserId},
     people::{Grant, User},
+    permissions,
     support::Act,
 };
-use campuscore_shared::{audit::FieldChange, mappings::Match, people::Source, thousands, word_of};
+use campuscore_shared::{audit::FieldChange, mappings::Match, people::Source, permissions::Effect, thousands, word_of};
 
 use crate::{Event, Narrator};
 
@@ -116,7 +117,11 @@ pub(crate) fn changed(narrator: &Narrator, change: &Change, event: &Event) -> Ve
             ])
         }),
         Change::ServiceKey(delta) => compare(delta, |row| {
-            facts([("Name", row.name.clone()), ("Ends", row.ends_at.map(|at| at.to_string()).unwrap_or_default())])
+            facts([
+                ("Name", row.name.clone()),
+                ("Scopes", joined(row.scopes.iter().map(word_of))),
+                ("Ends", row.ends_at.map(|at| at.to_string()).unwrap_or_default()),
+            ])
         }),
         Change::SupportToken(delta) => compare(delta, |row| {
             let by = |act: Option<Act>| act.map(|act| narrator.actor(act.by)).unwrap_or_default();
@@ -137,6 +142,28 @@ pub(crate) fn changed(narrator: &Narrator, change: &Change, event: &Event) -> Ve
                 ("Folders", thousands(row.folders.len() as u64)),
                 ("Reviewers", joined(row.reviewers.iter().map(|user| narrator.actor(Actor::User(*user))))),
                 ("Closed", yes_no(row.closed_at.is_some())),
+            ])
+        }),
+        Change::ResourceType(delta) => compare(delta, |row| {
+            let invariants = row.invariants.iter().map(|it| permissions::in_words(Effect::Block, &it.action, &it.when));
+            facts([
+                ("Actions", row.actions.join(", ")),
+                ("Default", word_of(&row.default)),
+                ("By campus", yes_no(row.by_campus)),
+                ("Invariants", joined(invariants)),
+            ])
+        }),
+        Change::Group(delta) => compare(delta, |row| {
+            let on_both_sides =
+                |user: &UserId| delta.sides().filter(|side| side.users.binary_search(user).is_ok()).count() == 2;
+            facts([
+                ("Name", row.name.clone()),
+                ("Named members", people(narrator, &row.users, on_both_sides)),
+                ("Roles", roles(&row.roles)),
+                (
+                    "Rules",
+                    joined(row.rules.iter().map(|it| permissions::in_words(it.effect, &it.permission, &it.when))),
+                ),
             ])
         }),
         Change::Ruling(_)

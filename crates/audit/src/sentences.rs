@@ -141,6 +141,7 @@ impl Narrator<'_> {
             ("support_activation_failed", _) => {
                 format!("failed to activate a support token ({}){times}", detail("code").replace('_', " "))
             }
+            ("permission_denied", _) if !target.is_empty() => format!("refused {target}: {}{times}", detail("attempt")),
             ("permission_denied", _) => format!("was refused: {}{times}", detail("attempt")),
             ("role_sync", _) => format!("synced the roles of {target} from the IdP"),
             ("role_sync_skipped", _) => format!("did not make {target} an admin, as the IdP asked: there are enough"),

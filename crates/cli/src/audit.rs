@@ -34,7 +34,8 @@ fn time(text: &str) -> Result<Timestamp, String> {
 #[derive(Subcommand)]
 pub enum Command {
     /// Save the tenant's signed log, or a period of it
-    Export {
+    #[command(name = "export")]
+    Save {
         #[command(flatten)]
         output: Export,
         #[arg(long, value_parser = time)]
@@ -80,7 +81,7 @@ pub enum Command {
 impl Command {
     pub async fn run(self, options: &Options) -> Outcome<ExitCode> {
         match self {
-            Self::Export { output, from, to } => {
+            Self::Save { output, from, to } => {
                 output
                     .run_verbatim(&Server::connect(options).await?, api::ExportAudit { query: Period { from, to } })
                     .await?;

@@ -33,8 +33,9 @@ pub struct Check {
 impl Check {
     pub async fn run(self, server: &Server<'_>) -> Outcome<ExitCode> {
         let Self { user, folder, feature, roles_any, roles_all } = self;
-        let decision =
-            server.call(api::Check { body: Question { user, folder, feature, roles_any, roles_all } }).await?;
+        let decision = server
+            .call(api::Check { body: Question { user, folder, feature, roles_any, roles_all, ..Question::default() } })
+            .await?;
         output::print(server.options, &decision, |decision| {
             let verdict = if decision.allowed { "Allowed" } else { "Denied" };
             Lines::of(format!("{verdict}. {} [{}]", decision.message, decision.code))

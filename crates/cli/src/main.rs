@@ -128,3 +128,11 @@ fn exit_code(problem: &Problem) -> u8 {
         _ => 2,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_arguments_are_well_formed() {
+        <super::Arguments as clap::CommandFactory>::command().debug_assert();
+    }
+}

@@ -4,7 +4,7 @@ use campuscore_audit::Event;
 use campuscore_policy::{
     Actor, Authority, Draft, Plan, Result, State, campuses,
     features::{self, Definition, registry},
-    folders, mappings, people, providers, roles, support, tenants,
+    folders, mappings, people, permissions, providers, roles, support, tenants,
 };
 use campuscore_shared::{
     Reach, Timestamp,
@@ -13,6 +13,7 @@ use campuscore_shared::{
     folders::{FolderAccess, FolderPatch, NewFolder},
     mappings::{MappingRule, Match},
     people::{NewAssignment, NewPerson, PersonPatch},
+    permissions::{Condition, Effect, GroupSettings, Invariant, Rule, TypeSettings},
     providers::ProviderSettings,
     roles::{NewRole, RolePatch},
     support::NewSupportToken,
@@ -27,6 +28,12 @@ const CAMPUSES: &[&str] = &["north", "south", "east"];
 const FEATURES: &[&str] = &["alerts", "audit", "export"];
 const FOLDERS: &[&str] = &["a", "b", "c", "d", "e", "f", "g", "h"];
 const PEOPLE: u32 = 14;
+
+const ACTIONS: &[&str] = &["view", "edit", "all"];
+
+fn effect(allows: bool) -> Effect {
+    if allows { Effect::Allow } else { Effect::Block }
+}
 
 pub struct History {
     pub state: State,
@@ -98,12 +105,42 @@ impl History {
         if self.random.gen_bool(0.3) { Reach::ALL } else { Reach::Campuses(self.some(CAMPUSES)) }
     }
 
+    fn condition(&mut self) -> Condition {
+        Condition {
+            owner: self.random.gen_bool(0.3).then(|| self.random.r#gen()),
+            states: self.some(&["draft", "final"]),
+        }
+    }
+
+    fn rule(&mut self) -> Rule {
+        let permission = format!("app.doc{}.{}", self.one(&["", "", ".1", ".2"]), self.one(ACTIONS));
+        Rule { permission, effect: effect(self.random.gen_bool(0.6)), when: self.condition() }
+    }
+
     fn command(&mut self, draft: &mut Draft) -> Result<()> {
         let (person, role, folder) = (self.person(), self.one(ROLES), self.one(FOLDERS));
         let (campus, feature) = (self.one(CAMPUSES), self.one(FEATURES));
         let (often, rarely) = (self.random.gen_bool(0.75), self.random.gen_bool(0.15));
         let number = self.random.gen_range(1..6).to_string();
-        match self.random.gen_range(0..40) {
+        match self.random.gen_range(0..46) {
+            40 => {
+                let invariants =
+                    Vec::from_iter(rarely.then(|| Invariant { action: self.one(ACTIONS), when: self.condition() }));
+                let (actions, by_campus) = (vec!["view".to_owned(), "edit".to_owned()], self.random.gen_bool(0.5));
+                permissions::put_type(
+                    draft,
+                    "app.doc",
+                    &TypeSettings { actions, default: effect(!often), by_campus, invariants },
+                )
+            }
+            41.. => {
+                let rules = (0..self.random.gen_range(0..4)).map(|_| self.rule()).collect();
+                let (slug, members, roles) = match often {
+                    true => (format!("g{number}"), self.people().into_iter().take(1).collect(), self.some(ROLES)),
+                    false => ("everyone".to_owned(), Vec::new(), Vec::new()),
+                };
+                permissions::put_group(draft, &slug, &GroupSettings { name: String::new(), members, roles, rules })
+            }
             0..4 => {
                 let new = NewPerson { email: person, name: String::new(), campuses: self.some(CAMPUSES) };
                 people::create(draft, &new).map(drop)

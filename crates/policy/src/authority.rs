@@ -2,7 +2,9 @@
 
 use std::{fmt, str::FromStr};
 
-use campuscore_shared::{Action, Problem, Timestamp, auth::Capacity, problem::code, support::SupportKind};
+use campuscore_shared::{
+    Action, Problem, Timestamp, auth::Capacity, problem::code, service_keys::KeyScope, support::SupportKind,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -36,6 +38,7 @@ pub const ACTIONS: &[Action] = {
         RecoverAdmin,
         Decide,
         ReportLogins,
+        RegisterFolders,
     ]
 };
 
@@ -63,6 +66,7 @@ pub struct Authority {
     is_suspended: bool,
     is_system: bool,
     is_auditor: bool,
+    key_scopes: Vec<KeyScope>,
 }
 
 pub(crate) fn out_of_reach(detail: impl Into<String>) -> Problem {
@@ -92,6 +96,15 @@ impl Authority {
             registrar: reach(REGISTRAR),
             is_suspended: state.tenant().is_suspended,
             is_system: actor == Actor::System,
+            key_scopes: match actor {
+                Actor::Service(id) => state
+                    .service_keys
+                    .get(id)
+                    .filter(|key| key.works(now))
+                    .map(|key| key.scopes.clone())
+                    .unwrap_or_default(),
+                _ => Vec::new(),
+            },
             is_auditor: false,
         }
     }
@@ -107,6 +120,7 @@ impl Authority {
             registrar: None,
             is_suspended: false,
             is_system: true,
+            key_scopes: Vec::new(),
             is_auditor: false,
         }
     }
@@ -156,7 +170,7 @@ impl Authority {
             Actor::Vendor(_) => all_if(match action {
                 ManagePlatform | SetAvailability | AddRoles | ReadFeatures | ReadSupport => true,
                 // A grant must leave no way back in.
-                ManageCredentials | ReportLogins => false,
+                ManageCredentials | ReportLogins | RegisterFolders => false,
                 // The institution certifies its own access.
                 ReviewFolders | ManageReviews => false,
                 ReadRoles | ReadConfiguration | ReadPeople | ReadFolders | ReadAudit | ExportAudit | Decide => {
@@ -169,11 +183,18 @@ impl Authority {
             Actor::System => all_if(
                 self.is_auditor && matches!(action, ReadFeatures | ReadRoles | ReadPeople | ReadFolders | ReadAudit),
             ),
-            Actor::Service(_) => all_if(matches!(action, Decide | ReportLogins)),
+            Actor::Service(_) => all_if(self.key_scopes.iter().any(|scope| {
+                matches!(
+                    (scope, action),
+                    (KeyScope::Decide, Decide)
+                        | (KeyScope::ReportLogins, ReportLogins)
+                        | (KeyScope::RegisterFolders, RegisterFolders)
+                )
+            })),
             Actor::User(_) => {
                 let is_full_admin = self.admin == Some(Reach::All);
                 match action {
-                    ManagePlatform | SetAvailability | AddRoles | RecoverAdmin | ReportLogins => None,
+                    ManagePlatform | SetAvailability | AddRoles | RecoverAdmin | ReportLogins | RegisterFolders => None,
                     EnableFeatures | Configure | ExportAudit | ReadSupport | ManageCredentials => all_if(is_full_admin),
                     ReadFeatures | ReadConfiguration => all_if(self.admin.is_some()),
                     ManagePeople | ScopeFolders | ManageReviews | Undo => self.admin.clone(),
@@ -204,7 +225,9 @@ impl Authority {
         use Action::*;
         let (code, detail) = match (self.actor, action) {
             _ if self.is_auditor => ("read_only_file", "This is the past, and cannot be changed."),
-            (Actor::Vendor(_) | Actor::User(_), ReportLogins) => ("service_key_required", "This needs a service key."),
+            (Actor::Vendor(_) | Actor::User(_), ReportLogins | RegisterFolders) => {
+                ("service_key_required", "This needs a service key.")
+            }
             (Actor::Vendor(_), ManageCredentials | ReviewFolders | ManageReviews) => {
                 ("institution_only", "Only the institution itself can do this, even under a support grant.")
             }
@@ -217,6 +240,9 @@ impl Authority {
                 "You have no active support grant for this tenant. Ask its admin for a support token.",
             ),
             _ if let Err(suspended) = self.require_not_suspended() => return suspended,
+            (Actor::Service(_), Decide | ReportLogins | RegisterFolders) => {
+                ("out_of_scope", "This key lacks that scope.")
+            }
             (Actor::Service(_), _) => ("service_key_cannot_administer", "A service key cannot administer."),
             (_, ManagePlatform | SetAvailability | AddRoles | RecoverAdmin) => {
                 ("vendor_only", "Only the vendor can do this.")

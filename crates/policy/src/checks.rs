@@ -1,12 +1,21 @@
 //! Questions from host applications. Anything unknown is a denial with a code of its own.
 
-use campuscore_shared::{Action, Decision, Problem, Timestamp, checks::Question};
+use campuscore_shared::{
+    Action, Decision, Problem, Timestamp,
+    checks::Question,
+    permissions::{self as wire, PermissionQuestion, ResourceQuestion},
+};
 
-use crate::{Reach, Result, State, Viewer, features, folders, ids::UserId, people, text};
+use crate::{
+    Reach, Result, State, Viewer, features, folders, ids::UserId, people, permissions::decide as permissions, text,
+};
+
+const MAX_PATH_CHARS: usize = 200;
 
 enum Subject<'a> {
     Folder(&'a str),
     Feature(&'a str),
+    Permission(&'a str),
     AnyRole(&'a [String]),
     AllRoles(&'a [String]),
 }
@@ -14,29 +23,45 @@ enum Subject<'a> {
 fn subject(question: &Question) -> Result<Subject<'_>> {
     let mut asked = (question.folder.as_deref().map(Subject::Folder).into_iter())
         .chain(question.feature.as_deref().map(Subject::Feature))
+        .chain(question.permission.as_deref().map(Subject::Permission))
         .chain(question.roles_any.as_deref().map(Subject::AnyRole))
         .chain(question.roles_all.as_deref().map(Subject::AllRoles));
     match (asked.next(), asked.next()) {
         (Some(subject), None) => Ok(subject),
-        _ => Err(Problem::invalid("invalid_body", "Give exactly one of folder, feature, roles_any and roles_all.")),
+        _ => Err(Problem::invalid(
+            "invalid_body",
+            "Give exactly one of folder, feature, permission, roles_any and roles_all.",
+        )),
     }
+}
+
+/// The person asked about. Someone who asks by hand, and not with a service key, must be allowed to read `needs`.
+fn person(viewer: &Viewer, key: &str, needs: Action) -> Result<Option<UserId>> {
+    if viewer.scope(Action::Decide)? != Reach::All {
+        people::find(viewer, key)?;
+    }
+    if viewer.may(Action::ReadPeople) {
+        viewer.require(needs)?;
+    }
+    Ok(people::lookup(viewer.state, key).map(|user| user.id))
+}
+
+fn unknown_user() -> Decision {
+    Decision::deny("unknown_user", "There is no such person.")
 }
 
 pub fn check(viewer: &Viewer, question: &Question) -> Result<Decision> {
     let Viewer { state, now, .. } = *viewer;
     let subject = subject(question)?;
-    if viewer.scope(Action::Decide)? != Reach::All {
-        people::find(viewer, &question.user)?;
-        if let Subject::Folder(key) = subject {
-            folders::find(viewer, key)?;
+    let needs = match subject {
+        Subject::Folder(key) if viewer.scope(Action::Decide)? != Reach::All => {
+            folders::find(viewer, key).map(|_| Action::ReadFolders)?
         }
-    }
-    if matches!(subject, Subject::Feature(_)) && viewer.may(Action::ReadPeople) {
-        viewer.require(Action::ReadFeatures)?;
-    }
-    let Some(user) = people::lookup(state, &question.user).map(|user| user.id) else {
-        return Ok(Decision::deny("unknown_user", "There is no such person."));
+        Subject::Feature(_) => Action::ReadFeatures,
+        Subject::Permission(_) => Action::ReadConfiguration,
+        _ => Action::ReadPeople,
     };
+    let Some(user) = person(viewer, &question.user, needs)? else { return Ok(unknown_user()) };
     Ok(match subject {
         Subject::Folder(key) => match state.folders.by_key(key) {
             Some(folder) => folders::decide(state, user, folder, now),
@@ -46,6 +71,7 @@ pub fn check(viewer: &Viewer, question: &Question) -> Result<Decision> {
             Some(feature) => features::decide(state, user, feature, now),
             None => Decision::deny("unknown_feature", "There is no such feature."),
         },
+        Subject::Permission(permission) => permissions::decide(state, user, permission, &question.resource, now),
         Subject::AnyRole(slugs) => roles(state, user, slugs, 1, now),
         Subject::AllRoles(slugs) => roles(state, user, slugs, slugs.len(), now),
     })
@@ -64,4 +90,62 @@ fn roles(state: &State, user: UserId, slugs: &[String], needed: usize, now: Time
     let lacking: Vec<String> = lacking.iter().take(10).map(|slug| text::excerpt(slug)).collect();
     people::inactive(state, user)
         .unwrap_or_else(|| Decision::deny("missing_role", format!("Does not hold {}.", text::list(&lacking))))
+}
+
+/// What an enforced question asked, for its audit event. A path's query, and any part that may be an email, are left out.
+pub fn attempt(question: &Question) -> Result<String> {
+    let slugs = |slugs: &[String]| text::excerpt(&slugs.join(", "));
+    let what = match subject(question)? {
+        Subject::Folder(key) => format!("folder {}", text::excerpt(key)),
+        Subject::Feature(slug) => format!("feature {}", text::excerpt(slug)),
+        Subject::Permission(permission) => text::excerpt(permission),
+        Subject::AnyRole(any) => format!("any of {}", slugs(any)),
+        Subject::AllRoles(all) => format!("all of {}", slugs(all)),
+    };
+    let Some(path) = question.path.as_deref().and_then(|path| path.split(['?', '#']).next()) else { return Ok(what) };
+    let parts: Vec<&str> =
+        path.split('/').map(|part| if part.contains('@') || part.contains("%40") { "…" } else { part }).collect();
+    let path: String = parts.join("/").chars().filter(|c| !c.is_control()).take(MAX_PATH_CHARS).collect();
+    Ok(format!("{what} at {path}"))
+}
+
+pub fn trace(viewer: &Viewer, question: &PermissionQuestion) -> Result<wire::Trace> {
+    Ok(match person(viewer, &question.user, Action::ReadConfiguration)? {
+        Some(user) => permissions::trace(viewer.state, user, &question.permission, &question.resource, viewer.now),
+        None => wire::Trace { decision: unknown_user(), steps: Vec::new() },
+    })
+}
+
+pub fn resource_permissions(viewer: &Viewer, question: &ResourceQuestion) -> Result<wire::ResourcePermissions> {
+    let user = person(viewer, &question.user, Action::ReadConfiguration)?;
+    let object = question.id.as_ref().map(|id| format!(".{id}")).unwrap_or_default();
+    let allows = |action: &String| {
+        let permission = format!("{}{object}.{action}", question.resource_type);
+        let decide =
+            |user| permissions::decide(viewer.state, user, &permission, &question.resource, viewer.now).allowed;
+        (format!("can_{action}"), user.is_some_and(decide))
+    };
+    let actions =
+        viewer.state.resource_types.by_key(&question.resource_type).into_iter().flat_map(|kind| &kind.actions);
+    Ok(wire::ResourcePermissions { permissions: actions.map(allows).collect() })
+}
+
+pub fn filter(viewer: &Viewer, question: &wire::FilterQuestion) -> Result<wire::Filter> {
+    let user = person(viewer, &question.user, Action::ReadConfiguration)?;
+    Ok(permissions::filter(viewer.state, user, &question.permission, viewer.now))
+}
+
+/// An unknown or deactivated person reaches nothing.
+pub fn scope(viewer: &Viewer, key: &str) -> Result<wire::Scope> {
+    let Viewer { state, now, .. } = *viewer;
+    let user =
+        person(viewer, key, Action::ReadFolders)?.and_then(|user| state.users.get(user)).filter(|user| user.is_active);
+    let Some(user) = user else { return Ok(wire::Scope { folders: Vec::new(), campuses: Default::default() }) };
+    let (within, readable) = (viewer.scope(Action::Decide)?, folders::readable_by(state, user.id, now));
+    let folders =
+        readable.iter().filter_map(|id| state.folders.get(id)).filter(|folder| within.includes(folder.campus));
+    let held = user.grants.iter().filter(|grant| now < grant.until() && state.role_is_active(grant.role));
+    let none = if state.campuses.is_empty() { Reach::All } else { Reach::NOWHERE };
+    let campuses = held.fold(none, |reach, grant| reach.union(&grant.reach)).to_wire(state);
+    Ok(wire::Scope { folders: folders.map(|folder| folder.key.clone()).collect(), campuses })
 }

@@ -35,7 +35,7 @@ macro_rules! ids {
     )*};
 }
 
-ids!(CampaignId RulingId);
+ids!(CampaignId GroupId ResourceTypeId RulingId);
 ids!(CampusId FeatureId FolderId IdpGroupId MappingId ProviderId RoleId ServiceKeyId SettingsId SupportTokenId UserId);
 
 /// Any object of a tenant, written `folder:7`.

@@ -11,6 +11,7 @@ use crate::{
     listing,
     mappings::Mapping,
     people::User,
+    permissions::Group,
     providers::Provider,
     state::labelled,
     text,
@@ -107,6 +108,11 @@ pub fn delete(draft: &mut Draft, slug: &str) -> Result<()> {
         },
     )?;
     draft.edit_all("provider_updated", |row: &Provider| row.default_role == Some(id), |row| row.default_role = None)?;
+    draft.edit_all(
+        "group_updated",
+        |row: &Group| row.roles.contains(&id),
+        |row| row.roles.retain(|role| *role != id),
+    )?;
     draft.delete_all("mapping_deleted", |mapping: &Mapping| mapping.role == id)?;
     draft.delete::<Role>("role_deleted", id)
 }

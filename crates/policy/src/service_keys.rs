@@ -1,11 +1,16 @@
 //! Keys with which host applications ask for decisions. The secret itself is the server's concern.
 
-use campuscore_shared::{Action, ListQuery, Page, Problem, Timestamp, access::Can, service_keys as wire};
+use campuscore_shared::{
+    Action, ListQuery, Page, Problem, Timestamp,
+    access::Can,
+    service_keys::{self as wire, KeyScope, MAX_OVERLAP_HOURS},
+    time::HOUR,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::{
     Draft, Result, Viewer,
-    ids::ServiceKeyId,
+    ids::{ServiceKeyId, sorted},
     listing,
     state::Labelled,
     text,
@@ -16,7 +21,9 @@ use crate::{
 pub struct ServiceKey {
     pub id: ServiceKeyId,
     pub name: String,
+    pub scopes: Vec<KeyScope>,
     pub created_at: Timestamp,
+    /// When it was revoked, or when the overlap after its rotation ends.
     pub ends_at: Option<Timestamp>,
 }
 
@@ -27,39 +34,65 @@ impl Labelled for ServiceKey {
 }
 
 impl ServiceKey {
-    /// Whether it still works. A revoked key never does, even if the clock is set back.
-    pub fn works(&self) -> bool {
-        self.ends_at.is_none()
+    pub fn works(&self, now: Timestamp) -> bool {
+        self.ends_at.is_none_or(|end| now < end)
     }
 }
 
 pub fn create(draft: &mut Draft, new: &wire::NewServiceKey) -> Result<ServiceKeyId> {
     let id = draft.state().service_keys.next_id();
-    let key = ServiceKey { id, name: text::name(&new.name)?, created_at: draft.now(), ends_at: None };
-    draft.save("service_key_created", key)?;
-    Ok(id)
+    let scopes =
+        sorted(new.scopes.clone().unwrap_or(vec![KeyScope::Decide, KeyScope::ReportLogins, KeyScope::RegisterFolders]));
+    if scopes.is_empty() {
+        return Err(Problem::invalid("invalid_field", "Choose at least one scope.").in_field("scopes"));
+    }
+    let key = ServiceKey { id, name: text::name(&new.name)?, scopes, created_at: draft.now(), ends_at: None };
+    draft.save("service_key_created", key).map(|_| id)
+}
+
+fn may_rotate(viewer: &Viewer, key: &ServiceKey) -> Result<()> {
+    viewer.require(Action::ManageCredentials)?;
+    if key.ends_at.is_none() {
+        Ok(())
+    } else {
+        Err(Problem::conflict("already_ended", "This key is already rotated or revoked."))
+    }
+}
+
+/// Makes a key of the same name and scopes, and ends the old one after the overlap.
+pub fn rotate(draft: &mut Draft, id: &str, rotation: &wire::Rotation) -> Result<ServiceKeyId> {
+    let old = draft.open(draft.viewer().find::<ServiceKey>(id)?)?;
+    may_rotate(&draft.viewer(), &old)?;
+    if rotation.overlap_hours > MAX_OVERLAP_HOURS {
+        return Err(Problem::invalid("invalid_field", "The overlap is at most 720 hours.").in_field("overlap_hours"));
+    }
+    let new = wire::NewServiceKey { name: old.name.clone(), scopes: Some(old.scopes.clone()) };
+    let ends_at = Some(draft.now() + i64::from(rotation.overlap_hours) * HOUR);
+    draft.save("service_key_rotated", ServiceKey { ends_at, ..old })?;
+    create(draft, &new)
 }
 
 pub fn revoke(draft: &mut Draft, id: &str) -> Result<ServiceKeyId> {
-    let mut key = draft.open(draft.viewer().find::<ServiceKey>(id)?)?;
-    let id = key.id;
-    key.ends_at.get_or_insert(draft.now());
-    draft.save("service_key_revoked", key)?;
-    Ok(id)
+    let key = draft.open(draft.viewer().find::<ServiceKey>(id)?)?;
+    let (id, ends_at) = (key.id, key.ends_at.filter(|end| *end <= draft.now()).or(Some(draft.now())));
+    draft.save("service_key_revoked", ServiceKey { ends_at, ..key }).map(|_| id)
 }
 
 pub fn view(viewer: &Viewer, key: &ServiceKey) -> wire::ServiceKey {
-    let revoke = match key.works() {
+    let revoke = match key.works(viewer.now) {
         true => viewer.require(Action::ManageCredentials),
-        false => Err(Problem::conflict("already_ended", "This key is already revoked.")),
+        false => Err(Problem::conflict("already_ended", "This key has already ended.")),
     };
     wire::ServiceKey {
         id: key.id.0,
         name: key.name.clone(),
+        scopes: key.scopes.clone(),
         created_at: key.created_at,
         ends_at: key.ends_at,
+        works: key.works(viewer.now),
+        last_used_at: None,
         token: None,
-        rights: rights(etag(key), [(Can::Revoke, revoke)]),
+        rights: rights(etag(key), [(Can::Revoke, revoke), (Can::Edit, may_rotate(viewer, key))]),
     }
 }
 

@@ -60,6 +60,7 @@ pub fn found(draft: &mut Draft, new: &wire::NewTenant, platform: &State) -> Resu
     let settings = Settings { slug, name, max_admins: DEFAULT_MAX_ADMINS, require_mfa, ..BLANK.clone() };
     draft.put(settings.clone())?;
     roles::seed(draft)?;
+    crate::permissions::seed(draft)?;
     draft.seal("tenant_created", settings.reference());
     features::mirror(draft, platform)?;
 

@@ -8,7 +8,7 @@ use crate::{Change, Delta, Draft, Entity, Plan, Ref, Result, people::User, state
 
 /// Whether an event of this action can be undone. Credentials, support access, reviews and the IdP's word cannot.
 pub fn is_undoable(action: &str) -> bool {
-    let subjects = ["campus_", "folder_", "mapping_"];
+    let subjects = ["campus_", "folder_", "group_", "mapping_", "resource_type_"];
     let actions = [
         "feature_state_updated",
         "person_created",
@@ -52,6 +52,8 @@ pub fn undo(draft: &mut Draft, batch: u64, changes: &[Change]) -> Result<()> {
             Change::Mapping(delta) => reverse(draft, delta),
             Change::Feature(delta) => reverse(draft, delta),
             Change::Folder(delta) => reverse(draft, delta),
+            Change::Group(delta) => reverse(draft, delta),
+            Change::ResourceType(delta) => reverse(draft, delta),
             // Events point at people, so they are never deleted.
             Change::User(Delta { before: None, after: Some(user) }) => {
                 draft.remark("People who were added stay in the directory, deactivated and with no roles.");
@@ -77,6 +79,8 @@ fn action(target: Ref) -> &'static str {
         Kind::Mapping => "mapping_reverted",
         Kind::Feature => "feature_reverted",
         Kind::Folder => "folder_reverted",
+        Kind::Group => "group_reverted",
+        Kind::ResourceType => "resource_type_reverted",
         _ => "person_reverted",
     }
 }

@@ -7,12 +7,13 @@ use campuscore_policy::{
     authority::ACTIONS,
     campuses,
     ids::{CampusId, ServiceKeyId, UserId},
-    people, support, tenants,
+    people, service_keys, support, tenants,
 };
 use campuscore_shared::{
     Action, Timestamp,
     campuses::NewCampus,
     from_word,
+    service_keys::NewServiceKey,
     support::{NewSupportToken, SupportRequest},
     tenants::NewTenant,
 };
@@ -34,6 +35,7 @@ fn tenant() -> State {
     let file = "email,roles,campus\ncampus@example.edu,institution_admin,north\nregistrar@example.edu,registrar,north\n\
         other@example.edu,student|faculty|staff|advisor,all\n";
     people::import::import(&mut draft, file.as_bytes()).unwrap();
+    service_keys::create(&mut draft, &NewServiceKey { name: "Host".into(), scopes: None }).unwrap();
     let token =
         support::issue(&mut draft, &NewSupportToken { hours: 1, reason: "Ticket".into(), read_only: false }).unwrap();
     support::activate(&mut draft, token).unwrap();

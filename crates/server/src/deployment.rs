@@ -149,6 +149,7 @@ impl Deployment {
     /// Writes what is still held back, and releases the folder.
     pub async fn close(&self) {
         self.flush_denials(|_| true).await;
+        self.store_key_uses().await.unwrap_or_default();
         self.db.close().await;
         if let Err(error) = self.lock.unlock() {
             tracing::warn!(%error, "could not release the data folder");

@@ -92,6 +92,7 @@ async fn keep_house(deployment: Arc<Deployment>, mut stopped: oneshot::Receiver<
     while tokio::time::timeout(HOUSEKEEPING_EVERY, &mut stopped).await.is_err() {
         deployment.flush_denials(|_| false).await;
         // A failure is in the log, and the next round tries again.
+        deployment.store_key_uses().await.unwrap_or_default();
         deployment.sweep_credentials().await.unwrap_or_default();
     }
 }

@@ -223,6 +223,7 @@ fn target(target: &Target) -> AnyView {
         TargetKind::Role => (Glyph::Shield, "Role "),
         TargetKind::Feature => (Glyph::Features, "Feature "),
         TargetKind::Folder => (Glyph::Folder, "Folder "),
+        TargetKind::Permission => (Glyph::Shield, "Permission "),
     };
     view! { <span class="target"><Icon icon /><span class="unseen">{kind}</span>{text(&target.name)}</span> }.into_any()
 }

@@ -23,7 +23,9 @@ pub(super) fn authorize(viewer: &Viewer, change: &Change) -> Result<()> {
         Change::Settings(_) => viewer.require(Action::ManagePlatform),
         // Bringing back a deleted role adds nothing that the vendor did not.
         Change::Role(delta) if viewer.state.roles.name(delta.id()).is_none() => viewer.require(Action::AddRoles),
-        Change::Role(_) | Change::Campus(_) | Change::IdpGroup(_) => viewer.require(Action::Configure),
+        Change::Role(_) | Change::Group(_) | Change::ResourceType(_) | Change::Campus(_) | Change::IdpGroup(_) => {
+            viewer.require(Action::Configure)
+        }
         Change::Provider(_) | Change::ServiceKey(_) | Change::Identity(_) | Change::MappingUse(_) => {
             viewer.require(Action::ManageCredentials)
         }

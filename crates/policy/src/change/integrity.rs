@@ -51,6 +51,9 @@ pub(super) fn validate(state: &State, change: &Change) -> Result<()> {
             exist::<Role>(state, [mapping.role])?;
             exist::<Campus>(state, mapping.reach.listed().iter().copied())
         }),
+        Change::Group(delta) => {
+            delta.after.iter().try_for_each(|group| exist::<Role>(state, group.roles.iter().copied()))
+        }
         Change::Feature(delta) => delta.after.iter().try_for_each(|feature| {
             let chosen = delta.alters(|feature| (feature.is_enabled, &feature.roles));
             if chosen && feature.is_enabled && feature.roles.is_empty() {
@@ -77,6 +80,7 @@ fn unused<T: Entity>(is_used: bool) -> Result<()> {
 fn role_is_used(state: &State, role: RoleId) -> bool {
     state.users.iter().any(|user| user.assigned_until(role).is_some())
         || state.folders.iter().any(|folder| folder.roles.contains(&role))
+        || state.groups.iter().any(|group| group.roles.contains(&role))
         || state.features.iter().any(|feature| feature.roles.contains(&role))
         || state.mappings.iter().any(|mapping| mapping.role == role)
         || state.providers.iter().any(|provider| provider.default_role == Some(role))

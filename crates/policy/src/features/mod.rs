@@ -103,7 +103,8 @@ pub fn set_enablement(draft: &mut Draft, slug: &str, body: &wire::Enablement) ->
     if body.is_enabled && roles.is_empty() {
         return Err(no_roles());
     }
-    if body.is_enabled {
+    // A withdrawn feature keeps the institution's choices, and saying them again is no change.
+    if body.is_enabled && (!old.is_enabled || roles != old.roles) {
         may_enable(&draft.viewer(), &old)?;
     }
     draft.save("feature_state_updated", Feature { is_enabled: body.is_enabled, roles, ..old }).map(drop)

@@ -1,6 +1,6 @@
 //! Creating, editing and scoping folders.
 
-use campuscore_shared::{Action, Problem, folders as wire};
+use campuscore_shared::{Action, Problem, folders as wire, service_keys::Registration};
 
 use super::{Folder, find};
 use crate::{
@@ -71,14 +71,49 @@ fn open(draft: &mut Draft, key: &str) -> Result<Folder> {
     draft.open(folder)
 }
 
+fn described(viewer: &Viewer, mut folder: Folder, details: &wire::NewFolder) -> Result<Folder> {
+    rename(&mut folder, &details.name)?;
+    Ok(Folder {
+        campus: campus(viewer, details.campus.as_deref())?,
+        owner: owner(viewer, details.owner.as_deref())?,
+        ..folder
+    })
+}
+
+fn scoped(viewer: &Viewer, old: Folder, access: &wire::FolderAccess) -> Result<Folder> {
+    Ok(Folder {
+        is_public: access.is_public,
+        roles: viewer.resolve_all::<Role>("allowed_roles", &access.allowed_roles)?,
+        users: named(viewer, &old, access.allowed_users.iter().map(String::as_str))?,
+        ..old
+    })
+}
+
 pub fn create(draft: &mut Draft, new: &wire::NewFolder) -> Result<FolderId> {
-    let viewer = draft.viewer();
-    let mut folder = blank(viewer.state, &new.key)?;
-    rename(&mut folder, &new.name)?;
-    folder.campus = campus(&viewer, new.campus.as_deref())?;
-    folder.owner = owner(&viewer, new.owner.as_deref())?;
+    let folder = described(&draft.viewer(), blank(draft.state(), &new.key)?, new)?;
     let id = folder.id;
     draft.save("folder_created", folder).map(|_| id)
+}
+
+/// Sets all of a folder, which is created if need be.
+pub(crate) fn put(draft: &mut Draft, details: &wire::NewFolder, access: &wire::FolderAccess) -> Result<FolderId> {
+    let (old, action) = match draft.state().folders.by_key(&details.key) {
+        Some(_) => (open(draft, &details.key)?, "folder_updated"),
+        None => (blank(draft.state(), &details.key)?, "folder_created"),
+    };
+    let (id, viewer) = (old.id, draft.viewer());
+    let folder = scoped(&viewer, described(&viewer, old, details)?, access)?;
+    draft.save(action, folder).map(|_| id)
+}
+
+/// For a host application. Of a folder that is known it may change the name alone, since the rest decides access.
+pub fn register(draft: &mut Draft, key: &str, registration: &Registration) -> Result<()> {
+    draft.viewer().require(Action::RegisterFolders)?;
+    let Registration { name, campus, owner } = registration.clone();
+    draft.as_server(|draft| match draft.state().folders.by_key(key) {
+        Some(_) => update(draft, key, &wire::FolderPatch { name: Some(name), ..Default::default() }).map(drop),
+        None => create(draft, &wire::NewFolder { key: key.to_owned(), name, campus, owner }).map(drop),
+    })
 }
 
 pub fn update(draft: &mut Draft, key: &str, patch: &wire::FolderPatch) -> Result<FolderId> {
@@ -98,14 +133,8 @@ pub fn update(draft: &mut Draft, key: &str, patch: &wire::FolderPatch) -> Result
 
 pub fn set_access(draft: &mut Draft, key: &str, access: &wire::FolderAccess) -> Result<FolderId> {
     let old = open(draft, key)?;
-    let viewer = draft.viewer();
-    let folder = Folder {
-        is_public: access.is_public,
-        roles: viewer.resolve_all::<Role>("allowed_roles", &access.allowed_roles)?,
-        users: named(&viewer, &old, access.allowed_users.iter().map(String::as_str))?,
-        ..old
-    };
-    draft.save("folder_access_updated", folder).map(|_| old.id)
+    let (id, folder) = (old.id, scoped(&draft.viewer(), old, access)?);
+    draft.save("folder_access_updated", folder).map(|_| id)
 }
 
 pub fn delete(draft: &mut Draft, key: &str) -> Result<()> {

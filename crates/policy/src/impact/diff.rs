@@ -65,7 +65,7 @@ struct Tallied {
 }
 
 /// A sum of scrambled ids, so that one person can be added or taken out without going over the rest.
-fn fingerprint(people: impl Iterator<Item = UserId>) -> u64 {
+pub(super) fn fingerprint(people: impl Iterator<Item = UserId>) -> u64 {
     let scramble = |user: UserId| {
         let mixed = u64::from(user.0).wrapping_mul(0x9E37_79B9_7F4A_7C15);
         let mixed = (mixed ^ (mixed >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);

@@ -4,7 +4,7 @@ pub mod diff;
 mod still_in;
 mod terms;
 
-use std::cmp::Reverse;
+use std::{cmp::Reverse, collections::BTreeMap};
 
 use campuscore_shared::{
     Action, Impact, Named,
@@ -34,8 +34,9 @@ pub fn of(plan: &Plan, options: &WriteOptions) -> Impact {
         let counted = move |shift: &&Shift| shift.direction == direction && !matches!(shift.target, Target::Role(_));
         shifts.iter().filter(counted)
     };
-    let (groups, more_targets) = teller.groups(&shifts);
+    let (mut groups, more_targets) = teller.groups(&shifts);
     let mut digest = Sha256::new();
+    let more_permissions = teller.add_permissions(plan, &mut groups, &mut digest);
     for shift in &shifts {
         let (kind, id) = match shift.target {
             Target::Role(id) => (0, id.0),
@@ -67,7 +68,7 @@ pub fn of(plan: &Plan, options: &WriteOptions) -> Impact {
         gaining,
         losing,
         groups,
-        more_targets,
+        more_targets: more_targets + more_permissions,
         notes: [plan.notes.clone(), terms::sentences(plan), still_in::sentences(plan)].concat(),
         digest: format!("{:x}", digest.finalize())[..20].to_owned(),
     }
@@ -101,6 +102,29 @@ impl Teller<'_> {
         let groups: Vec<ImpactGroup> = alike.iter().map(|group| self.group(group)).collect();
         let told: usize = groups.iter().map(|group| group.targets.len()).sum();
         (groups, (shifts.len() - told) as u64)
+    }
+
+    /// Adds host applications' permissions. Answers with the number that did not fit.
+    fn add_permissions(&self, plan: &Plan, groups: &mut Vec<ImpactGroup>, digest: &mut Sha256) -> u64 {
+        let mut alike: BTreeMap<_, (IdSet<UserId>, Vec<wire::Target>)> = BTreeMap::new();
+        for ((direction, permission), people) in crate::permissions::preview::shifts(plan) {
+            let (name, fingerprint) = (permission.to_string(), diff::fingerprint(people.iter()));
+            digest.update(format!("{direction:?} {name} {fingerprint}"));
+            let group = alike.entry((direction, Reverse(people.count()), fingerprint)).or_insert((people, Vec::new()));
+            group.1.push(wire::Target { kind: TargetKind::Permission, key: name.clone(), name });
+        }
+        let (mut room, mut left_out) = ([MAX_GROUPS; 2], 0);
+        for ((direction, ..), (people, targets)) in alike {
+            let viewer = if direction == Direction::Gain { &self.after } else { &self.before };
+            match room[direction as usize].checked_sub(1).filter(|_| viewer.may(Action::ReadConfiguration)) {
+                Some(less) => {
+                    room[direction as usize] = less;
+                    groups.push(ImpactGroup { direction, targets, people: crowd(viewer, people, self.options) });
+                }
+                None => left_out += targets.len() as u64,
+            }
+        }
+        left_out
     }
 
     fn group(&self, shifts: &[&Shift]) -> ImpactGroup {

@@ -18,6 +18,7 @@ use crate::{
     logins::Identity,
     mappings::{GroupKey, IdpGroup, Mapping, MappingUse},
     people::{Person, User},
+    permissions::{Group, ResourceType},
     providers::Provider,
     reviews::{Campaign, Ruling, RulingNote},
     roles::Role,
@@ -189,6 +190,8 @@ entities! {
         SupportToken(SupportTokenId) in support_tokens as "support token",
         Campaign(CampaignId) in campaigns as "review",
         Ruling(RulingId) in rulings as "decision",
+        ResourceType(ResourceTypeId) in resource_types as "resource type",
+        Group(GroupId) in groups as "group",
     }
     private {
         Person(UserId) in people as "person",

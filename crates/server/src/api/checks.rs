@@ -1,45 +1,88 @@
-//! Decisions for host applications, and the keys with which they ask.
+//! Decisions for host applications.
 
-use campuscore_policy::{checks, service_keys};
-use campuscore_shared::api::*;
+use campuscore_policy::{Ref, checks, folders, people};
+use campuscore_shared::{
+    Decision, Problem,
+    api::*,
+    checks::{Answers, MAX_BATCH, MAX_ENFORCED_IN_BATCH, Question},
+};
 
-use super::by_id;
 use crate::{
-    auth::callers::service_token,
+    Result,
+    denials::Denial,
     http::{Cx, Handle, Reply},
 };
 
+async fn audit_if_enforced(cx: &Cx, question: &Question, decision: &Decision) -> Result<()> {
+    if question.enforce && !decision.allowed {
+        let denial = Denial {
+            tenant: cx.tenant.id,
+            actor: cx.authority.actor,
+            action: "permission_denied",
+            target: people::lookup(&cx.snapshot.state, &question.user).map(|user| Ref::user(user.id)),
+            code: decision.code.to_string(),
+            attempt: checks::attempt(question)?,
+        };
+        cx.deployment.audit_denial(denial).await;
+    }
+    Ok(())
+}
+
 impl Handle for Check {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        checks::check(&cx.viewer(), &self.body)
+        let decision = checks::check(&cx.viewer(), &self.body)?;
+        audit_if_enforced(cx, &self.body, &decision).await?;
+        Ok(decision)
     }
 }
 
-impl Handle for ListServiceKeys {
+impl Handle for CheckMany {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        service_keys::list(&cx.viewer(), &self.list)
+        let questions = &self.body.checks;
+        if questions.len() > MAX_BATCH
+            || questions.iter().filter(|question| question.enforce).count() > MAX_ENFORCED_IN_BATCH
+        {
+            return Err(Problem::new(
+                413,
+                "batch_too_large",
+                "A batch has at most 10,000 checks, and 100 enforced ones.",
+            ));
+        }
+        let results: Vec<_> =
+            cx.read(|viewer| questions.iter().map(|it| checks::check(viewer, it)).collect::<Result<_>>())?;
+        for (question, decision) in questions.iter().zip(&results) {
+            audit_if_enforced(cx, question, decision).await?;
+        }
+        Ok(Answers { results })
     }
 }
 
-impl Handle for CreateServiceKey {
+impl Handle for TracePermission {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        let mut token = None;
-        let mut saved = cx
-            .write(
-                |write| {
-                    service_keys::create(write, &self.body)
-                        .inspect(|id| token = cx.unless_dry_run(service_token(write, *id)))
-                },
-                by_id(service_keys::view),
-            )
-            .await?;
-        saved.value.token = token;
-        Ok(saved)
+        checks::trace(&cx.viewer(), &self.body)
     }
 }
 
-impl Handle for RevokeServiceKey {
+impl Handle for GetResourcePermissions {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        cx.write(|draft| service_keys::revoke(draft, &self.id), by_id(service_keys::view)).await
+        checks::resource_permissions(&cx.viewer(), &self.body)
+    }
+}
+
+impl Handle for GetFilter {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        checks::filter(&cx.viewer(), &self.body)
+    }
+}
+
+impl Handle for GetScope {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        checks::scope(&cx.viewer(), &self.user)
+    }
+}
+
+impl Handle for RegisterFolder {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write_only(|draft| folders::register(draft, &self.key, &self.body)).await
     }
 }

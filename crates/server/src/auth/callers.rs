@@ -1,6 +1,13 @@
 //! From a bearer token to the caller.
 
-use std::{collections::HashMap, net::IpAddr, sync::Arc};
+use std::{
+    collections::HashMap,
+    net::IpAddr,
+    sync::{
+        Arc,
+        atomic::{AtomicI64, Ordering},
+    },
+};
 
 use campuscore_policy::{
     Actor, Ref,
@@ -28,6 +35,8 @@ pub struct Caller {
     /// They gave a code when they signed in, or have enrolled since.
     pub has_second_factor: bool,
     expires_at: Timestamp,
+    /// The time of the last request, or 0 once that is stored. A decision must not wait for a write.
+    unstored_use: AtomicI64,
 }
 
 impl Caller {
@@ -65,7 +74,9 @@ struct Cache {
 impl Callers {
     pub fn forget_all(&self) {
         let mut cache = self.0.write();
-        *cache = Cache { by_hash: HashMap::new(), generation: cache.generation + 1 };
+        // Service keys stay: the tenant's state says whether they still work.
+        cache.by_hash.retain(|_, caller| caller.user().is_none());
+        cache.generation += 1;
     }
 }
 
@@ -129,11 +140,16 @@ impl Deployment {
             }
         };
         let home = self.snapshot(&caller.home).await?;
+        let now = self.now_in(&home);
         let still_works = match caller.actor {
-            Actor::Service(key) => home.state.service_keys.get(key).is_some_and(|key| key.works()),
+            Actor::Service(key) => home.state.service_keys.get(key).is_some_and(|key| key.works(now)),
             _ => caller.user().is_some_and(|user| home.state.is_active(user)),
         };
-        if still_works && self.now_in(&home) < caller.expires_at { Ok(caller) } else { Err(signed_out()) }
+        if !still_works || caller.expires_at <= now {
+            return Err(signed_out());
+        }
+        caller.unstored_use.store(now.0, Ordering::Relaxed);
+        Ok(caller)
     }
 
     async fn look_up(&self, token: &str, token_hash: String) -> Result<Option<Caller>> {
@@ -157,7 +173,19 @@ impl Deployment {
         let Some((tenant, id, expires_at, has_second_factor)) = found else { return Ok(None) };
         let home = self.tenant_by_id(tenant)?;
         let actor = if is_service { Actor::Service(id.into()) } else { actor_in(&home, id.into()) };
-        Ok(Some(Caller { actor, home, token_hash, has_second_factor, expires_at }))
+        Ok(Some(Caller { actor, home, token_hash, has_second_factor, expires_at, unstored_use: AtomicI64::new(0) }))
+    }
+
+    /// Stores when each service key was last used.
+    pub(crate) async fn store_key_uses(&self) -> Result<()> {
+        let used = |caller: &Arc<Caller>| {
+            let at = caller.unstored_use.swap(0, Ordering::Relaxed);
+            (at > 0)
+                .then(|| sql!("UPDATE service_key_hashes SET last_used_at = ? WHERE hash = ?", at, caller.token_hash))
+        };
+        let statements: Vec<_> =
+            self.callers.0.read().by_hash.values().filter(|it| it.user().is_none()).filter_map(used).collect();
+        if statements.is_empty() { Ok(()) } else { self.db.write(statements).await }
     }
 
     /// Deletes sign-ins, invitations, browser flows, notifications and throttles whose time has passed.

@@ -44,6 +44,7 @@ pub struct Cx {
     pub address: Option<IpAddr>,
     pub(super) options: WriteOptions,
     pub(super) if_match: Option<String>,
+    pub if_none_match: Option<String>,
     pub(super) meta: &'static Meta,
 }
 
@@ -60,8 +61,21 @@ impl Cx {
         let now = deployment.now_in(&snapshot);
         let authority =
             caller.as_ref().map_or_else(Authority::nobody, |it| Authority::of(&snapshot.state, it.actor, now));
-        let (options, if_match) = Default::default();
-        Ok(Self { deployment, caller, tenant, snapshot, platform, authority, now, address, options, if_match, meta })
+        let (options, if_match, if_none_match) = Default::default();
+        Ok(Self {
+            deployment,
+            caller,
+            tenant,
+            snapshot,
+            platform,
+            authority,
+            now,
+            address,
+            options,
+            if_match,
+            if_none_match,
+            meta,
+        })
     }
 
     pub(super) fn check_policy(&self, authority: &Authority) -> Result<()> {

@@ -68,6 +68,7 @@ impl Route {
                 cx.if_match =
                     parts.headers.get(header::IF_MATCH).map(|tag| String::from_utf8_lossy(tag.as_bytes()).into());
             }
+            cx.if_none_match = text(&parts, header::IF_NONE_MATCH).map(str::to_owned);
             let body = read_body(&parts, body, self.max_body).await?;
             cx.record_read(&params).await?;
             (self.run)(&cx, params, query, body).await
@@ -115,12 +116,15 @@ impl Handler<(), Arc<Deployment>> for Route {
 
     fn call(self, request: Request, deployment: Arc<Deployment>) -> Self::Future {
         Box::pin(async move {
-            let started = Instant::now();
+            let (started, uri) = (Instant::now(), request.uri().clone());
             // A client that hangs up cancels this future. A task of its own cannot be stopped between a commit and
             // the publishing of its state, which would leave a revocation stored but not in force.
             let outcome =
                 tokio::spawn(self.dispatch(deployment, request)).await.unwrap_or_else(|error| Err(internal(error)));
-            let response = outcome.unwrap_or_else(responses::problem);
+            let response = outcome.unwrap_or_else(|problem| match self.meta.is_ofrep() {
+                true => responses::ofrep_problem(problem, uri.path().strip_prefix("/ofrep/v1/evaluate/flags/")),
+                false => responses::problem(problem),
+            });
             // The endpoint's name stands in for the path and query, which hold emails.
             tracing::debug!(endpoint = self.meta.name, status = response.status().as_u16(), took = ?started.elapsed());
             response
@@ -133,7 +137,11 @@ fn text(parts: &Parts, name: HeaderName) -> Option<&str> {
 }
 
 fn bearer(parts: &Parts) -> Option<&str> {
-    let (scheme, token) = text(parts, header::AUTHORIZATION)?.split_once(' ')?;
+    // OFREP providers may send the key in a header of its own.
+    let Some(value) = text(parts, header::AUTHORIZATION) else {
+        return text(parts, HeaderName::from_static("x-api-key"));
+    };
+    let (scheme, token) = value.split_once(' ')?;
     scheme.eq_ignore_ascii_case("bearer").then_some(token.trim())
 }
 

@@ -24,7 +24,7 @@ use serde::Serialize;
 
 pub use self::{
     context::Cx,
-    responses::{CSV, file, stream},
+    responses::{CSV, file, stream, unless_unchanged},
 };
 use crate::{Deployment, Result};
 

@@ -62,6 +62,36 @@ pub fn problem(mut problem: Problem) -> Response {
     response
 }
 
+/// The same problem with the fields, the status and the media type that OFREP asks for.
+pub fn ofrep_problem(mut refusal: Problem, flag: Option<&str>) -> Response {
+    let status = if refusal.status == 422 { 400 } else { refusal.status };
+    let Problem { code, detail, .. } = &refusal;
+    let error_code = match code.as_str() {
+        "malformed_json" => "PARSE_ERROR",
+        "invalid_body" => "INVALID_CONTEXT",
+        code if code.starts_with(char::is_uppercase) => code,
+        _ => "GENERAL",
+    };
+    let mut body = serde_json::json!({"errorCode": error_code, "errorDetails": detail, "status": status, "code": code, "detail": detail});
+    if let Some(flag) = flag {
+        body["key"] = flag.into();
+    }
+    refusal.status = status;
+    let (mut parts, _) = problem(refusal).into_parts();
+    parts.headers.insert(header::CONTENT_TYPE, HeaderValue::from_static("application/json"));
+    Response::from_parts(parts, body.to_string().into())
+}
+
+/// 304 if the caller has this version already.
+pub fn unless_unchanged(etag: &str, if_none_match: Option<&str>, reply: &impl Serialize) -> Result<Response> {
+    let is_known = if_none_match.is_some_and(|tags| tags.contains(etag.trim_matches('"')));
+    let mut response =
+        typed("application/json", if is_known { Vec::new() } else { serde_json::to_vec(reply).map_err(internal)? });
+    *response.status_mut() = if is_known { StatusCode::NOT_MODIFIED } else { StatusCode::OK };
+    response.headers_mut().insert(header::ETAG, etag.parse().map_err(internal)?);
+    Ok(response)
+}
+
 /// Takes a download's chunks. It waits for a slow reader, and answers false once there is none.
 pub type Sink<'a> = &'a mut dyn FnMut(Vec<u8>) -> bool;
 

@@ -189,10 +189,16 @@ async fn sign_in(deployment: &Deployment, tenant: &Arc<Tenant>, email: &str) -> 
 
 async fn service_token(deployment: &Deployment, tenant: &Arc<Tenant>) -> Result<Secret> {
     let issue = |write: &mut crate::commit::Write| {
-        let working =
-            write.state().service_keys.iter().find(|key| key.name == HOST_KEY && key.works()).map(|key| key.id);
-        let key =
-            working.map_or_else(|| service_keys::create(write, &NewServiceKey { name: HOST_KEY.to_owned() }), Ok)?;
+        let working = write
+            .state()
+            .service_keys
+            .iter()
+            .find(|key| key.name == HOST_KEY && key.works(write.now()))
+            .map(|key| key.id);
+        let key = working.map_or_else(
+            || service_keys::create(write, &NewServiceKey { name: HOST_KEY.to_owned(), scopes: None }),
+            Ok,
+        )?;
         write.record("service_key_reissued", Some(Ref { kind: Kind::ServiceKey, id: key.0 }));
         Ok(callers::service_token(write, key))
     };

@@ -1,6 +1,6 @@
 //! Ninety days at Northfield University, with a few access mistakes for a reviewer to find.
 
-use campuscore_policy::{campuses, folders, mappings, people, reviews, roles, support};
+use campuscore_policy::{campuses, config, folders, mappings, people, reviews, roles, support};
 use campuscore_shared::{
     Reach,
     campuses::NewCampus,
@@ -56,6 +56,13 @@ const FEATURES: [(&str, &[&str]); 7] = [
     ("room_scheduling", &["facilities"]),
 ];
 
+const EXAMPLES: [&str; 4] = [
+    include_str!("../../../../examples/config/content-site.toml"),
+    include_str!("../../../../examples/config/review-workflow.toml"),
+    include_str!("../../../../examples/config/campus-records.toml"),
+    include_str!("../../../../examples/config/forums.toml"),
+];
+
 fn reach(campus: &str) -> Reach {
     if campus == "all" { Reach::ALL } else { Reach::Campuses(strings(&[campus])) }
 }
@@ -107,6 +114,9 @@ async fn set_up(script: &mut Script<'_>, people: &[Member], folders: &[Folder]) 
     }
     for (slug, roles) in FEATURES {
         script.enable(ADMIN, slug, roles).await?;
+    }
+    for example in EXAMPLES {
+        script.by(ADMIN, |write| config::apply(write, example.as_bytes(), &Default::default())).await?;
     }
     logins::log_in(script, people.iter().skip(NAMED_PEOPLE)).await
 }

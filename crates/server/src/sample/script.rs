@@ -136,7 +136,7 @@ pub async fn build(deployment: &Deployment, password: &Secret, size: Size) -> Re
         deployment.commit(deployment.plan_tenant(VENDOR, &new).await?.0).await?;
         let provider = ProviderSettings { name: "Campus IdP".to_owned(), ..ProviderSettings::default() };
         Script::new(deployment, slug)?.by(email, |write| providers::put(write, PROVIDER, &provider)).await?;
-        let key = NewServiceKey { name: HOST_KEY.to_owned() };
+        let key = NewServiceKey { name: HOST_KEY.to_owned(), scopes: None };
         Script::new(deployment, slug)?.by(email, |write| service_keys::create(write, &key)).await?;
     }
     lakeside(&mut Script::new(deployment, "lakeside")?).await?;

@@ -10,6 +10,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../migrations/0004_reviews.sql"),
     include_str!("../../migrations/0005_support.sql"),
     include_str!("../../migrations/0006_audit.sql"),
+    include_str!("../../migrations/0007_permissions.sql"),
 ];
 
 pub async fn run(pool: &AnyPool) -> anyhow::Result<()> {

@@ -1,6 +1,6 @@
 //! Statements and their values. Values are always bound, never written into the text.
 
-use campuscore_policy::{Actor, Ref, ids::*};
+use campuscore_policy::{Actor, Ref, ids::*, permissions::Permission};
 use campuscore_shared::{
     Problem, Timestamp,
     account::SignInMethod,
@@ -8,8 +8,10 @@ use campuscore_shared::{
     from_word,
     mappings::Match,
     people::Source,
+    permissions::Effect,
     providers::{OnEmpty, Separator},
     reviews::ItemStatus,
+    service_keys::KeyScope,
     support::SupportKind,
     word_of,
 };
@@ -90,7 +92,7 @@ macro_rules! id_columns {
     ($($id:ident)*) => { columns! { Int(i64): $($id => |id| id.0.into(), |raw| raw.try_into().ok().map($id);)* } };
 }
 
-id_columns!(CampaignId RulingId);
+id_columns!(CampaignId GroupId ResourceTypeId RulingId);
 id_columns!(CampusId FeatureId FolderId IdpGroupId MappingId ProviderId RoleId ServiceKeyId SettingsId SupportTokenId UserId);
 
 columns! { Int(i64):
@@ -112,6 +114,10 @@ columns! { Text(String):
     PathKind => word_of, |raw| from_word(&raw);
     ItemStatus => word_of, |raw| from_word(&raw);
     SupportKind => word_of, |raw| from_word(&raw);
+    Effect => word_of, |raw| from_word(&raw);
+    Permission => Permission::to_string, |raw| raw.parse().ok();
+    Vec<String> => |words| words.join(","), |raw| Some(raw.split_terminator(',').map(str::to_owned).collect());
+    Vec<KeyScope> => |all| all.iter().map(word_of).collect::<Vec<_>>().join(","), |raw| raw.split(',').map(from_word).collect();
     Match => word_of, |raw| from_word(&raw);
 }
 

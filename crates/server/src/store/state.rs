@@ -11,6 +11,7 @@ use campuscore_policy::{
     logins::Identity,
     mappings::{IdpGroup, Mapping, MappingUse},
     people::{Person, User},
+    permissions::{Group, ResourceType},
     providers::Provider,
     reviews::{Campaign, Ruling, RulingNote},
     roles::Role,
@@ -38,7 +39,7 @@ macro_rules! stored_types {
     };
 }
 
-stored_types!(Settings Campus Role User Person Provider IdpGroup Mapping Feature Folder ServiceKey SupportToken Identity MappingUse Campaign Ruling RulingNote);
+stored_types!(Settings Campus Role User Person Provider IdpGroup Mapping Feature Folder ServiceKey SupportToken Identity MappingUse Campaign Ruling RulingNote ResourceType Group);
 
 pub async fn load(db: &Db, tenant: TenantId) -> Result<State> {
     let mut state = State::default();

@@ -44,6 +44,7 @@ fn row(reached: Reached, user: Option<String>) -> Row {
         TargetKind::Feature => (Glyph::Features, "Feature"),
         TargetKind::Folder => (Glyph::Folder, "Folder"),
         TargetKind::Role => (Glyph::Shield, "Role"),
+        TargetKind::Permission => (Glyph::Shield, "Permission"),
     };
     let name = stacked(reached.name, reached.decision.message.into_owned());
     let ways = (reached.ways.len() > 1).then(|| explain::ways(&reached.ways));

@@ -37,7 +37,7 @@ fn create() -> AnyView {
     let name = RwSignal::new(String::new());
     let write = move || {
         Ok(Write::then(
-            CreateServiceKey { body: NewServiceKey { name: name.get() } },
+            CreateServiceKey { body: NewServiceKey { name: name.get(), scopes: None } },
             "Service key created.",
             move |key| {
                 let advice = format!(

@@ -1,6 +1,7 @@
 //! How each stored type maps to rows.
 
 mod identity;
+mod permissions;
 mod reviews;
 
 use campuscore_policy::{
@@ -71,7 +72,7 @@ flat!(RulingNote in "ruling_notes": text);
 flat!(Campus in "campuses": slug, name);
 flat!(Role in "roles": slug, name, description, is_system, is_active);
 flat!(Person in "people": email, name, department);
-flat!(ServiceKey in "service_keys": name, created_at, ends_at);
+flat!(ServiceKey in "service_keys": name, scopes, created_at, ends_at);
 
 fn each<T: super::Column>(items: &[T]) -> Vec<Vec<Value>> {
     items.iter().map(|item| vec![item.value()]).collect()

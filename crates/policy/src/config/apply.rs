@@ -1,0 +1,184 @@
+//! Making a tenant match a file, through the commands that any other change uses.
+
+use std::collections::{HashMap, HashSet};
+
+use campuscore_shared::{
+    Problem,
+    campuses::{CampusPatch, NewCampus},
+    config::{ApplyOptions, ConfigPlan},
+    features::Enablement,
+    folders::FolderAccess,
+    permissions::{GroupSettings, TypeSettings},
+};
+
+use super::{FORMAT_VERSION, File, Section, export};
+use crate::{
+    Change, Draft, Entity, Result, State,
+    campuses::{self, Campus},
+    features::{self, Feature},
+    folders::{self, Folder},
+    mappings::{self, Mapping},
+    permissions::{self, EVERYONE, Group, ResourceType},
+    viewer::etag,
+};
+
+struct Run<'a> {
+    source: &'a str,
+    prune: bool,
+    kept: u64,
+}
+
+fn located(source: &str, offset: usize, mut problem: Problem) -> Problem {
+    let before = source.get(..offset).unwrap_or_default();
+    let column = before.rsplit('\n').next().unwrap_or_default().chars().count() + 1;
+    problem.detail = format!("Line {}, column {column}: {}", before.matches('\n').count() + 1, problem.detail);
+    problem.status = if problem.status == 404 { 422 } else { problem.status };
+    problem.in_field("file")
+}
+
+fn invalid(detail: impl Into<String>) -> Problem {
+    Problem::invalid("invalid_config", detail)
+}
+
+impl Run<'_> {
+    /// Applies each entry, which answers with its object's id. Answers with the objects to prune.
+    fn section<T: Entity, E>(
+        &mut self,
+        draft: &mut Draft,
+        entries: &Section<E>,
+        mut put: impl FnMut(&mut Draft, &E) -> Result<T::Id>,
+    ) -> Result<Vec<T>> {
+        let Some(entries) = entries else { return Ok(Vec::new()) };
+        let mut listed = HashSet::new();
+        for entry in entries {
+            let once = |id| {
+                if listed.insert(id) { Ok(()) } else { Err(invalid(format!("This {} is listed twice.", T::NOUN))) }
+            };
+            put(draft, entry.get_ref()).and_then(once).map_err(|problem| {
+                let start = entry.span().start;
+                let rest = self.source.get(start..).unwrap_or_default();
+                let own = rest.split("\n[[").next().unwrap_or(rest);
+                let field = problem.more.field.as_ref().and_then(|field| own.find(&format!("\n{field} ")));
+                located(self.source, start + field.map_or(0, |at| at + 1), problem)
+            })?;
+        }
+        let left_out = T::table(draft.state()).iter().filter(|row| !listed.contains(&row.id()));
+        let left_out: Vec<T> = left_out.map(|row| T::clone(row)).collect();
+        self.kept += if self.prune { 0 } else { left_out.len() as u64 };
+        Ok(if self.prune { left_out } else { Vec::new() })
+    }
+}
+
+fn id_of<T: Entity>(draft: &Draft, key: &str) -> Result<T::Id> {
+    draft.viewer().find::<T>(key).map(|row| row.id())
+}
+
+pub fn apply(draft: &mut Draft, bytes: &[u8], options: &ApplyOptions) -> Result<ConfigPlan> {
+    let source = campuscore_tabular::decode(bytes).map_err(|error| invalid(error.message))?;
+    let file: File = toml::from_str(&source).map_err(|error| {
+        located(&source, error.span().map_or(0, |span| span.start), invalid(format!("{}.", error.message().trim())))
+    })?;
+    if *file.version.get_ref() != FORMAT_VERSION {
+        return Err(located(
+            &source,
+            file.version.span().start,
+            invalid(format!("This server reads version {FORMAT_VERSION}.")),
+        ));
+    }
+    if let Some(tenant) = file.tenant.as_ref().filter(|tenant| *tenant.get_ref() != draft.state().tenant().slug) {
+        return Err(located(
+            &source,
+            tenant.span().start,
+            invalid("This file is another tenant's. Change or remove this line."),
+        ));
+    }
+    let mut run = Run { source: &source, prune: options.prune == Some(true), kept: 0 };
+    let plan = etag(&(&source, run.prune, export(&draft.viewer())?)).trim_matches('"').to_owned();
+    if options.plan.as_ref().is_some_and(|expected| *expected != plan) {
+        return Err(Problem::conflict("stale_plan", "The file or the tenant has changed since the plan. Plan again."));
+    }
+    let before = draft.state().clone();
+    // There is no one object for If-Match to name: the plan does that job.
+    draft.expect(None);
+    put_all(&mut run, draft, &file)?;
+    Ok(ConfigPlan {
+        changes: draft.changes().filter_map(|change| describe(&before, draft.state(), change)).collect(),
+        kept: run.kept,
+        plan,
+    })
+}
+
+fn put_all(run: &mut Run, draft: &mut Draft, file: &File) -> Result<()> {
+    let old_campuses =
+        run.section::<Campus, _>(draft, &file.campus, |draft, entry| match id_of::<Campus>(draft, &entry.slug) {
+            Ok(id) => campuses::update(draft, &entry.slug, &CampusPatch { name: entry.name.clone() }).map(|()| id),
+            Err(_) => campuses::create(draft, &NewCampus { slug: entry.slug.clone(), name: entry.name.clone() }),
+        })?;
+
+    let mut known: HashMap<_, _> = draft.state().mappings.iter().map(|row| (row.identity(), row.id)).collect();
+    let old_mappings = run.section::<Mapping, _>(draft, &file.mapping, |draft, rule| {
+        let (new, group) = mappings::draft_mapping(&draft.viewer(), draft.state().mappings.next_id(), rule)?;
+        let id = *known.entry(new.identity()).or_insert(new.id);
+        draft.put(group)?;
+        draft.save(if id == new.id { "mapping_created" } else { "mapping_updated" }, Mapping { id, ..new }).map(|_| id)
+    })?;
+    old_mappings.iter().try_for_each(|mapping| draft.delete::<Mapping>("mapping_deleted", mapping.id))?;
+
+    let old_features = run.section::<Feature, _>(draft, &file.feature, |draft, entry| {
+        let body = Enablement {
+            is_enabled: entry.is_enabled,
+            enabled_for_roles: Some(entry.enabled_for_roles.clone()),
+            is_available: None,
+        };
+        features::set_enablement(draft, &entry.slug, &body).and_then(|()| id_of::<Feature>(draft, &entry.slug))
+    })?;
+    old_features
+        .iter()
+        .try_for_each(|row| features::set_enablement(draft, &row.definition.slug, &Enablement::default()))?;
+
+    let old_folders = run.section::<Folder, _>(draft, &file.folder, |draft, entry| {
+        let (allowed_roles, allowed_users) = (entry.allowed_roles.clone(), entry.allowed_users.clone());
+        let (key, name, campus, owner) =
+            (entry.key.clone(), entry.name.clone(), entry.campus.clone(), entry.owner.clone());
+        let details = campuscore_shared::folders::NewFolder { key, name, campus, owner };
+        folders::put(draft, &details, &FolderAccess { is_public: entry.is_public, allowed_roles, allowed_users })
+    })?;
+    old_folders.iter().try_for_each(|folder| folders::delete(draft, &folder.key))?;
+
+    let old_types = run.section::<ResourceType, _>(draft, &file.resource_type, |draft, entry| {
+        let (actions, invariants) = (entry.actions.clone(), entry.invariants.clone());
+        let settings = TypeSettings { actions, default: entry.default, by_campus: entry.by_campus, invariants };
+        permissions::put_type(draft, &entry.key, &settings).and_then(|()| id_of::<ResourceType>(draft, &entry.key))
+    })?;
+    old_types.iter().try_for_each(|kind| permissions::delete_type(draft, &kind.key))?;
+
+    let old_groups = run.section::<Group, _>(draft, &file.group, |draft, entry| {
+        let (name, members, roles, rules) =
+            (entry.name.clone(), entry.members.clone(), entry.roles.clone(), entry.rules.clone());
+        permissions::put_group(draft, &entry.slug, &GroupSettings { name, members, roles, rules })?;
+        id_of::<Group>(draft, &entry.slug)
+    })?;
+    old_groups.iter().try_for_each(|group| match group.id {
+        EVERYONE => permissions::put_group(draft, &group.slug, &GroupSettings::default()),
+        _ => permissions::delete_group(draft, &group.slug),
+    })?;
+    old_campuses.iter().try_for_each(|campus| campuses::delete(draft, &campus.slug))
+}
+
+fn describe(before: &State, after: &State, change: &Change) -> Option<String> {
+    let target = Some(change.target()).filter(|_| !change.is_private())?;
+    let name = match change {
+        Change::Mapping(delta) => delta
+            .sides()
+            .next()
+            .map(|it| format!("{} → {}", it.group_text(after), after.roles.name(it.role).unwrap_or_default()))?,
+        Change::User(delta) => after.people.name(delta.id())?.to_owned(),
+        _ => after.name_of(target)?.to_owned(),
+    };
+    let verb = match (before.has(target), change.deletes()) {
+        (_, Some(_)) => "Delete",
+        (true, None) => "Change",
+        (false, None) => "Add",
+    };
+    Some(format!("{verb} the {} {name}", target.kind.noun()))
+}

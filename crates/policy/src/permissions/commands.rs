@@ -1,0 +1,131 @@
+//! Declaring resource types, and editing groups.
+
+use campuscore_shared::{
+    Problem,
+    permissions::{self as wire, Condition, Invariant},
+};
+
+use super::{ANY_ACTION, EVERYONE, Group, ResourceType, Rule, name, views::never_applies};
+use crate::{Draft, Result, ids::sorted, people, roles::Role, text};
+
+/// These bound the size of an event, and the cost of a decision.
+const MAX_RULES: usize = 2000;
+const MAX_MEMBERS: usize = 100_000;
+const MAX_WORDS: usize = 100;
+
+fn invalid(field: &'static str) -> impl Fn(String) -> Problem {
+    move |detail| Problem::invalid("invalid_field", detail).in_field(field)
+}
+
+fn at_most(field: &'static str, count: usize, most: usize) -> Result<()> {
+    if count <= most { Ok(()) } else { Err(invalid(field)(format!("There may be at most {most} {field}."))) }
+}
+
+fn condition(field: &'static str, when: &Condition) -> Result<Condition> {
+    at_most("states", when.states.len(), MAX_WORDS)?;
+    when.states.iter().try_for_each(|state| name::word("state", state)).map_err(invalid(field))?;
+    Ok(Condition { owner: when.owner, states: sorted(when.states.clone()) })
+}
+
+pub(crate) fn seed(draft: &mut Draft) -> Result<()> {
+    let (slug, name) = ("everyone".to_owned(), "Everyone".to_owned());
+    draft.put(Group { id: EVERYONE, slug, name, users: Vec::new(), roles: Vec::new(), rules: Vec::new() })
+}
+
+pub fn put_type(draft: &mut Draft, key: &str, settings: &wire::TypeSettings) -> Result<()> {
+    name::resource_type(key).map_err(invalid("key"))?;
+    at_most("actions", settings.actions.len(), MAX_WORDS)?;
+    at_most("invariants", settings.invariants.len(), MAX_WORDS)?;
+    settings.actions.iter().try_for_each(|action| name::word("action", action)).map_err(invalid("actions"))?;
+    if settings.actions.is_empty() || settings.actions.iter().any(|action| action == ANY_ACTION) {
+        return Err(invalid("actions")(
+            "List the type's own actions. “all” stands for any of them in a rule.".to_owned(),
+        ));
+    }
+    let invariant = |it: &Invariant| match it.action == ANY_ACTION || settings.actions.contains(&it.action) {
+        true => Ok(Invariant { action: it.action.clone(), when: condition("invariants", &it.when)? }),
+        false => {
+            Err(invalid("invariants")(format!("“{}” is not one of the type's actions.", text::excerpt(&it.action))))
+        }
+    };
+    let old = draft.viewer().find::<ResourceType>(key).ok().map(|old| draft.open(old)).transpose()?;
+    let kind = ResourceType {
+        id: old.as_ref().map_or(draft.state().resource_types.next_id(), |old| old.id),
+        key: key.to_owned(),
+        actions: sorted(settings.actions.clone()),
+        default: settings.default,
+        by_campus: settings.by_campus,
+        invariants: settings.invariants.iter().map(invariant).collect::<Result<_>>()?,
+    };
+    draft.save(if old.is_some() { "resource_type_updated" } else { "resource_type_created" }, kind).map(drop)
+}
+
+pub fn delete_type(draft: &mut Draft, key: &str) -> Result<()> {
+    let id = draft.open(draft.viewer().find::<ResourceType>(key)?)?.id;
+    draft.delete::<ResourceType>("resource_type_deleted", id)
+}
+
+pub fn put_group(draft: &mut Draft, slug: &str, settings: &wire::GroupSettings) -> Result<()> {
+    at_most("rules", settings.rules.len(), MAX_RULES)?;
+    let old = draft.viewer().find::<Group>(slug).ok().map(|old| draft.open(old)).transpose()?;
+    let viewer = draft.viewer();
+    let rule = |(rule, number): (&wire::Rule, u32)| {
+        let malformed =
+            |why| Problem::invalid("malformed_permission", format!("Rule {number}: {why}")).in_field("rules");
+        Ok(Rule {
+            permission: rule.permission.parse().map_err(malformed)?,
+            effect: rule.effect,
+            when: condition("rules", &rule.when)?,
+        })
+    };
+    let name = Some(text::optional_name(&settings.name)?).filter(|name| !name.is_empty());
+    let group = Group {
+        id: old.as_ref().map_or(viewer.state.groups.next_id(), |old| old.id),
+        slug: text::slug(slug)?,
+        name: name.or(old.as_ref().map(|old| old.name.clone())).unwrap_or_else(|| slug.to_owned()),
+        users: sorted(
+            settings.members.iter().map(|key| people::resolve(&viewer, "members", key)).collect::<Result<Vec<_>>>()?,
+        ),
+        roles: viewer.resolve_all::<Role>("roles", &settings.roles)?,
+        rules: settings.rules.iter().zip(1..).map(rule).collect::<Result<_>>()?,
+    };
+    let is_new = |rule: &&Rule| old.as_ref().is_none_or(|old| !old.rules.contains(rule));
+    let warning = |rule: &Rule| {
+        Some(format!("{} can never apply. {}", rule.permission, never_applies(viewer.state, &group, rule)?))
+    };
+    let warnings: Vec<String> = group.rules.iter().filter(is_new).filter_map(warning).take(10).collect();
+    warnings.into_iter().for_each(|warning| draft.remark(warning));
+    save(draft, if old.is_some() { "group_updated" } else { "group_created" }, group)
+}
+
+fn save(draft: &mut Draft, action: &'static str, group: Group) -> Result<()> {
+    at_most("members", group.users.len(), MAX_MEMBERS)?;
+    if group.id == EVERYONE && !(group.users.is_empty() && group.roles.is_empty()) {
+        return Err(invalid("members")("Every active person is in Everyone, so it lists no members.".to_owned()));
+    }
+    draft.save(action, group).map(drop)
+}
+
+pub(super) fn may_delete(group: &Group) -> Result<()> {
+    if group.id == EVERYONE {
+        Err(Problem::conflict("built_in", "Everyone is built in, and cannot be deleted."))
+    } else {
+        Ok(())
+    }
+}
+
+pub fn delete_group(draft: &mut Draft, slug: &str) -> Result<()> {
+    let group = draft.open(draft.viewer().find::<Group>(slug)?)?;
+    may_delete(&group)?;
+    draft.delete::<Group>("group_deleted", group.id)
+}
+
+pub fn join(draft: &mut Draft, person: &str, joining: &wire::Joining) -> Result<()> {
+    let user = people::find(&draft.viewer(), person)?.id;
+    for id in draft.viewer().resolve_all::<Group>("groups", &joining.groups)? {
+        let Some(old) = draft.state().groups.get(id) else { continue };
+        let group = Group { users: sorted(old.users.iter().copied().chain([user])), ..Group::clone(old) };
+        save(draft, "group_updated", group)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,104 @@
+//! Resource types and groups as a caller sees them.
+
+use campuscore_shared::{
+    Action, ListQuery, Named, Page,
+    access::Can,
+    permissions::{self as wire, Condition, Effect},
+};
+
+use super::{ANY_ACTION, EVERYONE, Group, ResourceType, Rule, commands::may_delete, covers};
+use crate::{
+    Entity, Result, State, Viewer,
+    ids::IdSet,
+    listing, people,
+    roles::Role,
+    viewer::{etag, rights},
+};
+
+pub fn type_view(viewer: &Viewer, kind: &ResourceType) -> wire::ResourceType {
+    let ResourceType { key, actions, default, by_campus, invariants, .. } = kind.clone();
+    let rights = rights(etag(kind), [Can::Edit, Can::Delete].map(|can| (can, viewer.require(Action::Configure))));
+    wire::ResourceType { key, actions, default, by_campus, invariants, rights }
+}
+
+pub fn list_types(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::ResourceType>> {
+    Ok(listing::entities(viewer.state.resource_types.iter(), query, "key")?.map(|kind| type_view(viewer, kind)))
+}
+
+/// Whether `wide` holds wherever `narrow` does.
+fn includes(wide: &Condition, narrow: &Condition) -> bool {
+    wide.owner.is_none_or(|owns| narrow.owner == Some(owns))
+        && (wide.states.is_empty()
+            || (!narrow.states.is_empty() && narrow.states.iter().all(|it| wide.states.contains(it))))
+}
+
+pub(super) fn never_applies(state: &State, group: &Group, rule: &Rule) -> Option<&'static str> {
+    let permission = &rule.permission;
+    let Some(kind) = state.resource_types.by_key(&permission.resource_type) else {
+        return Some("Its resource type is not declared.");
+    };
+    if permission.action != ANY_ACTION && !kind.actions.contains(&permission.action) {
+        return Some("Its resource type has no such action.");
+    }
+    let overrides = |action: &str, when| covers(action, &permission.action) && includes(when, &rule.when);
+    let is_tied_block = |other: &Rule| {
+        (other.effect, &other.permission.resource_type, &other.permission.id)
+            == (Effect::Block, &kind.key, &permission.id)
+    };
+    if kind.invariants.iter().any(|invariant| overrides(&invariant.action, &invariant.when)) {
+        Some("An invariant of its resource type comes first.")
+    } else if rule.effect == Effect::Allow
+        && group.rules.iter().any(|it| is_tied_block(it) && overrides(&it.permission.action, &it.when))
+    {
+        Some("A Block in this group wins the tie.")
+    } else {
+        (group.id != EVERYONE && group.users.is_empty() && group.roles.is_empty())
+            .then_some("The group has no members.")
+    }
+}
+
+/// A group without the list of its named members.
+fn summary(viewer: &Viewer, group: &Group) -> wire::Group {
+    let state = viewer.state;
+    let mut members: IdSet<_> = group.users.iter().copied().filter(|user| state.is_active(*user)).collect();
+    group.roles.iter().for_each(|role| members.add(&state.holders(*role, viewer.now)));
+    let may_edit = || viewer.require(Action::Configure);
+    wire::Group {
+        slug: group.slug.clone(),
+        name: group.name.clone(),
+        members: Vec::new(),
+        people: Vec::new(),
+        roles: state.all_named::<Role>(&group.roles),
+        size: viewer.seen_among(if group.id == EVERYONE { state.active_users().clone() } else { members }).count(),
+        rules: group.rules.iter().map(Rule::to_wire).collect(),
+        never_applies: group.rules.iter().map(|rule| never_applies(state, group, rule).map(str::to_owned)).collect(),
+        rights: rights(
+            etag(group),
+            [(Can::Edit, may_edit()), (Can::Delete, may_edit().and_then(|()| may_delete(group)))],
+        ),
+    }
+}
+
+pub fn group_view(viewer: &Viewer, group: &Group) -> wire::Group {
+    let people: Vec<Named> =
+        group.users.iter().filter(|user| viewer.sees(**user)).map(|user| viewer.person_named(*user)).collect();
+    wire::Group { members: people.iter().map(|person| person.key.clone()).collect(), people, ..summary(viewer, group) }
+}
+
+pub fn list_groups(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::Group>> {
+    Ok(listing::entities(viewer.state.groups.iter(), query, "slug")?.map(|group| summary(viewer, group)))
+}
+
+/// The person's groups other than Everyone.
+pub fn list_memberships(viewer: &Viewer, person: &str, query: &ListQuery) -> Result<Page<wire::Membership>> {
+    let (state, user) = (viewer.state, people::find(viewer, person)?.id);
+    let held = |group: &Group| {
+        group.roles.iter().copied().filter(|role| state.holds(user, *role, viewer.now)).collect::<Vec<_>>()
+    };
+    let theirs = state.groups.iter().filter(|group| group.users.contains(&user) || !held(group).is_empty());
+    Ok(listing::entities(theirs, query, "slug")?.map(|group| wire::Membership {
+        group: group.named(),
+        is_named: group.users.contains(&user),
+        roles: state.all_named::<Role>(&held(group)),
+    }))
+}

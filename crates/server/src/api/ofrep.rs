@@ -1,0 +1,47 @@
+//! Features over the OpenFeature Remote Evaluation Protocol.
+
+use axum::response::Response;
+use campuscore_policy::{checks, viewer::etag};
+use campuscore_shared::{
+    Problem,
+    api::*,
+    checks::{Evaluation, Flag, Flags, Question},
+};
+
+use crate::{
+    Result,
+    http::{Cx, Handle, Reply, Respond, unless_unchanged},
+};
+
+fn person(evaluation: &Evaluation) -> Result<&str> {
+    match evaluation.context.get("targetingKey").filter(|key| !key.is_null() && *key != "") {
+        Some(key) => key.as_str().ok_or_else(|| Problem::new(400, "INVALID_CONTEXT", "targetingKey must be a string.")),
+        None => Err(Problem::new(400, "TARGETING_KEY_MISSING", "Give the person's email or id as targetingKey.")),
+    }
+}
+
+fn flag(cx: &Cx, person: &str, key: &str) -> Result<Flag> {
+    let question = Question { user: person.to_owned(), feature: Some(key.to_owned()), ..Question::default() };
+    let decision = checks::check(&cx.viewer(), &question)?;
+    let reason = if decision.code.starts_with("feature_") { "DISABLED" } else { "TARGETING_MATCH" };
+    let variant = if decision.allowed { "on" } else { "off" };
+    Ok(Flag { key: key.to_owned(), value: decision.allowed, reason: reason.to_owned(), variant: variant.to_owned() })
+}
+
+impl Handle for EvaluateFlag {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let flag = flag(cx, person(&self.body)?, &self.flag)?;
+        let missing = || Problem::new(404, "FLAG_NOT_FOUND", "There is no such feature.");
+        cx.snapshot.state.features.by_key(&self.flag).map(|_| flag).ok_or_else(missing)
+    }
+}
+
+impl Respond for EvaluateFlags {
+    async fn respond(self, cx: &Cx) -> Result<Response> {
+        let (person, features) = (person(&self.body)?, cx.snapshot.state.features.iter());
+        let flags =
+            Flags { flags: features.map(|feature| flag(cx, person, &feature.definition.slug)).collect::<Result<_>>()? };
+        // The tag is of the answer itself, so it also moves when a role expires.
+        unless_unchanged(&etag(&flags), cx.if_none_match.as_deref(), &flags)
+    }
+}

@@ -1,0 +1,52 @@
+//! Service keys.
+
+use campuscore_policy::{ids::ServiceKeyId, service_keys};
+use campuscore_shared::{Saved, api::*, service_keys::ServiceKey};
+
+use super::by_id;
+use crate::{
+    Result,
+    auth::callers::service_token,
+    commit::Write,
+    http::{Cx, Handle, Reply},
+    store::sql,
+};
+
+async fn with_token(cx: &Cx, create: impl FnOnce(&mut Write) -> Result<ServiceKeyId>) -> Result<Saved<ServiceKey>> {
+    let mut token = None;
+    let create = |write: &mut Write| create(write).inspect(|id| token = cx.unless_dry_run(service_token(write, *id)));
+    let mut saved = cx.write(create, by_id(service_keys::view)).await?;
+    saved.value.token = token;
+    Ok(saved)
+}
+
+impl Handle for ListServiceKeys {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        let mut page = service_keys::list(&cx.viewer(), &self.list)?;
+        cx.deployment.store_key_uses().await?;
+        for key in &mut page.items {
+            let text = "SELECT last_used_at FROM service_key_hashes WHERE tenant_id = ? AND key_id = ? AND last_used_at IS NOT NULL";
+            key.last_used_at =
+                cx.deployment.db.all(sql!(text, cx.tenant.id, key.id), |cells| cells.take()).await?.into_iter().max();
+        }
+        Ok(page)
+    }
+}
+
+impl Handle for CreateServiceKey {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        with_token(cx, |draft| service_keys::create(draft, &self.body)).await
+    }
+}
+
+impl Handle for RotateServiceKey {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        with_token(cx, |draft| service_keys::rotate(draft, &self.id, &self.body)).await
+    }
+}
+
+impl Handle for RevokeServiceKey {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.write(|draft| service_keys::revoke(draft, &self.id), by_id(service_keys::view)).await
+    }
+}
