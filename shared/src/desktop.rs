@@ -43,6 +43,12 @@ commands! {
     TestConnection = "test_connection" { url: String, ca_file: Option<String> } -> Health;
     /// Signs out, then forgets the connection.
     RemoveConnection = "remove_connection" { connection: String } -> ();
+    /// Saves the connections' names and addresses where the user chooses, and answers with the path.
+    ExportConnections = "export_connections" {} -> Option<String>;
+    /// Adds the connections in a file that the user chooses. `None` when the dialog is dismissed.
+    ImportConnections = "import_connections" {} -> Option<ImportedConnections>;
+    /// The one connection whose server has this [`Health::id`].
+    FindDeployment = "find_deployment" { id: String } -> String;
     /// Makes this the connection that the next launch opens.
     UseConnection = "use_connection" { connection: String } -> ();
     /// With `remember`, the token goes to the keychain; without, it lasts for this run only.
@@ -88,6 +94,13 @@ pub struct Connection {
     pub email: Option<String>,
     /// Set on the sample connection only, which is never saved.
     pub persona: Option<Persona>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct ImportedConnections {
+    pub added: u64,
+    /// Those whose address was saved already.
+    pub known: u64,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

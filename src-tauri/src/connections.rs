@@ -4,9 +4,9 @@ use std::path::Path;
 
 use campuscore_client::{Client, SavedConnection, SavedConnections, SignIns};
 use campuscore_shared::{api, desktop::*};
-use tauri::State;
+use tauri::{State, WebviewWindow};
 
-use crate::{Options, Reply, sample};
+use crate::{Options, Reply, files, sample};
 
 #[tauri::command]
 pub async fn get_desktop(
@@ -56,6 +56,18 @@ pub async fn sign_in(input: SignIn, sign_ins: State<'_, SignIns>) -> Reply<SignI
 #[tauri::command]
 pub async fn sign_out(input: SignOut, sign_ins: State<'_, SignIns>) -> Reply<SignOut> {
     sign_ins.sign_out(&input.connection).await
+}
+
+#[tauri::command]
+pub async fn export_connections(sign_ins: State<'_, SignIns>, window: WebviewWindow) -> Reply<ExportConnections> {
+    let path = files::ask_where_to_save(&window, "campuscore-connections.json").await;
+    path.map(|path| sign_ins.file().export_to(&path).map(|()| path.display().to_string())).transpose()
+}
+
+#[tauri::command]
+pub async fn import_connections(sign_ins: State<'_, SignIns>, window: WebviewWindow) -> Reply<ImportConnections> {
+    let wanted = PickFile { title: "Import connections".to_owned(), extensions: vec!["json".to_owned()] };
+    files::ask_what_to_open(&window, wanted).await.map(|path| sign_ins.file().import_from(&path)).transpose()
 }
 
 pub fn shown(saved: SavedConnection) -> Connection {

@@ -71,7 +71,12 @@ pub fn notice_drag(window: &Window, event: &WindowEvent) {
 
 #[tauri::command]
 pub async fn pick_file(input: PickFile, picked: State<'_, Picked>, window: WebviewWindow) -> Reply<PickFile> {
-    let mut dialog = window.dialog().file().set_parent(&window).set_title(input.title);
+    let Some(path) = ask_what_to_open(&window, input).await else { return Ok(None) };
+    Ok(Some(picked.admit(path).await))
+}
+
+pub async fn ask_what_to_open(window: &WebviewWindow, input: PickFile) -> Option<PathBuf> {
+    let mut dialog = window.dialog().file().set_parent(window).set_title(input.title);
     if !input.extensions.is_empty() {
         // GTK matches by case, and older systems export USERS.CSV.
         let capitals: Vec<String> = input.extensions.iter().map(|extension| extension.to_uppercase()).collect();
@@ -80,8 +85,7 @@ pub async fn pick_file(input: PickFile, picked: State<'_, Picked>, window: Webvi
     }
     let (sender, receiver) = oneshot::channel();
     dialog.pick_file(|path| drop(sender.send(path)));
-    let Some(path) = receiver.await.ok().flatten().and_then(|path| path.into_path().ok()) else { return Ok(None) };
-    Ok(Some(picked.admit(path).await))
+    receiver.await.ok()??.into_path().ok()
 }
 
 pub async fn ask_where_to_save(window: &WebviewWindow, suggestion: &str) -> Option<PathBuf> {

@@ -7,6 +7,7 @@ mod connections;
 mod files;
 mod log;
 mod sample;
+mod support;
 mod transfers;
 
 use anyhow::Context;
@@ -48,7 +49,9 @@ fn main() -> anyhow::Result<()> {
             bridge::save_download,
             browser::cancel_browser,
             browser::open_browser,
+            connections::export_connections,
             connections::get_desktop,
+            connections::import_connections,
             connections::remove_connection,
             connections::save_connection,
             connections::sign_in,
@@ -57,11 +60,13 @@ fn main() -> anyhow::Result<()> {
             connections::use_connection,
             files::pick_file,
             sample::explore_sample,
+            support::find_deployment,
             transfers::cancel_transfer,
         ])
         .setup(|app| Ok(open_window(app)?))
         .build(tauri::generate_context!())?;
     log::start(&app.path().app_log_dir()?);
+    tauri::async_runtime::spawn(support::watch_inboxes(app.handle().clone()));
     app.run(|app, event| {
         if let RunEvent::Exit = event {
             tauri::async_runtime::block_on(app.state::<sample::Host>().stop());

@@ -4,7 +4,7 @@ use crate::{harness::*, steps::*};
 
 const PERSONAS: [&str; 4] = ["Superuser", "Institution admin", "Campus admin", "Registrar"];
 
-fn capture(console: &Console, name: &str) {
+pub fn capture(console: &Console, name: &str) {
     console.page().css(".loading, .skeleton").disappears();
     // A screenshot shows the frame that was last painted.
     console.script("return new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))");

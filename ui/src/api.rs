@@ -132,3 +132,8 @@ impl Api {
         }
     }
 }
+
+/// One call to any connection, whether or not it is the open one.
+pub async fn call_on<T: DeserializeOwned>(connection: &str, request: Request) -> Result<T, Problem> {
+    parse(&ask(CallApi { connection: connection.to_owned(), request, upload: None }).await?)
+}

@@ -9,7 +9,10 @@ pub enum Screen {
     #[default]
     Home,
     Tenants,
+    Fleet,
     Registry,
+    Superusers,
+    PlatformLog,
     Grants,
     Overview,
     Mappings,

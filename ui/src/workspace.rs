@@ -27,6 +27,8 @@ pub struct Workspace {
     pub trouble: RwSignal<Option<Problem>>,
     /// The server's clock.
     pub now: RwSignal<Timestamp>,
+    /// A superuser's, outside any tenant.
+    pub inbox: RwSignal<Vec<SupportToken>>,
     clock_offset: StoredValue<i64>,
     grants: RwSignal<Vec<SupportToken>>,
     polling: StoredValue<bool>,
@@ -51,6 +53,7 @@ impl Workspace {
             trouble: RwSignal::new(None),
             now: RwSignal::new(me.now),
             clock_offset: StoredValue::new(0),
+            inbox: RwSignal::new(Vec::new()),
             grants: RwSignal::new(Vec::new()),
             polling: StoredValue::new(false),
             me: StoredValue::new(me),
@@ -101,8 +104,10 @@ impl Workspace {
 
     /// The platform has no revision, so its lists load again at every poll.
     async fn poll_platform(self) -> Result<(), Problem> {
-        self.set_clock(self.api.call(GetMe {}).await?.now);
-        let mut grants = self.api.call(ListMyGrants { list: ListQuery::default() }).await?.items;
+        let inbox = self.api.call(GetInbox {}).await?;
+        self.set_clock(inbox.now);
+        let mut grants = inbox.items.clone();
+        self.inbox.try_set(inbox.items);
         grants.retain(|grant| grant.status == SupportStatus::Active);
         self.grants.try_set(grants);
         self.api.reload();

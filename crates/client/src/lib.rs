@@ -7,6 +7,7 @@ mod connections;
 mod failures;
 mod files;
 mod keychain;
+mod sharing;
 mod sign_ins;
 
 pub use address::normal_url;

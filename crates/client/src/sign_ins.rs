@@ -49,6 +49,16 @@ impl SignIns {
         unsaved.map_or_else(|| self.file.load()?.get_mut(id).cloned(), Ok)
     }
 
+    /// The saved connections, then those of this run.
+    pub fn connections(&self) -> Result<Vec<SavedConnection>, Problem> {
+        Ok(self.file.load()?.connections.into_iter().chain(self.memory().unsaved.values().cloned()).collect())
+    }
+
+    /// As [`Self::client`], without asking the keychain.
+    pub fn held(&self, id: &str) -> Option<Client> {
+        self.memory().signed_in.get(id).cloned()
+    }
+
     /// Adds `new`, or gives its settings to the connection `id`. Another address or CA file signs that one out.
     pub async fn save(&self, id: Option<&str>, new: SavedConnection) -> Result<SavedConnection, Problem> {
         let others = self.file.load()?.connections.into_iter().filter(|other| Some(other.id.as_str()) != id);
@@ -155,8 +165,8 @@ impl SignIns {
 
     /// A client that holds the connection's token. Pass what it answers through [`Self::observe`].
     pub async fn client(&self, id: &str) -> Result<Client, Problem> {
-        if let Some(client) = self.memory().signed_in.get(id) {
-            return Ok(client.clone());
+        if let Some(client) = self.held(id) {
+            return Ok(client);
         }
         let connection = self.connection(id)?;
         let token = if connection.remembered { keychain::load(&connection).await? } else { None };

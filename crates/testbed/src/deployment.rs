@@ -28,6 +28,15 @@ impl Deployment {
     pub fn start() -> Self {
         let folder = tempfile::tempdir().unwrap();
         copy_sample_to(folder.path());
+        Self::start_in(folder)
+    }
+
+    /// Builds a sample of its own, which is slow. Copies share their keys, and so the id that support tokens name.
+    pub fn start_with_own_id() -> Self {
+        Self::start_in(tempfile::tempdir().unwrap())
+    }
+
+    fn start_in(folder: TempDir) -> Self {
         let running = serve(folder.path(), ANY_PORT.into());
         Self { url: running.0.url(), running: Some(running), folder }
     }
@@ -59,6 +68,10 @@ impl Deployment {
 
     pub fn superuser(&self) -> Secret {
         self.running().0.ready().superusers[0].clone()
+    }
+
+    pub fn second_superuser(&self) -> Secret {
+        self.running().0.ready().superusers[1].clone()
     }
 
     /// Calls the API as the tenant's admin: to set a scene, or to see what the program under test really did.

@@ -1,13 +1,17 @@
-//! What nobody may miss: an active support grant, and a server that does not answer.
+//! What nobody may miss: a request for access, an emergency, an active support grant, and a server that does not answer.
 
-use campuscore_shared::support::SupportToken;
+use campuscore_shared::support::{SupportKind, SupportStatus, SupportToken};
 
-use crate::{prelude::*, views::support::revocation};
+use crate::{
+    prelude::*,
+    views::support::{access, steps, terms},
+};
 
 #[component]
 pub fn Banners(offline: Signal<Option<Problem>>) -> impl IntoView {
     let workspace = Workspace::get();
     let grants = Memo::new(move |_| workspace.grants());
+    let attention = Memo::new(move |_| workspace.standing.get().map(|it| it.attention).unwrap_or_default());
     let offline = move || {
         let problem = offline.get()?;
         let (icon, title) = headline(&problem);
@@ -21,10 +25,41 @@ pub fn Banners(offline: Signal<Option<Problem>>) -> impl IntoView {
     };
     view! {
         {offline}
+        <section class="grants" aria-label="Needs your answer" hidden=move || attention.read().is_empty()>
+            <For each=move || attention.get() key=|token| (token.id, token.status) children=question />
+        </section>
         <section class="grants" aria-label="Active support grants" hidden=move || grants.read().is_empty()>
             <For each=move || grants.get() key=|grant| (grant.id, grant.ends_at) children=grant />
         </section>
     }
+}
+
+fn receipt_link(token: &SupportToken, label: &'static str) -> AnyView {
+    view! { <a class="button" href=Workspace::get().link(Screen::Support, Some(token.id.to_string()))>{label}</a> }
+        .into_any()
+}
+
+fn question(token: SupportToken) -> AnyView {
+    let (sentence, actions) = match token.status {
+        SupportStatus::Requested => (
+            format!("{} asks for {}", token.issued_by, terms(&token)),
+            (steps::deny_button(&token), steps::approve_button(&token)),
+        ),
+        _ => (
+            format!("{} was given {}", token.issued_by, access(&token)),
+            (receipt_link(&token, "See receipt"), steps::acknowledge_button(&token)),
+        ),
+    };
+    let is_emergency = token.kind == SupportKind::Emergency;
+    let icon = if is_emergency { Glyph::Alert } else { Glyph::Support };
+    view! {
+        <div class="banner question" class:emergency=is_emergency role="alert">
+            <Icon icon />
+            <p class="grow"><strong>{sentence}</strong>" · "{token.reason}</p>
+            {actions}
+        </div>
+    }
+    .into_any()
 }
 
 fn grant(grant: SupportToken) -> AnyView {
@@ -37,10 +72,12 @@ fn grant(grant: SupportToken) -> AnyView {
     let action = if !workspace.in_tenant {
         let href = workspace.app.here().in_tenant(Some(grant.tenant.key.clone())).href();
         view! { <a class="button" href=href>"Enter tenant"</a> }.into_any()
+    } else if grant.rights.allows(Can::End) {
+        steps::end_button(&grant)
     } else if grant.rights.allows(Can::Revoke) {
-        let write = revocation(&grant);
+        let write = steps::revocation(&grant);
         let press = move || write.clone().perform(workspace, "End support access?".to_owned(), "Revoke");
-        view! { <Button label="End access now" press /> }.into_any()
+        view! { {receipt_link(&grant, "Watch")}<Button label="End access now" press /> }.into_any()
     } else {
         ().into_any()
     };

@@ -18,6 +18,9 @@ pub fn Header(capacity: Memo<Capacity>) -> impl IntoView {
         let standing = workspace.standing.get().filter(|it| !it.reaches_all && !it.campuses.is_empty())?;
         Some(muted(names_of(&standing.campuses).join(", ")))
     };
+    let read_only = Memo::new(move |_| {
+        capacity.get() == Capacity::Support && workspace.grants().iter().all(|grant| grant.read_only)
+    });
     let here = app.here().connection;
     let persona = app.connections().into_iter().find(|it| Some(&it.id) == here.as_ref()).and_then(|it| it.persona);
     view! {
@@ -27,8 +30,10 @@ pub fn Header(capacity: Memo<Capacity>) -> impl IntoView {
                 <span class="slash" aria-hidden="true">"/"</span>
                 {move || strong(tenant())}
                 {move || badge(Tone::Accent, capacity.get().label())}
+                {move || read_only.get().then(|| badge(Tone::Warning, "Read-only"))}
                 {reach}
             </div>
+            {super::palette::button()}
             {me.sample.then(|| badge(Tone::Warning, "Sample data"))}
             {persona.map(|persona| switcher(app, persona))}
         </header>

@@ -2,6 +2,7 @@
 
 mod banners;
 mod header;
+mod palette;
 mod screens;
 mod sidebar;
 

@@ -34,8 +34,11 @@ pub fn open_to(workspace: Workspace) -> Vec<Entry> {
     } else {
         vec![
             entry(can(ManagePlatform), Screen::Tenants, "Tenants", Glyph::Tenants, views::tenants::page),
+            entry(can(ManagePlatform), Screen::Fleet, "Fleet", Glyph::Server, views::fleet::page),
             entry(can(ManagePlatform), Screen::Registry, "Feature registry", Glyph::Registry, views::registry::page),
             entry(can(ManagePlatform), Screen::Grants, "Support access", Glyph::Support, views::support::grants),
+            entry(can(ManagePlatform), Screen::Superusers, "Superusers", Glyph::Shield, views::platform::superusers),
+            entry(can(ManagePlatform), Screen::PlatformLog, "Platform log", Glyph::Audit, views::platform::log),
         ]
     };
     let account = entry(true, Screen::Account, "Account", Glyph::Key, views::account::page);

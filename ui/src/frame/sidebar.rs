@@ -9,9 +9,11 @@ pub fn Sidebar(current: Memo<Option<Screen>>) -> impl IntoView {
     let app = workspace.app;
     let me = workspace.me.get_value();
     let link = |Entry { screen, label, icon, .. }| {
+        let count = move || Some(awaiting(workspace)).filter(|count| screen == Screen::Grants && *count > 0);
         view! {
-            <a href=workspace.link(screen, None) aria-current=move || (current.get() == Some(screen)).then_some("page")>
+            <a title=move || count().map(|count| format!("{count} waiting")) href=workspace.link(screen, None) aria-current=move || (current.get() == Some(screen)).then_some("page")>
                 <Icon icon />{label}
+                {move || count().map(|count| view! { <span class="count" aria-hidden="true">{count}</span> })}
             </a>
         }
     };
@@ -38,6 +40,11 @@ pub fn Sidebar(current: Memo<Option<Screen>>) -> impl IntoView {
             </div>
         </aside>
     }
+}
+
+/// How many items of the inbox are the superuser's to activate or to judge.
+fn awaiting(workspace: Workspace) -> usize {
+    workspace.inbox.read().iter().filter(|item| item.token.is_some() || !item.rights.allows(Can::End)).count()
 }
 
 fn other_connections(app: App) -> AnyView {

@@ -3,12 +3,14 @@
 pub mod account;
 pub mod audit;
 pub mod features;
+pub mod fleet;
 pub mod folders;
 pub mod imports;
 pub mod mappings;
 pub mod my_access;
 pub mod overview;
 pub mod people;
+pub mod platform;
 pub mod registry;
 pub mod reviews;
 pub mod roles;

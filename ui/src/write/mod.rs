@@ -102,6 +102,13 @@ impl Write {
         });
     }
 
+    /// A worded button that runs this write.
+    pub fn button(self, verb: &'static str, title: String, refusal: Option<String>) -> AnyView {
+        let workspace = Workspace::get();
+        view! { <Button label=verb refusal press=move || self.clone().perform(workspace, title.clone(), verb) /> }
+            .into_any()
+    }
+
     /// The button in a row that runs this destructive write: "Delete Advisor".
     pub fn row_action(self, verb: &'static str, object: &str, refusal: Option<String>) -> AnyView {
         let workspace = Workspace::get();

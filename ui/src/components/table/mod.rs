@@ -1,5 +1,6 @@
 //! A table that is paged, searched and sorted on the server, and draws only the rows on screen.
 
+mod local;
 mod rows;
 mod selection;
 mod viewport;
@@ -9,7 +10,7 @@ use leptos::{ev::KeyboardEvent, html};
 use serde::de::DeserializeOwned;
 use wasm_bindgen::JsCast;
 
-pub use self::selection::Selection;
+pub use self::{local::has_words, selection::Selection};
 use self::{rows::Rows, viewport::Viewport};
 use crate::{bridge::parse, prelude::*, route::Route};
 
@@ -111,6 +112,7 @@ impl Listing for campuscore_shared::folders::Readers {
 pub struct Source {
     request: Callback<ListQuery, Request>,
     draw: Callback<std::sync::Arc<str>, Result<Row, Problem>>,
+    local: Option<local::Local>,
 }
 
 impl Source {
@@ -122,6 +124,7 @@ impl Source {
         Self {
             request: Callback::new(move |list| endpoint(list).into_request()),
             draw: Callback::new(move |json: std::sync::Arc<str>| parse(&json).map(&draw)),
+            local: None,
         }
     }
 }
@@ -168,7 +171,10 @@ pub fn Table(
         scroller.get_untracked().inspect(|scroller| scroller.set_scroll_top(0));
         measure();
     });
-    rows::keep_filled(api, rows, question, shown, to_top);
+    match source.local {
+        Some(local) => rows::keep_all(local, rows, question, to_top),
+        None => rows::keep_filled(api, rows, question, shown, to_top),
+    }
 
     let problem = Memo::new(move |_| rows.read().problem.clone());
     let state = move || match (problem.get(), total.get()) {
@@ -201,7 +207,7 @@ pub fn Table(
                 <div class="scroller" role="table" tabindex="0" aria-label=noun.1 node_ref=scroller
                     aria-rowcount=move || total.get().unwrap_or(0) + 1 on:scroll=move |_| measure() on:keydown=step>
                     <div class="row head" role="row" aria-rowindex="1">
-                        {selection.map(|selection| selection.head_box(noun.1, question, total))}
+                        {selection.map(|selection| selection.head_box(noun.1, question, total, source.local))}
                         {columns.get_value().into_iter().map(|column| heading(column, sort)).collect_view()}
                     </div>
                     <div class="extent" role="rowgroup" style:height=move || format!("{}px", viewport.read().extent)>

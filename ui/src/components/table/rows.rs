@@ -94,3 +94,16 @@ pub fn keep_filled(
         });
     });
 }
+
+/// As [`keep_filled`], for rows that need no fetching.
+pub fn keep_all(local: super::local::Local, rows: RwSignal<Rows>, question: Memo<Request>, restarted: Callback<()>) {
+    Effect::new(move || {
+        let question = question.get();
+        let (all, is_new) = (local.run(question.clone()), rows.read_untracked().question != question);
+        let pages = (0..).zip(all.chunks(PAGE as usize).map(|page| (0, page.to_vec()))).collect();
+        rows.set(Rows { question, pages, total: Some(all.len() as u64), ..Rows::default() });
+        if is_new {
+            restarted.run(());
+        }
+    });
+}

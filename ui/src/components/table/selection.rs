@@ -29,11 +29,19 @@ pub struct Selection {
 impl Selection {
     /// `identify` gives a row's key and name. `actions` draws the buttons that show while anything is ticked.
     pub fn new<T: DeserializeOwned + 'static>(identify: fn(T) -> Named, actions: fn(Selection) -> AnyView) -> Self {
+        Self::of_some(move |row| Some(identify(row)), actions)
+    }
+
+    /// A row for which `identify` gives `None` has no checkbox.
+    pub fn of_some<T: DeserializeOwned + 'static>(
+        identify: impl Fn(T) -> Option<Named> + Send + Sync + 'static,
+        actions: fn(Selection) -> AnyView,
+    ) -> Self {
         Self {
             chosen: RwSignal::default(),
             covers: RwSignal::new(None),
             turn: StoredValue::new(0),
-            identify: Callback::new(move |json: String| parse(&json).ok().map(identify)),
+            identify: Callback::new(move |json: String| parse(&json).ok().and_then(&identify)),
             actions,
             bar: NodeRef::new(),
         }
@@ -92,7 +100,13 @@ impl Selection {
     }
 
     /// Ticks every row that answers `question`, on screen or not.
-    pub(super) fn head_box(self, nouns: &'static str, question: Memo<Request>, total: Memo<Option<u64>>) -> AnyView {
+    pub(super) fn head_box(
+        self,
+        nouns: &'static str,
+        question: Memo<Request>,
+        total: Memo<Option<u64>>,
+        local: Option<super::local::Local>,
+    ) -> AnyView {
         let Workspace { api, app, .. } = Workspace::get();
         let is_all = move || self.covers.read().as_ref() == Some(&*question.read());
         let toggle = move |event: web_sys::Event| {
@@ -103,9 +117,14 @@ impl Selection {
                 0 => {}
                 1..=MOST_AT_ONCE => {
                     let (question, turn) = (question.get(), self.turn.get_value());
+                    if let Some(local) = local {
+                        return self.cover(question.clone(), local.run(question).iter().map(|row| &**row));
+                    }
                     spawn_local(async move {
                         match api.all::<Box<RawValue>>(question.clone()).await {
-                            Ok(rows) if self.turn.try_get_value() == Some(turn) => self.cover(question, &rows),
+                            Ok(rows) if self.turn.try_get_value() == Some(turn) => {
+                                self.cover(question, rows.iter().map(|row| row.get()))
+                            }
                             Ok(_) => {}
                             Err(problem) => app.toasts.warn(problem.detail),
                         }
@@ -128,8 +147,8 @@ impl Selection {
         .into_any()
     }
 
-    fn cover(self, question: Request, rows: &[Box<RawValue>]) {
-        let items: Vec<_> = rows.iter().filter_map(|row| self.identify.run(row.get().to_owned())).collect();
+    fn cover<'a>(self, question: Request, rows: impl Iterator<Item = &'a str>) {
+        let items: Vec<_> = rows.filter_map(|row| self.identify.run(row.to_owned())).collect();
         self.chosen.update(|chosen| chosen.extend(items.into_iter().map(|item| (item.key, item.name))));
         self.covers.set(Some(question));
     }

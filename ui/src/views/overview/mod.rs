@@ -10,9 +10,9 @@ use crate::{
 };
 
 const RECENT_EVENTS: usize = 9;
-/// Sign-ins are left out of the recent activity, so more events are read than shown.
+/// Sign-ins and reads are left out of the recent activity, so more events are read than shown.
 const EVENTS_READ: u32 = 100;
-const ROUTINE: [&str; 4] = ["signed_in", "signed_out", "sign_in_failed", "service_key_reissued"];
+const ROUTINE: [&str; 5] = ["support_read", "signed_in", "signed_out", "sign_in_failed", "service_key_reissued"];
 const ROLES_SHOWN: usize = 12;
 
 pub fn page() -> AnyView {
@@ -118,10 +118,11 @@ pub fn locked() -> AnyView {
         <Page title="Overview" about="You can license features to this tenant, and add roles.">
             <div class="card locked">
                 <Empty icon=Glyph::Lock title="This tenant's data needs a support grant"
-                    detail="People, folders, mappings and the audit log stay closed to the vendor. Ask one of the \
-                        institution's admins to issue a support token, then activate it here.">
+                    detail="People, folders, mappings and the audit log stay closed to the vendor. Ask the \
+                        institution's admins for access, or activate a token that they issued.">
                     <div class="actions">
                         {support::activation_button()}
+                        {support::request_button()}
                         <a class="button" href=workspace.link(Screen::Features, None)>"License features"</a>
                     </div>
                 </Empty>

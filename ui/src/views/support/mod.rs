@@ -1,47 +1,67 @@
-//! Support tokens: the institution issues and revokes them, and the vendor activates them.
+//! Support access: the institution lets the vendor in, and both see what was done.
 
-use campuscore_shared::{
-    Secret,
-    support::{Activation, MAX_HOURS, NewSupportToken, SupportStatus, SupportToken},
-};
+mod activation;
+mod forms;
+mod inbox;
+mod receipt;
+pub mod steps;
+mod webhook;
 
+use campuscore_shared::support::{SupportKind, SupportStatus, SupportToken};
+
+pub use self::{activation::activation_button, forms::request_button};
 use crate::prelude::*;
 
 pub fn page() -> AnyView {
-    let (about, actions, empty) = match Workspace::get().is_vendor() {
-        true => ("Your support grants in this tenant.", activation_button(), "You have activated none here."),
+    let workspace = Workspace::get();
+    let (about, actions) = match workspace.is_vendor() {
+        true => {
+            let recovery = workspace.can(Action::RecoverAdmin).then(forms::recovery_button);
+            ("Your support grants in this tenant.", (recovery, request_button(), activation_button()).into_any())
+        }
         false => (
             "The vendor sees none of your data unless you let them in, for a set time.",
-            creator("Issue token", Action::ManageCredentials, issue),
-            "Issue one when the vendor's support needs to look at something.",
+            creator("Issue token", Action::ManageCredentials, forms::issue),
         ),
     };
-    let source = Source::new(
-        |list| ListSupportTokens { list },
-        |token| {
-            let detail = format!("Issued by {}, for {}", token.issued_by, hours_of(token.hours));
-            row(&token, detail)
-        },
-    );
-    view! { <Page title="Support access" about actions>{table(source, empty)}</Page> }.into_any()
+    let mut sections = vec![Tab { key: "tokens", label: "Tokens and requests", draw: tokens }];
+    if workspace.can(Action::ManageCredentials) {
+        sections.push(Tab { key: "webhook", label: "Webhook", draw: webhook::draw });
+    }
+    view! { <Page title="Support access" about actions drawer=selected(receipt::drawer)>{tabs(sections)}</Page> }
+        .into_any()
 }
 
-/// A superuser's grants in all tenants.
+fn tokens() -> AnyView {
+    let empty = match Workspace::get().is_vendor() {
+        true => "You have had no access here.",
+        false => "Issue one when the vendor's support needs to look at something.",
+    };
+    let draw = |token: SupportToken| {
+        let verb = if token.kind == SupportKind::Token { "Issued" } else { "Asked for" };
+        row(&token, format!("{verb} by {}", token.issued_by)).opens(token.id.to_string())
+    };
+    table(Source::new(|list| ListSupportTokens { list }, draw), empty)
+}
+
+/// A superuser's inbox, and their grants in all tenants.
 pub fn grants() -> AnyView {
-    let source = Source::new(
-        |list| ListMyGrants { list },
-        |token| {
-            let tenant = App::get().here().in_tenant(Some(token.tenant.key.clone()));
-            row(&token, format!("{}, for {}", token.tenant.name, hours_of(token.hours))).leads_to(tenant)
-        },
-    );
+    let sections = vec![
+        Tab { key: "inbox", label: "Inbox", draw: inbox::table },
+        Tab { key: "history", label: "History", draw: history },
+    ];
     view! {
         <Page title="Support access" about="A tenant's admin issues a token. Activating it lets you in, for a set time."
             actions=activation_button()>
-            {table(source, "The tokens that you activate are listed here.")}
+            {tabs(sections)}
         </Page>
     }
     .into_any()
+}
+
+fn history() -> AnyView {
+    let draw = |token: SupportToken| row(&token, token.tenant.name.clone()).leads_to(receipt::route(&token));
+    table(Source::new(|list| ListMyGrants { list }, draw), "Your requests and grants are listed here.")
 }
 
 fn table(source: Source, empty: &'static str) -> AnyView {
@@ -49,7 +69,7 @@ fn table(source: Source, empty: &'static str) -> AnyView {
         Column::new("Reason").wide(),
         Column::new("Status").narrow(),
         Column::new("Activated by").minor(),
-        Column::new("Ends").time(),
+        Column::new("Ends").time().minor(),
         Column::ACTIONS,
     ];
     view! { <Table noun=("support token", "support tokens") columns source icon=Glyph::Support empty /> }.into_any()
@@ -59,76 +79,48 @@ fn hours_of(hours: u32) -> String {
     count_of(hours.into(), "hour", "hours")
 }
 
-fn row(token: &SupportToken, detail: String) -> Row {
+/// "read-only emergency access for 2 hours".
+pub fn terms(token: &SupportToken) -> String {
+    format!("{} for {}", access(token), hours_of(token.hours))
+}
+
+pub fn access(token: &SupportToken) -> String {
+    let emergency = if token.kind == SupportKind::Emergency { " emergency" } else { "" };
+    format!("{}{emergency} access", if token.read_only { "read-only" } else { "full" })
+}
+
+fn status(token: &SupportToken) -> AnyView {
     let (tone, status) = match token.status {
+        SupportStatus::Requested if token.kind == SupportKind::Emergency => (Tone::Bad, "Emergency"),
         SupportStatus::Requested => (Tone::Accent, "Requested"),
         SupportStatus::Denied => (Tone::Plain, "Denied"),
         SupportStatus::Waiting => (Tone::Accent, "Waiting"),
         SupportStatus::Active => (Tone::Warning, "Active"),
         SupportStatus::Lapsed => (Tone::Plain, "Never used"),
         SupportStatus::Expired => (Tone::Plain, "Expired"),
+        SupportStatus::Revoked if token.ended_by == token.activated_by => (Tone::Plain, "Ended early"),
         SupportStatus::Revoked => (Tone::Plain, "Revoked"),
     };
-    let live = matches!(token.status, SupportStatus::Waiting | SupportStatus::Active);
-    let revoke = || revocation(token).row_action("Revoke", &token.reason, token.rights.refusal(Can::Revoke));
+    badge(tone, status)
+}
+
+fn ending(token: &SupportToken) -> AnyView {
+    if token.status == SupportStatus::Active { countdown(token.ends_at) } else { local_time(token.ends_at) }
+}
+
+fn row(token: &SupportToken, whose: String) -> Row {
+    let action = match token.status {
+        _ if token.rights.allows(Can::End) => Some(steps::ending(token).row_action("End", &token.reason, None)),
+        SupportStatus::Waiting | SupportStatus::Active => {
+            Some(steps::revocation(token).row_action("Revoke", &token.reason, token.rights.refusal(Can::Revoke)))
+        }
+        _ => None,
+    };
     Row::new(vec![
-        stacked(token.reason.clone(), detail),
-        badge(tone, status),
+        stacked(token.reason.clone(), format!("{whose}: {}", terms(token))),
+        status(token),
         token.activated_by.as_ref().map_or_else(|| muted("Nobody"), text),
-        if token.status == SupportStatus::Active { countdown(token.ends_at) } else { local_time(token.ends_at) },
-        live.then(revoke).into_any(),
+        ending(token),
+        action.into_any(),
     ])
-}
-
-/// Sent without `If-Match`: a token that was activated a moment ago is all the more to be revoked.
-pub fn revocation(token: &SupportToken) -> Write {
-    let effect = format!("The token for “{}” stops working, and whoever activated it is out at once.", token.reason);
-    Write::new(RevokeSupportToken { id: token.id.to_string() }, "Support access revoked.").destructive(effect)
-}
-
-fn issue() -> AnyView {
-    let dialogs = Workspace::get().dialogs;
-    let (reason, hours) = (RwSignal::new(String::new()), RwSignal::new("2".to_owned()));
-    let write = move || {
-        let body = NewSupportToken { hours: hours.get().parse().unwrap_or(1), reason: reason.get(), read_only: false };
-        Ok(Write::then(IssueSupportToken { body }, "Support token issued.", move |issued| {
-            let advice = format!(
-                "Send this to the vendor's engineer. It lets one of them in for {}, from when they activate it.",
-                hours_of(issued.hours)
-            );
-            show_secret(dialogs, "Support token ready", "Support token", issued.token, advice);
-        }))
-    };
-    let options = (1..=MAX_HOURS).map(|hours| Named::new(hours.to_string(), hours_of(hours))).collect();
-    view! {
-        <WriteForm title="Issue a support token" verb="Issue" write>
-            <TextField label="Reason" name="reason" value=reason hint="A ticket number or a few words, for the audit log." />
-            <SelectField label="Duration" name="hours" value=hours options
-                hint="Counted from activation. You can revoke it at any time." />
-        </WriteForm>
-    }
-    .into_any()
-}
-
-pub fn activation_button() -> AnyView {
-    let dialogs = Workspace::get().dialogs;
-    view! { <Button label="Activate token" icon=Glyph::Key look=Look::Primary press=move || dialogs.open(activate) /> }
-        .into_any()
-}
-
-fn activate() -> AnyView {
-    let app = App::get();
-    let token = RwSignal::new(String::new());
-    let write = move || {
-        let body = Activation { token: Secret::new(token.get().split_whitespace().collect::<String>()) };
-        let enter = move |grant: SupportToken| app.go(app.here().in_tenant(Some(grant.tenant.key)));
-        Ok(Write::then(ActivateSupportToken { body }, "Support access is active.", enter).unpreviewed())
-    };
-    view! {
-        <WriteForm title="Activate a support token" verb="Activate" write>
-            <TextField label="Support token" name="token" value=token
-                hint="Its time starts now. The institution sees that you are in, and what you change." />
-        </WriteForm>
-    }
-    .into_any()
 }

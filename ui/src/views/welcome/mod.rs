@@ -1,6 +1,7 @@
 //! The first screen: connect to a deployment, or explore the sample one.
 
 mod connection;
+mod sharing;
 mod sign_in;
 mod sso;
 
@@ -83,7 +84,7 @@ pub fn Welcome() -> impl IntoView {
                     <p class="muted">"Decide, and prove, who can reach what at your university."</p>
                 </div>
                 <section class="card">
-                    <h2>"Your deployments"</h2>
+                    <div class="section-head"><h2>"Your deployments"</h2>{sharing::buttons()}</div>
                     <div class="choices">{connections}</div>
                     <Button label="Connect to a deployment" icon=Glyph::Plus look=Look::Primary press=add />
                 </section>

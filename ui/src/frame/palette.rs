@@ -1,0 +1,148 @@
+//! Jumping to any view, tenant, person or folder. The server searches, so only what the user may see is found.
+
+use std::time::Duration;
+
+use leptos::ev::KeyboardEvent;
+
+use super::screens::open_to;
+use crate::{prelude::*, route::Route};
+
+/// Under a support grant each search is a recorded read, so one waits for a pause in the typing.
+const PAUSE: Duration = Duration::from_millis(300);
+const OF_EACH_KIND: u32 = 5;
+
+#[derive(Clone, PartialEq)]
+struct Hit {
+    icon: Glyph,
+    name: String,
+    detail: String,
+    route: Route,
+}
+
+pub fn button() -> AnyView {
+    let dialogs = Workspace::get().dialogs;
+    let shortcut = window_event_listener(leptos::ev::keydown, move |event| {
+        if (event.ctrl_key() || event.meta_key()) && event.key().eq_ignore_ascii_case("k") && !dialogs.any_open() {
+            event.prevent_default();
+            dialogs.open(palette);
+        }
+    });
+    on_cleanup(move || shortcut.remove());
+    let keys = if window().navigator().platform().is_ok_and(|it| it.starts_with("Mac")) { "⌘K" } else { "Ctrl K" };
+    view! {
+        <button type="button" class="button jump" aria-label="Jump to" aria-keyshortcuts="Control+K Meta+K"
+            on:click=move |_| dialogs.open(palette)>
+            <Icon icon=Glyph::Search />"Jump to"<kbd>{keys}</kbd>
+        </button>
+    }
+    .into_any()
+}
+
+async fn search(workspace: Workspace, words: String) -> Result<Vec<Hit>, Problem> {
+    let (api, here, list) = (workspace.api, workspace.app.here(), || ListQuery::search(&words, OF_EACH_KIND));
+    let may = |action| workspace.in_tenant && workspace.can(action);
+    let (tenants, people, folders) = (workspace.is_vendor(), may(Action::ReadPeople), may(Action::ReadFolders));
+    let object = |screen, key| here.clone().at(screen).with_object(Some(key));
+    let mut hits = Vec::new();
+    if tenants {
+        for it in api.call(ListTenants { list: list() }).await?.items {
+            let route = here.clone().in_tenant(Some(it.slug));
+            hits.push(Hit { icon: Glyph::Tenants, name: it.name, detail: "Tenant".to_owned(), route });
+        }
+    }
+    if people {
+        for it in api.call(ListPeople { list: list(), query: Default::default() }).await?.items {
+            let route = object(Screen::People, it.id.to_string());
+            hits.push(Hit { icon: Glyph::Person, name: it.name, detail: it.email, route });
+        }
+    }
+    if folders {
+        for it in api.call(ListFolders { list: list(), query: Default::default() }).await?.items {
+            let route = object(Screen::Folders, it.key);
+            hits.push(Hit { icon: Glyph::Folder, name: it.name, detail: "Folder".to_owned(), route });
+        }
+    }
+    Ok(hits)
+}
+
+fn palette() -> AnyView {
+    let (workspace, closer) = (Workspace::get(), Closer::get());
+    let (app, words, active) = (workspace.app, RwSignal::new(String::new()), RwSignal::new(0_usize));
+    // `None` while the answer to the current words is awaited.
+    let found = RwSignal::new(Some(Ok::<_, Problem>(Vec::new())));
+    let typed = move |event| {
+        let asked = event_target_value(&event);
+        let is_blank = asked.trim().is_empty();
+        words.set(asked.clone());
+        active.set(0);
+        found.set(is_blank.then(|| Ok(Vec::new())));
+        let ask = async move {
+            let is_current = || words.try_get_untracked().as_ref() == Some(&asked);
+            if !is_blank && is_current() {
+                let answer = search(workspace, asked.clone()).await;
+                if is_current() {
+                    found.set(Some(answer));
+                }
+            }
+        };
+        set_timeout(move || spawn_local(ask), PAUSE);
+    };
+    let views = open_to(workspace);
+    let hits = Memo::new(move |_| {
+        let views = views.iter().filter(|entry| has_words(entry.label, &words.read())).map(|entry| Hit {
+            icon: entry.icon,
+            name: entry.label.to_owned(),
+            detail: "View".to_owned(),
+            route: app.here().at(entry.screen),
+        });
+        views.chain(found.get().and_then(Result::ok).unwrap_or_default()).collect::<Vec<_>>()
+    });
+    let choose = move |index: usize| {
+        if let Some(hit) = hits.with_untracked(|hits| hits.get(index).cloned()) {
+            closer.close();
+            app.go(hit.route);
+        }
+    };
+    let key = move |event: KeyboardEvent| {
+        let (count, index) = (hits.read_untracked().len().max(1), active.get_untracked());
+        match event.key().as_str() {
+            "ArrowDown" => active.set((index + 1) % count),
+            "ArrowUp" => active.set((index + count - 1) % count),
+            "Enter" => choose(index),
+            _ => return,
+        }
+        event.prevent_default();
+    };
+    Effect::new(move || {
+        let option = document().get_element_by_id(&format!("hit-{}", active.get()));
+        option.inspect(|option| option.scroll_into_view_with_bool(false));
+    });
+    let option = move |(index, Hit { icon, name, detail, .. }): (usize, Hit)| {
+        view! {
+            <li role="option" id=format!("hit-{index}") aria-selected=move || (active.get() == index).to_string()
+                on:click=move |_| choose(index)>
+                <Icon icon />{text(name)}{muted(detail)}
+            </li>
+        }
+    };
+    let status = move || match found.get() {
+        None => "Searching…".to_owned(),
+        Some(Err(problem)) => problem.detail,
+        Some(Ok(_)) if hits.read().is_empty() => "Nothing that is open to you matches.".to_owned(),
+        Some(Ok(_)) => "↑ ↓ to choose, Enter to go, Escape to close.".to_owned(),
+    };
+    view! {
+        <Dialog title="Jump to">
+            <div class="dialog-body palette">
+                <input role="combobox" aria-label="Search everything" aria-expanded="true" aria-controls="hits"
+                    aria-activedescendant=move || format!("hit-{}", active.get()) spellcheck="false" autocomplete="off"
+                    placeholder="Type a name" on:input=typed on:keydown=key />
+                <ul id="hits" role="listbox" aria-label="Results">
+                    {move || hits.get().into_iter().enumerate().map(option).collect_view()}
+                </ul>
+                <p class="hint" role="status">{status}</p>
+            </div>
+        </Dialog>
+    }
+    .into_any()
+}

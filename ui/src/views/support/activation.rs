@@ -1,0 +1,61 @@
+//! A pasted token goes to the deployment that issued it, and to no other.
+
+use campuscore_shared::{
+    Saved, Secret,
+    desktop::FindDeployment,
+    support::{Activation, SupportToken, deployment_of, tidy_token},
+};
+
+use crate::{api::call_on, bridge::ask, prelude::*, route::Route};
+
+pub const ACTIVE: &str = "Support access is active.";
+
+pub fn activation_button() -> AnyView {
+    let dialogs = Workspace::get().dialogs;
+    view! { <Button label="Activate token" icon=Glyph::Key look=Look::Primary press=move || dialogs.open(form) /> }
+        .into_any()
+}
+
+/// Answers with the way into the token's tenant.
+async fn activate(pasted: &str) -> Result<Route, Problem> {
+    let malformed =
+        || Problem::invalid("token_unknown", "That is not a support token. Check that you copied all of it.");
+    let id = deployment_of(pasted).ok_or_else(|| malformed().in_field("token"))?;
+    let connection = ask(FindDeployment { id }).await?;
+    let request = ActivateSupportToken { body: Activation { token: Secret::new(tidy_token(pasted)) } }.into_request();
+    let grant: Saved<SupportToken> = call_on(&connection, request).await?;
+    Ok(Route::home_of(&connection).in_tenant(Some(grant.value.tenant.key)))
+}
+
+fn form() -> AnyView {
+    let (workspace, closer, attempt) = (Workspace::get(), Closer::get(), Attempt::new());
+    let token = RwSignal::new(String::new());
+    let submit = move |event: leptos::ev::SubmitEvent| {
+        event.prevent_default();
+        let pasted = token.get_untracked();
+        attempt.run(async move {
+            let route = activate(&pasted).await?;
+            closer.close();
+            workspace.app.toasts.tell(ACTIVE);
+            workspace.poll();
+            workspace.app.go(route);
+            Ok(())
+        });
+    };
+    view! {
+        <Dialog title="Activate a support token">
+            <form on:submit=submit>
+                <div class="dialog-body">
+                    {attempt.failure()}
+                    <TextField label="Support token" name="token" value=token
+                        hint="For any of your deployments. Its time starts now, and the institution sees all that you read and change." />
+                </div>
+                <div class="dialog-foot">
+                    <Button label="Cancel" press=move || closer.close() />
+                    {attempt.submit_button("Activate")}
+                </div>
+            </form>
+        </Dialog>
+    }
+    .into_any()
+}

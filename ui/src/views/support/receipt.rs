@@ -1,0 +1,63 @@
+//! What was seen and changed under a grant. It follows a grant that is still active.
+
+use campuscore_shared::{
+    audit::AuditEntry,
+    impact::Tally,
+    support::{Receipt, SupportStatus, SupportToken},
+    time::MINUTE,
+};
+
+use super::{ending, status, terms};
+use crate::{prelude::*, route::Route};
+
+pub fn route(token: &SupportToken) -> Route {
+    App::get()
+        .here()
+        .in_tenant(Some(token.tenant.key.clone()))
+        .at(Screen::Support)
+        .with_object(Some(token.id.to_string()))
+}
+
+pub fn drawer(id: String) -> AnyView {
+    let receipt = Workspace::get().api.watch(move || GetReceipt { id: id.clone() });
+    view! { <Drawer title="Receipt">{loaded(receipt, draw)}</Drawer> }.into_any()
+}
+
+fn draw(Receipt { grant, reads, changes, refusals, saw, changed }: Receipt) -> AnyView {
+    let is_active = grant.status == SupportStatus::Active;
+    let mut lines = vec![("Status", status(&grant)), ("Why", text(&grant.reason)), ("Terms", text(terms(&grant)))];
+    lines.extend(grant.activated_by.as_ref().map(|who| ("Who", text(who))));
+    lines.push(match &grant.approved_by {
+        Some(approver) => ("Approved by", text(approver)),
+        None => ("From", text(&grant.issued_by)),
+    });
+    if let Some(start) = grant.activated_at {
+        lines.extend([("Began", local_time(start)), (if is_active { "Ends in" } else { "Ended" }, ending(&grant))]);
+        let minutes = ((grant.ends_at.0 - start.0).max(1) as u64).div_ceil(MINUTE as u64);
+        lines.extend((!is_active).then(|| ("Lasted", text(count_of(minutes, "minute", "minutes")))));
+    }
+    lines.extend(grant.ended_by.as_ref().map(|who| ("Ended by", text(who))));
+    let counts = [(reads, "read", "reads"), (changes, "change", "changes"), (refusals, "refusal", "refusals")];
+    lines.push(("Activity", text(counts.map(|(count, one, many)| count_of(count, one, many)).join(", "))));
+
+    let change = |it: AuditEntry| view! { <li>{text(it.summary)}<span class="hint">{local_time(it.at)}</span></li> };
+    let read =
+        |it: Tally| view! { <li>{text(it.name)}<span class="hint">{count_of(it.count, "time", "times")}</span></li> };
+    let more = match (changes, changed.len() as u64) {
+        (0, _) => Some("Nothing.".to_owned()),
+        (all, 0) => Some(format!("{}. The institution's copy lists them.", count_of(all, "change", "changes"))),
+        (all, shown) => (all > shown).then(|| format!("And {} more, in the audit log.", thousands(all - shown))),
+    };
+    view! {
+        {facts(lines)}
+        <Section title="Changed">
+            <ul class="activity receipt">{changed.into_iter().map(change).collect_view()}</ul>
+            {more.map(muted)}
+        </Section>
+        <Section title="Seen">
+            {(reads == 0).then(|| muted("Nothing."))}
+            <ul class="activity receipt">{saw.into_iter().map(read).collect_view()}</ul>
+        </Section>
+    }
+    .into_any()
+}
