@@ -128,6 +128,8 @@ fn the_vendor_licenses_the_admin_configures_and_support_gets_in_only_while_let_i
     vendor.shows("needs a support grant");
     assert!(!vendor.text().contains(FOLDER));
 
+    // Each of the vendor's reads takes a row.
+    admins_console.resize(1280, 1190);
     go_to(&admin, "Audit");
     for event in [
         format!("made {feature} available"),

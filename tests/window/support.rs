@@ -4,7 +4,6 @@ use std::fs::{self, File};
 
 use campuscore_shared::{
     api,
-    people::PeopleFilter,
     support::{NewSupportToken, SupportRequest},
 };
 use campuscore_testbed::Process;
@@ -102,10 +101,7 @@ fn an_emergency_recovers_an_admin_and_its_banner_stays_until_acknowledged() {
     go_to(&vendor, "Support access");
     vendor.button("Recover an admin").click();
     vendor.field("Email").fill("ruth.okafor@example.edu");
-    let query = PeopleFilter { role: Some("institution_admin".to_owned()), ..PeopleFilter::default() };
-    let holders = server.admin(TENANT, api::ListPeople { list: Default::default(), query }).items;
-    let signed_in = server.credentials(Persona::InstitutionAdmin).email;
-    vendor.field("Replaces").fill(&holders.iter().find(|admin| admin.email != signed_in).unwrap().email);
+    vendor.field("Replaces").fill("priya.raman@example.edu");
     vendor.button("Recover").click();
     vendor.button("Confirm").click();
     vendor.dialog("Invitation ready").button("Done").click();

@@ -11,18 +11,30 @@ use crate::{bridge::parse, prelude::*};
 /// Answers a table's question with all of its rows.
 pub(super) type Local = Callback<Request, Vec<Arc<str>>>;
 
+/// A row, prepared once, so that neither a search nor the arrival of other rows works on it again.
+#[derive(Clone)]
+pub struct Held {
+    words: Arc<str>,
+    json: Arc<str>,
+}
+
+impl Held {
+    /// The search looks in `words`.
+    pub fn new(item: &impl Serialize, words: String) -> Self {
+        Self { words: words.into(), json: serde_json::to_string(item).unwrap_or_default().into() }
+    }
+}
+
 impl Source {
-    /// The search looks in what `words` gives.
-    pub fn local<T: Serialize + DeserializeOwned + Send + Sync + 'static>(
-        items: Signal<Vec<T>>,
-        words: fn(&T) -> String,
+    /// The table follows the signals that `rows` reads.
+    pub fn local<T: DeserializeOwned + 'static>(
+        rows: impl Fn() -> Vec<Held> + Send + Sync + 'static,
         draw: impl Fn(T) -> Row + Send + Sync + 'static,
     ) -> Self {
         let answer = move |question: Request| {
-            let search = parse_query::<ListQuery>(&question.query).unwrap_or_default().q.unwrap_or_default();
-            let items = items.read();
-            let found = items.iter().filter(|item| has_words(&words(item), &search));
-            found.map(|item| serde_json::to_string(item).unwrap_or_default().into()).collect()
+            let search = parse_query::<ListQuery>(&question.query).unwrap_or_default().q;
+            let fits = |row: &Held| search.as_ref().is_none_or(|search| has_words(&row.words, search));
+            rows().into_iter().filter(fits).map(|row| row.json).collect()
         };
         let request = |list: ListQuery| {
             let mut question = Request::default();

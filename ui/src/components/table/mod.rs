@@ -10,7 +10,10 @@ use leptos::{ev::KeyboardEvent, html};
 use serde::de::DeserializeOwned;
 use wasm_bindgen::JsCast;
 
-pub use self::{local::has_words, selection::Selection};
+pub use self::{
+    local::{Held, has_words},
+    selection::Selection,
+};
 use self::{rows::Rows, viewport::Viewport};
 use crate::{bridge::parse, prelude::*, route::Route};
 

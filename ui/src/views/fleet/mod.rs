@@ -3,23 +3,28 @@
 mod bulk;
 mod grid;
 
-use std::sync::Arc;
+use std::{sync::Arc, time::Duration};
 
 use campuscore_shared::{desktop::Connection, fleet::Fleet, problem::code, tenants::Tenant};
 use serde::{Deserialize, Serialize};
 
 use crate::{api::call_on, prelude::*, route::Route};
 
+/// Answers that come within this time of each other are drawn together.
+const GATHERING: Duration = Duration::from_millis(100);
+
 #[derive(Clone)]
 struct Site {
     connection: Connection,
     answer: Option<Result<Arc<Fleet>, Problem>>,
+    rows: Vec<Held>,
 }
 
 #[derive(Clone, Copy)]
 struct Sites {
     all: RwSignal<Vec<Site>>,
     turn: StoredValue<u64>,
+    gathering: StoredValue<bool>,
 }
 
 impl Sites {
@@ -27,18 +32,31 @@ impl Sites {
     fn load(self) {
         let Some(turn) = self.turn.try_get_value().map(|turn| turn + 1) else { return };
         self.turn.set_value(turn);
-        for (index, Site { connection, .. }) in self.all.get_untracked().into_iter().enumerate() {
+        let connections: Vec<_> = self.all.read_untracked().iter().map(|site| site.connection.clone()).collect();
+        for (index, connection) in connections.into_iter().enumerate() {
             spawn_local(async move {
                 let answer = call_on(&connection.id, GetFleet {}.into_request()).await.map(Arc::new);
                 if self.turn.try_get_value() == Some(turn) {
-                    self.all.update(|all| _ = all.get_mut(index).map(|site| site.answer = Some(answer)));
+                    self.take(index, Site::new(connection, Some(answer)));
                 }
             });
         }
     }
 
+    fn take(self, index: usize, site: Site) {
+        self.all.update_untracked(|all| _ = all.get_mut(index).map(|old| *old = site));
+        if !self.gathering.get_value() {
+            self.gathering.set_value(true);
+            let draw = move || {
+                self.gathering.try_set_value(false);
+                self.all.try_update(|_| ());
+            };
+            set_timeout(draw, GATHERING);
+        }
+    }
+
     fn refresh(self) {
-        self.all.update(|all| all.iter_mut().for_each(|site| site.answer = None));
+        self.all.update(|all| all.iter_mut().for_each(|site| *site = Site::new(site.connection.clone(), None)));
         self.load();
     }
 
@@ -64,6 +82,15 @@ impl Sites {
 }
 
 impl Site {
+    fn new(connection: Connection, answer: Option<Result<Arc<Fleet>, Problem>>) -> Self {
+        let site = Self { connection, answer, rows: Vec::new() };
+        let words = |line: &Line| match &line.state {
+            State::Tenant(version, it) => format!("{} {version} {} {}", line.deployment.name, it.name, it.slug),
+            _ => line.deployment.name.clone(),
+        };
+        Self { rows: site.lines().iter().map(|line| Held::new(line, words(line))).collect(), ..site }
+    }
+
     fn fleet(&self) -> Option<&Fleet> {
         self.answer.as_ref()?.as_deref().ok()
     }
@@ -98,8 +125,8 @@ enum State {
 
 pub fn page() -> AnyView {
     let connections = untrack(|| App::get().connections());
-    let all = connections.into_iter().map(|connection| Site { connection, answer: None }).collect();
-    let sites = Sites { all: RwSignal::new(all), turn: StoredValue::new(0) };
+    let all = connections.into_iter().map(|connection| Site::new(connection, None)).collect();
+    let sites = Sites { all: RwSignal::new(all), turn: StoredValue::new(0), gathering: StoredValue::new(false) };
     provide_context(sites);
     sites.load();
     let actions = view! {
@@ -121,15 +148,12 @@ pub fn page() -> AnyView {
 
 fn table() -> AnyView {
     let sites: Sites = expect_context();
-    let lines = Memo::new(move |_| {
-        let mut lines: Vec<_> = sites.all.read().iter().flat_map(Site::lines).collect();
+    let rows = move || {
+        let all = sites.all.read();
+        let mut sites: Vec<_> = all.iter().collect();
         // Trouble would be lost among hundreds of tenants.
-        lines.sort_by_key(|line| matches!(line.state, State::Tenant(..)));
-        lines
-    });
-    let words = |line: &Line| match &line.state {
-        State::Tenant(version, it) => format!("{} {version} {} {}", line.deployment.name, it.name, it.slug),
-        _ => line.deployment.name.clone(),
+        sites.sort_by_key(|site| site.fleet().is_some());
+        sites.into_iter().flat_map(|site| site.rows.clone()).collect()
     };
     let identify = |line: Line| match line.state {
         State::Tenant(_, tenant) => Some(bulk::target(&line.deployment, &tenant)),
@@ -144,7 +168,7 @@ fn table() -> AnyView {
         Column::new("Support access"),
     ];
     view! {
-        <Table noun=("row", "rows") columns source=Source::local(lines.into(), words, row) icon=Glyph::Server
+        <Table noun=("row", "rows") columns source=Source::local(rows, row) icon=Glyph::Server
             selection=Some(Selection::of_some(identify, bulk::actions)) empty="Connect to a deployment first." />
     }
     .into_any()

@@ -17,9 +17,10 @@ pub fn table() -> AnyView {
         Column::new("Ends").time().minor(),
         Column::new("Actions").time(),
     ];
-    let words = |it: &SupportToken| format!("{} {} {}", it.tenant.name, it.reason, it.issued_by);
+    let inbox = Workspace::get().inbox;
+    let hold = |it: &SupportToken| Held::new(it, format!("{} {} {}", it.tenant.name, it.reason, it.issued_by));
     view! {
-        <Table noun=("item", "items") columns source=Source::local(Workspace::get().inbox.into(), words, row)
+        <Table noun=("item", "items") columns source=Source::local(move || inbox.read().iter().map(hold).collect(), row)
             icon=Glyph::Support empty="Tokens to activate, emergencies to approve and your own requests appear here." />
     }
     .into_any()
