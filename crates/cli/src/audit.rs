@@ -11,7 +11,7 @@ use campuscore_policy::folders;
 use campuscore_shared::{
     Problem, Timestamp, api,
     archive::{ArchiveInfo, Period, Trust},
-    audit::AuditFilter,
+    audit::{AuditEntry, AuditFilter},
     thousands,
 };
 use clap::Subcommand;
@@ -20,16 +20,12 @@ use serde_json::json;
 use crate::{
     Outcome,
     exports::Export,
-    options::Options,
+    options::{Listing, Options, time},
     output::{self, Lines},
     server::Server,
 };
 
 const ALTERED: u8 = 1;
-
-fn time(text: &str) -> Result<Timestamp, String> {
-    campuscore_tabular::time(text)?.ok_or_else(|| "Give a time.".to_owned())
-}
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -43,6 +39,18 @@ pub enum Command {
         #[arg(long, value_parser = time)]
         to: Option<Timestamp>,
     },
+    /// List the live log, newest first
+    List {
+        #[arg(long)]
+        action: Option<String>,
+        /// The platform's log, not a tenant's (superusers)
+        #[arg(long)]
+        platform: bool,
+        #[command(flatten)]
+        listing: Listing,
+    },
+    /// Undo the write that an event belongs to
+    Undo { seq: String },
     /// Print the key that signs the tenant's log
     Key,
     /// Offline: check an export. Exits 0 when intact, 1 when altered or signed by another key, 2 when not an export
@@ -80,17 +88,25 @@ pub enum Command {
 
 impl Command {
     pub async fn run(self, options: &Options) -> Outcome<ExitCode> {
+        let server = async || Server::connect(options).await;
+        let online = |outcome: Outcome| outcome.map(|()| ExitCode::SUCCESS);
         match self {
             Self::Save { output, from, to } => {
-                output
-                    .run_verbatim(&Server::connect(options).await?, api::ExportAudit { query: Period { from, to } })
-                    .await?;
-                Ok(ExitCode::SUCCESS)
+                online(output.run_verbatim(&server().await?, api::ExportAudit { query: Period { from, to } }).await)
             }
-            Self::Key => {
-                Server::connect(options).await?.show(api::GetLogKey {}, |it| Lines::of(&it.key)).await?;
-                Ok(ExitCode::SUCCESS)
+            Self::List { action, platform, listing } => {
+                let (list, query) =
+                    (Default::default(), AuditFilter { action, names: Some(true), ..AuditFilter::default() });
+                let (header, row) = (["seq", "time", "event"], |it: &AuditEntry| {
+                    [it.seq.to_string(), it.at.to_string(), it.summary.clone()]
+                });
+                online(match platform {
+                    true => server().await?.list(api::ListPlatformAudit { list, query }, listing, header, row).await,
+                    false => server().await?.list(api::ListAudit { list, query }, listing, header, row).await,
+                })
             }
+            Self::Undo { seq } => online(server().await?.act(api::UndoEvent { seq }).await),
+            Self::Key => online(server().await?.show(api::GetLogKey {}, |it| Lines::of(&it.key)).await),
             Self::Verify { file, key } => verify(&file, key, options),
             Self::Query { file, action, actor, from, to, search } => {
                 let filter = AuditFilter { action, actor, from, to, ..AuditFilter::default() };

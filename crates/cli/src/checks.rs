@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use campuscore_shared::{api, checks::Question};
+use campuscore_shared::{api, checks::Question, permissions::Resource};
 use clap::{ArgGroup, Args};
 
 use crate::{
@@ -22,6 +22,18 @@ pub struct Check {
     /// Do they have this feature?
     #[arg(long, group = "question", value_name = "SLUG")]
     feature: Option<String>,
+    /// May they do this in a host application?
+    #[arg(long, group = "question", value_name = "APP.MODEL[.ID].ACTION")]
+    permission: Option<String>,
+    /// The resource's owner
+    #[arg(long, requires = "permission")]
+    owner: Option<String>,
+    /// The resource's state
+    #[arg(long, requires = "permission")]
+    state: Option<String>,
+    /// The resource's campus
+    #[arg(long, requires = "permission")]
+    campus: Option<String>,
     /// Do they hold any of these roles?
     #[arg(long, group = "question", value_name = "SLUGS", value_delimiter = ',')]
     roles_any: Option<Vec<String>>,
@@ -32,10 +44,11 @@ pub struct Check {
 
 impl Check {
     pub async fn run(self, server: &Server<'_>) -> Outcome<ExitCode> {
-        let Self { user, folder, feature, roles_any, roles_all } = self;
-        let decision = server
-            .call(api::Check { body: Question { user, folder, feature, roles_any, roles_all, ..Question::default() } })
-            .await?;
+        let Self { user, folder, feature, permission, owner, state, campus, roles_any, roles_all } = self;
+        let resource = Resource { owner, state, campus };
+        let body =
+            Question { user, folder, feature, permission, roles_any, roles_all, resource, ..Question::default() };
+        let decision = server.call(api::Check { body }).await?;
         output::print(server.options, &decision, |decision| {
             let verdict = if decision.allowed { "Allowed" } else { "Denied" };
             Lines::of(format!("{verdict}. {} [{}]", decision.message, decision.code))

@@ -2,7 +2,7 @@
 
 use campuscore_shared::{
     ListQuery, Named, Problem, api,
-    folders::{Folder, FolderAccess, FolderFilter, Reader},
+    folders::{Explanation, Folder, FolderAccess, FolderFilter, Reader, RuleOutcome},
     thousands,
 };
 use clap::{ArgGroup, Args, Subcommand};
@@ -40,6 +40,8 @@ pub enum Command {
     /// Create and update folders from a table: key, and any of name, owner, is_public, allowed_roles, allowed_users,
     /// campus
     Import(Import),
+    /// Apply the five rules to one person, and show which decided
+    Explain { key: String, user: String },
     /// Write them all as CSV that imports again
     Export(Export),
     /// Change who can read a folder. What you do not mention stays as it is
@@ -85,6 +87,13 @@ impl Command {
                 server.list(api::ListReaders { key, list }, listing, ["email", "name", "why"], row).await
             }
             Self::Export(export) => export.run(server, api::ExportFolders {}).await,
+            Self::Explain { key, user } => {
+                let row =
+                    |it: &RuleOutcome| [it.rule.clone(), yes_no(it.applies), yes_no(it.decides), it.sentence.clone()];
+                let describe =
+                    |it: &Explanation| Lines::table(["rule", "applies", "decides", "why"], it.rules.iter().map(row));
+                server.show(api::ExplainAccess { key, user }, describe).await
+            }
             Self::Import(import) => import.run(server, |body| api::ImportFolders { body }).await,
             Self::Scope(scope) => scope.run(server).await,
         }
@@ -137,4 +146,16 @@ fn describe(folder: &Folder) -> Lines {
         ("Named, outside your reach", if hidden > 0 { thousands(hidden) } else { String::new() }),
         ("Readers", thousands(folder.readers)),
     ])
+}
+
+pub async fn findings(server: &Server<'_>, listing: Listing) -> Outcome {
+    let row = |it: &campuscore_shared::findings::Finding| [campuscore_shared::word_of(&it.kind), it.sentence.clone()];
+    server
+        .list(
+            api::ListFindings { list: ListQuery::default(), query: Default::default() },
+            listing,
+            ["kind", "finding"],
+            row,
+        )
+        .await
 }

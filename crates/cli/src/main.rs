@@ -2,8 +2,10 @@
 
 mod audit;
 mod auth;
+mod campuses;
 mod checks;
 mod claims;
+mod config;
 mod exports;
 mod features;
 mod folders;
@@ -13,16 +15,20 @@ mod mappings;
 mod options;
 mod output;
 mod people;
+mod permissions;
 mod registry;
+mod reviews;
 mod roles;
 mod server;
+mod service_keys;
+mod superusers;
 mod support;
 mod tenants;
 
-use std::process::ExitCode;
+use std::{io::Write, process::ExitCode};
 
 use campuscore_shared::{Problem, api, problem::code};
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::{options::Options, server::Server};
 
@@ -80,6 +86,28 @@ enum Command {
     /// Export the audit log, and verify and question an export offline
     #[command(subcommand)]
     Audit(audit::Command),
+    /// List, add and delete campuses
+    #[command(subcommand)]
+    Campuses(campuses::Command),
+    /// Run review campaigns
+    #[command(subcommand)]
+    Reviews(reviews::Command),
+    /// Show host applications' groups and resource types
+    #[command(subcommand)]
+    Groups(permissions::Command),
+    /// Create, rotate and revoke service keys
+    #[command(subcommand)]
+    Keys(service_keys::Command),
+    /// Export, plan and apply the tenant's configuration as TOML
+    #[command(subcommand)]
+    Config(config::Command),
+    /// List, add, reset and deactivate superusers
+    #[command(subcommand)]
+    Superusers(superusers::Command),
+    /// List access that deserves a second look
+    Findings(options::Listing),
+    /// Print a script that completes these commands in a shell
+    Completions { shell: clap_complete::Shell },
     /// Ask whether a person may do something, and why
     Check(checks::Check),
     /// Write every pair of a folder and a reader, as CSV
@@ -112,6 +140,18 @@ async fn run(command: Command, options: &Options) -> Outcome<ExitCode> {
         Command::Mappings(command) => command.run(&server().await?).await,
         Command::Support(command) => command.run(&server().await?).await,
         Command::Report(report) => report.run(&server().await?, api::GetAccessReport {}).await,
+        Command::Campuses(command) => command.run(&server().await?).await,
+        Command::Reviews(command) => command.run(&server().await?).await,
+        Command::Groups(command) => command.run(&server().await?).await,
+        Command::Keys(command) => command.run(&server().await?).await,
+        Command::Config(command) => command.run(&server().await?).await,
+        Command::Superusers(command) => command.run(&server().await?).await,
+        Command::Findings(listing) => folders::findings(&server().await?, listing).await,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "campusctl", &mut script);
+            output::written(std::io::stdout().write_all(&script))
+        }
         Command::Audit(command) => return command.run(options).await,
         Command::Check(check) => return check.run(&server().await?).await,
     }?;

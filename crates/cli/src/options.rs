@@ -53,3 +53,12 @@ impl From<Reaching> for Reach {
         if reaching.all_campuses { Self::ALL } else { Self::Campuses(reaching.campuses) }
     }
 }
+
+/// An unset shell variable must not make a grant permanent, so an empty time is an error.
+pub fn time(text: &str) -> Result<campuscore_shared::Timestamp, String> {
+    campuscore_tabular::time(text)?.ok_or_else(|| "it is empty".to_owned())
+}
+
+pub fn word<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, String> {
+    campuscore_shared::from_word(text).ok_or_else(|| "see --help for the choices".to_owned())
+}

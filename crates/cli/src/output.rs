@@ -103,6 +103,14 @@ pub fn json(value: &impl Serialize) -> String {
     escape(&serde_json::to_string(value).unwrap_or_default(), |char| format!("\\u{:04x}", char as u32))
 }
 
+pub fn invitation(invited: &campuscore_shared::auth::Invitation) -> Lines {
+    Lines::facts([
+        ("Invited", invited.email.clone()),
+        ("Invitation (shown once)", invited.invitation.clone().unwrap_or_default().expose().to_owned()),
+        ("Accept it before", invited.expires_at.to_string()),
+    ])
+}
+
 pub fn yes_no(flag: bool) -> String {
     if flag { "yes" } else { "no" }.to_owned()
 }

@@ -2,7 +2,7 @@
 
 use campuscore_shared::{
     ListQuery, api,
-    people::{Assignment, KindFilter, PeopleFilter, Person, Reached},
+    people::{Assignment, KindFilter, PeopleFilter, Person, PersonPatch, Reached},
     word_of,
 };
 use clap::Subcommand;
@@ -43,6 +43,12 @@ pub enum Command {
     },
     /// Create and update people from a table: email, and any of name, roles, campus, expires_at
     Import(Import),
+    /// Print a one-time code with which a person sets their password
+    Invite { user: String },
+    /// End all of a person's access, keeping their roles
+    Deactivate { user: String },
+    /// Give a deactivated person their access back
+    Reactivate { user: String },
     /// Write them all as CSV that imports again
     Export(Export),
 }
@@ -64,6 +70,9 @@ impl Command {
                 server.list(endpoint, listing, ["kind", "key", "name", "why"], row).await
             }
             Self::Export(export) => export.run(server, api::ExportPeople {}).await,
+            Self::Invite { user } => server.change(api::InvitePerson { user }, None, crate::output::invitation).await,
+            Self::Deactivate { user } => server.act(activation(user, false)).await,
+            Self::Reactivate { user } => server.act(activation(user, true)).await,
             Self::Import(import) => import.run(server, |body| api::ImportPeople { body }).await,
         }
     }
@@ -92,4 +101,8 @@ pub fn describe(person: &Person) -> Lines {
         [held.role.clone(), word_of(&held.source), held.reach_name.clone(), expires, yes_no(held.in_force)]
     };
     facts.and("").then(Lines::table(["role", "source", "reach", "expires", "in force"], person.roles.iter().map(row)))
+}
+
+fn activation(user: String, is_active: bool) -> api::UpdatePerson {
+    api::UpdatePerson { user, body: PersonPatch { is_active: Some(is_active), ..PersonPatch::default() } }
 }

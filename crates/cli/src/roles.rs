@@ -9,7 +9,7 @@ use clap::Subcommand;
 
 use crate::{
     Outcome,
-    options::{Listing, Reaching},
+    options::{Listing, Reaching, time},
     output::{Lines, yes_no},
     people,
     server::Server,
@@ -75,9 +75,4 @@ impl Command {
 fn row(role: &Role) -> [String; 5] {
     let holders = role.holders.map(campuscore_shared::thousands).unwrap_or_default();
     [role.slug.clone(), role.name.clone(), yes_no(role.is_system), yes_no(role.is_active), holders]
-}
-
-/// An unset shell variable must not make a grant permanent.
-fn time(text: &str) -> Result<Timestamp, String> {
-    campuscore_tabular::time(text)?.ok_or_else(|| "it is empty".to_owned())
 }

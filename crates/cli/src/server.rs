@@ -102,7 +102,22 @@ impl<'a> Server<'a> {
         if_match: Option<&str>,
         describe: impl FnOnce(&T) -> Lines,
     ) -> Outcome {
-        let write = WriteOptions { dry_run: self.options.dry_run.then_some(true), ..WriteOptions::default() };
+        self.write(endpoint, if_match, self.options.dry_run, describe).await
+    }
+
+    /// A change of which there is nothing to tell but its impact.
+    pub async fn act<E: Endpoint<Reply = Saved<T>>, T: Serialize + DeserializeOwned>(&self, endpoint: E) -> Outcome {
+        self.change(endpoint, None, |_| Lines::default()).await
+    }
+
+    pub async fn write<E: Endpoint<Reply = Saved<T>>, T: Serialize + DeserializeOwned>(
+        &self,
+        endpoint: E,
+        if_match: Option<&str>,
+        dry_run: bool,
+        describe: impl FnOnce(&T) -> Lines,
+    ) -> Outcome {
+        let write = WriteOptions { dry_run: dry_run.then_some(true), ..WriteOptions::default() };
         let saved = self.with_client::<E, _>(async |client| client.call_with(endpoint, &write, if_match).await).await?;
         output::print(self.options, &saved, |saved| describe(&saved.value).then(impact::describe(saved)))
     }

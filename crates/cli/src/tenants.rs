@@ -2,14 +2,14 @@
 
 use campuscore_shared::{
     ListQuery, api,
-    tenants::{CreatedTenant, NewTenant, Tenant},
+    tenants::{CreatedTenant, NewTenant, Tenant, TenantPatch},
 };
 use clap::Subcommand;
 
 use crate::{
     Outcome,
     options::Listing,
-    output::{Lines, yes_no},
+    output::{self, Lines, yes_no},
     server::Server,
 };
 
@@ -27,6 +27,17 @@ pub enum Command {
         #[arg(long, value_name = "NAME")]
         admin_name: Option<String>,
     },
+    /// Rename or suspend the tenant that --tenant names, or set its policies (superusers)
+    Set {
+        #[arg(long)]
+        name: Option<String>,
+        #[arg(long)]
+        suspended: Option<bool>,
+        #[arg(long)]
+        max_admins: Option<u32>,
+        #[arg(long)]
+        require_mfa: Option<bool>,
+    },
 }
 
 impl Command {
@@ -35,6 +46,13 @@ impl Command {
             Self::List(listing) => {
                 let header = ["slug", "name", "suspended", "available", "enabled", "waiting tokens", "active grants"];
                 server.list(api::ListTenants { list: ListQuery::default() }, listing, header, row).await
+            }
+            Self::Set { name, suspended, max_admins, require_mfa } => {
+                server
+                    .act(api::UpdateTenant {
+                        body: TenantPatch { name, is_suspended: suspended, max_admins, require_mfa },
+                    })
+                    .await
             }
             Self::Create { slug, name, admin_email, admin_name } => {
                 let body = NewTenant { slug, name, admin_email, admin_name };
@@ -57,10 +75,5 @@ fn row(tenant: &Tenant) -> [String; 7] {
 }
 
 fn describe(CreatedTenant { slug, name, admin }: &CreatedTenant) -> Lines {
-    Lines::facts([
-        ("Tenant", format!("{name} ({slug})")),
-        ("First admin", admin.email.clone()),
-        ("Invitation (shown once)", admin.invitation.clone().unwrap_or_default().expose().to_owned()),
-        ("Accept it before", admin.expires_at.to_string()),
-    ])
+    Lines::of(format!("Tenant: {name} ({slug})")).then(output::invitation(admin))
 }

@@ -6,6 +6,7 @@ mod client;
 mod connections;
 mod failures;
 mod files;
+pub mod guards;
 mod keychain;
 mod sharing;
 mod sign_ins;

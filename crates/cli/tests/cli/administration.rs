@@ -102,3 +102,40 @@ fn a_list_has_every_page_unless_it_is_limited() {
     assert_eq!(all["total"], emails.len());
     assert!(shell.ok("users list --limit 3").lines().last().unwrap().starts_with("3 of "));
 }
+
+#[test]
+fn a_configuration_is_planned_applied_and_then_governs_a_check() {
+    let server = Deployment::start();
+    let shell = Shell::admin(&server, "lakeside");
+    let file = shell.home.file("forums.toml", include_str!("../../../../examples/config/forums.toml"));
+    let (file, check) = (file.display(), "check lee.fontaine@lakeside.example.edu --permission forums.forum.1.post");
+    let planned: serde_json::Value =
+        serde_json::from_str(&shell.run(&format!("config plan {file} --json")).out).unwrap();
+    assert_eq!(shell.run(check).code, 1);
+    let apply = format!("config apply {file} --plan {}", planned["plan"].as_str().unwrap());
+    assert!(shell.run(&apply).out.contains("Add the resource type forums.forum"));
+    assert_eq!((shell.run(check).code, shell.run(&apply).code), (0, 6));
+    assert!(shell.run(&format!("config apply {file}")).out.contains("Nothing to change"));
+    assert!(shell.run("config export").out.contains("permission = \"forums.forum.7.all\""));
+}
+
+#[test]
+fn each_view_has_its_command() {
+    let server = Deployment::start();
+    let shell = Shell::admin(&server, "northfield");
+    for (line, expected) in [
+        ("findings --search financial", "Financial Aid Awards is open to everyone"),
+        ("folders explain payroll sam.tanaka@example.edu", "Otherwise, is refused"),
+        ("groups show contributors", "if they own it and it is draft"),
+        ("groups of sam.tanaka@example.edu", "learners"),
+        ("keys create Portal --scopes decide", "cck_"),
+        ("reviews items 1", "Disciplinary Records"),
+        ("campuses add west West", "Saved."),
+        ("users deactivate sam.tanaka@example.edu", "Access lost"),
+        ("audit list --limit 1", "Dana Whitfield deactivated Sam Tanaka."),
+        ("completions bash", "campusctl"),
+    ] {
+        let run = shell.run(line);
+        assert!(run.code == 0 && run.out.contains(expected), "{line}: {run:?}");
+    }
+}

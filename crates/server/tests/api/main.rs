@@ -12,6 +12,7 @@ mod emergency;
 mod exports;
 mod features;
 mod fleet;
+mod guards;
 mod hosts;
 mod imports;
 mod lockbox;

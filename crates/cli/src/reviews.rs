@@ -1,0 +1,111 @@
+//! Review campaigns.
+
+use campuscore_shared::{
+    ListQuery, Timestamp, api,
+    reviews::{Campaign, Decisions, ItemFilter, NewCampaign, ReportFormat, ReportOptions, ReviewItem, Verdict},
+    word_of,
+};
+use clap::Subcommand;
+
+use crate::{
+    Outcome,
+    exports::Export,
+    options::{Listing, time, word},
+    output::{Lines, yes_no},
+    server::Server,
+};
+
+const HEADER: [&str; 7] = ["id", "name", "due", "grants", "keep", "revoke", "closed"];
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the campaigns
+    List(Listing),
+    /// Start a campaign
+    Start {
+        name: String,
+        #[arg(long, required = true, value_delimiter = ',', value_name = "KEYS")]
+        folders: Vec<String>,
+        #[arg(long, required = true, value_delimiter = ',', value_name = "EMAILS")]
+        reviewers: Vec<String>,
+        #[arg(long, value_parser = time)]
+        due: Timestamp,
+    },
+    /// List a campaign's grants
+    Items {
+        id: String,
+        #[command(flatten)]
+        listing: Listing,
+    },
+    /// Keep or revoke some of them
+    Decide {
+        id: String,
+        /// keep or revoke
+        #[arg(value_parser = word::<Verdict>)]
+        verdict: Verdict,
+        #[arg(required = true)]
+        items: Vec<String>,
+        #[arg(long, default_value = "")]
+        note: String,
+    },
+    /// Apply the revocations, and close the campaign
+    Close { id: String },
+    /// Cancel an open campaign
+    Cancel { id: String },
+    /// Write the report as CSV, or as a page to print
+    Report {
+        id: String,
+        #[arg(long)]
+        html: bool,
+        #[command(flatten)]
+        export: Export,
+    },
+}
+
+impl Command {
+    pub async fn run(self, server: &Server<'_>) -> Outcome {
+        let list = ListQuery::default();
+        let describe = |campaign: &Campaign| Lines::table(HEADER, [row(campaign)].into_iter());
+        match self {
+            Self::List(listing) => server.list(api::ListCampaigns { list }, listing, HEADER, row).await,
+            Self::Start { name, folders, reviewers, due } => {
+                server
+                    .change(
+                        api::StartCampaign { body: NewCampaign { name, folders, reviewers, due_at: due } },
+                        None,
+                        describe,
+                    )
+                    .await
+            }
+            Self::Items { id, listing } => {
+                let row = |it: &ReviewItem| {
+                    [
+                        it.id.clone(),
+                        it.folder.name.clone(),
+                        word_of(&it.kind),
+                        it.holder.name.clone(),
+                        word_of(&it.status),
+                    ]
+                };
+                let items = api::ListReviewItems { id, list, query: ItemFilter::default() };
+                server.list(items, listing, ["item", "folder", "grant", "holder", "status"], row).await
+            }
+            Self::Decide { id, verdict, items, note } => {
+                server.change(api::DecideItems { id, body: Decisions { items, verdict, note } }, None, describe).await
+            }
+            Self::Close { id } => server.change(api::CloseCampaign { id }, None, describe).await,
+            Self::Cancel { id } => server.act(api::CancelCampaign { id }).await,
+            Self::Report { id, html, export } => {
+                let report =
+                    api::GetReviewReport { id, query: ReportOptions { format: html.then_some(ReportFormat::Html) } };
+                if html { export.run_verbatim(server, report).await } else { export.run(server, report).await }
+            }
+        }
+    }
+}
+
+fn row(campaign: &Campaign) -> [String; 7] {
+    let [id, grants, kept, revoked] =
+        [campaign.id.into(), campaign.grants, campaign.kept, campaign.revoked].map(|it| it.to_string());
+    [id, campaign.name.clone(), campaign.due_at.day(), grants, kept, revoked, yes_no(campaign.closed_at.is_some())]
+}

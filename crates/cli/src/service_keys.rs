@@ -1,0 +1,67 @@
+//! Service keys.
+
+use campuscore_shared::{
+    ListQuery, Timestamp, api,
+    service_keys::{KeyScope, NewServiceKey, Rotation, ServiceKey},
+    word_of,
+};
+use clap::Subcommand;
+
+use crate::{
+    Outcome,
+    options::{Listing, word},
+    output::Lines,
+    server::Server,
+};
+
+const HEADER: [&str; 5] = ["id", "name", "scopes", "last used", "ends"];
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the service keys
+    List(Listing),
+    /// Create a key, and print it this once
+    Create {
+        name: String,
+        /// Of decide, report_logins and register_folders [default: all]
+        #[arg(long, value_delimiter = ',', value_parser = word::<KeyScope>)]
+        scopes: Option<Vec<KeyScope>>,
+    },
+    /// Replace a key, and print the new one this once
+    Rotate {
+        id: String,
+        /// How long the old key still works
+        #[arg(long, default_value_t = 24)]
+        overlap_hours: u32,
+    },
+    /// Revoke a key at once
+    Revoke { id: String },
+}
+
+impl Command {
+    pub async fn run(self, server: &Server<'_>) -> Outcome {
+        match self {
+            Self::List(listing) => {
+                server.list(api::ListServiceKeys { list: ListQuery::default() }, listing, HEADER, row).await
+            }
+            Self::Create { name, scopes } => {
+                server.change(api::CreateServiceKey { body: NewServiceKey { name, scopes } }, None, describe).await
+            }
+            Self::Rotate { id, overlap_hours } => {
+                server.change(api::RotateServiceKey { id, body: Rotation { overlap_hours } }, None, describe).await
+            }
+            Self::Revoke { id } => server.change(api::RevokeServiceKey { id }, None, describe).await,
+        }
+    }
+}
+
+fn row(key: &ServiceKey) -> [String; 5] {
+    let time = |time: Option<Timestamp>| time.map(|time| time.to_string()).unwrap_or_default();
+    let scopes: Vec<_> = key.scopes.iter().map(word_of).collect();
+    [key.id.to_string(), key.name.clone(), scopes.join(","), time(key.last_used_at), time(key.ends_at)]
+}
+
+fn describe(key: &ServiceKey) -> Lines {
+    let secret = key.token.clone().unwrap_or_default().expose().to_owned();
+    Lines::table(HEADER, [row(key)].into_iter()).then(Lines::facts([("Key (shown once)", secret)]))
+}
