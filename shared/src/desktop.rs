@@ -6,7 +6,8 @@
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use crate::{
-    Secret,
+    Secret, Timestamp,
+    archive::{ArchiveInfo, Columns, Continuity},
     auth::{Acceptance, Credentials, Health, Me},
     endpoint::Request,
     sso::SsoProof,
@@ -69,6 +70,20 @@ commands! {
     SaveDownload = "save_download" { connection: String, request: Request, file_name: String } -> Option<String>;
     /// Stops an upload or a download, unless it is past cancelling. Its command then fails with [`CANCELLED`].
     CancelTransfer = "cancel_transfer" { id: u32 } -> ();
+    /// Verifies and indexes an audit file, which takes the place of any that is open.
+    OpenArchive = "open_archive" { source: ArchiveSource } -> OpenedArchive;
+    CloseArchive = "close_archive" {} -> ();
+    /// As [`CallApi`], answered from the open file as things stood at `moment`, or else at its end.
+    AskArchive = "ask_archive" { archive: u32, request: Request, moment: Option<Timestamp> } -> String;
+    /// As [`SaveDownload`] of `ExtractAudit`, from the open file.
+    SaveExtract = "save_extract" { archive: u32, request: Request, file_name: String } -> Option<String>;
+    /// Holds the open file against a key that the user was given. Fails if another key signed it.
+    TrustKey = "trust_key" { archive: u32, key: String } -> OpenedArchive;
+    UseColumns = "use_columns" { archive: u32, columns: Columns } -> OpenedArchive;
+    /// Holds a tenant's log against what is remembered of it. Without `afresh`, a verdict of this run will do.
+    CheckLog = "check_log" { connection: String, tenant: String, afresh: bool } -> LogVerdict;
+    /// Remembers the log as it was at the last check, whatever the verdict was.
+    AcceptLog = "accept_log" { connection: String, tenant: String } -> ();
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -80,6 +95,8 @@ pub struct Desktop {
     pub last_used: Option<String>,
     /// Set by `--demo`.
     pub start_in_sample: bool,
+    /// Whether an audit file was given as the argument.
+    pub start_with_file: bool,
     /// Something to tell the user, such as a connections file that could not be read.
     pub warning: Option<String>,
 }
@@ -138,6 +155,52 @@ pub struct PickedFile {
     pub bytes: u64,
 }
 
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum ArchiveSource {
+    /// The handle of a [`PickedFile`].
+    Picked(u32),
+    Argument,
+    /// A fresh export, which is never left on disk.
+    Live {
+        connection: String,
+        tenant: String,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct OpenedArchive {
+    pub id: u32,
+    pub name: String,
+    pub info: ArchiveInfo,
+}
+
+/// Two questions that only a file answers, as [`Request::endpoint`]. Each takes a `ListQuery` and a [`Span`].
+pub const LIST_MOVEMENTS: &str = "ListMovements";
+/// Its parameter is a folder's key.
+pub const LIST_SPELLS: &str = "ListSpells";
+
+/// From one moment to another, both included.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Span {
+    pub from: Timestamp,
+    pub to: Timestamp,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct LogVerdict {
+    pub continuity: Continuity,
+    pub found: LogMark,
+    pub remembered: Option<LogMark>,
+}
+
+/// A log's key and length.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct LogMark {
+    pub key: String,
+    pub fingerprint: String,
+    pub events: u64,
+}
+
 /// The code of a transfer that the user stopped.
 pub const CANCELLED: &str = "cancelled";
 /// The DOM event on `window` whose `detail` is a [`FileNews`] as JSON text.
@@ -164,4 +227,6 @@ pub struct Transfer {
     pub total: Option<u64>,
     /// False once the server has all of a file that it is to save.
     pub can_cancel: bool,
+    /// An audit file that is being verified on this computer. `total` is its size.
+    pub opens: bool,
 }

@@ -1,6 +1,8 @@
 //! The webview's way to a server. The token is added here, and never crosses back.
 
-use campuscore_client::SignIns;
+use std::path::Path;
+
+use campuscore_client::{Client, SignIns};
 use campuscore_shared::{
     Problem, api,
     desktop::{CallApi, SaveDownload},
@@ -26,7 +28,7 @@ pub async fn call_api(
         Some(handle) => {
             let (name, bytes) = picked.read(handle).await?;
             let (total, commits) = (Some(bytes.len() as u64), !request.is_dry_run());
-            let passage = Passage { name, total, commits, meter: Default::default() };
+            let passage = Passage { name, total, commits, ..Passage::default() };
             request.content = Content::File(bytes);
             let metered = client.with_meter(passage.meter.clone());
             passage.run(&window, metered.send(request)).await
@@ -45,11 +47,16 @@ pub async fn save_download(
     admit(&input.request)?;
     let client = sign_ins.client(&input.connection).await?;
     let Some(path) = files::ask_where_to_save(&window, &input.file_name).await else { return Ok(None) };
-    let passage = Passage { name: files::file_name(&path), total: None, commits: false, meter: Default::default() };
-    let metered = client.with_meter(passage.meter.clone());
-    let outcome = passage.run(&window, metered.download_to(input.request, &path)).await;
+    let outcome = download(&window, &client, input.request, &path).await;
     sign_ins.observe(&input.connection, &client, outcome).await?;
     Ok(Some(path.display().to_string()))
+}
+
+/// Downloads with progress, until it is done or the user stops it.
+pub async fn download(window: &WebviewWindow, client: &Client, request: Request, path: &Path) -> Result<u64, Problem> {
+    let passage = Passage { name: files::file_name(path), ..Passage::default() };
+    let metered = client.with_meter(passage.meter.clone());
+    passage.run(window, metered.download_to(request, path)).await
 }
 
 fn admit(request: &Request) -> Result<Policy, Problem> {

@@ -23,6 +23,7 @@ pub async fn get_desktop(
         connections: saved.connections.into_iter().map(shown).chain(sample.connection().await).collect(),
         last_used: saved.last_used,
         start_in_sample: options.demo,
+        start_with_file: options.audit_file.is_some(),
         warning,
     })
 }

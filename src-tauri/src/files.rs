@@ -19,10 +19,14 @@ use crate::Reply;
 pub struct Picked(Mutex<Vec<PathBuf>>);
 
 impl Picked {
+    pub async fn path(&self, handle: u32) -> Result<PathBuf, Problem> {
+        let path = self.0.lock().await.get(handle as usize).cloned();
+        path.ok_or_else(|| Problem::local("unknown_file", "Choose the file again."))
+    }
+
     /// The file's name and its bytes.
     pub async fn read(&self, handle: u32) -> Result<(String, Vec<u8>), Problem> {
-        let path = self.0.lock().await.get(handle as usize).cloned();
-        let path = path.ok_or_else(|| Problem::local("unknown_file", "Choose the file again."))?;
+        let path = self.path(handle).await?;
         Ok((file_name(&path), tokio::task::block_in_place(|| read_upload(&path))?))
     }
 

@@ -1,9 +1,11 @@
 //! The desktop core: the window, and all that the webview may not do itself.
 #![cfg_attr(not(debug_assertions), windows_subsystem = "windows")]
 
+mod archive;
 mod bridge;
 mod browser;
 mod connections;
+mod continuity;
 mod files;
 mod log;
 mod sample;
@@ -26,6 +28,8 @@ struct Options {
     /// Open the sample deployment, served from inside the console.
     #[arg(long)]
     demo: bool,
+    /// An audit file to open. It needs no sign-in and no network.
+    audit_file: Option<std::path::PathBuf>,
 }
 
 fn main() -> anyhow::Result<()> {
@@ -39,12 +43,20 @@ fn main() -> anyhow::Result<()> {
         .plugin(tauri_plugin_dialog::init())
         .manage(options)
         .manage(SignIns::new(Connections::of_user()?))
+        .manage(archive::Desk::default())
+        .manage(continuity::Checks::default())
         .manage(browser::Cancel::default())
         .manage(files::Picked::default())
         .manage(sample::Host::default())
         .manage(transfers::Transfers::default())
         .on_window_event(files::notice_drag)
         .invoke_handler(tauri::generate_handler![
+            archive::ask_archive,
+            archive::close_archive,
+            archive::open_archive,
+            archive::save_extract,
+            archive::trust_key,
+            archive::use_columns,
             bridge::call_api,
             bridge::save_download,
             browser::cancel_browser,
@@ -58,6 +70,8 @@ fn main() -> anyhow::Result<()> {
             connections::sign_out,
             connections::test_connection,
             connections::use_connection,
+            continuity::accept_log,
+            continuity::check_log,
             files::pick_file,
             sample::explore_sample,
             support::find_deployment,

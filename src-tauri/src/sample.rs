@@ -58,6 +58,7 @@ pub async fn explore_sample(
     let connection = SavedConnection {
         id: ID.to_owned(),
         email: Some(credentials.email),
+        logs: sign_ins.connection(ID).map(|earlier| earlier.logs).unwrap_or_default(),
         ..SavedConnection::new("Sample deployment", &running.sample.url(), None)?
     };
     sign_ins.add_unsaved(connection.clone());

@@ -34,12 +34,15 @@ impl Default for Transfers {
 }
 
 /// A file on its way.
+#[derive(Default)]
 pub struct Passage {
     pub name: String,
     /// The size of an upload.
     pub total: Option<u64>,
     /// Whether the server saves the upload once it has all of it.
     pub commits: bool,
+    /// See [`Transfer::opens`].
+    pub opens: bool,
     pub meter: Arc<AtomicU64>,
 }
 
@@ -47,7 +50,7 @@ impl Passage {
     fn report(&self, id: u32) -> Transfer {
         let bytes = self.meter.load(Ordering::Relaxed);
         let can_cancel = !self.commits || self.total.is_some_and(|total| bytes < total);
-        Transfer { id, name: self.name.clone(), bytes, total: self.total, can_cancel }
+        Transfer { id, name: self.name.clone(), bytes, total: self.total, can_cancel, opens: self.opens }
     }
 
     /// Runs `work`, which must count its bytes on the meter, and drops it if the user cancels.
@@ -66,7 +69,8 @@ impl Passage {
                 outcome = &mut work => break outcome,
                 _ = reports.tick() => announce(window, &FileNews::Progress(self.report(id))),
                 cancelled = cancellations.recv() => if cancelled == Ok(id) && self.report(id).can_cancel {
-                    break Err(Problem::local(CANCELLED, format!("Cancelled {}. Nothing was saved.", self.name)));
+                    let undone = if self.opens { "It was not opened" } else { "Nothing was saved" };
+                    break Err(Problem::local(CANCELLED, format!("Cancelled {}. {undone}.", self.name)));
                 },
             }
         };

@@ -7,7 +7,7 @@ use std::{
     thread,
 };
 
-use campuscore_shared::{api, desktop::FILE_NEWS};
+use campuscore_shared::api;
 
 use crate::{harness::*, steps::*};
 
@@ -63,18 +63,13 @@ fn a_stalled_upload_and_download_can_be_stopped() {
     assert_eq!(fs::read_dir(folder).unwrap().count(), 0);
 }
 
-/// WebDriver cannot drag from the desktop, so the page is told of a picked file as the core tells it of a dropped one.
 #[test]
 fn a_dropped_file_opens_the_import_of_its_view() {
     let server = Deployment::start();
     let console = Console::signed_in(&server, Persona::InstitutionAdmin);
     let page = console.page();
     go_to(&page, "Folders");
-    console.script(&format!(
-        "__TAURI_INTERNALS__.invoke('pick_file', {{ input: {{ title: 'Drag', extensions: [] }} }}).then(file =>
-            dispatchEvent(new CustomEvent('{FILE_NEWS}', {{ detail: JSON.stringify({{ Dropped: [file] }}) }})));"
-    ));
-    console.choose_file("Drag", &console.home.file("in.csv", FOLDERS));
+    drop_file(&console, &console.home.file("in.csv", FOLDERS));
     let form = page.dialog("Import folders");
     form.shows("in.csv");
     form.button("Preview").click();

@@ -6,6 +6,7 @@
 
 pub mod harness;
 
+mod audit;
 mod bridge;
 mod connections;
 mod files;

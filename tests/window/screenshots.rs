@@ -45,6 +45,15 @@ fn for_the_manual() {
     page.link("Diagram").click();
     page.role("list", "Groups").appears();
     capture(&console, "diagram");
+    go_to(&page, "Audit");
+    page.role("group", "Actor").appears();
+    capture(&console, "audit");
+    page.button("Time travel").click();
+    page.css(".header").shows("Verified");
+    open_folder(&page, "Disciplinary Records").button("Who let them in?").click();
+    page.css(".cause").appears();
+    capture(&console, "readers");
+    page.button("Back to the live log").click();
     become_persona(&page, "Superuser");
     capture(&console, "tenants");
 }
@@ -157,7 +166,7 @@ fn of_work_in_hand() {
             shoot("provider");
             cancel();
             go_to(&page, "Audit");
-            page.field("Action").select("Mapping created");
+            page.field("Search events").fill("mapping created");
             page.row("Cross-campus").appears();
             shoot("audit");
         }

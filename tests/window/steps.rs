@@ -1,6 +1,6 @@
 //! Steps that the tests of several views share.
 
-use campuscore_shared::{api, folders::NewFolder};
+use campuscore_shared::{api, desktop::FILE_NEWS, folders::NewFolder};
 
 use crate::harness::*;
 
@@ -87,4 +87,13 @@ pub fn start_review(console: &Console, name: &str) {
 pub fn pick_person(within: &Locator, picker: &str, name: &str) {
     within.field(picker).fill(name);
     within.role("option", &format!("{name}*")).click();
+}
+
+/// WebDriver cannot drag from the desktop, so the page is told of a picked file as the core tells it of a dropped one.
+pub fn drop_file(console: &Console, path: &std::path::Path) {
+    console.script(&format!(
+        "__TAURI_INTERNALS__.invoke('pick_file', {{ input: {{ title: 'Drag', extensions: [] }} }}).then(file =>
+            dispatchEvent(new CustomEvent('{FILE_NEWS}', {{ detail: JSON.stringify({{ Dropped: [file] }}) }})));"
+    ));
+    console.choose_file("Drag", path);
 }

@@ -1,8 +1,8 @@
-//! Calls to one deployment, and answers that keep themselves fresh.
+//! Calls to one deployment or audit file, and answers that keep themselves fresh.
 
 use campuscore_shared::{
-    ListQuery, Page, Problem,
-    desktop::{CallApi, SaveDownload},
+    ListQuery, Page, Problem, Timestamp,
+    desktop::{AskArchive, CallApi, SaveDownload, SaveExtract},
     endpoint::{Endpoint, Request},
     page::MAX_LIMIT,
     problem::code,
@@ -15,8 +15,17 @@ use crate::bridge::{ask, parse};
 /// `None` until the first answer comes.
 pub type Remote<T> = Memo<Option<Result<T, Problem>>>;
 
+/// An audit file that answers in a server's place.
+#[derive(Clone, Copy)]
+pub struct OpenFile {
+    pub archive: u32,
+    /// The moment that it answers for. `None` is its end.
+    pub moment: RwSignal<Option<Timestamp>>,
+}
+
 #[derive(Clone, Copy)]
 pub struct Api {
+    pub file: Option<OpenFile>,
     /// The connection's id, and the tenant that calls go to.
     place: StoredValue<(String, Option<String>)>,
     /// Set when the server says that the sign-in has ended.
@@ -29,11 +38,22 @@ pub struct Api {
 impl Api {
     pub fn new(connection: String) -> Self {
         Self {
+            file: None,
             place: StoredValue::new((connection, None)),
             signed_out: RwSignal::new(false),
             must_enrol: RwSignal::new(false),
             version: RwSignal::new(0),
         }
+    }
+
+    pub fn of_file(file: OpenFile) -> Self {
+        Self { file: Some(file), ..Self::new(String::new()) }
+    }
+
+    /// The connection's id and the tenant's slug.
+    pub fn place(self) -> (String, String) {
+        let (connection, tenant) = self.place.get_value();
+        (connection, tenant.unwrap_or_default())
     }
 
     pub fn in_tenant(self, tenant: Option<String>) -> Self {
@@ -52,6 +72,9 @@ impl Api {
 
     pub async fn send(self, mut request: Request, upload: Option<u32>) -> Result<String, Problem> {
         let connection = self.address(&mut request)?;
+        if let Some(OpenFile { archive, moment }) = self.file {
+            return ask(AskArchive { archive, request, moment: moment.try_get_untracked().flatten() }).await;
+        }
         ask(CallApi { connection, request, upload }).await.inspect_err(|problem| self.notice(problem))
     }
 
@@ -77,6 +100,9 @@ impl Api {
     /// Answers with the path chosen, or `None` when the dialog was dismissed.
     pub async fn download(self, mut request: Request, file_name: String) -> Result<Option<String>, Problem> {
         let connection = self.address(&mut request)?;
+        if let Some(OpenFile { archive, .. }) = self.file {
+            return ask(SaveExtract { archive, request, file_name }).await;
+        }
         ask(SaveDownload { connection, request, file_name }).await.inspect_err(|problem| self.notice(problem))
     }
 

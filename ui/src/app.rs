@@ -1,8 +1,16 @@
 //! The root: saved connections, the route, and what opens at launch.
 
-use campuscore_shared::desktop::{Connection, Desktop, ExploreSample, GetDesktop, Persona, UseConnection};
+use campuscore_shared::desktop::{
+    ArchiveSource, Connection, Desktop, ExploreSample, GetDesktop, OpenedArchive, Persona, UseConnection,
+};
 
-use crate::{bridge::ask, prelude::*, route::Route, session::Session, views::welcome::Welcome};
+use crate::{
+    bridge::ask,
+    prelude::*,
+    route::Route,
+    session::Session,
+    views::{archive, welcome::Welcome},
+};
 
 /// What outlives any one connection.
 #[derive(Clone, Copy)]
@@ -13,6 +21,9 @@ pub struct App {
     pub files: Files,
     /// The persona being signed in to the sample, which takes a moment the first time.
     pub entering: RwSignal<Option<Persona>>,
+    pub archive: RwSignal<Option<OpenedArchive>>,
+    /// Whether an audit file is being opened.
+    pub opening: RwSignal<bool>,
 }
 
 impl App {
@@ -76,7 +87,9 @@ impl App {
         self.refresh().await;
         let Some(desktop) = self.desktop.get_untracked() else { return };
         if self.here().connection.is_none() {
-            if desktop.start_in_sample {
+            if desktop.start_with_file {
+                archive::open(self, ArchiveSource::Argument);
+            } else if desktop.start_in_sample {
                 self.explore(Persona::InstitutionAdmin);
             } else if let Some(connection) = desktop.last_used {
                 self.go(Route::home_of(&connection));
@@ -100,6 +113,8 @@ pub fn Root() -> impl IntoView {
         toasts: Toasts::default(),
         files: Files::default(),
         entering: RwSignal::new(None),
+        archive: RwSignal::new(None),
+        opening: RwSignal::new(false),
     };
     provide_context(app);
     window_event_listener(leptos::ev::hashchange, move |_| app.route.set(route_in_address()));
@@ -116,11 +131,13 @@ pub fn Root() -> impl IntoView {
         })
     };
     let switching = Memo::new(move |_| app.entering.get().is_some() && app.route.get().connection.is_some());
+    let file = move || app.archive.get().map(|open| open.id).filter(|id| app.route.read().archive == Some(*id));
     let screen = keyed(
-        move || (place(), switching.get()),
+        move || (file(), place(), switching.get()),
         |place| match place {
-            (Some(Some((connection, _))), _) => view! { <Session connection /> }.into_any(),
-            (Some(None), false) => view! { <Welcome /> }.into_any(),
+            (Some(id), ..) => archive::frame(id),
+            (_, Some(Some((connection, _))), _) => view! { <Session connection /> }.into_any(),
+            (_, Some(None), false) => view! { <Welcome /> }.into_any(),
             _ => view! { <main class="gate"><Loading /></main> }.into_any(),
         },
     );

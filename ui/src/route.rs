@@ -26,6 +26,9 @@ pub enum Screen {
     Settings,
     MyAccess,
     Account,
+    /// These two are for an audit file alone.
+    Compare,
+    Readers,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -35,6 +38,8 @@ pub struct Route {
     pub connection: Option<String>,
     /// The tenant that a superuser has opened. Others are always in their own.
     pub tenant: Option<String>,
+    /// The audit file that is open. `connection` and `tenant` are then where closing it leads.
+    pub archive: Option<u32>,
     pub screen: Screen,
     pub tab: Option<String>,
     /// The object whose drawer is open.

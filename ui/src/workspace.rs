@@ -61,6 +61,9 @@ impl Workspace {
         provide_context(workspace);
         on_cleanup(move || workspace.app.toasts.withdraw_undos());
         workspace.poll();
+        if workspace.in_file() {
+            return workspace;
+        }
         every(POLL, move || workspace.poll());
         every(TICK, move || workspace.now.set(Timestamp(local_clock() + workspace.clock_offset.get_value())));
         workspace
@@ -148,6 +151,11 @@ impl Workspace {
         let who = if action == Action::AddRoles { "the vendor" } else { "an institution admin" };
         let capacity = untrack(|| self.capacity().label());
         (!self.can(action)).then(|| format!("Your access ({capacity}) does not include this. Ask {who}."))
+    }
+
+    /// Whether the views show an audit file, in which nothing can be changed.
+    pub fn in_file(self) -> bool {
+        self.api.file.is_some()
     }
 
     pub fn is_vendor(self) -> bool {

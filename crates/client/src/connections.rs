@@ -1,12 +1,13 @@
 //! The file of saved connections. It holds no secret.
 
 use std::{
+    collections::BTreeMap,
     fs::{self, File},
     io::{self, Write},
     path::{Path, PathBuf},
 };
 
-use campuscore_shared::Problem;
+use campuscore_shared::{Problem, archive::SignedHead};
 use serde::{Deserialize, Serialize};
 
 use crate::{Client, files::draft_beside, normal_url};
@@ -24,6 +25,9 @@ pub struct SavedConnection {
     /// Whether a token was put in the keychain. While it is false, nobody is asked to unlock the keychain.
     #[serde(default)]
     pub remembered: bool,
+    /// The key and the last checkpoint of each tenant's audit log, by the tenant's slug.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub logs: BTreeMap<String, SignedHead>,
 }
 
 impl SavedConnection {
@@ -38,6 +42,7 @@ impl SavedConnection {
             ca_file: ca_file.and_then(|path| std::path::absolute(path).ok()),
             email: None,
             remembered: false,
+            logs: BTreeMap::new(),
         };
         connection.client()?;
         Ok(connection)

@@ -38,7 +38,7 @@ impl Client {
 }
 
 /// A private temporary file that can be renamed to `path` in one step.
-pub(crate) fn draft_beside(path: &Path) -> io::Result<NamedTempFile> {
+pub fn draft_beside(path: &Path) -> io::Result<NamedTempFile> {
     if path.metadata().is_ok_and(|found| !found.is_file()) {
         return Err(io::Error::other("it is not an ordinary file"));
     }

@@ -14,5 +14,5 @@ mod sign_ins;
 pub use address::normal_url;
 pub use client::Client;
 pub use connections::{Connections, SavedConnection, SavedConnections};
-pub use files::read_upload;
+pub use files::{draft_beside, read_upload};
 pub use sign_ins::SignIns;

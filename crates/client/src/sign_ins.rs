@@ -8,6 +8,7 @@ use std::{
 
 use campuscore_shared::{
     Problem, Secret, api,
+    archive::SignedHead,
     auth::{Me, SignedIn},
     desktop::Proof,
     problem::code,
@@ -106,6 +107,22 @@ impl SignIns {
             saved.last_used = Some(saved.get_mut(id)?.id.clone());
             Ok(())
         })
+    }
+
+    /// Keeps the head that a tenant's log is to be held against from now on.
+    pub fn remember_log(&self, id: &str, tenant: &str, head: SignedHead) -> Result<(), Problem> {
+        let head = SignedHead { proof: Vec::new(), ..head };
+        if let Some(unsaved) = self.memory().unsaved.get_mut(id) {
+            unsaved.logs.insert(tenant.to_owned(), head);
+            return Ok(());
+        }
+        self.file.update(|saved| saved.get_mut(id).map(|it| drop(it.logs.insert(tenant.to_owned(), head))))
+    }
+
+    /// The keys of all remembered logs. A connections file that cannot be read vouches for none.
+    pub fn known_keys(&self) -> Vec<String> {
+        let connections = self.connections().unwrap_or_default();
+        connections.into_iter().flat_map(|it| it.logs.into_values()).map(|head| head.key).collect()
     }
 
     /// With `remember`, the token goes to the keychain; if it cannot, no sign-in is left behind.

@@ -131,6 +131,18 @@ impl Console {
         self.driver().post("/actions", json!({ "actions": [keyboard] })).unwrap();
     }
 
+    /// Drags the mouse from the middle of one element to that of another. Both are CSS selectors.
+    pub fn drag(&self, from: &str, to: &str) {
+        let move_to = |css| {
+            let origin = self.try_script("return document.querySelector(arguments[0])", &[css]).unwrap();
+            json!({ "type": "pointerMove", "origin": origin, "x": 0, "y": 0 })
+        };
+        let button = |action| json!({ "type": action, "button": 0 });
+        let steps = [move_to(from), button("pointerDown"), move_to(to), button("pointerUp")];
+        let mouse = json!({ "type": "pointer", "id": "mouse", "actions": steps });
+        self.driver().post("/actions", json!({ "actions": [mouse] })).unwrap();
+    }
+
     /// Answers the native dialog, for opening or saving, that has this title.
     pub fn choose_file(&self, title: &str, path: &Path) {
         let dialog = eventually("the file dialog", || self.window(title));

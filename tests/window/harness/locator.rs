@@ -14,6 +14,7 @@ pub mod key {
     pub const CONTROL: &str = "\u{E009}";
     pub const ESCAPE: &str = "\u{E00C}";
     pub const END: &str = "\u{E010}";
+    pub const LEFT: &str = "\u{E012}";
     pub const UP: &str = "\u{E013}";
     pub const DOWN: &str = "\u{E015}";
 }

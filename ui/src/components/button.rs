@@ -33,6 +33,10 @@ pub fn Button(
     #[prop(optional_no_strip)]
     refusal: Option<String>,
 ) -> impl IntoView {
+    // In an audit file, what is refused could never be available.
+    if refusal.is_some() && use_context::<Workspace>().is_some_and(Workspace::in_file) {
+        return None;
+    }
     let class = match look {
         Look::Plain => "button",
         Look::Primary => "button primary",
@@ -42,13 +46,13 @@ pub fn Button(
     let name = (look == Look::Icon).then(|| label.clone());
     let title = refusal.clone().or(name.clone());
     let unavailable = refusal.is_some().then_some("true");
-    view! {
+    Some(view! {
         <button type="button" class=class aria-label=name title=title aria-disabled=unavailable
             on:click=guarded(refusal, press)>
             {icon.map(|icon| view! { <Icon icon /> })}
             {(look != Look::Icon).then_some(label)}
         </button>
-    }
+    })
 }
 
 /// An icon button in a row. `label` names the object too: "Delete Advisor".

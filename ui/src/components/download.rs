@@ -1,5 +1,7 @@
 //! Saving what the server exports.
 
+use campuscore_shared::endpoint::Request;
+
 use crate::prelude::*;
 
 /// `what` names the file in a sentence: "the access report".
@@ -9,18 +11,27 @@ pub fn download_button(
     what: &'static str,
     file_name: impl Into<String>,
 ) -> AnyView {
-    let Workspace { api, app, .. } = Workspace::get();
-    let (request, saving) = (StoredValue::new(endpoint.into_request()), RwSignal::new(false));
-    let file_name = StoredValue::new(file_name.into());
+    if Workspace::get().in_file() {
+        return ().into_any();
+    }
+    let request = endpoint.into_request();
+    save_button(Callback::new(move |()| request.clone()), label, what, file_name.into())
+}
+
+/// As [`download_button`], for a request that is made when the button is pressed.
+pub fn save_button(
+    request: Callback<(), Request>,
+    label: &'static str,
+    what: &'static str,
+    file_name: String,
+) -> AnyView {
+    let workspace = Workspace::get();
+    let (file_name, saving) = (StoredValue::new(file_name), RwSignal::new(false));
     let press = move || {
         saving.set(true);
-        let (request, file_name) = (request.get_value(), file_name.get_value());
+        let work = save(workspace, request.run(()), what, file_name.get_value());
         spawn_local(async move {
-            match api.download(request, file_name).await {
-                Ok(Some(path)) => app.toasts.tell(format!("Saved {what} to {path}.")),
-                Ok(None) => {}
-                Err(problem) => app.toasts.warn(problem.detail),
-            }
+            work.await;
             saving.try_set(false);
         });
     };
@@ -30,4 +41,13 @@ pub fn download_button(
         view! { <Button label icon=Glyph::Download refusal press /> }
     };
     button.into_any()
+}
+
+/// Asks where to save, saves, and says how that went.
+pub async fn save(Workspace { api, app, .. }: Workspace, request: Request, what: &'static str, file_name: String) {
+    match api.download(request, file_name).await {
+        Ok(Some(path)) => app.toasts.tell(format!("Saved {what} to {path}.")),
+        Ok(None) => {}
+        Err(problem) => app.toasts.warn(problem.detail),
+    }
 }

@@ -66,7 +66,7 @@ impl Files {
         draw.into_any()
     }
 
-    /// A line for each upload, or for each download, that is under way.
+    /// A line for each upload, or for each other transfer, that is under way.
     pub fn progress(self, of_uploads: bool) -> AnyView {
         let ids = move || self.ids(of_uploads);
         view! { <For each=ids key=|id| *id children=move |id| self.line(id) /> }.into_any()
@@ -77,7 +77,12 @@ impl Files {
     }
 
     fn ids(self, of_uploads: bool) -> Vec<u32> {
-        self.transfers.read().iter().filter(|it| it.total.is_some() == of_uploads).map(|it| it.id).collect()
+        self.transfers
+            .read()
+            .iter()
+            .filter(|it| (it.total.is_some() && !it.opens) == of_uploads)
+            .map(|it| it.id)
+            .collect()
     }
 
     fn line(self, id: u32) -> AnyView {
@@ -86,7 +91,8 @@ impl Files {
             transfer.get().and_then(|it| Some(it.bytes as f64 / it.total.filter(|all| *all > it.bytes)? as f64))
         };
         let words = move || {
-            transfer.get().map(|Transfer { name, bytes, total, .. }| match total {
+            transfer.get().map(|Transfer { name, bytes, total, opens, .. }| match total {
+                Some(total) if opens => format!("Verifying {name}: {} of {}", size(bytes), size(total)),
                 None => format!("Saving {name}: {}", size(bytes)),
                 Some(total) if bytes < total => format!("Sending {name}: {} of {}", size(bytes), size(total)),
                 Some(_) => format!("The server is working through {name}"),

@@ -26,8 +26,21 @@ pub fn show_invitation(dialogs: Dialogs, invitation: Invitation) {
 #[component]
 fn SecretDialog(title: &'static str, label: &'static str, secret: Secret, advice: String) -> impl IntoView {
     let closer = Closer::get();
+    view! {
+        <Dialog title>
+            <div class="dialog-body">
+                <p>{advice}</p>
+                <CopyField label value=secret.expose().to_owned() hint="It is shown only this once." />
+            </div>
+            <div class="dialog-foot"><Button label="Done" look=Look::Primary press=move || closer.close() /></div>
+        </Dialog>
+    }
+}
+
+#[component]
+pub fn CopyField(label: &'static str, value: String, hint: &'static str) -> impl IntoView {
     let field = NodeRef::<html::Input>::new();
-    let outcome = RwSignal::new("It is shown only this once.");
+    let outcome = RwSignal::new(hint);
     let copy = move || {
         let Some(field) = field.get_untracked() else { return };
         field.select();
@@ -40,16 +53,10 @@ fn SecretDialog(title: &'static str, label: &'static str, secret: Secret, advice
         });
     };
     view! {
-        <Dialog title>
-            <div class="dialog-body">
-                <p>{advice}</p>
-                <div class="secret">
-                    <input class="mono" readonly aria-label=label node_ref=field prop:value=secret.expose().to_owned() />
-                    <Button label="Copy" icon=Glyph::Copy press=copy />
-                </div>
-                <p class="muted" role="status">{outcome}</p>
-            </div>
-            <div class="dialog-foot"><Button label="Done" look=Look::Primary press=move || closer.close() /></div>
-        </Dialog>
+        <div class="secret">
+            <input class="mono" readonly aria-label=label node_ref=field prop:value=value />
+            <Button label="Copy" icon=Glyph::Copy press=copy />
+        </div>
+        <p class="muted" role="status">{outcome}</p>
     }
 }

@@ -31,8 +31,19 @@ pub fn local_day(time: Timestamp) -> AnyView {
 
 /// The last second, in the user's zone, of a day written as a date field gives it.
 pub fn end_of_day(day: &str) -> Option<Timestamp> {
-    let millis = Date::parse(&format!("{day}T23:59:59"));
+    from_field(&format!("{day}T23:59:59"))
+}
+
+/// The moment that a date-and-time field gives, in the user's zone.
+pub fn from_field(value: &str) -> Option<Timestamp> {
+    let millis = Date::parse(value);
     millis.is_finite().then_some(Timestamp(millis as i64))
+}
+
+/// The inverse of [`from_field`], to the second.
+pub fn to_field(time: Timestamp) -> String {
+    let behind = Date::new(&(time.0 as f64).into()).get_timezone_offset() as i64;
+    (time - behind * MINUTE).to_string().chars().take("2027-05-03T17:00:00".len()).collect()
 }
 
 pub fn countdown(until: Timestamp) -> AnyView {

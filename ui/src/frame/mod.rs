@@ -1,6 +1,7 @@
 //! What surrounds every screen: sidebar, header and banners.
 
 mod banners;
+mod continuity;
 mod header;
 mod palette;
 mod screens;
@@ -54,6 +55,7 @@ pub fn Frame(api: Api, me: Me, tenant: Option<String>) -> impl IntoView {
             <div class="stage">
                 <Header capacity />
                 <Banners offline=Signal::derive(move || workspace.trouble.get().filter(|_| obstacle.read().is_none())) />
+                {continuity::banner()}
                 <main>{content}</main>
             </div>
             <DialogStack dialogs=workspace.dialogs />

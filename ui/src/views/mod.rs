@@ -1,6 +1,7 @@
 //! A folder for each view.
 
 pub mod account;
+pub mod archive;
 pub mod audit;
 pub mod features;
 pub mod fleet;

@@ -124,8 +124,16 @@ impl Source {
         endpoint: impl Fn(ListQuery) -> E + Send + Sync + 'static,
         draw: impl Fn(<E::Reply as Listing>::Item) -> Row + Send + Sync + 'static,
     ) -> Self {
+        Self::of(move |list| endpoint(list).into_request(), draw)
+    }
+
+    /// For a list that no endpoint declares.
+    pub fn of<T: DeserializeOwned>(
+        request: impl Fn(ListQuery) -> Request + Send + Sync + 'static,
+        draw: impl Fn(T) -> Row + Send + Sync + 'static,
+    ) -> Self {
         Self {
-            request: Callback::new(move |list| endpoint(list).into_request()),
+            request: Callback::new(request),
             draw: Callback::new(move |json: std::sync::Arc<str>| parse(&json).map(&draw)),
             local: None,
         }
@@ -144,6 +152,9 @@ pub fn Table(
     /// Gives each row a checkbox.
     #[prop(optional_no_strip)]
     selection: Option<Selection>,
+    /// What is in the search box, for a view that shows more of the same search.
+    #[prop(optional)]
+    words: RwSignal<String>,
     /// Controls beside the search box.
     #[prop(optional)]
     children: Option<Children>,
@@ -151,7 +162,7 @@ pub fn Table(
     let api = Workspace::get().api;
     let columns = StoredValue::new(columns);
     let scroller = NodeRef::<html::Div>::new();
-    let (words, sort) = (RwSignal::new(String::new()), RwSignal::new(None::<String>));
+    let sort = RwSignal::new(None::<String>);
     let rows = RwSignal::new(Rows::default());
     let total = Memo::new(move |_| rows.read().total);
 

@@ -1,23 +1,26 @@
-//! The tenant's audit log.
+//! A tenant's audit log, live or in a file.
+
+mod export;
+mod histogram;
+mod viewer;
 
 use campuscore_shared::audit::{AuditEntry, AuditFilter, FieldChange};
 use serde_json::Value;
 
-use crate::prelude::*;
+use crate::{prelude::*, views::archive};
 
 pub fn page() -> AnyView {
-    let action = RwSignal::new(String::new());
-    let query = move || AuditFilter { action: filled(action), ..with_names() };
-    let columns = vec![Column::new("Event").wide(), Column::new("Action").time().minor(), Column::new("Time").time()];
-    let options =
-        campuscore_shared::audit::ACTIONS.iter().map(|action| Named::new(*action, in_words(action))).collect();
+    let workspace = Workspace::get();
+    if !workspace.in_file() {
+        archive::accept_drops(workspace.dialogs);
+    }
+    let inquiry = viewer::Inquiry::default();
+    let about = match archive::is_unsigned() {
+        true => "Every line that could be read, newest first.",
+        false => "Every change and every refusal, newest first.",
+    };
     view! {
-        <Page title="Audit" about="Every change and every refusal, newest first." drawer=selected(drawer)>
-            <Table noun=("event", "events") columns icon=Glyph::Audit empty="Nothing has happened yet."
-                source=Source::new(move |list| ListAudit { list, query: query() }, row)>
-                <Filter label="Action" any="Any action" value=action options />
-            </Table>
-        </Page>
+        <Page title="Audit" about actions=export::actions(inquiry) drawer=selected(drawer)>{viewer::draw(inquiry)}</Page>
     }
     .into_any()
 }
@@ -69,7 +72,7 @@ fn row(entry: AuditEntry) -> Row {
         .opens(entry.seq.to_string())
 }
 
-fn drawer(seq: String) -> AnyView {
+pub fn drawer(seq: String) -> AnyView {
     let title = format!("Event {seq}");
     let query = AuditFilter { seq: Some(seq.parse().unwrap_or(u64::MAX)), ..with_names() };
     let found = Workspace::get().api.watch(move || ListAudit { list: ListQuery::rows(0, 1), query: query.clone() });
@@ -88,6 +91,7 @@ fn details(entry: AuditEntry) -> AnyView {
         let press = move || write.clone().perform(workspace, "Undo this change?".to_owned(), "Undo");
         view! { <div class="actions"><Button label="Undo this change" icon=Glyph::Back press /></div> }
     });
+    let travel = archive::travel_to(&entry);
     let mut lines =
         vec![("When", local_time(entry.at)), ("Who", text(&entry.actor_name)), ("Action", action_badge(&entry))];
     lines.extend(entry.target_name.map(|target| ("Object", text(target))));
@@ -95,15 +99,22 @@ fn details(entry: AuditEntry) -> AnyView {
     lines.extend(entry.is_cross_campus.then(|| ("Reach", badge(Tone::Accent, "Cross-campus"))));
     let noted = |(name, value): (String, Value)| view! { <dt>{in_words(&name)}</dt><dd>{plain(value)}</dd> };
     let noted = entry.detail.into_iter().map(noted).collect_view();
-    let changes = field_changes(entry.fields);
+    let changes = if archive::is_unsigned() { cells(entry.fields) } else { field_changes(entry.fields) };
     view! {
         <p class="lead">{entry.summary}</p>
         {facts(lines)}
         {changes}
         {undo}
+        {travel}
         {(!noted.is_empty()).then(|| view! { <Section title="Also noted"><dl class="facts">{noted}</dl></Section> })}
     }
     .into_any()
+}
+
+/// A line of an unsigned log has no before and after.
+fn cells(fields: Vec<FieldChange>) -> AnyView {
+    let cells = fields.into_iter().map(|it| view! { <dt>{it.field}</dt><dd>{it.after}</dd> }).collect_view();
+    view! { <Section title="As written"><dl class="facts">{cells}</dl></Section> }.into_any()
 }
 
 fn plain(value: Value) -> String {

@@ -3,7 +3,10 @@
 use campuscore_shared::folders::{Folder, Reader};
 
 use super::{bulk, explain, forms, name_or, open_to};
-use crate::{prelude::*, views::audit};
+use crate::{
+    prelude::*,
+    views::{archive, audit},
+};
 
 pub fn draw(key: String) -> AnyView {
     let key = StoredValue::new(key);
@@ -40,6 +43,7 @@ fn details(folder: Folder) -> AnyView {
     view! {
         {lines}
         <div class="actions">
+            {workspace.in_file().then(|| archive::who_let_them(key))}
             <Button label="Change access" look=Look::Primary refusal=rights.refusal(Can::Edit) press=opens(&folder, forms::scope) />
             <Button label="Transfer" refusal=rights.refusal(Can::Edit) press=opens(&Named::new(key, name), bulk::transfer_one) />
             <Button label="Edit details" refusal=rights.refusal(Can::Edit) press=opens(&folder, forms::edit) />

@@ -24,7 +24,7 @@ fn lists(id: u32) -> AnyView {
         reach_table(Some(id.to_string()), move |list, query| ListPersonAccess { user: id.to_string(), list, query })
     };
     // A registrar reads the log too, but only its folder events, which would pass for an empty history.
-    if !(workspace.can(Action::ReadAudit) && workspace.can(Action::Configure)) {
+    if !(workspace.can(Action::ExportAudit) || workspace.in_file()) {
         return view! { <Section title="What they reach">{reached()}</Section> }.into_any();
     }
     let table = move |index| if index == 0 { reached() } else { audit::history(format!("user:{id}")) };
@@ -60,6 +60,7 @@ fn details(person: Person) -> AnyView {
         person
             .provider
             .as_ref()
+            .filter(|_| !Workspace::get().in_file())
             .map(|_| ("Last login", person.last_login_at.map_or_else(|| muted("Not yet"), local_time))),
     );
     let grant = view! {

@@ -11,7 +11,7 @@ use campuscore_shared::{
 };
 
 pub use self::sign_in::SignInForm;
-use crate::prelude::*;
+use crate::{prelude::*, views::archive};
 
 pub struct AboutPersona {
     pub persona: Persona,
@@ -51,6 +51,7 @@ pub const PERSONAS: [AboutPersona; 4] = [
 pub fn Welcome() -> impl IntoView {
     let app = App::get();
     let dialogs = Dialogs::default();
+    archive::accept_drops(dialogs);
     let saved = Memo::new(move |_| app.connections().into_iter().filter(|it| it.persona.is_none()).collect::<Vec<_>>());
     let connections = move || match saved.get() {
         saved if saved.is_empty() => view! {
@@ -95,6 +96,14 @@ pub fn Welcome() -> impl IntoView {
                         Some(_) => "Starting the sample deployment…",
                         None => "A made-up university, served from this computer.",
                     }}</p>
+                </section>
+                <section class="card auditing">
+                    <span class="state-icon"><Icon icon=Glyph::Audit /></span>
+                    <div class="grow">
+                        <h2>"Review an audit file"</h2>
+                        <p class="muted">"Verify an export, search it, and see access on any past day. It needs no sign-in and no network."</p>
+                    </div>
+                    <Button label="Open an audit file…" press=move || archive::pick(app) />
                 </section>
                 <p class="version hint">{move || app.desktop.get().map(|it| format!("Version {}", it.version))}</p>
             </div>

@@ -1,0 +1,158 @@
+//! Access over a period: who gained and lost what, and everyone who could read a folder.
+
+use campuscore_shared::{
+    archive::{Movement, Spell, Turn},
+    desktop::{LIST_MOVEMENTS, LIST_SPELLS, Span},
+    endpoint::Request,
+    from_word,
+    impact::{Direction, TargetKind},
+};
+
+use super::moment;
+use crate::{
+    prelude::*,
+    route::Route,
+    views::{audit, folders::explain::kind_in_words},
+};
+
+/// Where the period starts. It ends at the file's chosen moment, and both outlast a change of screen.
+#[derive(Clone, Copy)]
+struct Start {
+    chosen: RwSignal<Timestamp>,
+    of_file: Timestamp,
+}
+
+pub fn provide_start(of_file: Timestamp) {
+    provide_context(Start { chosen: RwSignal::new(of_file), of_file });
+}
+
+/// The period, and the fields that set it.
+fn period() -> Option<(Signal<Span>, AnyView)> {
+    let (file, start) = (Workspace::get().api.file?, use_context::<Start>()?.chosen);
+    let end = moment::chosen(file);
+    let fields = (
+        moment::field("From", start.into(), move |moment| start.set(moment)),
+        moment::field("To", end, move |moment| file.moment.set(Some(moment))),
+        moment::caveat(end),
+    );
+    Some((Signal::derive(move || Span { from: start.get(), to: end.get() }), fields.into_any()))
+}
+
+fn question(endpoint: &str, params: Vec<String>, span: Span, list: &ListQuery) -> Request {
+    let mut request = Request { endpoint: endpoint.to_owned(), params, ..Request::default() };
+    request.add_query(&span);
+    request.add_query(list);
+    request
+}
+
+fn person(Named { key, name }: Named) -> AnyView {
+    if name.is_empty() || name == key { strong(key) } else { stacked(name, key) }
+}
+
+/// What turned someone's access, and when. It leads to the event, which for an expiry is the last change of their roles.
+fn cause(Turn { at, by_expiry, event }: Turn) -> AnyView {
+    let told = match &event {
+        _ if by_expiry => "Their role expired.".to_owned(),
+        Some(event) => event.summary.clone(),
+        None => "The file has no event for this.".to_owned(),
+    };
+    let href = event.map(|event| App::get().here().with_object(Some(event.seq.to_string())).href());
+    view! { <a class="stacked cause" href=href>{text(told)}<span class="muted">{local_time(at)}</span></a> }.into_any()
+}
+
+pub fn comparison() -> AnyView {
+    let Some((span, fields)) = period() else { return ().into_any() };
+    let columns =
+        vec![Column::new("Person"), Column::new("Change").narrow(), Column::new("What"), Column::new("Because").wide()];
+    let row = |it: Movement| {
+        let change = match it.direction {
+            Direction::Gain => badge(Tone::Good, "Gained"),
+            Direction::Lose => badge(Tone::Bad, "Lost"),
+        };
+        let kind = match it.target.kind {
+            TargetKind::Role => "Role",
+            TargetKind::Feature => "Feature",
+            TargetKind::Folder => "Folder",
+            TargetKind::Permission => "Permission",
+        };
+        Row::new(vec![
+            person(it.person),
+            change,
+            stacked(it.target.name, kind.to_owned()),
+            it.turn.map(cause).into_any(),
+        ])
+    };
+    view! {
+        <Page title="Compare" about="Who gained and lost what between two moments, and why." drawer=selected(audit::drawer)>
+            <div class="period">{fields}</div>
+            <Table noun=("difference", "differences") columns icon=Glyph::Mapping empty="Access is the same at both moments."
+                source=Source::of(move |list| question(LIST_MOVEMENTS, Vec::new(), span.get(), &list), row) />
+        </Page>
+    }
+    .into_any()
+}
+
+/// Leads from a folder at a moment to each of its readers until then, with the event that let them in.
+pub fn who_let_them(key: &str) -> AnyView {
+    let (app, start, key) = (App::get(), use_context::<Start>(), key.to_owned());
+    let press = move || {
+        start.inspect(|start| start.chosen.set(start.of_file));
+        app.go(Route { tab: Some(key.clone()), ..app.here().at(Screen::Readers) });
+    };
+    view! { <Button label="Who let them in?" icon=Glyph::Clock look=Look::Primary press /> }.into_any()
+}
+
+pub fn readers() -> AnyView {
+    let Some((span, fields)) = period() else { return ().into_any() };
+    let Workspace { api, app, .. } = Workspace::get();
+    let folder = RwSignal::new(Vec::new());
+    if let Some(key) = app.here().tab {
+        spawn_local(async move {
+            let name = api.call(GetFolder { key: key.clone() }).await.map_or_else(|_| key.clone(), |it| it.name);
+            folder.try_set(vec![Named { key, name }]);
+        });
+    }
+    let content = keyed(
+        move || key_of(folder),
+        move |key| {
+            match key {
+            Some(key) => spells(key, span),
+            None => view! {
+                <Empty icon=Glyph::Folder title="Choose a folder"
+                    detail="The list has the folders of the period's end. For one that was deleted, choose it at an earlier end first." />
+            }
+            .into_any(),
+        }
+        },
+    );
+    view! {
+        <Page title="Readers over time" about="Everyone who could read a folder at any time in a period, and who let them."
+            drawer=selected(audit::drawer)>
+            <div class="period"><Picker label="Folder" among=Among::Folders chosen=folder />{fields}</div>
+            {content}
+        </Page>
+    }
+    .into_any()
+}
+
+fn spells(key: String, span: Signal<Span>) -> AnyView {
+    let columns = vec![
+        Column::new("Reader").sorts("name"),
+        Column::new("Way in").narrow().minor(),
+        Column::new("Let in").wide(),
+        Column::new("Until"),
+    ];
+    let row = |it: Spell| {
+        Row::new(vec![
+            person(it.person),
+            from_word(&it.reason).map(|kind| badge(Tone::Plain, kind_in_words(kind))).into_any(),
+            it.began.map_or_else(|| muted("Before the period"), cause),
+            it.ended.map_or_else(|| badge(Tone::Good, "The period's end"), cause),
+        ])
+    };
+    view! {
+        <Table noun=("spell of access", "spells of access") columns icon=Glyph::Lock empty="Nobody could read it."
+            source=Source::of(move |list| question(LIST_SPELLS, vec![key.clone()], span.get(), &list), row) />
+    }
+    .into_any()
+}

@@ -1,0 +1,102 @@
+//! Taking the log away: signed, as a table, or to travel through; and the key that an auditor checks it with.
+
+use campuscore_shared::{
+    archive::Period,
+    desktop::{ArchiveSource, CheckLog},
+    time::SECOND,
+};
+
+use super::viewer::Inquiry;
+use crate::{bridge::ask, prelude::*, views::archive};
+
+pub fn actions(inquiry: Inquiry) -> AnyView {
+    let workspace = Workspace::get();
+    let request =
+        Callback::new(move |()| ExtractAudit { list: inquiry.list(), query: inquiry.filter() }.into_request());
+    let extract = save_button(request, "Unsigned CSV", "these events, unsigned,", "audit-unsigned.csv".to_owned());
+    if workspace.in_file() {
+        return extract;
+    }
+    let travel = move || {
+        let (connection, tenant) = workspace.api.place();
+        archive::open(workspace.app, ArchiveSource::Live { connection, tenant });
+    };
+    let refusal = || workspace.refusal(Action::ExportAudit);
+    view! {
+        <Button label="Time travel" icon=Glyph::Clock refusal=refusal() press=travel />
+        <Button label="Signing key" icon=Glyph::Key press=move || workspace.dialogs.open(key) />
+        {extract}
+        <Button label="Signed export" icon=Glyph::Shield look=Look::Primary refusal=refusal()
+            press=move || workspace.dialogs.open(form) />
+    }
+    .into_any()
+}
+
+fn form() -> AnyView {
+    let (workspace, closer, faults) = (Workspace::get(), Closer::get(), Faults::provide());
+    let (is_all, first, last) = (RwSignal::new(true), RwSignal::new(String::new()), RwSignal::new(String::new()));
+    let submit = move |event: leptos::ev::SubmitEvent| {
+        event.prevent_default();
+        let day = |field| filled(field).filter(|_| !is_all.get());
+        let from = day(first).and_then(|day| from_field(&format!("{day}T00:00:00")));
+        let to = day(last).and_then(|day| end_of_day(&day)).map(|end| end + SECOND);
+        if from.zip(to).is_some_and(|(from, to)| to <= from) {
+            let backwards = Problem::invalid("invalid_period", "The last day is before the first.");
+            return faults.problem.set(Some(backwards.in_field("to")));
+        }
+        let name = format!("{}-audit.jsonl", workspace.api.place().1);
+        spawn_local(save(workspace, ExportAudit { query: Period { from, to } }.into_request(), "the signed log", name));
+        closer.close();
+    };
+    let days = move || {
+        view! {
+            <div class="pair even">
+                <TextField label="First day" name="from" kind="date" value=first />
+                <TextField label="Last day" name="to" kind="date" value=last />
+            </div>
+        }
+    };
+    view! {
+        <Dialog title="Export the signed log">
+            <form on:submit=submit>
+                <div class="dialog-body">
+                    <p>"An auditor opens this file with no account, sees that nobody altered it, and can ask who had \
+                        access at any moment that it covers."</p>
+                    <CheckField label="The whole log" value=is_all />
+                    {move || (!is_all.get()).then(days)}
+                    <p class="muted">"It holds everyone's name and email. The export is itself recorded in the log."</p>
+                </div>
+                <div class="dialog-foot">
+                    <Button label="Cancel" press=move || closer.close() />
+                    <button type="submit" class="button primary">"Export…"</button>
+                </div>
+            </form>
+        </Dialog>
+    }
+    .into_any()
+}
+
+fn key() -> AnyView {
+    let (api, closer) = (Workspace::get().api, Closer::get());
+    let verdict = api.follow(move || {
+        let (connection, tenant) = api.place();
+        Some(ask(CheckLog { connection, tenant, afresh: false }))
+    });
+    let content = loaded(verdict, |verdict| {
+        view! {
+            {facts(vec![("Fingerprint", mono(verdict.found.fingerprint))])}
+            <CopyField label="Key" value=verdict.found.key hint="The key is public: it verifies, and cannot sign." />
+        }
+        .into_any()
+    });
+    view! {
+        <Dialog title="The log's signing key">
+            <div class="dialog-body">
+                <p>"Give your auditor this key, or read them its fingerprint, by another way than the file travels."</p>
+                {content}
+            </div>
+            <div class="dialog-foot"><Button label="Done" look=Look::Primary press=move || closer.close() /></div>
+        </Dialog>
+    }
+    .into_any()
+}
