@@ -13,6 +13,7 @@ mod files;
 mod fleet;
 mod folders;
 mod forms;
+mod hosts;
 mod main_job;
 mod mappings;
 mod people;

@@ -20,6 +20,7 @@ pub enum Screen {
     People,
     Features,
     Folders,
+    Permissions,
     Reviews,
     Support,
     Audit,

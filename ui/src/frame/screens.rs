@@ -25,6 +25,13 @@ pub fn open_to(workspace: Workspace) -> Vec<Entry> {
             entry(can(ReadPeople), Screen::People, "People", Glyph::People, views::people::page),
             entry(can(ReadFeatures), Screen::Features, "Features", Glyph::Features, views::features::page),
             entry(can(ReadFolders), Screen::Folders, "Folders", Glyph::Folder, views::folders::page),
+            entry(
+                can(ReadConfiguration),
+                Screen::Permissions,
+                "App permissions",
+                Glyph::Lock,
+                views::permissions::page,
+            ),
             entry(can(ReadFolders), Screen::Reviews, "Reviews", Glyph::Review, views::reviews::page),
             entry(can(ReadSupport), Screen::Support, "Support access", Glyph::Support, views::support::page),
             entry(can(ReadAudit), Screen::Audit, "Audit", Glyph::Audit, views::audit::page),

@@ -11,6 +11,7 @@ pub mod mappings;
 pub mod my_access;
 pub mod overview;
 pub mod people;
+pub mod permissions;
 pub mod platform;
 pub mod registry;
 pub mod reviews;

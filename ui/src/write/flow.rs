@@ -77,12 +77,15 @@ impl Flow {
         }
     }
 
-    async fn check(self, write: Write) -> Result<(), Problem> {
+    async fn check(self, mut write: Write) -> Result<(), Problem> {
         if !write.previewed {
             return self.save(write, None).await;
         }
         let answer = self.workspace.api.send(dry_run(&write, WriteOptions::default()), write.upload).await?;
         let Outcome { impact, .. } = parse(&answer)?;
+        if let Some(pin) = &write.pin {
+            pin(&mut write.request, &answer)?;
+        }
         let affects = !impact.groups.is_empty() || !impact.next_login.is_empty() || !impact.notes.is_empty();
         if affects || write.warning.is_some() || write.summary.is_some() {
             self.review.try_set(Some(Review { write, impact, answer, moved: false }));

@@ -36,7 +36,8 @@ pub fn review(Review { write, impact, answer, moved }: Review) -> AnyView {
     let is_idle = impact.groups.is_empty() && impact.next_login.is_empty();
     let access = match (is_idle, !has_notes) {
         (true, true) => {
-            view! { <p class="muted">"Nobody gains or loses a role, a folder or a feature."</p> }.into_any()
+            view! { <p class="muted">"Nobody gains or loses a role, a folder, a feature or a permission."</p> }
+                .into_any()
         }
         (true, false) => ().into_any(),
         (false, _) => groups(write, impact),
@@ -66,7 +67,11 @@ fn groups(write: Write, impact: Impact) -> AnyView {
         let groups = when.groups(&impact).iter().map(|it| group(it.clone(), when, names)).collect_view();
         (!groups.is_empty()).then(|| view! { <ul class="impact">{groups}</ul> })
     };
-    let rest = count_of(impact.more_targets, "more folder or feature is", "more folders or features are");
+    let rest = count_of(
+        impact.more_targets,
+        "more folder, feature or permission is",
+        "more folders, features or permissions are",
+    );
     let rest = (impact.more_targets > 0).then(|| view! { <p class="muted">{rest}" affected too."</p> });
     let later = list(When::NextLogin).map(|list| {
         view! {
@@ -94,24 +99,44 @@ fn groups(write: Write, impact: Impact) -> AnyView {
     .into_any()
 }
 
+/// The counts of an impact leave permissions out, so those have tiles of their own.
+fn permission_total(impact: &Impact, direction: Direction) -> Option<AnyView> {
+    let targets = impact.groups.iter().filter(|group| group.direction == direction).flat_map(|group| &group.targets);
+    let count = targets.filter(|target| target.kind == TargetKind::Permission).count() as u64;
+    let (class, icon, verb) = match direction {
+        Direction::Gain => ("total good", Glyph::Plus, "gained"),
+        Direction::Lose => ("total bad", Glyph::Minus, "lost"),
+    };
+    let words = format!(" app {} {verb}", if count == 1 { "permission is" } else { "permissions are" });
+    (count > 0).then(|| {
+        view! { <div class=class><p><Icon icon /><strong>{thousands(count)}</strong>{words}</p></div> }.into_any()
+    })
+}
+
 fn totals(impact: &Impact, by_role: bool) -> AnyView {
-    let total = |tone: Tone, icon, people, (one, many), pairs, crowd: &Crowd| {
-        let roles = crowd.roles.iter().filter(|_| by_role);
-        let roles =
-            roles.map(|role| view! { <li>{text(&role.name)}<span class="figure">{thousands(role.count)}</span></li> });
-        let roles = roles.collect_view();
-        view! {
+    let permissions: Vec<_> =
+        [Direction::Gain, Direction::Lose].into_iter().filter_map(|it| permission_total(impact, it)).collect();
+    // Beside permissions, "0 people lose access" could be untrue.
+    let shows_zero = permissions.is_empty();
+    let total =
+        |tone: Tone, icon, people, (one, many), pairs, crowd: &Crowd| {
+            let roles = crowd.roles.iter().filter(|_| by_role);
+            let roles = roles
+                .map(|role| view! { <li>{text(&role.name)}<span class="figure">{thousands(role.count)}</span></li> });
+            let roles = roles.collect_view();
+            (people > 0 || shows_zero).then(|| view! {
             <div class=format!("total {}", if people == 0 { "plain" } else { tone.class() })>
                 <p><Icon icon /><strong>{thousands(people)}</strong>" "{if people == 1 { one } else { many }}</p>
                 <p class="hint">{count_of(pairs, "folder or feature grant", "folder or feature grants")}</p>
                 {(!roles.is_empty()).then(|| view! { <ul class="names" aria-label="By role">{roles}</ul> })}
             </div>
-        }
-    };
+        })
+        };
     view! {
         <div class="totals">
             {total(Tone::Good, Glyph::Plus, impact.people_gaining, ("person gains access", "people gain access"), impact.gained, &impact.gaining)}
             {total(Tone::Bad, Glyph::Minus, impact.people_losing, ("person loses access", "people lose access"), impact.lost, &impact.losing)}
+            {permissions}
         </div>
     }
     .into_any()

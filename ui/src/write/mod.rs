@@ -13,13 +13,16 @@ use campuscore_shared::{
     desktop::PickedFile,
     endpoint::{Request, Upload},
 };
-use serde::de::DeserializeOwned;
+use serde::{Serialize, de::DeserializeOwned};
 
 pub use self::{failure::failure, form::WriteForm};
 use crate::{bridge::parse, prelude::*};
 
 /// Something made from the JSON text of a write's answer.
 type FromAnswer<T> = Arc<dyn Fn(&str) -> Result<T, Problem> + Send + Sync>;
+
+/// Amends a request from the JSON text of its dry run's answer.
+type Pin = Arc<dyn Fn(&mut Request, &str) -> Result<(), Problem> + Send + Sync>;
 
 #[derive(Clone)]
 pub struct Write {
@@ -31,6 +34,7 @@ pub struct Write {
     previewed: bool,
     summary: Option<FromAnswer<AnyView>>,
     then: Option<FromAnswer<()>>,
+    pin: Option<Pin>,
 }
 
 impl Write {
@@ -48,7 +52,16 @@ impl Write {
 
     /// For a request that the server drew up, such as the fix of a finding.
     pub fn of(request: Request, done: impl Into<String>) -> Self {
-        Self { request, upload: None, done: done.into(), warning: None, previewed: true, summary: None, then: None }
+        Self {
+            request,
+            upload: None,
+            done: done.into(),
+            warning: None,
+            previewed: true,
+            summary: None,
+            then: None,
+            pin: None,
+        }
     }
 
     /// Sends a file that the user picked. What the dry run says of it is always shown first.
@@ -76,6 +89,12 @@ impl Write {
     pub fn matching(mut self, rights: &Rights) -> Self {
         self.request.if_match = Some(rights.etag.clone()).filter(|etag| !etag.is_empty());
         self
+    }
+
+    /// Holds only while the dry run's answer does: `query` draws from it the parameters that tell the server so.
+    pub fn pinned<T: DeserializeOwned + 'static, Q: Serialize + 'static>(self, query: fn(T) -> Q) -> Self {
+        let pin: Pin = Arc::new(move |request, answer| parse(answer).map(|value| request.add_query(&query(value))));
+        Self { pin: Some(pin), ..self }
     }
 
     /// For a superuser, who may act on a tenant without having opened it.

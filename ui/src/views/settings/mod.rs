@@ -1,6 +1,7 @@
-//! The tenant's campuses and service keys.
+//! The tenant's campuses, service keys and configuration file.
 
 mod campuses;
+mod config;
 mod service_keys;
 
 use crate::prelude::*;
@@ -10,8 +11,9 @@ pub fn page() -> AnyView {
     if Workspace::get().can(Action::ManageCredentials) {
         sections.push(Tab { key: "service_keys", label: "Service keys", draw: service_keys::table });
     }
+    sections.push(Tab { key: "config", label: "Configuration", draw: config::draw });
     view! {
-        <Page title="Settings" about="Your campuses, and the applications that ask this deployment for decisions.">
+        <Page title="Settings" about="Your campuses, the keys of your applications, and your configuration as a file.">
             {tabs(sections)}
         </Page>
     }

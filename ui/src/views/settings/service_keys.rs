@@ -1,14 +1,28 @@
 //! Keys with which host applications ask for decisions.
 
-use campuscore_shared::service_keys::{NewServiceKey, ServiceKey};
+use campuscore_shared::service_keys::{KeyScope, NewServiceKey, Rotation, ServiceKey};
 
 use crate::prelude::*;
 
+const SCOPES: [KeyScope; 3] = [KeyScope::Decide, KeyScope::ReportLogins, KeyScope::RegisterFolders];
+const OVERLAPS: [(&str, &str); 5] =
+    [("0", "None: it stops now"), ("1", "1 hour"), ("24", "1 day"), ("168", "7 days"), ("720", "30 days")];
+
+/// A scope's name, and what it lets an application do.
+fn in_words(scope: KeyScope) -> (&'static str, &'static str) {
+    match scope {
+        KeyScope::Decide => ("Decide", "Ask who may do what. This changes nobody's access."),
+        KeyScope::ReportLogins => ("Report logins", "Report a login with its groups, which gives and revokes roles."),
+        KeyScope::RegisterFolders => ("Register folders", "Add the folders that the application makes."),
+    }
+}
+
 pub fn table() -> AnyView {
     let columns = vec![
-        Column::new("Service key").wide(),
-        Column::new("Status").narrow(),
-        Column::new("Created").time(),
+        Column::new("Service key"),
+        Column::new("Scopes"),
+        Column::new("Status").time(),
+        Column::new("Last used").time(),
         Column::ACTIONS,
     ];
     view! {
@@ -20,37 +34,79 @@ pub fn table() -> AnyView {
     .into_any()
 }
 
-fn row(ServiceKey { id, name, created_at, ends_at, rights, .. }: ServiceKey) -> Row {
+fn row(key: ServiceKey) -> Row {
+    let ServiceKey { id, name, rights, .. } = &key;
     let revocation = Write::new(RevokeServiceKey { id: id.to_string() }, format!("Revoked {name}."))
-        .matching(&rights)
+        .matching(rights)
         .destructive(format!("Any application that uses the key {name} is refused from its next request."));
+    let actions = key.works.then(|| {
+        (
+            row_action(Glyph::Rotate, format!("Rotate {name}"), rights.refusal(Can::Edit), opens(&key, rotate)),
+            revocation.row_action("Revoke", name, rights.refusal(Can::Revoke)),
+        )
+    });
+    let above = |line: AnyView, detail: AnyView| {
+        view! { <span class="stacked">{line}<span class="muted">{detail}</span></span> }.into_any()
+    };
+    let status = match (key.works, key.ends_at) {
+        (true, None) => badge(Tone::Good, "Works"),
+        (true, Some(end)) => above(text("Works until"), local_time(end)),
+        (false, end) => above(text("Ended"), end.map(local_time).into_any()),
+    };
     Row::new(vec![
-        strong(&name),
-        if ends_at.is_some() { badge(Tone::Plain, "Revoked") } else { badge(Tone::Good, "Active") },
-        local_time(created_at),
-        ends_at.is_none().then(|| revocation.row_action("Revoke", &name, rights.refusal(Can::Revoke))).into_any(),
+        above(strong(name), ("Created ", local_time(key.created_at)).into_any()),
+        text(key.scopes.iter().map(|scope| in_words(*scope).0).collect::<Vec<_>>().join(", ")),
+        status,
+        key.last_used_at.map_or_else(|| muted("Never"), local_time),
+        actions.into_any(),
     ])
+}
+
+fn show_token(dialogs: Dialogs, key: ServiceKey) {
+    let advice = format!("Put this in the configuration of {}.", key.name);
+    show_secret(dialogs, "Service key ready", "Service key", key.token, advice);
 }
 
 fn create() -> AnyView {
     let dialogs = Workspace::get().dialogs;
     let name = RwSignal::new(String::new());
+    let scopes = SCOPES.map(|scope| (scope, RwSignal::new(scope == KeyScope::Decide)));
     let write = move || {
-        Ok(Write::then(
-            CreateServiceKey { body: NewServiceKey { name: name.get(), scopes: None } },
-            "Service key created.",
-            move |key| {
-                let advice = format!(
-                    "Put this in the configuration of {}. It can ask for decisions, and change nothing.",
-                    key.name
-                );
-                show_secret(dialogs, "Service key ready", "Service key", key.token, advice);
-            },
-        ))
+        let scopes = scopes.iter().filter(|(_, ticked)| ticked.get()).map(|(scope, _)| *scope).collect();
+        let body = NewServiceKey { name: name.get(), scopes: Some(scopes) };
+        Ok(Write::then(CreateServiceKey { body }, "Service key created.", move |key| show_token(dialogs, key)))
+    };
+    let tick = |(scope, value)| {
+        let (label, hint) = in_words(scope);
+        view! { <CheckField label hint value /> }
     };
     view! {
         <WriteForm title="New service key" verb="Create" write>
             <TextField label="Name" name="name" value=name hint="The application that will use it." />
+            <fieldset class="field">
+                <legend>"Scopes"</legend>
+                {scopes.into_iter().map(tick).collect_view()}
+                {Labelling::new("scopes").note("")}
+            </fieldset>
+        </WriteForm>
+    }
+    .into_any()
+}
+
+fn rotate(ServiceKey { id, name, rights, .. }: ServiceKey) -> AnyView {
+    let dialogs = Workspace::get().dialogs;
+    let (title, hours) = (format!("Rotate {name}"), RwSignal::new("24".to_owned()));
+    let write = move || {
+        let overlap_hours = hours.get().parse().map_err(|_| Problem::invalid("required", "Choose an overlap."))?;
+        let rotation = RotateServiceKey { id: id.to_string(), body: Rotation { overlap_hours } };
+        Ok(Write::then(rotation, format!("Rotated {name}."), move |key| show_token(dialogs, key)).matching(&rights))
+    };
+    let options = OVERLAPS.map(|(hours, words)| Named::new(hours, words)).to_vec();
+    view! {
+        <WriteForm title verb="Rotate" write>
+            <p class="muted">"You get a new key with the same name and scopes."</p>
+            <SelectField label="Overlap" name="overlap_hours" value=hours options
+                hint="How long the old key still works, while you put the new one in place." />
         </WriteForm>
     }
     .into_any()

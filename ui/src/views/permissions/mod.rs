@@ -1,0 +1,42 @@
+//! What people may do in host applications: groups, resource types, and trying a decision.
+
+mod groups;
+mod resource_types;
+mod rule_editor;
+mod rules;
+mod same_as;
+mod trace;
+
+use campuscore_shared::permissions::ResourceType;
+
+use crate::{api::Remote, prelude::*};
+
+pub fn page() -> AnyView {
+    let tabs = tabs(vec![
+        Tab { key: "groups", label: "Groups", draw: groups::table },
+        Tab { key: "types", label: "Resource types", draw: resource_types::table },
+        Tab { key: "trace", label: "Try a decision", draw: trace::draw },
+        Tab { key: "same_as", label: "Same as a colleague", draw: same_as::draw },
+    ]);
+    let counts = if Workspace::get().reaches_all() { "" } else { " Members are counted within your reach." };
+    let about = format!("What people may do in the applications that ask this deployment.{counts}");
+    view! { <Page title="App permissions" about drawer=selected(groups::drawer)>{tabs}</Page> }.into_any()
+}
+
+fn declared_types() -> Remote<Vec<ResourceType>> {
+    let api = Workspace::get().api;
+    api.follow(move || Some(api.all(ListResourceTypes { list: ListQuery::default() }.into_request())))
+}
+
+/// Saving a new object under a key that is in use would replace the object that has it.
+fn unused<T: Clone + Send + Sync + 'static>(
+    existing: Remote<Vec<T>>,
+    field: &str,
+    has_key: impl Fn(&T) -> bool,
+) -> Result<(), Problem> {
+    let waiting = || Problem::local("loading", "The list is still loading. Try again.");
+    match existing.get().ok_or_else(waiting)??.iter().any(has_key) {
+        true => Err(Problem::conflict("already_exists", format!("This {field} is in use.")).in_field(field)),
+        false => Ok(()),
+    }
+}
