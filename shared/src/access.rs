@@ -2,9 +2,19 @@
 
 use std::{borrow::Cow, collections::BTreeMap};
 
-/// A row of the grid in `docs/permissions.md`. Every route needs one, and `capabilities` lists those a caller has.
-#[apply(word)]
-pub enum Action {
+macro_rules! actions {
+    ($($action:ident,)*) => {
+        /// A row of the grid in `docs/permissions.md`. Every route needs one, and `capabilities` lists those a caller has.
+        #[apply(word)]
+        pub enum Action { $($action),* }
+
+        impl Action {
+            pub const ALL: &[Self] = &[$(Self::$action),*];
+        }
+    };
+}
+
+actions! {
     ManagePlatform,
     SetAvailability,
     AddRoles,

@@ -4,6 +4,8 @@ use crate::{Named, Rights, Secret, Timestamp, audit::AuditEntry, impact::Tally};
 
 pub const MAX_HOURS: u32 = 24;
 pub const MAX_EMERGENCY_HOURS: u32 = 4;
+/// How long an emergency waits for the institution before a second superuser may approve it.
+pub const INSTITUTION_HAS: i64 = crate::time::HOUR;
 const TOKEN_PREFIX: &str = "cct_";
 
 /// A pasted token without the spaces and line breaks that mail and chat add.

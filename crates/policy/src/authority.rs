@@ -13,35 +13,6 @@ use crate::{
     roles::{INSTITUTION_ADMIN, REGISTRAR},
 };
 
-pub const ACTIONS: &[Action] = {
-    use Action::*;
-    &[
-        ManagePlatform,
-        SetAvailability,
-        AddRoles,
-        ReadFeatures,
-        EnableFeatures,
-        ReadRoles,
-        ReadConfiguration,
-        Configure,
-        ReadPeople,
-        ManagePeople,
-        ReadFolders,
-        ScopeFolders,
-        ReviewFolders,
-        ManageReviews,
-        Undo,
-        ReadAudit,
-        ExportAudit,
-        ReadSupport,
-        ManageCredentials,
-        RecoverAdmin,
-        Decide,
-        ReportLogins,
-        RegisterFolders,
-    ]
-};
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
 pub enum Actor {
@@ -213,7 +184,7 @@ impl Authority {
     }
 
     pub fn capabilities(&self) -> Vec<Action> {
-        ACTIONS.iter().copied().filter(|action| self.reach(*action).is_some()).collect()
+        Action::ALL.iter().copied().filter(|action| self.reach(*action).is_some()).collect()
     }
 
     /// Whether [`Action::ReadAudit`] covers every event. Otherwise it covers folder events alone.
@@ -279,15 +250,4 @@ impl FromStr for Actor {
     }
 }
 
-impl From<Actor> for String {
-    fn from(actor: Actor) -> Self {
-        actor.to_string()
-    }
-}
-
-impl TryFrom<String> for Actor {
-    type Error = String;
-    fn try_from(text: String) -> Result<Self, String> {
-        text.parse()
-    }
-}
+crate::text::written_as_text!(Actor);

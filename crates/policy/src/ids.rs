@@ -67,18 +67,7 @@ impl FromStr for Ref {
     }
 }
 
-impl From<Ref> for String {
-    fn from(target: Ref) -> Self {
-        target.to_string()
-    }
-}
-
-impl TryFrom<String> for Ref {
-    type Error = String;
-    fn try_from(text: String) -> Result<Self, String> {
-        text.parse()
-    }
-}
+crate::text::written_as_text!(Ref);
 
 /// A set of ids that grows as needed.
 #[derive(Clone, Debug)]

@@ -86,3 +86,22 @@ pub fn list(items: &[impl AsRef<str>]) -> String {
         _ => items.concat(),
     }
 }
+
+/// The conversions with which serde stores a type as its `Display` and reads it by its `FromStr`.
+macro_rules! written_as_text {
+    ($type:ty) => {
+        impl From<$type> for String {
+            fn from(value: $type) -> Self {
+                value.to_string()
+            }
+        }
+
+        impl TryFrom<String> for $type {
+            type Error = String;
+            fn try_from(text: String) -> Result<Self, String> {
+                text.parse()
+            }
+        }
+    };
+}
+pub(crate) use written_as_text;

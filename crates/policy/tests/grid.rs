@@ -4,7 +4,6 @@
 
 use campuscore_policy::{
     Actor, Authority, Draft, Reach, State,
-    authority::ACTIONS,
     campuses,
     ids::{CampusId, ServiceKeyId, UserId},
     people, service_keys, support, tenants,
@@ -92,16 +91,7 @@ fn the_policy_matches_every_cell() {
         }
         documented.push(action);
     }
-    assert_eq!(documented, ACTIONS);
-}
-
-#[test]
-fn every_route_needs_an_action_of_the_grid() {
-    for meta in campuscore_shared::api::ALL {
-        if let campuscore_shared::endpoint::Policy::Needs(action) = meta.policy {
-            assert!(ACTIONS.contains(&action), "{} needs {action:?}", meta.name);
-        }
-    }
+    assert_eq!(documented, Action::ALL);
 }
 
 #[test]

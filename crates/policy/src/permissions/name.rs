@@ -68,15 +68,4 @@ impl fmt::Display for Permission {
     }
 }
 
-impl From<Permission> for String {
-    fn from(permission: Permission) -> Self {
-        permission.to_string()
-    }
-}
-
-impl TryFrom<String> for Permission {
-    type Error = String;
-    fn try_from(text: String) -> Result<Self, String> {
-        text.parse()
-    }
-}
+crate::text::written_as_text!(Permission);

@@ -3,8 +3,7 @@
 
 use campuscore_shared::{
     Action, Problem,
-    support::{self as wire, MAX_EMERGENCY_HOURS, MAX_HOURS, SupportKind, SupportStatus},
-    time::HOUR,
+    support::{self as wire, INSTITUTION_HAS, MAX_EMERGENCY_HOURS, MAX_HOURS, SupportKind, SupportStatus},
 };
 
 use super::{Act, SupportToken, views::find};
@@ -17,8 +16,6 @@ use crate::{
 };
 
 const MAX_REASON_CHARS: usize = 500;
-/// How long an emergency waits for the institution before a second superuser may approve it.
-const INSTITUTION_HAS: i64 = HOUR;
 
 fn act(draft: &Draft) -> Option<Act> {
     Some(Act { by: draft.authority().actor, at: draft.now() })

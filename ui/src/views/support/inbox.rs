@@ -2,8 +2,7 @@
 
 use campuscore_shared::{
     Secret,
-    support::{Activation, SupportStatus, SupportToken},
-    time::HOUR,
+    support::{INSTITUTION_HAS, Activation, SupportStatus, SupportToken},
 };
 use wasm_bindgen_futures::JsFuture;
 
@@ -32,7 +31,7 @@ fn row(item: SupportToken) -> Row {
         None if item.rights.allows(Can::End) => steps::end_button(&item),
         None if item.status == SupportStatus::Requested => {
             // The institution has the first hour.
-            let wait = (!item.rights.allows(Can::Approve)).then(|| (muted("in"), countdown(item.issued_at + HOUR)));
+            let wait = (!item.rights.allows(Can::Approve)).then(|| (muted("in"), countdown(item.issued_at + INSTITUTION_HAS)));
             (steps::approve_button(&item), wait).into_any()
         }
         None => ().into_any(),
