@@ -116,11 +116,30 @@ impl<I: Id> IdSet<I> {
         self.0.intersect_with(&other.0);
     }
 
-    pub fn minus(&self, other: &Self) -> Self {
-        let mut rest = self.0.clone();
-        rest.difference_with(&other.0);
-        Self(rest, PhantomData)
+    pub fn remove(&mut self, other: &Self) {
+        self.0.difference_with(&other.0);
     }
+
+    /// Equal for equal sets. It is a sum over the ids, so a few can be added or taken out without going over the rest,
+    /// and it is worked out a machine word of ids at a time.
+    pub fn fingerprint(&self) -> u128 {
+        let words = self.0.as_slice().iter().enumerate();
+        words.map(|(place, word)| weight(place) * *word as u128).fold(0, u128::wrapping_add)
+    }
+
+    /// As [`IdSet::fingerprint`], for a list without repeats.
+    pub fn fingerprint_of(ids: &[I]) -> u128 {
+        let bits = usize::BITS as usize;
+        ids.iter().map(|id| weight(id.index() / bits) << (id.index() % bits)).fold(0, u128::wrapping_add)
+    }
+}
+
+/// A scrambled 64-bit number for each word of a set.
+fn weight(place: usize) -> u128 {
+    let mixed = (place as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let mixed = (mixed ^ (mixed >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+    let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
+    (mixed ^ (mixed >> 31)).into()
 }
 
 impl<I: Id> PartialEq for IdSet<I> {

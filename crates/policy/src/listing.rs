@@ -29,7 +29,10 @@ impl Search {
     /// Whether each word occurs in one of the fields.
     pub fn matches(&self, fields: &[&str]) -> bool {
         let holds = |field: &str, word: &str| match field.is_ascii() {
-            true => field.as_bytes().windows(word.len()).any(|part| part.eq_ignore_ascii_case(word.as_bytes())),
+            true => {
+                let (word, mut parts) = (word.as_bytes(), field.as_bytes().windows(word.len()));
+                parts.any(|part| part[0].to_ascii_lowercase() == word[0] && part.eq_ignore_ascii_case(word))
+            }
             false => fold(field).contains(word),
         };
         self.0.iter().all(|word| fields.iter().any(|field| holds(field, word)))

@@ -45,8 +45,10 @@ impl<'a> Viewer<'a> {
 
     /// Whether the caller may know who this person is.
     pub fn sees(&self, user: UserId) -> bool {
-        let scope = self.authority.reach(Action::ReadPeople);
-        scope.zip(self.state.users.get(user)).is_some_and(|(scope, user)| user.is_within(&scope))
+        match self.authority.reach(Action::ReadPeople) {
+            Some(Reach::All) => true,
+            scope => scope.zip(self.state.users.get(user)).is_some_and(|(scope, user)| user.is_within(&scope)),
+        }
     }
 
     /// Those of `people` for whom [`Viewer::sees`] is true.

@@ -3,8 +3,7 @@
 #![cfg(test)]
 
 use campuscore_policy::{
-    Actor, Authority, Draft, Reach, State,
-    campuses,
+    Actor, Authority, Draft, Reach, State, campuses,
     ids::{CampusId, ServiceKeyId, UserId},
     people, service_keys, support, tenants,
 };

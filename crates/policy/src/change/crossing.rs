@@ -1,7 +1,7 @@
 //! Which changes reach across campuses. The audit log marks those.
 
 use super::Change;
-use crate::{Reach, State, ids::differing};
+use crate::{Reach, State, folders::Folder};
 
 pub(super) fn crosses_campuses(state: &State, change: &Change) -> bool {
     if state.campuses.len() < 2 {
@@ -18,13 +18,14 @@ pub(super) fn crosses_campuses(state: &State, change: &Change) -> bool {
         Change::Mapping(delta) => is_several(delta.sides().fold(Reach::NOWHERE, |all, side| all.union(&side.reach))),
         Change::Folder(delta) => {
             let Some(after) = &delta.after else { return false };
-            let before = delta.before.as_ref().map(|before| before.individuals()).unwrap_or_default();
             let is_from_elsewhere = |user| {
                 let campuses = state.users.get(user).map(|user| user.all_campuses()).unwrap_or_default();
                 after.campus.is_some_and(|campus| !campuses.is_empty() && !campuses.contains(&campus))
             };
             (delta.before.is_some() && delta.alters(|folder| folder.campus))
-                || differing(&before, &after.individuals()).any(is_from_elsewhere)
+                || Folder::individuals_differing(delta.before.as_deref(), Some(after))
+                    .into_iter()
+                    .any(is_from_elsewhere)
         }
         _ => false,
     }

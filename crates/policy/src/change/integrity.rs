@@ -6,6 +6,7 @@ use super::Change;
 use crate::{
     Entity, Reach, Result, State,
     campuses::Campus,
+    folders::Folder,
     ids::{CampusId, RoleId},
     mappings::IdpGroup,
     people::User,
@@ -39,7 +40,7 @@ pub(super) fn validate(state: &State, change: &Change) -> Result<()> {
         Change::Folder(delta) => delta.after.iter().try_for_each(|folder| {
             exist::<Campus>(state, folder.campus)?;
             exist::<Role>(state, folder.roles.iter().copied())?;
-            exist::<User>(state, folder.individuals())
+            exist::<User>(state, Folder::individuals_differing(delta.before.as_deref(), Some(folder)))
         }),
         Change::Mapping(delta) => delta.after.iter().try_for_each(|mapping| {
             let is_restored = delta.before.is_none() && mapping.id < state.mappings.next_id();

@@ -38,6 +38,15 @@ pub struct Folder {
 labelled!(Folder, key, name);
 
 impl Folder {
+    /// Those of [`Folder::individuals`] who are in just one of the two.
+    pub(crate) fn individuals_differing(one: Option<&Self>, other: Option<&Self>) -> Vec<UserId> {
+        if one.map(|it| (it.owner, &it.users)) == other.map(|it| (it.owner, &it.users)) {
+            return Vec::new();
+        }
+        let [one, other] = [one, other].map(|folder| folder.map(Self::individuals).unwrap_or_default());
+        crate::ids::differing(&one, &other).collect()
+    }
+
     /// The owner and the named people.
     pub fn individuals(&self) -> Vec<UserId> {
         sorted(self.users.iter().copied().chain(self.owner))

@@ -27,7 +27,7 @@ pub struct Shift {
     pub direction: Direction,
     pub count: u64,
     /// Equal for equal sets of people.
-    pub fingerprint: u64,
+    pub fingerprint: u128,
     crowd: Rc<Tallied>,
     added: Vec<UserId>,
     excepted: Vec<UserId>,
@@ -35,7 +35,7 @@ pub struct Shift {
 
 impl Shift {
     pub fn people(&self) -> IdSet<UserId> {
-        let mut people = self.crowd.people.clone();
+        let mut people = self.crowd.people();
         self.excepted.iter().for_each(|user| people.set(*user, false));
         people.extend(self.added.iter().copied());
         people
@@ -53,26 +53,38 @@ pub fn everyone_in<'a>(shifts: impl Iterator<Item = &'a Shift>) -> IdSet<UserId>
         always_excepted.retain(|user| shift.excepted.binary_search(user).is_ok());
     }
     for (crowd, excepted) in crowds.into_values() {
-        people.add(&crowd.people.minus(&excepted.into_iter().collect()));
+        let mut members = crowd.people();
+        excepted.into_iter().for_each(|user| members.set(user, false));
+        people.add(&members);
     }
     people
 }
 
+type Sets = Vec<Rc<IdSet<UserId>>>;
+
+/// Whoever is in one of some sets and in none of some others. Thousands of these are alive at once, so each keeps its
+/// recipe, and not its people.
 struct Tallied {
-    people: IdSet<UserId>,
+    within: Sets,
+    without: Sets,
     count: u64,
-    fingerprint: u64,
+    fingerprint: u128,
 }
 
-/// A sum of scrambled ids, so that one person can be added or taken out without going over the rest.
-pub(super) fn fingerprint(people: impl Iterator<Item = UserId>) -> u64 {
-    let scramble = |user: UserId| {
-        let mixed = u64::from(user.0).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        let mixed = (mixed ^ (mixed >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-        let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
-        mixed ^ (mixed >> 31)
-    };
-    people.map(scramble).fold(0, u64::wrapping_add)
+impl Tallied {
+    fn new(within: &Sets, without: &Sets) -> Rc<Self> {
+        let within = within.iter().filter(|set| !without.iter().any(|other| Rc::ptr_eq(set, other))).cloned().collect();
+        let recipe = Self { within, without: without.clone(), count: 0, fingerprint: 0 };
+        let people = recipe.people();
+        Rc::new(Self { count: people.count(), fingerprint: people.fingerprint(), ..recipe })
+    }
+
+    fn people(&self) -> IdSet<UserId> {
+        let mut people = IdSet::default();
+        self.within.iter().for_each(|set| people.add(set));
+        self.without.iter().for_each(|set| people.remove(set));
+        people
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -82,24 +94,42 @@ enum Crowd<'a> {
 }
 
 /// One of the two states.
+#[derive(Clone, Copy)]
 struct Side<'a> {
     state: &'a State,
     now: Timestamp,
-    holders: FxHashMap<RoleId, IdSet<UserId>>,
+}
+
+/// The people of each role, and everyone, in both states. A set that is the same in both is one and the same `Rc`.
+struct Members<'a> {
+    sides: [Side<'a>; 2],
+    sets: FxHashMap<Option<RoleId>, [Rc<IdSet<UserId>>; 2]>,
+}
+
+impl<'a> Members<'a> {
+    fn new(sides: [(&'a State, Timestamp); 2]) -> Self {
+        Self { sides: sides.map(|(state, now)| Side { state, now }), sets: FxHashMap::default() }
+    }
+
+    fn of(&mut self, role: Option<RoleId>) -> &[Rc<IdSet<UserId>>; 2] {
+        self.sets.entry(role).or_insert_with(|| {
+            let people = |Side { state, now }| {
+                role.map_or_else(|| state.active_users().clone(), |role| state.holders(role, now))
+            };
+            let [old, new] = self.sides.map(people).map(Rc::new);
+            if old == new { [old.clone(), old] } else { [old, new] }
+        })
+    }
+
+    fn crowd(&mut self, side: usize, crowd: Crowd) -> Sets {
+        match crowd {
+            Crowd::Everyone => vec![self.of(None)[side].clone()],
+            Crowd::Holders(roles) => roles.iter().map(|role| self.of(Some(*role))[side].clone()).collect(),
+        }
+    }
 }
 
 impl<'a> Side<'a> {
-    fn holders(&mut self, role: RoleId) -> &IdSet<UserId> {
-        self.holders.entry(role).or_insert_with(|| self.state.holders(role, self.now))
-    }
-
-    fn people(&mut self, crowd: Crowd) -> IdSet<UserId> {
-        let Crowd::Holders(roles) = crowd else { return self.state.active_users().clone() };
-        let mut people = IdSet::default();
-        roles.iter().for_each(|role| people.add(self.holders(*role)));
-        people
-    }
-
     /// Who reaches the target: a crowd, and sorted individuals.
     fn audience(&self, target: Target) -> (Crowd<'a>, Vec<UserId>) {
         let state = self.state;
@@ -122,18 +152,15 @@ impl<'a> Side<'a> {
 
 /// Two crowds, and the people who are only in the second (gain) or only in the first (lose).
 struct CrowdDiff {
-    before: IdSet<UserId>,
-    after: IdSet<UserId>,
+    before: Sets,
+    after: Sets,
     gain: Rc<Tallied>,
     lose: Rc<Tallied>,
 }
 
 impl CrowdDiff {
-    fn new(before: IdSet<UserId>, after: IdSet<UserId>) -> Self {
-        let tally = |people: IdSet<UserId>| {
-            Rc::new(Tallied { count: people.count(), fingerprint: fingerprint(people.iter()), people })
-        };
-        Self { gain: tally(after.minus(&before)), lose: tally(before.minus(&after)), before, after }
+    fn new(before: Sets, after: Sets) -> Self {
+        Self { gain: Tallied::new(&after, &before), lose: Tallied::new(&before, &after), before, after }
     }
 }
 
@@ -144,9 +171,9 @@ pub fn shifts<'c>(
     changes: impl Iterator<Item = &'c Change>,
     now: Timestamp,
 ) -> Vec<Shift> {
-    let [mut old, mut new] = [before, after].map(|state| Side { state, now, holders: FxHashMap::default() });
-    let targets = candidates(&mut old, &mut new, changes);
-    shifts_of(old, new, targets)
+    let mut members = Members::new([(before, now), (after, now)]);
+    let targets = candidates(&mut members, changes);
+    shifts_of(members, targets)
 }
 
 /// Every gain and loss between two states, each at its own time. In order of target.
@@ -156,34 +183,36 @@ pub fn between(before: (&State, Timestamp), after: (&State, Timestamp)) -> Vec<S
             .chain(state.features.iter().map(|feature| Target::Feature(feature.id)))
             .chain(state.folders.iter().map(|folder| Target::Folder(folder.id)))
     });
-    let [old, new] = [before, after].map(|(state, now)| Side { state, now, holders: FxHashMap::default() });
-    shifts_of(old, new, sorted(targets))
+    shifts_of(Members::new([before, after]), sorted(targets))
 }
 
-fn shifts_of(mut old: Side, mut new: Side, targets: Vec<Target>) -> Vec<Shift> {
+fn shifts_of(mut members: Members, targets: Vec<Target>) -> Vec<Shift> {
     let mut diffs: FxHashMap<(Crowd, Crowd), CrowdDiff> = FxHashMap::default();
     let mut shifts = Vec::new();
     for target in targets {
-        let ((old_crowd, old_named), (new_crowd, new_named)) = (old.audience(target), new.audience(target));
+        let [(old_crowd, old_named), (new_crowd, new_named)] = members.sides.map(|side| side.audience(target));
         let diff = diffs
             .entry((old_crowd, new_crowd))
-            .or_insert_with(|| CrowdDiff::new(old.people(old_crowd), new.people(new_crowd)));
-        let individuals = sorted(old_named.iter().chain(&new_named).copied());
-        for (direction, crowd) in [(Direction::Gain, &diff.gain), (Direction::Lose, &diff.lose)] {
-            let (mut added, mut excepted) = (Vec::new(), Vec::new());
-            for &user in &individuals {
-                let had = diff.before.contains(user) || old_named.binary_search(&user).is_ok();
-                let has = diff.after.contains(user) || new_named.binary_search(&user).is_ok();
-                let moves = had != has && has == (direction == Direction::Gain);
-                match (moves, crowd.people.contains(user)) {
+            .or_insert_with(|| CrowdDiff::new(members.crowd(0, old_crowd), members.crowd(1, new_crowd)));
+        let mut corrections = [(Vec::new(), Vec::new()), (Vec::new(), Vec::new())];
+        for user in sorted(old_named.iter().chain(&new_named).copied()) {
+            let [was_in, is_in] = [&diff.before, &diff.after].map(|sets| sets.iter().any(|set| set.contains(user)));
+            let had = was_in || old_named.binary_search(&user).is_ok();
+            let has = is_in || new_named.binary_search(&user).is_ok();
+            let moves = [(has && !had, is_in && !was_in), (had && !has, was_in && !is_in)];
+            for ((added, excepted), as_one_and_in_the_crowd) in corrections.iter_mut().zip(moves) {
+                match as_one_and_in_the_crowd {
                     (true, false) => added.push(user),
                     (false, true) => excepted.push(user),
                     _ => {}
                 }
             }
+        }
+        let sides = [(Direction::Gain, &diff.gain), (Direction::Lose, &diff.lose)];
+        for ((direction, crowd), (added, excepted)) in sides.into_iter().zip(corrections) {
             let count = crowd.count + added.len() as u64 - excepted.len() as u64;
             if count > 0 {
-                let [plus, minus] = [&added, &excepted].map(|people| fingerprint(people.iter().copied()));
+                let [plus, minus] = [&added, &excepted].map(|people| IdSet::fingerprint_of(people));
                 let fingerprint = crowd.fingerprint.wrapping_add(plus).wrapping_sub(minus);
                 shifts.push(Shift { target, direction, count, fingerprint, crowd: crowd.clone(), added, excepted });
             }
@@ -193,10 +222,11 @@ fn shifts_of(mut old: Side, mut new: Side, targets: Vec<Target>) -> Vec<Shift> {
 }
 
 /// The targets whose audience the changes can have altered.
-fn candidates<'c>(old: &mut Side, new: &mut Side, changes: impl Iterator<Item = &'c Change>) -> Vec<Target> {
+fn candidates<'c>(members: &mut Members, changes: impl Iterator<Item = &'c Change>) -> Vec<Target> {
     let (mut roles, mut features, mut folders) = (IdSet::default(), IdSet::default(), IdSet::default());
     // Folders that did not change are the same in both states, so the indexes of either will do.
-    let index = &new.state.index;
+    let state = members.sides[1].state;
+    let index = &state.index;
     let mut activity_changed = false;
     for change in changes {
         match change {
@@ -217,9 +247,10 @@ fn candidates<'c>(old: &mut Side, new: &mut Side, changes: impl Iterator<Item = 
     if activity_changed {
         folders.add(&index.public_folders);
     }
-    let roles: Vec<RoleId> = roles.iter().filter(|role| old.holders(*role) != new.holders(*role)).collect();
+    let has_moved = |role: &RoleId| matches!(members.of(Some(*role)), [old, new] if !Rc::ptr_eq(old, new));
+    let roles: Vec<RoleId> = roles.iter().filter(has_moved).collect();
     roles.iter().filter_map(|role| index.role_folders.get(*role)).for_each(|set| folders.add(set));
-    let through_roles = new.state.features.iter().filter(|row| row.roles.iter().any(|role| roles.contains(role)));
+    let through_roles = state.features.iter().filter(|row| row.roles.iter().any(|role| roles.contains(role)));
     features.extend(through_roles.map(|feature| feature.id));
     (roles.into_iter().map(Target::Role))
         .chain(features.iter().map(Target::Feature))

@@ -83,13 +83,13 @@ struct Teller<'a> {
 impl Teller<'_> {
     /// The largest groups, and the number of targets that they leave out.
     fn groups(&self, shifts: &[Shift]) -> (Vec<ImpactGroup>, u64) {
-        let mut alike: FxHashMap<(Direction, u64), Vec<&Shift>> = FxHashMap::default();
+        let mut alike: FxHashMap<(Direction, u128), Vec<&Shift>> = FxHashMap::default();
         for shift in shifts {
             alike.entry((shift.direction, shift.fingerprint)).or_default().push(shift);
         }
         let mut alike: Vec<Vec<&Shift>> = alike.into_values().collect();
         // A role leads its consequences; after that, the most pairs come first.
-        alike.sort_by_key(|group| {
+        alike.sort_by_cached_key(|group| {
             let Shift { target, direction, count, .. } = *group[0];
             (!matches!(target, Target::Role(_)), Reverse(count * group.len() as u64), target, direction)
         });
@@ -108,7 +108,7 @@ impl Teller<'_> {
     fn add_permissions(&self, plan: &Plan, groups: &mut Vec<ImpactGroup>, digest: &mut Sha256) -> u64 {
         let mut alike: BTreeMap<_, (IdSet<UserId>, Vec<wire::Target>)> = BTreeMap::new();
         for ((direction, permission), people) in crate::permissions::preview::shifts(plan) {
-            let (name, fingerprint) = (permission.to_string(), diff::fingerprint(people.iter()));
+            let (name, fingerprint) = (permission.to_string(), people.fingerprint());
             digest.update(format!("{direction:?} {name} {fingerprint}"));
             let group = alike.entry((direction, Reverse(people.count()), fingerprint)).or_insert((people, Vec::new()));
             group.1.push(wire::Target { kind: TargetKind::Permission, key: name.clone(), name });

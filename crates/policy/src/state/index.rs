@@ -81,8 +81,7 @@ impl Index {
         for role in crate::ids::differing(old_roles, new_roles) {
             self.role_folders.edit(role).set(id, new_roles.contains(&role));
         }
-        let [old, new] = [old, new].map(|folder| folder.map(Folder::individuals).unwrap_or_default());
-        for user in crate::ids::differing(&old, &new) {
+        for user in Folder::individuals_differing(old, new) {
             let folders = Arc::make_mut(self.direct_folders.entry(user).or_default());
             match folders.binary_search(&id) {
                 Ok(place) => drop(folders.remove(place)),
