@@ -78,7 +78,7 @@ fn internal(error: impl std::fmt::Display) -> Problem {
 
 /// As [`blocking`]. A thread cannot be dropped, so `work` gets a test of whether its outcome is still wanted.
 async fn stoppable<T: Send + 'static>(
-    work: impl FnOnce(&dyn Fn() -> bool) -> Result<T, Problem> + Send + 'static,
+    work: impl FnOnce(&(dyn Fn() -> bool + Sync)) -> Result<T, Problem> + Send + 'static,
 ) -> Result<T, Problem> {
     let waiting = Arc::new(());
     let waiter = Arc::downgrade(&waiting);

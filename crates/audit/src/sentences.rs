@@ -51,7 +51,11 @@ impl Narrator<'_> {
     }
 
     pub fn person(&self, id: UserId) -> String {
-        if self.names { self.viewer.person_named(id).name } else { format!("Person {}", id.0) }
+        match self.viewer.state.people.name(id) {
+            Some(name) if self.names && self.viewer.sees(id) => name.to_owned(),
+            _ if self.names => self.viewer.person_named(id).name,
+            _ => format!("Person {}", id.0),
+        }
     }
 
     pub(crate) fn role(&self, id: RoleId) -> String {

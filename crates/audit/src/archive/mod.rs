@@ -40,7 +40,7 @@ pub struct Archive {
 
 impl Archive {
     /// Opens, verifies and indexes a file. `progress` gets the bytes done and the total, and answers false to stop.
-    pub fn open(path: &Path, mut progress: impl FnMut(u64, u64) -> bool) -> Result<Self> {
+    pub fn open(path: &Path, mut progress: impl FnMut(u64, u64) -> bool + Send) -> Result<Self> {
         let mut report =
             |done, total| if progress(done, total) { Ok(()) } else { Err(io::Error::other("it was stopped")) };
         let opened = File::open(path).and_then(|file| unpack::unpack(file, || report(0, 0))).and_then(

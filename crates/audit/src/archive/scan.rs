@@ -3,10 +3,10 @@
 use std::{
     fs::File,
     io::{self, Read, Seek},
+    sync::{Condvar, Mutex, MutexGuard, PoisonError},
 };
 
 use campuscore_shared::{Timestamp, archive::Fault};
-use rayon::prelude::*;
 
 use crate::{
     Event, Tags,
@@ -16,7 +16,9 @@ use crate::{
 };
 
 pub const MAX_LINE_BYTES: usize = 16_000_000;
-const READ_BYTES: u64 = 4 << 20;
+/// Small enough to stay in the cache between hashing and indexing.
+const READ_BYTES: u64 = 512 << 10;
+const MAX_THREADS: usize = 8;
 const MAX_FAULTS: usize = 100;
 pub const EVENT_START: &str = r#"{"type":"event","v":"#;
 
@@ -65,33 +67,72 @@ enum Parsed<'a> {
     Unreadable,
 }
 
-/// Hands each line that is not an event to `other`, with its number and bytes.
+/// Cuts a file into chunks of whole lines.
+struct Source<'a> {
+    file: &'a mut File,
+    /// The start of a line that the last chunk ended in.
+    rest: Vec<u8>,
+    offset: u64,
+    chunks: usize,
+}
+
+impl Source<'_> {
+    /// Fills `buffer`, and answers with the chunk's number and offset. The chunk is empty at the file's end.
+    fn next(&mut self, buffer: &mut Vec<u8>) -> io::Result<(usize, u64)> {
+        buffer.clear();
+        buffer.append(&mut self.rest);
+        while self.file.by_ref().take(READ_BYTES).read_to_end(buffer)? > 0 {
+            if memchr::memchr(b'\n', buffer).unwrap_or(buffer.len()) > MAX_LINE_BYTES {
+                return Err(io::Error::other(format!("the line at byte {} is longer than 16 MB", self.offset)));
+            }
+            if let Some(end) = memchr::memrchr(b'\n', buffer) {
+                self.rest = buffer.split_off(end + 1);
+                break;
+            }
+        }
+        let found = (self.chunks, self.offset);
+        (self.chunks, self.offset) = (self.chunks + 1, self.offset + buffer.len() as u64);
+        Ok(found)
+    }
+}
+
+/// What the threads add their chunks to, in the file's order.
+struct Sink<O, P> {
+    scan: Scan,
+    other: O,
+    progress: P,
+    turn: usize,
+    failure: Option<io::Error>,
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Hands each line that is not an event to `other`, with its number and bytes. While one thread adds its chunk to the
+/// index, the others hash theirs.
 pub fn scan(
     file: &mut File,
-    mut other: impl FnMut(u64, Line, &[u8]),
-    mut progress: impl FnMut(u64) -> io::Result<()>,
+    other: impl FnMut(u64, Line, &[u8]) + Send,
+    progress: impl FnMut(u64) -> io::Result<()> + Send,
 ) -> io::Result<Scan> {
-    let (mut scan, mut buffer, mut offset) = (Scan::default(), Vec::new(), file.stream_position()?);
-    loop {
-        let is_last = file.by_ref().take(READ_BYTES).read_to_end(&mut buffer)? == 0;
-        let mut ends: Vec<usize> = memchr::memchr_iter(b'\n', &buffer).collect();
-        if is_last && ends.last().map_or(0, |end| end + 1) < buffer.len() {
-            scan.lacks_last_line_end = true;
-            ends.push(buffer.len());
+    let source = Mutex::new(Source { offset: file.stream_position()?, file, rest: Vec::new(), chunks: 0 });
+    let sink = Mutex::new(Sink { scan: Scan::default(), other, progress, turn: 0, failure: None });
+    let turned = Condvar::new();
+    let take_chunk = |buffer: &mut Vec<u8>| -> io::Result<bool> {
+        let (number, offset) = locked(&source).next(buffer)?;
+        let (mut lines, mut start) = (Vec::new(), 0);
+        while start < buffer.len() {
+            let end = memchr::memchr(b'\n', &buffer[start..]).map(|length| start + length);
+            let whole = &buffer[start..end.unwrap_or(buffer.len())];
+            let line = whole.strip_suffix(b"\r").filter(|_| end.is_some()).unwrap_or(whole);
+            lines.push((start, line, line.len() < whole.len(), merkle::leaf(line), parse(line)));
+            start += whole.len() + 1;
         }
-        let used = ends.last().map_or(0, |end| end + 1).min(buffer.len());
-        if ends.first().copied().unwrap_or(buffer.len()) > MAX_LINE_BYTES {
-            return Err(io::Error::other(format!("line {} is longer than 16 MB", scan.leaves.len() + 1)));
-        }
-        let read = |number: usize| {
-            let start = number.checked_sub(1).map_or(0, |before| ends[before] + 1);
-            let line = &buffer[start..ends[number]];
-            let line = line.strip_suffix(b"\r").filter(|_| ends[number] < buffer.len()).unwrap_or(line);
-            (start, line, merkle::leaf(line), parse(line))
-        };
-        let lines: Vec<_> = (0..ends.len()).into_par_iter().with_min_len(256).map(read).collect();
-        for ((start, line, leaf, parsed), end) in lines.into_iter().zip(&ends) {
-            scan.crlf_lines += u64::from(start + line.len() < *end);
+        let waited = turned.wait_while(locked(&sink), |sink| sink.turn != number && sink.failure.is_none());
+        let Sink { scan, other, progress, turn, failure } = &mut *waited.unwrap_or_else(PoisonError::into_inner);
+        for (start, line, had_crlf, leaf, parsed) in lines {
+            scan.crlf_lines += u64::from(had_crlf);
             scan.leaves.push(leaf);
             let number = scan.leaves.len() as u64;
             let place = Place { offset: offset + start as u64, length: line.len() as u32, check: check(&leaf) };
@@ -102,13 +143,25 @@ pub fn scan(
                 Parsed::Unreadable => scan.faults.add(Some(number), "This line is not one that an export has."),
             }
         }
-        offset += used as u64;
-        buffer.drain(..used);
-        progress(offset)?;
-        if is_last {
-            return Ok(scan);
+        scan.lacks_last_line_end |= buffer.last().is_some_and(|last| *last != b'\n');
+        *turn += 1;
+        progress(offset + buffer.len() as u64).map(|()| !buffer.is_empty() && failure.is_none())
+    };
+    let work = || {
+        let (mut buffer, mut goes_on) = (Vec::new(), true);
+        while goes_on {
+            goes_on = take_chunk(&mut buffer).unwrap_or_else(|error| {
+                locked(&sink).failure.get_or_insert(error);
+                false
+            });
+            turned.notify_all();
         }
-    }
+    };
+    std::thread::scope(|scope| {
+        (0..rayon::current_num_threads().min(MAX_THREADS)).for_each(|_| drop(scope.spawn(work)))
+    });
+    let Sink { scan, failure, .. } = sink.into_inner().unwrap_or_else(PoisonError::into_inner);
+    failure.map_or(Ok(scan), Err)
 }
 
 pub fn check(leaf: &Hash) -> [u8; 8] {

@@ -48,7 +48,7 @@ pub struct Export {
 impl Export {
     pub(super) fn read(
         mut file: File,
-        progress: impl FnMut(u64) -> io::Result<()>,
+        progress: impl FnMut(u64) -> io::Result<()> + Send,
     ) -> io::Result<(Self, ArchiveInfo, Vec<&'static str>)> {
         let (mut frame, mut opening, mut platform) = (Frame::default(), State::default(), State::default());
         let max_id = file.metadata()?.len() / 16 + MAX_SPARE_IDS;

@@ -2,7 +2,7 @@
 
 use campuscore_shared::{
     Secret,
-    support::{INSTITUTION_HAS, Activation, SupportStatus, SupportToken},
+    support::{Activation, INSTITUTION_HAS, SupportStatus, SupportToken},
 };
 use wasm_bindgen_futures::JsFuture;
 
@@ -31,7 +31,8 @@ fn row(item: SupportToken) -> Row {
         None if item.rights.allows(Can::End) => steps::end_button(&item),
         None if item.status == SupportStatus::Requested => {
             // The institution has the first hour.
-            let wait = (!item.rights.allows(Can::Approve)).then(|| (muted("in"), countdown(item.issued_at + INSTITUTION_HAS)));
+            let wait =
+                (!item.rights.allows(Can::Approve)).then(|| (muted("in"), countdown(item.issued_at + INSTITUTION_HAS)));
             (steps::approve_button(&item), wait).into_any()
         }
         None => ().into_any(),
