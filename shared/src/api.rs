@@ -35,6 +35,8 @@ pub fn find(name: &str) -> Option<&'static Meta> {
 endpoints! { $
     /// Whether the server is up, and which it is.
     GetHealth: Get "/healthz" () -> Health, Reads, Public;
+    /// Whether the server can use its database, and so should be sent requests.
+    GetReadiness: Get "/readyz" () -> Nothing, Reads, Public;
 
     /// Sign in with a password.
     SignIn: Post "/api/v1/sign-in" () body(Credentials) -> SignedIn, Writes, SignsIn;

@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use crate::{Action, Problem, impact::WriteOptions};
 
 pub const TENANT_PREFIX: &str = "/api/v1/tenants/{tenant}";
+/// The header that makes a write safe to send again.
+pub const IDEMPOTENCY_KEY: &str = "idempotency-key";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {

@@ -17,6 +17,7 @@ pub mod code {
     /// The caller must set up an authenticator before anything else works.
     pub const MFA_ENROLMENT_REQUIRED: &str = "mfa_enrolment_required";
     pub const THROTTLED: &str = "throttled";
+    pub const RATE_LIMITED: &str = "rate_limited";
     pub const NOT_FOUND: &str = "not_found";
     pub const SUPPORT_GRANT_REQUIRED: &str = "support_grant_required";
     /// `If-Match` was stale; `changes` says who changed what, and `etag` is the current one.
@@ -110,6 +111,11 @@ impl Problem {
     /// Names the field at fault, replacing any name given further down.
     pub fn in_field(mut self, field: &str) -> Self {
         self.more.field = Some(field.to_owned());
+        self
+    }
+
+    pub fn retry_after(mut self, seconds: u64) -> Self {
+        self.more.retry_after = Some(seconds);
         self
     }
 

@@ -13,7 +13,7 @@ use std::{
 use axum::body::Bytes;
 use campuscore_shared::{
     Problem, Secret, api,
-    endpoint::{Content, Effect, Endpoint, Meta, Policy, Request},
+    endpoint::{Content, Effect, Endpoint, IDEMPOTENCY_KEY, Meta, Policy, Request},
     impact::WriteOptions,
     problem::code,
 };
@@ -35,6 +35,10 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(30);
 /// An import is answered only once all of it is sent and saved, so it may take this many times as long.
 const UPLOAD_PATIENCE: u32 = 20;
+/// Below the server's own, so that a request is not sent on a connection that it is closing.
+const IDLE_TIMEOUT: Duration = Duration::from_secs(20);
+/// A write whose connection broke is sent again after each of these waits.
+const RESEND_AFTER: [Duration; 2] = [Duration::from_millis(200), Duration::from_secs(1)];
 const UPLOAD_CHUNK_BYTES: usize = 64 << 10;
 const MAX_ANSWER_BYTES: usize = 64 << 20;
 
@@ -56,6 +60,7 @@ impl Client {
             .user_agent(concat!("campuscore-client/", env!("CARGO_PKG_VERSION")))
             .redirect(redirect::Policy::none())
             .connect_timeout(CONNECT_TIMEOUT)
+            .pool_idle_timeout(IDLE_TIMEOUT)
             .tls_built_in_root_certs(base.scheme() == "https" && ca_file.is_none());
         if address::is_loopback(&base) {
             // Plain HTTP is safe only while it stays on this computer, whatever a proxy setting or DNS says.
@@ -132,17 +137,36 @@ impl Client {
         let meta = declared(&request)?;
         let saves = meta.effect == Effect::Writes && meta.policy != Policy::SignsIn && !request.is_dry_run();
         let started = Instant::now();
-        let mut outcome = self.text(meta, request).await;
+        let outcome = if saves { self.save(meta, request).await } else { self.text(meta, request, None).await };
         let millis = started.elapsed().as_millis();
         // The endpoint's name alone is logged: paths, queries and details hold emails.
-        match &mut outcome {
+        match &outcome {
             Ok(_) => tracing::debug!(endpoint = meta.name, millis, "call"),
             Err(problem) => {
                 tracing::info!(endpoint = meta.name, millis, problem.status, problem.code, "call failed");
-                if saves && problem.code == code::TIMED_OUT {
-                    problem.detail.push_str(" The change may have been saved all the same.");
+            }
+        }
+        outcome
+    }
+
+    /// Sends a write with an idempotency key, and again if its answer is lost. The server applies it once.
+    async fn save(&self, meta: &Meta, request: Request) -> Result<String, Problem> {
+        let key = format!("{:032x}", rand::random::<u128>());
+        let mut outcome = self.text(meta, request.clone(), Some(&key)).await;
+        let may_be_saved =
+            outcome.as_ref().is_err_and(|problem| failures::is_lost(problem) || problem.code == code::TIMED_OUT);
+        if outcome.as_ref().is_err_and(failures::is_lost) {
+            for wait in RESEND_AFTER {
+                tokio::time::sleep(wait).await;
+                self.meter.store(0, Ordering::Relaxed);
+                outcome = self.text(meta, request.clone(), Some(&key)).await;
+                if !outcome.as_ref().is_err_and(Problem::is_transient) {
+                    break;
                 }
             }
+        }
+        if let (true, Err(problem)) = (may_be_saved, &mut outcome) {
+            problem.detail.push_str(" The change may have been saved all the same.");
         }
         outcome
     }
@@ -150,7 +174,7 @@ impl Client {
     /// Streams an endpoint's answer to `out`, and counts its bytes.
     pub async fn download(&self, request: Request, out: &mut (impl AsyncWrite + Unpin)) -> Result<u64, Problem> {
         let meta = declared(&request)?;
-        let mut response = self.open(meta, request).await?;
+        let mut response = self.open(meta, request, None).await?;
         let unwritable = |error| Problem::local("unwritable_file", format!("The download cannot be saved: {error}."));
         let mut bytes = 0;
         while let Some(chunk) = self.within(self.timeout, response.chunk()).await? {
@@ -162,8 +186,8 @@ impl Client {
         Ok(bytes)
     }
 
-    async fn text(&self, meta: &Meta, request: Request) -> Result<String, Problem> {
-        let response = self.open(meta, request).await?;
+    async fn text(&self, meta: &Meta, request: Request, key: Option<&str>) -> Result<String, Problem> {
+        let response = self.open(meta, request, key).await?;
         let status = response.status();
         let text = String::from_utf8(self.body(response).await?).ok();
         text.filter(|text| serde_json::from_str::<IgnoredAny>(text).is_ok())
@@ -171,12 +195,15 @@ impl Client {
     }
 
     /// Sends a request, and answers with the response if it is a success.
-    async fn open(&self, meta: &Meta, request: Request) -> Result<Response, Problem> {
+    async fn open(&self, meta: &Meta, request: Request, key: Option<&str>) -> Result<Response, Problem> {
         let url = address::route(&self.base, meta, request.tenant.as_deref().or(self.tenant.as_deref()), &request)?;
         let method = Method::from_bytes(meta.method.as_str().as_bytes()).unwrap_or_default();
         let mut builder = self.http.request(method.clone(), url);
         if let Some(token) = &self.token {
             builder = builder.bearer_auth(token.expose());
+        }
+        if let Some(key) = key {
+            builder = builder.header(IDEMPOTENCY_KEY, key);
         }
         if let Some(etag) = request.if_match {
             builder = builder.header(IF_MATCH, etag);

@@ -5,6 +5,13 @@ use std::{error::Error, iter};
 use campuscore_shared::{Problem, problem::code};
 use reqwest::StatusCode;
 
+const BROKE: &str = "broke before its answer was complete";
+
+/// Whether the request may have arrived, and its answer been lost.
+pub fn is_lost(problem: &Problem) -> bool {
+    problem.code == code::UNREACHABLE && problem.detail.contains(BROKE)
+}
+
 pub fn timed_out(server: &str) -> Problem {
     Problem::local(code::TIMED_OUT, format!("{server} did not answer in time. Try again."))
 }
@@ -18,7 +25,7 @@ pub fn transport(server: &str, error: &reqwest::Error) -> Problem {
     let causes = causes.map(ToString::to_string).collect::<Vec<_>>().join(": ").to_lowercase();
     let mentions = |words: &[&str]| words.iter().any(|word| causes.contains(word));
     let detail = if !error.is_connect() {
-        format!("The connection to {server} broke before its answer was complete. Try again.")
+        format!("The connection to {server} {BROKE}. Try again.")
     } else if mentions(&["unknownissuer", "badsignature", "causedasendentity"]) {
         format!(
             "The certificate of {server} is not signed by an authority that this connection trusts. If your \

@@ -8,13 +8,13 @@ use std::{
 use campuscore_audit::Event;
 use campuscore_policy::{Actor, Authority, Change, Draft, Plan, ids::UserId};
 use campuscore_shared::Problem;
-use tokio::sync::OwnedMutexGuard;
+use tokio::sync::{Mutex, OwnedMutexGuard};
 
 use crate::{
     Deployment, Result,
     deployment::{Snapshot, Tenant, TenantId},
     heavy, internal,
-    store::{self, Sql, sql},
+    store::{self, Failure, Session, Sql, sql},
     webhooks,
 };
 
@@ -24,7 +24,12 @@ pub struct Write {
     hold: Hold,
 }
 
+/// On PostgreSQL, the open transaction whose row locks keep other processes out. Writes that commit as one share it.
+#[derive(Clone, Default)]
+pub struct Turn(Arc<Mutex<Option<Session>>>);
+
 struct Hold {
+    turn: Turn,
     tenant: Arc<Tenant>,
     base: Arc<Snapshot>,
     credentials: Vec<Sql>,
@@ -54,6 +59,10 @@ impl DerefMut for Write {
 impl Write {
     pub fn tenant_id(&self) -> TenantId {
         self.hold.tenant.id
+    }
+
+    pub fn turn(&self) -> Turn {
+        self.hold.turn.clone()
     }
 
     /// Adds a statement on credentials, which are no part of the tenant's state, to the same transaction.
@@ -113,8 +122,18 @@ impl Ready {
         self.changes_anything().then_some(self.hold.base.last_seq + 1)
     }
 
+    /// Whether committing it would store anything.
+    pub fn stores_anything(&self) -> bool {
+        self.changes_anything() || !self.plan.remembered.is_empty()
+    }
+
+    /// Adds a statement to the same transaction.
+    pub fn also(&mut self, sql: Sql) {
+        self.hold.credentials.push(sql);
+    }
+
     /// The tenant's next snapshot, and the statements that lead there.
-    fn stage(&mut self) -> Result<(Snapshot, Vec<Sql>)> {
+    fn stage(&mut self, is_shared: bool) -> Result<(Snapshot, Vec<Sql>)> {
         let (plan, tenant, base) = (&self.plan, self.hold.tenant.id, &self.hold.base);
         let next = Snapshot {
             state: plan.after.clone(),
@@ -126,17 +145,24 @@ impl Ready {
             },
             last_seq: base.last_seq + plan.steps.len() as u64,
             last_at: plan.now,
+            log: base.log.clone(),
         };
         let advance = sql!(
-            "INSERT INTO tenants (id, revision, last_seq, last_at) VALUES (?, ?, ?, ?) ON CONFLICT (id) DO UPDATE \
-             SET revision = excluded.revision, last_seq = excluded.last_seq, last_at = excluded.last_at \
-             WHERE tenants.revision = excluded.revision - 1",
+            "INSERT INTO tenants (id, revision, changed_at, last_seq, last_at) VALUES (?, ?, ?, ?, ?) \
+             ON CONFLICT (id) DO UPDATE SET revision = excluded.revision, changed_at = excluded.changed_at, \
+             last_seq = excluded.last_seq, last_at = excluded.last_at WHERE tenants.revision = excluded.revision - 1",
             tenant,
             next.revision,
+            next.changed_at,
             next.last_seq,
             next.last_at,
         );
         let mut statements = vec![advance.or_else(Problem::new(503, OVERTAKEN, "The tenant changed. Try again."))];
+        if is_shared {
+            statements.extend(store::state::note_private(tenant, next.revision, plan));
+            let signed_out = sql!("UPDATE tenants SET signed_out_at = revision WHERE id = ?", tenant);
+            statements.extend(self.hold.ends_sign_ins.then_some(signed_out));
+        }
         statements.extend(store::state::save(tenant, plan));
         statements.extend(store::events::append(tenant, Event::of_plan(plan, base.last_seq))?);
         statements.append(&mut self.hold.credentials);
@@ -158,44 +184,74 @@ pub enum Author {
 }
 
 impl Deployment {
-    /// Waits for the tenant's turn and starts a draft. To write to several, begin the platform first, then the rest
-    /// in the order of [`Deployment::tenants`].
+    /// Waits for the tenant's turn and starts a draft.
     pub(crate) async fn begin(&self, tenant: &Arc<Tenant>, author: Author) -> Result<Write> {
+        self.begin_in(Turn::default(), tenant, author).await
+    }
+
+    /// To write to several tenants as one, begin the platform first, then the rest in its turn and in the order of
+    /// [`Deployment::tenants`].
+    pub(crate) async fn begin_in(&self, turn: Turn, tenant: &Arc<Tenant>, author: Author) -> Result<Write> {
         let platform = self.snapshot(&self.platform).await?;
         let writing = tenant.writing.clone().lock_owned().await;
-        let base = self.snapshot_while_locked(tenant).await?;
+        if self.db.is_shared() {
+            let mut session = turn.0.lock().await;
+            let session = match &mut *session {
+                Some(session) => session,
+                none => none.insert(self.db.transaction().await?),
+            };
+            let lock = sql!("SELECT revision FROM tenants WHERE id = ? FOR NO KEY UPDATE", tenant.id);
+            tenant.seen_at(session.all(lock, |cells| cells.take()).await?.pop().unwrap_or_default());
+        }
+        let base = self.snapshot(tenant).await?;
         let now = self.now_in(&base);
         let authority = match author {
             Author::Caller(actor) => Authority::of(&base.state, actor, now),
             Author::ServerFor(actor) => Authority::on_behalf_of(actor),
         };
         let draft = Draft::new(&base.state, authority, now).with_platform(platform.state.clone());
-        let hold =
-            Hold { tenant: tenant.clone(), base, credentials: Vec::new(), ends_sign_ins: false, _writing: writing };
+        let hold = Hold {
+            turn,
+            tenant: tenant.clone(),
+            base,
+            credentials: Vec::new(),
+            ends_sign_ins: false,
+            _writing: writing,
+        };
         Ok(Write { draft, hold })
     }
 
     /// Stores all of the writes or none. The caller must not be cancelled part-way: see `http::dispatch`.
     pub(crate) async fn commit(&self, mut writes: Vec<Ready>) -> Result<()> {
-        writes.retain(|write| write.changes_anything() || !write.plan.remembered.is_empty());
-        if writes.is_empty() {
-            return Ok(());
-        }
-        let staged = heavy(|| writes.iter_mut().map(Ready::stage).collect::<Result<Vec<_>>>())?;
+        writes.retain(Ready::stores_anything);
+        let Some(turn) = writes.first().map(|write| write.hold.turn.clone()) else { return Ok(()) };
+        let is_shared = self.db.is_shared();
+        let staged = heavy(|| writes.iter_mut().map(|write| write.stage(is_shared)).collect::<Result<Vec<_>>>())?;
         let (snapshots, statements): (Vec<_>, Vec<_>) = staged.into_iter().unzip();
-        let outcome = self.db.transact(statements.into_iter().flatten()).await;
+        let session = match turn.0.lock().await.take() {
+            Some(session) => session,
+            None => self.db.transaction().await?,
+        };
+        let mut advancing = Vec::new();
+        for write in &writes {
+            advancing.push(write.hold.tenant.advancing.lock().await);
+        }
+        let outcome = session.commit(statements.into_iter().flatten().collect()).await;
         if writes.iter().any(|write| write.hold.ends_sign_ins) {
-            self.callers.forget_all();
+            self.callers.forget_sign_ins();
         }
-        for (write, next) in writes.iter().zip(snapshots) {
+        for (Ready { hold, .. }, next) in writes.iter().zip(snapshots) {
             match &outcome {
-                Ok(()) => write.hold.tenant.publish(Some(Arc::new(next))),
-                Err(failure) if failure.rolled_back && failure.problem.code != OVERTAKEN => {}
-                Err(_) => write.hold.tenant.publish(None),
+                Ok(()) => {
+                    if hold.base.revision == 0 {
+                        self.admit_tenant(hold.tenant.id, next.state.tenant().slug.clone());
+                    }
+                    hold.tenant.publish(Arc::new(next));
+                    self.metrics.commits.inc();
+                }
+                Err(Failure { rolled_back: true, problem }) if problem.code != OVERTAKEN => {}
+                Err(_) => hold.tenant.doubt(),
             }
-        }
-        if writes.iter().any(|write| write.hold.base.revision == 0) {
-            self.discover_tenants().await?;
         }
         outcome.map_err(|failure| failure.problem)
     }

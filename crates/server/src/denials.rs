@@ -1,14 +1,21 @@
 //! Auditing refusals. The first is written at once; its repeats within a minute become one event with a count.
 
-use std::collections::{HashMap, hash_map::Entry};
+use std::{
+    collections::{HashMap, hash_map::Entry},
+    sync::Arc,
+    time::Duration,
+};
 
 use campuscore_policy::{Actor, Ref};
 use campuscore_shared::{Timestamp, time::MINUTE};
 use parking_lot::Mutex;
+use tokio::task::JoinHandle;
 
 use crate::{Deployment, Result, commit::Author, deployment::TenantId};
 
 const FOLDED_FOR: i64 = MINUTE;
+/// How long a decision waits for its event, which may be queued behind an import.
+const DECISION_WAITS: Duration = Duration::from_millis(50);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Denial {
@@ -21,41 +28,66 @@ pub struct Denial {
     pub attempt: String,
 }
 
-pub struct Repeats {
-    pub tenant: TenantId,
+struct Repeats {
     count: u64,
     until: Timestamp,
 }
 
 #[derive(Default)]
-pub struct Denials(Mutex<HashMap<Denial, Repeats>>);
+pub struct Denials {
+    repeats: Mutex<HashMap<Denial, Repeats>>,
+    /// Writes that their requests did not wait for.
+    late: Mutex<Vec<(TenantId, JoinHandle<()>)>>,
+}
 
 impl Deployment {
     /// The refusal stands whether or not it can be recorded.
     pub(crate) async fn audit_denial(&self, denial: Denial) {
+        if self.is_first(&denial) {
+            self.write_denial(denial, 1).await;
+        }
+    }
+
+    /// As [`Deployment::audit_denial`], for one tenant's decisions, which a host's page is waiting for.
+    pub(crate) async fn audit_denials_soon(self: &Arc<Self>, mut denials: Vec<Denial>) {
+        denials.retain(|denial| self.is_first(denial));
+        let Some(tenant) = denials.first().map(|denial| denial.tenant) else { return };
+        let deployment = self.clone();
+        let mut writing = tokio::spawn(async move {
+            for denial in denials {
+                deployment.write_denial(denial, 1).await;
+            }
+        });
+        if tokio::time::timeout(DECISION_WAITS, &mut writing).await.is_err() {
+            self.denials.late.lock().push((tenant, writing));
+        }
+    }
+
+    fn is_first(&self, denial: &Denial) -> bool {
         tracing::warn!(tenant = denial.tenant, actor = %denial.actor, code = denial.code, "{}", denial.action);
-        let until = self.options.clock.now() + FOLDED_FOR;
-        let is_first = match self.denials.0.lock().entry(denial.clone()) {
+        match self.denials.repeats.lock().entry(denial.clone()) {
             Entry::Occupied(mut repeats) => {
                 repeats.get_mut().count += 1;
                 false
             }
             Entry::Vacant(place) => {
-                place.insert(Repeats { tenant: denial.tenant, count: 0, until });
+                place.insert(Repeats { count: 0, until: self.options.clock.now() + FOLDED_FOR });
                 true
             }
-        };
-        if is_first {
-            self.write_denial(denial, 1).await;
         }
     }
 
-    /// Writes the repeats that `is_due` picks, and those whose minute has passed.
-    pub(crate) async fn flush_denials(&self, is_due: impl Fn(&Repeats) -> bool) {
+    /// Writes all that is held back for the tenants that `is_due` picks, and the repeats whose minute has passed.
+    pub(crate) async fn flush_denials(&self, is_due: impl Fn(TenantId) -> bool) {
+        let late: Vec<_> =
+            self.denials.late.lock().extract_if(.., |(tenant, task)| is_due(*tenant) || task.is_finished()).collect();
+        for (_, writing) in late {
+            writing.await.unwrap_or_default();
+        }
         let now = self.options.clock.now();
         let mut due = Vec::new();
-        self.denials.0.lock().retain(|denial, repeats| {
-            if repeats.count > 0 && (repeats.until <= now || is_due(repeats)) {
+        self.denials.repeats.lock().retain(|denial, repeats| {
+            if repeats.count > 0 && (repeats.until <= now || is_due(denial.tenant)) {
                 due.push((denial.clone(), std::mem::take(&mut repeats.count)));
             }
             now < repeats.until
@@ -67,8 +99,8 @@ impl Deployment {
 
     async fn write_denial(&self, denial: Denial, count: u64) {
         if self.try_write_denial(&denial, count).await.is_err() {
-            let fresh = Repeats { tenant: denial.tenant, count: 0, until: self.options.clock.now() + FOLDED_FOR };
-            self.denials.0.lock().entry(denial).or_insert(fresh).count += count;
+            let fresh = Repeats { count: 0, until: self.options.clock.now() + FOLDED_FOR };
+            self.denials.repeats.lock().entry(denial).or_insert(fresh).count += count;
         }
     }
 

@@ -23,5 +23,14 @@ pub fn save_private(path: &Path, content: &[u8]) -> io::Result<()> {
     let mut file = private_file(&draft)?;
     file.write_all(content)?;
     file.sync_all()?;
-    fs::rename(draft, path)
+    fs::rename(draft, path)?;
+    sync_folder_of(path)
+}
+
+/// Makes a file's new name last through a power cut.
+pub fn sync_folder_of(path: &Path) -> io::Result<()> {
+    match std::path::absolute(path)?.parent() {
+        Some(folder) if cfg!(unix) => File::open(folder)?.sync_all(),
+        _ => Ok(()),
+    }
 }

@@ -9,9 +9,14 @@ use hmac::{Hmac, Mac};
 use serde::{Deserialize, Serialize};
 use sha2::Sha256;
 
-use crate::{auth::tokens, files};
+use crate::{
+    Place, Result,
+    auth::tokens,
+    files,
+    store::{Db, Session, schema, sql},
+};
 
-const FILE: &str = "keys.json";
+pub const FILE: &str = "keys.json";
 const FORMAT_VERSION: u32 = 1;
 /// At five bits each.
 const ROOT_CHARS: usize = 52;
@@ -20,6 +25,9 @@ const ROOT_CHARS: usize = 52;
 pub struct Keys {
     version: u32,
     root: Secret,
+    /// Public, and the same for as long as the key is.
+    #[serde(skip)]
+    pub deployment_id: String,
 }
 
 impl Keys {
@@ -27,14 +35,42 @@ impl Keys {
     pub fn open(dir: &Path, may_create: bool) -> anyhow::Result<Self> {
         let path = dir.join(FILE);
         if may_create && !path.exists() {
-            let keys = Self { version: FORMAT_VERSION, root: Secret::new(tokens::random_text(ROOT_CHARS)) };
+            let root = Secret::new(tokens::random_text(ROOT_CHARS));
+            let keys = Self { version: FORMAT_VERSION, root, deployment_id: String::new() };
+            fs::create_dir_all(dir).with_context(|| format!("cannot create {}", dir.display()))?;
             files::save_private(&path, &serde_json::to_vec_pretty(&keys)?)?;
         }
-        let context =
-            || format!("cannot read {}. It belongs with the database: restore it from a backup", path.display());
-        let keys: Self = serde_json::from_slice(&fs::read(&path).with_context(context)?).with_context(context)?;
+        let context = || {
+            format!(
+                "cannot read {}. It belongs with the database: copy it from another of its servers, or restore a backup",
+                path.display()
+            )
+        };
+        let mut keys: Self = serde_json::from_slice(&fs::read(&path).with_context(context)?).with_context(context)?;
         ensure!(keys.version <= FORMAT_VERSION, "{} needs a newer campuscore-server", path.display());
+        keys.deployment_id = keys.derive("deployment id")[..5].iter().map(|byte| format!("{byte:02x}")).collect();
         Ok(keys)
+    }
+
+    /// Refuses keys that are not the database's. They would sign its log as a stranger, and open none of its secrets.
+    pub async fn require_fit(&self, session: &mut Session, place: &Place) -> anyhow::Result<()> {
+        if schema::columns(session, "key_checks").await?.is_empty() {
+            return Ok(());
+        }
+        let stored = session.all(sql!("SELECT deployment_id FROM key_checks"), |cells| cells.take::<String>()).await?;
+        ensure!(
+            stored.iter().all(|id| *id == self.deployment_id),
+            "{} belongs to another deployment. Copy the right one from another of its servers, or restore a backup",
+            place.dir.join(FILE).display()
+        );
+        Ok(())
+    }
+
+    /// Marks the database as these keys'. One that holds no deployment yet is anyone's to claim.
+    pub async fn claim(&self, db: &Db) -> Result<()> {
+        let release = sql!("DELETE FROM key_checks WHERE NOT EXISTS (SELECT id FROM tenants)");
+        let claim = "INSERT INTO key_checks (id, deployment_id) VALUES (1, ?) ON CONFLICT (id) DO NOTHING";
+        db.write(vec![release, sql!(claim, self.deployment_id)]).await
     }
 
     /// A key for one purpose, which tells nothing of the keys for others.

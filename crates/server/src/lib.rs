@@ -2,6 +2,7 @@
 
 mod api;
 mod auth;
+pub mod backup;
 mod clock;
 mod commit;
 mod denials;
@@ -9,11 +10,16 @@ mod deployment;
 mod files;
 mod http;
 mod keys;
+mod limits;
+mod metrics;
+mod peers;
+mod place;
 mod proofs;
 pub mod sample;
 mod sealing;
 mod serve;
 mod setup;
+mod snapshots;
 mod sso;
 mod store;
 mod webhooks;
@@ -23,8 +29,10 @@ use campuscore_shared::Problem;
 pub use crate::{
     clock::Clock,
     deployment::{Deployment, Options},
-    http::openapi::document as openapi,
-    serve::{Server, Tls},
+    http::{listener::Tls, openapi::document as openapi},
+    limits::Limits,
+    place::Place,
+    serve::Server,
     setup::FirstSuperuser,
 };
 

@@ -8,11 +8,11 @@ use std::{
 };
 
 use campuscore_server::{
-    Deployment, FirstSuperuser, Options, Server, Tls,
+    Deployment, FirstSuperuser, Limits, Options, Place, Server, Tls, backup,
     sample::{Sample, Size},
 };
-use campuscore_shared::{Secret, auth::Invitation};
-use clap::{Args, Parser};
+use campuscore_shared::{Secret, auth::Invitation, thousands};
+use clap::Parser;
 use tracing_subscriber::EnvFilter;
 
 /// The CampusCore access service.
@@ -51,8 +51,26 @@ enum Command {
         /// A proxy ends TLS in front of this server, and appends the client's address to X-Forwarded-For.
         #[arg(long)]
         behind_proxy: bool,
+        /// Lets other hosts read /metrics, with this as their bearer token.
+        #[arg(long, value_name = "TOKEN", env = "CAMPUSCORE_METRICS_TOKEN", hide_env_values = true)]
+        metrics_token: Option<String>,
+        #[command(flatten)]
+        limits: Limits,
     },
-    /// Invite a superuser, new or locked out. The server must be stopped.
+    /// Copy a deployment and its keys to one file. It may be running.
+    Backup {
+        #[command(flatten)]
+        place: Place,
+        /// A new file. Keep it as safe as the server itself.
+        file: PathBuf,
+    },
+    /// Make a deployment from a backup, in a new folder and on either database.
+    Restore {
+        #[command(flatten)]
+        place: Place,
+        file: PathBuf,
+    },
+    /// Invite a superuser, new or locked out. On SQLite, stop the server first.
     Invite {
         #[command(flatten)]
         place: Place,
@@ -72,18 +90,13 @@ enum Command {
     Openapi,
 }
 
-#[derive(Args)]
-struct Place {
-    /// The folder that holds the deployment.
-    #[arg(long, value_name = "DIR", env = "CAMPUSCORE_DATA")]
-    data: PathBuf,
-}
-
 #[tokio::main]
 async fn main() -> ExitCode {
     let filter = EnvFilter::try_from_env("CAMPUSCORE_LOG").unwrap_or_else(|_| EnvFilter::new("info,sqlx=error"));
     let colours = std::io::stderr().is_terminal();
-    tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_ansi(colours).init();
+    // A log that cannot be written, as on a full disk, must not stop the server.
+    let log = tracing_subscriber::fmt().with_env_filter(filter).log_internal_errors(false);
+    log.with_writer(std::io::stderr).with_ansi(colours).init();
     match run(Command::parse()).await {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
@@ -100,28 +113,39 @@ async fn run(command: Command) -> anyhow::Result<()> {
             let typed = password_stdin.then(|| std::io::read_to_string(std::io::stdin())).transpose()?;
             let password = typed.map(|text| Secret::new(text.trim_end_matches(['\r', '\n'])));
             let superuser = FirstSuperuser { email, name: superuser_name, password };
-            let (deployment, invitation) = Deployment::init(&place.data, Options::default(), &name, &superuser).await?;
+            let (deployment, invitation) = Deployment::init(&place, Options::default(), &name, &superuser).await?;
             deployment.close().await;
-            eprintln!("Created “{name}”. Start it with: campuscore-server serve --data {}", place.data.display());
+            eprintln!("Created “{name}”. {}", how_to_start(&place));
             invitation.map(print_invitation).transpose()?;
         }
-        Command::Serve { place, listen, tls_cert, tls_key, behind_proxy } => {
+        Command::Serve { place, listen, tls_cert, tls_key, behind_proxy, metrics_token, limits } => {
             let stop = stop_signal()?;
-            let deployment = Deployment::open(&place.data, Options { behind_proxy, ..Options::default() }).await?;
+            let metrics_token = metrics_token.map(Secret::new);
+            let options = Options { behind_proxy, metrics_token, limits, ..Options::default() };
+            let deployment = Deployment::open(&place, options).await?;
             let tls = tls_cert.zip(tls_key).map(|(certificate, key)| Tls { certificate, key });
             let server = Server::start(deployment, listen, tls).await?;
             tracing::info!("listening on {}", server.url());
             stop.await;
             server.stop().await;
         }
+        Command::Backup { place, file } => {
+            let rows = thousands(backup::backup(&place, &file).await?.rows);
+            eprintln!("Saved {rows} rows and the keys to {}.", file.display());
+        }
+        Command::Restore { place, file } => {
+            let backup::Summary { made_at, rows } = backup::restore(&place, &file).await?;
+            eprintln!("Restored {} rows, as of {made_at}. Whatever was revoked since then is back.", thousands(rows));
+            eprintln!("{}", how_to_start(&place));
+        }
         Command::Invite { place, email } => {
-            let deployment = Deployment::open(&place.data, Options::default()).await?;
+            let deployment = Deployment::open(&place, Options::default()).await?;
             let invitation = deployment.invite_superuser(&email).await;
             deployment.close().await;
             print_invitation(invitation?)?;
         }
         Command::Demo { place, listen, size } => {
-            let sample = Sample::start_sized(&place.data, listen, size).await?;
+            let sample = Sample::start_sized(&place, listen, size).await?;
             let stop = stop_signal()?;
             writeln!(out, "{}", serde_json::to_string(sample.ready())?)?;
             stop.await;
@@ -130,6 +154,11 @@ async fn run(command: Command) -> anyhow::Result<()> {
         Command::Openapi => writeln!(out, "{:#}", campuscore_server::openapi())?,
     }
     Ok(())
+}
+
+fn how_to_start(place: &Place) -> String {
+    let url = if place.database_url.is_some() { " --database-url URL" } else { "" };
+    format!("Start it with: campuscore-server serve --data {}{url}", place.dir.display())
 }
 
 fn print_invitation(Invitation { invitation, email, expires_at }: Invitation) -> std::io::Result<()> {
@@ -142,6 +171,9 @@ fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     #[cfg(unix)]
     let (mut first, mut second) = {
         use tokio::signal::unix::{SignalKind, signal};
+        const SIGXFSZ: i32 = 25;
+        // With a handler, passing a limit on file size is a failed write and not the end of the process.
+        drop(signal(SignalKind::from_raw(SIGXFSZ))?);
         (signal(SignalKind::interrupt())?, signal(SignalKind::terminate())?)
     };
     #[cfg(windows)]

@@ -26,14 +26,14 @@ impl Deployment {
     }
 
     async fn leaves(&self, tenant: &Tenant, range: Range<u64>) -> Result<Vec<Hash>> {
-        let mut leaves = Vec::new();
-        events::each_line(&self.db, tenant.id, range, |line| leaves.push(merkle::leaf(line.as_bytes()))).await?;
-        Ok(leaves)
+        let lines = events::lines(&self.db, tenant.id, range).await?;
+        Ok(lines.iter().map(|line| merkle::leaf(line.as_bytes())).collect())
     }
 
     /// The root of a subtree, or of the whole tree if the range starts at 0.
     pub(crate) async fn root(&self, tenant: &Tenant, range: Range<u64>) -> Result<Hash> {
-        let mut tiles = tenant.tiles.lock().await;
+        let log = self.snapshot(tenant).await?.log.clone();
+        let mut tiles = log.tiles.lock().await;
         while (tiles.len() as u64) < range.end / TILE {
             let start = tiles.len() as u64;
             let leaves =

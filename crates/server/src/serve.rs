@@ -1,40 +1,36 @@
-//! Listening, housekeeping and shutting down.
+//! A running server: listening, housekeeping and shutting down.
 
-use std::{
-    net::{SocketAddr, TcpListener},
-    path::PathBuf,
-    sync::Arc,
-    time::Duration,
-};
+use std::{net::SocketAddr, sync::Arc, time::Duration};
 
 use anyhow::{Context, ensure};
-use axum_server::{
-    Handle,
-    accept::NoDelayAcceptor,
-    tls_rustls::{RustlsAcceptor, RustlsConfig},
-};
-use tokio::{sync::oneshot, task::JoinHandle};
+use tokio::{net::TcpListener, sync::oneshot, task::JoinHandle};
 
-use crate::{Deployment, http};
+use crate::{Deployment, Tls, http::listener};
 
 const HOUSEKEEPING_EVERY: Duration = Duration::from_secs(30);
-const WEBHOOKS_EVERY: Duration = Duration::from_secs(1);
-const SHUTDOWN_GRACE: Duration = Duration::from_secs(20);
+const FOLLOW_EVERY: Duration = Duration::from_secs(1);
 
-/// PEM files.
-pub struct Tls {
-    pub certificate: PathBuf,
-    pub key: PathBuf,
+/// A task that is asked to end by dropping its sender, and so never ends within a commit.
+struct Stoppable(oneshot::Sender<()>, JoinHandle<()>);
+
+impl Stoppable {
+    fn spawn<F: Future<Output = ()> + Send + 'static>(task: impl FnOnce(oneshot::Receiver<()>) -> F) -> Self {
+        let (stop, stopped) = oneshot::channel();
+        Self(stop, tokio::spawn(task(stopped)))
+    }
+
+    async fn stop(self) {
+        drop(self.0);
+        self.1.await.unwrap_or_default();
+    }
 }
 
 pub struct Server {
     deployment: Arc<Deployment>,
     url: String,
-    handle: Handle,
-    serving: JoinHandle<std::io::Result<()>>,
-    /// Dropping the sender ends the task between two rounds, never within a commit.
-    housekeeping: (oneshot::Sender<()>, JoinHandle<()>),
-    webhooks: JoinHandle<()>,
+    listening: Stoppable,
+    housekeeping: Stoppable,
+    following: JoinHandle<()>,
 }
 
 impl Server {
@@ -44,25 +40,15 @@ impl Server {
             "tokens would cross the network in the clear on {listen}. \
              Give --tls-cert and --tls-key, or --behind-proxy if a proxy ends TLS in front of this server"
         );
-        let listener = TcpListener::bind(listen).with_context(|| format!("cannot listen on {listen}"))?;
-        listener.set_nonblocking(true)?;
-        let url = format!("{}://{}", if tls.is_some() { "https" } else { "http" }, listener.local_addr()?);
-        let handle = Handle::new();
-        let server = axum_server::from_tcp(listener).handle(handle.clone());
-        let app = http::router(deployment.clone()).into_make_service_with_connect_info::<SocketAddr>();
-        let serving = match tls {
-            None => tokio::spawn(server.acceptor(NoDelayAcceptor).serve(app)),
-            Some(Tls { certificate, key }) => {
-                let config = RustlsConfig::from_pem_file(&certificate, &key).await.with_context(|| {
-                    format!("cannot use the certificate {} with the key {}", certificate.display(), key.display())
-                })?;
-                tokio::spawn(server.acceptor(RustlsAcceptor::new(config).acceptor(NoDelayAcceptor)).serve(app))
-            }
-        };
-        let (stop, stopped) = oneshot::channel();
-        let housekeeping = (stop, tokio::spawn(keep_house(deployment.clone(), stopped)));
-        let webhooks = tokio::spawn(deliver_webhooks(deployment.clone()));
-        Ok(Self { deployment, url, handle, serving, housekeeping, webhooks })
+        let tls = tls.as_ref().map(Tls::acceptor).transpose()?;
+        let socket = TcpListener::bind(listen).await.with_context(|| format!("cannot listen on {listen}"))?;
+        Ok(Self {
+            url: format!("{}://{}", if tls.is_some() { "https" } else { "http" }, socket.local_addr()?),
+            listening: Stoppable::spawn(|stopped| listener::run(deployment.clone(), socket, tls, stopped)),
+            housekeeping: Stoppable::spawn(|stopped| keep_house(deployment.clone(), stopped)),
+            following: tokio::spawn(follow(deployment.clone())),
+            deployment,
+        })
     }
 
     pub fn url(&self) -> String {
@@ -75,31 +61,30 @@ impl Server {
 
     /// Lets running requests finish, then closes the deployment.
     pub async fn stop(self) {
-        self.handle.graceful_shutdown(Some(SHUTDOWN_GRACE));
-        if let Ok(Err(error)) = self.serving.await {
-            tracing::error!(%error, "the listener failed");
-        }
+        self.listening.stop().await;
         // A delivery that is cut short is tried again.
-        self.webhooks.abort();
-        let (stop, housekeeping) = self.housekeeping;
-        drop(stop);
-        housekeeping.await.unwrap_or_default();
+        self.following.abort();
+        self.housekeeping.stop().await;
         self.deployment.close().await;
     }
 }
 
+/// A failure is in the log, and the next round tries again.
 async fn keep_house(deployment: Arc<Deployment>, mut stopped: oneshot::Receiver<()>) {
     while tokio::time::timeout(HOUSEKEEPING_EVERY, &mut stopped).await.is_err() {
+        deployment.usage.sweep(deployment.options.clock.now());
         deployment.flush_denials(|_| false).await;
-        // A failure is in the log, and the next round tries again.
         deployment.store_key_uses().await.unwrap_or_default();
         deployment.sweep_credentials().await.unwrap_or_default();
     }
 }
 
-async fn deliver_webhooks(deployment: Arc<Deployment>) {
+/// Keeps an idle process close behind the others, and delivers webhooks.
+async fn follow(deployment: Arc<Deployment>) {
     loop {
-        tokio::time::sleep(WEBHOOKS_EVERY).await;
-        deployment.deliver_webhooks().await.unwrap_or_default();
+        tokio::time::sleep(FOLLOW_EVERY).await;
+        if deployment.catch_up().await.is_ok() {
+            deployment.deliver_webhooks().await.unwrap_or_default();
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Writes that span the platform and its tenants: founding them, and syncing the registry.
 
-use std::{path::Path, sync::Arc};
+use std::sync::Arc;
 
 use anyhow::ensure;
 use campuscore_policy::{
@@ -17,7 +17,7 @@ use campuscore_shared::{
 };
 
 use crate::{
-    Deployment, Options, Result,
+    Deployment, Options, Place, Result,
     auth::{invitations, mfa, passwords},
     commit::{Author, Ready},
     deployment::Tenant,
@@ -31,9 +31,9 @@ pub struct FirstSuperuser {
 }
 
 impl Deployment {
-    /// Creates a deployment in this folder. Answers with the superuser's invitation, if they were given no password.
+    /// Creates a deployment in this place. Answers with the superuser's invitation, if they were given no password.
     pub async fn init(
-        dir: &Path,
+        place: &Place,
         options: Options,
         name: &str,
         superuser: &FirstSuperuser,
@@ -44,8 +44,8 @@ impl Deployment {
             Some(password) => Some(passwords::hash(password).await?),
             None => None,
         };
-        let deployment = Self::open_or_create(dir, options).await?;
-        ensure!(!deployment.is_founded().await?, "{} already holds a deployment", dir.display());
+        let deployment = Self::open_or_create(place, options).await?;
+        ensure!(!deployment.is_founded().await?, "{place} already holds a deployment");
         let found = deployment.apply(&deployment.platform, Author::Caller(Actor::System), |write| {
             tenants::found_platform(write, name)?;
             let user = User::new(write.state());
@@ -87,7 +87,7 @@ impl Deployment {
             return Err(Problem::conflict("already_exists", detail).in_field("slug"));
         }
         let id = self.tenants().last().map_or(1, |tenant| tenant.id + 1);
-        let mut write = self.begin(&Tenant::new(id), Author::ServerFor(vendor)).await?;
+        let mut write = self.begin_in(platform.turn(), &Tenant::new(id), Author::ServerFor(vendor)).await?;
         let admin = tenants::found(&mut write, new, platform.state())?;
         let admin = invitations::issue(&mut write, admin)?;
         let settings = write.state().tenant();
@@ -103,9 +103,11 @@ impl Deployment {
     ) -> Result<(Vec<Ready>, RegistrySync)> {
         let mut platform = self.begin(&self.platform, Author::Caller(vendor)).await?;
         let outcome = registry::sync(&mut platform, definitions)?;
+        let turn = platform.turn();
         let mut writes = vec![platform.finish()?];
+        self.discover_tenants().await?;
         for tenant in self.tenants() {
-            let mut write = self.begin(&tenant, Author::Caller(vendor)).await?;
+            let mut write = self.begin_in(turn.clone(), &tenant, Author::Caller(vendor)).await?;
             registry::mirror(&mut write, &writes[0].plan.after)?;
             writes.push(write.finish()?);
         }

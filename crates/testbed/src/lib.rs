@@ -4,6 +4,7 @@
 mod authenticator;
 mod deployment;
 mod home;
+mod postgres;
 mod process;
 mod provider;
 
@@ -15,6 +16,7 @@ use std::{
 pub use authenticator::totp_code;
 pub use deployment::{Deployment, copy_sample_to};
 pub use home::Home;
+pub use postgres::Postgres;
 pub use process::Process;
 pub use provider::IdentityProvider;
 

@@ -89,7 +89,8 @@ impl<T: Entity> Table<T> {
 
         let (old_key, new_key) = (old.as_deref().and_then(T::key), row.as_deref().and_then(T::key));
         if old_key != new_key {
-            if let Some(key) = old_key {
+            // When rows are read in no order, another may have taken the key already.
+            if let Some(key) = old_key.filter(|key| self.by_key.get(*key) == Some(&id.into())) {
                 self.by_key.remove(key);
             }
             if let Some(key) = new_key {

@@ -19,8 +19,8 @@ use crate::{
 
 /// The log's index, with every event so far, held-back refusals included.
 pub async fn index(cx: &Cx) -> Result<MutexGuard<'_, Index>> {
-    cx.deployment.flush_denials(|repeats| repeats.tenant == cx.tenant.id).await;
-    let mut index = cx.tenant.audit_index.lock().await;
+    cx.deployment.flush_denials(|tenant| tenant == cx.tenant.id).await;
+    let mut index = cx.snapshot.log.index.lock().await;
     events::catch_up(&cx.deployment.db, cx.tenant.id, &mut index).await?;
     Ok(index)
 }
@@ -93,7 +93,7 @@ impl Handle for UndoEvent {
 impl Handle for GetAuditSummary {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
         let found = find(cx, &cx.authority, &self.query, self.list.q.as_deref()).await?;
-        let index = cx.tenant.audit_index.lock().await;
+        let index = cx.snapshot.log.index.lock().await;
         Ok(heavy(|| index.summarize(&narrator(cx, &cx.snapshot, &cx.authority, &self.query), &found)))
     }
 }

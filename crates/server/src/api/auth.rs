@@ -33,11 +33,17 @@ impl Handle for GetHealth {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
         Ok(Health {
             status: "ok".to_owned(),
-            id: cx.deployment.id(),
+            id: cx.deployment.id().to_owned(),
             version: env!("CARGO_PKG_VERSION").to_owned(),
             deployment: cx.platform.state.tenant().name.clone(),
             sample: cx.deployment.options.is_sample,
         })
+    }
+}
+
+impl Handle for GetReadiness {
+    async fn handle(self, cx: &Cx) -> Reply<Self> {
+        cx.deployment.db.one(sql!("SELECT id FROM key_checks"), |_| Ok(())).await.map(|_| Nothing {})
     }
 }
 

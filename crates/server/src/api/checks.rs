@@ -1,5 +1,7 @@
 //! Decisions for host applications.
 
+use std::slice::from_ref;
+
 use campuscore_policy::{Ref, checks, folders, people};
 use campuscore_shared::{
     Decision, Problem,
@@ -13,25 +15,29 @@ use crate::{
     http::{Cx, Handle, Reply},
 };
 
-async fn audit_if_enforced(cx: &Cx, question: &Question, decision: &Decision) -> Result<()> {
-    if question.enforce && !decision.allowed {
-        let denial = Denial {
+/// Counts the denials, and audits those that the host enforces.
+async fn account_for(cx: &Cx, questions: &[Question], decisions: &[Decision]) -> Result<()> {
+    decisions.iter().for_each(|decision| cx.deployment.metrics.decided(decision));
+    let denial = |(question, decision): (&Question, &Decision)| {
+        Ok(Denial {
             tenant: cx.tenant.id,
             actor: cx.authority.actor,
             action: "permission_denied",
             target: people::lookup(&cx.snapshot.state, &question.user).map(|user| Ref::user(user.id)),
             code: decision.code.to_string(),
             attempt: checks::attempt(question)?,
-        };
-        cx.deployment.audit_denial(denial).await;
-    }
+        })
+    };
+    let enforced = questions.iter().zip(decisions).filter(|(question, decision)| question.enforce && !decision.allowed);
+    let denials = enforced.map(denial).collect::<Result<_>>()?;
+    cx.deployment.audit_denials_soon(denials).await;
     Ok(())
 }
 
 impl Handle for Check {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
         let decision = checks::check(&cx.viewer(), &self.body)?;
-        audit_if_enforced(cx, &self.body, &decision).await?;
+        account_for(cx, from_ref(&self.body), from_ref(&decision)).await?;
         Ok(decision)
     }
 }
@@ -50,9 +56,7 @@ impl Handle for CheckMany {
         }
         let results: Vec<_> =
             cx.read(|viewer| questions.iter().map(|it| checks::check(viewer, it)).collect::<Result<_>>())?;
-        for (question, decision) in questions.iter().zip(&results) {
-            audit_if_enforced(cx, question, decision).await?;
-        }
+        account_for(cx, questions, &results).await?;
         Ok(Answers { results })
     }
 }

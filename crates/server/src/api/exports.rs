@@ -60,10 +60,8 @@ fn each_line(
     mut take: impl FnMut(&str) -> Option<()>,
 ) -> Result<()> {
     for start in range.clone().step_by(PAGE as usize) {
-        let mut lines = Vec::new();
-        let page =
-            events::each_line(&deployment.db, tenant, start..range.end.min(start + PAGE), |line| lines.push(line));
-        Runtime::current().block_on(page)?;
+        let page = events::lines(&deployment.db, tenant, start..range.end.min(start + PAGE));
+        let lines = Runtime::current().block_on(page)?;
         lines.iter().try_for_each(|line| take(line)).ok_or_else(stopped)?;
     }
     Ok(())

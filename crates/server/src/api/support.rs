@@ -49,7 +49,7 @@ fn keep_secret(cx: &Cx, write: &mut Write, id: SupportTokenId) -> Result<Option<
         write.also(sql!("DELETE FROM support_notifications WHERE tenant_id = ? AND token_id = ?", tenant, id));
         return Ok(None);
     }
-    let secret = tokens::generate(&token_prefix(&cx.deployment.id()));
+    let secret = tokens::generate(&token_prefix(cx.deployment.id()));
     let sealed = cx.deployment.keys.seal(NOTIFICATION, &format!("{tenant}/{}", id.0), secret.expose().as_bytes())?;
     let hash = tokens::hash(secret.expose());
     write.also(sql!("INSERT INTO support_token_hashes (hash, tenant_id, token_id) VALUES (?, ?, ?)", hash, tenant, id));

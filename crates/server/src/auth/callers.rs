@@ -72,11 +72,15 @@ struct Cache {
 }
 
 impl Callers {
-    pub fn forget_all(&self) {
+    pub fn forget_sign_ins(&self) {
         let mut cache = self.0.write();
         // Service keys stay: the tenant's state says whether they still work.
         cache.by_hash.retain(|_, caller| caller.user().is_none());
         cache.generation += 1;
+    }
+
+    pub fn forget_keys(&self) {
+        self.0.write().by_hash.retain(|_, caller| caller.user().is_some());
     }
 }
 
@@ -188,7 +192,7 @@ impl Deployment {
         if statements.is_empty() { Ok(()) } else { self.db.write(statements).await }
     }
 
-    /// Deletes sign-ins, invitations, browser flows, notifications and throttles whose time has passed.
+    /// Deletes sign-ins, invitations, browser flows, notifications, replies and throttles whose time has passed.
     pub(crate) async fn sweep_credentials(&self) -> Result<()> {
         let now = self.options.clock.now();
         let statements = vec![
@@ -196,6 +200,7 @@ impl Deployment {
             sql!("DELETE FROM invitations WHERE expires_at <= ?", now),
             sql!("DELETE FROM sso_flows WHERE expires_at <= ?", now),
             sql!("DELETE FROM support_notifications WHERE expires_at <= ?", now),
+            sql!("DELETE FROM replies WHERE expires_at <= ?", now),
             sql!("DELETE FROM throttles WHERE ends_at <= ?", now),
         ];
         self.callers.0.write().by_hash.retain(|_, caller| now < caller.expires_at);

@@ -58,7 +58,5 @@ impl Deployment {
 fn throttled(now: Timestamp, until: Timestamp) -> Problem {
     let seconds = ((until.0 - now.0) / SECOND) as u64 + 1;
     let wait = count_of(seconds.div_ceil(60), "minute", "minutes");
-    let mut problem = Problem::new(429, code::THROTTLED, format!("Too many failed attempts. Try again in {wait}."));
-    problem.more.retry_after = Some(seconds);
-    problem
+    Problem::new(429, code::THROTTLED, format!("Too many failed attempts. Try again in {wait}.")).retry_after(seconds)
 }

@@ -6,24 +6,27 @@ use axum::response::Response;
 use campuscore_audit::Narrator;
 use campuscore_policy::{Actor, Authority, Ref, Viewer, impact, undo};
 use campuscore_shared::{
-    Impact, Nothing, Problem, Saved, Timestamp,
+    Nothing, Problem, Saved, Timestamp,
     api::{ConfirmEnrolment, GetMe, SignOut, StartEnrolment},
     audit::AuditEntry,
     endpoint::{Endpoint, Meta, Policy},
     impact::WriteOptions,
     problem::code,
 };
+use serde::Serialize;
+use tokio::runtime::Handle as Runtime;
 
 use super::{
     grants,
+    replies::Retryable,
     responses::{CSV, Sink, stream},
 };
 use crate::{
     Deployment, Result,
     auth::callers::{Caller, signed_out},
-    commit::{Author, Ready, Write},
+    commit::{Author, Ready, Turn, Write},
     deployment::{Snapshot, Tenant},
-    heavy, store,
+    heavy, internal, store,
 };
 
 /// How far back a stale write is told what it missed.
@@ -45,24 +48,24 @@ pub struct Cx {
     pub(super) options: WriteOptions,
     pub(super) if_match: Option<String>,
     pub if_none_match: Option<String>,
+    pub(super) retryable: Option<Retryable>,
     pub(super) meta: &'static Meta,
 }
 
 impl Cx {
-    pub(super) async fn new(
+    pub(super) fn new(
         deployment: Arc<Deployment>,
         meta: &'static Meta,
         caller: Option<Arc<Caller>>,
         tenant: Arc<Tenant>,
+        [snapshot, platform]: [Arc<Snapshot>; 2],
         address: Option<IpAddr>,
-    ) -> Result<Self> {
-        let snapshot = deployment.snapshot(&tenant).await?;
-        let platform = deployment.snapshot(&deployment.platform).await?;
+    ) -> Self {
         let now = deployment.now_in(&snapshot);
         let authority =
             caller.as_ref().map_or_else(Authority::nobody, |it| Authority::of(&snapshot.state, it.actor, now));
-        let (options, if_match, if_none_match) = Default::default();
-        Ok(Self {
+        let (options, if_match, if_none_match, retryable) = Default::default();
+        Self {
             deployment,
             caller,
             tenant,
@@ -74,8 +77,9 @@ impl Cx {
             options,
             if_match,
             if_none_match,
+            retryable,
             meta,
-        })
+        }
     }
 
     pub(super) fn check_policy(&self, authority: &Authority) -> Result<()> {
@@ -133,15 +137,15 @@ impl Cx {
         }))
     }
 
-    /// A check for a long download to repeat, so that it stops when the caller's right to it ends.
+    /// A check for a long download to repeat, from its own thread, so that it stops when the caller's right to it ends.
     pub fn still_allowed(&self) -> impl Fn() -> Result<()> + Send + use<> {
         let (deployment, tenant) = (self.deployment.clone(), self.tenant.clone());
         let (actor, policy) = (self.authority.actor, self.meta.policy);
-        move || match (policy, tenant.published()) {
-            (Policy::Needs(action), Some(latest)) => {
-                Authority::of(&latest.state, actor, deployment.now_in(&latest)).scope(action).map(drop)
-            }
-            _ => Err(signed_out()),
+        move || {
+            let Policy::Needs(action) = policy else { return Err(signed_out()) };
+            Runtime::current().block_on(deployment.sync())?;
+            let latest = Runtime::current().block_on(deployment.snapshot(&tenant))?;
+            Authority::of(&latest.state, actor, deployment.now_in(&latest)).scope(action).map(drop)
         }
     }
 
@@ -159,13 +163,17 @@ impl Cx {
 
     /// Starts a write as the caller. The policy is checked again, since a revocation may have been ahead in the queue.
     pub async fn begin(&self, tenant: &Arc<Tenant>) -> Result<Write> {
-        let write = self.deployment.begin(tenant, Author::Caller(self.caller()?.actor)).await?;
+        self.begin_in(Turn::default(), tenant).await
+    }
+
+    async fn begin_in(&self, turn: Turn, tenant: &Arc<Tenant>) -> Result<Write> {
+        let write = self.deployment.begin_in(turn, tenant, Author::Caller(self.caller()?.actor)).await?;
         self.check_policy(write.authority())?;
         Ok(write)
     }
 
     /// Runs a command, previews it, and commits it unless this is a dry run. `view` draws the answer.
-    pub async fn write<X, T>(
+    pub async fn write<X, T: Serialize>(
         &self,
         command: impl FnOnce(&mut Write) -> Result<X>,
         view: impl FnOnce(&Viewer, X) -> Result<T>,
@@ -174,7 +182,7 @@ impl Cx {
     }
 
     /// As [`Cx::write`], where the command's own result is the answer.
-    pub async fn write_plain<T>(&self, command: impl FnOnce(&mut Write) -> Result<T>) -> Result<Saved<T>> {
+    pub async fn write_plain<T: Serialize>(&self, command: impl FnOnce(&mut Write) -> Result<T>) -> Result<Saved<T>> {
         self.write(command, |_, value| Ok(value)).await
     }
 
@@ -183,7 +191,7 @@ impl Cx {
         self.write(command, |_, ()| Ok(Nothing {})).await
     }
 
-    pub async fn write_to<X, T>(
+    pub async fn write_to<X, T: Serialize>(
         &self,
         tenant: &Arc<Tenant>,
         command: impl FnOnce(&mut Write) -> Result<X>,
@@ -200,7 +208,8 @@ impl Cx {
         command: impl FnOnce(&mut Write) -> Result<()>,
     ) -> Result<Saved<()>> {
         let (writes, ()) = self.plan(tenant, command, |_, ()| Ok(())).await?;
-        self.save_expecting(writes, (), None).await
+        let saved = self.preview(&writes, (), None)?;
+        self.commit(writes, None).await.map(|()| saved)
     }
 
     async fn plan<X, T>(
@@ -211,7 +220,7 @@ impl Cx {
     ) -> Result<(Vec<Ready>, T)> {
         let is_mirrored = self.concerns_platform() && !tenant.is_platform();
         let platform = if is_mirrored { Some(self.begin(&self.deployment.platform).await?) } else { None };
-        let mut write = self.begin(tenant).await?;
+        let mut write = self.begin_in(platform.as_ref().map(Write::turn).unwrap_or_default(), tenant).await?;
         write.expect(self.if_match.clone());
         let outcome = match heavy(|| command(&mut write)) {
             Ok(outcome) => outcome,
@@ -224,19 +233,29 @@ impl Cx {
     }
 
     /// Previews finished writes and, unless this is a dry run, commits them as one.
-    pub async fn save<T>(&self, writes: Vec<Ready>, value: T) -> Result<Saved<T>> {
-        self.save_expecting(writes, value, self.options.expect_impact.as_deref()).await
+    pub async fn save<T: Serialize>(&self, writes: Vec<Ready>, value: T) -> Result<Saved<T>> {
+        let saved = self.preview(&writes, value, self.options.expect_impact.as_deref())?;
+        let answer = self.retryable.as_ref().map(|_| serde_json::to_vec(&saved)).transpose().map_err(internal)?;
+        self.commit(writes, answer).await.map(|()| saved)
     }
 
-    async fn save_expecting<T>(&self, writes: Vec<Ready>, value: T, digest: Option<&str>) -> Result<Saved<T>> {
-        let (changed, dry_run) = (writes.iter().any(Ready::changes_anything), self.is_dry_run());
-        let event = writes.first().and_then(Ready::first_seq).filter(|_| !dry_run);
-        let undoable = event.is_some() && writes.first().is_some_and(|write| undo::can_undo(&write.plan));
-        Ok(Saved { value, impact: self.preview_and_commit(writes, digest).await?, dry_run, changed, event, undoable })
+    /// `answer` is what a retry of the request gets.
+    async fn commit(&self, mut writes: Vec<Ready>, answer: Option<Vec<u8>>) -> Result<()> {
+        let Some(first) = writes.iter_mut().find(|write| write.stores_anything() && !self.is_dry_run()) else {
+            return Ok(());
+        };
+        if let (Some(retryable), Some(answer)) = (&self.retryable, &answer) {
+            first.also(retryable.claim(self, answer)?);
+        }
+        self.deployment.commit(writes).await?;
+        if let Some(retryable) = &self.retryable {
+            retryable.committed(answer.unwrap_or_default());
+        }
+        Ok(())
     }
 
-    async fn preview_and_commit(&self, writes: Vec<Ready>, digest: Option<&str>) -> Result<Impact> {
-        let impact = heavy(|| match writes.as_slice() {
+    fn preview<T>(&self, writes: &[Ready], value: T, digest: Option<&str>) -> Result<Saved<T>> {
+        let impact = heavy(|| match writes {
             [write, rest @ ..] if rest.iter().all(|other| other.plan.changes().next().is_none()) => {
                 impact::of(&write.plan, &self.options)
             }
@@ -248,10 +267,10 @@ impl Cx {
             problem.more.impact = Some(impact);
             return Err(problem);
         }
-        if !self.is_dry_run() {
-            self.deployment.commit(writes).await?;
-        }
-        Ok(impact)
+        let (changed, dry_run) = (writes.iter().any(Ready::changes_anything), self.is_dry_run());
+        let event = writes.first().and_then(Ready::first_seq).filter(|_| !dry_run);
+        let undoable = event.is_some() && writes.first().is_some_and(|write| undo::can_undo(&write.plan));
+        Ok(Saved { value, impact, dry_run, changed, event, undoable })
     }
 
     /// Adds to a 412 who changed what.

@@ -2,78 +2,97 @@
 
 use std::{
     any::TypeId,
-    net::{IpAddr, SocketAddr},
+    panic::AssertUnwindSafe,
     sync::Arc,
     time::{Duration, Instant},
 };
 
 use axum::{
     body::Body,
-    extract::{ConnectInfo, FromRequestParts, RawPathParams, Request},
+    extract::{FromRequestParts, RawPathParams, Request},
     handler::Handler,
-    http::{HeaderName, header, request::Parts},
+    http::{header, request::Parts},
     response::Response,
 };
+use campuscore_policy::Actor;
 use campuscore_shared::{
     Problem,
-    endpoint::{Effect, Meta, Policy, Upload, parse_query},
-    impact::WriteOptions,
+    api::{Check, EvaluateFlag, GetHealth, GetReadiness},
+    endpoint::{Effect, Endpoint, Meta, Policy, Upload},
     imports::MAX_IMPORT_BYTES,
-    thousands,
 };
-use futures_util::{StreamExt, future::BoxFuture};
+use futures_util::{FutureExt, future::BoxFuture};
 
-use super::{Cx, Respond, responses};
-use crate::{Deployment, Result, auth::callers::signed_out, denials::Denial, deployment::no_such_tenant, internal};
+use super::{Cx, Respond, incoming, replies::Retryable, responses};
+use crate::{
+    Deployment, Result, auth::callers::signed_out, denials::Denial, deployment::no_such_tenant, internal,
+    limits::Budget,
+};
 
 const MAX_JSON_BYTES: usize = 8_000_000;
-const MAX_ANONYMOUS_BYTES: usize = 64_000;
-const BODY_SILENCE: Duration = Duration::from_secs(30);
+/// For callers who have not signed in, and for single decisions.
+const MAX_SMALL_BYTES: usize = 64_000;
+/// A request that has queued or been sent for longer is judged again, so that it cannot outlast a revocation.
+const FRESH_FOR: Duration = Duration::from_millis(500);
 
 type Run = for<'a> fn(&'a Cx, Vec<String>, &'a str, Vec<u8>) -> BoxFuture<'a, Result<Response>>;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    /// Answers whatever the database does.
+    Liveness,
+    Readiness,
+    /// Its cost does not grow with the tenant, so it queues behind nothing.
+    Decision,
+    Other,
+}
 
 /// An endpoint with its types erased, so that the code around it is compiled once.
 #[derive(Clone, Copy)]
 pub struct Route {
     meta: &'static Meta,
+    kind: Kind,
     max_body: usize,
     run: Run,
 }
 
 impl Route {
     pub fn of<E: Respond>() -> Self {
+        let kind = match E::META.name {
+            name if name == GetHealth::META.name => Kind::Liveness,
+            name if name == GetReadiness::META.name => Kind::Readiness,
+            name if name == Check::META.name || name == EvaluateFlag::META.name => Kind::Decision,
+            _ => Kind::Other,
+        };
         let max_body = match E::META.policy {
-            Policy::Public | Policy::SignsIn => MAX_ANONYMOUS_BYTES,
+            Policy::Public | Policy::SignsIn => MAX_SMALL_BYTES,
+            _ if kind == Kind::Decision => MAX_SMALL_BYTES,
             _ if TypeId::of::<E::Body>() == TypeId::of::<Upload>() => MAX_IMPORT_BYTES,
             _ => MAX_JSON_BYTES,
         };
         let run: Run =
             |cx, params, query, body| Box::pin(async { E::from_parts(params, query, body)?.respond(cx).await });
-        Self { meta: E::META, max_body, run }
+        Self { meta: E::META, kind, max_body, run }
     }
 
-    async fn dispatch(self, deployment: Arc<Deployment>, request: Request) -> Result<Response> {
+    async fn dispatch(self, deployment: Arc<Deployment>, request: Request, arrived: Instant) -> Result<Response> {
         let (mut parts, body) = request.into_parts();
         let params = RawPathParams::from_request_parts(&mut parts, &()).await;
         let params = params.map_err(|_| Problem::new(400, "invalid_path", "The path is not valid UTF-8."))?;
-        let mut params: Vec<String> = params.iter().map(|(_, value)| value.to_owned()).collect();
-        let slug = self.meta.in_tenant().then(|| params.remove(0));
+        let mut params = params.iter().map(|(_, value)| value);
+        let slug = if self.meta.in_tenant() { params.next() } else { None };
         let mut cx = self.context(deployment, &parts, slug).await?;
-
-        let outcome = async {
-            cx.check_policy(&cx.authority)?;
-            let query = parts.uri.query().unwrap_or_default();
-            if self.meta.effect == Effect::Writes {
-                cx.options = write_options(query)?;
-                cx.if_match =
-                    parts.headers.get(header::IF_MATCH).map(|tag| String::from_utf8_lossy(tag.as_bytes()).into());
+        if matches!(self.kind, Kind::Decision | Kind::Other) {
+            cx.deployment.charge(|| budgets(&cx))?;
+        }
+        let lane = match &cx.caller {
+            Some(caller) if self.kind == Kind::Other => {
+                Some(cx.deployment.usage.lane(caller.home.id, caller.actor, self.meta.effect == Effect::Writes).await?)
             }
-            cx.if_none_match = text(&parts, header::IF_NONE_MATCH).map(str::to_owned);
-            let body = read_body(&parts, body, self.max_body).await?;
-            cx.record_read(&params).await?;
-            (self.run)(&cx, params, query, body).await
+            _ => None,
         };
-        let outcome = outcome.await;
+
+        let outcome = self.answer(&mut cx, &parts, slug, params.map(str::to_owned).collect(), body, arrived).await;
         if let (Err(Problem { status: 403, code, .. }), Some(caller)) = (&outcome, &cx.caller) {
             let denial = Denial {
                 tenant: cx.tenant.id,
@@ -83,21 +102,57 @@ impl Route {
                 code: code.clone(),
                 attempt: self.meta.in_words(),
             };
-            cx.deployment.audit_denial(denial).await;
+            Box::pin(cx.deployment.audit_denial(denial)).await;
         }
-        outcome
+        outcome.map(|response| responses::holding(response, lane))
     }
 
-    async fn context(self, deployment: Arc<Deployment>, parts: &Parts, slug: Option<String>) -> Result<Cx> {
+    async fn answer(
+        self,
+        cx: &mut Cx,
+        parts: &Parts,
+        slug: Option<&str>,
+        params: Vec<String>,
+        body: Body,
+        arrived: Instant,
+    ) -> Result<Response> {
+        cx.check_policy(&cx.authority)?;
+        let body =
+            incoming::read_body(parts, body, self.max_body, cx.deployment.options.limits.client_timeout()).await?;
+        if arrived.elapsed() > FRESH_FOR {
+            *cx = Box::pin(self.context(cx.deployment.clone(), parts, slug)).await?;
+            cx.check_policy(&cx.authority)?;
+        }
+        let query = parts.uri.query().unwrap_or_default();
+        cx.if_none_match = incoming::text(parts, header::IF_NONE_MATCH).map(str::to_owned);
+        if self.meta.effect == Effect::Writes {
+            cx.options = incoming::write_options(query)?;
+            cx.if_match = parts.headers.get(header::IF_MATCH).map(|tag| String::from_utf8_lossy(tag.as_bytes()).into());
+            cx.retryable = Retryable::of(cx, parts, &body)?;
+        }
+        if cx.authority.grant.is_some() {
+            Box::pin(cx.record_read(&params)).await?;
+        }
+        let run = (self.run)(cx, params, query, body);
+        match &cx.retryable {
+            Some(retryable) => Box::pin(retryable.once(cx, run)).await,
+            None => run.await,
+        }
+    }
+
+    async fn context(self, deployment: Arc<Deployment>, parts: &Parts, slug: Option<&str>) -> Result<Cx> {
+        if self.kind != Kind::Liveness {
+            deployment.sync().await?;
+        }
         let caller = match self.meta.policy {
             Policy::Public | Policy::SignsIn => None,
             Policy::Own | Policy::Needs(_) => {
-                Some(deployment.authenticate(bearer(parts).ok_or_else(signed_out)?).await?)
+                Some(deployment.authenticate(incoming::bearer(parts).ok_or_else(signed_out)?).await?)
             }
         };
         let tenant = match (slug, &caller) {
             (Some(slug), Some(caller)) => {
-                let tenant = deployment.tenant(&slug)?;
+                let tenant = deployment.tenant(slug)?;
                 if !caller.home.is_platform() && caller.home.id != tenant.id {
                     return Err(no_such_tenant());
                 }
@@ -106,8 +161,29 @@ impl Route {
             (None, Some(caller)) => caller.home.clone(),
             (_, None) => deployment.platform.clone(),
         };
-        let address = address(parts, deployment.options.behind_proxy);
-        Cx::new(deployment, self.meta, caller, tenant, address).await
+        let platform = match deployment.platform.last_known().filter(|_| self.kind == Kind::Liveness) {
+            Some(platform) => platform,
+            None => deployment.snapshot(&deployment.platform).await?,
+        };
+        let snapshot = if tenant.is_platform() { platform.clone() } else { deployment.snapshot(&tenant).await? };
+        let address = incoming::address(parts, deployment.options.behind_proxy);
+        Ok(Cx::new(deployment, self.meta, caller, tenant, [snapshot, platform], address))
+    }
+}
+
+/// What a request is charged to. People and service keys have separate budgets, so neither can starve the other.
+fn budgets(cx: &Cx) -> Vec<Budget> {
+    let Some(caller) = &cx.caller else { return cx.address.map(Budget::Address).into_iter().collect() };
+    let home = caller.home.id;
+    match caller.actor {
+        Actor::Service(_) => vec![Budget::Key(home, caller.actor), Budget::Hosts(home)],
+        // Whoever must revoke a flooding account is not made to share a budget with it.
+        Actor::User(user) if !cx.authority.reads_whole_log() => {
+            let campuses = cx.snapshot.state.users.get(user).map(|user| user.all_campuses()).unwrap_or_default();
+            let campuses = campuses.into_iter().map(|campus| Budget::Campus(home, campus));
+            [Budget::Person(home, caller.actor)].into_iter().chain(campuses).chain([Budget::Tenant(home)]).collect()
+        }
+        _ => vec![Budget::Person(home, caller.actor)],
     }
 }
 
@@ -116,65 +192,34 @@ impl Handler<(), Arc<Deployment>> for Route {
 
     fn call(self, request: Request, deployment: Arc<Deployment>) -> Self::Future {
         Box::pin(async move {
-            let (started, uri) = (Instant::now(), request.uri().clone());
-            // A client that hangs up cancels this future. A task of its own cannot be stopped between a commit and
-            // the publishing of its state, which would leave a revocation stored but not in force.
-            let outcome =
-                tokio::spawn(self.dispatch(deployment, request)).await.unwrap_or_else(|error| Err(internal(error)));
-            let response = outcome.unwrap_or_else(|problem| match self.meta.is_ofrep() {
-                true => responses::ofrep_problem(problem, uri.path().strip_prefix("/ofrep/v1/evaluate/flags/")),
-                false => responses::problem(problem),
+            let (arrived, uri) = (Instant::now(), self.meta.is_ofrep().then(|| request.uri().clone()));
+            let work = Box::pin(self.dispatch(deployment.clone(), request, arrived));
+            let outcome = to_the_end(work).await;
+            let response = outcome.unwrap_or_else(|problem| {
+                if matches!(problem.status, 401 | 403 | 429) {
+                    deployment.metrics.refused(&problem.code);
+                }
+                match uri {
+                    Some(uri) => {
+                        responses::ofrep_problem(problem, uri.path().strip_prefix("/ofrep/v1/evaluate/flags/"))
+                    }
+                    None => responses::problem(problem),
+                }
             });
+            let (endpoint, status, took) = (self.meta.name, response.status().as_u16(), arrived.elapsed());
+            deployment.metrics.answered(endpoint, status, took);
             // The endpoint's name stands in for the path and query, which hold emails.
-            tracing::debug!(endpoint = self.meta.name, status = response.status().as_u16(), took = ?started.elapsed());
+            tracing::debug!(endpoint, status, ?took);
             response
         })
     }
 }
 
-fn text(parts: &Parts, name: HeaderName) -> Option<&str> {
-    parts.headers.get_all(name).iter().next_back()?.to_str().ok()
-}
-
-fn bearer(parts: &Parts) -> Option<&str> {
-    // OFREP providers may send the key in a header of its own.
-    let Some(value) = text(parts, header::AUTHORIZATION) else {
-        return text(parts, HeaderName::from_static("x-api-key"));
-    };
-    let (scheme, token) = value.split_once(' ')?;
-    scheme.eq_ignore_ascii_case("bearer").then_some(token.trim())
-}
-
-fn address(parts: &Parts, behind_proxy: bool) -> Option<IpAddr> {
-    // Only the last entry is the proxy's own word; the client wrote any before it.
-    let forwarded = text(parts, HeaderName::from_static("x-forwarded-for")).filter(|_| behind_proxy);
-    let forwarded = forwarded.and_then(|list| list.rsplit(',').next()?.trim().parse().ok());
-    forwarded.or_else(|| parts.extensions.get::<ConnectInfo<SocketAddr>>().map(|peer| peer.ip()))
-}
-
-fn write_options(query: &str) -> Result<WriteOptions> {
-    // Ignoring a misspelt `dry_run` would make the change for real.
-    let is_near_miss = |name: &str| name != "dry_run" && name.replace(['-', '_'], "").eq_ignore_ascii_case("dryrun");
-    if query.split('&').filter_map(|pair| pair.split('=').next()).any(is_near_miss) {
-        return Err(Problem::new(400, "invalid_query", "Write it as dry_run=true. Nothing was changed."));
-    }
-    parse_query(query)
-}
-
-async fn read_body(parts: &Parts, body: Body, limit: usize) -> Result<Vec<u8>> {
-    let too_large =
-        || Problem::new(413, "too_large", format!("This route takes at most {} bytes.", thousands(limit as u64)));
-    if text(parts, header::CONTENT_LENGTH).and_then(|length| length.parse::<u64>().ok()) > Some(limit as u64) {
-        return Err(too_large());
-    }
-    let (mut bytes, mut chunks) = (Vec::new(), body.into_data_stream());
-    loop {
-        match tokio::time::timeout(BODY_SILENCE, chunks.next()).await {
-            Ok(None) => return Ok(bytes),
-            Ok(Some(Ok(chunk))) if bytes.len() + chunk.len() > limit => return Err(too_large()),
-            Ok(Some(Ok(chunk))) => bytes.extend_from_slice(&chunk),
-            Ok(Some(Err(_))) => return Err(Problem::new(400, "incomplete_body", "The request was cut off.")),
-            Err(_) => return Err(Problem::new(408, "incomplete_body", "The rest of the request did not arrive.")),
-        }
+/// A client that hangs up cancels its request's future. Stopped between a commit and the publishing of its state, it
+/// would leave a revocation stored but not in force. So work that has to wait for anything moves to a task of its own.
+async fn to_the_end(mut work: BoxFuture<'static, Result<Response>>) -> Result<Response> {
+    match futures_util::poll!(AssertUnwindSafe(&mut work).catch_unwind()) {
+        std::task::Poll::Ready(outcome) => outcome.unwrap_or_else(|_| Err(internal("a handler panicked"))),
+        std::task::Poll::Pending => tokio::spawn(work).await.unwrap_or_else(|error| Err(internal(error))),
     }
 }

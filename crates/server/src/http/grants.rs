@@ -21,10 +21,7 @@ impl Cx {
             Policy::Needs(Action::ManagePlatform | Action::ReadSupport) => false,
             policy => matches!(policy, Policy::Needs(_)),
         };
-        if self.authority.grant.is_none()
-            || !shows_tenant_data
-            || (self.meta.effect == Effect::Writes && !self.is_dry_run())
-        {
+        if !shows_tenant_data || (self.meta.effect == Effect::Writes && !self.is_dry_run()) {
             return Ok(());
         }
         let mut write = self.begin(&self.tenant).await?;

@@ -4,10 +4,14 @@
 mod context;
 mod dispatch;
 mod grants;
+mod incoming;
+pub mod listener;
+mod metrics;
 pub mod openapi;
+mod replies;
 mod responses;
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use axum::{
     Router,
@@ -58,7 +62,9 @@ fn route<E: Respond>(router: Router<Arc<Deployment>>) -> Router<Arc<Deployment>>
 }
 
 pub fn router(deployment: Arc<Deployment>) -> Router {
-    let mut router = Router::new().route("/openapi.json", get(async || axum::Json(openapi::document())));
+    static DOCUMENT: LazyLock<String> = LazyLock::new(|| openapi::document().to_string());
+    let document = async || responses::typed("application/json", DOCUMENT.as_str());
+    let mut router = Router::new().route("/openapi.json", get(document)).route("/metrics", get(metrics::respond));
     macro_rules! routes {
         ($($endpoint:ident)*) => { $(router = route::<$endpoint>(router);)* };
     }

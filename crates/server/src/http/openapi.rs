@@ -66,7 +66,7 @@ impl Document {
         parameters.extend(self.query_parameters::<E::Query>());
         if meta.effect == Effect::Writes && meta.policy != Policy::SignsIn {
             parameters.extend(
-                ["dry_run", "expect_impact", "impact_names", "impact_q", "If-Match"]
+                ["dry_run", "expect_impact", "impact_names", "impact_q", "If-Match", "Idempotency-Key"]
                     .map(|name| json!({"$ref": format!("#/components/parameters/{name}")})),
             );
         }
@@ -86,6 +86,14 @@ impl Document {
                 "default": {"$ref": "#/components/responses/Problem"},
             },
         });
+        if meta.is_ofrep() {
+            let schema = json!({"type": "object", "required": ["errorCode", "errorDetails"]});
+            let content = json!({"application/json": {"schema": schema}});
+            operation["responses"]["default"] = json!({"description": "An OFREP error.", "content": content});
+        }
+        if meta.name == EvaluateFlags::META.name {
+            operation["responses"]["304"] = json!({"description": "The flags still have the ETag in If-None-Match."});
+        }
         if !is::<E::Body, ()>() {
             operation["requestBody"] = json!({"required": true, "content": self.content::<E::Body>()});
         }
@@ -101,6 +109,7 @@ pub fn document() -> Value {
     with_endpoints!(add_all);
     let mut shared = document.query_parameters::<WriteOptions>();
     shared.push(json!({"name": "If-Match", "in": "header", "schema": {"type": "string"}}));
+    shared.push(json!({"name": "Idempotency-Key", "in": "header", "schema": {"type": "string"}}));
     let name = |parameter: &Value| parameter["name"].as_str().unwrap_or_default().to_owned();
     let shared: Map<_, _> = shared.into_iter().map(|parameter| (name(&parameter), parameter)).collect();
     let problem = json!({"application/problem+json": {"schema": document.inline::<Problem>()}});

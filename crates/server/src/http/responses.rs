@@ -3,19 +3,20 @@
 use std::io;
 
 use axum::{
-    body::Body,
+    body::{Body, HttpBody},
     http::{HeaderValue, StatusCode, header},
     response::Response,
 };
 use campuscore_shared::{Problem, endpoint::Meta};
+use futures_util::StreamExt;
 use serde::Serialize;
-use tokio::sync::mpsc;
+use tokio::sync::{OwnedSemaphorePermit, mpsc};
 
 use crate::{Result, internal};
 
 pub const CSV: &str = "text/csv; charset=utf-8";
 
-fn typed(content_type: &'static str, body: impl Into<Body>) -> Response {
+pub fn typed(content_type: &'static str, body: impl Into<Body>) -> Response {
     let mut response = Response::new(body.into());
     let headers = response.headers_mut();
     headers.insert(header::CONTENT_TYPE, HeaderValue::from_static(content_type));
@@ -36,7 +37,7 @@ pub fn json(meta: &Meta, reply: &impl Serialize) -> Result<Response> {
 }
 
 /// An object's version is in its body, and again in the `ETag` header where the path names that object.
-fn with_etag(meta: &Meta, body: Vec<u8>) -> Response {
+pub fn with_etag(meta: &Meta, body: Vec<u8>) -> Response {
     #[derive(serde::Deserialize)]
     struct Versioned {
         etag: String,
@@ -107,4 +108,16 @@ pub fn stream(content_type: &'static str, write: impl FnOnce(Sink) -> Result<()>
         }
     });
     file(content_type, Body::from_stream(futures_util::stream::poll_fn(move |cx| received.poll_recv(cx))))
+}
+
+/// Keeps the caller's lane for as long as a download streams.
+pub fn holding(response: Response, lane: Option<OwnedSemaphorePermit>) -> Response {
+    if response.body().size_hint().exact().is_some() {
+        return response;
+    }
+    response.map(|body| {
+        Body::from_stream(body.into_data_stream().inspect(move |_| {
+            let _ = &lane;
+        }))
+    })
 }

@@ -14,14 +14,15 @@ use campuscore_shared::{Problem, Secret, auth::Credentials, desktop::Persona, se
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Clock, Deployment, Options, Result, Server,
+    Clock, Deployment, Options, Place, Result, Server,
     auth::{callers, tokens},
     commit::Author,
-    deployment::{self, Tenant},
+    deployment::Tenant,
     files,
+    store::schema,
 };
 
-const MARKER_FILE: &str = "sample.json";
+pub(crate) const MARKER_FILE: &str = "sample.json";
 const MARKER_VERSION: u32 = 1;
 
 const HOST_KEY: &str = "Sample host application";
@@ -80,13 +81,13 @@ pub struct Sample {
 impl Sample {
     /// Serves the sample in this folder, building it on first use.
     pub async fn start(dir: &Path, listen: SocketAddr) -> anyhow::Result<Self> {
-        Self::start_sized(dir, listen, Size::Normal).await
+        Self::start_sized(&dir.into(), listen, Size::Normal).await
     }
 
     /// As [`Sample::start`]. The size counts only when the sample is built.
-    pub async fn start_sized(dir: &Path, listen: SocketAddr, size: Size) -> anyhow::Result<Self> {
+    pub async fn start_sized(place: &Place, listen: SocketAddr, size: Size) -> anyhow::Result<Self> {
         ensure!(listen.ip().is_loopback(), "the sample deployment listens on loopback only, not on {listen}");
-        let (deployment, password) = open(dir, size).await?;
+        let (deployment, password) = open(place, size).await?;
         let server = Server::start(deployment.clone(), listen, None).await?;
         let mut ready = Ready { url: server.url(), superusers: Vec::new(), tenants: BTreeMap::new() };
         for email in SUPERUSERS {
@@ -147,22 +148,27 @@ impl Sample {
     }
 }
 
-async fn open(dir: &Path, size: Size) -> anyhow::Result<(Arc<Deployment>, Secret)> {
+async fn open(place: &Place, size: Size) -> anyhow::Result<(Arc<Deployment>, Secret)> {
+    // A second process must wait, and not take a sample that is being built for one that was left unfinished.
+    let (dir, building) = (&place.dir, place.lock_file("sample.lock")?);
+    let _building = tokio::task::spawn_blocking(move || building.lock().map(|()| building)).await??;
     let options = Options { is_sample: true, ..Options::default() };
     let path = dir.join(MARKER_FILE);
-    let mut deployment = Deployment::open_or_create(dir, options.clone()).await?;
+    let mut deployment = Deployment::open_or_create(place, options.clone()).await?;
     if deployment.is_founded().await? {
         let Ok(text) = fs::read_to_string(&path) else {
-            bail!("{} holds a real deployment. Give the sample a folder of its own", dir.display());
+            bail!("{place} holds a real deployment. Give the sample a place of its own");
         };
         let marker: Marker = serde_json::from_str(&text).with_context(|| format!("cannot read {}", path.display()))?;
         ensure!(marker.version <= MARKER_VERSION, "the sample in {} needs a newer CampusCore", dir.display());
         if marker.is_complete {
             return Ok((deployment, marker.password));
         }
+        let mut session = schema::begin(&deployment.db).await?;
+        schema::clear(&mut session).await?;
+        session.commit(Vec::new()).await.map_err(|failure| failure.problem)?;
         deployment.close().await;
-        fs::remove_file(deployment::database_file(dir))?;
-        deployment = Deployment::open_or_create(dir, options).await?;
+        deployment = Deployment::open_or_create(place, options).await?;
     }
     let mut marker =
         Marker { version: MARKER_VERSION, password: Secret::new(tokens::random_text(20)), is_complete: false };

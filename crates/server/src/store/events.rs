@@ -8,7 +8,7 @@ use campuscore_audit::{
 };
 use campuscore_policy::Ref;
 
-use super::{Cells, Column, Db, Sql, insert_all, placeholders, sql, values};
+use super::{Cells, Column, Db, Session, Sql, insert_all, placeholders, sql, values};
 use crate::{Result, deployment::TenantId, internal};
 
 pub fn append(tenant: TenantId, events: impl Iterator<Item = Event>) -> Result<Vec<Sql>> {
@@ -77,15 +77,30 @@ fn gap(tenant: TenantId, after: u64) -> campuscore_shared::Problem {
 }
 
 /// Hands over the lines of these events, which are counted from 0, in order.
-pub async fn each_line(db: &Db, tenant: TenantId, range: Range<u64>, mut take: impl FnMut(String)) -> Result<()> {
+pub async fn each_line(
+    session: &mut Session,
+    tenant: TenantId,
+    range: Range<u64>,
+    mut take: impl FnMut(String) -> Result<()> + Send,
+) -> Result<()> {
     let text = "SELECT line FROM events WHERE tenant_id = ? AND seq > ? AND seq <= ? ORDER BY seq";
     let mut count = 0;
-    let read = |cells: &mut Cells| {
+    let mut read = |cells: &mut Cells| {
         count += 1;
-        cells.take().map(&mut take)
+        take(cells.take()?)
     };
-    db.each(sql!(text, tenant, range.start, range.end), read).await?;
+    session.each(sql!(text, tenant, range.start, range.end), &mut read).await?;
     if range.start + count == range.end { Ok(()) } else { Err(gap(tenant, range.start)) }
+}
+
+pub async fn lines(db: &Db, tenant: TenantId, range: Range<u64>) -> Result<Vec<String>> {
+    let mut lines = Vec::new();
+    let keep = |line| {
+        lines.push(line);
+        Ok(())
+    };
+    each_line(&mut db.reader().await?, tenant, range, keep).await?;
+    Ok(lines)
 }
 
 /// Adds the events that the index lacks.

@@ -1,118 +1,167 @@
-//! The database. All queries are written in the SQL that SQLite and PostgreSQL share.
+//! The database: SQLite for one server process, PostgreSQL for several. Queries are written in the SQL that they share.
 
 pub mod events;
-mod migrations;
+mod failures;
+pub mod schema;
+mod session;
 mod sql;
 pub mod state;
 mod tables;
+pub mod watch;
 
 use std::{path::Path, time::Duration};
 
-use anyhow::Context;
-use campuscore_shared::Problem;
-use futures_util::TryStreamExt;
+use anyhow::{Context, ensure};
 use sqlx::{
-    Any, AnyPool, Executor,
-    any::{AnyArguments, AnyPoolOptions},
-    query::Query,
+    ConnectOptions, Connection, PgPool, SqliteConnection, SqlitePool,
+    pool::PoolOptions,
+    postgres::PgConnectOptions,
+    sqlite::{SqliteConnectOptions, SqliteSynchronous},
 };
 
-pub use self::sql::{Cells, Column, Sql, Value, placeholders};
+use self::failures::unavailable;
 pub(crate) use self::sql::{sql, values};
+pub use self::{
+    session::{Failure, Session},
+    sql::{Cells, Column, Sql, Value, placeholders},
+};
 use crate::Result;
 
-const READERS: u32 = 4;
+/// Connections for reading and, on PostgreSQL, as many again for writing.
+const POOL_SIZE: u32 = 8;
 /// A write may queue behind a large import.
 const WRITE_WAIT: Duration = Duration::from_secs(300);
+const READ_WAIT: Duration = Duration::from_secs(20);
+
+enum Pool {
+    Sqlite(SqlitePool),
+    Postgres(PgPool),
+}
+
+impl Pool {
+    async fn connection(&self) -> Result<Session> {
+        match self {
+            Self::Sqlite(pool) => pool.acquire().await.map(Session::Sqlite),
+            Self::Postgres(pool) => pool.acquire().await.map(Session::Postgres),
+        }
+        .map_err(unavailable)
+    }
+
+    async fn transaction(&self, on_postgres: &'static str) -> Result<Session> {
+        match self {
+            Self::Sqlite(pool) => pool.begin_with("BEGIN").await.map(Session::SqliteTransaction),
+            Self::Postgres(pool) => pool.begin_with(on_postgres).await.map(Session::PostgresTransaction),
+        }
+        .map_err(unavailable)
+    }
+
+    async fn close(&self) {
+        match self {
+            Self::Sqlite(pool) => pool.close().await,
+            Self::Postgres(pool) => pool.close().await,
+        }
+    }
+}
 
 pub struct Db {
-    readers: AnyPool,
-    /// SQLite has one writer at a time. Queueing here is fair, where its own busy waiting is not.
-    writer: AnyPool,
-}
-
-/// Why a transaction failed, and whether it is known to have left nothing behind.
-pub struct Failure {
-    pub problem: Problem,
-    pub rolled_back: bool,
-}
-
-fn unavailable(error: sqlx::Error) -> Problem {
-    tracing::error!(%error, "database error");
-    Problem::new(503, "database_unavailable", "The server cannot use its database. Try again, or tell its operator.")
-}
-
-fn bound(sql: &Sql) -> Query<'_, Any, AnyArguments<'_>> {
-    sql.values.iter().fold(sqlx::query(&sql.text), |query, value| match value {
-        Value::Int(number) => query.bind(*number),
-        Value::Text(text) => query.bind(text.as_deref()),
-    })
+    readers: Pool,
+    writers: Pool,
 }
 
 impl Db {
-    /// Opens the file, creating it if need be, and brings its tables up to date.
-    pub async fn open(file: &Path) -> anyhow::Result<Self> {
-        sqlx::any::install_default_drivers();
-        let path = url::Url::from_file_path(std::path::absolute(file)?).ok().context("not a usable path")?;
-        let path = if cfg!(windows) { path.path().trim_start_matches('/') } else { path.path() };
-        let url = format!("sqlite:{path}?mode=rwc");
-        let pool =
-            |size| AnyPoolOptions::new().max_connections(size).acquire_timeout(WRITE_WAIT).test_before_acquire(false);
-        let writer = pool(1).after_connect(|connection, _| {
-            Box::pin(async move { connection.execute("PRAGMA synchronous = FULL").await.map(drop) })
-        });
-        let db = Self { writer: writer.connect(&url).await?, readers: pool(READERS).connect_lazy(&url)? };
-        migrations::run(&db.writer).await?;
-        db.writer.execute("PRAGMA journal_mode = WAL").await?;
-        Ok(db)
+    /// Opens a file that exists, and changes nothing in it.
+    pub fn sqlite(file: &Path) -> Self {
+        let options = SqliteConnectOptions::new()
+            .filename(file)
+            .synchronous(SqliteSynchronous::Full)
+            .pragma("journal_size_limit", "64000000")
+            .row_buffer_size(1024)
+            .disable_statement_logging();
+        let pool = |size, wait| {
+            let pool = PoolOptions::new().max_connections(size).acquire_timeout(wait).test_before_acquire(false);
+            // When SQLite ends a transaction itself, as on a full disk, sqlx still counts it as open. It would nest later
+            // ones inside it, and report them committed when they are not. Such a connection is thrown away.
+            let pool = pool.after_release(|connection: &mut SqliteConnection, _| {
+                Box::pin(async { connection.ping().await.map(|()| !connection.is_in_transaction()) })
+            });
+            Pool::Sqlite(pool.connect_lazy_with(options.clone()))
+        };
+        // SQLite has one writer at a time. Queueing in the pool is fair, where its own busy waiting is not.
+        Self { readers: pool(POOL_SIZE, READ_WAIT), writers: pool(1, WRITE_WAIT) }
+    }
+
+    /// No error repeats the URL, which may hold a password.
+    pub async fn postgres(url: &str) -> anyhow::Result<Self> {
+        ensure!(
+            url.starts_with("postgres://") || url.starts_with("postgresql://"),
+            "the database URL must start with postgres://. For SQLite, give --data alone"
+        );
+        let options: PgConnectOptions = url.parse().context("the database URL cannot be read")?;
+        let options = options.application_name("campuscore-server").disable_statement_logging();
+        let place = || format!("cannot connect to PostgreSQL at {}:{}", options.get_host(), options.get_port());
+        tokio::time::timeout(READ_WAIT, options.connect())
+            .await
+            .with_context(place)?
+            .with_context(place)?
+            .close()
+            .await?;
+        let pool = |wait| {
+            let pool = PoolOptions::new().max_connections(POOL_SIZE).acquire_timeout(wait);
+            Pool::Postgres(pool.connect_lazy_with(options.clone()))
+        };
+        Ok(Self { readers: pool(READ_WAIT), writers: pool(WRITE_WAIT) })
+    }
+
+    /// Whether other processes may write to it.
+    pub fn is_shared(&self) -> bool {
+        matches!(self.readers, Pool::Postgres(_))
     }
 
     pub async fn close(&self) {
         self.readers.close().await;
-        self.writer.close().await;
+        self.writers.close().await;
+    }
+
+    pub async fn reader(&self) -> Result<Session> {
+        self.readers.connection().await
+    }
+
+    /// A session that sees the database as it is now, whatever is committed meanwhile.
+    pub async fn still(&self) -> Result<Session> {
+        self.readers.transaction("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY").await
+    }
+
+    /// The timeout frees the locks of a process that has frozen, or lost its network.
+    pub async fn transaction(&self) -> Result<Session> {
+        let begin = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '5min'";
+        self.writers.transaction(begin).await
     }
 
     /// Hands each row to `read`, without holding them all.
-    pub async fn each(&self, sql: Sql, mut read: impl FnMut(&mut Cells) -> Result<()>) -> Result<()> {
-        let mut rows = bound(&sql).fetch(&self.readers);
-        while let Some(row) = rows.try_next().await.map_err(unavailable)? {
-            read(&mut Cells::new(row))?;
-        }
-        Ok(())
+    pub async fn each(&self, sql: Sql, mut read: impl FnMut(&mut Cells) -> Result<()> + Send) -> Result<()> {
+        self.reader().await?.each(sql, &mut read).await
     }
 
-    pub async fn all<T>(&self, sql: Sql, read: impl Fn(&mut Cells) -> Result<T>) -> Result<Vec<T>> {
-        let mut found = Vec::new();
-        self.each(sql, |cells| read(cells).map(|item| found.push(item))).await?;
-        Ok(found)
+    pub async fn all<T: Send>(&self, sql: Sql, read: impl Fn(&mut Cells) -> Result<T> + Send) -> Result<Vec<T>> {
+        self.reader().await?.all(sql, read).await
     }
 
-    pub async fn one<T>(&self, sql: Sql, read: impl Fn(&mut Cells) -> Result<T>) -> Result<Option<T>> {
+    pub async fn one<T: Send>(&self, sql: Sql, read: impl Fn(&mut Cells) -> Result<T> + Send) -> Result<Option<T>> {
         Ok(self.all(sql, read).await?.pop())
     }
 
     /// Runs one statement that writes, and reads what it returns.
-    pub async fn write_returning<T>(&self, sql: Sql, read: impl Fn(&mut Cells) -> Result<T>) -> Result<Option<T>> {
-        let rows = bound(&sql).fetch_all(&self.writer).await.map_err(unavailable)?;
-        rows.into_iter().next().map(|row| read(&mut Cells::new(row))).transpose()
-    }
-
-    /// Runs the statements as one transaction.
-    pub async fn transact(&self, statements: impl IntoIterator<Item = Sql>) -> Result<(), Failure> {
-        let undone = |problem| Failure { problem, rolled_back: true };
-        let mut transaction = self.writer.begin().await.map_err(unavailable).map_err(undone)?;
-        for sql in statements {
-            let done = bound(&sql).execute(&mut *transaction).await.map_err(unavailable).map_err(undone)?;
-            if let (0, Some(problem)) = (done.rows_affected(), sql.if_no_row) {
-                return Err(undone(problem));
-            }
-        }
-        transaction.commit().await.map_err(|error| Failure { problem: unavailable(error), rolled_back: false })
+    pub async fn write_returning<T: Send>(
+        &self,
+        sql: Sql,
+        read: impl Fn(&mut Cells) -> Result<T> + Send,
+    ) -> Result<Option<T>> {
+        Ok(self.writers.connection().await?.all(sql, read).await?.pop())
     }
 
     /// For bookkeeping that no audit event records, such as throttles.
     pub async fn write(&self, statements: Vec<Sql>) -> Result<()> {
-        self.transact(statements).await.map_err(|failure| failure.problem)
+        self.transaction().await?.commit(statements).await.map_err(|failure| failure.problem)
     }
 }
 

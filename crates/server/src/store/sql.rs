@@ -15,7 +15,7 @@ use campuscore_shared::{
     support::SupportKind,
     word_of,
 };
-use sqlx::{Row as _, any::AnyRow};
+use sqlx::{Row as _, postgres::PgRow, sqlite::SqliteRow};
 
 use crate::{Result, internal};
 
@@ -27,7 +27,7 @@ pub enum Value {
 }
 
 /// A statement with `?` for each value.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Sql {
     pub(super) text: String,
     pub(super) values: Vec<Value>,
@@ -65,7 +65,7 @@ pub trait Column: Sized {
     const NULL: Value;
     fn value(&self) -> Value;
     /// `None` for NULL.
-    fn read(row: &AnyRow, place: usize) -> Result<Option<Self>>;
+    fn read(row: &Row, place: usize) -> Result<Option<Self>>;
 }
 
 macro_rules! columns {
@@ -78,9 +78,13 @@ macro_rules! columns {
                 Value::$variant(Some(write(self)))
             }
 
-            fn read(row: &AnyRow, place: usize) -> Result<Option<Self>> {
+            fn read(row: &Row, place: usize) -> Result<Option<Self>> {
                 let read: fn($raw) -> Option<Self> = $read;
-                let raw: Option<$raw> = row.try_get(place).map_err(internal)?;
+                let raw: Option<$raw> = match row {
+                    Row::Sqlite(row) => row.try_get(place),
+                    Row::Postgres(row) => row.try_get(place),
+                }
+                .map_err(internal)?;
                 let unreadable = || internal(concat!("a stored value is not a valid ", stringify!($type)));
                 raw.map(|raw| read(raw).ok_or_else(unreadable)).transpose()
             }
@@ -128,19 +132,24 @@ impl<T: Column> Column for Option<T> {
         self.as_ref().map_or(T::NULL, T::value)
     }
 
-    fn read(row: &AnyRow, place: usize) -> Result<Option<Self>> {
+    fn read(row: &Row, place: usize) -> Result<Option<Self>> {
         T::read(row, place).map(Some)
     }
 }
 
+pub enum Row {
+    Sqlite(SqliteRow),
+    Postgres(PgRow),
+}
+
 /// A result row, read from left to right.
 pub struct Cells {
-    row: AnyRow,
+    row: Row,
     place: usize,
 }
 
 impl Cells {
-    pub(super) fn new(row: AnyRow) -> Self {
+    pub(super) fn new(row: Row) -> Self {
         Self { row, place: 0 }
     }
 

@@ -1,9 +1,9 @@
 //! Loading a tenant's state from its tables, and storing what a plan changed.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, sync::Arc};
 
 use campuscore_policy::{
-    Plan, Ref, State,
+    Delta, Plan, Ref, State,
     campuses::Campus,
     features::Feature,
     folders::Folder,
@@ -20,13 +20,18 @@ use campuscore_policy::{
     tenants::Settings,
 };
 
-use super::{Column, Db, Sql, Value, insert_all, placeholders, sql, tables::Stored, values};
+use super::{Cells, Column, Session, Sql, Value, insert_all, placeholders, sql, tables::Stored, values};
 use crate::{Result, deployment::TenantId};
 
 macro_rules! stored_types {
     ($($type:ident)*) => {
-        async fn load_all(db: &Db, tenant: TenantId, state: &mut State) -> Result<()> {
-            $(load_table::<$type>(db, tenant, state).await?;)*
+        async fn load_all(session: &mut Session, tenant: TenantId, state: &mut State) -> Result<()> {
+            $(read_table::<$type>(session, tenant, None).await?.into_values().for_each(|row| state.load(row));)*
+            Ok(())
+        }
+
+        async fn reload_all(session: &mut Session, tenant: TenantId, stale: &[Ref], state: &mut State) -> Result<()> {
+            $(reload::<$type>(session, tenant, stale, state).await?;)*
             Ok(())
         }
 
@@ -41,46 +46,94 @@ macro_rules! stored_types {
 
 stored_types!(Settings Campus Role User Person Provider IdpGroup Mapping Feature Folder ServiceKey SupportToken Identity MappingUse Campaign Ruling RulingNote ResourceType Group);
 
-pub async fn load(db: &Db, tenant: TenantId) -> Result<State> {
+const IDS_PER_STATEMENT: usize = 500;
+
+pub async fn load(session: &mut Session, tenant: TenantId) -> Result<State> {
     let mut state = State::default();
-    load_all(db, tenant, &mut state).await?;
-    db.each(sql!("SELECT target, name FROM retired WHERE tenant_id = ?", tenant), |cells| {
+    Box::pin(load_all(session, tenant, &mut state)).await?;
+    let mut retire = |cells: &mut Cells| {
         state.retire(cells.take()?, &cells.take::<String>()?);
         Ok(())
-    })
-    .await?;
+    };
+    session.each(sql!("SELECT target, name FROM retired WHERE tenant_id = ?", tenant), &mut retire).await?;
     Ok(state)
 }
 
-async fn load_table<T: Stored>(db: &Db, tenant: TenantId, state: &mut State) -> Result<()> {
-    let query = sql!(format!("SELECT {} FROM {} WHERE tenant_id = ?", T::COLUMNS, T::TABLE), tenant);
+/// Reads again the objects that changed after this revision and that no event holds, such as people's names.
+pub async fn catch_up_private(session: &mut Session, tenant: TenantId, revision: u64, state: &mut State) -> Result<()> {
+    let query = sql!("SELECT target FROM private_changes WHERE tenant_id = ? AND revision > ?", tenant, revision);
+    let stale: Vec<Ref> = session.all(query, |cells| cells.take()).await?;
+    Box::pin(reload_all(session, tenant, &stale, state)).await
+}
+
+/// The statements by which [`catch_up_private`] learns of a plan.
+pub fn note_private(tenant: TenantId, revision: u64, plan: &Plan) -> Vec<Sql> {
+    let targets = sorted(plan.changes().filter(|change| change.is_private()).map(|change| change.target().to_string()));
+    let rows = targets.into_iter().map(|target| values![tenant, target, revision]).collect();
+    let on_conflict = "ON CONFLICT (tenant_id, target) DO UPDATE SET revision = excluded.revision";
+    insert_all("private_changes", "tenant_id, target, revision", on_conflict, rows)
+}
+
+fn ids_of<T: Stored>(targets: &[Ref]) -> Vec<u32> {
+    sorted(targets.iter().filter(|target| target.kind == T::KIND).map(|target| target.id))
+}
+
+async fn reload<T: Stored>(session: &mut Session, tenant: TenantId, stale: &[Ref], state: &mut State) -> Result<()> {
+    for ids in ids_of::<T>(stale).chunks(IDS_PER_STATEMENT) {
+        let mut rows = read_table::<T>(session, tenant, Some(ids)).await?;
+        for id in ids {
+            let delta =
+                Delta { before: T::table(state).get((*id).into()).cloned(), after: rows.remove(id).map(Arc::new) };
+            if delta.before != delta.after {
+                state.apply(&T::change(delta));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// A statement on a tenant's rows: all of them, or those whose `column` is one of `ids`.
+fn on_rows(start: &str, tenant: TenantId, column: &str, ids: Option<&[u32]>, end: &str) -> Sql {
+    let among = ids.map(|ids| format!("AND {column} IN ({})", placeholders(ids.len()))).unwrap_or_default();
+    let values = std::iter::once(&tenant).chain(ids.unwrap_or_default()).map(Column::value).collect::<Vec<Value>>();
+    Sql::new(format!("{start} WHERE tenant_id = ? {among} {end}"), values)
+}
+
+async fn read_table<T: Stored>(
+    session: &mut Session,
+    tenant: TenantId,
+    ids: Option<&[u32]>,
+) -> Result<BTreeMap<u32, T>> {
+    let query = on_rows(&format!("SELECT {} FROM {}", T::COLUMNS, T::TABLE), tenant, "id", ids, "");
     let mut rows: BTreeMap<u32, T> = BTreeMap::new();
-    db.each(query, |cells| T::read(cells).map(|row| drop(rows.insert(row.id().into(), row)))).await?;
+    session.each(query, &mut |cells| T::read(cells).map(|row| drop(rows.insert(row.id().into(), row)))).await?;
     for (number, part) in T::PARTS.iter().enumerate() {
         let columns = format!("{}, {}", part.owner, part.columns);
-        let query =
-            sql!(format!("SELECT {columns} FROM {} WHERE tenant_id = ? ORDER BY {columns}", part.table), tenant);
-        db.each(query, |cells| rows.get_mut(&cells.take()?).map_or(Ok(()), |row| row.read_part(number, cells))).await?;
+        let select = format!("SELECT {columns} FROM {}", part.table);
+        let query = on_rows(&select, tenant, part.owner, ids, &format!("ORDER BY {columns}"));
+        let mut add =
+            |cells: &mut Cells| rows.get_mut(&cells.take()?).map_or(Ok(()), |row| row.read_part(number, cells));
+        session.each(query, &mut add).await?;
     }
-    rows.into_values().for_each(|row| state.load(row));
-    Ok(())
+    Ok(rows)
 }
 
 /// The statements that take the tables from before the plan to after it.
 pub fn save(tenant: TenantId, plan: &Plan) -> Vec<Sql> {
     let mut statements = Vec::new();
     save_all(tenant, plan, &mut statements);
-    let retired = plan
-        .changes()
-        .filter(|change| !change.is_private())
-        .filter_map(|change| Some(values![tenant, change.target(), change.deletes()?.to_owned()]));
+    // An undo can bring an object back, so a plan may delete it twice. PostgreSQL takes each row once in a statement.
+    let deleted = plan.changes().filter(|change| !change.is_private());
+    let deleted: BTreeMap<_, _> =
+        deleted.filter_map(|it| it.deletes().map(|name| (it.target().to_string(), name))).collect();
+    let retired = deleted.into_iter().map(|(target, name)| values![tenant, target, name.to_owned()]);
     let on_conflict = "ON CONFLICT (tenant_id, target) DO UPDATE SET name = excluded.name";
     statements.extend(insert_all("retired", "tenant_id, target, name", on_conflict, retired.collect()));
     statements
 }
 
 fn save_table<T: Stored>(tenant: TenantId, plan: &Plan, touched: &[Ref], out: &mut Vec<Sql>) {
-    let ids = sorted(touched.iter().filter(|target| target.kind == T::KIND).map(|target| target.id));
+    let ids = ids_of::<T>(touched);
     let (before, after) = (T::table(&plan.before), T::table(&plan.after));
     let rows: Vec<_> = ids.iter().map(|id| (*id, before.get((*id).into()), after.get((*id).into()))).collect();
 
@@ -107,9 +160,6 @@ fn save_table<T: Stored>(tenant: TenantId, plan: &Plan, touched: &[Ref], out: &m
 }
 
 fn delete(tenant: TenantId, table: &str, column: &str, ids: &[u32], out: &mut Vec<Sql>) {
-    const IDS_PER_STATEMENT: usize = 500;
-    out.extend(ids.chunks(IDS_PER_STATEMENT).map(|ids| {
-        let text = format!("DELETE FROM {table} WHERE tenant_id = ? AND {column} IN ({})", placeholders(ids.len()));
-        Sql::new(text, std::iter::once(tenant.value()).chain(ids.iter().map(Column::value)).collect::<Vec<Value>>())
-    }));
+    let start = format!("DELETE FROM {table}");
+    out.extend(ids.chunks(IDS_PER_STATEMENT).map(|ids| on_rows(&start, tenant, column, Some(ids), "")));
 }

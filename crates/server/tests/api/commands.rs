@@ -1,67 +1,39 @@
 //! The `campuscore-server` command, as an operator runs it.
 
-use std::{path::Path, process::Stdio};
+use std::process::Stdio;
 
 use campuscore_client::Client;
 use campuscore_server::Clock;
 use serde_json::{Value, json};
-use tokio::{
-    io::{AsyncBufReadExt, AsyncRead, BufReader},
-    process::{Child, Command},
-};
+use tokio::process::Child;
 
-use crate::world::*;
+use crate::{site::*, world::*};
 
-pub fn server(args: &[&str], data: &Path) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_campuscore-server"));
-    command.args(args).arg("--data").arg(data).stdout(Stdio::piped()).stderr(Stdio::piped()).kill_on_drop(true);
-    command
-}
-
-/// The first line that holds `marker`. The rest is read and dropped, so that the server never blocks on a full pipe.
-async fn line_with(output: impl AsyncRead + Unpin + Send + 'static, marker: &str) -> String {
-    let mut lines = BufReader::new(output).lines();
-    loop {
-        let line = lines.next_line().await.unwrap().expect("the server ended");
-        if line.contains(marker) {
-            tokio::spawn(async move { while let Ok(Some(_)) = lines.next_line().await {} });
-            return line;
-        }
-    }
-}
-
-pub async fn demo(data: &Path) -> (Child, Value) {
-    let mut child = server(&["demo", "--listen", "127.0.0.1:0"], data).stderr(Stdio::null()).spawn().unwrap();
+async fn demo(site: &Site) -> (Child, Value) {
+    let mut child = site.command(&["demo", "--listen", "127.0.0.1:0"]).stderr(Stdio::null()).spawn().unwrap();
     let ready = line_with(child.stdout.take().unwrap(), "").await;
     (child, serde_json::from_str(&ready).unwrap())
 }
 
-async fn failure(args: &[&str], data: &Path) -> String {
-    let output = server(args, data).output().await.unwrap();
-    assert!(!output.status.success());
-    String::from_utf8(output.stderr).unwrap()
-}
-
 #[tokio::test]
 async fn a_real_deployment_goes_from_init_to_its_first_admin_over_tls() {
-    let dir = tempfile::tempdir().unwrap();
-    let data = dir.path().join("data #1");
-    assert!(failure(&["serve"], &data).await.contains("campuscore-server init"));
+    let site = Site::new();
+    assert!(site.failure(&["serve"]).await.contains("campuscore-server init"));
     let init = ["init", "--name", "Production", "--email", "root@example.edu"];
-    let invitation = String::from_utf8(server(&init, &data).output().await.unwrap().stdout).unwrap();
-    assert!(failure(&init, &data).await.contains("already holds a deployment"));
-    assert!(failure(&["demo"], &data).await.contains("holds a real deployment"));
-    assert!(failure(&["serve", "--listen", "0.0.0.0:0"], &data).await.contains("in the clear"));
+    let invitation = site.run(&init).await;
+    assert!(site.failure(&init).await.contains("already holds a deployment"));
+    assert!(site.failure(&["demo"]).await.contains("holds a real deployment"));
+    assert!(site.failure(&["serve", "--listen", "0.0.0.0:0"]).await.contains("in the clear"));
 
     let identity = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
-    let (certificate, key) = (dir.path().join("cert.pem"), dir.path().join("key.pem"));
+    let (certificate, key) = (site.dir.path().join("cert.pem"), site.dir.path().join("key.pem"));
     std::fs::write(&certificate, identity.cert.pem()).unwrap();
     std::fs::write(&key, identity.key_pair.serialize_pem()).unwrap();
-    let mut command = server(&["serve", "--listen", "127.0.0.1:0"], &data);
-    let mut child = command.arg("--tls-cert").arg(&certificate).arg("--tls-key").arg(&key).spawn().unwrap();
-    let listening = line_with(child.stderr.take().unwrap(), "listening on https://").await;
-    let url = listening.rsplit(' ').next().unwrap();
-    assert!(failure(&["serve", "--listen", "127.0.0.1:0"], &data).await.contains("another campuscore-server"));
+    let node = site.serve(&["--tls-cert", certificate.to_str().unwrap(), "--tls-key", key.to_str().unwrap()]).await;
+    let url = &node.url;
+    if !on_postgres() {
+        assert!(site.failure(&["serve", "--listen", "127.0.0.1:0"]).await.contains("another campuscore-server"));
+    }
 
     let mut visitor = Caller::at(url);
     visitor.client = Client::new(url, Some(&certificate)).unwrap().in_tenant("uni");
@@ -80,12 +52,12 @@ async fn a_real_deployment_goes_from_init_to_its_first_admin_over_tls() {
 
 #[tokio::test]
 async fn demo_prints_its_tokens_and_keeps_its_changes() {
-    let dir = tempfile::tempdir().unwrap();
-    assert!(failure(&["demo", "--listen", "0.0.0.0:0"], dir.path()).await.contains("loopback only"));
+    let site = Site::new();
+    assert!(site.failure(&["demo", "--listen", "0.0.0.0:0"]).await.contains("loopback only"));
     let admin = |ready: &Value| {
         Caller::at(ready["url"].as_str().unwrap()).with_token(ready["tenants"]["northfield"]["admin"].as_str().unwrap())
     };
-    let (mut child, first) = demo(dir.path()).await;
+    let (mut child, first) = demo(&site).await;
     let accounts: Vec<_> = first["tenants"]["northfield"].as_object().unwrap().keys().collect();
     assert_eq!(accounts, ["admin", "campus_admin", "registrar", "service", "student"]);
     let totals =
@@ -94,16 +66,16 @@ async fn demo_prints_its_tokens_and_keeps_its_changes() {
     admin(&first).ok("DELETE T/folders/payroll", ()).await;
     child.kill().await.unwrap();
 
-    let (_child, second) = demo(dir.path()).await;
+    let (_child, second) = demo(&site).await;
     assert_ne!(first["superusers"], second["superusers"]);
     assert_eq!(admin(&second).get("T/folders").await["total"], 299);
 }
 
 #[tokio::test]
 async fn no_log_line_holds_an_email_a_group_or_a_secret() {
-    let dir = tempfile::tempdir().unwrap();
-    let log = dir.path().join("log");
-    let mut command = server(&["demo"], &dir.path().join("data"));
+    let site = Site::new();
+    let log = site.dir.path().join("log");
+    let mut command = site.command(&["demo"]);
     let mut child =
         command.env("CAMPUSCORE_LOG", "debug").stderr(std::fs::File::create(&log).unwrap()).spawn().unwrap();
     let ready: Value = serde_json::from_str(&line_with(child.stdout.take().unwrap(), "").await).unwrap();

@@ -53,10 +53,10 @@ async fn a_write_is_refused_when_its_impact_is_no_longer_the_previewed_one() {
 async fn a_change_whose_event_cannot_be_written_is_not_made() {
     let world = World::new().await;
     let admin = world.northfield("admin");
-    world.execute("ALTER TABLE events RENAME TO events_away").await;
+    world.site.execute("ALTER TABLE events RENAME TO events_away").await;
     admin.refused(SCOPE, json!({"is_public": true}), 503, "database_unavailable").await;
     assert_eq!(admin.check(STUDENT, "folder", "disciplinary-records").await, "!no_matching_rule");
-    world.execute("ALTER TABLE events_away RENAME TO events").await;
+    world.site.execute("ALTER TABLE events_away RENAME TO events").await;
     admin.ok("PATCH T/folders/payroll", json!({"name": "Salaries"})).await;
     let world = world.restart().await;
     assert_eq!(world.northfield("admin").get("T/folders/disciplinary-records").await["is_public"], false);

@@ -17,7 +17,7 @@ async fn export(admin: &Caller, query: &str) -> String {
 }
 
 fn open(world: &World, bytes: impl AsRef<[u8]>) -> Archive {
-    let path = world.dir.path().join("export");
+    let path = world.site.dir.path().join("export");
     std::fs::write(&path, bytes).unwrap();
     Archive::open(&path, |_, _| true).unwrap()
 }
@@ -54,7 +54,7 @@ async fn an_export_is_signed_audited_and_says_where_it_was_changed() {
     );
     assert_eq!(swapped.entries(&Default::default(), &Default::default()).unwrap().total, leaves.len() as u64);
     assert!(archive.entry(0).is_ok());
-    std::fs::write(world.dir.path().join("export"), file.replace("tenant_created", "tenant_changed")).unwrap();
+    std::fs::write(world.site.dir.path().join("export"), file.replace("tenant_created", "tenant_changed")).unwrap();
     assert_eq!(archive.entry(0).unwrap_err().code, "file_changed");
 }
 
@@ -124,7 +124,10 @@ async fn a_rewritten_or_rolled_back_log_is_noticed() {
         checkpoint::continuity(Some(&second), &head(&backup.northfield("admin"), Some(&second)).await),
         Continuity::RolledBack
     );
-    world.execute("UPDATE events SET line = REPLACE(line, 'user:1', 'user:2') WHERE tenant_id = 1 AND seq = 500").await;
+    world
+        .site
+        .execute("UPDATE events SET line = REPLACE(line, 'user:1', 'user:2') WHERE tenant_id = 1 AND seq = 500")
+        .await;
     let world = world.restart().await;
     assert_eq!(
         checkpoint::continuity(Some(&second), &head(&world.northfield("admin"), Some(&second)).await),

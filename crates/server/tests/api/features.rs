@@ -44,6 +44,7 @@ async fn evaluation_fails_closed_and_writes_no_event() {
     let world = World::new().await;
     assert_eq!(world.northfield("service").check(STUDENT, "feature", "degree_audit").await, "allowed_role");
     world
+        .site
         .execute("DELETE FROM feature_roles WHERE feature_id IN (SELECT id FROM features WHERE slug = 'degree_audit')")
         .await;
     let world = world.restart().await;

@@ -91,7 +91,7 @@ async fn the_receipt_has_what_was_seen_changed_and_refused() {
 async fn a_read_that_cannot_be_recorded_is_not_shown() {
     let world = World::new().await;
     let (engineer, _) = world.engineer().await;
-    world.execute("ALTER TABLE events RENAME TO events_away").await;
+    world.site.execute("ALTER TABLE events RENAME TO events_away").await;
     engineer.refused("GET T/users", (), 503, "database_unavailable").await;
 }
 
@@ -107,9 +107,7 @@ async fn a_token_waits_in_every_inbox_until_it_is_used() {
     for number in [0, 1] {
         assert_eq!(column(&world.superuser(number).get("/api/v1/inbox").await, "token"), [token]);
     }
-    for file in std::fs::read_dir(world.dir.path()).unwrap() {
-        assert!(!String::from_utf8_lossy(&std::fs::read(file.unwrap().path()).unwrap()).contains(token));
-    }
+    assert!(!world.stores(token));
     let pasted = format!("  {}\r\n {} ", &token[..20], &token[20..]);
     world.superuser(0).ok("POST /api/v1/support-tokens/activate", json!({"token": pasted})).await;
     assert_eq!(column(&world.superuser(0).get("/api/v1/inbox").await, "token"), ["null"]);

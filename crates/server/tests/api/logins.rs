@@ -150,7 +150,7 @@ async fn a_change_of_roles_ends_older_sign_ins_and_a_failed_sync_blocks_nobody()
     campus.roles(json!(["teachers"])).await;
     ada.refused("GET /api/v1/me", (), 401, "signed_out").await;
 
-    campus.world.execute("ALTER TABLE events RENAME TO events_away").await;
+    campus.world.site.execute("ALTER TABLE events RENAME TO events_away").await;
     let outcome = campus.host.ok(LOGINS, login("ada", ADA, json!(["office"]))).await;
     assert_eq!((&outcome["sync"], &outcome["roles"]), (&json!("failed"), &json!(["faculty"])));
 }
@@ -179,13 +179,7 @@ async fn a_mapping_previews_the_next_login_from_hashes_alone() {
     let mappings = admin.get("T/mappings").await;
     assert_eq!(column(&mappings, "members"), ["1", "0"]);
     assert!(mappings["items"][0]["last_matched_at"].is_string() && mappings["items"][1]["last_matched_at"].is_null());
-    for file in std::fs::read_dir(world.dir.path()).unwrap() {
-        assert!(
-            !String::from_utf8_lossy(&std::fs::read(file.unwrap().path()).unwrap())
-                .to_lowercase()
-                .contains("night tutors")
-        );
-    }
+    assert!(!world.site.contents().to_lowercase().contains("night tutors"));
 }
 
 #[tokio::test]

@@ -22,6 +22,7 @@ pub fn examples() -> Vec<(&'static str, Content)> {
     let campaign = campaign.content();
     vec![
         ("GET /healthz", none.clone()),
+        ("GET /readyz", none.clone()),
         ("GET /api/v1/me", none.clone()),
         ("GET /api/v1/me/access", none.clone()),
         ("GET /api/v1/sso", none.clone()),
@@ -205,6 +206,7 @@ fn only_these_routes_need_no_action() {
     let open: Vec<_> = api::ALL.iter().filter(|meta| action_of(meta).is_none()).map(|meta| meta.name).collect();
     let expected = [
         "GetHealth",
+        "GetReadiness",
         "SignIn",
         "AcceptInvitation",
         "GetSsoOffer",

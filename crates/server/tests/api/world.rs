@@ -7,7 +7,8 @@ use campuscore_shared::{
     endpoint::{Content, Meta, Request},
 };
 use serde_json::{Value, json};
-use tempfile::TempDir;
+
+use crate::site::{Site, on_postgres};
 
 pub const ADMIN: &str = "dana.whitfield@example.edu";
 pub const SECOND_ADMIN: &str = "priya.raman@example.edu";
@@ -20,33 +21,21 @@ pub const PASSWORD: &str = "a long enough password";
 
 pub struct World {
     pub sample: Sample,
-    pub dir: TempDir,
+    pub site: Site,
 }
 
 impl World {
     pub async fn new() -> Self {
-        let dir = tempfile::tempdir().unwrap();
-        let path = dir.path().to_owned();
-        tokio::task::spawn_blocking(move || campuscore_testbed::copy_sample_to(&path)).await.unwrap();
-        Self::open(dir).await
+        Self::open(Site::sample(on_postgres()).await).await
     }
 
-    async fn open(dir: TempDir) -> Self {
-        Self { sample: Sample::start(dir.path(), ([127, 0, 0, 1], 0).into()).await.unwrap(), dir }
+    pub async fn open(site: Site) -> Self {
+        Self { sample: serve_sample(&site).await, site }
     }
 
     pub async fn restart(self) -> Self {
         self.sample.stop().await;
-        Self::open(self.dir).await
-    }
-
-    /// Runs SQL behind the server's back.
-    pub async fn execute(&self, sql: &str) {
-        use sqlx::{Connection, Executor};
-        let url = format!("sqlite:{}", self.dir.path().join("campuscore.db").display());
-        let mut connection = sqlx::AnyConnection::connect(&url).await.unwrap();
-        connection.execute(sql).await.unwrap();
-        connection.close().await.unwrap();
+        Self::open(self.site).await
     }
 
     pub fn anonymous(&self) -> Caller {
@@ -80,16 +69,23 @@ impl World {
         self.anonymous().at_tenant(tenant).accept(&invited["invitation"]).await
     }
 
-    /// Whether any file of the deployment holds this text.
+    /// Whether the deployment's files or database hold this text.
     pub fn stores(&self, text: &str) -> bool {
-        let mut files =
-            std::fs::read_dir(self.dir.path()).unwrap().flat_map(|entry| std::fs::read(entry.unwrap().path()));
-        files.any(|bytes| String::from_utf8_lossy(&bytes).contains(text))
+        self.site.contents().contains(text)
     }
 
     pub async fn event_count(&self, tenant: &str) -> usize {
         self.sample.deployment().events_of(tenant).await.unwrap().len()
     }
+}
+
+pub async fn serve_sample(site: &Site) -> Sample {
+    Sample::start_sized(&site.place, ([127, 0, 0, 1], 0).into(), Default::default()).await.unwrap()
+}
+
+/// The interpreter that `scripts/setup` installs.
+pub fn python() -> std::path::PathBuf {
+    std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("python/bin/python")
 }
 
 #[derive(Clone)]

@@ -1,0 +1,224 @@
+//! Backups: one gzipped file of JSON Lines with the keys and every row, which either database can take in.
+
+use std::{
+    collections::BTreeMap,
+    fs::{self, File},
+    io::{BufRead, BufReader, BufWriter, Write},
+    path::Path,
+};
+
+use anyhow::{Context, bail, ensure};
+use campuscore_shared::{Secret, Timestamp};
+use flate2::{Compression, read::GzDecoder, write::GzEncoder};
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Clock, Place, files, internal,
+    keys::{self, Keys},
+    sample,
+    store::{Cells, Column, Session, Value, insert_all, schema, sql},
+};
+
+const FORMAT_VERSION: u32 = 1;
+const FILES: [&str; 2] = [keys::FILE, sample::MARKER_FILE];
+const ROWS_AT_ONCE: usize = 2000;
+
+/// Any other line is a row of the last table named, as an array.
+#[derive(Serialize, Deserialize)]
+#[serde(tag = "type", rename_all = "snake_case")]
+enum Line {
+    Backup { v: u32, database_version: usize, made_at: Timestamp, files: BTreeMap<String, Secret> },
+    Table { name: String, columns: Vec<String> },
+    End { rows: u64 },
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+enum Cell {
+    Int(i64),
+    Text(String),
+}
+
+pub struct Summary {
+    pub made_at: Timestamp,
+    pub rows: u64,
+}
+
+fn write_line(out: &mut impl Write, line: &impl Serialize) -> std::io::Result<()> {
+    serde_json::to_writer(&mut *out, line)?;
+    out.write_all(b"\n")
+}
+
+/// Copies the deployment as it stands at one moment, while it is served. The file appears whole or not at all.
+pub async fn backup(place: &Place, path: &Path) -> anyhow::Result<Summary> {
+    ensure!(!path.exists(), "{} already exists. Give a new name", path.display());
+    let db = place.connect().await?;
+    let mut session = db.still().await?;
+    if !schema::holds_deployment(&mut session).await? {
+        return Err(place.no_deployment());
+    }
+    Keys::open(&place.dir, false)?.require_fit(&mut session, place).await?;
+    let unwritable = || format!("cannot write {}", path.display());
+    let draft = tempfile::NamedTempFile::new_in(std::path::absolute(path)?.parent().unwrap_or(path));
+    let mut out = BufWriter::new(GzEncoder::new(draft.with_context(unwritable)?, Compression::fast()));
+    let summary = dump(place, &mut session, &mut out).await.with_context(unwritable)?;
+    drop(session);
+    db.close().await;
+    let draft = out.into_inner().map_err(|error| error.into_error()).and_then(GzEncoder::finish);
+    let draft = draft.and_then(|draft| draft.as_file().sync_all().map(|()| draft)).with_context(unwritable)?;
+    draft.persist_noclobber(path).with_context(unwritable)?;
+    files::sync_folder_of(path)?;
+    Ok(summary)
+}
+
+async fn dump(place: &Place, session: &mut Session, out: &mut (impl Write + Send)) -> anyhow::Result<Summary> {
+    let (database_version, made_at) = (schema::version(session).await?, Clock::default().now());
+    let mut files = BTreeMap::new();
+    for name in FILES.into_iter().filter(|name| place.dir.join(name).exists()) {
+        files.insert(name.to_owned(), Secret::new(fs::read_to_string(place.dir.join(name))?));
+    }
+    write_line(out, &Line::Backup { v: FORMAT_VERSION, database_version, made_at, files })?;
+    let mut rows = 0;
+    for table in schema::tables(database_version) {
+        let columns = schema::columns(session, table).await?;
+        let names: Vec<String> = columns.iter().map(|column| column.name.clone()).collect();
+        let query = sql!(format!("SELECT {} FROM {table}", names.join(", ")));
+        write_line(out, &Line::Table { name: table.to_owned(), columns: names })?;
+        let mut failure = None;
+        let mut copy = |cells: &mut Cells| {
+            let cell = |column: &schema::ColumnType| match column.is_text {
+                true => cells.take::<Option<String>>().map(|text| text.map(Cell::Text)),
+                false => cells.take::<Option<i64>>().map(|number| number.map(Cell::Int)),
+            };
+            rows += 1;
+            let row = columns.iter().map(cell).collect::<crate::Result<Vec<_>>>()?;
+            write_line(out, &row).map_err(|error| internal(failure.insert(error)))
+        };
+        let copied = session.each(query, &mut copy).await;
+        failure.map_or(Ok(()), Err)?;
+        copied?;
+    }
+    write_line(out, &Line::End { rows })?;
+    Ok(Summary { made_at, rows })
+}
+
+/// Fills a place that holds no deployment, with all of the backup or none of it.
+pub async fn restore(place: &Place, path: &Path) -> anyhow::Result<Summary> {
+    let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
+    let mut lines = BufReader::new(GzDecoder::new(file)).lines();
+    let first =
+        lines.next().and_then(Result::ok).and_then(|line| serde_json::from_str::<serde_json::Value>(&line).ok());
+    let not_a_backup = || format!("{} is not a backup made by `campuscore-server backup`", path.display());
+    let first = first.filter(|line| line["type"] == "backup").with_context(not_a_backup)?;
+    ensure!(
+        first["v"].as_u64() <= Some(FORMAT_VERSION.into())
+            && first["database_version"].as_u64() <= Some(schema::LATEST as u64),
+        "{} was made by a newer campuscore-server. Restore it with that version",
+        path.display()
+    );
+    let Ok(Line::Backup { database_version, made_at, files, .. }) = serde_json::from_value(first) else {
+        bail!(not_a_backup());
+    };
+    // Left beside the keys, a stale SQLite file would be served by anyone who forgot the URL.
+    let is_taken = place.database_url.is_some() && place.database_file().exists();
+    let keys = files.get(keys::FILE).with_context(not_a_backup)?;
+    let has_other_keys = fs::read_to_string(place.dir.join(keys::FILE)).is_ok_and(|found| found != keys.expose());
+    ensure!(
+        !is_taken && !has_other_keys,
+        "{} already holds a deployment. Restore into a new folder",
+        place.dir.display()
+    );
+
+    let (db, _lock) = place.claim().await?;
+    let mut session = schema::begin(&db).await?;
+    ensure!(
+        !schema::holds_deployment(&mut session).await?,
+        "{place} already holds a deployment. Restore into a new one"
+    );
+    schema::clear(&mut session).await?;
+    schema::advance(&mut session, database_version).await?;
+    let rows = fill(&mut session, database_version, lines).await;
+    let rows = rows.with_context(|| format!("{} could not be restored, and nothing of it was kept", path.display()))?;
+    fs::create_dir_all(&place.dir).with_context(|| format!("cannot create {}", place.dir.display()))?;
+    for (name, text) in files.iter().filter(|(name, _)| FILES.contains(&name.as_str())) {
+        files::save_private(&place.dir.join(name), text.expose().as_bytes())?;
+    }
+    session.commit(Vec::new()).await.map_err(|failure| failure.problem)?;
+    schema::migrate(&db).await?;
+    if db.is_shared() {
+        db.reader()
+            .await?
+            .script(&format!("ANALYZE {}", schema::tables(schema::LATEST).collect::<Vec<_>>().join(", ")))
+            .await?;
+    }
+    db.close().await;
+    Ok(Summary { made_at, rows })
+}
+
+/// The table that rows go to. Its names are the database's own, never the file's text.
+struct Target {
+    table: &'static str,
+    columns: Vec<schema::ColumnType>,
+    waiting: Vec<Vec<Value>>,
+}
+
+impl Target {
+    async fn open(session: &mut Session, version: usize, name: &str, names: &[String]) -> anyhow::Result<Self> {
+        let table = schema::tables(version).find(|table| *table == name).context("it names an unknown table")?;
+        let columns = schema::columns(session, table).await?;
+        ensure!(columns.iter().map(|column| &column.name).eq(names), "its table {table} has other columns");
+        Ok(Self { table, columns, waiting: Vec::new() })
+    }
+
+    fn add(&mut self, line: &str) -> Option<()> {
+        let cells: Vec<Option<Cell>> = serde_json::from_str(line).ok()?;
+        let value = |(cell, column): (_, &schema::ColumnType)| match (cell, column.is_text) {
+            (Some(Cell::Text(text)), true) => Some(Value::Text(Some(text))),
+            (Some(Cell::Int(number)), false) => Some(number.value()),
+            (None, is_text) => Some(if is_text { String::NULL } else { i64::NULL }),
+            _ => None,
+        };
+        (cells.len() == self.columns.len()).then_some(())?;
+        self.waiting.push(cells.into_iter().zip(&self.columns).map(value).collect::<Option<_>>()?);
+        Some(())
+    }
+
+    async fn flush(&mut self, session: &mut Session) -> crate::Result<()> {
+        let names: Vec<&str> = self.columns.iter().map(|column| column.name.as_str()).collect();
+        for statement in insert_all(self.table, &names.join(", "), "", std::mem::take(&mut self.waiting)) {
+            session.execute(statement).await?;
+        }
+        Ok(())
+    }
+}
+
+async fn fill(
+    session: &mut Session,
+    version: usize,
+    lines: impl Iterator<Item = std::io::Result<String>>,
+) -> anyhow::Result<u64> {
+    const DAMAGED: &str = "it is damaged or cut off";
+    let (mut target, mut count, mut stated): (Option<Target>, u64, _) = (None, 0, None);
+    // Reading past the last line is what checks gzip's checksum.
+    for line in lines {
+        let line = line.context(DAMAGED)?;
+        let is_row = line.starts_with('[');
+        if is_row {
+            target.as_mut().and_then(|target| target.add(&line)).context(DAMAGED)?;
+            count += 1;
+        }
+        if let Some(target) = target.as_mut().filter(|target| !is_row || target.waiting.len() == ROWS_AT_ONCE) {
+            target.flush(session).await?;
+        }
+        match (!is_row).then(|| serde_json::from_str(&line)) {
+            None => {}
+            Some(Ok(Line::Table { name, columns })) => {
+                target = Some(Target::open(session, version, &name, &columns).await?)
+            }
+            Some(Ok(Line::End { rows })) => stated = Some(rows),
+            Some(_) => bail!(DAMAGED),
+        }
+    }
+    ensure!(stated == Some(count), DAMAGED);
+    Ok(count)
+}

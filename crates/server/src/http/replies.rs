@@ -1,0 +1,100 @@
+//! Idempotency keys: a write that is sent again, because its answer was lost, gets that answer and is applied once.
+//!
+//! The answer is stored in the write's own transaction. It may hold a secret, so it is encrypted with a key that is
+//! derived from the idempotency key, of which the server keeps only a hash.
+
+use axum::{
+    http::{HeaderValue, header, request::Parts},
+    response::Response,
+};
+use campuscore_shared::{Problem, endpoint::IDEMPOTENCY_KEY, time::DAY};
+use parking_lot::Mutex;
+use sha2::{Digest, Sha256};
+
+use super::{Cx, responses};
+use crate::{
+    Result,
+    auth::tokens,
+    internal,
+    store::{Sql, sql},
+};
+
+const MAX_KEY_BYTES: usize = 255;
+const INSERT: &str = "INSERT INTO replies (hash, sealed, expires_at) VALUES (?, ?, ?) ON CONFLICT (hash) DO";
+
+pub struct Retryable {
+    /// The caller and their key.
+    secret: String,
+    request: [u8; 32],
+    /// Once this request has committed: the answer that was stored with it.
+    stored: Mutex<Option<Vec<u8>>>,
+}
+
+impl Retryable {
+    pub fn of(cx: &Cx, parts: &Parts, body: &[u8]) -> Result<Option<Self>> {
+        let (Some(key), Some(caller), false) = (parts.headers.get(IDEMPOTENCY_KEY), &cx.caller, cx.is_dry_run()) else {
+            return Ok(None);
+        };
+        let Some(key) = key.to_str().ok().filter(|key| (1..=MAX_KEY_BYTES).contains(&key.len())) else {
+            let detail = format!("An Idempotency-Key is 1 to {MAX_KEY_BYTES} characters of ASCII, such as a UUID.");
+            return Err(Problem::new(400, "invalid_idempotency_key", detail));
+        };
+        let (method, target) = (&parts.method, parts.uri.path_and_query().map(|it| it.as_str()).unwrap_or_default());
+        let line = format!("{method} {target} {:?}\n", parts.headers.get(header::IF_MATCH));
+        Ok(Some(Self {
+            secret: format!("reply {} {} {key}", caller.home.id, caller.actor),
+            request: Sha256::new().chain_update(line).chain_update(body).finalize().into(),
+            stored: Mutex::default(),
+        }))
+    }
+
+    fn insert(&self, cx: &Cx, on_conflict: &str, answer: &[u8]) -> Result<Sql> {
+        let sealed = cx.deployment.keys.seal(&self.secret, "", &[&self.request, answer].concat())?;
+        Ok(sql!(format!("{INSERT} {on_conflict}"), tokens::hash(&self.secret), sealed, cx.now + DAY))
+    }
+
+    /// The statement that stores the answer, and fails the transaction if the key has been used.
+    pub fn claim(&self, cx: &Cx, answer: &[u8]) -> Result<Sql> {
+        Ok(self.insert(cx, "NOTHING", answer)?.or_else(reused()))
+    }
+
+    pub fn committed(&self, answer: Vec<u8>) {
+        *self.stored.lock() = Some(answer);
+    }
+
+    async fn replay(&self, cx: &Cx) -> Result<Option<Response>> {
+        let query = sql!("SELECT sealed FROM replies WHERE hash = ?", tokens::hash(&self.secret));
+        let Some(sealed) = cx.deployment.db.one(query, |cells| cells.take::<String>()).await? else { return Ok(None) };
+        let opened = cx.deployment.keys.unseal(&self.secret, "", &sealed);
+        let opened = opened.ok_or_else(|| internal("a stored reply does not open"))?;
+        let mut response = responses::with_etag(cx.meta, opened.strip_prefix(&self.request).ok_or_else(reused)?.into());
+        response.headers_mut().insert("idempotent-replayed", HeaderValue::from_static("true"));
+        Ok(Some(response))
+    }
+
+    pub async fn once(&self, cx: &Cx, write: impl Future<Output = Result<Response>>) -> Result<Response> {
+        if let Some(earlier) = self.replay(cx).await? {
+            return Ok(earlier);
+        }
+        let outcome = write.await;
+        let Some(stored) = self.stored.lock().take() else {
+            // The same request may have been ahead in the queue, or a commit that seemed to fail may have held.
+            return self.replay(cx).await.ok().flatten().map_or(outcome, Ok);
+        };
+        let (parts, body) = outcome?.into_parts();
+        let answer = axum::body::to_bytes(body, usize::MAX).await.map_err(internal)?;
+        // Some handlers add to their answer after the commit. The change stands whether or not this is stored.
+        if answer != stored {
+            let update = self.insert(cx, "UPDATE SET sealed = excluded.sealed", &answer)?;
+            cx.deployment.db.write(vec![update]).await.unwrap_or_default();
+        }
+        Ok(Response::from_parts(parts, answer.into()))
+    }
+}
+
+fn reused() -> Problem {
+    Problem::invalid(
+        "idempotency_key_reused",
+        "This Idempotency-Key was used for another request. Nothing was changed.",
+    )
+}

@@ -1,0 +1,78 @@
+//! Counters for Prometheus. No label names a tenant or a person.
+
+use std::time::Duration;
+
+use prometheus_client::{
+    encoding::{EncodeLabelSet, text::encode},
+    metrics::{
+        counter::Counter,
+        family::Family,
+        gauge::Gauge,
+        histogram::{Histogram, exponential_buckets},
+    },
+    registry::Registry,
+};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, EncodeLabelSet)]
+struct Answered {
+    endpoint: &'static str,
+    status: u16,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, EncodeLabelSet)]
+struct Denied {
+    /// `request` for a refused caller, `decision` for a "no" that a caller asked for.
+    kind: &'static str,
+    code: std::borrow::Cow<'static, str>,
+}
+
+pub struct Metrics {
+    registry: Registry,
+    requests: Family<Answered, Histogram>,
+    denials: Family<Denied, Counter>,
+    pub commits: Counter,
+    pub loads: Counter,
+    pub catch_ups: Counter,
+    pub connections: Gauge,
+}
+
+impl Metrics {
+    pub fn new() -> Self {
+        let mut new = Self {
+            registry: Registry::with_prefix("campuscore"),
+            requests: Family::new_with_constructor(|| Histogram::new(exponential_buckets(0.0001, 4.0, 10))),
+            denials: Family::default(),
+            commits: Counter::default(),
+            loads: Counter::default(),
+            catch_ups: Counter::default(),
+            connections: Gauge::default(),
+        };
+        let registry = &mut new.registry;
+        registry.register("request_seconds", "Time to answer, by endpoint and status", new.requests.clone());
+        registry.register("denials", "Refused requests and denying decisions, by code", new.denials.clone());
+        registry.register("commits", "Writes committed by this process", new.commits.clone());
+        registry.register("tenant_loads", "Tenants read whole from the database", new.loads.clone());
+        registry.register("tenant_catch_ups", "Catch-ups with another process's events", new.catch_ups.clone());
+        registry.register("connections", "Open client connections", new.connections.clone());
+        new
+    }
+
+    pub fn answered(&self, endpoint: &'static str, status: u16, took: Duration) {
+        self.requests.get_or_create(&Answered { endpoint, status }).observe(took.as_secs_f64());
+    }
+
+    pub fn refused(&self, code: &str) {
+        self.denials.get_or_create(&Denied { kind: "request", code: code.to_owned().into() }).inc();
+    }
+
+    pub fn decided(&self, decision: &campuscore_shared::Decision) {
+        if !decision.allowed {
+            self.denials.get_or_create(&Denied { kind: "decision", code: decision.code.clone() }).inc();
+        }
+    }
+
+    pub fn to_text(&self) -> Result<String, std::fmt::Error> {
+        let mut text = String::new();
+        encode(&mut text, &self.registry).map(|()| text)
+    }
+}

@@ -1,0 +1,89 @@
+//! Where a deployment is kept: a folder with its keys and, unless that is on PostgreSQL, its database.
+
+use std::{
+    fs::{self, File},
+    path::PathBuf,
+};
+
+use anyhow::{Context, bail};
+use campuscore_shared::Secret;
+
+use crate::{files::private_file, store::Db};
+
+const DATABASE_FILE: &str = "campuscore.db";
+const LOCK_FILE: &str = "campuscore.lock";
+
+#[derive(Clone, clap::Args)]
+pub struct Place {
+    /// The folder that holds the deployment's keys and, without --database-url, its database.
+    #[arg(long = "data", value_name = "DIR", env = "CAMPUSCORE_DATA")]
+    pub dir: PathBuf,
+    /// Keep the database on PostgreSQL: postgres://user:password@host/database.
+    #[arg(long, value_name = "URL", env = "CAMPUSCORE_DATABASE_URL", hide_env_values = true, value_parser = secret)]
+    pub database_url: Option<Secret>,
+}
+
+fn secret(text: &str) -> Result<Secret, std::convert::Infallible> {
+    Ok(Secret::new(text))
+}
+
+impl<P: AsRef<std::path::Path>> From<P> for Place {
+    fn from(dir: P) -> Self {
+        Self { dir: dir.as_ref().to_owned(), database_url: None }
+    }
+}
+
+impl std::fmt::Display for Place {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self.database_url {
+            Some(_) => out.write_str("the PostgreSQL database"),
+            None => self.dir.display().fmt(out),
+        }
+    }
+}
+
+impl Place {
+    pub(crate) fn database_file(&self) -> PathBuf {
+        self.dir.join(DATABASE_FILE)
+    }
+
+    pub(crate) fn no_deployment(&self) -> anyhow::Error {
+        let advice = match self.database_url.is_none() && self.dir.join(crate::keys::FILE).exists() {
+            true => "If its database is on PostgreSQL, give --database-url",
+            false => "Create one with `campuscore-server init`",
+        };
+        anyhow::anyhow!("there is no deployment in {self}. {advice}")
+    }
+
+    /// Opens the database for reading, beside a running server if there is one.
+    pub(crate) async fn connect(&self) -> anyhow::Result<Db> {
+        match &self.database_url {
+            Some(url) => Db::postgres(url.expose()).await,
+            None if self.database_file().exists() => Ok(Db::sqlite(&self.database_file())),
+            None => Err(self.no_deployment()),
+        }
+    }
+
+    /// Opens the database for writing, and makes the folder and the file if need be. A SQLite database comes with a
+    /// lock, since memory is right only while no other process writes to it.
+    pub(crate) async fn claim(&self) -> anyhow::Result<(Db, Option<File>)> {
+        if self.database_url.is_some() {
+            return Ok((self.connect().await?, None));
+        }
+        let lock = self.lock_file(LOCK_FILE)?;
+        match lock.try_lock() {
+            Ok(()) => {}
+            Err(fs::TryLockError::WouldBlock) => bail!("another campuscore-server is using {self}"),
+            Err(fs::TryLockError::Error(error)) => return Err(error).with_context(|| format!("cannot lock {self}")),
+        }
+        let file = self.database_file();
+        private_file(&file).with_context(|| format!("cannot write to {}", file.display()))?;
+        Ok((Db::sqlite(&file), Some(lock)))
+    }
+
+    pub(crate) fn lock_file(&self, name: &str) -> anyhow::Result<File> {
+        let dir = &self.dir;
+        fs::create_dir_all(dir).with_context(|| format!("cannot create {}", dir.display()))?;
+        private_file(&dir.join(name)).with_context(|| format!("cannot write to {}", dir.display()))
+    }
+}

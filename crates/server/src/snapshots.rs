@@ -1,0 +1,145 @@
+//! Each tenant's state in memory, and bringing it level with the database.
+
+use std::sync::Arc;
+
+use campuscore_audit::{Event, index::Index, merkle::Hash};
+use campuscore_policy::{State, mappings::GroupKey};
+use campuscore_shared::Timestamp;
+use parking_lot::RwLock;
+use tokio::sync::Mutex;
+
+use crate::{
+    Deployment, Result,
+    deployment::TenantId,
+    internal,
+    store::{self, sql},
+};
+
+pub const PLATFORM: TenantId = 0;
+
+/// A tenant as one commit left it.
+#[derive(Default)]
+pub struct Snapshot {
+    pub state: State,
+    pub revision: u64,
+    /// The revision of the last commit that did more than record a read.
+    pub changed_at: u64,
+    pub last_seq: u64,
+    pub last_at: Timestamp,
+    /// Passed on from one snapshot to the next.
+    pub log: Arc<LogCache>,
+}
+
+#[derive(Default)]
+pub struct LogCache {
+    /// Filled when the log is first searched.
+    pub index: Mutex<Index>,
+    /// Filled when a proof is first asked for.
+    pub tiles: Mutex<Vec<Hash>>,
+}
+
+#[derive(Default)]
+struct Known {
+    snapshot: Option<Arc<Snapshot>>,
+    /// The highest revision that the database has been seen at.
+    stored: u64,
+    /// A commit's outcome is unknown, so no decision is made before the database has been asked.
+    is_doubted: bool,
+}
+
+pub struct Tenant {
+    pub id: TenantId,
+    known: RwLock<Known>,
+    /// Held from planning a write until it is published.
+    pub(crate) writing: Arc<Mutex<()>>,
+    /// Held while the next snapshot is on its way, from a commit or from the database.
+    pub(crate) advancing: Mutex<()>,
+}
+
+impl Tenant {
+    pub(crate) fn new(id: TenantId) -> Arc<Self> {
+        Arc::new(Self { id, known: RwLock::default(), writing: Arc::default(), advancing: Mutex::default() })
+    }
+
+    pub fn is_platform(&self) -> bool {
+        self.id == PLATFORM
+    }
+
+    pub(crate) fn publish(&self, snapshot: Arc<Snapshot>) {
+        let mut known = self.known.write();
+        known.is_doubted = false;
+        let previous = known.snapshot.replace(snapshot);
+        drop(known);
+        drop(previous);
+    }
+
+    pub(crate) fn doubt(&self) {
+        self.known.write().is_doubted = true;
+    }
+
+    /// From now on, no snapshot from before this revision is handed out.
+    pub(crate) fn seen_at(&self, revision: u64) {
+        let mut known = self.known.write();
+        known.stored = known.stored.max(revision);
+    }
+
+    /// For a database that has gone back in time.
+    pub(crate) fn forget(&self) {
+        *self.known.write() = Known::default();
+    }
+
+    /// Never for a decision: it may be out of date.
+    pub(crate) fn last_known(&self) -> Option<Arc<Snapshot>> {
+        self.known.read().snapshot.clone()
+    }
+
+    /// The snapshot, if it is at `revision` or, without one, as new as the database has been seen to be.
+    fn current(&self, revision: Option<u64>) -> Result<Arc<Snapshot>, u64> {
+        let known = self.known.read();
+        let needed = revision.unwrap_or(known.stored);
+        known.snapshot.clone().filter(|it| !known.is_doubted && it.revision >= needed).ok_or(needed)
+    }
+}
+
+impl Deployment {
+    pub(crate) async fn snapshot(&self, tenant: &Tenant) -> Result<Arc<Snapshot>> {
+        match tenant.current(None) {
+            Ok(snapshot) => Ok(snapshot),
+            Err(needed) => Box::pin(self.advance(tenant, needed)).await,
+        }
+    }
+
+    async fn advance(&self, tenant: &Tenant, needed: u64) -> Result<Arc<Snapshot>> {
+        let _advancing = tenant.advancing.lock().await;
+        if let Ok(snapshot) = tenant.current(Some(needed)) {
+            return Ok(snapshot);
+        }
+        let mut session = self.db.still().await?;
+        let query = sql!("SELECT revision, changed_at, last_seq, last_at FROM tenants WHERE id = ?", tenant.id);
+        let head = session.all(query, |row| Ok((row.take()?, row.take()?, row.take()?, row.take()?))).await?.pop();
+        let (revision, changed_at, last_seq, last_at) = head.unwrap_or_default();
+        let (state, log) = match tenant.last_known() {
+            Some(old) if old.revision == revision => (old.state.clone(), old.log.clone()),
+            Some(old) if old.revision < revision && self.db.is_shared() => {
+                let mut state = old.state.clone();
+                let replay = |line: String| {
+                    Event::from_line(&line).map_err(internal)?.changes.iter().for_each(|change| state.apply(change));
+                    Ok(())
+                };
+                store::events::each_line(&mut session, tenant.id, old.last_seq..last_seq, replay).await?;
+                store::state::catch_up_private(&mut session, tenant.id, old.revision, &mut state).await?;
+                self.metrics.catch_ups.inc();
+                (state, old.log.clone())
+            }
+            _ => {
+                let mut state = store::state::load(&mut session, tenant.id).await?;
+                state.group_key = GroupKey(self.keys.derive(&format!("groups of tenant {}", tenant.id)));
+                self.metrics.loads.inc();
+                (state, Arc::default())
+            }
+        };
+        let snapshot = Arc::new(Snapshot { state, revision, changed_at, last_seq, last_at, log });
+        tenant.publish(snapshot.clone());
+        Ok(snapshot)
+    }
+}

@@ -1,0 +1,17 @@
+//! A database's errors, in words for the caller. The cause goes to the log.
+
+use campuscore_shared::Problem;
+
+/// SQLite's `FULL` and `IOERR_WRITE`, and PostgreSQL's `disk_full`.
+const NO_ROOM: [&str; 3] = ["13", "778", "53100"];
+
+pub fn unavailable(error: sqlx::Error) -> Problem {
+    tracing::error!(%error, "database error");
+    let code = error.as_database_error().and_then(|error| error.code());
+    if code.is_some_and(|code| NO_ROOM.contains(&&*code)) {
+        let detail = "The server cannot save this, because its disk is full or failing. Tell its operator.";
+        return Problem::new(503, "disk_full", detail);
+    }
+    let detail = "The server cannot use its database. Try again, or tell its operator.";
+    Problem::new(503, "database_unavailable", detail).retry_after(1)
+}
