@@ -132,8 +132,6 @@ fn the_vendor_licenses_the_admin_configures_and_support_gets_in_only_while_let_i
     admins_console.resize(1280, 1190);
     go_to(&admin, "Audit");
     for event in [
-        format!("made {feature} available"),
-        format!("enabled {feature} for Advisor"),
         "added a mapping to Advisor".to_owned(),
         format!("issued a support token for “{REASON}”"),
         "was refused".to_owned(),
@@ -142,6 +140,10 @@ fn the_vendor_licenses_the_admin_configures_and_support_gets_in_only_while_let_i
     ] {
         admin.row(&event).appears();
     }
+    admin.field("Search events").fill(feature);
+    admin.row(&format!("made {feature} available")).appears();
+    admin.row(&format!("enabled {feature} for Advisor")).appears();
+    admin.field("Search events").fill(FOLDER);
     admin.link(&format!("*changed who can read {FOLDER}.")).click();
     admin.dialog("Event *").role_with_text("cell", "Advisor").appears();
 
