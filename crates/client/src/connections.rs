@@ -10,9 +10,10 @@ use std::{
 use campuscore_shared::{Problem, archive::SignedHead};
 use serde::{Deserialize, Serialize};
 
-use crate::{Client, files::draft_beside, normal_url};
+use crate::{Client, normal_url};
 
 const VERSION: u32 = 1;
+const DRAFT: &str = "connections.draft";
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SavedConnection {
@@ -122,10 +123,15 @@ impl Connections {
     }
 
     fn replace(&self, contents: SavedConnections) -> io::Result<()> {
-        let mut draft = draft_beside(&self.path)?;
+        // One name, which the lock makes safe, so that what a killed program left goes with the next save.
+        let folder = self.path.parent().unwrap_or(&self.path);
+        fs::remove_file(folder.join(DRAFT)).ok();
+        let mut draft = tempfile::Builder::new().prefix(DRAFT).rand_bytes(0).tempfile_in(folder)?;
         draft.write_all(&serde_json::to_vec_pretty(&Versioned { version: VERSION, contents })?)?;
         draft.as_file().sync_all()?;
         draft.persist(&self.path)?;
+        // The new name outlasts a power cut only once its folder is synced, which not every system can do.
+        File::open(folder).and_then(|folder| folder.sync_all()).ok();
         Ok(())
     }
 
