@@ -196,7 +196,7 @@ fn access(archive: &Archive, key: &str, at: Timestamp, options: &Options) -> Out
         Some(folder) => readers.extend(folders::readers(&state, folder, at).iter().filter_map(|user| {
             let email =
                 state.people.get(user).map_or_else(|| format!("user:{}", user.0), |person| person.email.clone());
-            Some([email, folders::path(&state, user, folder, at)?.code().to_owned()])
+            Some([email, folders::path(&state, user, folder.id, at)?.code().to_owned()])
         })),
         None if export.ever_had_folder(key)? => eprintln!("The folder did not exist at that time."),
         None => return Err(Problem::not_found(format!("This export has no folder “{key}”."))),

@@ -33,7 +33,7 @@ fn reason(state: &State, target: Target, user: UserId, now: Timestamp) -> Option
     match target {
         Target::Role(role) => by_role(state.holds(user, role, now)),
         Target::Feature(id) => by_role(features::decide(state, user, state.features.get(id)?, now).allowed),
-        Target::Folder(id) => folders::path(state, user, state.folders.get(id)?, now).map(folders::Path::code),
+        Target::Folder(id) => folders::path(state, user, id, now).map(folders::Path::code),
     }
 }
 

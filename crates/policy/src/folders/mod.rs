@@ -2,6 +2,7 @@
 
 mod commands;
 pub mod explain;
+mod gates;
 pub mod import;
 pub mod report;
 mod views;
@@ -11,6 +12,7 @@ use std::{borrow::Cow, sync::Arc};
 use campuscore_shared::{Action, Decision, Timestamp, folders::PathKind};
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::gates::Gates;
 pub use self::{commands::*, views::*};
 use crate::{
     Reach, Result, State, Viewer,
@@ -106,14 +108,19 @@ pub fn paths(state: &State, user: UserId, folder: &Folder, now: Timestamp) -> im
 }
 
 /// The first rule that lets the person in, if any does.
-pub fn path(state: &State, user: UserId, folder: &Folder, now: Timestamp) -> Option<Path> {
-    paths(state, user, folder, now).next()
+#[inline]
+pub fn path(state: &State, user: UserId, folder: FolderId, now: Timestamp) -> Option<Path> {
+    state.index.gates.path(user, folder).unwrap_or_else(|| path_by_tables(state, user, folder, now))
+}
+
+fn path_by_tables(state: &State, user: UserId, folder: FolderId, now: Timestamp) -> Option<Path> {
+    paths(state, user, state.folders.get(folder)?, now).next()
 }
 
 /// [`path`], in words.
 pub fn decide(state: &State, user: UserId, folder: &Folder, now: Timestamp) -> Decision {
     let why_not = "Cannot read: not the owner, not named, and holds none of the folder's roles.";
-    match path(state, user, folder, now) {
+    match path(state, user, folder.id, now) {
         Some(path) => Decision::allow(path.code(), path.in_words(state, user, now)),
         None => people::inactive(state, user).unwrap_or(Decision::deny("no_matching_rule", why_not)),
     }

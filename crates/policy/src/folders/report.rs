@@ -15,7 +15,7 @@ pub fn write(viewer: &Viewer, send: impl FnMut(Vec<u8>) -> bool) -> Result<()> {
         let mut readers = readers(state, folder, now);
         readers.keep(&seen);
         for user in readers.iter() {
-            if let (Some(person), Some(path)) = (state.people.get(user), path(state, user, folder, now))
+            if let (Some(person), Some(path)) = (state.people.get(user), path(state, user, folder.id, now))
                 && !sheet.row([folder.key.as_str(), &person.email, path.code()])
             {
                 return Ok(());

@@ -41,7 +41,7 @@ fn of_folder(plan: &Plan, viewer: &Viewer, delta: &Delta<Folder>) -> Option<Vec<
     staying.keep(&folders::readers(&plan.after, after, plan.now));
     let (count, seen) = (staying.count(), viewer.seen_among(staying));
     let named = |user| {
-        let way = folders::path(&plan.after, user, after, plan.now)?.in_words(&plan.after, user, plan.now);
+        let way = folders::path(&plan.after, user, after.id, plan.now)?.in_words(&plan.after, user, plan.now);
         Some(format!("{} still gets into {}. {way}", viewer.person_named(user).name, after.name))
     };
     Some(match count {

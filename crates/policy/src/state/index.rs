@@ -5,7 +5,7 @@ use std::sync::Arc;
 use campuscore_shared::Timestamp;
 
 use crate::{
-    folders::Folder,
+    folders::{Folder, Gates},
     ids::{CampusId, FolderId, Id, IdSet, RoleId, UserId},
     people::User,
 };
@@ -44,6 +44,7 @@ pub struct Index {
     pub role_folders: ById<IdSet<FolderId>>,
     /// The folders that a person owns or is named on, sorted.
     pub direct_folders: imbl::HashMap<UserId, Arc<Vec<FolderId>>>,
+    pub gates: Gates,
 }
 
 impl Index {

@@ -238,6 +238,7 @@ impl State {
             }
             _ => {}
         }
+        self.index.gates.apply(change);
         self.store(change);
     }
 

@@ -1,0 +1,117 @@
+//! The usual folder decision from two flat records, one of the person and one of the folder.
+//!
+//! On the tables, a decision waits for half a dozen loads from memory, each behind the last. Here it waits for two at
+//! once. Whatever does not fit a record is marked so, and left to [`super::paths`], which is the definition.
+
+use std::sync::Arc;
+
+use super::{Folder, Path};
+use crate::{
+    Change,
+    ids::{FolderId, Id, RoleId, UserId},
+    people::User,
+};
+
+const CHUNK: usize = 512;
+const NAMES: usize = 6;
+
+/// A bit for each role whose id is below 64. Ids count from 1, which leaves the lowest bit free for [`FITS`].
+type Roles = u64;
+const FITS: Roles = 1;
+
+fn bit(role: RoleId) -> Option<Roles> {
+    Roles::checked_shl(1, role.0).filter(|bit| *bit != FITS)
+}
+
+/// A value for each id. A change copies one chunk, so its cost hardly grows with the tenant.
+#[derive(Clone, Debug, Default)]
+struct Column<T>(Arc<[Arc<[T; CHUNK]>]>);
+
+impl<T: Copy + Default + PartialEq> Column<T> {
+    #[inline]
+    fn get(&self, id: impl Id) -> Option<&T> {
+        Some(&self.0.get(id.index() / CHUNK)?[id.index() % CHUNK])
+    }
+
+    fn set(&mut self, id: impl Id, value: T) {
+        if self.get(id).copied().unwrap_or_default() == value {
+            return;
+        }
+        if self.0.len() <= id.index() / CHUNK {
+            let mut chunks = self.0.to_vec();
+            chunks.resize(id.index() / CHUNK + 1, Arc::new([T::default(); CHUNK]));
+            self.0 = chunks.into();
+        }
+        Arc::make_mut(&mut Arc::make_mut(&mut self.0)[id.index() / CHUNK])[id.index() % CHUNK] = value;
+    }
+}
+
+/// An id of 0 is nobody.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+struct Gate {
+    roles: Roles,
+    owner: UserId,
+    users: [UserId; NAMES],
+    is_public: bool,
+}
+
+impl Gate {
+    fn of(folder: &Folder) -> Option<Self> {
+        let mut users = [UserId(0); NAMES];
+        users.get_mut(..folder.users.len())?.copy_from_slice(&folder.users);
+        let roles = folder.roles.iter().try_fold(FITS, |roles, role| Some(roles | bit(*role)?))?;
+        Some(Self { roles, owner: folder.owner.unwrap_or_default(), users, is_public: folder.is_public })
+    }
+}
+
+/// The roles of someone who is active, if none of them depends on the time. No gate asks for a role that has no bit.
+fn badge(user: &User) -> Option<Roles> {
+    let fits = user.is_active && user.grants.iter().all(|grant| grant.expires_at.is_none());
+    fits.then(|| user.grants.iter().filter_map(|grant| bit(grant.role)).fold(FITS, |roles, bit| roles | bit))
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Gates {
+    badges: Column<Roles>,
+    gates: Column<Gate>,
+    active_roles: Roles,
+}
+
+impl Gates {
+    pub(crate) fn apply(&mut self, change: &Change) {
+        match change {
+            Change::User(delta) if delta.id() != UserId(0) => {
+                self.badges.set(delta.id(), delta.after.as_deref().and_then(badge).unwrap_or_default());
+            }
+            Change::Folder(delta) => {
+                self.gates.set(delta.id(), delta.after.as_deref().and_then(Gate::of).unwrap_or_default());
+            }
+            Change::Role(delta) => {
+                let bit = bit(delta.id()).unwrap_or_default();
+                let is_active = delta.after.as_ref().is_some_and(|role| role.is_active);
+                self.active_roles = if is_active { self.active_roles | bit } else { self.active_roles & !bit };
+            }
+            _ => {}
+        }
+    }
+
+    /// What [`super::path`] answers, or `None` if the records cannot tell.
+    #[inline]
+    pub(super) fn path(&self, user: UserId, folder: FolderId) -> Option<Option<Path>> {
+        let (badge, gate) = (self.badges.get(user)?, self.gates.get(folder)?);
+        let shared = badge & gate.roles;
+        let held = shared & self.active_roles;
+        if shared & FITS == 0 {
+            return None;
+        }
+        Some(if gate.owner == user {
+            Some(Path::Owner)
+        } else if gate.is_public {
+            Some(Path::Public)
+        } else if gate.users.contains(&user) {
+            Some(Path::Named)
+        } else {
+            (held != 0).then(|| Path::Role(RoleId(held.trailing_zeros())))
+        })
+    }
+}
