@@ -1,6 +1,6 @@
 //! Who can read a folder and why, findings, undo, and folders in bulk.
 
-use campuscore_shared::{api, folders::FolderAccess, thousands};
+use campuscore_shared::{api, endpoint::Upload, folders::FolderAccess, thousands};
 
 use crate::{harness::*, steps::*};
 
@@ -91,4 +91,21 @@ fn ticked_folders_are_transferred_and_the_log_undoes_it() {
     page.dialog("Undo this change?").button("Undo").click();
     page.shows("Undone.");
     assert_eq!(owner(), None);
+}
+
+#[test]
+fn a_long_grid_draws_its_rows_as_they_are_scrolled_to() {
+    let server = Deployment::start();
+    let file: String = (0..90).map(|number| format!("shelf-{number:02}\n")).collect();
+    server.admin(TENANT, api::ImportFolders { body: Upload(format!("key\n{file}").into()) });
+    let console = Console::signed_in(&server, Persona::InstitutionAdmin);
+    let page = console.page();
+    go_to_tab(&page, "Folders", "By role");
+    page.field("Search folders").fill("shelf-");
+    page.css(".grid [aria-rowcount='91']").shows("shelf-00");
+    assert!(page.css(".grid tbody tr").count() < 90);
+    wait_until("the last row", || {
+        console.script("document.querySelector('.grid').scrollTop = 1e6");
+        page.css(".grid").text().contains("shelf-89")
+    });
 }

@@ -1,8 +1,13 @@
 //! A grid of marks, most often with a column for each role.
 
 use campuscore_shared::{page::MAX_LIMIT, roles::Role};
+use leptos::html;
 
 use crate::{api::Remote, prelude::*};
+
+/// The least, as in the stylesheet.
+const ROW_HEIGHT: f64 = 36.0;
+const ROWS_AHEAD: usize = 20;
 
 /// `rows`, together with all roles, once both have come.
 pub fn with_roles<T: Clone + PartialEq + Send + Sync + 'static>(rows: Remote<T>) -> Remote<(T, Vec<Role>)> {
@@ -14,23 +19,46 @@ pub fn with_roles<T: Clone + PartialEq + Send + Sync + 'static>(rows: Remote<T>)
 }
 
 /// `legend` says what a full mark means, and what a faint one does.
-pub fn role_grid(noun: &'static str, roles: &[Role], rows: AnyView, legend: [&'static str; 2]) -> AnyView {
-    marked_grid(noun, "role", roles.iter().map(|role| role.name.clone()).collect(), rows, legend)
+pub fn role_grid<T: Send + Sync + 'static>(
+    noun: &'static str,
+    (items, roles): (Vec<T>, Vec<Role>),
+    row: fn(&T, &[Role]) -> AnyView,
+    legend: [&'static str; 2],
+) -> AnyView {
+    let heads = roles.iter().map(|role| role.name.clone()).collect();
+    marked_grid(noun, "role", heads, items.len(), Callback::new(move |place: usize| row(&items[place], &roles)), legend)
 }
 
+/// Thousands of cells take a second to lay out, so rows are drawn as they are scrolled to.
 pub fn marked_grid(
     noun: &'static str,
     by: &str,
     heads: Vec<String>,
-    rows: AnyView,
+    count: usize,
+    row: Callback<usize, AnyView>,
     legend: [&'static str; 2],
 ) -> AnyView {
     let heads = heads.into_iter().map(|head| view! { <th scope="col">{head}</th> }).collect_view();
+    let scroller = NodeRef::<html::Div>::new();
+    let needed = move || {
+        let scrolled = scroller.get_untracked().map_or(0, |scroller| scroller.scroll_top());
+        let height = window().inner_height().ok().and_then(|height| height.as_f64()).unwrap_or_default();
+        count.min(((f64::from(scrolled) + height) / ROW_HEIGHT) as usize + 1)
+    };
+    let drawn = RwSignal::new(needed());
+    let extend = move || {
+        if needed() > drawn.get_untracked() {
+            drawn.set(count.min(needed() + ROWS_AHEAD));
+        }
+    };
+    let resizing = window_event_listener(leptos::ev::resize, move |_| extend());
+    on_cleanup(move || resizing.remove());
     view! {
-        <div class="grid" tabindex="0" role="region" aria-label=format!("{noun}s by {by}")>
-            <table>
+        <div class="grid" tabindex="0" role="region" aria-label=format!("{noun}s by {by}") node_ref=scroller
+            on:scroll=move |_| extend()>
+            <table aria-rowcount=count + 1>
                 <thead><tr><th scope="col">{noun}</th>{heads}</tr></thead>
-                <tbody>{rows}</tbody>
+                <tbody><For each=move || 0..drawn.get() key=|place| *place children=move |place| row.run(place) /></tbody>
             </table>
         </div>
         <p class="legend hint">

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use campuscore_shared::auth::Capacity;
+use futures_util::future::{OptionFuture, join3};
 use leptos::ev::KeyboardEvent;
 
 use super::screens::open_to;
@@ -43,24 +45,24 @@ async fn search(workspace: Workspace, words: String) -> Result<Vec<Hit>, Problem
     let may = |action| workspace.in_tenant && workspace.can(action);
     let (tenants, people, folders) = (workspace.is_vendor(), may(Action::ReadPeople), may(Action::ReadFolders));
     let object = |screen, key| here.clone().at(screen).with_object(Some(key));
+    let (tenants, people, folders) = join3(
+        OptionFuture::from(tenants.then(|| api.call(ListTenants { list: list() }))),
+        OptionFuture::from(people.then(|| api.call(ListPeople { list: list(), query: Default::default() }))),
+        OptionFuture::from(folders.then(|| api.call(ListFolders { list: list(), query: Default::default() }))),
+    )
+    .await;
     let mut hits = Vec::new();
-    if tenants {
-        for it in api.call(ListTenants { list: list() }).await?.items {
-            let route = here.clone().in_tenant(Some(it.slug));
-            hits.push(Hit { icon: Glyph::Tenants, name: it.name, detail: "Tenant".to_owned(), route });
-        }
+    for it in tenants.transpose()?.into_iter().flat_map(|page| page.items) {
+        let route = here.clone().in_tenant(Some(it.slug));
+        hits.push(Hit { icon: Glyph::Tenants, name: it.name, detail: "Tenant".to_owned(), route });
     }
-    if people {
-        for it in api.call(ListPeople { list: list(), query: Default::default() }).await?.items {
-            let route = object(Screen::People, it.id.to_string());
-            hits.push(Hit { icon: Glyph::Person, name: it.name, detail: it.email, route });
-        }
+    for it in people.transpose()?.into_iter().flat_map(|page| page.items) {
+        let route = object(Screen::People, it.id.to_string());
+        hits.push(Hit { icon: Glyph::Person, name: it.name, detail: it.email, route });
     }
-    if folders {
-        for it in api.call(ListFolders { list: list(), query: Default::default() }).await?.items {
-            let route = object(Screen::Folders, it.key);
-            hits.push(Hit { icon: Glyph::Folder, name: it.name, detail: "Folder".to_owned(), route });
-        }
+    for it in folders.transpose()?.into_iter().flat_map(|page| page.items) {
+        let route = object(Screen::Folders, it.key);
+        hits.push(Hit { icon: Glyph::Folder, name: it.name, detail: "Folder".to_owned(), route });
     }
     Ok(hits)
 }
@@ -85,7 +87,10 @@ fn palette() -> AnyView {
                 }
             }
         };
-        set_timeout(move || spawn_local(ask), PAUSE);
+        match untrack(|| workspace.capacity()) {
+            Capacity::Support => set_timeout(move || spawn_local(ask), PAUSE),
+            _ => spawn_local(ask),
+        }
     };
     let views = open_to(workspace);
     let hits = Memo::new(move |_| {

@@ -8,8 +8,12 @@ pub fn draw() -> AnyView {
     let api = Workspace::get().api;
     let features = api.watch(|| ListFeatures { list: ListQuery::rows(0, MAX_LIMIT) });
     loaded(with_roles(features), |(features, roles)| {
-        let rows = features.items.iter().map(|feature| row(feature, &roles)).collect_view().into_any();
-        role_grid("Feature", &roles, rows, ["Has the feature", "Chosen, but the feature is off or locked"])
+        role_grid(
+            "Feature",
+            (features.items, roles),
+            row,
+            ["Has the feature", "Chosen, but the feature is off or locked"],
+        )
     })
 }
 

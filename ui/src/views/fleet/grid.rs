@@ -24,9 +24,10 @@ pub fn draw() -> AnyView {
         }
         let rest = (found.len() > MOST_SHOWN)
             .then(|| format!("The first {MOST_SHOWN} of {}. Search to see others.", thousands(found.len() as u64)));
-        let rows = found.iter().take(MOST_SHOWN).map(|(name, tenant)| row(name, tenant, &features)).collect_view();
-        let grid =
-            marked_grid("Tenant", "feature", names_of(&features), rows.into_any(), ["Enabled", "Licensed, and off"]);
+        let shown: Vec<_> = found.into_iter().take(MOST_SHOWN).map(|(name, it)| (name.clone(), it.clone())).collect();
+        let (heads, count) = (names_of(&features), shown.len());
+        let row = Callback::new(move |place: usize| row(&shown[place].0, &shown[place].1, &features));
+        let grid = marked_grid("Tenant", "feature", heads, count, row, ["Enabled", "Licensed, and off"]);
         view! { {grid}<p class="hint">{rest}</p> }.into_any()
     };
     view! { <div class="toolbar"><SearchBox label="Search tenants" words /></div>{grid} }.into_any()

@@ -16,7 +16,6 @@ pub fn draw() -> AnyView {
         query: FolderFilter { campus: filled(campus), ..FolderFilter::default() },
     });
     let grid = loaded(with_roles(folders), |(folders, roles)| {
-        let rows = folders.items.iter().map(|folder| row(folder, &roles)).collect_view().into_any();
         let remark = match folders.total {
             0 => Some("No folders match.".to_owned()),
             total => folders
@@ -24,8 +23,8 @@ pub fn draw() -> AnyView {
                 .map(|_| format!("The first {FOLDERS_SHOWN} of {}. Search to narrow them.", thousands(total))),
         };
         let legend = ["The role opens the folder", "Chosen, but the role is deactivated"];
-        (remark.map(|remark| view! { <p class="hint">{remark}</p> }), role_grid("Folder", &roles, rows, legend))
-            .into_any()
+        let grid = role_grid("Folder", (folders.items, roles), row, legend);
+        (remark.map(|remark| view! { <p class="hint">{remark}</p> }), grid).into_any()
     });
     view! { <div class="toolbar"><SearchBox label="Search folders" words /><CampusFilter value=campus /></div>{grid} }
         .into_any()
