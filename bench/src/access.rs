@@ -10,15 +10,13 @@ use tokio::io::AsyncReadExt;
 
 use crate::{
     server::Server,
-    timing::{millis, report, time},
+    timing::{report, time},
 };
 
 const ROUNDS: usize = 40;
 
 pub async fn run(data: &Path) -> anyhow::Result<()> {
     let server = Server::large(data).await?;
-    report("Server ready", millis(server.start_up));
-    report("Server memory", format!("{} MB", server.megabytes()?));
     let admin = server.client("admin")?;
     let list = ListQuery::default;
     let readers = async |number: usize| admin.call(ListReaders { key: format!("f{number}"), list: list() }).await;
@@ -37,12 +35,12 @@ pub async fn run(data: &Path) -> anyhow::Result<()> {
         .await?;
 
     // The whole report has hundreds of millions of rows. Its first gigabyte shows that memory stays flat.
-    let (before, started) = (server.megabytes()?, Instant::now());
+    let (before, started) = (server.megabytes("VmRSS")?, Instant::now());
     let (mut writer, reader) = tokio::io::duplex(1 << 20);
     let (mut start, mut sink) = (reader.take(1_000_000_000), tokio::io::sink());
     let after = tokio::select! {
         whole = admin.download(GetAccessReport {}.into_request(), &mut writer) => whole.map(|_| before)?,
-        memory = async { tokio::io::copy(&mut start, &mut sink).await.map(|_| server.megabytes()) } => memory??,
+        memory = async { tokio::io::copy(&mut start, &mut sink).await.map(|_| server.megabytes("VmRSS")) } => memory??,
     };
     let seconds = started.elapsed().as_secs_f64();
     report("The access report's first gigabyte", format!("{seconds:.1} s; memory from {before} to {after} MB"));

@@ -49,6 +49,7 @@ pub async fn run(data: &Path) -> anyhow::Result<()> {
     let found = archive.summary(&by_action, None)?.total;
     report("Peak memory, with the log open and searched", format!("{} MB", megabytes(std::process::id(), "VmHWM")?));
     admin.download_to(ExportAudit { query: Period { from: None, to } }.into_request(), &tenth).await?;
+    report("The server's peak memory, with its log indexed and exported", format!("{} MB", server.megabytes("VmHWM")?));
     drop(server);
 
     let (duck, count) = duckdb(&whole)?;

@@ -2,6 +2,10 @@
 
 mod access;
 mod audit;
+mod campus;
+mod checks;
+mod load;
+mod scale;
 mod server;
 mod timing;
 
@@ -11,6 +15,14 @@ use clap::{Parser, ValueEnum};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Suite {
+    /// `check` over HTTP on SQLite, beside `/healthz`.
+    Checks,
+    /// `check` over HTTP on PostgreSQL, beside one indexed SELECT.
+    Postgres,
+    /// One small change, beside the same in a tenant a hundredth the size.
+    Changes,
+    /// Start-up and memory, also at ten times the size.
+    Size,
     /// Readers, a person's folders, previews and the access report.
     Access,
     /// Opening and searching an export, beside DuckDB.
@@ -29,8 +41,13 @@ struct Arguments {
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> anyhow::Result<()> {
     let Arguments { suites, data } = Arguments::parse();
+    std::fs::create_dir_all(&data)?;
     for suite in if suites.is_empty() { Suite::value_variants() } else { &suites } {
         match suite {
+            Suite::Checks => checks::on_sqlite(&data).await?,
+            Suite::Postgres => checks::on_postgres(&data).await?,
+            Suite::Changes => scale::changes(&data).await?,
+            Suite::Size => scale::size(&data).await?,
             Suite::Audit => audit::run(&data).await?,
             Suite::Access => access::run(&data).await?,
         }

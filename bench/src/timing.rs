@@ -9,7 +9,7 @@ pub fn report(what: &str, figure: impl std::fmt::Display) {
 }
 
 pub fn millis(duration: Duration) -> String {
-    format!("{:.1} ms", duration.as_secs_f64() * 1e3)
+    format!("{:.2} ms", duration.as_secs_f64() * 1e3)
 }
 
 /// Prints the median and the 95th percentile of `rounds` runs, and answers with the median.
