@@ -2,52 +2,17 @@
 
 #![cfg(test)]
 
-use std::{collections::BTreeSet, io::Write, ops::Range};
+use std::{collections::BTreeSet, io::Write};
 
-use campuscore_audit::{
-    Event,
-    archive::Archive,
-    checkpoint::Signer,
-    export::{FORMAT_VERSION, Header, Placement, Writer},
-    merkle, replay,
-};
+use campuscore_audit::archive::Archive;
 use campuscore_model::{History, obvious};
-use campuscore_policy::{Actor, Entity, State, folders, impact::diff::Target};
+use campuscore_policy::{Actor, State, folders, impact::diff::Target};
 use campuscore_shared::{
     ListQuery, Timestamp,
-    archive::{Period, Trust},
+    archive::Trust,
     impact::{Direction, TargetKind},
 };
 use rand::Rng;
-
-fn export(history: &History, range: Range<usize>) -> Vec<u8> {
-    let signer = Signer::new("campuscore/model".into(), &[7; 32]);
-    let leaves: Vec<_> = history.lines.iter().map(|line| merkle::leaf(line.as_bytes())).collect();
-    let roots = |range: Range<usize>| {
-        let parts = merkle::cover(range.start as u64..range.end as u64).into_iter();
-        parts.map(|part| merkle::root(&leaves[part.start as usize..part.end as usize])).collect()
-    };
-    let header = Header {
-        v: FORMAT_VERSION,
-        deployment: "Model".into(),
-        tenant: history.state.tenant().named(),
-        key: signer.public.to_string(),
-        exported_at: history.now,
-        period: Period::default(),
-        first_seq: range.start as u64 + 1,
-        events: range.len() as u64,
-    };
-    let earlier: Vec<Event> = history.lines[..range.start].iter().map(|line| Event::from_line(line).unwrap()).collect();
-    let mut file = Vec::new();
-    let send = |chunk: Vec<u8>| file.write_all(&chunk).is_ok();
-    let mut writer = Writer::start(header, &history.state, &State::default(), &replay(&earlier), send).unwrap();
-    history.lines[range.clone()].iter().for_each(|line| writer.line(line.as_bytes()).unwrap());
-    let (size, root) = (leaves.len() as u64, merkle::root(&leaves));
-    writer
-        .seal(&signer, &Placement { size, root, left: roots(0..range.start), right: roots(range.end..leaves.len()) })
-        .unwrap();
-    file
-}
 
 fn open(bytes: &[u8]) -> Option<Archive> {
     let mut file = tempfile::NamedTempFile::new().unwrap();
@@ -65,7 +30,7 @@ fn any_single_mutation_fails_to_verify() {
         let mut history = History::new(seed).unwrap();
         history.advance(60);
         let count = history.lines.len();
-        let file = export(&history, if seed % 2 == 0 { 0..count } else { count / 3..count / 2 });
+        let file = history.export(if seed % 2 == 0 { 0..count } else { count / 3..count / 2 }).unwrap();
         assert!(is_intact(&file));
         let lines: Vec<&[u8]> = file.split_inclusive(|byte| *byte == b'\n').collect();
         let random = &mut history.random;
@@ -104,7 +69,8 @@ fn the_file_knows_each_past_moment_and_what_led_from_one_to_another() {
             past.retain(|(at, _)| *at < history.now);
             past.push((history.now, history.state.clone()));
         }
-        let archive = open(&export(&history, if seed % 2 == 0 { 0 } else { start }..history.lines.len())).unwrap();
+        let archive =
+            open(&history.export(if seed % 2 == 0 { 0 } else { start }..history.lines.len()).unwrap()).unwrap();
         let file = archive.export_covering(&[]).unwrap();
         for _ in 0..6 {
             let first = history.random.gen_range(0..past.len() - 1);

@@ -31,13 +31,18 @@ pub fn exact(field: &str, text: &str, max: usize) -> Result<String> {
     if text.chars().any(char::is_control) {
         return refuse(field, format!("The {field} holds a line break or another control character."));
     }
+    // An import trims these from a cell, so the text would come back from its own export as another.
+    if campuscore_tabular::trim(text) != text {
+        return refuse(field, format!("The {field} starts or ends with an invisible character. Type it again."));
+    }
     Ok(text.to_owned())
 }
 
 /// Free text, which may be empty. Line breaks, tabs and no-break spaces become spaces, and accents are composed.
 pub fn line(field: &str, text: &str, max: usize) -> Result<String> {
     let pieces: Vec<&str> = text.split(['\r', '\n', '\t']).filter(|piece| !piece.is_empty()).collect();
-    exact(field, &pieces.join(" ").replace('\u{a0}', " ").nfc().collect::<String>(), max)
+    let text: String = pieces.join(" ").replace('\u{a0}', " ").nfc().collect();
+    exact(field, campuscore_tabular::trim(&text), max)
 }
 
 pub fn required(field: &str, text: String) -> Result<String> {

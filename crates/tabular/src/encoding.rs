@@ -31,7 +31,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, RowError> {
     };
     // Old Windows tools end a text file with Ctrl-Z.
     let text = text.trim_end_matches('\x1A');
-    if let Some(at) = text.bytes().position(|byte| byte < b'\t') {
+    if let Some(at) = text.bytes().position(is_binary) {
         return Err(fault(line_at(text, at), "not_text", format!("The file holds binary data. {SAVE_AS_CSV}")));
     }
     let text = unfenced(text);
@@ -39,6 +39,10 @@ pub fn decode(bytes: &[u8]) -> Result<String, RowError> {
         return Ok(text.to_owned());
     }
     Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+pub(crate) fn is_binary(byte: u8) -> bool {
+    byte < b'\t'
 }
 
 /// A table pasted from a chat or a wiki ends with its code fence. The opening one is passed over as a title.

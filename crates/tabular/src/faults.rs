@@ -32,6 +32,16 @@ pub(crate) fn too_large(limit: String) -> Problem {
     Problem::new(413, "too_large", format!("The file has more than {limit}, so nothing was changed. Split it up."))
 }
 
+/// Another parser's message, which may quote any amount of the file, without its middle.
+pub fn abridged(message: &str) -> String {
+    const KEPT_AT_EACH_END: usize = 150;
+    let places = || message.char_indices().map(|(place, _)| place);
+    match places().nth(KEPT_AT_EACH_END).zip(places().nth_back(KEPT_AT_EACH_END)) {
+        Some((start, end)) if start < end => format!("{}…{}", &message[..start], &message[end..]),
+        _ => message.to_owned(),
+    }
+}
+
 /// A cell in quotation marks, short enough for a message.
 pub(crate) fn quoted(cell: &str) -> String {
     match cell.char_indices().nth(60) {

@@ -12,7 +12,8 @@ mod write;
 
 pub use cells::{boolean, values};
 pub use encoding::decode;
-pub use faults::invalid_file;
+pub use faults::{abridged, invalid_file};
+pub use records::trim;
 pub use table::{Row, Table, read};
 pub use times::time;
 pub use write::{start_file, unguard, write_row};

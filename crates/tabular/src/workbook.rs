@@ -5,7 +5,11 @@ use std::io::{self, Cursor, Read};
 use calamine::{DataRef, Reader, SheetVisible, Xlsx};
 use campuscore_shared::{imports::MAX_IMPORT_BYTES, problem::RowError};
 
-use crate::{faults::fault, header};
+use crate::{
+    encoding::is_binary,
+    faults::{abridged, fault, quoted},
+    header,
+};
 
 /// A sheet's XML is several times its text, and this leaves room for a million rows.
 const MAX_UNPACKED_BYTES: u64 = 500_000_000;
@@ -13,6 +17,7 @@ const MAX_ROW: u32 = 1 << 20;
 const MAX_COLUMN: u32 = 1 << 14;
 
 fn unreadable(cause: impl std::fmt::Display) -> RowError {
+    let cause = abridged(&cause.to_string());
     fault(1, "bad_workbook", format!("The file is not an .xlsx workbook that can be read ({cause}). Save it as CSV."))
 }
 
@@ -31,8 +36,8 @@ pub fn text(bytes: &[u8], columns: &[&'static str]) -> Result<String, RowError> 
         if header::find(&text, columns).is_err() {
             first.get_or_insert(text);
         } else if let Some((other, _)) = found {
-            let message =
-                format!("The sheets “{other}” and “{name}” both hold such a table. Keep one, or hide the other.");
+            let (other, name) = (quoted(&other), quoted(&name));
+            let message = format!("The sheets {other} and {name} both hold such a table. Keep one, or hide the other.");
             return Err(fault(1, "several_sheets", message));
         } else {
             found = Some((name, broken_cell.map_or(Ok(text), Err)?));
@@ -55,7 +60,7 @@ fn check_size(bytes: &[u8]) -> Result<(), RowError> {
     if left == 0 { Err(too_large()) } else { Ok(()) }
 }
 
-/// The sheet's text, and its first cell that shows an error such as `#N/A`.
+/// The sheet's text, and its first cell that holds binary data or shows an error such as `#N/A`.
 fn sheet(book: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<(String, Option<RowError>), RowError> {
     let Ok(mut cells) = book.worksheet_cells_reader(name) else { return Ok((String::new(), None)) };
     let (mut text, mut broken_cell, mut at) = (String::from("sep=,\n"), None, (0, 0));
@@ -76,6 +81,9 @@ fn sheet(book: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<(String, Option<R
                 continue;
             }
         };
+        if value.bytes().any(is_binary) {
+            broken_cell.get_or_insert(fault(u64::from(row) + 1, "not_text", "A cell holds binary data."));
+        }
         if (row, column) < at || row > MAX_ROW || column > MAX_COLUMN {
             return Err(unreadable("its cells are out of order"));
         }

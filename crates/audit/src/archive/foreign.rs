@@ -16,6 +16,8 @@ use crate::index::{Index, Labels, Summary};
 /// These are held in memory, unlike an export.
 const MAX_BYTES: u64 = 200_000_000;
 const MAX_COLUMNS: usize = 1000;
+/// A nested field's name repeats those of all the fields around it.
+const MAX_NAME_BYTES: usize = 500;
 /// Parts of column names, the likeliest first.
 const TIME: &[&str] = &["timestamp", "datetime", "time", "date", "published", "created", "when", "ts", "at"];
 const ACTOR: &[&str] = &["actor", "principal", "username", "user", "initiated", "email", "who", "subject"];
@@ -101,23 +103,29 @@ impl Foreign {
     }
 
     fn add_json(&mut self, line: u64, item: &Value) {
-        fn flatten(name: String, value: &Value, cells: &mut Vec<(String, String)>) {
+        fn flatten(name: String, value: &Value, cells: &mut Vec<(String, String)>) -> Result<(), String> {
+            if name.len() > MAX_NAME_BYTES {
+                return Err(format!("A field's name is longer than {MAX_NAME_BYTES} bytes."));
+            }
             match value {
                 Value::Object(fields) => {
                     let path = |field: &String| if name.is_empty() { field.clone() } else { format!("{name}.{field}") };
-                    fields.iter().for_each(|(field, value)| flatten(path(field), value, cells));
+                    fields.iter().try_for_each(|(field, value)| flatten(path(field), value, cells))?;
                 }
                 Value::Null => {}
                 Value::String(text) => cells.push((name, text.clone())),
                 other => cells.push((name, other.to_string())),
             }
+            Ok(())
         }
         if !item.is_object() {
             return self.unreadable.push((line, "It is not an object.".to_owned()));
         }
         let mut cells = Vec::new();
-        flatten(String::new(), item, &mut cells);
-        self.add(line, cells.iter().map(|(name, value)| (name.as_str(), value.as_str())));
+        match flatten(String::new(), item, &mut cells) {
+            Ok(()) => self.add(line, cells.iter().map(|(name, value)| (name.as_str(), value.as_str()))),
+            Err(why) => self.unreadable.push((line, why)),
+        }
     }
 
     fn read_csv(&mut self, text: &str) {

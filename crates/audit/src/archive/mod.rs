@@ -1,5 +1,6 @@
 //! An audit file, opened with no server: a signed export, or an unsigned log from elsewhere.
 
+mod bounds;
 mod foreign;
 mod history;
 mod routes;

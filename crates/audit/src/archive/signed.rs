@@ -15,6 +15,7 @@ use campuscore_shared::{
 use rayon::prelude::*;
 
 use super::{
+    bounds::Bounds,
     scan::{self, Place},
     verify::{Frame, verify},
 };
@@ -26,8 +27,6 @@ use crate::{
     merkle,
 };
 
-/// Ids size the tables in memory. No log can have more objects of a kind than it has lines.
-const MAX_SPARE_IDS: u64 = 1 << 20;
 const REMEMBERED_STATES: usize = 4;
 
 pub struct Export {
@@ -39,7 +38,7 @@ pub struct Export {
     opening: State,
     platform: State,
     pub(super) authority: Authority,
-    max_id: u64,
+    bounds: Bounds,
     subjects: OnceLock<Vec<Option<Ref>>>,
     /// By the number of events applied.
     states: Mutex<Vec<(usize, Arc<State>)>>,
@@ -51,17 +50,17 @@ impl Export {
         progress: impl FnMut(u64) -> io::Result<()> + Send,
     ) -> io::Result<(Self, ArchiveInfo, Vec<&'static str>)> {
         let (mut frame, mut opening, mut platform) = (Frame::default(), State::default(), State::default());
-        let max_id = file.metadata()?.len() / 16 + MAX_SPARE_IDS;
-        let is_sane = |id: u32| u64::from(id) <= max_id;
+        let (bounds, mut is_out_of_bounds) = (Bounds::of_file(file.metadata()?.len()), false);
         let other = |number, line, bytes: &[u8]| match line {
             Line::Header(header) => drop(frame.header.get_or_insert((number, header))),
-            Line::Person { id, email, name } if is_sane(id.0) => {
+            Line::Person { id, email, name } if bounds.admits_id(id.0) => {
                 opening.load(Person { id, email, name, ..Person::default() })
             }
-            Line::Superuser { id, email, name } if is_sane(id.0) => {
+            Line::Superuser { id, email, name } if bounds.admits_id(id.0) => {
                 platform.load(Person { id, email, name, ..Person::default() })
             }
-            Line::State { change } if u64::from(change.highest_id()) <= max_id => opening.apply(&change),
+            Line::State { change } if bounds.admits(&change) => opening.apply(&change),
+            Line::Person { .. } | Line::Superuser { .. } | Line::State { .. } => is_out_of_bounds = true,
             Line::Retired { target, name } => opening.retire(target, &name),
             Line::Seal(seal) if frame.seal.is_none() => {
                 frame.seal_is_canonical =
@@ -75,6 +74,10 @@ impl Export {
         let header = frame.header.map(|(_, header)| header);
         if scan.faults.count == 0 && header.as_ref().is_some_and(|header| header.v > FORMAT_VERSION) {
             return Err(io::Error::other("its format is newer than this version of CampusCore"));
+        }
+        // An intact file must not answer from part of its state.
+        if scan.faults.count == 0 && is_out_of_bounds {
+            return Err(io::Error::other("its ids are far higher than a file of its size can need"));
         }
 
         let period = header.as_ref().map(|header| header.period.clone()).unwrap_or_default();
@@ -110,7 +113,7 @@ impl Export {
             opening,
             platform,
             authority: Authority::auditor(),
-            max_id,
+            bounds,
             subjects: OnceLock::new(),
             states: Mutex::default(),
         };
@@ -132,7 +135,7 @@ impl Export {
 
     /// `None` for a line whose start is an event's, and whose rest is damaged.
     pub(super) fn event(&self, place: usize) -> Result<Option<Event>> {
-        let is_sane = |event: &Event| event.changes.iter().all(|change| u64::from(change.highest_id()) <= self.max_id);
+        let is_sane = |event: &Event| event.changes.iter().all(|change| self.bounds.admits(change));
         Ok(Event::from_line(&self.line(place)?).ok().filter(is_sane))
     }
 

@@ -10,16 +10,26 @@ use crate::Result;
 
 /// The parser recurses, so this is checked before it runs. Real assertions nest about ten deep.
 const MAX_DEPTH: usize = 64;
+/// On an element and those around it. The parser compares them in pairs, and copies namespaces to each element within.
+const MAX_ATTRIBUTES: usize = 96;
 
 pub fn claims(xml: &str) -> Result<Claims> {
-    if depth(xml) > MAX_DEPTH {
-        return Err(malformed("The XML nests deeper than any assertion does."));
-    }
+    check_shape(xml)?;
     let document = Document::parse(xml).map_err(|error| match error {
         Error::DtdDetected => malformed("The XML has a DOCTYPE. SAML allows none, and entities are never expanded."),
-        _ => malformed(format!("The XML is malformed: {error}.")),
+        Error::UnclosedRootNode | Error::UnexpectedEndOfStream | Error::NoRootNode => {
+            malformed("The XML is malformed: it ends too soon. Check that you copied all of it.")
+        }
+        // The parser's own words quote the text.
+        _ => malformed(format!("The XML is malformed at line {}, column {}.", error.pos().row, error.pos().col)),
     })?;
     let root = document.root();
+    // Text within would be copied once for each element around it.
+    for name in ["Attribute", "AttributeValue"] {
+        if named(root, name).any(|outer| named(outer, name).nth(1).is_some()) {
+            return Err(malformed(format!("The XML has one {name} inside another.")));
+        }
+    }
     let scope = match named(root, "Assertion").collect::<Vec<_>>()[..] {
         [assertion] => assertion,
         [] if named(root, "EncryptedAssertion").next().is_some() => {
@@ -58,30 +68,38 @@ fn text(element: Node) -> Value {
     element.descendants().filter(Node::is_text).filter_map(|node| node.text()).collect::<String>().trim().into()
 }
 
-/// How deep the elements nest.
-fn depth(xml: &str) -> usize {
-    let (mut rest, mut depth, mut deepest) = (xml, 0_usize, 0);
+/// Holds the XML to [`MAX_DEPTH`] and [`MAX_ATTRIBUTES`].
+fn check_shape(xml: &str) -> Result<()> {
+    // For each open element, its attributes and those of the elements around it.
+    let (mut rest, mut open) = (xml, Vec::new());
     while let Some((_, tag)) = rest.split_once('<') {
         let opaque = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>")].into_iter().find(|it| tag.starts_with(it.0));
         if let Some((start, end)) = opaque {
             rest = tag[start.len()..].split_once(end).map_or("", |(_, after)| after);
             continue;
         }
-        let mut quote = None;
+        let (mut quote, mut attributes) = (None, open.last().copied().unwrap_or(0));
         let end = tag.find(|c| {
             quote = match quote {
                 None if matches!(c, '"' | '\'') => Some(c),
                 open => open.filter(|open| *open != c),
             };
+            attributes += usize::from(c == '=' && quote.is_none());
             c == '>' && quote.is_none()
         });
         let (inside, after) = tag.split_at(end.unwrap_or(tag.len()));
         if inside.starts_with('/') {
-            depth = depth.saturating_sub(1);
+            open.pop();
         } else if !inside.ends_with('/') {
-            depth += 1;
+            open.push(attributes);
         }
-        (rest, deepest) = (after, deepest.max(depth));
+        if open.len() > MAX_DEPTH {
+            return Err(malformed("The XML nests deeper than any assertion does."));
+        }
+        if attributes > MAX_ATTRIBUTES {
+            return Err(malformed("An element has more XML attributes and namespaces than any assertion's does."));
+        }
+        rest = after;
     }
-    deepest
+    Ok(())
 }

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use campuscore_shared::{
-    Problem,
+    Problem, Reach,
     campuses::{CampusPatch, NewCampus},
     config::{ApplyOptions, ConfigPlan},
     features::Enablement,
@@ -76,7 +76,8 @@ fn id_of<T: Entity>(draft: &Draft, key: &str) -> Result<T::Id> {
 pub fn apply(draft: &mut Draft, bytes: &[u8], options: &ApplyOptions) -> Result<ConfigPlan> {
     let source = campuscore_tabular::decode(bytes).map_err(|error| invalid(error.message))?;
     let file: File = toml::from_str(&source).map_err(|error| {
-        located(&source, error.span().map_or(0, |span| span.start), invalid(format!("{}.", error.message().trim())))
+        let cause = campuscore_tabular::abridged(error.message().trim());
+        located(&source, error.span().map_or(0, |span| span.start), invalid(format!("{cause}.")))
     })?;
     if *file.version.get_ref() != FORMAT_VERSION {
         return Err(located(
@@ -115,8 +116,17 @@ fn put_all(run: &mut Run, draft: &mut Draft, file: &File) -> Result<()> {
             Err(_) => campuses::create(draft, &NewCampus { slug: entry.slug.clone(), name: entry.name.clone() }),
         })?;
 
+    // Pruning comes last, and would take the campus away from the very entry that asks for it.
+    let stays = |slug: &String| match old_campuses.iter().find(|old| old.slug.eq_ignore_ascii_case(slug.trim())) {
+        Some(old) => Err(invalid(format!("This names the campus “{}”, which the file prunes.", old.slug))),
+        None => Ok(()),
+    };
+
     let mut known: HashMap<_, _> = draft.state().mappings.iter().map(|row| (row.identity(), row.id)).collect();
     let old_mappings = run.section::<Mapping, _>(draft, &file.mapping, |draft, rule| {
+        if let Reach::Campuses(slugs) = &rule.reach {
+            slugs.iter().try_for_each(stays)?;
+        }
         let (new, group) = mappings::draft_mapping(&draft.viewer(), draft.state().mappings.next_id(), rule)?;
         let id = *known.entry(new.identity()).or_insert(new.id);
         draft.put(group)?;
@@ -137,6 +147,7 @@ fn put_all(run: &mut Run, draft: &mut Draft, file: &File) -> Result<()> {
         .try_for_each(|row| features::set_enablement(draft, &row.definition.slug, &Enablement::default()))?;
 
     let old_folders = run.section::<Folder, _>(draft, &file.folder, |draft, entry| {
+        entry.campus.iter().try_for_each(stays)?;
         let (allowed_roles, allowed_users) = (entry.allowed_roles.clone(), entry.allowed_users.clone());
         let (key, name, campus, owner) =
             (entry.key.clone(), entry.name.clone(), entry.campus.clone(), entry.owner.clone());

@@ -97,9 +97,11 @@ pub fn create(draft: &mut Draft, new: &wire::NewFolder) -> Result<FolderId> {
 
 /// Sets all of a folder, which is created if need be.
 pub(crate) fn put(draft: &mut Draft, details: &wire::NewFolder, access: &wire::FolderAccess) -> Result<FolderId> {
-    let (old, action) = match draft.state().folders.by_key(&details.key) {
-        Some(_) => (open(draft, &details.key)?, "folder_updated"),
-        None => (blank(draft.state(), &details.key)?, "folder_created"),
+    // As it would be stored, or the folder that this made last time would not be found.
+    let key = details.key.trim();
+    let (old, action) = match draft.state().folders.by_key(key) {
+        Some(_) => (open(draft, key)?, "folder_updated"),
+        None => (blank(draft.state(), key)?, "folder_created"),
     };
     let (id, viewer) = (old.id, draft.viewer());
     let folder = scoped(&viewer, described(&viewer, old, details)?, access)?;
@@ -110,6 +112,7 @@ pub(crate) fn put(draft: &mut Draft, details: &wire::NewFolder, access: &wire::F
 pub fn register(draft: &mut Draft, key: &str, registration: &Registration) -> Result<()> {
     draft.viewer().require(Action::RegisterFolders)?;
     let Registration { name, campus, owner } = registration.clone();
+    let key = key.trim();
     draft.as_server(|draft| match draft.state().folders.by_key(key) {
         Some(_) => update(draft, key, &wire::FolderPatch { name: Some(name), ..Default::default() }).map(drop),
         None => create(draft, &wire::NewFolder { key: key.to_owned(), name, campus, owner }).map(drop),

@@ -82,7 +82,7 @@ pub fn put_group(draft: &mut Draft, slug: &str, settings: &wire::GroupSettings) 
     let group = Group {
         id: old.as_ref().map_or(viewer.state.groups.next_id(), |old| old.id),
         slug: text::slug(slug)?,
-        name: name.or(old.as_ref().map(|old| old.name.clone())).unwrap_or_else(|| slug.to_owned()),
+        name: name.or(old.as_ref().map(|old| old.name.clone())).unwrap_or_else(|| slug.trim().to_owned()),
         users: sorted(
             settings.members.iter().map(|key| people::resolve(&viewer, "members", key)).collect::<Result<Vec<_>>>()?,
         ),

@@ -1,0 +1,33 @@
+//! Permission names.
+
+use campuscore_policy::permissions::Permission;
+
+use crate::runner::{Target, Turn, readable};
+
+/// The grammar, said another way.
+fn is_well_formed(text: &str) -> bool {
+    let parts: Vec<&str> = text.split('.').collect();
+    let fits = |(place, part): (usize, &&str)| {
+        let part = if parts.len() == 4 && place == 2 { part.to_ascii_lowercase() } else { part.to_string() };
+        (1..=100).contains(&part.len()) && part.chars().all(|c| "abcdefghijklmnopqrstuvwxyz0123456789_-".contains(c))
+    };
+    matches!(parts.len(), 3 | 4) && parts.iter().enumerate().all(fits)
+}
+
+fn check(bytes: &[u8]) -> Result<String, String> {
+    let text = String::from_utf8_lossy(bytes);
+    let parsed = text.parse::<Permission>();
+    assert_eq!(parsed.is_ok(), is_well_formed(&text), "the grammar disagrees");
+    let permission = parsed.map_err(|message| readable(&message))?;
+    assert_eq!(permission.to_string(), text, "it is written differently");
+    assert_eq!(serde_json::from_value::<Permission>(serde_json::json!(permission)).unwrap(), permission);
+    Ok(permission.id.is_some().to_string())
+}
+
+#[test]
+fn permission_names() {
+    let longest = format!("a.b.{}.c", "X".repeat(100));
+    let samples = ["forums.forum.view", "news.story.Ab-7.all", "a_1.b-2.0.c", &longest].map(Vec::from).to_vec();
+    Turn::take()
+        .fuzz(Target { name: "permissions", cases: 5000, samples, words: &[".", "..", "all", "*", "A"] }, check);
+}
