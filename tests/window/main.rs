@@ -22,6 +22,7 @@ mod reviews;
 mod sample;
 mod screenshots;
 mod sign_ins;
+mod speed;
 mod sso;
 mod steps;
 mod support;

@@ -10,6 +10,7 @@ use base64::{Engine, prelude::BASE64_STANDARD};
 use campuscore_client::{Connections, SavedConnection};
 use campuscore_shared::{
     Problem,
+    auth::Credentials,
     desktop::{self, Persona, Proof},
 };
 use campuscore_testbed::{Deployment, Home, Process, copy_sample_to, eventually, wait_until};
@@ -49,7 +50,11 @@ impl Console {
 
     /// A launch by someone who saved a connection to `server`, and is not signed in to it.
     pub fn connected(home: Home, server: &Deployment) -> Self {
-        let connection = SavedConnection::new("Test deployment", &server.url, None).unwrap();
+        Self::connected_to(home, &server.url)
+    }
+
+    fn connected_to(home: Home, url: &str) -> Self {
+        let connection = SavedConnection::new("Test deployment", url, None).unwrap();
         let saved = Connections::in_folder(&home.path().join(".config/campuscore")).update(|saved| {
             saved.last_used = Some(connection.id.clone());
             saved.connections.push(connection);
@@ -61,8 +66,13 @@ impl Console {
 
     /// A launch by someone whose sign-in to `server` is in their keychain.
     pub fn signed_in(server: &Deployment, persona: Persona) -> Self {
-        let console = Self::connected(Home::with_keychain(), server);
-        let proof = Proof::Password(server.credentials(persona));
+        Self::signed_in_at(&server.url, server.credentials(persona))
+    }
+
+    /// As [`Console::signed_in`], for a server that the test did not start.
+    pub fn signed_in_at(url: &str, credentials: Credentials) -> Self {
+        let console = Self::connected_to(Home::with_keychain(), url);
+        let proof = Proof::Password(credentials);
         console.invoke(desktop::SignIn { connection: console.connection(), proof, remember: true }).unwrap();
         console.driver().post("/refresh", json!({})).unwrap();
         console

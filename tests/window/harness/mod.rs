@@ -14,8 +14,10 @@
 mod console;
 mod driver;
 mod locator;
+mod screen;
 
 pub use campuscore_shared::desktop::Persona;
 pub use campuscore_testbed::{Deployment, Home, eventually, wait_until};
 pub use console::{Console, Theme};
 pub use locator::{Locator, key};
+pub use screen::Screen;

@@ -1,0 +1,213 @@
+//! How long the window takes to answer, and to start. These print figures, and assert no times.
+//!
+//! `CAMPUSCORE_BENCH_READY` is the line that `campuscore-server demo --size large` printed, and `CAMPUSCORE_BENCH_DATA`
+//! its data folder. Without them, the normal sample is served.
+
+use std::{
+    env, fs,
+    path::{Path, PathBuf},
+};
+
+use campuscore_server::sample::Ready;
+use campuscore_shared::{Secret, auth::Credentials};
+use serde_json::{Value, json};
+
+use crate::{harness::*, steps::TENANT};
+
+const ROUNDS: usize = 5;
+const STARTS: usize = 7;
+const TARGET_MS: f64 = 100.0;
+const ROWS: &str = "main .extent .row";
+
+/// The console of the institution's admin, and the server if it had to be started here.
+fn console() -> (Console, Option<Deployment>) {
+    let Ok(ready) = env::var("CAMPUSCORE_BENCH_READY") else {
+        println!("CAMPUSCORE_BENCH_READY is not set, so these figures are of the normal sample.");
+        let server = Deployment::start();
+        let console = Console::signed_in_at(&server.url, server.credentials(Persona::InstitutionAdmin));
+        return (console, Some(server));
+    };
+    let Ready { url, tenants, .. } = serde_json::from_str(&ready).unwrap();
+    let data = PathBuf::from(env::var_os("CAMPUSCORE_BENCH_DATA").expect("CAMPUSCORE_BENCH_DATA is not set"));
+    let marker: Value = serde_json::from_slice(&fs::read(data.join("sample.json")).unwrap()).unwrap();
+    let client = campuscore_client::Client::new(&url, None).unwrap().with_token(tenants[TENANT]["admin"].clone());
+    let me = tokio::runtime::Runtime::new().unwrap().block_on(client.call(campuscore_shared::api::GetMe {})).unwrap();
+    let password = Secret::new(marker["password"].as_str().unwrap());
+    (Console::signed_in_at(&url, Credentials { email: me.email, password, tenant: None, code: None }), None)
+}
+
+fn report(what: &str, figure: impl std::fmt::Display) {
+    println!("{what:<64} {figure}");
+}
+
+fn percentile(times: &[f64], percent: usize) -> f64 {
+    let mut times = times.to_vec();
+    times.sort_by(f64::total_cmp);
+    times[times.len() * percent / 100]
+}
+
+/// The times of each action, in the order in which they first came.
+struct Stopwatch<'a> {
+    console: &'a Console,
+    times: Vec<(String, Vec<f64>)>,
+}
+
+impl Stopwatch<'_> {
+    /// An action with no `what` only leads to the next, and is not counted.
+    fn time(&mut self, what: &str, action: Value) {
+        let answer = self.console.script(&format!("return timed({action}).catch(String)"));
+        let time = answer.as_f64().unwrap_or_else(|| panic!("{what} {action}: {answer}"));
+        match self.times.iter_mut().find(|(known, _)| known == what) {
+            Some((_, times)) => times.push(time),
+            None if what.is_empty() => {}
+            None => self.times.push((what.to_owned(), vec![time])),
+        }
+    }
+
+    /// Clicks the last match of `css` whose name starts with `name`. `shows` must match afterwards.
+    fn click(&mut self, what: &str, css: &str, name: &str, shows: &str) {
+        self.time(what, json!({ "css": css, "name": name, "text": null, "shows": shows }));
+    }
+
+    fn type_in(&mut self, what: &str, css: &str, text: &str, shows: &str) {
+        self.time(what, json!({ "css": css, "text": text, "shows": shows }));
+    }
+
+    fn view(&mut self, name: &str, shows: &str) {
+        self.click(&format!("View: {name}"), "nav[aria-label=Views] a", name, shows);
+    }
+
+    fn tab(&mut self, view: &str, name: &str, shows: &str) {
+        self.click(&format!("View: {view}, {name}"), ".tabs a", name, shows);
+    }
+
+    fn search(&mut self, what: &str, text: &str, shows: &str) {
+        self.type_in(&format!("Search: {what}"), "main input[type=search]", text, shows);
+    }
+
+    fn open_first_row(&mut self, what: &str, shows: &str) {
+        self.click(&format!("View: {what}"), ".page [aria-rowindex='2'] .row-link", "", shows);
+    }
+
+    /// Presses a button that leads to a preview, and leaves without saving.
+    fn preview(&mut self, what: &str, css: &str, name: &str) {
+        self.click(&format!("Preview: {what}"), css, name, ".dialog form[aria-busy=false] fieldset[hidden]");
+        self.click("", ".dialog button", "Cancel", "main");
+    }
+
+    fn round(&mut self) {
+        self.view("Role mapping", ROWS);
+        self.search("mappings", "st", ROWS);
+        self.tab("Role mapping", "Diagram", ".diagram .node");
+        self.search("the diagram", "st", ".diagram .node");
+        self.tab("Role mapping", "Workbench", "main textarea");
+        self.tab("Role mapping", "Roles", ROWS);
+        self.tab("Role mapping", "Identity providers", ROWS);
+
+        self.view("People", ROWS);
+        self.search("people, by one letter", "k", ROWS);
+        self.search("people, by name", "sam tanaka", ROWS);
+        self.open_first_row("a person", ".drawer .extent .row");
+        self.preview("deactivating a person", ".drawer button", "Deactivate");
+        self.click("View: a person's history", ".drawer button", "History", ".drawer .extent .row");
+
+        self.view("Features", ROWS);
+        self.search("features", "al", ROWS);
+        self.preview("turning a feature off", "main [role=switch][aria-checked=true]", "");
+        self.tab("Features", "By role", ".grid .mark");
+
+        self.view("Folders", ROWS);
+        self.search("folders, by one letter", "r", ROWS);
+        self.search("folders, by name", "disciplinary records", ROWS);
+        self.open_first_row("a folder and its readers", ".drawer .extent .row");
+        self.search("a folder's readers", "ruth", ".drawer .extent .row");
+        self.click("View: why someone can read a folder", ".drawer .row-link", "", ".rules li");
+        self.click("", ".dialog button", "Close", "main");
+        self.click("View: the form for a folder's access", ".drawer button", "Change access", ".dialog .picker");
+        self.type_in("Search: a picker of people", ".dialog [role=combobox]", "sam", "[role=option]");
+        self.click("Preview: how many a public folder adds", ".dialog [type=checkbox]", "", ".dialog .notice");
+        self.preview("opening a folder to everyone", ".dialog [type=submit]", "Save");
+        self.preview("deleting a folder", ".drawer button", "Delete");
+        self.tab("Folders", "By role", ".grid .mark");
+        self.search("folders by role", "records", ".grid .mark");
+
+        self.view("App permissions", ROWS);
+        self.tab("App permissions", "Resource types", "main .sheet");
+        self.tab("App permissions", "Try a decision", "main .picker");
+        self.tab("App permissions", "Same as a colleague", "main .picker");
+        self.view("Reviews", ROWS);
+        self.open_first_row("a review", "main h1");
+        self.view("Support access", "main .sheet");
+        self.tab("Support access", "Webhook", "main h1");
+
+        self.view("Audit", ROWS);
+        self.search("the audit log", "folder", ROWS);
+        self.open_first_row("an event", ".drawer .facts");
+        self.view("Settings", ROWS);
+        self.tab("Settings", "Service keys", ROWS);
+        self.tab("Settings", "Configuration", ".config");
+        self.view("My access", ROWS);
+        self.view("Account", ROWS);
+
+        self.click("View: Jump to", "button.jump", "", ".palette");
+        self.type_in("Search: everything", ".palette input", "tanaka", "#hit-0");
+        self.console.press(&[key::ESCAPE]);
+        self.console.page().css(".palette").disappears();
+        self.view("Overview", ".findings li");
+    }
+}
+
+#[test]
+#[ignore = "a benchmark"]
+fn benchmark_of_views_searches_and_previews() {
+    let (console, _server) = console();
+    console.page().css(".stats").appears();
+    console.script(include_str!("speed.js"));
+    let mut watch = Stopwatch { console: &console, times: Vec::new() };
+    // The first round counts too: people also open a view for the first time.
+    (0..ROUNDS).for_each(|_| watch.round());
+    for (what, times) in &watch.times {
+        report(what, format!("{:.0} ms median, {:.0} ms at most", percentile(times, 50), percentile(times, 99)));
+    }
+    let all: Vec<f64> = watch.times.into_iter().flat_map(|(_, times)| times).collect();
+    let within = all.iter().filter(|time| **time <= TARGET_MS).count() as f64 / all.len() as f64;
+    let (median, p95) = (percentile(&all, 50), percentile(&all, 95));
+    report(&format!("All {} actions", all.len()), format!("{median:.0} ms median, {p95:.0} ms p95"));
+    report("Within 100 ms (target: 95%)", format!("{:.1}%", within * 100.0));
+}
+
+#[test]
+#[ignore = "a benchmark"]
+fn benchmark_of_starting() {
+    let program = Path::new(env!("CARGO_BIN_EXE_campuscore-console"));
+    let empty = program.with_file_name("examples").join("empty-window");
+    assert!(empty.exists(), "first run `cargo build --example empty-window`, with this test's profile");
+    let (mut console, _server) = console();
+    for part in [".stats", ".findings", ".activity"] {
+        console.page().css(part).appears();
+    }
+    console.quit();
+
+    let (screen, newcomer) = (Screen::start(&console.home), Home::with_keychain());
+    let starts = [
+        ("An empty Tauri window", &newcomer, empty.as_path()),
+        ("The console, to its welcome screen", &newcomer, program),
+        ("The console, signed in, to its whole overview", &console.home, program),
+    ];
+    let start = |(_, home, program): (_, &Home, &Path)| {
+        let mut command = home.command(program);
+        screen.time_to_last_picture(command.env("NO_AT_BRIDGE", "1").env("CAMPUSCORE_LOG", "debug")).as_secs_f64() * 1e3
+    };
+    // The first start of each fills the caches of fonts and files. Then they take turns.
+    _ = starts.map(start);
+    let overviews = || console.log().lines().filter(|line| line.contains("GetOverview")).count();
+    let before = overviews();
+    let rounds: Vec<_> = (0..STARTS).map(|_| starts.map(start)).collect();
+    assert!(overviews() >= before + STARTS, "the console did not get as far as its overview:\n{}", console.log());
+
+    let median = |place: usize| percentile(&Vec::from_iter(rounds.iter().map(|round| round[place])), 50);
+    report(starts[0].0, format!("{:.0} ms median", median(0)));
+    for (place, (what, ..)) in starts.iter().enumerate().skip(1) {
+        report(what, format!("{:.0} ms median, {:.2} times (target: 1.5)", median(place), median(place) / median(0)));
+    }
+}
