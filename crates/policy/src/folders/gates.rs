@@ -51,7 +51,8 @@ impl<T: Copy + Default + PartialEq> Column<T> {
 struct Gate {
     roles: Roles,
     owner: UserId,
-    users: [UserId; NAMES],
+    /// Plain numbers, which the standard library compares several at a time.
+    users: [u32; NAMES],
     is_public: bool,
 }
 
@@ -60,7 +61,12 @@ impl Gate {
         let mut users = [UserId(0); NAMES];
         users.get_mut(..folder.users.len())?.copy_from_slice(&folder.users);
         let roles = folder.roles.iter().try_fold(FITS, |roles, role| Some(roles | bit(*role)?))?;
-        Some(Self { roles, owner: folder.owner.unwrap_or_default(), users, is_public: folder.is_public })
+        Some(Self {
+            roles,
+            owner: folder.owner.unwrap_or_default(),
+            users: users.map(u32::from),
+            is_public: folder.is_public,
+        })
     }
 }
 
@@ -108,7 +114,7 @@ impl Gates {
             Some(Path::Owner)
         } else if gate.is_public {
             Some(Path::Public)
-        } else if gate.users.contains(&user) {
+        } else if gate.users.contains(&user.0) {
             Some(Path::Named)
         } else {
             (held != 0).then(|| Path::Role(RoleId(held.trailing_zeros())))

@@ -65,6 +65,7 @@ pub enum Path {
 }
 
 impl Path {
+    #[inline]
     pub fn code(self) -> &'static str {
         match self {
             Self::Owner => "owner",
@@ -113,6 +114,7 @@ pub fn path(state: &State, user: UserId, folder: FolderId, now: Timestamp) -> Op
     state.index.gates.path(user, folder).unwrap_or_else(|| path_by_tables(state, user, folder, now))
 }
 
+#[cold]
 fn path_by_tables(state: &State, user: UserId, folder: FolderId, now: Timestamp) -> Option<Path> {
     paths(state, user, state.folders.get(folder)?, now).next()
 }
