@@ -17,11 +17,9 @@ const STARTS: usize = 3;
 
 /// The median seconds of each kind of small change.
 async fn small_changes(admin: &Client, size: &Size) -> anyhow::Result<[f64; 2]> {
-    let what = |change| format!("{change}, among {} people", size.people);
-    let folder =
-        time(&what("Scoping a folder"), ROUNDS, async |round| campus::rename_readers(admin, size, round).await);
-    let folder = folder.await?;
-    let role = time(&what("Granting a role"), ROUNDS, async |round| {
+    let what = ["Scoping a folder", "Granting a role"].map(|change| format!("{change}, among {} people", size.people));
+    let folder = time(&what[0], ROUNDS, async |round| campus::rename_readers(admin, size, round).await).await?;
+    let role = time(&what[1], ROUNDS, async |round| {
         let body = from_value(json!({"role": format!("programme_{}", round % ROLES + 1)}))?;
         anyhow::Ok(admin.call(GrantRole { user: campus::email(size.generated_people().start + round), body }).await?)
     });
