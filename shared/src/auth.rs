@@ -88,6 +88,7 @@ pub struct Me {
     /// The caller's own tenant. A superuser has none.
     pub tenant: Option<Named>,
     /// In the caller's own tenant or, for a superuser, without a support grant.
+    #[serde(deserialize_with = "crate::version::known_words")]
     pub capabilities: Vec<Action>,
     /// Nothing else works until they have set up an authenticator.
     pub must_enrol: bool,

@@ -37,6 +37,12 @@ macro_rules! commands {
 commands! {
     /// What the console needs to draw its first screen.
     GetDesktop = "get_desktop" {} -> Desktop;
+    /// Keeps the preferences, and puts them into effect.
+    SavePreferences = "save_preferences" { preferences: Preferences } -> ();
+    /// Keeps the route's fragment for the next launch.
+    RememberPlace = "remember_place" { place: String } -> ();
+    /// Signs out of every connection.
+    Lock = "lock" {} -> ();
     /// Adds a connection, or edits the one with this id. Changing its URL or CA file signs it out.
     SaveConnection = "save_connection" { id: Option<String>, name: String, url: String, ca_file: Option<String> }
         -> Connection;
@@ -93,12 +99,33 @@ pub struct Desktop {
     pub connections: Vec<Connection>,
     /// The connection to open at once.
     pub last_used: Option<String>,
+    /// Where the last run ended, as the route's fragment.
+    pub last_place: Option<String>,
+    pub preferences: Preferences,
     /// Set by `--demo`.
     pub start_in_sample: bool,
     /// Whether an audit file was given as the argument.
     pub start_with_file: bool,
     /// Something to tell the user, such as a connections file that could not be read.
     pub warning: Option<String>,
+}
+
+/// The zoom levels on offer, in percent.
+pub const ZOOMS: [u32; 7] = [80, 90, 100, 110, 125, 150, 200];
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Preferences {
+    /// In percent.
+    pub zoom: u32,
+    /// 0 is never.
+    pub lock_after_minutes: u32,
+}
+
+impl Default for Preferences {
+    fn default() -> Self {
+        Self { zoom: 100, lock_after_minutes: 0 }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -206,7 +233,29 @@ pub const CANCELLED: &str = "cancelled";
 /// The DOM event on `window` whose `detail` is a [`FileNews`] as JSON text.
 pub const FILE_NEWS: &str = "file-news";
 
-/// What the core tells the page unasked.
+/// The DOM event on `window` whose `detail` is a [`Wish`] as JSON text.
+pub const WISH: &str = "wish";
+
+/// What the user asked for outside the page: in the menu, or by launching the console again.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Wish {
+    ChooseAuditFile,
+    /// The handle of a [`PickedFile`].
+    OpenAuditFile(u32),
+    ExploreSample,
+    Connections,
+    Preferences,
+    Lock,
+    JumpTo,
+    Back,
+    Forward,
+    Reload,
+    ZoomIn,
+    ZoomOut,
+    ActualSize,
+}
+
+/// What the core tells the page of files.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum FileNews {
     /// Whether files are being held over the window.

@@ -65,6 +65,7 @@ pub mod sso;
 pub mod support;
 pub mod tenants;
 pub mod time;
+pub mod version;
 
 pub use access::{Action, Decision, Named, Reach, Rights};
 pub use impact::{Impact, Nothing, Saved};

@@ -55,6 +55,7 @@ pub struct TenantPatch {
 pub struct Standing {
     pub tenant: Named,
     pub capacity: Capacity,
+    #[serde(deserialize_with = "crate::version::known_words")]
     pub capabilities: Vec<Action>,
     /// The campuses within the caller's reach.
     pub campuses: Vec<Named>,
@@ -79,4 +80,21 @@ pub struct Overview {
     pub mappings: Option<u64>,
     /// Active holders of each role.
     pub roles: Vec<crate::impact::Tally>,
+    /// For those who set the tenant up.
+    pub setup: Option<Setup>,
+}
+
+/// Which steps of setting a tenant up are done.
+#[apply(wire)]
+#[derive(Eq, Hash)]
+pub struct Setup {
+    pub provider: bool,
+    pub mappings: bool,
+    /// It has people besides its admins.
+    pub people: bool,
+    pub folders: bool,
+    /// `None` while the vendor has made none available.
+    pub features: Option<bool>,
+    pub second_admin: bool,
+    pub service_key: bool,
 }

@@ -6,22 +6,29 @@ use campuscore_client::{Client, SavedConnection, SavedConnections, SignIns};
 use campuscore_shared::{api, desktop::*};
 use tauri::{State, WebviewWindow};
 
-use crate::{Options, Reply, files, sample};
+use crate::{Options, Reply, files, preferences, sample};
 
 #[tauri::command]
 pub async fn get_desktop(
     options: State<'_, Options>,
     sign_ins: State<'_, SignIns>,
     sample: State<'_, sample::Host>,
+    preferences: State<'_, preferences::File>,
 ) -> Reply<GetDesktop> {
     let (saved, warning) = match sign_ins.file().load() {
         Ok(saved) => (saved, None),
         Err(problem) => (SavedConnections::default(), Some(problem.detail)),
     };
+    let (remembered, warning) = match preferences.load() {
+        Ok(remembered) => (remembered, warning),
+        Err(problem) => (Default::default(), warning.or(Some(problem.detail))),
+    };
     Ok(Desktop {
         version: env!("CARGO_PKG_VERSION").to_owned(),
         connections: saved.connections.into_iter().map(shown).chain(sample.connection().await).collect(),
         last_used: saved.last_used,
+        last_place: remembered.place,
+        preferences: remembered.preferences,
         start_in_sample: options.demo,
         start_with_file: options.audit_file.is_some(),
         warning,
@@ -57,6 +64,11 @@ pub async fn sign_in(input: SignIn, sign_ins: State<'_, SignIns>) -> Reply<SignI
 #[tauri::command]
 pub async fn sign_out(input: SignOut, sign_ins: State<'_, SignIns>) -> Reply<SignOut> {
     sign_ins.sign_out(&input.connection).await
+}
+
+#[tauri::command]
+pub async fn lock(sign_ins: State<'_, SignIns>) -> Reply<Lock> {
+    sign_ins.sign_out_everywhere().await
 }
 
 #[tauri::command]

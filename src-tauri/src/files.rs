@@ -30,7 +30,7 @@ impl Picked {
         Ok((file_name(&path), tokio::task::block_in_place(|| read_upload(&path))?))
     }
 
-    async fn admit(&self, path: PathBuf) -> PickedFile {
+    pub async fn admit(&self, path: PathBuf) -> PickedFile {
         let mut paths = self.0.lock().await;
         let file = PickedFile {
             handle: paths.len() as u32,
@@ -43,13 +43,8 @@ impl Picked {
     }
 }
 
-/// Tells the page by a DOM event, since it is not allowed Tauri's own.
 pub fn announce(window: &WebviewWindow, news: &FileNews) {
-    // Encoded twice, a file's name can only ever be part of a string literal.
-    let detail = serde_json::Value::String(serde_json::to_string(news).unwrap_or_default());
-    if let Err(error) = window.eval(format!("dispatchEvent(new CustomEvent('{FILE_NEWS}', {{ detail: {detail} }}))")) {
-        tracing::warn!(%error, "the page cannot be told of a file");
-    }
+    crate::window::tell(window, FILE_NEWS, news);
 }
 
 /// The paths come from the system's drag and drop, which the page cannot imitate.

@@ -21,6 +21,7 @@ mod real_data;
 mod reviews;
 mod sample;
 mod screenshots;
+mod shell;
 mod sign_ins;
 mod speed;
 mod sso;

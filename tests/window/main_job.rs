@@ -140,7 +140,7 @@ fn the_vendor_licenses_the_admin_configures_and_support_gets_in_only_while_let_i
     ] {
         admin.row(&event).appears();
     }
-    admin.field("Search events").fill(feature);
+    admin.field("Search events").fill(&feature);
     admin.row(&format!("made {feature} available")).appears();
     admin.row(&format!("enabled {feature} for Advisor")).appears();
     admin.field("Search events").fill(FOLDER);
@@ -149,5 +149,5 @@ fn the_vendor_licenses_the_admin_configures_and_support_gets_in_only_while_let_i
 
     admins_console.restart();
     admins_console.page().role("banner", "*").shows("Institution admin");
-    admins_console.page().heading("Overview").appears();
+    admins_console.page().heading("Audit*").appears();
 }

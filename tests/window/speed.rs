@@ -179,7 +179,7 @@ fn benchmark_of_views_searches_and_previews() {
 #[test]
 #[ignore = "a benchmark"]
 fn benchmark_of_starting() {
-    let program = Path::new(env!("CARGO_BIN_EXE_campuscore-console"));
+    let program = &console_program();
     let empty = program.with_file_name("examples").join("empty-window");
     assert!(empty.exists(), "first run `cargo build --example empty-window`, with this test's profile");
     let (mut console, _server) = console();

@@ -1,7 +1,7 @@
 //! The root: saved connections, the route, and what opens at launch.
 
 use campuscore_shared::desktop::{
-    ArchiveSource, Connection, Desktop, ExploreSample, GetDesktop, OpenedArchive, Persona, UseConnection,
+    ArchiveSource, Connection, Desktop, ExploreSample, GetDesktop, OpenedArchive, Persona, Preferences, UseConnection,
 };
 
 use crate::{
@@ -24,6 +24,10 @@ pub struct App {
     pub archive: RwSignal<Option<OpenedArchive>>,
     /// Whether an audit file is being opened.
     pub opening: RwSignal<bool>,
+    /// Rises each time the console is locked.
+    pub locks: RwSignal<u32>,
+    /// Those that belong to no view.
+    pub dialogs: Dialogs,
 }
 
 impl App {
@@ -48,6 +52,10 @@ impl App {
 
     pub fn connections(self) -> Vec<Connection> {
         self.desktop.get().map(|desktop| desktop.connections).unwrap_or_default()
+    }
+
+    pub fn preferences(self) -> Preferences {
+        self.desktop.read().as_ref().map(|desktop| desktop.preferences).unwrap_or_default()
     }
 
     pub async fn refresh(self) {
@@ -92,7 +100,9 @@ impl App {
             } else if desktop.start_in_sample {
                 self.explore(Persona::InstitutionAdmin);
             } else if let Some(connection) = desktop.last_used {
-                self.go(Route::home_of(&connection));
+                let last = desktop.last_place.map(|place| Route::parse(&place));
+                let last = last.filter(|route| route.connection.as_ref() == Some(&connection));
+                self.go(last.unwrap_or_else(|| Route::home_of(&connection)));
             }
         }
         if let Some(warning) = desktop.warning {
@@ -115,10 +125,13 @@ pub fn Root() -> impl IntoView {
         entering: RwSignal::new(None),
         archive: RwSignal::new(None),
         opening: RwSignal::new(false),
+        locks: RwSignal::new(0),
+        dialogs: Dialogs::default(),
     };
     provide_context(app);
     window_event_listener(leptos::ev::hashchange, move |_| app.route.set(route_in_address()));
     app.files.listen(app.toasts);
+    crate::shell::start(app);
     spawn_local(app.launch());
 
     let place = move || {
@@ -144,6 +157,7 @@ pub fn Root() -> impl IntoView {
     view! {
         {screen}
         {app.files.invitation()}
+        <DialogStack dialogs=app.dialogs />
         <ToastRegion toasts=app.toasts />
     }
 }

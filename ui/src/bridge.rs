@@ -18,7 +18,12 @@ pub async fn ask<C: Command>(command: C) -> Result<C::Reply, Problem> {
 
 pub fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, Problem> {
     serde_json::from_str(text).map_err(|error| {
-        Problem::local(code::UNEXPECTED_ANSWER, format!("The answer is not one that this console can read: {error}."))
+        Problem::local(
+            code::UNEXPECTED_ANSWER,
+            format!(
+                "This console cannot read the answer ({error}). Check that it and the server have the same version."
+            ),
+        )
     })
 }
 

@@ -7,6 +7,7 @@ mod components;
 mod frame;
 mod route;
 mod session;
+mod shell;
 mod views;
 mod workspace;
 mod write;

@@ -1,6 +1,6 @@
 //! One connection: finds out who is signed in, and asks for a sign-in when nobody is.
 
-use campuscore_shared::{auth::Me, desktop};
+use campuscore_shared::{auth::Me, desktop, version};
 
 use crate::{
     api::Api,
@@ -8,6 +8,7 @@ use crate::{
     frame::Frame,
     prelude::*,
     route::Route,
+    shell,
     views::{
         account::Enrol,
         welcome::{Gate, SignInForm},
@@ -41,6 +42,21 @@ pub fn Session(connection: String) -> impl IntoView {
         });
     });
     identify.run(());
+    Effect::watch(move || app.locks.get(), move |_, _, _| api.signed_out.set(true), false);
+    shell::on_wish(move |wish| _ = (wish == desktop::Wish::Reload).then(|| api.reload()));
+    let mismatch = RwSignal::new(None);
+    spawn_local(async move {
+        let health = api.call(GetHealth {}).await;
+        mismatch.try_set(health.ok().and_then(|health| version::advice(&health.version, "this console")));
+    });
+    let advice = move || {
+        let advice = mismatch.get()?;
+        Some(view! {
+            <div class="banner question" role="status">
+                <Icon icon=Glyph::Alert /><p class="grow">{advice}" Until then, some things may not work."</p>
+            </div>
+        })
+    };
     let signed_in = Callback::new(move |found: Me| {
         know(found);
         failure.set(None);
@@ -72,7 +88,7 @@ pub fn Session(connection: String) -> impl IntoView {
     };
     keyed(identity, move |identity| {
         let (Some((_, tenant)), Some(me)) = (identity, me.get_untracked()) else {
-            return view! { <Gate>{gate}</Gate> }.into_any();
+            return view! { <Gate>{advice}{gate}</Gate> }.into_any();
         };
         // The frame stays mounted beneath this dialog, so that whatever was being typed is still there afterwards.
         let again = keyed(
@@ -91,7 +107,7 @@ pub fn Session(connection: String) -> impl IntoView {
                 ended.then(dialog).into_any()
             },
         );
-        view! { <Frame api me tenant /> {again} }.into_any()
+        view! { <Frame api me tenant notice=advice.into_any() /> {again} }.into_any()
     })
 }
 

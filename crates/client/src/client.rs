@@ -16,6 +16,7 @@ use campuscore_shared::{
     endpoint::{Content, Effect, Endpoint, IDEMPOTENCY_KEY, Meta, Policy, Request},
     impact::WriteOptions,
     problem::code,
+    version,
 };
 use reqwest::{
     Certificate, Method, Response,
@@ -29,7 +30,7 @@ use tokio::{
 };
 use url::Url;
 
-use crate::{address, failures};
+use crate::{address, failures, proxy};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(30);
@@ -66,6 +67,8 @@ impl Client {
             // Plain HTTP is safe only while it stays on this computer, whatever a proxy setting or DNS says.
             let loopback = [SocketAddr::from((Ipv4Addr::LOCALHOST, 0)), SocketAddr::from((Ipv6Addr::LOCALHOST, 0))];
             builder = builder.no_proxy().resolve_to_addrs("localhost", &loopback);
+        } else if let Some(proxy) = proxy::of_desktop() {
+            builder = builder.proxy(proxy);
         }
         for authority in ca_file.map(authorities).transpose()?.unwrap_or_default() {
             builder = builder.add_root_certificate(authority);
@@ -125,7 +128,7 @@ impl Client {
     pub async fn read<T: DeserializeOwned>(&self, request: Request) -> Result<T, Problem> {
         serde_json::from_str(&self.send(request).await?).map_err(|error| {
             let detail = format!(
-                "The answer from {} cannot be read ({error}). It may be another kind of server, or another version.",
+                "The answer from {} cannot be read ({error}). It may be another kind of server, or a newer one: check the address, then update this program.",
                 self.server()
             );
             Problem::local(code::UNEXPECTED_ANSWER, detail)
@@ -234,8 +237,14 @@ impl Client {
         if status.is_success() {
             return Ok(response);
         }
+        let theirs = response.headers().get(version::HEADER).and_then(|theirs| theirs.to_str().ok());
+        let advice = theirs.and_then(|theirs| version::advice(theirs, "this program"));
         let problem = serde_json::from_slice(&self.body(response).await?);
-        Err(problem.unwrap_or_else(|_| failures::unexpected(self.server(), status)))
+        let mut problem: Problem = problem.map_err(|_| failures::unexpected(self.server(), status))?;
+        if let Some(advice) = advice.filter(|_| version::MAY_EXPLAIN.contains(&problem.code.as_str())) {
+            problem.detail = format!("{} {advice}", problem.detail);
+        }
+        Err(problem)
     }
 
     fn metered(&self, file: Bytes) -> reqwest::Body {

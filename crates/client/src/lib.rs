@@ -8,6 +8,8 @@ mod failures;
 mod files;
 pub mod guards;
 mod keychain;
+mod proxy;
+mod settings;
 mod sharing;
 mod sign_ins;
 
@@ -15,4 +17,6 @@ pub use address::normal_url;
 pub use client::Client;
 pub use connections::{Connections, SavedConnection, SavedConnections};
 pub use files::{draft_beside, read_upload};
+pub use proxy::use_desktop_proxy;
+pub use settings::{Settings, SettingsFile};
 pub use sign_ins::SignIns;

@@ -180,6 +180,17 @@ impl SignIns {
         })
     }
 
+    /// Signs out of all connections at once, so that a server that is down holds up no other.
+    pub async fn sign_out_everywhere(&self) -> Result<(), Problem> {
+        let mut ids: Vec<String> = self.memory().signed_in.keys().cloned().collect();
+        let saved = self.file.load();
+        let remembered = saved.iter().flat_map(|saved| &saved.connections).filter(|it| it.remembered);
+        ids.extend(remembered.map(|it| it.id.clone()).filter(|id| self.held(id).is_none()));
+        let outcomes = futures_util::future::join_all(ids.iter().map(|id| self.sign_out(id))).await;
+        self.memory().signed_in.retain(|id, _| !ids.contains(id));
+        outcomes.into_iter().chain([saved.map(drop)]).collect()
+    }
+
     /// A client that holds the connection's token. Pass what it answers through [`Self::observe`].
     pub async fn client(&self, id: &str) -> Result<Client, Problem> {
         if let Some(client) = self.held(id) {

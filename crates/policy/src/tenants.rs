@@ -155,6 +155,20 @@ pub fn overview(viewer: &Viewer) -> wire::Overview {
         features_enabled: features.map(|(_, enabled)| enabled),
         mappings: viewer.may(Action::ReadConfiguration).then_some(state.mappings.len() as u64),
         roles: role_tallies(viewer, &people),
+        setup: viewer.may(Action::ManageCredentials).then(|| setup(viewer)),
+    }
+}
+
+fn setup(&Viewer { state, now, .. }: &Viewer) -> wire::Setup {
+    let (admins, (available, enabled)) = (crate::admins::full_admins(state, now).len(), feature_counts(state));
+    wire::Setup {
+        provider: !state.providers.is_empty(),
+        mappings: !state.mappings.is_empty(),
+        people: state.users.len() > admins,
+        folders: !state.folders.is_empty(),
+        features: (available > 0).then_some(enabled > 0),
+        second_admin: admins >= state.tenant().max_admins.min(2) as usize,
+        service_key: state.service_keys.iter().any(|key| key.works(now)),
     }
 }
 

@@ -109,6 +109,12 @@ impl Home {
         command
     }
 
+    /// The names on the session bus, as text.
+    pub fn bus_names(&self) -> String {
+        let list = ["--print-reply", "--dest=org.freedesktop.DBus", "/", "org.freedesktop.DBus.ListNames"];
+        crate::process::output_of(self.command("dbus-send").args(list))
+    }
+
     fn secrets_call(&self, method: &str, argument: &str) -> String {
         let mut command = self.command("dbus-send");
         command.args(["--print-reply", "--dest=org.freedesktop.secrets", "/org/freedesktop/secrets"]);

@@ -30,6 +30,7 @@ pub enum Theme {
 pub struct Console {
     driver: Option<Driver>,
     arguments: Vec<String>,
+    variables: Vec<(String, String)>,
     theme: Theme,
     display: (Process, String),
     pub home: Home,
@@ -53,7 +54,7 @@ impl Console {
         Self::connected_to(home, &server.url)
     }
 
-    fn connected_to(home: Home, url: &str) -> Self {
+    pub fn connected_to(home: Home, url: &str) -> Self {
         let connection = SavedConnection::new("Test deployment", url, None).unwrap();
         let saved = Connections::in_folder(&home.path().join(".config/campuscore")).update(|saved| {
             saved.last_used = Some(connection.id.clone());
@@ -83,7 +84,7 @@ impl Console {
         server.args(["-displayfd", "1", "-nolisten", "tcp", "-nolisten", "unix", "-noreset"]);
         let display = Process::start_and_read(server.args(["-screen", "0", "1920x1200x24"]));
         let arguments = arguments.iter().map(ToString::to_string).collect();
-        let mut console = Self { driver: None, arguments, theme: Theme::Light, display, home };
+        let mut console = Self { driver: None, arguments, variables: Vec::new(), theme: Theme::Light, display, home };
         console.restart();
         console
     }
@@ -95,7 +96,8 @@ impl Console {
         command
             .env("GTK_THEME", if self.theme == Theme::Dark { "Adwaita:dark" } else { "Adwaita" })
             .env("CAMPUSCORE_LOG", "trace")
-            .env("NO_AT_BRIDGE", "1");
+            .env("NO_AT_BRIDGE", "1")
+            .envs(self.variables.clone());
         let output = File::options().create(true).append(true).open(self.home.path().join("output.txt")).unwrap();
         self.driver = Some(Driver::start(command, &self.arguments, output));
         wait_until("the console's page", || self.try_script("return location.protocol", &[]) == Ok(json!("tauri:")));
@@ -105,6 +107,8 @@ impl Console {
         if let Some(driver) = self.driver.take() {
             driver.end_session();
             wait_until("the window to close", || self.window(TITLE).is_err());
+            // Until then, a new launch would hand over to the old one.
+            wait_until("the console to leave the bus", || !self.home.bus_names().contains("SingleInstance"));
         }
     }
 
@@ -114,19 +118,39 @@ impl Console {
         self.restart();
     }
 
+    /// Gives the page this size, at 100% zoom. The window is higher by its menu bar.
     pub fn resize(&self, width: u32, height: u32) {
         let window = eventually("the window", || self.window(TITLE));
-        self.xdotool(&[
-            "windowmove",
-            &window,
-            "0",
-            "0",
-            "windowsize",
-            &window,
-            &width.to_string(),
-            &height.to_string(),
-        ]);
+        let bar = eventually("the menu bar", || {
+            let bar = self.size()[1] - self.script("return innerHeight").as_i64().unwrap();
+            (1..60).contains(&bar).then_some(bar).ok_or_else(|| format!("it is {bar} high"))
+        });
+        let size = [width.to_string(), (i64::from(height) + bar).to_string()];
+        self.xdotool(&["windowmove", &window, "0", "0", "windowsize", &window, &size[0], &size[1]]);
         wait_until("the new size", || self.script("return [innerWidth, innerHeight]") == json!([width, height]));
+    }
+
+    /// The window's width and height.
+    pub fn size(&self) -> [i64; 2] {
+        let window = eventually("the window", || self.window(TITLE));
+        let output = self.command("xdotool").args(["getwindowgeometry", "--shell", &window]).output().unwrap();
+        let output = String::from_utf8(output.stdout).unwrap();
+        ["WIDTH=", "HEIGHT="].map(|name| output.lines().find_map(|line| line.strip_prefix(name)?.parse().ok()).unwrap())
+    }
+
+    /// Presses keys as the keyboard does, so that the menu gets them first: `shortcut("ctrl+o")`.
+    pub fn shortcut(&self, keys: &str) {
+        self.xdotool(&["windowfocus", "--sync", &eventually("the window", || self.window(TITLE)), "key", keys]);
+    }
+
+    /// Launches the console a second time, and waits for that process to end.
+    pub fn launch_again(&self, arguments: &[&str]) {
+        assert!(self.command(super::console_program()).args(arguments).status().unwrap().success());
+    }
+
+    /// The variables that the console starts with from its next restart on.
+    pub fn set_variables(&mut self, variables: &[(&str, &str)]) {
+        self.variables = variables.iter().map(|(name, value)| ((*name).to_owned(), (*value).to_owned())).collect();
     }
 
     pub fn page(&self) -> Locator<'_> {
@@ -210,7 +234,7 @@ impl Console {
         Ok(path)
     }
 
-    fn command(&self, program: &str) -> Command {
+    fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
         let mut command = self.home.command(program);
         command.env("DISPLAY", format!(":{}", self.display.1));
         command

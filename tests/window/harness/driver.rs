@@ -32,7 +32,7 @@ impl Driver {
             _process: Process::start(command.stdout(output.try_clone().unwrap()).stderr(output)),
         };
         eventually("WebKitWebDriver", || driver.get("/status"));
-        let options = json!({ "binary": env!("CARGO_BIN_EXE_campuscore-console"), "args": arguments });
+        let options = json!({ "binary": super::console_program(), "args": arguments });
         let wanted = json!({ "webkitgtk:browserOptions": options, "timeouts": { "script": 110_000 } });
         let session = driver.post("/session", json!({ "capabilities": { "alwaysMatch": wanted } })).unwrap();
         driver.url = format!("{}/session/{}", driver.url, session["sessionId"].as_str().unwrap());

@@ -21,3 +21,8 @@ pub use campuscore_testbed::{Deployment, Home, eventually, wait_until};
 pub use console::{Console, Theme};
 pub use locator::{Locator, key};
 pub use screen::Screen;
+
+/// The one just built, unless `CAMPUSCORE_CONSOLE` names another, such as a release build.
+pub fn console_program() -> std::path::PathBuf {
+    std::env::var_os("CAMPUSCORE_CONSOLE").unwrap_or_else(|| env!("CARGO_BIN_EXE_campuscore-console").into()).into()
+}

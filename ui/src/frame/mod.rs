@@ -13,7 +13,7 @@ use self::{banners::Banners, header::Header, sidebar::Sidebar};
 use crate::{api::Api, prelude::*};
 
 #[component]
-pub fn Frame(api: Api, me: Me, tenant: Option<String>) -> impl IntoView {
+pub fn Frame(api: Api, me: Me, tenant: Option<String>, notice: AnyView) -> impl IntoView {
     let workspace = Workspace::start(api, me, tenant);
     let capacity = Memo::new(move |_| workspace.capacity());
     Effect::new(move |before: Option<Capacity>| {
@@ -56,6 +56,7 @@ pub fn Frame(api: Api, me: Me, tenant: Option<String>) -> impl IntoView {
                 <Header capacity />
                 <Banners offline=Signal::derive(move || workspace.trouble.get().filter(|_| obstacle.read().is_none())) />
                 {continuity::banner()}
+                {notice}
                 <main>{content}</main>
             </div>
             <DialogStack dialogs=workspace.dialogs />

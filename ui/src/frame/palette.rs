@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use campuscore_shared::auth::Capacity;
+use campuscore_shared::desktop::Wish;
 use futures_util::future::{OptionFuture, join3};
 use leptos::ev::KeyboardEvent;
 
@@ -30,6 +31,7 @@ pub fn button() -> AnyView {
         }
     });
     on_cleanup(move || shortcut.remove());
+    crate::shell::on_wish(move |wish| _ = (wish == Wish::JumpTo && !dialogs.any_open()).then(|| dialogs.open(palette)));
     let keys = if window().navigator().platform().is_ok_and(|it| it.starts_with("Mac")) { "⌘K" } else { "Ctrl K" };
     view! {
         <button type="button" class="button jump" aria-label="Jump to" aria-keyshortcuts="Control+K Meta+K"

@@ -1,7 +1,7 @@
 //! The screens that this person may use, and the ways out.
 
 use super::screens::{Entry, open_to};
-use crate::{prelude::*, route::Route, session::sign_out};
+use crate::{prelude::*, route::Route, session::sign_out, shell::preferences};
 
 #[component]
 pub fn Sidebar(current: Memo<Option<Screen>>) -> impl IntoView {
@@ -36,6 +36,7 @@ pub fn Sidebar(current: Memo<Option<Screen>>) -> impl IntoView {
             </nav>
             <div class="account">
                 {stacked(me.name, me.email)}
+                {row_action(Glyph::Settings, "Preferences".to_owned(), None, move || preferences::open(app))}
                 {row_action(Glyph::SignOut, "Sign out".to_owned(), None, move || sign_out(app))}
             </div>
         </aside>

@@ -7,7 +7,7 @@ use axum::{
     http::{HeaderValue, StatusCode, header},
     response::Response,
 };
-use campuscore_shared::{Problem, endpoint::Meta};
+use campuscore_shared::{Problem, endpoint::Meta, version};
 use futures_util::StreamExt;
 use serde::Serialize;
 use tokio::sync::{OwnedSemaphorePermit, mpsc};
@@ -54,6 +54,7 @@ pub fn problem(mut problem: Problem) -> Response {
     problem.more.title = status.canonical_reason().unwrap_or_default().to_owned();
     let mut response = typed("application/problem+json", serde_json::to_vec(&problem).unwrap_or_default());
     *response.status_mut() = status;
+    response.headers_mut().insert(version::HEADER, HeaderValue::from_static(version::CURRENT));
     if status == StatusCode::UNAUTHORIZED {
         response.headers_mut().insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
     }

@@ -49,7 +49,7 @@ pub fn accept_drops(dialogs: Dialogs) {
     app.files.accept("Open as an audit file", move |file| take(file.handle));
 }
 
-fn close(app: App) {
+pub fn close(app: App) {
     let back = Route { archive: None, ..app.here().at(Screen::Audit) };
     // With `--demo` and a file, the sample waits its turn.
     if back.connection.is_none()

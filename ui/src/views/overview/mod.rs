@@ -1,5 +1,6 @@
 //! The tenant at a glance.
 
+mod checklist;
 mod findings;
 
 use campuscore_shared::{impact::Tally, tenants::Overview};
@@ -22,7 +23,12 @@ pub fn page() -> AnyView {
         true => "Who is here, what they can reach, and what changed lately.",
         false => "Who is here and what they can reach, on the campuses within your reach.",
     };
+    let setup = Memo::new(move |_| overview.get()?.ok()?.setup);
+    let is_new = Memo::new(move |_| setup.read().as_ref().is_some_and(checklist::stands_alone));
     let content = loaded(overview, move |overview| {
+        if overview.setup.as_ref().is_some_and(checklist::stands_alone) {
+            return ().into_any();
+        }
         view! {
             <div class="stats">{stats(&overview)}</div>
             <div class="card roles-card"><Section title="People by role">{bars(overview.roles)}</Section></div>
@@ -32,7 +38,10 @@ pub fn page() -> AnyView {
     view! {
         <Page title="Overview" about>
             <div class="overview">
-                {workspace.can(Action::ReadFolders).then(findings::card)}
+                {keyed(move || setup.get(), |setup| setup.as_ref().and_then(checklist::card).into_any())}
+                {keyed(move || is_new.get(), move |is_new| {
+                    (!is_new && workspace.can(Action::ReadFolders)).then(findings::card).into_any()
+                })}
                 {content}
                 {workspace.can(Action::ReadAudit).then(activity)}
             </div>

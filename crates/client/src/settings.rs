@@ -1,0 +1,94 @@
+//! A versioned file of settings, which is replaced whole or not at all.
+
+use std::{
+    fs::{self, File},
+    io::{self, Write},
+    marker::PhantomData,
+    path::{Path, PathBuf},
+};
+
+use campuscore_shared::Problem;
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+
+pub trait Settings: Default + Serialize + DeserializeOwned {
+    /// The file is `NAME.json`.
+    const NAME: &'static str;
+    const VERSION: u32;
+}
+
+#[derive(Serialize, Deserialize)]
+struct Versioned<T> {
+    version: u32,
+    #[serde(flatten)]
+    contents: T,
+}
+
+#[derive(Clone, Debug)]
+pub struct SettingsFile<S> {
+    folder: PathBuf,
+    contents: PhantomData<S>,
+}
+
+impl<S: Settings> SettingsFile<S> {
+    pub fn in_folder(folder: &Path) -> Self {
+        Self { folder: folder.to_owned(), contents: PhantomData }
+    }
+
+    /// The file in this user's configuration folder.
+    pub fn of_user() -> Result<Self, Problem> {
+        let missing = || Problem::local("no_config_folder", "This user has no home folder to keep settings in.");
+        Ok(Self::in_folder(&dirs::config_dir().ok_or_else(missing)?.join("campuscore")))
+    }
+
+    fn path(&self, extension: &str) -> PathBuf {
+        self.folder.join(S::NAME).with_extension(extension)
+    }
+
+    pub fn load(&self) -> Result<S, Problem> {
+        let bytes = match fs::read(self.path("json")) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(S::default()),
+            read => read.map_err(|error| self.unusable(&format!("cannot be read: {error}")))?,
+        };
+        let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&bytes);
+        let damaged = |error| self.unusable(&format!("is damaged ({error}), and was left as it is. Mend or remove it"));
+        if serde_json::from_slice::<Versioned<()>>(bytes).map_err(damaged)?.version > S::VERSION {
+            return Err(self.unusable("was saved by a newer version, and was left as it is. Update this program"));
+        }
+        Ok(serde_json::from_slice::<Versioned<_>>(bytes).map_err(damaged)?.contents)
+    }
+
+    /// Reads, changes and replaces the file under a lock, so that two processes lose none of each other's changes.
+    pub fn update<T>(&self, change: impl FnOnce(&mut S) -> Result<T, Problem>) -> Result<T, Problem> {
+        let unwritable = |error| self.unusable(&format!("cannot be saved: {error}"));
+        let _lock = self.lock().map_err(unwritable)?;
+        let mut saved = self.load()?;
+        let outcome = change(&mut saved)?;
+        self.replace(saved).map_err(unwritable)?;
+        Ok(outcome)
+    }
+
+    fn lock(&self) -> io::Result<File> {
+        fs::create_dir_all(&self.folder)?;
+        let lock = File::create(self.path("lock"))?;
+        lock.lock()?;
+        Ok(lock)
+    }
+
+    fn replace(&self, contents: S) -> io::Result<()> {
+        // One name, which the lock makes safe, so that what a killed program left goes with the next save.
+        let name = format!("{}.draft", S::NAME);
+        fs::remove_file(self.folder.join(&name)).ok();
+        let mut draft = tempfile::Builder::new().prefix(&name).rand_bytes(0).tempfile_in(&self.folder)?;
+        draft.write_all(&serde_json::to_vec_pretty(&Versioned { version: S::VERSION, contents })?)?;
+        draft.as_file().sync_all()?;
+        draft.persist(self.path("json"))?;
+        // The new name outlasts a power cut only once its folder is synced, which not every system can do.
+        File::open(&self.folder).and_then(|folder| folder.sync_all()).ok();
+        Ok(())
+    }
+
+    fn unusable(&self, why: &str) -> Problem {
+        let detail = format!("The {} file {} {why}.", S::NAME, self.path("json").display());
+        Problem::local(&format!("{}_unusable", S::NAME), detail)
+    }
+}

@@ -1,0 +1,70 @@
+//! This user's preferences on this computer.
+
+use campuscore_shared::desktop::{Preferences, SavePreferences, Wish, ZOOMS};
+
+use crate::{bridge::ask, prelude::*};
+
+const LOCK_MINUTES: [u32; 5] = [0, 5, 15, 30, 60];
+
+fn save(app: App, preferences: Preferences) {
+    app.desktop.update(|desktop| desktop.iter_mut().for_each(|desktop| desktop.preferences = preferences));
+    spawn_local(async move {
+        if let Err(problem) = ask(SavePreferences { preferences }).await {
+            app.toasts.warn(problem.detail);
+        }
+    });
+}
+
+pub fn zoom(app: App, wish: &Wish) {
+    let now = untrack(|| app.preferences());
+    let zoom = match wish {
+        Wish::ZoomIn => ZOOMS.into_iter().find(|zoom| *zoom > now.zoom),
+        Wish::ZoomOut => ZOOMS.into_iter().rfind(|zoom| *zoom < now.zoom),
+        _ => Some(Preferences::default().zoom),
+    };
+    save(app, Preferences { zoom: zoom.unwrap_or(now.zoom), ..now });
+}
+
+pub fn open(app: App) {
+    if !app.dialogs.any_open() {
+        app.dialogs.open(dialog);
+    }
+}
+
+fn dialog() -> AnyView {
+    let (app, closer) = (App::get(), Closer::get());
+    let now = untrack(|| app.preferences());
+    let [zoom, minutes] = [now.zoom, now.lock_after_minutes].map(|number| RwSignal::new(number.to_string()));
+    let zooms = ZOOMS.map(|zoom| Named::new(zoom.to_string(), format!("{zoom}%"))).to_vec();
+    let wait = |minutes: u32| match minutes {
+        0 => Named::new("0", "Never"),
+        _ => Named::new(minutes.to_string(), format!("After {}", count_of(minutes.into(), "minute", "minutes"))),
+    };
+    let mut waits = LOCK_MINUTES.to_vec();
+    waits.extend(Some(now.lock_after_minutes).filter(|own| !LOCK_MINUTES.contains(own)));
+    let submit = move |event: leptos::ev::SubmitEvent| {
+        event.prevent_default();
+        if let [Ok(zoom), Ok(lock_after_minutes)] = [zoom, minutes].map(|field| field.get_untracked().parse()) {
+            save(app, Preferences { zoom, lock_after_minutes });
+        }
+        closer.close();
+    };
+    view! {
+        <Dialog title="Preferences">
+            <form on:submit=submit>
+                <div class="dialog-body">
+                    <div class="fields">
+                        <SelectField label="Zoom" name="zoom" value=zoom options=zooms />
+                        <SelectField label="Lock when idle" name="lock" value=minutes options=waits.into_iter().map(wait).collect()
+                            hint="Signs you out of every connection, and closes any audit file. What you were typing is kept." />
+                    </div>
+                </div>
+                <div class="dialog-foot">
+                    <Button label="Cancel" press=move || closer.close() />
+                    <button type="submit" class="button primary">"Save"</button>
+                </div>
+            </form>
+        </Dialog>
+    }
+    .into_any()
+}
