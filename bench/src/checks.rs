@@ -84,7 +84,7 @@ pub async fn on_postgres(data: &Path) -> anyhow::Result<()> {
     let script = folder.path().join("select.sql");
     std::fs::write(
         &script,
-        "\\set id random(1, 100000)\nSELECT is_active FROM users WHERE tenant_id = 1 AND id = :id",
+        "\\set id random(1, 100000)\nSELECT is_active FROM users WHERE tenant_id = 1 AND id = :id;\n",
     )?;
     let (questions, mut rounds) = (questions(&server)?, Vec::new());
     for _ in 0..ROUNDS {

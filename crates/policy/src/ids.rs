@@ -93,7 +93,7 @@ impl<I: Id> IdSet<I> {
     }
 
     pub fn count(&self) -> u64 {
-        self.0.count_ones(..) as u64
+        self.0.as_slice().iter().filter(|word| **word != 0).map(|word| u64::from(word.count_ones())).sum()
     }
 
     pub fn count_shared(&self, other: &Self) -> u64 {
@@ -123,7 +123,7 @@ impl<I: Id> IdSet<I> {
     /// Equal for equal sets. It is a sum over the ids, so a few can be added or taken out without going over the rest,
     /// and it is worked out a machine word of ids at a time.
     pub fn fingerprint(&self) -> u128 {
-        let words = self.0.as_slice().iter().enumerate();
+        let words = self.0.as_slice().iter().enumerate().filter(|(_, word)| **word != 0);
         words.map(|(place, word)| weight(place) * *word as u128).fold(0, u128::wrapping_add)
     }
 

@@ -174,10 +174,12 @@ fn setup(&Viewer { state, now, .. }: &Viewer) -> wire::Setup {
 
 /// How many of these people hold each role, most first.
 pub(crate) fn role_tallies(viewer: &Viewer, people: &crate::ids::IdSet<UserId>) -> Vec<Tally> {
+    let mut people = people.clone();
+    people.keep(viewer.state.active_users());
     let tally = |role: &roles::Role| Tally {
         key: role.slug.clone(),
         name: role.name.clone(),
-        count: viewer.state.holders(role.id, viewer.now).count_shared(people),
+        count: viewer.state.count_holders(role.id, &people, viewer.now),
     };
     let mut tallies: Vec<_> = viewer.state.roles.iter().map(|role| tally(role)).filter(|row| row.count > 0).collect();
     tallies.sort_by_key(|tally| std::cmp::Reverse(tally.count));

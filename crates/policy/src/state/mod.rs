@@ -275,6 +275,13 @@ impl State {
         holders
     }
 
+    /// How many of these people, who must all be active, are among [`State::holders`].
+    pub(crate) fn count_holders(&self, role: RoleId, people: &IdSet<UserId>, now: Timestamp) -> u64 {
+        let Some(assignees) = self.index.assignees.get(role).filter(|_| self.role_is_active(role)) else { return 0 };
+        let expiring = assignees.expiring.iter().filter(|(user, until)| now < **until && people.contains(**user));
+        assignees.permanent.count_shared(people) + expiring.count() as u64
+    }
+
     pub fn role_is_active(&self, role: RoleId) -> bool {
         self.roles.get(role).is_some_and(|role| role.is_active)
     }

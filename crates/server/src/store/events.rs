@@ -105,17 +105,25 @@ pub async fn lines(db: &Db, tenant: TenantId, range: Range<u64>) -> Result<Vec<S
 
 /// Adds the events that the index lacks.
 pub async fn catch_up(db: &Db, tenant: TenantId, index: &mut Index) -> Result<()> {
+    const AT_ONCE: u64 = 10_000;
     let text = "SELECT seq, at, action, actor, COALESCE(target, ''), tags, COALESCE(grant_id, 0) FROM events \
-        WHERE tenant_id = ? AND seq > ? ORDER BY seq";
-    db.each(sql!(text, tenant, index.count()), |cells| {
-        if cells.take::<u64>()? != index.count() + 1 {
-            return Err(gap(tenant, index.count()));
+        WHERE tenant_id = ? AND seq > ? ORDER BY seq LIMIT ?";
+    loop {
+        let before = index.count();
+        let mut add = |cells: &mut Cells| {
+            if cells.take::<u64>()? != index.count() + 1 {
+                return Err(gap(tenant, index.count()));
+            }
+            let at = cells.take()?;
+            let [action, actor, target, tags]: [String; 4] =
+                [cells.take()?, cells.take()?, cells.take()?, cells.take()?];
+            let (grant, tags) = (cells.take()?, Tags::from_text(&tags));
+            index.push(&Summary { at, action: &action, actor: &actor, target: &target, grant, tags });
+            Ok(())
+        };
+        db.reader().await?.each_in_bulk(sql!(text, tenant, before, AT_ONCE), 7, &mut add).await?;
+        if index.count() < before + AT_ONCE {
+            return Ok(());
         }
-        let at = cells.take()?;
-        let [action, actor, target, tags]: [String; 4] = [cells.take()?, cells.take()?, cells.take()?, cells.take()?];
-        let (grant, tags) = (cells.take()?, Tags::from_text(&tags));
-        index.push(&Summary { at, action: &action, actor: &actor, target: &target, grant, tags });
-        Ok(())
-    })
-    .await
+    }
 }

@@ -137,11 +137,6 @@ impl Db {
         self.writers.transaction(begin).await
     }
 
-    /// Hands each row to `read`, without holding them all.
-    pub async fn each(&self, sql: Sql, mut read: impl FnMut(&mut Cells) -> Result<()> + Send) -> Result<()> {
-        self.reader().await?.each(sql, &mut read).await
-    }
-
     pub async fn all<T: Send>(&self, sql: Sql, read: impl Fn(&mut Cells) -> Result<T> + Send) -> Result<Vec<T>> {
         self.reader().await?.all(sql, read).await
     }

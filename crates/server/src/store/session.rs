@@ -10,7 +10,7 @@ use sqlx::{
 };
 
 use super::{Cells, Sql, Value, sql::Row, unavailable};
-use crate::Result;
+use crate::{Result, internal};
 
 /// A transaction that is dropped is rolled back.
 pub enum Session {
@@ -90,6 +90,25 @@ impl Session {
             }
         }
         Ok(())
+    }
+
+    /// As [`Session::each`], for some thousands of short rows of `width` columns. sqlx hands SQLite's rows from one
+    /// thread to another one at a time, which takes longer than reading them, so they cross as one JSON text.
+    pub async fn each_in_bulk(
+        &mut self,
+        sql: Sql,
+        width: usize,
+        read: &mut (dyn FnMut(&mut Cells) -> Result<()> + Send),
+    ) -> Result<()> {
+        if self.is_postgres() {
+            return self.each(sql, read).await;
+        }
+        let names = (0..width).map(|number| format!("c{number}")).collect::<Vec<_>>().join(", ");
+        let text =
+            format!("WITH found ({names}) AS ({}) SELECT json_group_array(json_array({names})) FROM found", sql.text);
+        let packed = self.all(Sql::new(text, sql.values), |cells| cells.take::<String>()).await?.concat();
+        let rows: Vec<_> = serde_json::from_str(&packed).map_err(internal)?;
+        rows.into_iter().try_for_each(|row| read(&mut Cells::new(Row::Packed(row))))
     }
 
     pub async fn all<T: Send>(&mut self, sql: Sql, read: impl Fn(&mut Cells) -> Result<T> + Send) -> Result<Vec<T>> {

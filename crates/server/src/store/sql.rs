@@ -15,6 +15,7 @@ use campuscore_shared::{
     support::SupportKind,
     word_of,
 };
+use serde::Deserialize;
 use sqlx::{Row as _, postgres::PgRow, sqlite::SqliteRow};
 
 use crate::{Result, internal};
@@ -81,10 +82,10 @@ macro_rules! columns {
             fn read(row: &Row, place: usize) -> Result<Option<Self>> {
                 let read: fn($raw) -> Option<Self> = $read;
                 let raw: Option<$raw> = match row {
-                    Row::Sqlite(row) => row.try_get(place),
-                    Row::Postgres(row) => row.try_get(place),
-                }
-                .map_err(internal)?;
+                    Row::Sqlite(row) => row.try_get(place).map_err(internal),
+                    Row::Postgres(row) => row.try_get(place).map_err(internal),
+                    Row::Packed(row) => Option::deserialize(&row[place]).map_err(internal),
+                }?;
                 let unreadable = || internal(concat!("a stored value is not a valid ", stringify!($type)));
                 raw.map(|raw| read(raw).ok_or_else(unreadable)).transpose()
             }
@@ -140,6 +141,8 @@ impl<T: Column> Column for Option<T> {
 pub enum Row {
     Sqlite(SqliteRow),
     Postgres(PgRow),
+    /// One of many that SQLite sent as JSON.
+    Packed(Vec<serde_json::Value>),
 }
 
 /// A result row, read from left to right.

@@ -26,7 +26,7 @@ use crate::{Result, deployment::TenantId};
 macro_rules! stored_types {
     ($($type:ident)*) => {
         async fn load_all(session: &mut Session, tenant: TenantId, state: &mut State) -> Result<()> {
-            $(read_table::<$type>(session, tenant, None).await?.into_values().for_each(|row| state.load(row));)*
+            $(load_table::<$type>(session, tenant, state).await?;)*
             Ok(())
         }
 
@@ -47,6 +47,7 @@ macro_rules! stored_types {
 stored_types!(Settings Campus Role User Person Provider IdpGroup Mapping Feature Folder ServiceKey SupportToken Identity MappingUse Campaign Ruling RulingNote ResourceType Group);
 
 const IDS_PER_STATEMENT: usize = 500;
+const IDS_PER_LOAD: u32 = 4000;
 
 pub async fn load(session: &mut Session, tenant: TenantId) -> Result<State> {
     let mut state = State::default();
@@ -80,7 +81,7 @@ fn ids_of<T: Stored>(targets: &[Ref]) -> Vec<u32> {
 
 async fn reload<T: Stored>(session: &mut Session, tenant: TenantId, stale: &[Ref], state: &mut State) -> Result<()> {
     for ids in ids_of::<T>(stale).chunks(IDS_PER_STATEMENT) {
-        let mut rows = read_table::<T>(session, tenant, Some(ids)).await?;
+        let mut rows = read_table::<T>(session, tenant, Ids::Among(ids)).await?;
         for id in ids {
             let delta =
                 Delta { before: T::table(state).get((*id).into()).cloned(), after: rows.remove(id).map(Arc::new) };
@@ -92,28 +93,44 @@ async fn reload<T: Stored>(session: &mut Session, tenant: TenantId, stale: &[Ref
     Ok(())
 }
 
-/// A statement on a tenant's rows: all of them, or those whose `column` is one of `ids`.
-fn on_rows(start: &str, tenant: TenantId, column: &str, ids: Option<&[u32]>, end: &str) -> Sql {
-    let among = ids.map(|ids| format!("AND {column} IN ({})", placeholders(ids.len()))).unwrap_or_default();
-    let values = std::iter::once(&tenant).chain(ids.unwrap_or_default()).map(Column::value).collect::<Vec<Value>>();
-    Sql::new(format!("{start} WHERE tenant_id = ? {among} {end}"), values)
+#[derive(Clone, Copy)]
+enum Ids<'a> {
+    Among(&'a [u32]),
+    Between(u32, u32),
 }
 
-async fn read_table<T: Stored>(
-    session: &mut Session,
-    tenant: TenantId,
-    ids: Option<&[u32]>,
-) -> Result<BTreeMap<u32, T>> {
+/// A statement on those of a tenant's rows whose `column` is one of `ids`.
+fn on_rows(start: &str, tenant: TenantId, column: &str, ids: Ids, end: &str) -> Sql {
+    let (test, values): (_, Vec<Value>) = match ids {
+        Ids::Among(ids) => (format!("IN ({})", placeholders(ids.len())), ids.iter().map(Column::value).collect()),
+        Ids::Between(first, last) => ("BETWEEN ? AND ?".to_owned(), values![first, last]),
+    };
+    Sql::new(format!("{start} WHERE tenant_id = ? AND {column} {test} {end}"), [values![tenant], values].concat())
+}
+
+async fn load_table<T: Stored>(session: &mut Session, tenant: TenantId, state: &mut State) -> Result<()> {
+    let query = sql!(format!("SELECT MAX(id) FROM {} WHERE tenant_id = ?", T::TABLE), tenant);
+    let Some(highest) = session.all(query, Cells::take::<Option<u32>>).await?.pop().flatten() else { return Ok(()) };
+    for first in (0..=highest).step_by(IDS_PER_LOAD as usize) {
+        let rows = read_table::<T>(session, tenant, Ids::Between(first, first + IDS_PER_LOAD - 1)).await?;
+        rows.into_values().for_each(|row| state.load(row));
+    }
+    Ok(())
+}
+
+async fn read_table<T: Stored>(session: &mut Session, tenant: TenantId, ids: Ids<'_>) -> Result<BTreeMap<u32, T>> {
+    let width = |columns: &str| columns.split(',').count();
     let query = on_rows(&format!("SELECT {} FROM {}", T::COLUMNS, T::TABLE), tenant, "id", ids, "");
     let mut rows: BTreeMap<u32, T> = BTreeMap::new();
-    session.each(query, &mut |cells| T::read(cells).map(|row| drop(rows.insert(row.id().into(), row)))).await?;
+    let mut keep = |cells: &mut Cells| T::read(cells).map(|row| drop(rows.insert(row.id().into(), row)));
+    session.each_in_bulk(query, width(T::COLUMNS), &mut keep).await?;
     for (number, part) in T::PARTS.iter().enumerate() {
         let columns = format!("{}, {}", part.owner, part.columns);
         let select = format!("SELECT {columns} FROM {}", part.table);
         let query = on_rows(&select, tenant, part.owner, ids, &format!("ORDER BY {columns}"));
         let mut add =
             |cells: &mut Cells| rows.get_mut(&cells.take()?).map_or(Ok(()), |row| row.read_part(number, cells));
-        session.each(query, &mut add).await?;
+        session.each_in_bulk(query, width(&columns), &mut add).await?;
     }
     Ok(rows)
 }
@@ -161,5 +178,5 @@ fn save_table<T: Stored>(tenant: TenantId, plan: &Plan, touched: &[Ref], out: &m
 
 fn delete(tenant: TenantId, table: &str, column: &str, ids: &[u32], out: &mut Vec<Sql>) {
     let start = format!("DELETE FROM {table}");
-    out.extend(ids.chunks(IDS_PER_STATEMENT).map(|ids| on_rows(&start, tenant, column, Some(ids), "")));
+    out.extend(ids.chunks(IDS_PER_STATEMENT).map(|ids| on_rows(&start, tenant, column, Ids::Among(ids), "")));
 }
