@@ -30,7 +30,6 @@ macro_rules! commands {
                 type Reply = $reply;
             }
         )*
-        pub const COMMANDS: &[&str] = &[$($command),*];
     };
 }
 

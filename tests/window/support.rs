@@ -105,9 +105,18 @@ fn an_emergency_recovers_an_admin_and_its_banner_stays_until_acknowledged() {
     vendor.button("Recover").click();
     vendor.button("Confirm").click();
     vendor.dialog("Invitation ready").button("Done").click();
+    go_to(&vendor, "Folders");
+    vendor.css(".row-link").appears();
+    let refusals = || {
+        let query =
+            campuscore_shared::audit::AuditFilter { action: Some("permission_denied".into()), ..Default::default() };
+        server.admin(TENANT, campuscore_shared::api::ListAudit { list: Default::default(), query }).total
+    };
+    let before = refusals();
     vendor.button("End early").click();
     vendor.dialog("End your support access?").button("End early").click();
     vendor.link("Folders").disappears();
+    assert_eq!(refusals(), before, "leaving was logged as an attempt");
 
     admins.restart();
     let page = admins.page();

@@ -73,9 +73,20 @@ impl Workspace {
         if self.polling.try_get_value() != Some(false) || self.api.signed_out.get_untracked() {
             return;
         }
+        self.ask(false);
+    }
+
+    /// Loads everything again after a write, once it is known that the write has not taken the user's rights away.
+    pub fn refresh(self) {
+        if self.polling.try_get_value().is_some() {
+            self.ask(true);
+        }
+    }
+
+    fn ask(self, reloads: bool) {
         self.polling.set_value(true);
         spawn_local(async move {
-            let outcome = if self.in_tenant { self.poll_tenant().await } else { self.poll_platform().await };
+            let outcome = if self.in_tenant { self.poll_tenant(reloads).await } else { self.poll_platform().await };
             let Some(before) = self.trouble.try_get_untracked() else { return };
             self.polling.set_value(false);
             let trouble = outcome.err().filter(|problem| problem.code != code::SIGNED_OUT);
@@ -88,18 +99,19 @@ impl Workspace {
         });
     }
 
-    async fn poll_tenant(self) -> Result<(), Problem> {
+    async fn poll_tenant(self, reloads: bool) -> Result<(), Problem> {
         let mut standing = self.api.call(GetStanding {}).await?;
         let Some(before) = self.standing.try_get_untracked() else { return Ok(()) };
         self.set_clock(standing.now);
         // Without the time in it, an unchanged standing compares equal and redraws nothing.
         standing.now = Timestamp::default();
-        if before.as_ref() != Some(&standing) {
+        let has_changed = before.as_ref() != Some(&standing);
+        // New capabilities redraw the screen. Reloading the old one would only log refusals in the user's name.
+        if (has_changed || reloads) && before.is_some_and(|before| before.capabilities == standing.capabilities) {
+            self.api.reload();
+        }
+        if has_changed {
             self.grants.set(standing.grants.clone());
-            // New capabilities redraw the screen. Reloading the old one would only log refusals in the user's name.
-            if before.is_some_and(|before| before.capabilities == standing.capabilities) {
-                self.api.reload();
-            }
             self.standing.set(Some(standing));
         }
         Ok(())

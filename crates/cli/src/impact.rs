@@ -13,7 +13,8 @@ const NAMES: usize = 3;
 
 pub fn describe<T>(Saved { impact, dry_run, changed, .. }: &Saved<T>) -> Lines {
     let mut lines = Lines::default();
-    if *changed {
+    // Zeros would belie the roles and permissions listed below, which the counts leave out.
+    if *changed && (impact.gained + impact.lost > 0 || impact.groups.is_empty()) {
         let side = |pairs, people| format!("{} ({})", thousands(pairs), count_of(people, "person", "people"));
         lines = lines.and(format!(
             "Access gained: {}. Access lost: {}.",

@@ -38,7 +38,7 @@ pub fn transport(server: &str, error: &reqwest::Error) -> Problem {
     } else if mentions(&["certificate"]) {
         format!("The certificate of {server} is not valid. Tell the server's admin.")
     } else if mentions(&["corrupt message", "handshake"]) {
-        format!("{server} does not answer over HTTPS. Check the address and its port.")
+        format!("{server} does not answer over HTTPS. Check its port. A server on this computer may need http://.")
     } else if mentions(&["dns error"]) {
         format!("Cannot find {server}. Check the address, and your network or VPN.")
     } else {

@@ -211,9 +211,9 @@ impl Authority {
                 "You have no active support grant for this tenant. Ask its admin for a support token.",
             ),
             _ if let Err(suspended) = self.require_not_suspended() => return suspended,
-            (Actor::Service(_), Decide | ReportLogins | RegisterFolders) => {
-                ("out_of_scope", "This key lacks that scope.")
-            }
+            (Actor::Service(_), Decide) => ("out_of_scope", "Use a key that has the scope decide."),
+            (Actor::Service(_), ReportLogins) => ("out_of_scope", "Use a key that has the scope report_logins."),
+            (Actor::Service(_), RegisterFolders) => ("out_of_scope", "Use a key that has the scope register_folders."),
             (Actor::Service(_), _) => ("service_key_cannot_administer", "A service key cannot administer."),
             (_, ManagePlatform | SetAvailability | AddRoles | RecoverAdmin) => {
                 ("vendor_only", "Only the vendor can do this.")

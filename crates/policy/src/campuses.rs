@@ -10,8 +10,8 @@ use crate::{
     ids::{CampusId, RoleId, sorted},
     listing,
     mappings::Mapping,
-    people::User,
-    roles::INSTITUTION_ADMIN,
+    people::{Grant, User},
+    roles::{INSTITUTION_ADMIN, REGISTRAR},
     state::labelled,
     text,
     viewer::{etag, rights},
@@ -114,8 +114,25 @@ pub fn create(draft: &mut Draft, new: &wire::NewCampus) -> Result<CampusId> {
     if campus.slug == "all" {
         return Err(Problem::invalid("invalid_field", "“all” stands for every campus.").in_field("slug"));
     }
+    if draft.state().campuses.is_empty() {
+        remark_on_registrars(draft);
+    }
     draft.save("campus_created", campus)?;
     Ok(id)
+}
+
+/// Without campuses a registrar reaches everything, whatever their assignment lists. The first campus ends that.
+fn remark_on_registrars(draft: &mut Draft) {
+    let (state, now) = (draft.state(), draft.now());
+    let reaches_all = |grant: &Grant| grant.role == REGISTRAR && grant.reach == Reach::All && now < grant.until();
+    let registrars = state.holders(REGISTRAR, now);
+    let cut_off =
+        registrars.iter().filter_map(|id| state.users.get(id)).filter(|it| !it.grants.iter().any(reaches_all));
+    let count = cut_off.count() as u64;
+    if count > 0 {
+        let who = shared::count_of(count, "registrar", "registrars");
+        draft.remark(format!("{who} will reach no campus, and so see nothing, until you give them a reach in People."));
+    }
 }
 
 pub fn update(draft: &mut Draft, slug: &str, patch: &wire::CampusPatch) -> Result<()> {

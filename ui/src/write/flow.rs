@@ -124,8 +124,7 @@ impl Flow {
             self.closer.close();
             write.then.map(|then| then(&answer)).transpose()?;
         }
-        api.reload();
-        self.workspace.poll();
+        self.workspace.refresh();
         Ok(())
     }
 

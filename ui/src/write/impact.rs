@@ -34,7 +34,7 @@ pub fn review(Review { write, impact, answer, moved }: Review) -> AnyView {
         }
     });
     let is_idle = impact.groups.is_empty() && impact.next_login.is_empty();
-    let access = match (is_idle, !has_notes) {
+    let access = match (is_idle, !has_notes && warning.is_none()) {
         (true, true) => {
             view! { <p class="muted">"Nobody gains or loses a role, a folder, a feature or a permission."</p> }
                 .into_any()
@@ -116,8 +116,8 @@ fn permission_total(impact: &Impact, direction: Direction) -> Option<AnyView> {
 fn totals(impact: &Impact, by_role: bool) -> AnyView {
     let permissions: Vec<_> =
         [Direction::Gain, Direction::Lose].into_iter().filter_map(|it| permission_total(impact, it)).collect();
-    // Beside permissions, "0 people lose access" could be untrue.
-    let shows_zero = permissions.is_empty();
+    // Beside permissions, or roles alone, "0 people lose access" could be untrue.
+    let shows_zero = permissions.is_empty() && impact.gained + impact.lost > 0;
     let total =
         |tone: Tone, icon, people, (one, many), pairs, crowd: &Crowd| {
             let roles = crowd.roles.iter().filter(|_| by_role);

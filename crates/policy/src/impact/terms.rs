@@ -1,10 +1,10 @@
-//! Changes to the reach or the expiry of a role that someone keeps. They move no pair today, and matter all the same.
+//! Changes to who administers, and to the reach or the expiry of a role. They move no pair today, and matter all the same.
 
 use std::collections::BTreeMap;
 
 use campuscore_shared::count_of;
 
-use crate::{Change, Plan, people::Grant};
+use crate::{Change, Plan, people::Grant, roles::INSTITUTION_ADMIN};
 
 pub fn sentences(plan: &Plan) -> Vec<String> {
     let mut counts: BTreeMap<(_, &str), u64> = BTreeMap::new();
@@ -36,7 +36,18 @@ pub fn sentences(plan: &Plan) -> Vec<String> {
             count_of(count, "person", "people")
         )
     });
-    sentences.into_iter().chain(told).collect()
+    admins(plan).chain(sentences).chain(told).collect()
+}
+
+/// Being an admin opens no folder, so the counts would pass over the change that matters most.
+fn admins(plan: &Plan) -> impl Iterator<Item = String> {
+    let [before, after] = [&plan.before, &plan.after].map(|state| state.holders(INSTITUTION_ADMIN, plan.now));
+    let kept = before.count_shared(&after);
+    let moves = [(after.count() - kept, "will be"), (before.count() - kept, "will no longer be")];
+    let moves = moves.into_iter().filter(|(count, _)| *count > 0);
+    moves.map(|(count, verb)| {
+        format!("{} {verb} able to administer this institution.", count_of(count, "person", "people"))
+    })
 }
 
 const MAX_MAPPINGS: usize = 10;

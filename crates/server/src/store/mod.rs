@@ -11,7 +11,7 @@ pub mod watch;
 
 use std::{path::Path, time::Duration};
 
-use anyhow::{Context, ensure};
+use anyhow::{Context, bail, ensure};
 use sqlx::{
     ConnectOptions, Connection, PgPool, SqliteConnection, SqlitePool,
     pool::PoolOptions,
@@ -98,13 +98,14 @@ impl Db {
         );
         let options: PgConnectOptions = url.parse().context("the database URL cannot be read")?;
         let options = options.application_name("campuscore-server").disable_statement_logging();
-        let place = || format!("cannot connect to PostgreSQL at {}:{}", options.get_host(), options.get_port());
-        tokio::time::timeout(READ_WAIT, options.connect())
-            .await
-            .with_context(place)?
-            .with_context(place)?
-            .close()
-            .await?;
+        let place = format!("cannot connect to PostgreSQL at {}:{}", options.get_host(), options.get_port());
+        match tokio::time::timeout(READ_WAIT, options.connect()).await.with_context(|| place.clone())? {
+            Ok(connection) => connection.close().await?,
+            Err(error) if error.to_string().contains("UnknownIssuer") => {
+                bail!("{place}: its certificate is not from a trusted authority. Add sslrootcert=FILE to the URL")
+            }
+            Err(error) => bail!("{place}: {error}"),
+        }
         let pool = |wait| {
             let pool = PoolOptions::new().max_connections(POOL_SIZE).acquire_timeout(wait);
             Pool::Postgres(pool.connect_lazy_with(options.clone()))

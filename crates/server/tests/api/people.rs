@@ -157,3 +157,17 @@ async fn a_bulk_grant_is_all_or_nothing() {
     admin.ok("POST T/role-revocations", json!({"users": [STUDENT, REGISTRAR], "role": "facilities"})).await;
     assert_eq!(admin.get("T/roles/facilities").await["holders"], 1);
 }
+
+#[tokio::test]
+async fn a_preview_tells_of_new_admins_and_of_registrars_whom_the_first_campus_cuts_off() {
+    let world = World::new().await;
+    let admin = world.of("sandbox", "admin");
+    let people = "email,roles\nrita@example.edu,registrar\nida@example.edu,institution_admin";
+    let imported = admin.ok("POST T/users/import", people).await;
+    assert_eq!(imported["impact"]["notes"], json!(["1 person will be able to administer this institution."]));
+    let note = async |slug| {
+        admin.ok("POST T/campuses", json!({"slug": slug, "name": slug})).await["impact"]["notes"].to_string()
+    };
+    assert!(note("north").await.contains("1 registrar will reach no campus"));
+    assert_eq!(note("south").await, "[]");
+}
