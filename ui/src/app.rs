@@ -132,6 +132,7 @@ pub fn Root() -> impl IntoView {
     window_event_listener(leptos::ev::hashchange, move |_| app.route.set(route_in_address()));
     app.files.listen(app.toasts);
     crate::shell::start(app);
+    focus::start();
     spawn_local(app.launch());
 
     let place = move || {

@@ -44,6 +44,7 @@ impl Closer {
             dialog.close();
         }
         self.remove.try_run(());
+        focus::keep();
     }
 }
 

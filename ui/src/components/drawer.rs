@@ -1,7 +1,6 @@
 //! A panel beside a list, for the object that the route names. The list stays usable.
 
 use leptos::html;
-use wasm_bindgen::JsCast;
 
 use crate::prelude::*;
 
@@ -19,10 +18,14 @@ pub fn Drawer(#[prop(into)] title: Signal<String>, children: Children) -> impl I
     let opener = StoredValue::new_local(document().active_element());
     Effect::new(move || _ = node.get().map(|drawer| drawer.focus()));
     let close = move || {
-        if let Some(opener) = opener.get_value().and_then(|opener| opener.dyn_into::<web_sys::HtmlElement>().ok()) {
-            _ = opener.focus();
-        }
+        // A save draws the row afresh, and a drawer that was opened by its address has no opener.
+        let opener = opener.get_value().filter(|opener| opener.is_connected() && opener.tag_name() != "BODY");
+        let back = focus::first(".page .row.current .row-link").or(opener);
         app.select(None);
+        // In a zoomed window, the list is hidden until the drawer has gone.
+        if let Some(back) = back.filter(|back| !focus::give(back)) {
+            request_animation_frame(move || _ = focus::give(&back));
+        }
     };
     let escape = move |event: leptos::ev::KeyboardEvent| {
         if event.key() == "Escape" {
@@ -35,7 +38,7 @@ pub fn Drawer(#[prop(into)] title: Signal<String>, children: Children) -> impl I
                 <h2 id=heading.clone()>{title}</h2>
                 {row_action(Glyph::Close, "Close".to_owned(), None, close)}
             </div>
-            <div class="drawer-body">{children()}</div>
+            <div class="drawer-body" tabindex="0">{children()}</div>
         </dialog>
     }
 }

@@ -44,7 +44,7 @@ impl Files {
         self.hovering.set(false);
         match (self.targets.get_untracked().pop(), files.as_slice()) {
             (_, []) => {}
-            (None, _) => toasts.warn("This view takes no file."),
+            (None, _) => toasts.warn("This view takes no file. Open an import, or Audit, and drop it there."),
             (Some(target), [file]) => target.take.run(file.clone()),
             (Some(_), _) => toasts.warn("Drop one file at a time."),
         }

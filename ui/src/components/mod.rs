@@ -8,6 +8,7 @@ mod download;
 mod drawer;
 mod fields;
 mod files;
+pub mod focus;
 mod grid;
 mod icon;
 mod opener;
@@ -44,7 +45,11 @@ pub fn keyed<K: Clone + Eq + Hash + Send + Sync + 'static>(
 
 /// The part of [`keyed`] that need not be compiled for each caller.
 fn each_turn(turn: Memo<u64>, draw: Callback<(), AnyView>) -> AnyView {
-    view! { <For each=move || [turn.get()] key=|turn| *turn children=move |_| untrack(|| draw.run(())) /> }.into_any()
+    let draw = move |_| {
+        focus::keep();
+        untrack(|| draw.run(()))
+    };
+    view! { <For each=move || [turn.get()] key=|turn| *turn children=draw /> }.into_any()
 }
 
 /// An id for one element to name another by.

@@ -7,8 +7,10 @@ use serde::Deserialize;
 use crate::{bridge::parse, prelude::*};
 
 const SHOWN: u32 = 8;
-/// The list's greatest height in the stylesheet, with its margin.
+/// The list's greatest height, with its margins.
 const LIST_HEIGHT: f64 = 300.0;
+/// As in the stylesheet.
+const LIST_MARGINS: f64 = 8.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Among {
@@ -124,10 +126,12 @@ pub fn Picker(
     let list = move || {
         let around = frame.get().filter(|_| open.get())?.get_bounding_client_rect();
         let height = window().inner_height().ok()?.as_f64()?;
-        let below = around.bottom() + LIST_HEIGHT < height;
+        let (under, over) = (height - around.bottom(), around.top());
+        let below = under > LIST_HEIGHT.min(over);
+        let room = LIST_HEIGHT.min(if below { under } else { over }) - LIST_MARGINS;
         let px = |length: f64| format!("{length}px");
         Some(view! {
-            <div class="options" style:left=px(around.left()) style:width=px(around.width())
+            <div class="options" style:left=px(around.left()) style:width=px(around.width()) style:max-height=px(room)
                 style:top=if below { px(around.bottom()) } else { "auto".to_owned() }
                 style:bottom=if below { "auto".to_owned() } else { px(height - around.top()) }
                 on:mousedown=|event| event.prevent_default()>
@@ -138,13 +142,22 @@ pub fn Picker(
             </div>
         })
     };
+    let active_id = move || {
+        (open.get() && active.get() < choices().len()).then(|| format!("{}-{}", list_id.get_value(), active.get()))
+    };
+    Effect::new(move || {
+        let nearest = web_sys::ScrollIntoViewOptions::new();
+        nearest.set_block(web_sys::ScrollLogicalPosition::Nearest);
+        let option = active_id().and_then(|id| document().get_element_by_id(&id));
+        option.inspect(|option| option.scroll_into_view_with_scroll_into_view_options(&nearest));
+    });
     let control = view! {
         <div class="picker" node_ref=frame>
             {move || chosen.get().into_iter().map(chip).collect_view()}
             <input id=labelling.id.clone() node_ref=input role="combobox" autocomplete="off" spellcheck="false"
                 aria-autocomplete="list" aria-expanded=move || open.get().to_string()
                 aria-controls=move || open.get().then(|| list_id.get_value())
-                aria-activedescendant=move || open.get().then(|| format!("{}-{}", list_id.get_value(), active.get()))
+                aria-activedescendant=active_id
                 aria-describedby=labelling.note_id() aria-invalid=labelling.invalid()
                 placeholder=move || (multiple || chosen.read().is_empty()).then_some(placeholder)
                 prop:value=words on:input=on_input on:keydown=on_key on:click=move |_| open.set(true)

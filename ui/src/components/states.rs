@@ -70,10 +70,13 @@ pub fn loaded<T: Clone + Send + Sync + 'static>(
 
 fn awaited(content: Callback<(), Option<Result<AnyView, Problem>>>) -> AnyView {
     let api = Workspace::get().api;
-    let draw = move || match content.run(()) {
-        None => view! { <Loading /> }.into_any(),
-        Some(Err(problem)) => view! { <Failed problem retry=move || api.reload() /> }.into_any(),
-        Some(Ok(view)) => view,
+    let draw = move || {
+        focus::keep();
+        match content.run(()) {
+            None => view! { <Loading /> }.into_any(),
+            Some(Err(problem)) => view! { <Failed problem retry=move || api.reload() /> }.into_any(),
+            Some(Ok(view)) => view,
+        }
     };
     draw.into_any()
 }

@@ -19,7 +19,7 @@ pub fn Frame(api: Api, me: Me, tenant: Option<String>, notice: AnyView) -> impl 
     Effect::new(move |before: Option<Capacity>| {
         if before == Some(Capacity::Support) && capacity.get() != Capacity::Support {
             workspace.app.toasts.clear();
-            workspace.app.toasts.warn("Your support grant has ended.");
+            workspace.app.toasts.warn("Your support grant has ended. To go on, ask for access again.");
         }
         capacity.get()
     });
@@ -51,6 +51,7 @@ pub fn Frame(api: Api, me: Me, tenant: Option<String>, notice: AnyView) -> impl 
     );
     view! {
         <div class="frame" class:vendor=workspace.is_vendor()>
+            {focus::skip_button()}
             {keyed(move || rights.get(), move |_| view! { <Sidebar current /> }.into_any())}
             <div class="stage">
                 <Header capacity />

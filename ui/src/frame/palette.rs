@@ -34,9 +34,9 @@ pub fn button() -> AnyView {
     crate::shell::on_wish(move |wish| _ = (wish == Wish::JumpTo && !dialogs.any_open()).then(|| dialogs.open(palette)));
     let keys = if window().navigator().platform().is_ok_and(|it| it.starts_with("Mac")) { "⌘K" } else { "Ctrl K" };
     view! {
-        <button type="button" class="button jump" aria-label="Jump to" aria-keyshortcuts="Control+K Meta+K"
+        <button type="button" class="button jump" aria-keyshortcuts="Control+K Meta+K"
             on:click=move |_| dialogs.open(palette)>
-            <Icon icon=Glyph::Search />"Jump to"<kbd>{keys}</kbd>
+            <Icon icon=Glyph::Search />"Jump to"<kbd aria-hidden="true">{keys}</kbd>
         </button>
     }
     .into_any()
@@ -142,7 +142,8 @@ fn palette() -> AnyView {
         <Dialog title="Jump to">
             <div class="dialog-body palette">
                 <input role="combobox" aria-label="Search everything" aria-expanded="true" aria-controls="hits"
-                    aria-activedescendant=move || format!("hit-{}", active.get()) spellcheck="false" autocomplete="off"
+                    aria-activedescendant=move || (!hits.read().is_empty()).then(|| format!("hit-{}", active.get()))
+                    spellcheck="false" autocomplete="off"
                     placeholder="Type a name" on:input=typed on:keydown=key />
                 <ul id="hits" role="listbox" aria-label="Results">
                     {move || hits.get().into_iter().enumerate().map(option).collect_view()}

@@ -11,7 +11,8 @@ pub fn Sidebar(current: Memo<Option<Screen>>) -> impl IntoView {
     let link = |Entry { screen, label, icon, .. }| {
         let count = move || Some(awaiting(workspace)).filter(|count| screen == Screen::Grants && *count > 0);
         view! {
-            <a title=move || count().map(|count| format!("{count} waiting")) href=workspace.link(screen, None) aria-current=move || (current.get() == Some(screen)).then_some("page")>
+            <a title=move || count().map(|count| format!("{count} waiting")) href=workspace.link(screen, None)
+                aria-current=move || (current.get() == Some(screen)).then_some("page") on:click=focus::follow_link>
                 <Icon icon />{label}
                 {move || count().map(|count| view! { <span class="count" aria-hidden="true">{count}</span> })}
             </a>

@@ -60,7 +60,12 @@ pub fn WriteForm(
         }
     };
     let back = move || {
-        let press = move || _ = (!saving.get()).then(|| flow.review.set(None));
+        let press = move || {
+            if !saving.get() {
+                flow.review.set(None);
+                focus::keep();
+            }
+        };
         (reviewing.get() && has_fields).then(|| view! { <Button label="Back" icon=Glyph::Back press /> })
     };
     view! {

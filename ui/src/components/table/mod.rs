@@ -280,7 +280,9 @@ fn row(
 ) -> AnyView {
     let app = App::get();
     let json = Memo::new(move |_| rows.read().row(index));
+    on_cleanup(focus::keep);
     let draw = move || {
+        focus::keep();
         let Row { cells, link, press } = match json.get().map(|json| untrack(|| source.draw.run(json))) {
             Some(Ok(row)) => row,
             Some(Err(problem)) => Row::new(vec![muted(problem.detail)]),

@@ -60,6 +60,7 @@ impl Selection {
         self.turn.try_update_value(|turn| *turn += 1);
         self.chosen.try_update(BTreeMap::clear);
         self.covers.try_set(None);
+        focus::keep();
     }
 
     pub(super) fn is_empty(self) -> bool {

@@ -90,7 +90,8 @@ pub struct NewPassword {
 
 impl NewPassword {
     pub fn chosen(self) -> Result<Secret, Problem> {
-        let differ = || Problem::invalid("passwords_differ", "The two passwords differ.").in_field("repeated");
+        let differ =
+            || Problem::invalid("passwords_differ", "The two passwords differ. Type them again.").in_field("repeated");
         (self.typed.get() == self.repeated.get()).then(|| Secret::new(self.typed.get())).ok_or_else(differ)
     }
 

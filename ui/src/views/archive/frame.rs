@@ -62,7 +62,8 @@ pub fn frame(archive: u32) -> AnyView {
     });
     let link = move |(screen, label, icon, _): Entry| {
         view! {
-            <a href=workspace.link(screen, None) aria-current=move || (current.get() == Some(screen)).then_some("page")>
+            <a href=workspace.link(screen, None) aria-current=move || (current.get() == Some(screen)).then_some("page")
+                on:click=focus::follow_link>
                 <Icon icon />{label}
             </a>
         }
@@ -83,6 +84,7 @@ pub fn frame(archive: u32) -> AnyView {
         .then(|| (muted(tenant.name), view! { <span class="slash" aria-hidden="true">"/"</span> }));
     view! {
         <div class="frame">
+            {focus::skip_button()}
             <aside class="sidebar">
                 <div class="brand"><span class="logo"><Icon icon=Glyph::Logo /></span>"CampusCore"</div>
                 <nav aria-label="Views"><For each=open key=|entry| entry.0 children=link /></nav>

@@ -15,7 +15,7 @@ use crate::{bridge::ask, prelude::*, route::Route};
 
 pub fn open(app: App, source: ArchiveSource) {
     if app.opening.get_untracked() {
-        return app.toasts.warn("Another file is still being opened.");
+        return app.toasts.warn("Another file is still being opened. Wait for it, or stop it.");
     }
     app.opening.set(true);
     let screen = if matches!(source, ArchiveSource::Live { .. }) { Screen::Folders } else { Screen::Audit };

@@ -49,6 +49,11 @@ pub fn bar(file: OpenFile) -> AnyView {
     let (moment, set) = (chosen(file), move |moment| file.moment.set(Some(moment)));
     let step =
         move |icon, label: &str, by: i64| row_action(icon, label.to_owned(), None, move || set(moment.get() + by));
+    // The button hides itself, and must not take the focus with it.
+    let to_end = move |_| {
+        focus::first(".travel input").iter().any(focus::give);
+        file.moment.set(None);
+    };
     view! {
         <div class="banner toned accent travel">
             <Icon icon=Glyph::Clock />
@@ -56,7 +61,7 @@ pub fn bar(file: OpenFile) -> AnyView {
             {step(Glyph::Back, "A day earlier", -DAY)}
             {step(Glyph::Arrow, "A day later", DAY)}
             <button type="button" class="link" hidden=move || file.moment.read().is_none()
-                on:click=move |_| file.moment.set(None)>"Go to the file's end"</button>
+                on:click=to_end>"Go to the file's end"</button>
             {caveat(moment)}
         </div>
     }

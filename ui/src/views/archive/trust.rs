@@ -24,7 +24,8 @@ pub fn mark() -> AnyView {
         let (tone, icon, word) = look(info(app).trust);
         view! { <span class=format!("badge {}", tone.class())><Icon icon />{word}</span> }
     };
-    view! { {verdict}<Button label="About this file" press=move || dialogs.open(details) /> }.into_any()
+    view! { <span role="status">{verdict}</span><Button label="About this file" press=move || dialogs.open(details) /> }
+        .into_any()
 }
 
 fn placed(Fault { line, message }: &Fault) -> String {
@@ -100,7 +101,7 @@ fn details() -> AnyView {
     let heading = if info.trust == Trust::Altered { "What failed" } else { "Unreadable lines" };
     view! {
         <Dialog title="About this file">
-            <div class="dialog-body">
+            <div class="dialog-body" tabindex="0">
                 <Notice tone><p class="strong">{title}</p></Notice>
                 {lines}
                 {info.notes.into_iter().map(|note| view! { <p class="muted">{note}</p> }).collect_view()}

@@ -41,7 +41,7 @@ fn form() -> AnyView {
         let from = day(first).and_then(|day| from_field(&format!("{day}T00:00:00")));
         let to = day(last).and_then(|day| end_of_day(&day)).map(|end| end + SECOND);
         if from.zip(to).is_some_and(|(from, to)| to <= from) {
-            let backwards = Problem::invalid("invalid_period", "The last day is before the first.");
+            let backwards = Problem::invalid("invalid_period", "The last day is before the first. Choose a later one.");
             return faults.problem.set(Some(backwards.in_field("to")));
         }
         let name = format!("{}-audit.jsonl", workspace.api.place().1);

@@ -79,6 +79,10 @@ pub fn draw(bars: Memo<Vec<Bar>>, stretch: RwSignal<Option<Stretch>>) -> AnyView
         }
         .into_any(),
     };
+    let widen = move |_| {
+        stretch.set(None);
+        focus::keep();
+    };
     let ends = Memo::new(move |_| stretch.get().or_else(|| Some((bars.read().first()?.from, bars.read().last()?.to))));
     view! {
         <div class="histogram">
@@ -90,7 +94,7 @@ pub fn draw(bars: Memo<Vec<Bar>>, stretch: RwSignal<Option<Stretch>>) -> AnyView
                 <span>{move || ends.get().map(|(from, _)| local_time(from))}</span>
                 <span class="clip reading" role="status">{reading}</span>
                 <button type="button" class="link" hidden=move || stretch.read().is_none()
-                    on:click=move |_| stretch.set(None)>"Show all time"</button>
+                    on:click=widen>"Show all time"</button>
                 <span>{move || ends.get().map(|(_, to)| local_time(to))}</span>
             </div>
         </div>

@@ -46,7 +46,7 @@ pub fn dialog(question: ExplainAccess) -> AnyView {
     });
     view! {
         <Dialog title>
-            <div class="dialog-body">{content}</div>
+            <div class="dialog-body" tabindex="0" aria-live="polite">{content}</div>
             <div class="dialog-foot"><Button label="Close" press=move || closer.close() /></div>
         </Dialog>
     }

@@ -11,7 +11,7 @@ pub fn table() -> AnyView {
         Column::new("Slug").minor(),
         Column::new("Groups claim"),
         Column::new("Default role"),
-        Column::new("Console sign-in"),
+        Column::new("Console sign-in").buttons(),
         Column::ACTIONS,
     ];
     view! {

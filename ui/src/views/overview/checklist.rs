@@ -71,10 +71,10 @@ pub fn card(setup: &Setup) -> Option<AnyView> {
     let progress = format!("{} of {} done", steps.iter().filter(|step| step.is_done).count(), steps.len());
     let item = |Step { is_done, title, why, screen, tab }| {
         let href = Route { tab: tab.map(str::to_owned), ..here.clone().at(screen) }.href();
-        let name = format!("{title}, {}", if is_done { "done" } else { "to do" });
         view! {
             <li class:done=is_done>
-                <a href=href aria-label=name>
+                <a href=href>
+                    <span class="unseen">{if is_done { "Done:\u{a0}" } else { "To do:\u{a0}" }}</span>
                     <span class="mark">{is_done.then(|| view! { <Icon icon=Glyph::Check /> })}</span>
                     {stacked(title.to_owned(), why.to_owned())}
                     <Icon icon=Glyph::Arrow />

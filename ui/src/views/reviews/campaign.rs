@@ -15,10 +15,16 @@ pub fn page(id: String) -> AnyView {
         },
         move |found| found.map(|(is_closed, refusal)| items::table(id.get_value(), is_closed, refusal)).into_any(),
     );
+    // The head is drawn afresh at each decision, and only a region that stays is read out.
+    let decided = move || {
+        let Campaign { kept, revoked, grants, .. } = campaign.get()?.ok()?;
+        Some(format!("{} of {} decided", thousands(kept + revoked), thousands(grants)))
+    };
     view! {
         <div class="page">
             <div><a class="back" href=workspace.link(Screen::Reviews, None)><Icon icon=Glyph::Back />"All reviews"</a></div>
             {loaded(campaign, head)}
+            <p class="unseen" role="status">{decided}</p>
             {items}
         </div>
     }

@@ -9,9 +9,11 @@ use leptos::ev::{self, KeyboardEvent};
 use wasm_bindgen::JsCast;
 use web_sys::{Element, HtmlElement};
 
-use crate::{bridge::parse, prelude::*};
+use crate::{bridge::parse, components::focus::first, prelude::*};
 
 const ROWS: &str = ".review .extent .row";
+/// Where the focus rests while no control has it.
+const ADRIFT: &str = "body, main, h1, .scroller";
 /// Starts the selection's key of a grant that the caller may not decide.
 const BARRED: char = '!';
 
@@ -100,7 +102,7 @@ impl Desk {
     pub fn keep_place(self) {
         request_animation_frame(move || {
             let Some(place) = self.place.try_get_value() else { return };
-            let is_adrift = document().active_element().is_none_or(|focused| focused.tag_name() == "BODY");
+            let is_adrift = document().active_element().is_none_or(|focused| focused.matches(ADRIFT) == Ok(true));
             let focused = focused_row().and_then(|row| item_in(&row)).map(|item| item.id);
             if !is_adrift && (focused.is_none() || focused == place) {
                 return;
@@ -202,10 +204,6 @@ impl Desk {
         }
         .into_any()
     }
-}
-
-fn first(selector: &str) -> Option<Element> {
-    document().query_selector(selector).ok()?
 }
 
 fn focused_row() -> Option<Element> {

@@ -51,7 +51,7 @@ fn token_buttons(token: Secret) -> AnyView {
         spawn_local(async move {
             match written.await {
                 Ok(_) => app.toasts.tell("Copied to the clipboard."),
-                Err(_) => app.toasts.warn("The clipboard refused the token."),
+                Err(_) => app.toasts.warn("The clipboard refused the token. Try again, or press Activate."),
             }
         });
     };

@@ -61,14 +61,15 @@ pub fn Welcome() -> impl IntoView {
         .into_any(),
         saved => saved.into_iter().map(|it| saved_connection(it, dialogs)).collect_view().into_any(),
     };
+    // WebKit drops a plain space from the end of unseen words.
     let persona = |AboutPersona { persona, capacity, icon, job }| {
         let mark = move || match app.entering.get() == Some(persona) {
             true => view! { <span class="spinner"></span> }.into_any(),
             false => view! { <Icon icon=Glyph::Arrow /> }.into_any(),
         };
-        let name = format!("Explore as {}", capacity.label().to_lowercase());
         view! {
-            <button type="button" class="choice" aria-label=name on:click=move |_| app.explore(persona)>
+            <button type="button" class="choice" on:click=move |_| app.explore(persona)>
+                <span class="unseen">"Explore as\u{a0}"</span>
                 <span class="state-icon"><Icon icon /></span>
                 {stacked(capacity.label().to_owned(), job.to_owned())}
                 {mark}
@@ -124,7 +125,8 @@ fn saved_connection(connection: Connection, dialogs: Dialogs) -> AnyView {
     };
     view! {
         <div class="saved">
-            <button type="button" class="choice" aria-label=format!("Open {name}") on:click=move |_| app.open(id.clone())>
+            <button type="button" class="choice" on:click=move |_| app.open(id.clone())>
+                <span class="unseen">"Open\u{a0}"</span>
                 <span class="state-icon"><Icon icon=Glyph::Server /></span>
                 {stacked(name.clone(), url)}
             </button>
