@@ -18,6 +18,9 @@ pub fn draw() -> AnyView {
             let fits = |it: &&FleetTenant| has_words(&format!("{name} {} {}", it.tenant.name, it.tenant.slug), &search);
             found.extend(tenants.filter(fits).map(|tenant| (name, tenant)));
         }
+        if found.is_empty() && sites.is_waiting() {
+            return view! { <Loading /> }.into_any();
+        }
         if found.is_empty() {
             let detail = "Try other words. The list says which deployments have not answered.";
             return view! { <Empty icon=Glyph::Search title="No tenants to show" detail /> }.into_any();

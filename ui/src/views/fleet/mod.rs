@@ -72,6 +72,10 @@ impl Sites {
         features
     }
 
+    fn is_waiting(self) -> bool {
+        self.all.read().iter().any(|site| site.answer.is_none())
+    }
+
     fn progress(self) -> String {
         let all = self.all.read();
         let answered = all.iter().filter_map(Site::fleet).count();
@@ -130,7 +134,7 @@ pub fn page() -> AnyView {
     provide_context(sites);
     sites.load();
     let actions = view! {
-        <span class="muted" role="status">{move || sites.progress()}</span>
+        <span class="muted" role="status" aria-busy=move || sites.is_waiting().to_string()>{move || sites.progress()}</span>
         <Button label="Refresh" press=move || sites.refresh() />
     };
     let sections = vec![
