@@ -66,6 +66,6 @@ fn a_damaged_connections_file_is_reported_and_left_alone() {
     let path = home.file(".config/campuscore/connections.json", "{ \"version\": 1,");
     let console = Console::open_in(home, &[]);
     console.page().shows("is damaged");
-    console.page().button("Explore as registrar").appears();
+    console.page().button("Explore as Registrar *").appears();
     assert_eq!(fs::read_to_string(path).unwrap(), "{ \"version\": 1,");
 }

@@ -36,7 +36,7 @@ fn superuser(server: &Deployment) -> Option<Proof> {
 
 fn open(console: &Console, name: &str) {
     console.script("location.reload()");
-    console.page().button(&format!("Open {name}")).click();
+    console.page().button(&format!("Open {name} http*")).click();
     console.page().heading("Tenants").appears();
 }
 
@@ -142,7 +142,7 @@ fn connections_are_exported_without_secrets_and_imported_whole_and_once() {
         console.choose_file("Import connections", &console.home.file("import.json", file));
         page.shows(outcome);
     }
-    page.button("Open East").appears();
+    page.button("Open East *").appears();
     capture(&console, "welcome-connections");
 }
 

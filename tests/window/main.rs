@@ -6,6 +6,7 @@
 
 pub mod harness;
 
+mod accessibility;
 mod audit;
 mod bridge;
 mod connections;
@@ -14,6 +15,7 @@ mod fleet;
 mod folders;
 mod forms;
 mod hosts;
+mod keyboard;
 mod main_job;
 mod mappings;
 mod people;
@@ -27,4 +29,5 @@ mod speed;
 mod sso;
 mod steps;
 mod support;
+mod tour;
 mod writes;

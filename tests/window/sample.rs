@@ -7,7 +7,7 @@ fn each_persona_is_one_click_away_and_gets_a_console_of_its_own() {
     let console = Console::open_with_sample(&[]);
     let page = console.page();
     let views = page.role("navigation", "Views");
-    page.button("Explore as superuser").click();
+    page.button("Explore as Superuser *").click();
     views.link("Tenants").appears();
     assert_eq!(views.link("Folders").count(), 0);
 

@@ -1,14 +1,22 @@
 //! Pictures of the console, in `target/tmp/screenshots`. `scripts/screenshots` runs these.
 
-use crate::{harness::*, steps::*};
+use campuscore_shared::{
+    api,
+    auth::Credentials,
+    support::{Activation, NewSupportToken},
+};
 
-const PERSONAS: [&str; 4] = ["Superuser", "Institution admin", "Campus admin", "Registrar"];
+use crate::{
+    harness::*,
+    steps::*,
+    tour::{self, Plan},
+};
 
 pub fn capture(console: &Console, name: &str) {
     console.page().css(".loading, .skeleton").disappears();
     // A screenshot shows the frame that was last painted.
     console.script("return new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))");
-    console.screenshot(&name.to_lowercase().replace(' ', "-"));
+    console.screenshot(&name.to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "-"));
 }
 
 fn become_persona(page: &Locator, persona: &str) {
@@ -56,6 +64,27 @@ fn for_the_manual() {
     page.button("Back to the live log").click();
     become_persona(&page, "Superuser");
     capture(&console, "tenants");
+}
+
+#[test]
+#[ignore = "makes pictures"]
+fn for_the_manual_of_a_new_tenant_and_of_support() {
+    let server = Deployment::start();
+    let admin = || server.credentials(Persona::InstitutionAdmin);
+    let newcomer = Credentials { email: "admin@sandbox.example.edu".to_owned(), ..admin() };
+    let console = Console::signed_in_at(&server.url, newcomer);
+    let page = console.page();
+    page.heading("Set up your institution").appears();
+    capture(&console, "checklist");
+
+    let body = NewSupportToken { hours: 3, reason: "Ticket 4821: a folder is missing".to_owned(), read_only: true };
+    let token = server.admin(TENANT, api::IssueSupportToken { body }).value.token.unwrap();
+    server.call(server.superuser(), TENANT, api::ActivateSupportToken { body: Activation { token } }).unwrap();
+    server.call(server.superuser(), TENANT, api::GetFolder { key: "disciplinary-records".to_owned() }).unwrap();
+    console.sign_in(admin());
+    page.link("Watch").click();
+    page.dialog("Receipt").shows("Disciplinary Records");
+    capture(&console, "support");
 }
 
 fn review_in_hand(console: &Console) {
@@ -193,45 +222,43 @@ fn of_work_in_hand() {
     }
 }
 
-/// To look through after changing a stylesheet or a component.
-#[test]
-#[ignore = "makes pictures"]
-fn of_every_view() {
-    let mut console = Console::open_with_sample(&[]);
-    for (theme, width, height) in [(Theme::Light, 1280, 800), (Theme::Dark, 1024, 700)] {
-        console.set_theme(theme);
-        console.resize(width, height);
-        let page = console.page();
-        page.button("Explore as registrar").appears();
-        capture(&console, &format!("{theme:?} welcome"));
-        page.button("Explore as registrar").click();
-        for persona in PERSONAS {
-            become_persona(&page, persona);
-            tour(&console, &format!("{theme:?} {persona}"));
-        }
-        become_persona(&page, "Superuser");
-        page.link("Northfield*").click();
-        page.heading("Overview").appears();
-        tour(&console, &format!("{theme:?} no grant"));
-    }
+/// Every view as every role, to look through after changing a stylesheet or a component.
+fn of_every_view(theme: Theme, size: (u32, u32), presses: bool) {
+    let plan = Plan { theme, size, zoom: 100, presses, lesser_roles: true, pictures: true };
+    tour::take(plan, |console, stop| capture(console, &format!("{theme:?} {} {stop}", size.0)));
 }
 
-fn tour(console: &Console, name: &str) {
-    let page = console.page();
-    let views =
-        console.script("return [...document.querySelectorAll('[aria-label=Views] a:not(.leave)')].map(a => a.text)");
-    for view in views.as_array().unwrap().iter().filter_map(|view| view.as_str()) {
-        go_to(&page, view);
-        capture(console, &format!("{name} {view}"));
-        if ["People", "Folders", "Audit"].contains(&view) {
-            page.css(".row-link").click();
-            page.dialog("*").css(".facts").appears();
-            capture(console, &format!("{name} {view} drawer"));
-        }
-        for place in 2..=page.css(".tabs a").count() {
-            page.css(&format!(".tabs a:nth-of-type({place})")).click();
-            page.css(&format!(".tabs a:nth-of-type({place})[aria-current]")).appears();
-            capture(console, &format!("{name} {view} {place}"));
-        }
-    }
+#[test]
+#[ignore = "makes pictures"]
+fn of_every_view_and_dialog_light_and_small() {
+    of_every_view(Theme::Light, (1024, 700), true);
+}
+
+#[test]
+#[ignore = "makes pictures"]
+fn of_every_view_dark_and_small() {
+    of_every_view(Theme::Dark, (1024, 700), false);
+}
+
+#[test]
+#[ignore = "makes pictures"]
+fn of_every_view_light_and_large() {
+    of_every_view(Theme::Light, (1920, 1080), false);
+}
+
+#[test]
+#[ignore = "makes pictures"]
+fn of_every_view_dark_and_large() {
+    of_every_view(Theme::Dark, (1920, 1080), false);
+}
+
+#[test]
+#[ignore = "makes pictures"]
+fn of_every_view_at_double_size() {
+    let plan =
+        Plan { theme: Theme::Light, size: (1024, 700), zoom: 200, presses: false, lesser_roles: false, pictures: true };
+    tour::take(plan, |console, stop| {
+        console.script("document.querySelector('main').scrollIntoView()");
+        capture(console, &format!("zoomed {stop}"));
+    });
 }

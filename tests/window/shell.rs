@@ -187,13 +187,12 @@ fn a_new_tenants_overview_is_a_checklist_that_leads_to_each_step() {
     };
     let console = Console::signed_in_at(&server.url, credentials);
     let page = console.page();
-    page.link("Connect your identity provider, done").appears();
-    console.screenshot("checklist");
-    page.link("Add folders, to do").click();
+    page.link("Done: Connect your identity provider *").appears();
+    page.link("To do: Add folders *").click();
     page.heading("Folders").appears();
     server.admin("sandbox", api::ImportFolders { body: campuscore_shared::endpoint::Upload(b"key\nfirst".into()) });
     go_to(&page, "Overview");
-    page.link("Add folders, done").appears();
-    page.link("Bring in your people, to do").appears();
+    page.link("Done: Add folders *").appears();
+    page.link("To do: Bring in your people *").appears();
     assert!(server.call(server.token(TENANT, "registrar"), TENANT, api::GetOverview {}).unwrap().setup.is_none());
 }

@@ -24,7 +24,7 @@ fn open_browser(page: &Locator) {
 
 fn sign_out_and_return(page: &Locator) {
     page.button("Sign out").click();
-    page.button("Open Test deployment").click();
+    page.button("Open Test deployment *").click();
 }
 
 /// Answers with the authenticator's key.

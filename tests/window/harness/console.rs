@@ -44,9 +44,13 @@ impl Console {
 
     /// A first launch, with the sample deployment built already, so that exploring it starts at once.
     pub fn open_with_sample(arguments: &[&str]) -> Self {
+        Self::open_in(Self::home_with_sample(), arguments)
+    }
+
+    pub fn home_with_sample() -> Home {
         let home = Home::with_keychain();
         copy_sample_to(&home.path().join(DATA).join("sample"));
-        Self::open_in(home, arguments)
+        home
     }
 
     /// A launch by someone who saved a connection to `server`, and is not signed in to it.
@@ -77,6 +81,15 @@ impl Console {
         console.invoke(desktop::SignIn { connection: console.connection(), proof, remember: true }).unwrap();
         console.driver().post("/refresh", json!({})).unwrap();
         console
+    }
+
+    /// Signs in to the saved connection as someone else, and loads the page afresh at its first view.
+    pub fn sign_in(&self, credentials: Credentials) {
+        let mut connections = self.invoke(desktop::GetDesktop {}).unwrap().connections.into_iter();
+        let connection = connections.find(|it| it.persona.is_none()).unwrap().id;
+        self.script(&format!("history.replaceState(null, '', '#connection={connection}')"));
+        self.invoke(desktop::SignIn { connection, proof: Proof::Password(credentials), remember: true }).unwrap();
+        self.driver().post("/refresh", json!({})).unwrap();
     }
 
     pub fn open_in(home: Home, arguments: &[&str]) -> Self {
@@ -140,7 +153,13 @@ impl Console {
 
     /// Presses keys as the keyboard does, so that the menu gets them first: `shortcut("ctrl+o")`.
     pub fn shortcut(&self, keys: &str) {
-        self.xdotool(&["windowfocus", "--sync", &eventually("the window", || self.window(TITLE)), "key", keys]);
+        self.focus_window();
+        self.xdotool(&["key", keys]);
+    }
+
+    /// The display has no window manager to do this when a native dialog closes.
+    pub fn focus_window(&self) {
+        self.xdotool(&["windowfocus", "--sync", &eventually("the window", || self.window(TITLE))]);
     }
 
     /// Launches the console a second time, and waits for that process to end.
@@ -159,10 +178,12 @@ impl Console {
 
     /// Presses keys together, wherever the focus is: `press(&[key::SHIFT, key::TAB])`.
     pub fn press(&self, keys: &[&str]) {
-        let down = keys.iter().map(|key| json!({ "type": "keyDown", "value": key }));
-        let up = keys.iter().rev().map(|key| json!({ "type": "keyUp", "value": key }));
-        let keyboard = json!({ "type": "key", "id": "keyboard", "actions": down.chain(up).collect::<Vec<_>>() });
-        self.driver().post("/actions", json!({ "actions": [keyboard] })).unwrap();
+        self.driver().press(keys);
+    }
+
+    /// Types into whatever has the focus.
+    pub fn type_text(&self, text: &str) {
+        self.page().css(":focus").press(text);
     }
 
     /// Drags the mouse from the middle of one element to that of another. Both are CSS selectors.

@@ -47,6 +47,14 @@ impl Driver {
         self.send(self.http.request(Method::POST, format!("{}{path}", self.url)).json(&body))
     }
 
+    /// Presses keys together, wherever the focus is.
+    pub fn press(&self, keys: &[&str]) {
+        let down = keys.iter().map(|key| json!({ "type": "keyDown", "value": key }));
+        let up = keys.iter().rev().map(|key| json!({ "type": "keyUp", "value": key }));
+        let keyboard = json!({ "type": "key", "id": "keyboard", "actions": down.chain(up).collect::<Vec<_>>() });
+        self.post("/actions", json!({ "actions": [keyboard] })).unwrap();
+    }
+
     /// The driver answers first, and ends the console afterwards.
     pub fn end_session(&self) {
         self.send(self.http.delete(&self.url)).ok();

@@ -17,8 +17,11 @@ pub mod key {
     pub const LEFT: &str = "\u{E012}";
     pub const UP: &str = "\u{E013}";
     pub const DOWN: &str = "\u{E015}";
+    pub const F6: &str = "\u{E036}";
 }
 
+/// More presses of Tab than this, and a control is not within anyone's reach.
+const MOST_TABS: usize = 100;
 const ELEMENT: &str = "element-6066-11e4-a52e-4f735466cecf";
 
 /// A way to an element. It is followed afresh at each step, so it survives a redraw.
@@ -107,6 +110,39 @@ impl<'a> Locator<'a> {
     #[track_caller]
     pub fn press(&self, keys: &str) {
         self.act("keys for", |element| self.send_keys(element, keys));
+    }
+
+    /// Presses Tab, or Shift and Tab, until the element has the focus. Each control on the way must show that it has.
+    #[track_caller]
+    pub fn tab_to(&self) {
+        let run = |script, element| self.driver.post("/execute/sync", json!({ "script": script, "args": [element] }));
+        let place = "const { activeElement: focused } = document, [wanted] = arguments;
+            return focused === wanted ? null : !!(focused.compareDocumentPosition(wanted) & Node.DOCUMENT_POSITION_PRECEDING)";
+        let unseen = "const focused = document.activeElement, ring = focused.closest('.picker') ?? focused;
+            const { left, top, right, bottom } = focused.getBoundingClientRect();
+            const isSeen = getComputedStyle(ring).outlineStyle !== 'none' &&
+                right > 0 && bottom > 0 && left < innerWidth && top < innerHeight;
+            return isSeen ? null : focused.outerHTML.slice(0, 200);";
+        self.act("Tab to reach", |element| {
+            for _ in 0..MOST_TABS {
+                let Some(is_behind) = run(place, reference(element))?.as_bool() else { return Ok(()) };
+                self.driver.press(if is_behind { &[key::SHIFT, key::TAB] } else { &[key::TAB] });
+                // WebKit scrolls to a text field a moment after it has focused it.
+                eventually("the focus to show", || run(unseen, None)?.as_str().map_or(Ok(()), |it| Err(it.to_owned())));
+            }
+            panic!("{MOST_TABS} presses of Tab do not reach {:?}", self.steps)
+        });
+    }
+
+    /// Waits until the element has the focus.
+    #[track_caller]
+    pub fn has_focus(&self) {
+        let script = "return document.activeElement === arguments[0] || document.activeElement.outerHTML.slice(0, 200)";
+        self.act("the focus on", |element| {
+            let answer =
+                self.driver.post("/execute/sync", json!({ "script": script, "args": [reference(element)] }))?;
+            if answer == true { Ok(()) } else { Err(format!("it is on {answer}")) }
+        });
     }
 
     /// Chooses the option of a `<select>` that has this text.
