@@ -67,7 +67,7 @@ fn a_registrar_decides_by_keyboard_and_an_admin_applies_and_exports() {
     admin.shows("3 of 4");
     admin.button("Apply and close").click();
     let preview = admin.dialog(&format!("Apply {REVIEW}?"));
-    preview.shows("1 undecided grant stays");
+    preview.shows("1 grant is undecided");
     preview.shows("lose");
     preview.button("Apply").click();
     page.row("Librarian").shows("Revoked");

@@ -42,7 +42,10 @@ pub fn create(draft: &mut Draft, new: &wire::NewCampaign) -> Result<CampaignId> 
             Some(_) => Ok(user),
             None => Err(invalid(
                 "reviewers",
-                format!("{} is neither an admin nor a registrar.", viewer.person_named(user).name),
+                format!(
+                    "{} is neither an admin nor a registrar. Choose someone who is.",
+                    viewer.person_named(user).name
+                ),
             )),
         }
     };

@@ -90,8 +90,10 @@ impl Handle for ChangePassword {
         let (tenant, user) = (cx.tenant.id, own_user(cx)?);
         let none =
             || Problem::conflict("no_password", "You sign in through your institution, and have no password here.");
-        let wrong =
-            || Problem::invalid(code::BAD_CREDENTIALS, "This is not your password.").in_field("current_password");
+        let wrong = || {
+            Problem::invalid(code::BAD_CREDENTIALS, "This is not your password. Type the one that you signed in with.")
+                .in_field("current_password")
+        };
         let old = own_password(cx).await?.ok_or_else(none)?;
         let limits = [Limit::new(FAILURES, &["password", &tenant.to_string(), &user.0.to_string()])];
         cx.deployment.count_attempt(&limits).await?;

@@ -75,7 +75,11 @@ impl Handle for GetMe {
 }
 
 fn bad_credentials() -> Problem {
-    Problem::new(401, code::BAD_CREDENTIALS, "The email or the password is wrong.")
+    Problem::new(
+        401,
+        code::BAD_CREDENTIALS,
+        "The email or the password is wrong. Try again, or ask an admin for a new invitation.",
+    )
 }
 
 pub(super) fn refuse_dry_run(cx: &Cx) -> Result<()> {

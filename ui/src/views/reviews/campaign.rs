@@ -2,7 +2,7 @@
 
 use campuscore_shared::reviews::{Campaign, ReportFormat, ReportOptions};
 
-use super::{items, progress, status, undecided};
+use super::{items, progress, status};
 use crate::prelude::*;
 
 pub fn page(id: String) -> AnyView {
@@ -73,16 +73,9 @@ fn head(campaign: Campaign) -> AnyView {
 fn endings(campaign: &Campaign) -> AnyView {
     let workspace = Workspace::get();
     let (id, Campaign { name, rights, .. }) = (campaign.id.to_string(), campaign);
-    let left = match undecided(campaign) {
-        0 => String::new(),
-        left => format!(
-            " {} in place, and the report says so.",
-            count_of(left, "undecided grant stays", "undecided grants stay")
-        ),
-    };
     let revoked = count_of(campaign.revoked, "grant is", "grants are");
     let closing = Write::new(CloseCampaign { id: id.clone() }, format!("Applied and closed {name}."))
-        .destructive(format!("{revoked} revoked, and the review closes for good.{left}"));
+        .destructive(format!("{revoked} revoked, and the review closes for good."));
     let cancelling =
         Write::then(CancelCampaign { id }, format!("Discarded {name}."), move |_| workspace.app.select(None))
             .destructive("The review and its decisions are deleted. Nobody's access changes.");
