@@ -210,8 +210,10 @@ fn a_range_of_days_is_exported_and_answers_for_no_other() {
 
     drop_file(&console, &path);
     page.css(".header").shows("Verified");
-    page.row(OPENED).appears();
+    page.css(".row-link").appears();
     assert_eq!(page.row("exported").count(), 0);
+    page.field("Search events").fill(RECORDS);
+    page.row(OPENED).appears();
     go_to(&page, "Folders");
     page.row("Academic Calendar").appears();
     page.button("A day later").click();

@@ -4,6 +4,7 @@ use std::{
     fs::{self, File},
     path::{Path, PathBuf},
     process::Command,
+    time::{Duration, Instant},
 };
 
 use base64::{Engine, prelude::BASE64_STANDARD};
@@ -19,6 +20,7 @@ use serde_json::{Value, json};
 use super::{Locator, driver::Driver};
 
 const TITLE: &str = "CampusCore Console";
+const RETYPE_AFTER: Duration = Duration::from_secs(8);
 const DATA: &str = ".local/share/app.campuscore.console";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -201,10 +203,15 @@ impl Console {
     /// Answers the native dialog, for opening or saving, that has this title.
     pub fn choose_file(&self, title: &str, path: &Path) {
         let dialog = eventually("the file dialog", || self.window(title));
-        self.xdotool(&["windowfocus", "--sync", &dialog, "key", "ctrl+l", "ctrl+a", "type", path.to_str().unwrap()]);
-        // GTK ignores Enter until it has looked the path up.
+        let send = |keys: &[&str]| self.command("xdotool").args(["windowfocus", &dialog]).args(keys).output().unwrap();
+        let mut typed_at = None::<Instant>;
+        // GTK drops keys while the dialog is still coming up, and ignores Enter until it has looked the path up.
         wait_until("the file dialog to close", || {
-            self.command("xdotool").args(["windowfocus", &dialog, "key", "Return"]).output().unwrap();
+            if typed_at.is_none_or(|at| at.elapsed() > RETYPE_AFTER) {
+                send(&["key", "ctrl+l", "ctrl+a", "type", path.to_str().unwrap()]);
+                typed_at = Some(Instant::now());
+            }
+            send(&["key", "Return"]);
             self.window(title).is_err()
         });
     }
@@ -285,6 +292,8 @@ impl Drop for Console {
         if self.driver.is_some() {
             let test = std::thread::current().name().unwrap_or("test").replace("::", "-");
             eprintln!("Screenshot: {:?}", self.try_screenshot(&format!("failed-{test}")));
+            let main = "return document.querySelector('main')?.innerHTML.slice(0, 6000)";
+            eprintln!("Its view holds: {}", self.try_script(main, &[]).unwrap_or_default());
             eprintln!("It shows: {}", self.try_script("return document.body.innerText", &[]).unwrap_or_default());
         }
     }

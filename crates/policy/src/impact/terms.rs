@@ -44,7 +44,9 @@ fn admins(plan: &Plan) -> impl Iterator<Item = String> {
     let [before, after] = [&plan.before, &plan.after].map(|state| state.holders(INSTITUTION_ADMIN, plan.now));
     let kept = before.count_shared(&after);
     let moves = [(after.count() - kept, "will be"), (before.count() - kept, "will no longer be")];
-    let moves = moves.into_iter().filter(|(count, _)| *count > 0);
+    // A new tenant's first admin is no news.
+    let is_new = plan.before.users.is_empty();
+    let moves = moves.into_iter().filter(move |(count, _)| *count > 0 && !is_new);
     moves.map(|(count, verb)| {
         format!("{} {verb} able to administer this institution.", count_of(count, "person", "people"))
     })
