@@ -40,6 +40,8 @@ commands! {
     SavePreferences = "save_preferences" { preferences: Preferences } -> ();
     /// Keeps the route's fragment for the next launch.
     RememberPlace = "remember_place" { place: String } -> ();
+    /// Logs why the page has stopped.
+    ReportCrash = "report_crash" { cause: String } -> ();
     /// Signs out of every connection.
     Lock = "lock" {} -> ();
     /// Adds a connection, or edits the one with this id. Changing its URL or CA file signs it out.

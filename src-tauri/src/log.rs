@@ -2,9 +2,12 @@
 
 use std::path::Path;
 
+use campuscore_shared::desktop::ReportCrash;
 use tracing::Level;
 use tracing_appender::rolling::{RollingFileAppender, Rotation};
 use tracing_subscriber::{filter::Targets, fmt, prelude::*};
+
+use crate::Reply;
 
 const DAYS_KEPT: usize = 7;
 
@@ -26,4 +29,10 @@ pub fn start(folder: &Path) {
     let own = Targets::new().with_target("campuscore", level);
     tracing_subscriber::registry().with(fmt::layer().with_ansi(false).with_writer(appender)).with(own).init();
     tracing::info!(version = env!("CARGO_PKG_VERSION"), "console started");
+}
+
+#[tauri::command]
+pub fn report_crash(input: ReportCrash) -> Reply<ReportCrash> {
+    tracing::error!(cause = ?input.cause, "the page crashed");
+    Ok(())
 }

@@ -72,6 +72,7 @@ fn main() -> anyhow::Result<()> {
             continuity::accept_log,
             continuity::check_log,
             files::pick_file,
+            log::report_crash,
             preferences::remember_place,
             preferences::save_preferences,
             sample::explore_sample,

@@ -112,6 +112,24 @@ fn the_idle_lock_ends_the_sign_in_and_keeps_what_was_typed() {
 }
 
 #[test]
+fn a_page_that_crashes_hides_what_it_showed_logs_why_and_comes_back_where_it_was() {
+    let server = Deployment::start();
+    let console = Console::signed_in(&server, Persona::InstitutionAdmin);
+    let page = console.page();
+    go_to(&page, "Features");
+    // With no way to make an element, the next view panics while it is drawn.
+    console.script("document.createElement = () => { throw new Error('no more elements') }");
+    page.role("navigation", "Views").link("People").click();
+    let notice = page.dialog("The console has hit a fault");
+    notice.appears();
+    wait_until("the log", || console.log().contains("the page crashed"));
+    let crashes = console.take_crashes();
+    assert!(crashes.len() == 1 && crashes[0].contains("panic at "), "{crashes:?}");
+    notice.button("Reload").click();
+    page.heading("People").appears();
+}
+
+#[test]
 fn the_proxy_of_the_environment_or_else_of_the_desktop_is_used() {
     let [of_desktop, of_environment] = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
     let mut console = Console::open_in(Home::without_keychain(), &[]);

@@ -31,6 +31,11 @@ mod prelude {
 
 #[wasm_bindgen::prelude::wasm_bindgen(start)]
 pub fn start() {
-    console_error_panic_hook::set_once();
+    // `boot.js` logs what is thrown. A panic's message may quote what was on screen, so only its place is told.
+    std::panic::set_hook(Box::new(|panic| {
+        let place = panic.location().map(ToString::to_string).unwrap_or_default();
+        let message = panic.payload_as_str().filter(|_| cfg!(debug_assertions)).unwrap_or_default();
+        wasm_bindgen::throw_str(format!("panic at {place} {message}").trim_end());
+    }));
     leptos::mount::mount_to_body(app::Root);
 }

@@ -241,8 +241,18 @@ impl Console {
 
     /// All that the console has logged.
     pub fn log(&self) -> String {
-        let files = fs::read_dir(self.home.path().join(DATA).join("logs")).into_iter().flatten().flatten();
-        files.filter_map(|file| fs::read_to_string(file.path()).ok()).collect()
+        self.log_files().filter_map(|file| fs::read_to_string(file).ok()).collect()
+    }
+
+    /// Empties the log, and answers with its lines on crashes of the page. Any that a test leaves there fail it.
+    pub fn take_crashes(&self) -> Vec<String> {
+        let crashes = self.log().lines().filter(|line| line.contains("the page crashed")).map(str::to_owned).collect();
+        self.log_files().for_each(|file| fs::write(file, "").unwrap());
+        crashes
+    }
+
+    fn log_files(&self) -> impl Iterator<Item = PathBuf> {
+        fs::read_dir(self.home.path().join(DATA).join("logs")).into_iter().flatten().flatten().map(|file| file.path())
     }
 
     fn driver(&self) -> &Driver {
@@ -282,7 +292,8 @@ impl Console {
 impl Drop for Console {
     fn drop(&mut self) {
         if !std::thread::panicking() {
-            return;
+            let crashes = self.take_crashes();
+            return assert!(crashes.is_empty(), "{crashes:#?}");
         }
         eprintln!(
             "The console printed:\n{}",
