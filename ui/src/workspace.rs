@@ -27,7 +27,7 @@ pub struct Workspace {
     pub trouble: RwSignal<Option<Problem>>,
     /// The server's clock.
     pub now: RwSignal<Timestamp>,
-    /// A superuser's, outside any tenant.
+    /// A superuser's, while no grant has let them into this tenant.
     pub inbox: RwSignal<Vec<SupportToken>>,
     clock_offset: StoredValue<i64>,
     grants: RwSignal<Vec<SupportToken>>,
@@ -110,9 +110,13 @@ impl Workspace {
         if (has_changed || reloads) && before.is_some_and(|before| before.capabilities == standing.capabilities) {
             self.api.reload();
         }
+        let is_outside = standing.capacity == Capacity::Superuser;
         if has_changed {
             self.grants.set(standing.grants.clone());
             self.standing.set(Some(standing));
+        }
+        if is_outside {
+            self.inbox.try_set(self.api.call(GetInbox {}).await?.items);
         }
         Ok(())
     }

@@ -31,12 +31,42 @@ impl Attempt {
     }
 
     pub fn submit_button(self, label: &'static str) -> AnyView {
+        self.button(label, "button primary")
+    }
+
+    fn button(self, label: &'static str, class: &'static str) -> AnyView {
         view! {
-            <button type="submit" class="button primary" aria-disabled=move || self.busy.get().then_some("true")>
+            <button type="submit" class=class aria-disabled=move || self.busy.get().then_some("true")>
                 {move || self.busy.get().then(|| view! { <span class="spinner"></span> })}
                 {label}
             </button>
         }
         .into_any()
+    }
+}
+
+/// A dialog whose form `submit` sends. It shows what `attempt` fails with, and stays open until it is closed.
+#[component]
+pub fn AttemptForm(
+    #[prop(into)] title: String,
+    verb: &'static str,
+    attempt: Attempt,
+    #[prop(into)] submit: Callback<()>,
+    #[prop(optional)] destructive: bool,
+    children: Children,
+) -> impl IntoView {
+    let closer = Closer::get();
+    let submit = move |event: leptos::ev::SubmitEvent| {
+        event.prevent_default();
+        submit.run(());
+    };
+    let class = if destructive { "button danger" } else { "button primary" };
+    view! {
+        <Dialog title>
+            <form on:submit=submit>
+                <div class="dialog-body">{attempt.failure()}{children()}</div>
+                <div class="dialog-foot"><Button label="Cancel" press=move || closer.close() />{attempt.button(verb, class)}</div>
+            </form>
+        </Dialog>
     }
 }

@@ -13,6 +13,18 @@ impl Dialogs {
         self.push(ViewFn::from(draw));
     }
 
+    /// What a control does to open `draw` on a copy of `object`.
+    pub fn opener<T: Clone + Send + Sync + 'static>(
+        self,
+        object: T,
+        draw: impl Fn(T) -> AnyView + Copy + Send + Sync + 'static,
+    ) -> impl Fn() + Send + Sync {
+        move || {
+            let object = object.clone();
+            self.open(move || draw(object.clone()));
+        }
+    }
+
     fn push(self, draw: ViewFn) {
         self.0.try_update(|open| open.push((unique_id(), draw)));
     }

@@ -2,10 +2,7 @@
 
 use campuscore_shared::desktop::{CancelTransfer, FILE_NEWS, FileNews, PickedFile, Transfer};
 
-use crate::{
-    bridge::{ask, parse},
-    prelude::*,
-};
+use crate::{bridge::ask, prelude::*};
 
 #[derive(Clone)]
 struct DropTarget {
@@ -24,19 +21,15 @@ pub struct Files {
 
 impl Files {
     pub fn listen(self, toasts: Toasts) {
-        window_event_listener_untyped(FILE_NEWS, move |event| {
-            let detail = js_sys::Reflect::get(&event, &"detail".into()).ok().and_then(|detail| detail.as_string());
-            match parse(&detail.unwrap_or_default()) {
-                Ok(FileNews::Hovering(hovering)) => self.hovering.set(hovering),
-                Ok(FileNews::Dropped(files)) => self.deliver(files, toasts),
-                Ok(FileNews::Progress(now)) => self.transfers.update(|all| {
-                    all.retain(|other| other.id != now.id);
-                    all.push(now);
-                    all.sort_by_key(|transfer| transfer.id);
-                }),
-                Ok(FileNews::Ended(id)) => self.transfers.update(|all| all.retain(|other| other.id != id)),
-                Err(problem) => toasts.warn(problem.detail),
-            }
+        on_news(FILE_NEWS, move |news| match news {
+            FileNews::Hovering(hovering) => self.hovering.set(hovering),
+            FileNews::Dropped(files) => self.deliver(files, toasts),
+            FileNews::Progress(now) => self.transfers.update(|all| {
+                all.retain(|other| other.id != now.id);
+                all.push(now);
+                all.sort_by_key(|transfer| transfer.id);
+            }),
+            FileNews::Ended(id) => self.transfers.update(|all| all.retain(|other| other.id != id)),
         });
     }
 

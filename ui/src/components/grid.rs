@@ -51,8 +51,7 @@ pub fn marked_grid(
             drawn.set(count.min(needed() + ROWS_AHEAD));
         }
     };
-    let resizing = window_event_listener(leptos::ev::resize, move |_| extend());
-    on_cleanup(move || resizing.remove());
+    on_window(leptos::ev::resize, move |_| extend());
     view! {
         <div class="grid" tabindex="0" role="region" aria-label=format!("{noun}s by {by}") node_ref=scroller
             on:scroll=move |_| extend()>

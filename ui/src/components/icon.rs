@@ -1,5 +1,6 @@
 //! The icon set: strokes on a 16 × 16 grid.
 
+use campuscore_shared::impact::TargetKind;
 use leptos::prelude::*;
 
 macro_rules! glyphs {
@@ -59,4 +60,14 @@ glyphs! {
 #[component]
 pub fn Icon(icon: Glyph) -> impl IntoView {
     view! { <svg class="icon" viewBox="0 0 16 16" aria-hidden="true"><path d=icon.path() /></svg> }
+}
+
+/// The icon and the word for what someone gains or loses.
+pub fn look_of(kind: TargetKind) -> (Glyph, &'static str) {
+    match kind {
+        TargetKind::Role => (Glyph::Shield, "Role"),
+        TargetKind::Feature => (Glyph::Features, "Feature"),
+        TargetKind::Folder => (Glyph::Folder, "Folder"),
+        TargetKind::Permission => (Glyph::Shield, "Permission"),
+    }
 }

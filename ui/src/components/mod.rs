@@ -11,6 +11,7 @@ mod files;
 pub mod focus;
 mod grid;
 mod icon;
+mod listen;
 mod opener;
 mod page;
 mod picker;
@@ -30,7 +31,7 @@ use leptos::prelude::*;
 
 pub use self::{
     attempt::*, badge::*, button::*, dialog::*, download::*, drawer::*, fields::*, files::*, grid::*, icon::*,
-    opener::*, page::*, picker::*, reach::*, secret::*, states::*, table::*, time::*, toast::*,
+    listen::*, opener::*, page::*, picker::*, reach::*, secret::*, states::*, table::*, time::*, toast::*,
 };
 
 /// Draws afresh, with new elements and new state, whenever `key` changes, and at no other time.

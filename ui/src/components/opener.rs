@@ -11,11 +11,7 @@ pub fn creator(label: &'static str, needs: Action, form: fn() -> AnyView) -> Any
 
 /// Opens `form` on a copy of the object as it stands now, which is the version that the save will insist on.
 pub fn opens<T: Clone + Send + Sync + 'static>(object: &T, form: fn(T) -> AnyView) -> impl Fn() + Send + Sync + use<T> {
-    let (dialogs, object) = (Workspace::get().dialogs, object.clone());
-    move || {
-        let object = object.clone();
-        dialogs.open(move || form(object.clone()));
-    }
+    Workspace::get().dialogs.opener(object.clone(), form)
 }
 
 /// The form for an object that has nothing to edit but its name.

@@ -68,8 +68,10 @@ pub fn Picker(
     let list_id = StoredValue::new(unique_id());
     let (frame, input) = (NodeRef::<html::Div>::new(), NodeRef::<html::Input>::new());
     let (words, open, active) = (RwSignal::new(String::new()), RwSignal::new(false), RwSignal::new(0_usize));
-    let answer = Workspace::get().api.watch_text(Box::new(move || open.get().then(|| among.request(&words.get()))));
-    let found = Memo::new(move |_| answer.get().map(|answer| parse::<Page<Choice>>(&answer?)));
+    let api = Workspace::get().api;
+    let search = move |asked: String| async move { Ok((api.send(among.request(&asked), None).await, asked)) };
+    let answer = api.follow(move || open.get().then(|| search(words.get())));
+    let found = Memo::new(move |_| Some(answer.get()?.and_then(|(text, _)| parse::<Page<Choice>>(&text?))));
     let choices = move || found.get().and_then(Result::ok).map(|page| page.items).unwrap_or_default();
 
     let choose = Callback::new(move |Choice { key, name, .. }| {
@@ -80,12 +82,22 @@ pub fn Picker(
         words.set(String::new());
         open.set(false);
     });
+    // Enter may come before the answer to what was typed, and must not take a choice that was found for other words.
+    let entered = RwSignal::new(false);
+    Effect::new(move || {
+        let is_answered = answer.get().is_some_and(|answer| answer.is_ok_and(|(_, asked)| asked == words.get()));
+        if entered.get() && (is_answered || !open.get()) {
+            entered.set(false);
+            let choice = choices().into_iter().nth(active.get_untracked()).filter(|_| open.get_untracked());
+            choice.into_iter().for_each(|choice| choose.run(choice));
+        }
+    });
     let on_key = move |event: KeyboardEvent| {
         match (event.key().as_str(), open.get()) {
             ("ArrowDown", false) => open.set(true),
             ("ArrowDown", true) => active.set((active.get() + 1).min(choices().len().saturating_sub(1))),
             ("ArrowUp", true) => active.set(active.get().saturating_sub(1)),
-            ("Enter", true) => choices().into_iter().nth(active.get()).into_iter().for_each(|it| choose.run(it)),
+            ("Enter", true) => entered.set(true),
             ("Escape", true) => open.set(false),
             ("Backspace", _) if words.read().is_empty() => chosen.update(|chosen| _ = chosen.pop()),
             _ => return,
@@ -96,6 +108,7 @@ pub fn Picker(
     let on_input = move |event| {
         words.set(event_target_value(&event));
         active.set(0);
+        entered.set(false);
         open.set(true);
     };
     let chip = move |Named { key, name }| {

@@ -6,6 +6,14 @@ use wasm_bindgen_futures::JsFuture;
 
 use crate::prelude::*;
 
+pub const COPIED: &str = "Copied to the clipboard.";
+
+/// `then` is told whether the clipboard took the text.
+pub fn to_clipboard(text: &str, then: impl FnOnce(bool) + 'static) {
+    let written = JsFuture::from(window().navigator().clipboard().write_text(text));
+    spawn_local(async move { then(written.await.is_ok()) });
+}
+
 pub fn show_secret(dialogs: Dialogs, title: &'static str, label: &'static str, secret: Option<Secret>, advice: String) {
     dialogs.open(move || {
         let secret = secret.clone().unwrap_or_default();
@@ -44,13 +52,8 @@ pub fn CopyField(label: &'static str, value: String, hint: &'static str) -> impl
     let copy = move || {
         let Some(field) = field.get_untracked() else { return };
         field.select();
-        let written = JsFuture::from(window().navigator().clipboard().write_text(&field.value()));
-        spawn_local(async move {
-            outcome.try_set(match written.await {
-                Ok(_) => "Copied to the clipboard.",
-                Err(_) => "The clipboard refused it. It is selected: copy it with the keyboard.",
-            });
-        });
+        let refused = "The clipboard refused it. It is selected: copy it with the keyboard.";
+        to_clipboard(&field.value(), move |took| _ = outcome.try_set(if took { COPIED } else { refused }));
     };
     view! {
         <div class="secret">

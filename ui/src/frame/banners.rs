@@ -76,7 +76,7 @@ fn grant(grant: SupportToken) -> AnyView {
         steps::end_button(&grant)
     } else if grant.rights.allows(Can::Revoke) {
         let write = steps::revocation(&grant);
-        let press = move || write.clone().perform(workspace, "End support access?".to_owned(), "Revoke");
+        let press = write.press(workspace, "End support access?".to_owned(), "Revoke");
         view! { {receipt_link(&grant, "Watch")}<Button label="End access now" press /> }.into_any()
     } else {
         ().into_any()

@@ -83,8 +83,7 @@ fn in_words(verdict: &LogVerdict) -> Option<(&'static str, String)> {
 
 fn acceptance(verdict: RwSignal<Option<LogVerdict>>) -> AnyView {
     let (api, closer, attempt) = (Workspace::get().api, Closer::get(), Attempt::new());
-    let submit = move |event: leptos::ev::SubmitEvent| {
-        event.prevent_default();
+    let submit = move || {
         let (connection, tenant) = api.place();
         attempt.run(async move {
             ask(AcceptLog { connection, tenant }).await?;
@@ -94,17 +93,11 @@ fn acceptance(verdict: RwSignal<Option<LogVerdict>>) -> AnyView {
         });
     };
     view! {
-        <Dialog title="Accept the log as it is now?">
-            <form on:submit=submit>
-                <div class="dialog-body">
-                    <p>"This console forgets the key and the checkpoint that it remembered, which are its evidence, and \
-                        holds the server to the present ones from now on."</p>
-                    <p>"Accept only once whoever runs the server has explained the change. Keep any earlier exports."</p>
-                    {attempt.failure()}
-                </div>
-                <div class="dialog-foot"><Button label="Cancel" press=move || closer.close() />{attempt.submit_button("Accept")}</div>
-            </form>
-        </Dialog>
+        <AttemptForm title="Accept the log as it is now?" verb="Accept" attempt submit>
+            <p>"This console forgets the key and the checkpoint that it remembered, which are its evidence, and holds the \
+                server to the present ones from now on."</p>
+            <p>"Accept only once whoever runs the server has explained the change. Keep any earlier exports."</p>
+        </AttemptForm>
     }
     .into_any()
 }

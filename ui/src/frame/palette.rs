@@ -2,13 +2,12 @@
 
 use std::time::Duration;
 
-use campuscore_shared::auth::Capacity;
-use campuscore_shared::desktop::Wish;
+use campuscore_shared::{auth::Capacity, desktop::Wish};
 use futures_util::future::{OptionFuture, join3};
 use leptos::ev::KeyboardEvent;
 
 use super::screens::open_to;
-use crate::{prelude::*, route::Route};
+use crate::{prelude::*, route::Route, shell};
 
 /// Under a support grant each search is a recorded read, so one waits for a pause in the typing.
 const PAUSE: Duration = Duration::from_millis(300);
@@ -24,14 +23,18 @@ struct Hit {
 
 pub fn button() -> AnyView {
     let dialogs = Workspace::get().dialogs;
-    let shortcut = window_event_listener(leptos::ev::keydown, move |event| {
-        if (event.ctrl_key() || event.meta_key()) && event.key().eq_ignore_ascii_case("k") && !dialogs.any_open() {
-            event.prevent_default();
+    let open = move || {
+        if !dialogs.any_open() {
             dialogs.open(palette);
         }
+    };
+    on_window(leptos::ev::keydown, move |event| {
+        if (event.ctrl_key() || event.meta_key()) && event.key().eq_ignore_ascii_case("k") {
+            event.prevent_default();
+            open();
+        }
     });
-    on_cleanup(move || shortcut.remove());
-    crate::shell::on_wish(move |wish| _ = (wish == Wish::JumpTo && !dialogs.any_open()).then(|| dialogs.open(palette)));
+    shell::on_wish(Wish::JumpTo, open);
     let keys = if window().navigator().platform().is_ok_and(|it| it.starts_with("Mac")) { "⌘K" } else { "Ctrl K" };
     view! {
         <button type="button" class="button jump" aria-keyshortcuts="Control+K Meta+K"

@@ -44,8 +44,8 @@ pub fn open_to(workspace: Workspace) -> Vec<Entry> {
             entry(can(ManagePlatform), Screen::Fleet, "Fleet", Glyph::Server, views::fleet::page),
             entry(can(ManagePlatform), Screen::Registry, "Feature registry", Glyph::Registry, views::registry::page),
             entry(can(ManagePlatform), Screen::Grants, "Support access", Glyph::Support, views::support::grants),
-            entry(can(ManagePlatform), Screen::Superusers, "Superusers", Glyph::Shield, views::platform::superusers),
-            entry(can(ManagePlatform), Screen::PlatformLog, "Platform log", Glyph::Audit, views::platform::log),
+            entry(can(ManagePlatform), Screen::Superusers, "Superusers", Glyph::Shield, views::superusers::page),
+            entry(can(ManagePlatform), Screen::PlatformLog, "Platform log", Glyph::Audit, views::audit::platform::page),
         ]
     };
     let account = entry(true, Screen::Account, "Account", Glyph::Key, views::account::page);

@@ -5,24 +5,19 @@ pub mod preferences;
 
 use campuscore_shared::desktop::{ArchiveSource, Persona, RememberPlace, WISH, Wish};
 
-use crate::{
-    bridge::{ask, parse},
-    prelude::*,
-    route::Route,
-    views::archive,
-};
+use crate::{bridge::ask, prelude::*, route::Route, views::archive};
 
-/// Hands each wish to `grant`, for as long as the calling view is on screen.
-pub fn on_wish(grant: impl Fn(Wish) + 'static) {
-    let listener = window_event_listener_untyped(WISH, move |event| {
-        let detail = js_sys::Reflect::get(&event, &"detail".into()).ok().and_then(|detail| detail.as_string());
-        parse(&detail.unwrap_or_default()).into_iter().for_each(&grant);
+/// Runs `grant` at each such wish, for as long as the calling view is on screen.
+pub fn on_wish(wanted: Wish, grant: impl Fn() + 'static) {
+    on_news(WISH, move |wish: Wish| {
+        if wish == wanted {
+            grant();
+        }
     });
-    on_cleanup(move || listener.remove());
 }
 
 pub fn start(app: App) {
-    on_wish(move |wish| match wish {
+    on_news(WISH, move |wish| match wish {
         Wish::ChooseAuditFile => archive::pick(app),
         Wish::OpenAuditFile(handle) => archive::open(app, ArchiveSource::Picked(handle)),
         Wish::ExploreSample => app.explore(Persona::InstitutionAdmin),

@@ -6,13 +6,10 @@ use crate::{bridge::ask, prelude::*};
 
 const LOCK_MINUTES: [u32; 5] = [0, 5, 15, 30, 60];
 
-fn save(app: App, preferences: Preferences) {
+/// They take effect at once, even if they cannot be kept for the next run.
+fn save(app: App, preferences: Preferences) -> impl Future<Output = Result<(), Problem>> {
     app.desktop.update(|desktop| desktop.iter_mut().for_each(|desktop| desktop.preferences = preferences));
-    spawn_local(async move {
-        if let Err(problem) = ask(SavePreferences { preferences }).await {
-            app.toasts.warn(problem.detail);
-        }
-    });
+    ask(SavePreferences { preferences })
 }
 
 pub fn zoom(app: App, wish: &Wish) {
@@ -22,7 +19,8 @@ pub fn zoom(app: App, wish: &Wish) {
         Wish::ZoomOut => ZOOMS.into_iter().rfind(|zoom| *zoom < now.zoom),
         _ => Some(Preferences::default().zoom),
     };
-    save(app, Preferences { zoom: zoom.unwrap_or(now.zoom), ..now });
+    let saving = save(app, Preferences { zoom: zoom.unwrap_or(now.zoom), ..now });
+    spawn_local(async move { saving.await.unwrap_or_else(|problem| app.toasts.warn(problem.detail)) });
 }
 
 pub fn open(app: App) {
@@ -32,7 +30,7 @@ pub fn open(app: App) {
 }
 
 fn dialog() -> AnyView {
-    let (app, closer) = (App::get(), Closer::get());
+    let (app, closer, attempt) = (App::get(), Closer::get(), Attempt::new());
     let now = untrack(|| app.preferences());
     let [zoom, minutes] = [now.zoom, now.lock_after_minutes].map(|number| RwSignal::new(number.to_string()));
     let zooms = ZOOMS.map(|zoom| Named::new(zoom.to_string(), format!("{zoom}%"))).to_vec();
@@ -42,29 +40,18 @@ fn dialog() -> AnyView {
     };
     let mut waits = LOCK_MINUTES.to_vec();
     waits.extend(Some(now.lock_after_minutes).filter(|own| !LOCK_MINUTES.contains(own)));
-    let submit = move |event: leptos::ev::SubmitEvent| {
-        event.prevent_default();
+    let submit = move || {
         if let [Ok(zoom), Ok(lock_after_minutes)] = [zoom, minutes].map(|field| field.get_untracked().parse()) {
-            save(app, Preferences { zoom, lock_after_minutes });
+            let saving = save(app, Preferences { zoom, lock_after_minutes });
+            attempt.run(async move { saving.await.map(|()| closer.close()) });
         }
-        closer.close();
     };
     view! {
-        <Dialog title="Preferences">
-            <form on:submit=submit>
-                <div class="dialog-body">
-                    <div class="fields">
-                        <SelectField label="Zoom" name="zoom" value=zoom options=zooms />
-                        <SelectField label="Lock when idle" name="lock" value=minutes options=waits.into_iter().map(wait).collect()
-                            hint="Signs you out of every connection, and closes any audit file. What you were typing is kept." />
-                    </div>
-                </div>
-                <div class="dialog-foot">
-                    <Button label="Cancel" press=move || closer.close() />
-                    <button type="submit" class="button primary">"Save"</button>
-                </div>
-            </form>
-        </Dialog>
+        <AttemptForm title="Preferences" verb="Save" attempt submit>
+            <SelectField label="Zoom" name="zoom" value=zoom options=zooms />
+            <SelectField label="Lock when idle" name="lock" value=minutes options=waits.into_iter().map(wait).collect()
+                hint="Signs you out of every connection, and closes any audit file. What you were typing is kept." />
+        </AttemptForm>
     }
     .into_any()
 }

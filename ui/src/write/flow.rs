@@ -115,7 +115,7 @@ impl Flow {
             Some(seq) => {
                 let (mut undo, workspace) = (Write::undo(seq, &write.done), self.workspace);
                 undo.request.tenant.clone_from(&write.request.tenant);
-                let press = move || undo.clone().perform(workspace, "Undo this change?".to_owned(), "Undo");
+                let press = undo.press(workspace, "Undo this change?".to_owned(), "Undo");
                 app.toasts.offer_undo(write.done.clone(), press);
             }
             None => app.toasts.tell(if changed { &write.done } else { "Nothing needed changing." }),

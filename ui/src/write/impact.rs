@@ -244,11 +244,7 @@ fn group(ImpactGroup { direction, targets, people }: ImpactGroup, when: When, na
 }
 
 fn target(target: &Target) -> AnyView {
-    let (icon, kind) = match target.kind {
-        TargetKind::Role => (Glyph::Shield, "Role "),
-        TargetKind::Feature => (Glyph::Features, "Feature "),
-        TargetKind::Folder => (Glyph::Folder, "Folder "),
-        TargetKind::Permission => (Glyph::Shield, "Permission "),
-    };
-    view! { <span class="target"><Icon icon /><span class="unseen">{kind}</span>{text(&target.name)}</span> }.into_any()
+    let (icon, kind) = look_of(target.kind);
+    view! { <span class="target"><Icon icon /><span class="unseen">{kind}" "</span>{text(&target.name)}</span> }
+        .into_any()
 }

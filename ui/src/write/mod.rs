@@ -113,26 +113,23 @@ impl Write {
         Self { previewed: false, ..self }
     }
 
-    /// Runs a write that needs no form, such as a switch or a deletion.
-    pub fn perform(self, workspace: Workspace, title: String, verb: &'static str) {
-        workspace.dialogs.open(move || {
-            let write = self.clone();
-            view! { <WriteForm title=title.clone() verb write=move || Ok(write.clone()) /> }.into_any()
-        });
+    /// What a control does to run a write that needs no form, such as a switch or a deletion.
+    pub fn press(self, workspace: Workspace, title: String, verb: &'static str) -> impl Fn() + Send + Sync + use<> {
+        let draw = move |(write, title): (Self, String)| {
+            view! { <WriteForm title verb write=move || Ok(write.clone()) /> }.into_any()
+        };
+        workspace.dialogs.opener((self, title), draw)
     }
 
     /// A worded button that runs this write.
     pub fn button(self, verb: &'static str, title: String, refusal: Option<String>) -> AnyView {
-        let workspace = Workspace::get();
-        view! { <Button label=verb refusal press=move || self.clone().perform(workspace, title.clone(), verb) /> }
-            .into_any()
+        view! { <Button label=verb refusal press=self.press(Workspace::get(), title, verb) /> }.into_any()
     }
 
     /// The button in a row that runs this destructive write: "Delete Advisor".
     pub fn row_action(self, verb: &'static str, object: &str, refusal: Option<String>) -> AnyView {
-        let workspace = Workspace::get();
         let label = format!("{verb} {object}");
-        let title = format!("{label}?");
-        row_action(Glyph::Trash, label, refusal, move || self.clone().perform(workspace, title.clone(), verb))
+        let press = self.press(Workspace::get(), format!("{label}?"), verb);
+        row_action(Glyph::Trash, label, refusal, press)
     }
 }

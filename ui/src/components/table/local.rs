@@ -6,7 +6,7 @@ use campuscore_shared::endpoint::{Request, parse_query};
 use serde::{Serialize, de::DeserializeOwned};
 
 use super::{Row, Source};
-use crate::{bridge::parse, prelude::*};
+use crate::prelude::*;
 
 /// Answers a table's question with all of its rows.
 pub(super) type Local = Callback<Request, Vec<Arc<str>>>;
@@ -41,11 +41,7 @@ impl Source {
             question.add_query(&list);
             question
         };
-        Self {
-            request: Callback::new(request),
-            draw: Callback::new(move |json: Arc<str>| parse(&json).map(&draw)),
-            local: Some(Callback::new(answer)),
-        }
+        Self { local: Some(Callback::new(answer)), ..Self::of(request, draw) }
     }
 }
 

@@ -5,7 +5,6 @@ use campuscore_shared::{
     account::{Confirmation, Enrolment},
 };
 use wasm_bindgen::JsCast;
-use wasm_bindgen_futures::JsFuture;
 
 use crate::{api::Api, prelude::*};
 
@@ -103,17 +102,8 @@ fn qr_code(rows: &[Secret]) -> AnyView {
 pub fn RecoveryList(codes: Vec<Secret>, #[prop(into)] done: Callback<()>) -> impl IntoView {
     let codes: Vec<String> = codes.iter().map(|code| code.expose().to_owned()).collect();
     let (all, outcome) = (codes.join("\n"), RwSignal::new("They are shown only this once."));
-    let copy = move || {
-        let written = JsFuture::from(window().navigator().clipboard().write_text(&all));
-        spawn_local(async move {
-            let copied = written.await.is_ok();
-            outcome.try_set(if copied {
-                "Copied to the clipboard."
-            } else {
-                "The clipboard refused them. Select and copy them."
-            });
-        });
-    };
+    let refused = "The clipboard refused them. Select and copy them.";
+    let copy = move || to_clipboard(&all, move |took| _ = outcome.try_set(if took { COPIED } else { refused }));
     view! {
         <p>"Keep these recovery codes somewhere safe. If you lose your phone, each one signs you in once."</p>
         <ul class="recovery mono" aria-label="Recovery codes">

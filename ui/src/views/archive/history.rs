@@ -5,7 +5,7 @@ use campuscore_shared::{
     desktop::{LIST_MOVEMENTS, LIST_SPELLS, Span},
     endpoint::Request,
     from_word,
-    impact::{Direction, TargetKind},
+    impact::Direction,
 };
 
 use super::moment;
@@ -69,12 +69,7 @@ pub fn comparison() -> AnyView {
             Direction::Gain => badge(Tone::Good, "Gained"),
             Direction::Lose => badge(Tone::Bad, "Lost"),
         };
-        let kind = match it.target.kind {
-            TargetKind::Role => "Role",
-            TargetKind::Feature => "Feature",
-            TargetKind::Folder => "Folder",
-            TargetKind::Permission => "Permission",
-        };
+        let (_, kind) = look_of(it.target.kind);
         Row::new(vec![
             person(it.person),
             change,

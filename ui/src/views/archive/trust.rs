@@ -117,12 +117,11 @@ fn details() -> AnyView {
 fn form<C: Command<Reply = OpenedArchive> + 'static>(
     title: &'static str,
     verb: &'static str,
-    command: impl Fn(u32) -> C + Send + 'static,
+    command: impl Fn(u32) -> C + Send + Sync + 'static,
     fields: impl FnOnce() -> AnyView,
 ) -> AnyView {
     let (Workspace { api, app, .. }, closer, attempt) = (Workspace::get(), Closer::get(), Attempt::new());
-    let submit = move |event: leptos::ev::SubmitEvent| {
-        event.prevent_default();
+    let submit = move || {
         let Some(command) = api.file.map(|file| command(file.archive)) else { return };
         attempt.run(async move {
             let changed = ask(command).await?;
@@ -133,15 +132,7 @@ fn form<C: Command<Reply = OpenedArchive> + 'static>(
         });
     };
     let fields = fields();
-    view! {
-        <Dialog title>
-            <form on:submit=submit>
-                <div class="dialog-body">{fields}{attempt.failure()}</div>
-                <div class="dialog-foot"><Button label="Cancel" press=move || closer.close() />{attempt.submit_button(verb)}</div>
-            </form>
-        </Dialog>
-    }
-    .into_any()
+    view! { <AttemptForm title verb attempt submit>{fields}</AttemptForm> }.into_any()
 }
 
 fn key_form() -> AnyView {

@@ -33,16 +33,15 @@ pub fn actions(inquiry: Inquiry) -> AnyView {
 }
 
 fn form() -> AnyView {
-    let (workspace, closer, faults) = (Workspace::get(), Closer::get(), Faults::provide());
+    let (workspace, closer, attempt) = (Workspace::get(), Closer::get(), Attempt::new());
     let (is_all, first, last) = (RwSignal::new(true), RwSignal::new(String::new()), RwSignal::new(String::new()));
-    let submit = move |event: leptos::ev::SubmitEvent| {
-        event.prevent_default();
+    let submit = move || {
         let day = |field| filled(field).filter(|_| !is_all.get());
         let from = day(first).and_then(|day| from_field(&format!("{day}T00:00:00")));
         let to = day(last).and_then(|day| end_of_day(&day)).map(|end| end + SECOND);
         if from.zip(to).is_some_and(|(from, to)| to <= from) {
             let backwards = Problem::invalid("invalid_period", "The last day is before the first. Choose a later one.");
-            return faults.problem.set(Some(backwards.in_field("to")));
+            return attempt.faults.problem.set(Some(backwards.in_field("to")));
         }
         let name = format!("{}-audit.jsonl", workspace.api.place().1);
         spawn_local(save(workspace, ExportAudit { query: Period { from, to } }.into_request(), "the signed log", name));
@@ -57,21 +56,13 @@ fn form() -> AnyView {
         }
     };
     view! {
-        <Dialog title="Export the signed log">
-            <form on:submit=submit>
-                <div class="dialog-body">
-                    <p>"An auditor opens this file with no account, sees that nobody altered it, and can ask who had \
-                        access at any moment that it covers."</p>
-                    <CheckField label="The whole log" value=is_all />
-                    {move || (!is_all.get()).then(days)}
-                    <p class="muted">"It holds everyone's name and email. The export is itself recorded in the log."</p>
-                </div>
-                <div class="dialog-foot">
-                    <Button label="Cancel" press=move || closer.close() />
-                    <button type="submit" class="button primary">"Export…"</button>
-                </div>
-            </form>
-        </Dialog>
+        <AttemptForm title="Export the signed log" verb="Export…" attempt submit>
+            <p>"An auditor opens this file with no account, sees that nobody altered it, and can ask who had access at any \
+                moment that it covers."</p>
+            <CheckField label="The whole log" value=is_all />
+            {move || (!is_all.get()).then(days)}
+            <p class="muted">"It holds everyone's name and email. The export is itself recorded in the log."</p>
+        </AttemptForm>
     }
     .into_any()
 }

@@ -24,13 +24,12 @@ pub fn draw(bars: Memo<Vec<Bar>>, stretch: RwSignal<Option<Stretch>>) -> AnyView
         }
         marked.set(None);
     };
-    let release = window_event_listener(ev::mouseup, move |_| {
+    on_window(ev::mouseup, move |_| {
         if dragging.get_value() {
             dragging.set_value(false);
             apply();
         }
     });
-    on_cleanup(move || release.remove());
     let reach = move |index: usize, extends: bool| {
         marked.update(|marked| *marked = Some((marked.filter(|_| extends).map_or(index, |(anchor, _)| anchor), index)));
     };

@@ -2,6 +2,7 @@
 
 mod export;
 mod histogram;
+pub mod platform;
 mod viewer;
 
 use campuscore_shared::audit::{AuditEntry, AuditFilter, FieldChange};
@@ -88,7 +89,7 @@ pub fn drawer(seq: String) -> AnyView {
 fn details(entry: AuditEntry) -> AnyView {
     let undo = entry.undoable.then(|| {
         let (workspace, write) = (Workspace::get(), Write::undo(entry.seq, &entry.summary));
-        let press = move || write.clone().perform(workspace, "Undo this change?".to_owned(), "Undo");
+        let press = write.press(workspace, "Undo this change?".to_owned(), "Undo");
         view! { <div class="actions"><Button label="Undo this change" icon=Glyph::Back press /></div> }
     });
     let travel = archive::travel_to(&entry);

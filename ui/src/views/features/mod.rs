@@ -74,7 +74,7 @@ fn availability(feature: &Feature) -> AnyView {
         }
     };
     let write = write.matching(rights);
-    let press = move || write.clone().perform(workspace, title.clone(), verb);
+    let press = write.press(workspace, title, verb);
     let (label, refusal) = (format!("{name} available"), rights.refusal(Can::SetAvailability));
     view! { <Switch label on=*on refusal press /> }.into_any()
 }
@@ -89,11 +89,9 @@ fn enablement(feature: &Feature) -> AnyView {
     let workspace = Workspace::get();
     let (name, on) = (feature.name.clone(), feature.is_enabled);
     let (label, refusal) = (format!("{name} enabled"), feature.rights.refusal(Can::Enable));
-    let (turn_off, choose_roles) = (enable(feature, false, None), opens(feature, |feature| form(feature, true)));
-    let press = move || match on {
-        true => turn_off.clone().perform(workspace, format!("Turn off {name}?"), "Turn off"),
-        false => choose_roles(),
-    };
+    let turn_off = enable(feature, false, None).press(workspace, format!("Turn off {name}?"), "Turn off");
+    let choose_roles = opens(feature, |feature| form(feature, true));
+    let press = move || if on { turn_off() } else { choose_roles() };
     view! { <Switch label on refusal press /> }.into_any()
 }
 

@@ -107,7 +107,7 @@ fn step_of(answer: &Result<Saved<BulkOutcome>, Problem>, slug: &str) -> Step {
         Err(problem) => return Step::Failed(problem.detail.clone()),
     };
     match saved.value.results.iter().find(|result| result.tenant == slug) {
-        None => Step::Failed("The server's answer left this tenant out.".to_owned()),
+        None => Step::Failed("The server's answer left this tenant out. Retry it.".to_owned()),
         Some(TenantOutcome { problem: Some(problem), .. }) => Step::Failed(problem.detail.clone()),
         Some(outcome) if saved.dry_run => Step::Previewed(outcome.clone()),
         Some(outcome) => Step::Saved(outcome.clone()),

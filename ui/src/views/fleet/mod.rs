@@ -5,10 +5,15 @@ mod grid;
 
 use std::{sync::Arc, time::Duration};
 
-use campuscore_shared::{desktop::Connection, fleet::Fleet, problem::code, tenants::Tenant};
+use campuscore_shared::{
+    desktop::{Connection, Wish},
+    fleet::Fleet,
+    problem::code,
+    tenants::Tenant,
+};
 use serde::{Deserialize, Serialize};
 
-use crate::{api::call_on, prelude::*, route::Route};
+use crate::{api::call_on, prelude::*, route::Route, shell};
 
 /// Answers that come within this time of each other are drawn together.
 const GATHERING: Duration = Duration::from_millis(100);
@@ -133,6 +138,7 @@ pub fn page() -> AnyView {
     let sites = Sites { all: RwSignal::new(all), turn: StoredValue::new(0), gathering: StoredValue::new(false) };
     provide_context(sites);
     sites.load();
+    shell::on_wish(Wish::Reload, move || sites.refresh());
     let actions = view! {
         <span class="muted" role="status" aria-busy=move || sites.is_waiting().to_string()>{move || sites.progress()}</span>
         <Button label="Refresh" press=move || sites.refresh() />

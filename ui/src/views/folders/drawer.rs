@@ -38,8 +38,6 @@ fn details(folder: Folder) -> AnyView {
         Write::then(DeleteFolder { key: key.clone() }, format!("Deleted {name}."), move |_| workspace.app.select(None))
             .matching(rights)
             .destructive(format!("{name} and its scope are deleted. Nobody can read it afterwards."));
-    let title = format!("Delete {name}?");
-    let delete = move || deletion.clone().perform(workspace, title.clone(), "Delete");
     view! {
         {lines}
         <div class="actions">
@@ -47,7 +45,7 @@ fn details(folder: Folder) -> AnyView {
             <Button label="Change access" look=Look::Primary refusal=rights.refusal(Can::Edit) press=opens(&folder, forms::scope) />
             <Button label="Transfer" refusal=rights.refusal(Can::Edit) press=opens(&Named::new(key, name), bulk::transfer_one) />
             <Button label="Edit details" refusal=rights.refusal(Can::Edit) press=opens(&folder, forms::edit) />
-            <Button label="Delete" refusal=rights.refusal(Can::Delete) press=delete />
+            {deletion.button("Delete", format!("Delete {name}?"), rights.refusal(Can::Delete))}
         </div>
     }
     .into_any()

@@ -4,6 +4,7 @@ mod diagram;
 mod forms;
 mod provider_form;
 mod providers;
+mod sso;
 mod trial;
 mod workbench;
 

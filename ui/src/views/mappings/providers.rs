@@ -2,7 +2,7 @@
 
 use campuscore_shared::providers::Provider;
 
-use super::provider_form;
+use super::{provider_form, sso};
 use crate::prelude::*;
 
 pub fn table() -> AnyView {
@@ -43,12 +43,5 @@ fn row(provider: Provider) -> Row {
         if provider.claims.groups.is_empty() { muted("Role sync is off") } else { mono(&provider.claims.groups) };
     let default_role =
         provider.default_role.as_ref().map_or_else(|| muted("None"), |role| badge(Tone::Accent, &role.name));
-    Row::new(vec![
-        strong(name),
-        mono(slug),
-        groups,
-        default_role,
-        crate::views::sso::button(&provider),
-        actions.into_any(),
-    ])
+    Row::new(vec![strong(name), mono(slug), groups, default_role, sso::button(&provider), actions.into_any()])
 }

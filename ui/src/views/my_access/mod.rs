@@ -40,12 +40,7 @@ pub fn reach_table<E: Endpoint<Reply = campuscore_shared::Page<Reached>>>(
 }
 
 fn row(reached: Reached, user: Option<String>) -> Row {
-    let (icon, kind) = match reached.kind {
-        TargetKind::Feature => (Glyph::Features, "Feature"),
-        TargetKind::Folder => (Glyph::Folder, "Folder"),
-        TargetKind::Role => (Glyph::Shield, "Role"),
-        TargetKind::Permission => (Glyph::Shield, "Permission"),
-    };
+    let (icon, kind) = look_of(reached.kind);
     let name = stacked(reached.name, reached.decision.message.into_owned());
     let ways = (reached.ways.len() > 1).then(|| explain::ways(&reached.ways));
     let row = Row::new(vec![view! { <span class="muted"><Icon icon /></span>{name}{ways} }.into_any(), muted(kind)]);

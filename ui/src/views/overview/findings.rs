@@ -74,7 +74,7 @@ fn line(Finding { kind, subject, about, sentence, fix }: Finding) -> AnyView {
         Some(fix) => {
             let title = format!("{}: {}", about.name, fix.label);
             let write = Write::of(fix.request(), format!("{title}."));
-            let press = move || write.clone().perform(workspace, title.clone(), "Apply");
+            let press = write.press(workspace, title, "Apply");
             view! { <Button label=fix.label press /> }.into_any()
         }
         None if needs_owner && workspace.can(Action::ScopeFolders) => {

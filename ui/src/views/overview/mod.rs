@@ -125,6 +125,7 @@ pub fn locked() -> AnyView {
     let workspace = Workspace::get();
     view! {
         <Page title="Overview" about="You can license features to this tenant, and add roles.">
+            {support::inbox::of_tenant()}
             <div class="card locked">
                 <Empty icon=Glyph::Lock title="This tenant's data needs a support grant"
                     detail="People, folders, mappings and the audit log stay closed to the vendor. Ask the \

@@ -33,7 +33,7 @@ fn lists(id: u32) -> AnyView {
 
 /// Who vouches for the person, with the control that changes it.
 fn identity(person: &Person) -> AnyView {
-    let (workspace, name, refusal) = (Workspace::get(), name_of(person), person.rights.refusal(Can::Invite));
+    let (name, refusal) = (name_of(person), person.rights.refusal(Can::Invite));
     let Some(provider) = &person.provider else {
         let link = view! { <Button label="Link" refusal press=opens(person, forms::link) /> };
         return view! { <span class="with-action">{muted("Not linked")}{link}</span> }.into_any();
@@ -41,8 +41,7 @@ fn identity(person: &Person) -> AnyView {
     let write = Write::new(UnlinkPerson { user: person.id.to_string() }, format!("Unlinked {name}."))
         .matching(&person.rights)
         .destructive(format!("{name} is unlinked from {}, and loses the roles that it gave.", provider.name));
-    let press = move || write.clone().perform(workspace, format!("Unlink {name}?"), "Unlink");
-    let unlink = view! { <Button label="Unlink" refusal press /> };
+    let unlink = write.button("Unlink", format!("Unlink {name}?"), refusal);
     view! { <span class="with-action">{text(&provider.name)}{unlink}</span> }.into_any()
 }
 
@@ -79,10 +78,7 @@ fn details(person: Person) -> AnyView {
 fn actions(person: &Person) -> AnyView {
     let workspace = Workspace::get();
     let (user, name, rights) = (person.id.to_string(), name_of(person), &person.rights);
-    let button = |label: &'static str, can, title: String, write: Write| {
-        let press = move || write.clone().perform(workspace, title.clone(), label);
-        view! { <Button label refusal=rights.refusal(can) press /> }
-    };
+    let button = |label, can, title, write: Write| write.button(label, title, rights.refusal(can));
     let invitation = Write::then(InvitePerson { user: user.clone() }, format!("Invited {name}."), move |invitation| {
         show_invitation(workspace.dialogs, invitation);
     })

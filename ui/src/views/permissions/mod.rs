@@ -36,7 +36,9 @@ fn unused<T: Clone + Send + Sync + 'static>(
 ) -> Result<(), Problem> {
     let waiting = || Problem::local("loading", "The list is still loading. Try again.");
     match existing.get().ok_or_else(waiting)??.iter().any(has_key) {
-        true => Err(Problem::conflict("already_exists", format!("This {field} is in use.")).in_field(field)),
+        true => {
+            Err(Problem::conflict("already_exists", format!("This {field} is in use. Choose another.")).in_field(field))
+        }
         false => Ok(()),
     }
 }

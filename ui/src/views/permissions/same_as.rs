@@ -92,7 +92,7 @@ fn choices(person: Named, model: &Named, own: &[Membership], theirs: &[Membershi
             .or_else(|| groups.is_empty().then(|| "Tick a group first.".to_owned()));
         let write =
             Write::new(JoinGroups { user: person.key.clone(), body: Joining { groups } }, format!("Added {what}."));
-        let press = move || write.clone().perform(workspace, format!("Add {what}?"), "Add");
+        let press = write.press(workspace, format!("Add {what}?"), "Add");
         view! { <Button label="Add to the ticked groups" look=Look::Primary refusal press /> }
     };
     view! {

@@ -79,10 +79,7 @@ fn endings(campaign: &Campaign) -> AnyView {
     let cancelling =
         Write::then(CancelCampaign { id }, format!("Discarded {name}."), move |_| workspace.app.select(None))
             .destructive("The review and its decisions are deleted. Nobody's access changes.");
-    let press = |write: Write, verb: &'static str| {
-        let title = format!("{verb} {name}?");
-        move || write.clone().perform(workspace, title.clone(), verb)
-    };
+    let press = |write: Write, verb| write.press(workspace, format!("{verb} {name}?"), verb);
     view! {
         <Button label="Discard" refusal=rights.refusal(Can::Delete) press=press(cancelling, "Discard") />
         <Button label="Apply and close" look=Look::Primary refusal=rights.refusal(Can::Edit) press=press(closing, "Apply") />

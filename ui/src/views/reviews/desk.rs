@@ -85,15 +85,11 @@ impl Desk {
             place: StoredValue::new(None),
         };
         provide_context(desk);
-        let keys = window_event_listener(ev::keydown, move |event| desk.on_key(&event));
-        let focus = window_event_listener(ev::focusin, move |_| {
+        on_window(ev::keydown, move |event| desk.on_key(&event));
+        on_window(ev::focusin, move |_| {
             if let Some(item) = focused_row().and_then(|row| item_in(&row)) {
                 desk.place.set_value(Some(item.id));
             }
-        });
-        on_cleanup(move || {
-            keys.remove();
-            focus.remove();
         });
         desk
     }
@@ -178,8 +174,7 @@ impl Desk {
         let (attempt, closer, title) = (Attempt::new(), Closer::get(), batch.title.clone());
         let (verdict, note) = batch.before.clone().map(|(verdict, note)| (word_of(&verdict), note)).unwrap_or_default();
         let (verdict, note) = (RwSignal::new(verdict), RwSignal::new(note));
-        let submit = move |event: ev::SubmitEvent| {
-            event.prevent_default();
+        let submit = move || {
             let saving = from_word(&verdict.get()).map(|verdict| self.save(batch.clone(), verdict, note.get()));
             attempt.run(async move {
                 saving
@@ -191,16 +186,10 @@ impl Desk {
         };
         let options = vec![Named::new("", "Choose…"), Named::new("keep", "Keep"), Named::new("revoke", "Revoke")];
         view! {
-            <Dialog title>
-                <form on:submit=submit>
-                    <div class="dialog-body">
-                        {attempt.failure()}
-                        <TextField label="Note" name="note" value=note optional=true hint="The report shows it beside the decision." />
-                        <SelectField label="Decision" name="verdict" value=verdict options />
-                    </div>
-                    <div class="dialog-foot"><Button label="Cancel" press=move || closer.close() />{attempt.submit_button("Save")}</div>
-                </form>
-            </Dialog>
+            <AttemptForm title verb="Save" attempt submit>
+                <TextField label="Note" name="note" value=note optional=true hint="The report shows it beside the decision." />
+                <SelectField label="Decision" name="verdict" value=verdict options />
+            </AttemptForm>
         }
         .into_any()
     }

@@ -30,8 +30,7 @@ async fn activate(pasted: &str) -> Result<Route, Problem> {
 fn form() -> AnyView {
     let (workspace, closer, attempt) = (Workspace::get(), Closer::get(), Attempt::new());
     let token = RwSignal::new(String::new());
-    let submit = move |event: leptos::ev::SubmitEvent| {
-        event.prevent_default();
+    let submit = move || {
         let pasted = token.get_untracked();
         attempt.run(async move {
             let route = activate(&pasted).await?;
@@ -43,19 +42,10 @@ fn form() -> AnyView {
         });
     };
     view! {
-        <Dialog title="Activate a support token">
-            <form on:submit=submit>
-                <div class="dialog-body">
-                    {attempt.failure()}
-                    <TextField label="Support token" name="token" value=token
-                        hint="For any of your deployments. Its time starts now, and the institution sees all that you read and change." />
-                </div>
-                <div class="dialog-foot">
-                    <Button label="Cancel" press=move || closer.close() />
-                    {attempt.submit_button("Activate")}
-                </div>
-            </form>
-        </Dialog>
+        <AttemptForm title="Activate a support token" verb="Activate" attempt submit>
+            <TextField label="Support token" name="token" value=token
+                hint="For any of your deployments. Its time starts now, and the institution sees all that you read and change." />
+        </AttemptForm>
     }
     .into_any()
 }

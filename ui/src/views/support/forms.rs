@@ -69,7 +69,7 @@ fn request(is_emergency: bool) -> AnyView {
     let write = move || {
         let NewSupportToken { hours, reason, read_only } = terms.body();
         let body = SupportRequest { hours, reason, read_only, is_emergency };
-        Ok(Write::new(RequestSupport { body }, "Asked. Follow it in your inbox."))
+        Ok(Write::new(RequestSupport { body }, "Asked. The answer comes to your inbox, and to this tenant's Overview."))
     };
     let (title, about, most_hours, counted) = match is_emergency {
         true => (

@@ -4,7 +4,6 @@ use campuscore_shared::{
     Secret,
     support::{Activation, INSTITUTION_HAS, SupportStatus, SupportToken},
 };
-use wasm_bindgen_futures::JsFuture;
 
 use super::{activation::ACTIVE, ending, status, steps, terms};
 use crate::prelude::*;
@@ -25,21 +24,42 @@ pub fn table() -> AnyView {
     .into_any()
 }
 
-fn row(item: SupportToken) -> Row {
-    let actions = match item.token.clone() {
+/// What is in the inbox for the open tenant, each with its next step.
+pub fn of_tenant() -> AnyView {
+    let workspace = Workspace::get();
+    let (_, tenant) = workspace.api.place();
+    let own = move || workspace.inbox.get().into_iter().filter(|it| it.tenant.key == tenant).collect::<Vec<_>>();
+    let own = Memo::new(move |_| own());
+    let line = |item: SupportToken| {
+        let about = stacked(item.reason.clone(), format!("{}: {}", item.issued_by, terms(&item)));
+        view! { <li><div class="grow">{about}</div>{status(&item)}{actions(&item)}</li> }
+    };
+    view! {
+        <ul class="held" aria-label="Your requests and tokens" aria-live="polite" hidden=move || own.read().is_empty()>
+            <For each=move || own.get() key=|item| (item.id, item.status, item.rights.allows(Can::Approve)) children=line />
+        </ul>
+    }
+    .into_any()
+}
+
+fn actions(item: &SupportToken) -> AnyView {
+    match item.token.clone() {
         Some(token) => token_buttons(token),
-        None if item.rights.allows(Can::End) => steps::end_button(&item),
+        None if item.rights.allows(Can::End) => steps::end_button(item),
         None if item.status == SupportStatus::Requested => {
             // The institution has the first hour.
             let wait =
                 (!item.rights.allows(Can::Approve)).then(|| (muted("in"), countdown(item.issued_at + INSTITUTION_HAS)));
-            (steps::approve_button(&item), wait).into_any()
+            (steps::approve_button(item), wait).into_any()
         }
         None => ().into_any(),
-    };
+    }
+}
+
+fn row(item: SupportToken) -> Row {
     let about =
         stacked(format!("{}: {}", item.tenant.name, item.reason), format!("{}: {}", item.issued_by, terms(&item)));
-    Row::new(vec![about, status(&item), ending(&item), actions])
+    Row::new(vec![about, status(&item), ending(&item), actions(&item)])
 }
 
 fn token_buttons(token: Secret) -> AnyView {
@@ -47,12 +67,9 @@ fn token_buttons(token: Secret) -> AnyView {
     let enter = move |grant: SupportToken| app.go(app.here().in_tenant(Some(grant.tenant.key)));
     let activation = Write::then(ActivateSupportToken { body: Activation { token: token.clone() } }, ACTIVE, enter);
     let copy = move || {
-        let written = JsFuture::from(window().navigator().clipboard().write_text(token.expose()));
-        spawn_local(async move {
-            match written.await {
-                Ok(_) => app.toasts.tell("Copied to the clipboard."),
-                Err(_) => app.toasts.warn("The clipboard refused the token. Try again, or press Activate."),
-            }
+        to_clipboard(token.expose(), move |took| match took {
+            true => app.toasts.tell(COPIED),
+            false => app.toasts.warn("The clipboard refused the token. Try again, or press Activate."),
         });
     };
     view! {

@@ -2,7 +2,7 @@
 
 mod activation;
 mod forms;
-mod inbox;
+pub mod inbox;
 mod receipt;
 pub mod steps;
 mod webhook;

@@ -12,8 +12,7 @@ pub fn form(before: Option<Connection>) -> AnyView {
     let trusted = (url.clone(), ca_file.clone());
     let (name, url) = (RwSignal::new(name), RwSignal::new(url));
     let file = RwSignal::new(ca_file.map(|path| PickedFile { handle: 0, name: path.clone(), path, bytes: 0 }));
-    let submit = move |event: leptos::ev::SubmitEvent| {
-        event.prevent_default();
+    let submit = move || {
         let (id, name) = (id.clone(), filled(name));
         let (url, ca_file) = (url.get().trim().to_owned(), file.get().map(|file| file.path));
         // A connection can be renamed while its server is down.
@@ -33,31 +32,23 @@ pub fn form(before: Option<Connection>) -> AnyView {
             Ok(())
         });
     };
+    let (title, verb) = if is_new { ("Connect to a deployment", "Connect") } else { ("Edit connection", "Save") };
     view! {
-        <Dialog title=if is_new { "Connect to a deployment" } else { "Edit connection" }>
-            <form on:submit=submit>
-                <div class="dialog-body">
-                    {attempt.failure()}
-                    <TextField label="URL" name="url" value=url placeholder="https://access.example.edu"
-                        hint=if is_new { "HTTPS is required, except on this computer." } else { "Changing it signs you out." } />
-                    <TextField label="Name" name="name" value=name optional=true
-                        hint="Optional. The deployment's own name is used otherwise." />
-                    <FileField label="Private CA file" name="ca_file" extensions=&["pem", "crt", "cer"] file
-                        hint="Optional. For a server whose certificate comes from your own authority." />
-                </div>
-                <div class="dialog-foot">
-                    <Button label="Cancel" press=move || closer.close() />
-                    {attempt.submit_button(if is_new { "Connect" } else { "Save" })}
-                </div>
-            </form>
-        </Dialog>
+        <AttemptForm title verb attempt submit>
+            <TextField label="URL" name="url" value=url placeholder="https://access.example.edu"
+                hint=if is_new { "HTTPS is required, except on this computer." } else { "Changing it signs you out." } />
+            <TextField label="Name" name="name" value=name optional=true
+                hint="Optional. The deployment's own name is used otherwise." />
+            <FileField label="Private CA file" name="ca_file" extensions=&["pem", "crt", "cer"] file
+                hint="Optional. For a server whose certificate comes from your own authority." />
+        </AttemptForm>
     }
     .into_any()
 }
 
 pub fn removal(Connection { id, name, .. }: Connection) -> AnyView {
     let (app, closer, attempt) = (App::get(), Closer::get(), Attempt::new());
-    let remove = move || {
+    let submit = move || {
         let connection = id.clone();
         attempt.run(async move {
             let removed = ask(RemoveConnection { connection }).await;
@@ -66,16 +57,9 @@ pub fn removal(Connection { id, name, .. }: Connection) -> AnyView {
         });
     };
     view! {
-        <Dialog title=format!("Remove {name}?")>
-            <div class="dialog-body">
-                {attempt.failure()}
-                <p>"This signs you out and forgets the connection on this computer. Nothing on the server is deleted."</p>
-            </div>
-            <div class="dialog-foot">
-                <Button label="Cancel" press=move || closer.close() />
-                <Button label="Remove" look=Look::Danger press=remove />
-            </div>
-        </Dialog>
+        <AttemptForm title=format!("Remove {name}?") verb="Remove" destructive=true attempt submit>
+            <p>"This signs you out and forgets the connection on this computer. Nothing on the server is deleted."</p>
+        </AttemptForm>
     }
     .into_any()
 }

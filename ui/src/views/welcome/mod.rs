@@ -116,13 +116,8 @@ pub fn Welcome() -> impl IntoView {
 fn saved_connection(connection: Connection, dialogs: Dialogs) -> AnyView {
     let app = App::get();
     let Connection { id, name, url, .. } = connection.clone();
-    let opener = |form: fn(Connection) -> AnyView| {
-        let connection = connection.clone();
-        move || {
-            let connection = connection.clone();
-            dialogs.open(move || form(connection.clone()));
-        }
-    };
+    let (edit, remove) =
+        (dialogs.opener(Some(connection.clone()), connection::form), dialogs.opener(connection, connection::removal));
     view! {
         <div class="saved">
             <button type="button" class="choice" on:click=move |_| app.open(id.clone())>
@@ -130,8 +125,8 @@ fn saved_connection(connection: Connection, dialogs: Dialogs) -> AnyView {
                 <span class="state-icon"><Icon icon=Glyph::Server /></span>
                 {stacked(name.clone(), url)}
             </button>
-            {row_action(Glyph::Edit, format!("Edit {name}"), None, opener(|it| connection::form(Some(it))))}
-            {row_action(Glyph::Trash, format!("Remove {name}"), None, opener(connection::removal))}
+            {row_action(Glyph::Edit, format!("Edit {name}"), None, edit)}
+            {row_action(Glyph::Trash, format!("Remove {name}"), None, remove)}
         </div>
     }
     .into_any()

@@ -1,13 +1,10 @@
-//! The deployment's superusers, and the log of what they did to it.
+//! The deployment's superusers.
 
-use campuscore_shared::{
-    audit::{AuditEntry, AuditFilter},
-    fleet::{NewSuperuser, Superuser, SuperuserPatch},
-};
+use campuscore_shared::fleet::{NewSuperuser, Superuser, SuperuserPatch};
 
 use crate::prelude::*;
 
-pub fn superusers() -> AnyView {
+pub fn page() -> AnyView {
     let columns = vec![Column::new("Superuser").wide(), Column::new("Status").narrow(), Column::new("Actions").time()];
     view! {
         <Page title="Superusers" about="The vendor's staff on this deployment. None sees a tenant's data without a grant."
@@ -51,20 +48,6 @@ fn add() -> AnyView {
             <TextField label="Email" name="email" value=email hint="You get an invitation code to send them." />
             <TextField label="Name" name="name" value=name optional=true />
         </WriteForm>
-    }
-    .into_any()
-}
-
-pub fn log() -> AnyView {
-    let columns = vec![Column::new("Event").wide(), Column::new("Time").time()];
-    let source = Source::new(
-        |list| ListPlatformAudit { list, query: AuditFilter { names: Some(true), ..AuditFilter::default() } },
-        |entry: AuditEntry| Row::new(vec![text(entry.summary), local_time(entry.at)]),
-    );
-    view! {
-        <Page title="Platform log" about="Changes to tenants, availability, the registry and superusers, newest first.">
-            <Table noun=("event", "events") columns source icon=Glyph::Audit empty="Nothing has happened yet." />
-        </Page>
     }
     .into_any()
 }

@@ -1,0 +1,74 @@
+//! A column, and its heading.
+
+use crate::prelude::*;
+
+#[derive(Clone, Copy)]
+pub struct Column {
+    title: &'static str,
+    width: &'static str,
+    sort: Option<&'static str>,
+    minor: bool,
+}
+
+impl Column {
+    pub const ACTIONS: Self = Self { width: "row-actions", ..Self::new("Actions") };
+
+    pub const fn new(title: &'static str) -> Self {
+        Self { title, width: "", sort: None, minor: false }
+    }
+
+    pub const fn wide(self) -> Self {
+        Self { width: "wide", ..self }
+    }
+
+    pub const fn narrow(self) -> Self {
+        Self { width: "narrow", ..self }
+    }
+
+    pub const fn number(self) -> Self {
+        Self { width: "number", ..self }
+    }
+
+    pub const fn time(self) -> Self {
+        Self { width: "time", ..self }
+    }
+
+    /// Room for a few worded buttons.
+    pub const fn buttons(self) -> Self {
+        Self { width: "buttons", ..self }
+    }
+
+    pub const fn sorts(self, field: &'static str) -> Self {
+        Self { sort: Some(field), ..self }
+    }
+
+    /// Left out when the table is narrow, as beside a drawer.
+    pub const fn minor(self) -> Self {
+        Self { minor: true, ..self }
+    }
+
+    pub(super) fn class(self) -> String {
+        format!("cell {}{}", self.width, if self.minor { " minor" } else { "" })
+    }
+}
+
+pub(super) fn heading(column: Column, sort: RwSignal<Option<String>>) -> AnyView {
+    let Some(field) = column.sort else {
+        return view! { <div class=column.class() role="columnheader"><span>{column.title}</span></div> }.into_any();
+    };
+    let order = move || match sort.get()? {
+        by if by == field => Some(("ascending", Glyph::Up)),
+        by if by.strip_prefix('-') == Some(field) => Some(("descending", Glyph::Down)),
+        _ => None,
+    };
+    let turn =
+        move |_| sort.set(Some(if sort.get().as_deref() == Some(field) { format!("-{field}") } else { field.into() }));
+    view! {
+        <div class=column.class() role="columnheader" aria-sort=move || order().map(|(order, _)| order)>
+            <button type="button" on:click=turn>
+                {column.title}{move || order().map(|(_, icon)| view! { <Icon icon /> })}
+            </button>
+        </div>
+    }
+    .into_any()
+}
