@@ -40,7 +40,7 @@ impl Desk {
     }
 
     fn get(&self, id: u32) -> Result<Arc<Open>, Problem> {
-        let closed = || Problem::local("file_closed", "The file is no longer open.");
+        let closed = || Problem::local("file_closed", "The file is no longer open. Open it again.");
         self.slot().clone().filter(|open| open.id == id).ok_or_else(closed)
     }
 
@@ -73,7 +73,7 @@ async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T, Problem> +
 }
 
 fn internal(error: impl std::fmt::Display) -> Problem {
-    Problem::local("internal_error", format!("The file could not be worked through: {error}."))
+    Problem::local("internal_error", format!("The file could not be worked through: {error}. Open it again."))
 }
 
 /// As [`blocking`]. A thread cannot be dropped, so `work` gets a test of whether its outcome is still wanted.
@@ -96,7 +96,13 @@ pub async fn open_archive(
         ArchiveSource::Picked(handle) => load(&window, window.state::<files::Picked>().path(handle).await?).await?,
         ArchiveSource::Argument => {
             let path = window.state::<Options>().audit_file.clone();
-            load(&window, path.ok_or_else(|| Problem::local("unknown_file", "No file was given."))?).await?
+            load(
+                &window,
+                path.ok_or_else(|| {
+                    Problem::local("unknown_file", "No file was given. Choose one with File, Open Audit File.")
+                })?,
+            )
+            .await?
         }
         ArchiveSource::Live { connection, tenant } => {
             // The archive keeps its file open, so the name can go as soon as it is loaded.
@@ -180,7 +186,9 @@ pub async fn save_extract(input: SaveExtract, desk: State<'_, Desk>, window: Web
     let Some(path) = files::ask_where_to_save(&window, &input.file_name).await else { return Ok(None) };
     let shown = path.display().to_string();
     let cannot = format!("Cannot save {shown}");
-    let unwritable = move |error: std::io::Error| Problem::local("unwritable_file", format!("{cannot}: {error}."));
+    let unwritable = move |error: std::io::Error| {
+        Problem::local("unwritable_file", format!("{cannot}: {error}. Choose another folder."))
+    };
     let draft = draft_beside(&path).map_err(&unwritable)?;
     // The draft's name stays on this side, so that it goes the moment that the user stops.
     let (file, draft) = draft.into_parts();

@@ -52,7 +52,9 @@ pub async fn check_log(input: CheckLog, checks: State<'_, Checks>, sign_ins: Sta
 #[tauri::command]
 pub async fn accept_log(input: AcceptLog, checks: State<'_, Checks>, sign_ins: State<'_, SignIns>) -> Reply<AcceptLog> {
     let (place, mut checks) = ((input.connection, input.tenant), checks.0.lock().await);
-    let unsigned = || Problem::local("no_checkpoint", "The server gave no validly signed checkpoint to accept.");
+    let unsigned = || {
+        Problem::local("no_checkpoint", "The server gave no validly signed checkpoint to accept. Tell whoever runs it.")
+    };
     let (head, verdict) =
         checks.get_mut(&place).filter(|(head, _)| checkpoint::size_of(head).is_some()).ok_or_else(unsigned)?;
     sign_ins.remember_log(&place.0, &place.1, head.clone())?;

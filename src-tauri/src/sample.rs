@@ -50,7 +50,12 @@ pub async fn explore_sample(
     let running = match slot.take() {
         Some(running) => running,
         None => start(&app).await.map_err(|error| {
-            Problem::local("sample_unavailable", format!("The sample deployment could not start: {error:#}."))
+            Problem::local(
+                "sample_unavailable",
+                format!(
+                    "The sample deployment could not start: {error:#}. Check that the disk has room, and try again."
+                ),
+            )
         })?,
     };
     let running = slot.insert(running);
