@@ -32,6 +32,7 @@ struct Hold {
     turn: Turn,
     tenant: Arc<Tenant>,
     base: Arc<Snapshot>,
+    conditions: Vec<Sql>,
     credentials: Vec<Sql>,
     ends_sign_ins: bool,
     _writing: OwnedMutexGuard<()>,
@@ -63,6 +64,11 @@ impl Write {
 
     pub fn turn(&self) -> Turn {
         self.hold.turn.clone()
+    }
+
+    /// Adds a statement that changes nothing, runs before any that does, and may fail the transaction.
+    pub fn require(&mut self, sql: Sql) {
+        self.hold.conditions.push(sql);
     }
 
     /// Adds a statement on credentials, which are no part of the tenant's state, to the same transaction.
@@ -157,7 +163,8 @@ impl Ready {
             next.last_seq,
             next.last_at,
         );
-        let mut statements = vec![advance.or_else(Problem::new(503, OVERTAKEN, "The tenant changed. Try again."))];
+        let mut statements = std::mem::take(&mut self.hold.conditions);
+        statements.push(advance.or_else(Problem::new(503, OVERTAKEN, "The tenant changed. Try again.")));
         if is_shared {
             statements.extend(store::state::note_private(tenant, next.revision, plan));
             let signed_out = sql!("UPDATE tenants SET signed_out_at = revision WHERE id = ?", tenant);
@@ -214,6 +221,7 @@ impl Deployment {
             turn,
             tenant: tenant.clone(),
             base,
+            conditions: Vec::new(),
             credentials: Vec::new(),
             ends_sign_ins: false,
             _writing: writing,

@@ -19,7 +19,7 @@ use campuscore_shared::{
 use crate::{
     Deployment, Options, Place, Result,
     auth::{invitations, mfa, passwords},
-    commit::{Author, Ready},
+    commit::{Author, Ready, Write},
     deployment::Tenant,
 };
 
@@ -79,8 +79,13 @@ impl Deployment {
         .await
     }
 
-    pub(crate) async fn plan_tenant(&self, vendor: Actor, new: &NewTenant) -> Result<(Vec<Ready>, CreatedTenant)> {
-        let mut platform = self.begin(&self.platform, Author::Caller(vendor)).await?;
+    /// `platform` is a write that the vendor has begun there.
+    pub(crate) async fn plan_tenant(
+        &self,
+        mut platform: Write,
+        new: &NewTenant,
+    ) -> Result<(Vec<Ready>, CreatedTenant)> {
+        let vendor = platform.authority().actor;
         self.discover_tenants().await?;
         if self.tenant(new.slug.trim()).is_ok() {
             let detail = format!("The tenant “{}” already exists.", new.slug.trim());
@@ -96,12 +101,13 @@ impl Deployment {
         Ok((vec![platform.finish()?, write.finish()?], created))
     }
 
+    /// `platform` is a write that the vendor has begun there.
     pub(crate) async fn plan_registry_sync(
         &self,
-        vendor: Actor,
+        mut platform: Write,
         definitions: &[Definition],
     ) -> Result<(Vec<Ready>, RegistrySync)> {
-        let mut platform = self.begin(&self.platform, Author::Caller(vendor)).await?;
+        let vendor = platform.authority().actor;
         let outcome = registry::sync(&mut platform, definitions)?;
         let turn = platform.turn();
         let mut writes = vec![platform.finish()?];

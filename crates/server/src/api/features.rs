@@ -15,7 +15,8 @@ impl Handle for ListRegistry {
 impl Handle for SyncRegistry {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
         let definitions = registry::parse(&self.body.0)?;
-        let (writes, outcome) = cx.deployment.plan_registry_sync(cx.caller()?.actor, &definitions).await?;
+        let platform = cx.begin(&cx.deployment.platform).await?;
+        let (writes, outcome) = cx.deployment.plan_registry_sync(platform, &definitions).await?;
         cx.save(writes, outcome).await
     }
 }

@@ -19,7 +19,8 @@ impl Handle for ListTenants {
 
 impl Handle for CreateTenant {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        let (writes, mut created) = cx.deployment.plan_tenant(cx.caller()?.actor, &self.body).await?;
+        let platform = cx.begin(&cx.deployment.platform).await?;
+        let (writes, mut created) = cx.deployment.plan_tenant(platform, &self.body).await?;
         created.admin.invitation = cx.unless_dry_run(created.admin.invitation).flatten();
         cx.save(writes, created).await
     }

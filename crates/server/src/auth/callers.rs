@@ -48,9 +48,17 @@ impl Caller {
         }
     }
 
-    /// Ends all of the person's sign-ins but this one, which must itself have lasted until the commit.
+    /// Makes the write fail unless this sign-in lasts until its commit. A service key needs no such check, since the
+    /// state that the write holds says whether it works.
+    pub fn vouch_for(&self, write: &mut Write) {
+        if self.user().is_some() {
+            let text = "UPDATE sign_ins SET expires_at = expires_at WHERE hash = ? AND expires_at > ?";
+            write.require(sql!(text, self.token_hash, write.now()).or_else(signed_out()));
+        }
+    }
+
+    /// Ends all of the person's sign-ins but this one.
     pub fn end_other_sign_ins(&self, write: &mut Write, user: UserId) {
-        write.also(sql!("UPDATE sign_ins SET hash = hash WHERE hash = ?", self.token_hash).or_else(signed_out()));
         let text = "DELETE FROM sign_ins WHERE tenant_id = ? AND user_id = ? AND hash <> ?";
         write.also_ending_sign_ins(sql!(text, write.tenant_id(), user, self.token_hash));
     }
@@ -127,7 +135,15 @@ pub fn service_token(write: &mut Write, key: ServiceKeyId) -> Secret {
 
 impl Deployment {
     pub(crate) async fn authenticate(&self, token: &str) -> Result<Arc<Caller>> {
-        let hash = tokens::hash(token);
+        self.caller_of(tokens::hash(token), token.starts_with(tokens::SERVICE_KEY)).await
+    }
+
+    /// Fails if the caller's sign-in or key has ended since they were authenticated.
+    pub(crate) async fn authenticate_again(&self, caller: &Caller) -> Result<()> {
+        self.caller_of(caller.token_hash.clone(), caller.user().is_none()).await.map(drop)
+    }
+
+    async fn caller_of(&self, hash: String, is_service: bool) -> Result<Arc<Caller>> {
         let (cached, generation) = {
             let cache = self.callers.0.read();
             (cache.by_hash.get(&hash).cloned(), cache.generation)
@@ -135,7 +151,7 @@ impl Deployment {
         let caller = match cached {
             Some(caller) => caller,
             None => {
-                let caller = Arc::new(self.look_up(token, hash.clone()).await?.ok_or_else(signed_out)?);
+                let caller = Arc::new(self.look_up(hash.clone(), is_service).await?.ok_or_else(signed_out)?);
                 let mut cache = self.callers.0.write();
                 if cache.generation == generation {
                     cache.by_hash.insert(hash, caller.clone());
@@ -156,8 +172,7 @@ impl Deployment {
         Ok(caller)
     }
 
-    async fn look_up(&self, token: &str, token_hash: String) -> Result<Option<Caller>> {
-        let is_service = token.starts_with(tokens::SERVICE_KEY);
+    async fn look_up(&self, token_hash: String, is_service: bool) -> Result<Option<Caller>> {
         let query = match is_service {
             true => {
                 sql!(

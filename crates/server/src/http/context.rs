@@ -140,12 +140,15 @@ impl Cx {
     /// A check for a long download to repeat, from its own thread, so that it stops when the caller's right to it ends.
     pub fn still_allowed(&self) -> impl Fn() -> Result<()> + Send + use<> {
         let (deployment, tenant) = (self.deployment.clone(), self.tenant.clone());
-        let (actor, policy) = (self.authority.actor, self.meta.policy);
+        let (caller, policy) = (self.caller.clone(), self.meta.policy);
         move || {
-            let Policy::Needs(action) = policy else { return Err(signed_out()) };
-            Runtime::current().block_on(deployment.sync())?;
-            let latest = Runtime::current().block_on(deployment.snapshot(&tenant))?;
-            Authority::of(&latest.state, actor, deployment.now_in(&latest)).scope(action).map(drop)
+            let (Some(caller), Policy::Needs(action)) = (&caller, policy) else { return Err(signed_out()) };
+            let latest = Runtime::current().block_on(async {
+                deployment.sync().await?;
+                deployment.authenticate_again(caller).await?;
+                deployment.snapshot(&tenant).await
+            })?;
+            Authority::of(&latest.state, caller.actor, deployment.now_in(&latest)).scope(action).map(drop)
         }
     }
 
@@ -161,14 +164,17 @@ impl Cx {
         Ok(views)
     }
 
-    /// Starts a write as the caller. The policy is checked again, since a revocation may have been ahead in the queue.
+    /// Starts a write as the caller. The policy and the sign-in are checked again, since a revocation may have been
+    /// ahead in the queue.
     pub async fn begin(&self, tenant: &Arc<Tenant>) -> Result<Write> {
         self.begin_in(Turn::default(), tenant).await
     }
 
     async fn begin_in(&self, turn: Turn, tenant: &Arc<Tenant>) -> Result<Write> {
-        let write = self.deployment.begin_in(turn, tenant, Author::Caller(self.caller()?.actor)).await?;
+        let caller = self.caller()?;
+        let mut write = self.deployment.begin_in(turn, tenant, Author::Caller(caller.actor)).await?;
         self.check_policy(write.authority())?;
+        caller.vouch_for(&mut write);
         Ok(write)
     }
 

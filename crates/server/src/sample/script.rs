@@ -116,11 +116,12 @@ pub async fn build(deployment: &Deployment, password: &Secret, size: Size) -> Re
         Ok(())
     };
     deployment.apply(&deployment.platform, Author::Caller(Actor::System), found).await?;
+    let as_vendor = || deployment.begin(&deployment.platform, Author::Caller(VENDOR));
     let mut definitions = registry::parse(REGISTRY.as_bytes())?;
     if size == Size::Large {
         definitions.extend(large::definitions(definitions.len()));
     }
-    deployment.commit(deployment.plan_registry_sync(VENDOR, &definitions).await?.0).await?;
+    deployment.commit(deployment.plan_registry_sync(as_vendor().await?, &definitions).await?.0).await?;
 
     for (slug, name, email, admin) in [
         ("northfield", "Northfield University", ADMIN, "Dana Whitfield"),
@@ -133,7 +134,7 @@ pub async fn build(deployment: &Deployment, password: &Secret, size: Size) -> Re
             admin_email: email.into(),
             admin_name: Some(admin.into()),
         };
-        deployment.commit(deployment.plan_tenant(VENDOR, &new).await?.0).await?;
+        deployment.commit(deployment.plan_tenant(as_vendor().await?, &new).await?.0).await?;
         let provider = ProviderSettings { name: "Campus IdP".to_owned(), ..ProviderSettings::default() };
         Script::new(deployment, slug)?.by(email, |write| providers::put(write, PROVIDER, &provider)).await?;
         let key = NewServiceKey { name: HOST_KEY.to_owned(), scopes: None };
@@ -143,7 +144,7 @@ pub async fn build(deployment: &Deployment, password: &Secret, size: Size) -> Re
     Box::pin(northfield::history(&mut Script::new(deployment, "northfield")?, size)).await?;
 
     definitions.retain(|definition| definition.slug != "classic_gradebook");
-    deployment.commit(deployment.plan_registry_sync(VENDOR, &definitions).await?.0).await?;
+    deployment.commit(deployment.plan_registry_sync(as_vendor().await?, &definitions).await?.0).await?;
     for (slug, accounts) in ACCOUNTS {
         for (_, email) in accounts {
             Script::new(deployment, slug)?.by(email, |write| accept_invitation(write, &hash)).await?;

@@ -112,14 +112,19 @@ async fn rest_of(mut stream: TcpStream) -> String {
     String::from_utf8_lossy(&bytes).into()
 }
 
+/// Makes the access report far larger than a connection's buffers.
+async fn swell_report(admin: &Caller) {
+    let people: String = (0..1500).map(|number| format!("p{number:060}@example.edu\n")).collect();
+    let folders: String = (0..600).map(|number| format!("f{number},true\n")).collect();
+    admin.ok("POST T/users/import", format!("email\n{people}").as_str()).await;
+    admin.ok("POST T/folders/import", format!("key,is_public\n{folders}").as_str()).await;
+}
+
 #[tokio::test]
 async fn clients_that_stall_are_dropped_and_hold_up_nobody() {
     let site = Site::new();
     let (mut node, cast) = site.found(&[]).await;
-    let people: String = (0..1500).map(|number| format!("p{number:060}@example.edu\n")).collect();
-    let folders: String = (0..600).map(|number| format!("f{number},true\n")).collect();
-    node.with(&cast.admin).ok("POST T/users/import", format!("email\n{people}").as_str()).await;
-    node.with(&cast.admin).ok("POST T/folders/import", format!("key,is_public\n{folders}").as_str()).await;
+    swell_report(&node.with(&cast.admin)).await;
     node.child.kill().await.unwrap();
     let node = site.serve(&["--client-timeout", "3"]).await;
 
@@ -149,6 +154,44 @@ async fn a_request_that_is_sent_slowly_does_not_outlast_its_sign_in() {
     tokio::time::sleep(Duration::from_millis(600)).await;
     slow.write_all(IMPORT.as_bytes()).await.unwrap();
     assert!(rest_of(slow).await.starts_with("HTTP/1.1 401"));
+}
+
+#[tokio::test]
+async fn a_download_does_not_outlast_its_sign_in() {
+    let site = Site::new();
+    let (node, cast) = site.found(&[]).await;
+    let admin = node.with(&cast.admin);
+    swell_report(&admin).await;
+    let report = http().get(format!("{}/api/v1/tenants/northfield/access-report", node.url));
+    let begun = report.bearer_auth(&cast.admin).send().await.unwrap();
+    assert_eq!(begun.status(), 200);
+    admin.ok("POST /api/v1/sign-out", ()).await;
+    assert!(begun.bytes().await.is_err(), "the whole report was sent");
+}
+
+/// The server still has these sign-ins in memory, as a request does that came in just before they ended.
+#[tokio::test]
+async fn no_write_commits_after_its_sign_in_has_ended() {
+    let world = World::new().await;
+    let (admin, vendor) = (world.northfield("admin"), world.superuser(0));
+    for caller in [&admin, &vendor] {
+        caller.get("/api/v1/me").await;
+    }
+    let events = world.sample.deployment().event_total().await.unwrap();
+    world.site.execute("DELETE FROM sign_ins").await;
+
+    let tenant = json!({"slug": "late", "name": "Late", "admin_email": IT});
+    let registry = "version = 1\n[[feature]]\nslug = \"late\"\nname = \"Late\"\n";
+    for (caller, line, body) in [
+        (&admin, "PUT T/folders/payroll/access", json!({"is_public": true}).content()),
+        (&vendor, "POST T/roles", json!({"slug": "late", "name": "Late"}).content()),
+        (&vendor, "POST /api/v1/tenants", tenant.content()),
+        (&vendor, "PUT /api/v1/registry", registry.content()),
+    ] {
+        caller.refused(line, body, 401, "signed_out").await;
+    }
+    assert_eq!(world.sample.deployment().event_total().await.unwrap(), events);
+    assert_eq!(world.northfield("service").check(STUDENT, "folder", "payroll").await, "!no_matching_rule");
 }
 
 #[tokio::test]
