@@ -96,13 +96,14 @@ impl Deployment {
         Ok(Arc::new(deployment))
     }
 
-    /// Brings every tenant level with the database.
+    /// Brings every tenant level with the database. One that cannot be loaded holds up no other.
     pub(crate) async fn catch_up(&self) -> Result<()> {
         self.sync().await?;
+        let mut outcome = Ok(());
         for tenant in [self.platform.clone()].into_iter().chain(self.tenants()) {
-            self.snapshot(&tenant).await?;
+            outcome = outcome.and(self.snapshot(&tenant).await.map(drop));
         }
-        Ok(())
+        outcome
     }
 
     pub(crate) fn id(&self) -> &str {

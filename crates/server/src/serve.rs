@@ -9,6 +9,7 @@ use crate::{Deployment, Tls, http::listener};
 
 const HOUSEKEEPING_EVERY: Duration = Duration::from_secs(30);
 const FOLLOW_EVERY: Duration = Duration::from_secs(1);
+const DELIVER_EVERY: Duration = Duration::from_secs(1);
 
 /// A task that is asked to end by dropping its sender, and so never ends within a commit.
 struct Stoppable(oneshot::Sender<()>, JoinHandle<()>);
@@ -30,7 +31,8 @@ pub struct Server {
     url: String,
     listening: Stoppable,
     housekeeping: Stoppable,
-    following: JoinHandle<()>,
+    /// Neither commits a change, so they may be cut short: a delivery is tried again.
+    background: [JoinHandle<()>; 2],
 }
 
 impl Server {
@@ -46,7 +48,7 @@ impl Server {
             url: format!("{}://{}", if tls.is_some() { "https" } else { "http" }, socket.local_addr()?),
             listening: Stoppable::spawn(|stopped| listener::run(deployment.clone(), socket, tls, stopped)),
             housekeeping: Stoppable::spawn(|stopped| keep_house(deployment.clone(), stopped)),
-            following: tokio::spawn(follow(deployment.clone())),
+            background: [tokio::spawn(follow(deployment.clone())), tokio::spawn(deliver(deployment.clone()))],
             deployment,
         })
     }
@@ -62,8 +64,7 @@ impl Server {
     /// Lets running requests finish, then closes the deployment.
     pub async fn stop(self) {
         self.listening.stop().await;
-        // A delivery that is cut short is tried again.
-        self.following.abort();
+        self.background.iter().for_each(JoinHandle::abort);
         self.housekeeping.stop().await;
         self.deployment.close().await;
     }
@@ -79,12 +80,17 @@ async fn keep_house(deployment: Arc<Deployment>, mut stopped: oneshot::Receiver<
     }
 }
 
-/// Keeps an idle process close behind the others, and delivers webhooks.
+/// Keeps an idle process close behind the others.
 async fn follow(deployment: Arc<Deployment>) {
     loop {
         tokio::time::sleep(FOLLOW_EVERY).await;
-        if deployment.catch_up().await.is_ok() {
-            deployment.deliver_webhooks().await.unwrap_or_default();
-        }
+        deployment.catch_up().await.unwrap_or_default();
+    }
+}
+
+async fn deliver(deployment: Arc<Deployment>) {
+    loop {
+        tokio::time::sleep(DELIVER_EVERY).await;
+        deployment.deliver_webhooks().await.unwrap_or_default();
     }
 }

@@ -125,6 +125,10 @@ impl Deployment {
             .db
             .all(sql!(text, self.options.clock.now()), |row| Ok((row.take()?, row.take()?, row.take()?)))
             .await?;
+        if !due.is_empty() {
+            // Another process may have queued them, for a tenant or a token that this one has yet to hear of.
+            self.sync().await?;
+        }
         let attempt = async |(tenant, seq, attempts)| self.attempt(tenant, seq, attempts).await.unwrap_or_default();
         futures_util::stream::iter(due).for_each_concurrent(AT_ONCE, attempt).await;
         Ok(())

@@ -10,8 +10,9 @@ use base64::{Engine, prelude::BASE64_STANDARD};
 use campuscore_shared::time::{HOUR, MINUTE};
 use hmac::{Hmac, Mac};
 use serde_json::{Value, json};
+use tokio::sync::mpsc::UnboundedReceiver;
 
-use crate::world::*;
+use crate::{site::until, world::*};
 
 const REQUEST: &str = "POST T/support-requests";
 
@@ -99,20 +100,43 @@ async fn a_tenant_with_no_admin_need_not_be_waited_for_but_a_suspended_one_canno
     assert_eq!(second.ok(&on(&asked, "approve"), ()).await["status"], "active");
 }
 
-#[tokio::test]
-async fn a_webhook_is_signed_retried_and_carries_no_token() {
-    let (sender, mut received) = tokio::sync::mpsc::unbounded_channel();
-    let is_up = Arc::new(AtomicBool::new(true));
-    let answer = is_up.clone();
+/// A webhook's receiver: its URL, and what it is sent.
+async fn receiver(is_up: Arc<AtomicBool>) -> (String, UnboundedReceiver<(HeaderMap, String)>) {
+    let (sender, received) = tokio::sync::mpsc::unbounded_channel();
     let receive = move |headers: HeaderMap, body: String| async move {
-        let status = if answer.load(Ordering::SeqCst) { StatusCode::OK } else { StatusCode::BAD_GATEWAY };
+        let status = if is_up.load(Ordering::SeqCst) { StatusCode::OK } else { StatusCode::BAD_GATEWAY };
         sender.send((headers, body)).unwrap();
         status
     };
     let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
     let url = format!("http://{}/", listener.local_addr().unwrap());
     tokio::spawn(axum::serve(listener, axum::Router::new().route("/", axum::routing::post(receive))).into_future());
+    (url, received)
+}
 
+#[tokio::test]
+async fn a_tenant_that_cannot_be_loaded_holds_up_no_other_tenants_webhook() {
+    let (url, mut received) = receiver(Arc::new(AtomicBool::new(true))).await;
+    let world = World::new().await;
+    let lakeside = "(SELECT tenant_id FROM settings WHERE slug = 'lakeside')";
+    let damage = format!(
+        "UPDATE providers SET separator = 'damaged' WHERE tenant_id = {lakeside}; \
+         UPDATE tenants SET revision = revision + 1, last_seq = last_seq + 1 WHERE id = {lakeside}"
+    );
+    world.site.execute(&damage).await;
+    let damaged = world.of("lakeside", "admin");
+    damaged.send("POST T/folders/import", "key\nnew").await.unwrap_err();
+    damaged.refused("GET T/roles", (), 500, "internal_error").await;
+
+    world.northfield("admin").ok("PUT T/webhook", json!({"url": url})).await;
+    until("a delivery", async || !received.is_empty()).await;
+    assert!(received.recv().await.unwrap().1.contains("support_webhook_set"));
+}
+
+#[tokio::test]
+async fn a_webhook_is_signed_retried_and_carries_no_token() {
+    let is_up = Arc::new(AtomicBool::new(true));
+    let (url, mut received) = receiver(is_up.clone()).await;
     let world = World::new().await;
     let admin = world.northfield("admin");
     admin.refused("PUT T/webhook?dry_run=true", json!({"url": "http://example.edu/hook"}), 422, "invalid_field").await;
