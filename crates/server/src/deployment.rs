@@ -62,19 +62,23 @@ pub struct Deployment {
 impl Deployment {
     /// Opens the deployment that `campuscore-server init` made in this place.
     pub async fn open(place: &Place, options: Options) -> anyhow::Result<Arc<Self>> {
-        let db = place.connect().await?;
-        let exists = async { schema::holds_deployment(&mut db.reader().await?).await }.await;
-        db.close().await;
-        if !exists.with_context(|| format!("cannot open {place}"))? {
-            return Err(place.no_deployment());
-        }
-        Self::open_or_create(place, options).await
+        place.require_database()?;
+        Self::load(place, options, false).await
     }
 
     pub(crate) async fn open_or_create(place: &Place, options: Options) -> anyhow::Result<Arc<Self>> {
+        Self::load(place, options, true).await
+    }
+
+    async fn load(place: &Place, options: Options, may_be_new: bool) -> anyhow::Result<Arc<Self>> {
         let (db, lock) = place.claim().await?;
-        schema::migrate(&db).await.with_context(|| format!("cannot open {place}"))?;
-        let is_new = !schema::holds_deployment(&mut db.reader().await?).await?;
+        let unusable = || format!("cannot open {place}");
+        let exists = async { schema::holds_deployment(&mut db.reader().await?).await }.await;
+        let is_new = !exists.with_context(unusable)?;
+        if is_new && !may_be_new {
+            return Err(place.no_deployment());
+        }
+        schema::migrate(&db).await.with_context(unusable)?;
         let keys = Keys::open(&place.dir, is_new)?;
         keys.claim(&db).await?;
         keys.require_fit(&mut db.reader().await?, place).await?;

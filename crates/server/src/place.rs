@@ -55,12 +55,17 @@ impl Place {
         anyhow::anyhow!("there is no deployment in {self}. {advice}")
     }
 
+    /// Fails for a folder that has no database file and needs one, before anything is made there.
+    pub(crate) fn require_database(&self) -> anyhow::Result<()> {
+        if self.database_url.is_some() || self.database_file().exists() { Ok(()) } else { Err(self.no_deployment()) }
+    }
+
     /// Opens the database for reading, beside a running server if there is one.
     pub(crate) async fn connect(&self) -> anyhow::Result<Db> {
+        self.require_database()?;
         match &self.database_url {
             Some(url) => Db::postgres(url.expose()).await,
-            None if self.database_file().exists() => Ok(Db::sqlite(&self.database_file())),
-            None => Err(self.no_deployment()),
+            None => Ok(Db::sqlite(&self.database_file())),
         }
     }
 
