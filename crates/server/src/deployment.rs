@@ -10,6 +10,7 @@ use anyhow::Context;
 use campuscore_audit::Event;
 use campuscore_policy::State;
 use campuscore_shared::{Problem, Secret, Timestamp};
+use futures_util::future::BoxFuture;
 use parking_lot::RwLock;
 
 pub use crate::snapshots::{Snapshot, Tenant};
@@ -119,13 +120,15 @@ impl Deployment {
     }
 
     /// Writes what is still held back, and releases the folder.
-    pub async fn close(&self) {
-        self.flush_denials(|_| true).await;
-        self.store_key_uses().await.unwrap_or_default();
-        self.db.close().await;
-        if let Some(Err(error)) = self.lock.as_ref().map(File::unlock) {
-            tracing::warn!(%error, "could not release the data folder");
-        }
+    pub fn close(&self) -> BoxFuture<'_, ()> {
+        Box::pin(async move {
+            self.flush_denials(|_| true).await;
+            self.store_key_uses().await.unwrap_or_default();
+            self.db.close().await;
+            if let Some(Err(error)) = self.lock.as_ref().map(File::unlock) {
+                tracing::warn!(%error, "could not release the data folder");
+            }
+        })
     }
 
     /// Learns of the tenants that the database has and memory lacks.

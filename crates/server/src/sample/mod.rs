@@ -11,6 +11,7 @@ use std::{collections::BTreeMap, fs, net::SocketAddr, path::Path, sync::Arc};
 use anyhow::{Context, bail, ensure};
 use campuscore_policy::{Ref, State, ids::UserId, people, service_keys, state::Kind};
 use campuscore_shared::{Problem, Secret, auth::Credentials, desktop::Persona, service_keys::NewServiceKey};
+use futures_util::future::BoxFuture;
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -85,7 +86,12 @@ impl Sample {
     }
 
     /// As [`Sample::start`]. The size counts only when the sample is built.
-    pub async fn start_sized(place: &Place, listen: SocketAddr, size: Size) -> anyhow::Result<Self> {
+    pub fn start_sized(place: &Place, listen: SocketAddr, size: Size) -> BoxFuture<'_, anyhow::Result<Self>> {
+        // Unboxed, a future is compiled again in each crate that awaits it, and this one holds much of the server.
+        Box::pin(Self::serve(place, listen, size))
+    }
+
+    async fn serve(place: &Place, listen: SocketAddr, size: Size) -> anyhow::Result<Self> {
         ensure!(listen.ip().is_loopback(), "the sample deployment listens on loopback only, not on {listen}");
         let (deployment, password) = open(place, size).await?;
         let server = Server::start(deployment.clone(), listen, None).await?;
@@ -184,13 +190,19 @@ fn save(path: &Path, marker: &Marker) -> anyhow::Result<()> {
 }
 
 /// `None` if someone exploring the sample has since changed this account's email.
-async fn sign_in(deployment: &Deployment, tenant: &Arc<Tenant>, email: &str) -> Result<Option<Secret>> {
-    let snapshot = deployment.snapshot(tenant).await?;
-    let Some(user) = people::lookup(&snapshot.state, email).map(|user| user.id) else { return Ok(None) };
-    let author = Author::Caller(callers::actor_in(tenant, user));
-    deployment
-        .apply(tenant, author, |write| Ok(Some(callers::sign_in(write, user, &callers::Origin::default()).0)))
-        .await
+fn sign_in<'a>(
+    deployment: &'a Deployment,
+    tenant: &'a Arc<Tenant>,
+    email: &'a str,
+) -> BoxFuture<'a, Result<Option<Secret>>> {
+    Box::pin(async move {
+        let snapshot = deployment.snapshot(tenant).await?;
+        let Some(user) = people::lookup(&snapshot.state, email).map(|user| user.id) else { return Ok(None) };
+        let author = Author::Caller(callers::actor_in(tenant, user));
+        deployment
+            .apply(tenant, author, |write| Ok(Some(callers::sign_in(write, user, &callers::Origin::default()).0)))
+            .await
+    })
 }
 
 async fn service_token(deployment: &Deployment, tenant: &Arc<Tenant>) -> Result<Secret> {
