@@ -61,9 +61,7 @@ impl Command {
             }
             Self::Import(import) => import.run(server, |body| api::ImportMappings { body }).await,
             Self::Export(export) => export.run(server, api::ExportMappings {}).await,
-            Self::Remove { id } => {
-                server.change(api::DeleteMapping { id: id.to_string() }, None, |_| Lines::default()).await
-            }
+            Self::Remove { id } => server.act(api::DeleteMapping { id: id.to_string() }).await,
         }
     }
 }

@@ -3,21 +3,18 @@
 use campuscore_policy::{
     Viewer,
     features::{self, registry},
-    ids::UserId,
     impact, superusers, tenants,
 };
 use campuscore_shared::{
     Impact, Saved,
     api::*,
-    auth::Invitation,
     features::Availability,
     fleet::{BulkOutcome, Fleet, FleetTenant, TenantOutcome},
 };
 
 use super::by_id;
 use crate::{
-    Result,
-    auth::{invitations, mfa, passwords},
+    auth::{mfa, passwords},
     commit::Write,
     http::{Cx, Handle, Reply},
 };
@@ -71,11 +68,6 @@ impl Handle for PutAvailabilityForMany {
     }
 }
 
-fn invite(cx: &Cx, write: &mut Write, user: UserId) -> Result<Invitation> {
-    invitations::issue(write, user)
-        .map(|issued| Invitation { invitation: cx.unless_dry_run(issued.invitation).flatten(), ..issued })
-}
-
 impl Handle for ListSuperusers {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
         superusers::list(&cx.viewer(), &self.list)
@@ -84,7 +76,7 @@ impl Handle for ListSuperusers {
 
 impl Handle for AddSuperuser {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        cx.write_plain(|write| superusers::add(write, &self.body).and_then(|user| invite(cx, write, user))).await
+        cx.write_plain(|write| superusers::add(write, &self.body).and_then(|user| cx.invite(write, user))).await
     }
 }
 
@@ -100,7 +92,7 @@ impl Handle for ResetSuperuser {
             let user = superusers::open(write, &self.user)?.id;
             mfa::reset(write, user);
             passwords::remove(write, user);
-            invite(cx, write, user)
+            cx.invite(write, user)
         })
         .await
     }

@@ -2,12 +2,11 @@
 
 use axum::response::Response;
 use campuscore_policy::{Ref, exports, people};
-use campuscore_shared::{api::*, auth::Invitation};
+use campuscore_shared::api::*;
 
 use super::by_id;
 use crate::{
     Result,
-    auth::invitations,
     http::{Cx, Handle, Reply, Respond},
 };
 
@@ -69,8 +68,7 @@ impl Handle for InvitePerson {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
         cx.write_plain(|write| {
             let user = people::open(write, &self.user)?.id;
-            let issued = invitations::issue(write, user)?;
-            Ok(Invitation { invitation: cx.unless_dry_run(issued.invitation).flatten(), ..issued })
+            cx.invite(write, user)
         })
         .await
     }

@@ -4,7 +4,6 @@ use campuscore_policy::{Actor, Viewer, ids::SupportTokenId, support};
 use campuscore_shared::{
     Problem, Saved, Secret,
     api::*,
-    auth::Invitation,
     fleet::Inbox,
     support::{SupportStatus, SupportToken, Webhook, token_prefix},
 };
@@ -12,7 +11,7 @@ use campuscore_shared::{
 use super::by_id;
 use crate::{
     Result,
-    auth::{invitations, mfa, passwords, throttle::Limit, tokens},
+    auth::{mfa, passwords, throttle::Limit, tokens},
     commit::Write,
     denials::Denial,
     deployment::TenantId,
@@ -123,8 +122,7 @@ impl Handle for RecoverAdmin {
             let user = support::recover_admin(write, &self.body)?;
             mfa::reset(write, user);
             passwords::remove(write, user);
-            let issued = invitations::issue(write, user)?;
-            Ok(Invitation { invitation: cx.unless_dry_run(issued.invitation).flatten(), ..issued })
+            cx.invite(write, user)
         })
         .await
     }

@@ -4,11 +4,12 @@ use std::{net::IpAddr, sync::Arc};
 
 use axum::response::Response;
 use campuscore_audit::Narrator;
-use campuscore_policy::{Actor, Authority, Ref, Viewer, impact, undo};
+use campuscore_policy::{Actor, Authority, Ref, Viewer, ids::UserId, impact, undo};
 use campuscore_shared::{
     Nothing, Problem, Saved, Timestamp,
     api::{ConfirmEnrolment, GetMe, SignOut, StartEnrolment},
     audit::AuditEntry,
+    auth::Invitation,
     endpoint::{Endpoint, Meta, Policy},
     impact::WriteOptions,
     problem::code,
@@ -23,7 +24,10 @@ use super::{
 };
 use crate::{
     Deployment, Result,
-    auth::callers::{Caller, signed_out},
+    auth::{
+        callers::{Caller, signed_out},
+        invitations,
+    },
     commit::{Author, Ready, Turn, Write},
     deployment::{Snapshot, Tenant},
     heavy, internal, store,
@@ -115,6 +119,12 @@ impl Cx {
     /// A secret that a dry run made is never stored, so it must not be shown.
     pub fn unless_dry_run<T>(&self, secret: T) -> Option<T> {
         (!self.is_dry_run()).then_some(secret)
+    }
+
+    /// Issues an invitation, and leaves its code out of a dry run's answer.
+    pub fn invite(&self, write: &mut Write, user: UserId) -> Result<Invitation> {
+        let issued = invitations::issue(write, user)?;
+        Ok(Invitation { invitation: self.unless_dry_run(issued.invitation).flatten(), ..issued })
     }
 
     pub fn viewer(&self) -> Viewer<'_> {
