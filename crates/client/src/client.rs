@@ -12,8 +12,8 @@ use std::{
 
 use axum::body::Bytes;
 use campuscore_shared::{
-    Problem, Secret, api,
-    endpoint::{Content, Effect, Endpoint, IDEMPOTENCY_KEY, Meta, Policy, Request},
+    Problem, Secret,
+    endpoint::{Endpoint, IDEMPOTENCY_KEY, Request},
     impact::WriteOptions,
     problem::code,
     version,
@@ -30,7 +30,13 @@ use tokio::{
 };
 use url::Url;
 
-use crate::{address, failures, proxy};
+use crate::{
+    address,
+    calls::{Call, Payload},
+    failures::{self, Failure},
+    proxy,
+    retries::Unsettled,
+};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(30);
@@ -38,8 +44,6 @@ const ANSWER_TIMEOUT: Duration = Duration::from_secs(30);
 const UPLOAD_PATIENCE: u32 = 20;
 /// Below the server's own, so that a request is not sent on a connection that it is closing.
 const IDLE_TIMEOUT: Duration = Duration::from_secs(20);
-/// A write whose connection broke is sent again after each of these waits.
-const RESEND_AFTER: [Duration; 2] = [Duration::from_millis(200), Duration::from_secs(1)];
 const UPLOAD_CHUNK_BYTES: usize = 64 << 10;
 const MAX_ANSWER_BYTES: usize = 64 << 20;
 
@@ -51,6 +55,8 @@ pub struct Client {
     tenant: Option<String>,
     timeout: Duration,
     meter: Arc<AtomicU64>,
+    /// Shared with every client that is made from this one.
+    unsettled: Arc<Unsettled>,
 }
 
 impl Client {
@@ -84,6 +90,7 @@ impl Client {
             tenant: None,
             timeout: ANSWER_TIMEOUT,
             meter: Arc::default(),
+            unsettled: Arc::default(),
         })
     }
 
@@ -108,6 +115,14 @@ impl Client {
 
     pub(crate) fn token(&self) -> Option<&Secret> {
         self.token.as_ref()
+    }
+
+    pub(crate) fn unsettled(&self) -> &Unsettled {
+        &self.unsettled
+    }
+
+    pub(crate) fn reset_meter(&self) {
+        self.meter.store(0, Ordering::Relaxed);
     }
 
     pub async fn call<E: Endpoint<Reply: DeserializeOwned>>(&self, endpoint: E) -> Result<E::Reply, Problem> {
@@ -137,47 +152,25 @@ impl Client {
 
     /// Calls an endpoint by its name, and answers with its JSON text.
     pub async fn send(&self, request: Request) -> Result<String, Problem> {
-        let meta = declared(&request)?;
-        let saves = meta.effect == Effect::Writes && meta.policy != Policy::SignsIn && !request.is_dry_run();
+        let call = Call::new(&self.base, self.tenant.as_deref(), request)?;
         let started = Instant::now();
-        let outcome = if saves { self.save(meta, request).await } else { self.text(meta, request, None).await };
+        let outcome =
+            if call.saves { self.save(&call).await } else { self.text(&call, None).await.map_err(Problem::from) };
         let millis = started.elapsed().as_millis();
         // The endpoint's name alone is logged: paths, queries and details hold emails.
         match &outcome {
-            Ok(_) => tracing::debug!(endpoint = meta.name, millis, "call"),
+            Ok(_) => tracing::debug!(endpoint = call.endpoint, millis, "call"),
             Err(problem) => {
-                tracing::info!(endpoint = meta.name, millis, problem.status, problem.code, "call failed");
+                tracing::info!(endpoint = call.endpoint, millis, problem.status, problem.code, "call failed");
             }
-        }
-        outcome
-    }
-
-    /// Sends a write with an idempotency key, and again if its answer is lost. The server applies it once.
-    async fn save(&self, meta: &Meta, request: Request) -> Result<String, Problem> {
-        let key = format!("{:032x}", rand::random::<u128>());
-        let mut outcome = self.text(meta, request.clone(), Some(&key)).await;
-        let may_be_saved =
-            outcome.as_ref().is_err_and(|problem| failures::is_lost(problem) || problem.code == code::TIMED_OUT);
-        if outcome.as_ref().is_err_and(failures::is_lost) {
-            for wait in RESEND_AFTER {
-                tokio::time::sleep(wait).await;
-                self.meter.store(0, Ordering::Relaxed);
-                outcome = self.text(meta, request.clone(), Some(&key)).await;
-                if !outcome.as_ref().is_err_and(Problem::is_transient) {
-                    break;
-                }
-            }
-        }
-        if let (true, Err(problem)) = (may_be_saved, &mut outcome) {
-            problem.detail.push_str(" The change may have been saved all the same.");
         }
         outcome
     }
 
     /// Streams an endpoint's answer to `out`, and counts its bytes.
     pub async fn download(&self, request: Request, out: &mut (impl AsyncWrite + Unpin)) -> Result<u64, Problem> {
-        let meta = declared(&request)?;
-        let mut response = self.open(meta, request, None).await?;
+        let call = Call::new(&self.base, self.tenant.as_deref(), request)?;
+        let mut response = self.open(&call, None).await?;
         let unwritable = |error| Problem::local("unwritable_file", format!("The download cannot be saved: {error}."));
         let mut bytes = 0;
         while let Some(chunk) = self.within(self.timeout, response.chunk()).await? {
@@ -189,8 +182,8 @@ impl Client {
         Ok(bytes)
     }
 
-    async fn text(&self, meta: &Meta, request: Request, key: Option<&str>) -> Result<String, Problem> {
-        let response = self.open(meta, request, key).await?;
+    pub(crate) async fn text(&self, call: &Call, key: Option<&str>) -> Result<String, Failure> {
+        let response = self.open(call, key).await?;
         let status = response.status();
         let text = String::from_utf8(self.body(response).await?).ok();
         text.filter(|text| serde_json::from_str::<IgnoredAny>(text).is_ok())
@@ -198,29 +191,27 @@ impl Client {
     }
 
     /// Sends a request, and answers with the response if it is a success.
-    async fn open(&self, meta: &Meta, request: Request, key: Option<&str>) -> Result<Response, Problem> {
-        let url = address::route(&self.base, meta, request.tenant.as_deref().or(self.tenant.as_deref()), &request)?;
-        let method = Method::from_bytes(meta.method.as_str().as_bytes()).unwrap_or_default();
-        let mut builder = self.http.request(method.clone(), url);
+    async fn open(&self, call: &Call, key: Option<&str>) -> Result<Response, Failure> {
+        let mut builder = self.http.request(call.method.clone(), call.url.clone());
         if let Some(token) = &self.token {
             builder = builder.bearer_auth(token.expose());
         }
         if let Some(key) = key {
             builder = builder.header(IDEMPOTENCY_KEY, key);
         }
-        if let Some(etag) = request.if_match {
+        if let Some(etag) = &call.if_match {
             builder = builder.header(IF_MATCH, etag);
         }
-        let patience = if matches!(request.content, Content::File(_)) { UPLOAD_PATIENCE } else { 1 };
-        builder = match request.content {
+        let patience = if matches!(call.payload, Payload::File(_)) { UPLOAD_PATIENCE } else { 1 };
+        builder = match &call.payload {
             // Some proxies refuse a POST that states no length.
-            Content::Empty if method == Method::POST => builder.header(CONTENT_LENGTH, 0),
-            Content::Empty => builder,
-            Content::Json(text) => builder.header(CONTENT_TYPE, "application/json").body(text),
-            Content::File(bytes) => builder
+            Payload::Empty if call.method == Method::POST => builder.header(CONTENT_LENGTH, 0),
+            Payload::Empty => builder,
+            Payload::Json(text) => builder.header(CONTENT_TYPE, "application/json").body(text.clone()),
+            Payload::File(bytes) => builder
                 .header(CONTENT_TYPE, "application/octet-stream")
                 .header(CONTENT_LENGTH, bytes.len())
-                .body(self.metered(bytes.into())),
+                .body(self.metered(bytes.clone())),
         };
         let prepared = builder.build().map_err(|_| {
             Problem::local("invalid_request", "The token or the ETag holds a character that cannot be sent.")
@@ -244,7 +235,7 @@ impl Client {
         if let Some(advice) = advice.filter(|_| version::MAY_EXPLAIN.contains(&problem.code.as_str())) {
             problem.detail = format!("{} {advice}", problem.detail);
         }
-        Err(problem)
+        Err(problem.into())
     }
 
     fn metered(&self, file: Bytes) -> reqwest::Body {
@@ -257,7 +248,7 @@ impl Client {
         reqwest::Body::wrap_stream(futures_util::stream::iter(chunks))
     }
 
-    async fn body(&self, mut response: Response) -> Result<Vec<u8>, Problem> {
+    async fn body(&self, mut response: Response) -> Result<Vec<u8>, Failure> {
         let mut body = Vec::new();
         while let Some(chunk) = self.within(self.timeout, response.chunk()).await? {
             if body.len() + chunk.len() > MAX_ANSWER_BYTES {
@@ -268,7 +259,7 @@ impl Client {
         Ok(body)
     }
 
-    async fn within<T>(&self, limit: Duration, step: impl Future<Output = reqwest::Result<T>>) -> Result<T, Problem> {
+    async fn within<T>(&self, limit: Duration, step: impl Future<Output = reqwest::Result<T>>) -> Result<T, Failure> {
         let outcome = timeout(limit, step).await.map_err(|_| failures::timed_out(self.server()))?;
         outcome.map_err(|error| failures::transport(self.server(), &error))
     }
@@ -276,10 +267,6 @@ impl Client {
     fn server(&self) -> &str {
         self.base.authority()
     }
-}
-
-fn declared(request: &Request) -> Result<&'static Meta, Problem> {
-    api::find(&request.endpoint).ok_or_else(|| Problem::local("unknown_endpoint", "There is no such endpoint."))
 }
 
 fn authorities(path: &Path) -> Result<Vec<Certificate>, Problem> {

@@ -5,27 +5,40 @@ use std::{error::Error, iter};
 use campuscore_shared::{Problem, problem::code};
 use reqwest::StatusCode;
 
-const BROKE: &str = "broke before its answer was complete";
-
-/// Whether the request may have arrived, and its answer been lost.
-pub fn is_lost(problem: &Problem) -> bool {
-    problem.code == code::UNREACHABLE && problem.detail.contains(BROKE)
+pub struct Failure {
+    pub problem: Problem,
+    /// The request may have reached the server, and its answer been lost.
+    pub may_have_arrived: bool,
 }
 
-pub fn timed_out(server: &str) -> Problem {
-    Problem::local(code::TIMED_OUT, format!("{server} did not answer in time. Try again."))
+impl From<Problem> for Failure {
+    fn from(problem: Problem) -> Self {
+        Self { problem, may_have_arrived: false }
+    }
+}
+
+impl From<Failure> for Problem {
+    fn from(failure: Failure) -> Self {
+        failure.problem
+    }
+}
+
+pub fn timed_out(server: &str) -> Failure {
+    let problem = Problem::local(code::TIMED_OUT, format!("{server} did not answer in time. Try again."));
+    Failure { problem, may_have_arrived: true }
 }
 
 /// The error's own text is never passed on, since it holds the URL, and so emails and search words.
-pub fn transport(server: &str, error: &reqwest::Error) -> Problem {
+pub fn transport(server: &str, error: &reqwest::Error) -> Failure {
+    let may_have_arrived = !error.is_connect();
     if error.is_timeout() {
-        return timed_out(server);
+        return Failure { may_have_arrived, ..timed_out(server) };
     }
     let causes = iter::successors(error.source(), |cause| (*cause).source());
     let causes = causes.map(ToString::to_string).collect::<Vec<_>>().join(": ").to_lowercase();
     let mentions = |words: &[&str]| words.iter().any(|word| causes.contains(word));
-    let detail = if !error.is_connect() {
-        format!("The connection to {server} {BROKE}. Try again.")
+    let detail = if may_have_arrived {
+        format!("The connection to {server} broke before its answer was complete. Try again.")
     } else if mentions(&["unknownissuer", "badsignature", "causedasendentity"]) {
         format!(
             "The certificate of {server} is not signed by an authority that this connection trusts. If your \
@@ -44,11 +57,11 @@ pub fn transport(server: &str, error: &reqwest::Error) -> Problem {
     } else {
         format!("Cannot reach {server}. The server may be down; check your network or VPN, and try again.")
     };
-    Problem::local(code::UNREACHABLE, detail)
+    Failure { problem: Problem::local(code::UNREACHABLE, detail), may_have_arrived }
 }
 
 /// An answer that no CampusCore server gives. Its body is a stranger's text, and is not shown.
-pub fn unexpected(server: &str, status: StatusCode) -> Problem {
+pub fn unexpected(server: &str, status: StatusCode) -> Failure {
     let advice = match status.as_u16() {
         300..=399 => "It is a redirect, which is never followed. Use the server's final address.",
         413 => "A proxy in front of it does not take a request this large.",
@@ -56,5 +69,6 @@ pub fn unexpected(server: &str, status: StatusCode) -> Problem {
         _ => "A proxy or a network's sign-in page may be in the way. Check the address and try again.",
     };
     let detail = format!("The answer from {server} (HTTP {}) is not a CampusCore server's. {advice}", status.as_u16());
-    Problem::local(code::UNEXPECTED_ANSWER, detail)
+    // A proxy answers 502 or 504 when its own connection to the server breaks or times out.
+    Failure { problem: Problem::local(code::UNEXPECTED_ANSWER, detail), may_have_arrived: status.is_server_error() }
 }

@@ -2,6 +2,7 @@
 
 mod address;
 mod browser;
+mod calls;
 mod client;
 mod connections;
 mod failures;
@@ -9,6 +10,7 @@ mod files;
 pub mod guards;
 mod keychain;
 mod proxy;
+mod retries;
 mod settings;
 mod sharing;
 mod sign_ins;

@@ -16,8 +16,8 @@ use campuscore_shared::{
 
 use crate::{Client, Connections, SavedConnection, keychain};
 
-/// Signing out must not keep someone waiting on a server that is down.
-const SIGN_OUT_TIMEOUT: Duration = Duration::from_secs(5);
+/// Signing out must not keep someone waiting on a server that is down. A silent one is asked twice.
+const SIGN_OUT_TIMEOUT: Duration = Duration::from_secs(3);
 
 pub struct SignIns {
     file: Connections,

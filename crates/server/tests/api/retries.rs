@@ -1,9 +1,18 @@
 //! Writes whose answer is lost, and idempotency keys.
 
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicBool, AtomicUsize, Ordering},
+    },
+    time::Duration,
+};
+
+use campuscore_shared::{api::CreateServiceKey, service_keys::NewServiceKey};
 use futures_util::future::join_all;
 use serde_json::{Value, json};
 use tokio::{
-    io::AsyncReadExt,
+    io::{AsyncReadExt, AsyncWriteExt},
     net::{TcpListener, TcpStream},
 };
 
@@ -17,30 +26,78 @@ async fn post(world: &World, who: &str, path: &str, key: &str, body: Value) -> (
     (answer.status().as_u16(), answer.headers().contains_key("idempotent-replayed"), answer.json().await.unwrap())
 }
 
+fn new_key() -> CreateServiceKey {
+    CreateServiceKey { body: NewServiceKey { name: "Once".to_owned(), scopes: None } }
+}
+
+async fn key_count(world: &World) -> u64 {
+    world.northfield("admin").get("T/service-keys").await["total"].as_u64().unwrap()
+}
+
+/// A port that stands between the admin and the server, the admin who calls it, and the server's address.
+async fn relay(world: &World) -> (TcpListener, Caller, String) {
+    let relay = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let caller = Caller::at(&format!("http://{}", relay.local_addr().unwrap()));
+    (relay, caller.with_token(&world.northfield("admin").token), world.sample.url().replace("http://", ""))
+}
+
 #[tokio::test]
 async fn the_client_sends_a_write_again_when_its_answer_is_lost_and_it_applies_once() {
     let world = World::new().await;
-    let relay = TcpListener::bind("127.0.0.1:0").await.unwrap();
-    let (server, admin) = (world.sample.url().replace("http://", ""), world.northfield("admin"));
-    let behind_relay = Caller::at(&format!("http://{}", relay.local_addr().unwrap())).with_token(&admin.token);
-    let relaying = async {
-        let (mut client, mut upstream) = (relay.accept().await.unwrap().0, TcpStream::connect(&server).await.unwrap());
-        let (mut answers, mut requests) = upstream.split();
-        tokio::select! { _ = tokio::io::copy(&mut client, &mut requests) => {}, _ = answers.read_u8() => {} }
-        drop(client);
-        let (mut client, mut upstream) = (relay.accept().await.unwrap().0, TcpStream::connect(&server).await.unwrap());
-        tokio::spawn(async move { tokio::io::copy_bidirectional(&mut client, &mut upstream).await });
-    };
-    let before = admin.get("T/service-keys").await["total"].as_u64().unwrap();
-    let create = campuscore_shared::endpoint::Request {
-        content: json!({"name": "Once"}).content(),
-        ..request("POST T/service-keys").1
-    };
-    let (created, ()) = tokio::join!(behind_relay.client.read::<Value>(create), relaying);
-    assert_eq!(admin.get("T/service-keys").await["total"], before + 1);
-    let token = created.as_ref().unwrap()["token"].as_str().unwrap();
-    assert_eq!(admin.with_token(token).check(STUDENT, "folder", "student-handbook").await, "public");
-    assert!(!world.stores(token));
+    let gateway_timeout = "HTTP/1.1 504 Gateway Timeout\r\ncontent-length: 0\r\nconnection: close\r\n\r\n";
+    for in_its_place in ["", gateway_timeout] {
+        let ((relay, admin, server), before) = (relay(&world).await, key_count(&world).await);
+        tokio::spawn(async move {
+            let next = async || (relay.accept().await.unwrap().0, TcpStream::connect(&server).await.unwrap());
+            let (mut client, mut upstream) = next().await;
+            let (mut answers, mut requests) = upstream.split();
+            tokio::select! { _ = tokio::io::copy(&mut client, &mut requests) => {}, _ = answers.read_u8() => {} }
+            client.write_all(in_its_place.as_bytes()).await.unwrap();
+            drop(client);
+            let (mut client, mut upstream) = next().await;
+            tokio::io::copy_bidirectional(&mut client, &mut upstream).await
+        });
+        let token = admin.client.call(new_key()).await.unwrap().value.token.unwrap();
+        assert_eq!(key_count(&world).await, before + 1);
+        let host = world.anonymous().with_token(token.expose());
+        assert_eq!(host.check(STUDENT, "folder", "student-handbook").await, "public");
+        assert!(!world.stores(token.expose()));
+    }
+}
+
+#[tokio::test]
+async fn a_write_that_times_out_applies_once_however_often_it_is_tried() {
+    let world = World::new().await;
+    let ((relay, admin, server), before) = (relay(&world).await, key_count(&world).await);
+    let (passes_answers, attempts) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicUsize::new(0)));
+    let (passes, counter) = (passes_answers.clone(), attempts.clone());
+    tokio::spawn(async move {
+        loop {
+            let mut client = relay.accept().await.unwrap().0;
+            counter.fetch_add(1, Ordering::SeqCst);
+            let (mut upstream, passes) = (TcpStream::connect(&server).await.unwrap(), passes.load(Ordering::SeqCst));
+            tokio::spawn(async move {
+                match passes {
+                    true => tokio::io::copy_bidirectional(&mut client, &mut upstream).await.map(drop),
+                    false => tokio::io::copy(&mut client, &mut upstream).await.map(drop),
+                }
+            });
+        }
+    });
+
+    let impatient = admin.client.with_timeout(Duration::from_millis(200));
+    until("a write that was sent twice and saved", async || {
+        attempts.store(0, Ordering::SeqCst);
+        let problem = impatient.call(new_key()).await.unwrap_err();
+        assert!(problem.code == "timed_out" && problem.detail.contains("may have been saved"), "{problem}");
+        attempts.load(Ordering::SeqCst) == 2 && key_count(&world).await > before
+    })
+    .await;
+    passes_answers.store(true, Ordering::SeqCst);
+    let first = admin.client.call(new_key()).await.unwrap().value;
+    assert_eq!(key_count(&world).await, before + 1);
+    let second = admin.client.call(new_key()).await.unwrap().value;
+    assert_eq!((second.id, key_count(&world).await), (first.id + 1, before + 2));
 }
 
 #[tokio::test]

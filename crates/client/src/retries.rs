@@ -1,0 +1,122 @@
+//! Writes whose answer is lost. Each has an idempotency key, so the server applies it once however often it is sent.
+
+use std::{
+    hash::{BuildHasher, BuildHasherDefault, DefaultHasher},
+    sync::{Mutex, MutexGuard, PoisonError},
+    time::{Duration, Instant},
+};
+
+use campuscore_shared::{Problem, problem::code};
+use reqwest::Method;
+
+use crate::{Client, calls::Call, failures::Failure};
+
+/// A write whose answer was lost is sent again after each of these waits.
+const RESEND_AFTER: [Duration; 2] = [Duration::from_millis(200), Duration::from_secs(1)];
+const KEY_KEPT_FOR: Duration = Duration::from_secs(5 * 60);
+
+/// The key of a write that failed and may have been saved, for whoever tries it again.
+///
+/// A kept key gets the first answer and changes nothing, which is wrong for a write that is meant anew, such as a
+/// second revocation after a new grant. So it serves only the very next write, only soon, and only a POST: the other
+/// methods do no harm when they apply twice.
+#[derive(Debug, Default)]
+pub struct Unsettled(Mutex<Option<Kept>>);
+
+#[derive(Debug)]
+struct Kept {
+    /// Two writes that share one are no danger, since the server refuses a key for another request.
+    fingerprint: u64,
+    key: String,
+    until: Instant,
+}
+
+fn fingerprint(call: &Call) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::default().hash_one(call)
+}
+
+impl Unsettled {
+    fn key_for(&self, call: &Call, now: Instant) -> String {
+        let kept = self.kept().take();
+        kept.filter(|kept| now < kept.until && kept.fingerprint == fingerprint(call))
+            .map_or_else(|| format!("{:032x}", rand::random::<u128>()), |kept| kept.key)
+    }
+
+    fn keep(&self, call: &Call, key: String, now: Instant) {
+        if call.method == Method::POST {
+            *self.kept() = Some(Kept { fingerprint: fingerprint(call), key, until: now + KEY_KEPT_FOR });
+        }
+    }
+
+    fn kept(&self) -> MutexGuard<'_, Option<Kept>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Client {
+    /// Sends a write, and again if its answer is lost.
+    pub(crate) async fn save(&self, call: &Call) -> Result<String, Problem> {
+        let key = self.unsettled().key_for(call, Instant::now());
+        let Failure { mut problem, may_have_arrived } = match self.text(call, Some(&key)).await {
+            Ok(answer) => return Ok(answer),
+            Err(failure) => failure,
+        };
+        if may_have_arrived {
+            problem = match self.resend(call, &key, problem).await {
+                Ok(answer) => return Ok(answer),
+                Err(problem) => problem,
+            };
+            problem.detail.push_str(" The change may have been saved all the same, so look before you repeat it.");
+        }
+        if problem.is_transient() {
+            self.unsettled().keep(call, key, Instant::now());
+        }
+        Err(problem)
+    }
+
+    async fn resend(&self, call: &Call, key: &str, mut last: Problem) -> Result<String, Problem> {
+        for wait in RESEND_AFTER {
+            tokio::time::sleep(wait).await;
+            self.reset_meter();
+            last = match self.text(call, Some(key)).await {
+                Ok(answer) => return Ok(answer),
+                Err(failure) => failure.problem,
+            };
+            // Nobody is kept waiting for a silent server a third time.
+            if !last.is_transient() || last.code == code::TIMED_OUT {
+                break;
+            }
+        }
+        Err(last)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use campuscore_shared::{
+        api,
+        endpoint::{Endpoint, Upload},
+    };
+
+    use super::*;
+
+    fn call(endpoint: impl Endpoint) -> Call {
+        Call::new(&"https://example.edu".parse().unwrap(), Some("t"), endpoint.into_request()).unwrap()
+    }
+
+    #[test]
+    fn a_key_is_kept_for_the_same_post_if_that_comes_next_and_soon() {
+        let import = |text: &str| call(api::ImportPeople { body: Upload(text.into()) });
+        let (unsettled, now) = (Unsettled::default(), Instant::now());
+        let reuses = |failed: &Call, next: &Call, after: Duration| {
+            unsettled.keep(failed, "kept".to_owned(), now);
+            unsettled.key_for(next, now + after) == "kept"
+        };
+        assert!(reuses(&import("a"), &import("a"), Duration::ZERO));
+        assert!(!reuses(&import("a"), &import("a"), KEY_KEPT_FOR));
+        assert!(!reuses(&import("a"), &import("b"), Duration::ZERO));
+        assert_ne!(unsettled.key_for(&import("a"), now), "kept", "another write came between");
+        let delete = call(api::DeleteFolder { key: "a".to_owned() });
+        assert!(!reuses(&delete, &delete, Duration::ZERO));
+    }
+}
