@@ -2,7 +2,7 @@
 
 use campuscore_shared::{
     ListQuery, api,
-    support::{Activation, NewSupportToken, Receipt, SupportRequest, SupportToken},
+    support::{Activation, NewSupportToken, Receipt, SupportKind, SupportRequest, SupportStatus, SupportToken},
     word_of,
 };
 use clap::Subcommand;
@@ -84,10 +84,20 @@ impl Command {
     }
 }
 
+/// In the console's words.
+fn status(token: &SupportToken) -> String {
+    match token.status {
+        SupportStatus::Requested if token.kind == SupportKind::Emergency => "emergency".to_owned(),
+        SupportStatus::Lapsed => "never used".to_owned(),
+        SupportStatus::Revoked if token.ended_by == token.activated_by => "ended early".to_owned(),
+        status => word_of(&status),
+    }
+}
+
 fn row(token: &SupportToken) -> [String; 7] {
-    let SupportToken { id, tenant, status, hours, ends_at, activated_by, reason, .. } = token.clone();
+    let SupportToken { id, tenant, hours, ends_at, activated_by, reason, .. } = token.clone();
     let activated_by = activated_by.unwrap_or_default();
-    [id.to_string(), tenant.key, word_of(&status), hours.to_string(), ends_at.to_string(), activated_by, reason]
+    [id.to_string(), tenant.key, status(token), hours.to_string(), ends_at.to_string(), activated_by, reason]
 }
 
 fn describe(token: &SupportToken) -> Lines {

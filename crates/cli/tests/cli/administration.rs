@@ -76,6 +76,13 @@ fn a_support_token_lets_the_vendor_in_until_it_is_revoked() {
     admin.ok(&format!("support revoke {}", issued["id"]));
     assert_eq!(admin.json("support list")["items"][0]["status"], "revoked");
     vendor.run("users list --json").fails(4, r#""code":"support_grant_required""#);
+
+    let issued = admin.json("support issue --hours 1 --reason TICKET-2");
+    vendor.feed("support activate", issued["token"].as_str().unwrap()).ok();
+    assert_eq!(vendor.json(&format!("support end {}", issued["id"]))["status"], "revoked");
+    let list = admin.ok("support list");
+    let row = |reason| list.lines().find(|line| line.ends_with(reason)).unwrap();
+    assert!(row("TICKET-1").contains(" revoked ") && row("TICKET-2").contains(" ended early "), "{list}");
 }
 
 #[test]
