@@ -49,7 +49,7 @@ impl Login {
         // Nobody should type a password for a server that is not there.
         client.call(api::GetHealth {}).await?;
         let proof = match self.sso.clone() {
-            Some(provider) => Proof::Sso(client.sign_in_in_browser(options.tenant.clone(), provider).await?),
+            Some(provider) => Proof::Sso(client.sign_in_in_browser(options.tenant(), provider).await?),
             None => self.proof(options, &connection)?,
         };
         if self.print_token {
@@ -78,7 +78,7 @@ impl Login {
         let email = self.email.clone().or_else(|| connection.email.clone());
         let email = email.ok_or_else(|| Problem::local("email_required", "Say who signs in, with --email."))?;
         let password = ask_secret(&format!("Password for {}", email.escape_debug()))?;
-        Ok(Proof::Password(Credentials { email, password, tenant: options.tenant.clone(), code: None }))
+        Ok(Proof::Password(Credentials { email, password, tenant: options.tenant(), code: None }))
     }
 }
 

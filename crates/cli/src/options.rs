@@ -19,13 +19,20 @@ pub struct Options {
     pub connection: Option<String>,
     /// The tenant's slug [default: your own]
     #[arg(long, global = true, env = "CAMPUSCORE_TENANT", value_name = "SLUG")]
-    pub tenant: Option<String>,
+    tenant: Option<String>,
     /// Print JSON
     #[arg(long, global = true)]
     pub json: bool,
     /// Show who would gain and lose access, and change nothing
     #[arg(long, global = true)]
     pub dry_run: bool,
+}
+
+impl Options {
+    /// An empty variable names no tenant, as an unset one does.
+    pub fn tenant(&self) -> Option<String> {
+        self.tenant.clone().filter(|slug| !slug.is_empty())
+    }
 }
 
 #[derive(Args, Default)]

@@ -123,10 +123,10 @@ impl<'a> Server<'a> {
     }
 
     async fn client_for(&self, needs_tenant: bool) -> Outcome<Client> {
-        match &self.options.tenant {
+        match self.options.tenant() {
             _ if !needs_tenant => Ok(self.client.clone()),
-            Some(tenant) if !tenant.is_empty() => Ok(self.client.in_tenant(tenant)),
-            _ => {
+            Some(tenant) => Ok(self.client.in_tenant(&tenant)),
+            None => {
                 let own = self.client.call(api::GetMe {}).await?.tenant;
                 let unnamed = || Problem::local("tenant_required", "Name a tenant with --tenant or CAMPUSCORE_TENANT.");
                 Ok(self.client.in_tenant(&own.ok_or_else(unnamed)?.key))

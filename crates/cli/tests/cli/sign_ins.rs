@@ -59,6 +59,13 @@ fn without_a_keychain_login_saves_nothing_and_can_print_the_token() {
 }
 
 #[test]
+fn an_empty_tenant_variable_names_no_tenant() {
+    let server = Deployment::start();
+    let shell = Shell { home: Home::without_keychain(), environment: vec![("CAMPUSCORE_TENANT", String::new())] };
+    assert!(login(&shell, &server, " --print-token").ok().starts_with("ccs_"));
+}
+
+#[test]
 fn a_new_tenants_admin_signs_in_with_an_invitation_that_a_missing_keychain_does_not_spend() {
     let server = Deployment::start();
     let vendor = Shell::with_token(&server, &server.superuser());
