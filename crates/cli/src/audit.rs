@@ -128,7 +128,10 @@ fn faults(info: &ArchiveInfo) -> Lines {
 fn verify(file: &Path, key: Option<VerifierKey>, options: &Options) -> Outcome<ExitCode> {
     let mut archive = Archive::open(file, |_, _| true)?;
     if archive.info.trust == Trust::Unsigned {
-        return Err(Problem::local("not_an_export", format!("{} is not a CampusCore export.", file.display())));
+        return Err(Problem::local(
+            "not_an_export",
+            format!("{} is not a CampusCore export. Save one with `campusctl audit export`.", file.display()),
+        ));
     }
     let is_other_key = key.is_some_and(|key| !archive.trust(&key));
     output::print(options, &archive.info, |info| {
@@ -199,7 +202,11 @@ fn access(archive: &Archive, key: &str, at: Timestamp, options: &Options) -> Out
             Some([email, folders::path(&state, user, folder.id, at)?.code().to_owned()])
         })),
         None if export.ever_had_folder(key)? => eprintln!("The folder did not exist at that time."),
-        None => return Err(Problem::not_found(format!("This export has no folder “{key}”."))),
+        None => {
+            return Err(Problem::not_found(format!(
+                "This export has no folder “{key}”. Give the folder's key, not its name."
+            )));
+        }
     }
     let listed: Vec<_> = readers.iter().map(|[user, reason]| json!({"user": user, "reason": reason})).collect();
     output::print(options, &json!({"readers": listed}), |_| Lines::table(["user", "reason"], readers.iter().cloned()))

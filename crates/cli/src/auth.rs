@@ -71,7 +71,10 @@ impl Login {
             let invitation = ask_code("Invitation code")?;
             let password = ask_secret("New password")?;
             if io::stdin().is_terminal() && ask_secret("The same again")? != password {
-                return Err(Problem::local("passwords_differ", "The two passwords differ. Nothing was changed."));
+                return Err(Problem::local(
+                    "passwords_differ",
+                    "The two passwords differ. Nothing was changed. Try again.",
+                ));
             }
             return Ok(Proof::Invitation(Acceptance { invitation, password, code: None }));
         }
@@ -167,11 +170,17 @@ fn ask_secret(prompt: &str) -> Outcome<Secret> {
     let line = line.trim_start_matches('\u{FEFF}').trim_end_matches(['\r', '\n']);
     match read {
         Ok(()) if !line.is_empty() => Ok(Secret::new(line)),
-        Ok(()) => Err(Problem::local("input_required", format!("{prompt}: nothing was entered."))),
-        Err(error) => Err(Problem::local("input_required", format!("{prompt}: {error}."))),
+        Ok(()) => Err(Problem::local(
+            "input_required",
+            format!("{prompt}: nothing was entered. Type it, or send it to standard input."),
+        )),
+        Err(error) => Err(Problem::local(
+            "input_required",
+            format!("{prompt}: {error}. Send it to standard input, as one line of UTF-8."),
+        )),
     }
 }
 
 fn no_dry_run() -> Problem {
-    Problem::local("no_dry_run", "Signing in or out has no dry run.")
+    Problem::local("no_dry_run", "Signing in or out has no dry run. Leave --dry-run out.")
 }

@@ -44,8 +44,12 @@ impl Export {
             return output::print(server.options, &saved, |_| Lines::of(sentence));
         }
         // Nothing is printed until all has arrived: further down a pipe, half a report looks like a whole one.
-        let spool = tempfile::tempfile()
-            .map_err(|error| Problem::local("unwritable_file", format!("No temporary file can be made: {error}.")))?;
+        let spool = tempfile::tempfile().map_err(|error| {
+            Problem::local(
+                "unwritable_file",
+                format!("No temporary file can be made: {error}. Give --output, or set TMPDIR."),
+            )
+        })?;
         let mut spool = tokio::fs::File::from_std(spool);
         server.with_client::<E, _>(async |it| it.download(request, &mut spool).await).await?;
         output::written(print(spool.into_std().await, as_json))

@@ -116,7 +116,9 @@ impl Scope {
 fn edited(mut list: Vec<String>, add: &[String], remove: &[String]) -> Outcome<Vec<String>> {
     let same = |one: &str, other: &str| one.trim().eq_ignore_ascii_case(other.trim());
     if let Some(absent) = remove.iter().find(|name| !list.iter().any(|listed| same(listed, name))) {
-        return Err(Problem::not_found(format!("The folder does not list “{absent}”, so nothing was changed.")));
+        return Err(Problem::not_found(format!(
+            "The folder does not list “{absent}”, so nothing was changed. `campusctl folders show` says what it lists."
+        )));
     }
     for name in add {
         if !list.iter().any(|listed| same(listed, name)) {

@@ -75,9 +75,10 @@ pub fn print<T: Serialize>(options: &Options, value: &T, describe: impl FnOnce(&
 /// A reader that has seen enough, as `head` has, is no failure.
 pub fn written(outcome: io::Result<()>) -> Outcome {
     match outcome {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Problem::local("unwritable_file", format!("The output cannot be written: {error}.")))
-        }
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Problem::local(
+            "unwritable_file",
+            format!("The output cannot be written: {error}. Check where it is sent, and that the disk has room."),
+        )),
         _ => Ok(()),
     }
 }

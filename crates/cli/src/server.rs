@@ -43,7 +43,10 @@ pub fn saved_connection(options: &Options, file: &Connections) -> Outcome<Option
 
 pub fn no_connection(options: &Options) -> Problem {
     match &options.connection {
-        Some(name) => Problem::local("unknown_connection", format!("No saved connection is named “{name}”.")),
+        Some(name) => Problem::local(
+            "unknown_connection",
+            format!("No saved connection is named “{name}”. `campusctl connections` lists them."),
+        ),
         None => Problem::new(401, code::SIGNED_OUT, "You are not signed in."),
     }
 }

@@ -62,7 +62,11 @@ pub(crate) fn route(base: &Url, meta: &Meta, tenant: Option<&str>, request: &Req
 /// No escaping keeps `.` and `..` from being resolved, which would reach another route.
 fn segment(name: &str, value: &str) -> Result<String, Problem> {
     if matches!(value, "" | "." | "..") {
-        return Err(Problem::local("invalid_name", format!("The {name} may not be empty, “.” or “..”.")).in_field(name));
+        return Err(Problem::local(
+            "invalid_name",
+            format!("The {name} may not be empty, “.” or “..”. Give its real name."),
+        )
+        .in_field(name));
     }
     Ok(form_urlencoded::byte_serialize(value.as_bytes()).collect::<String>().replace('+', "%20"))
 }

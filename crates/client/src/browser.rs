@@ -23,7 +23,7 @@ use url::{Url, form_urlencoded};
 use crate::{Client, address};
 
 const RETURNED: &str = "You can close this tab and go back to CampusCore.";
-const FOREIGN: &str = "This is not the sign-in that CampusCore is waiting for.";
+const FOREIGN: &str = "This is not the sign-in that CampusCore is waiting for. Close this tab, and use the newest one.";
 
 fn state_in(query: &str) -> Option<String> {
     form_urlencoded::parse(query.as_bytes()).find(|(name, _)| name == "state").map(|(_, state)| state.into_owned())
@@ -32,23 +32,29 @@ fn state_in(query: &str) -> Option<String> {
 impl Client {
     /// Opens the provider's page, and waits for the browser to come back. Dropping the future closes the port.
     pub async fn sign_in_in_browser(&self, tenant: Option<String>, provider: String) -> Result<SsoProof, Problem> {
-        let failed = |what: &str, error| Problem::local("browser_unavailable", format!("{what}: {error}."));
-        let (listener, port) = listen().await.map_err(|error| failed("No port is free for the browser", error))?;
+        let failed = |detail: String| Problem::local("browser_unavailable", detail);
+        let (listener, port) = listen().await.map_err(|error| {
+            failed(format!("No port is free for the browser: {error}. Check that programs may listen on 127.0.0.1."))
+        })?;
         let started = self.call(api::StartSso { body: SsoRequest { tenant, provider, port } }).await?;
         // The system would hand any other kind of address to whichever program claims it.
         let is_web = |url: &Url| url.scheme() == "https" || (url.scheme() == "http" && address::is_loopback(url));
         let url = Url::parse(&started.url).ok().filter(is_web);
-        let url =
-            url.ok_or_else(|| Problem::local(code::UNEXPECTED_ANSWER, "The sign-in page is not an HTTPS address."))?;
+        let url = url.ok_or_else(|| {
+            Problem::local(
+                code::UNEXPECTED_ANSWER,
+                "The sign-in page is not an HTTPS address. Have an admin check the provider's set-up.",
+            )
+        })?;
 
         let (sender, mut answers) = mpsc::channel(1);
         let (_waiting, done) = oneshot::channel::<()>();
         let server = axum::serve(listener, redirect_page(state_in(url.query().unwrap_or_default()), sender));
         tokio::spawn(server.with_graceful_shutdown(async { _ = done.await }).into_future());
         let opened = tokio::task::spawn_blocking(move || webbrowser::open(url.as_str())).await;
-        opened
-            .unwrap_or_else(|error| Err(error.into()))
-            .map_err(|error| failed("The browser cannot be opened", error))?;
+        opened.unwrap_or_else(|error| Err(error.into())).map_err(|error| {
+            failed(format!("The browser cannot be opened: {error}. Set a default browser, and try again."))
+        })?;
 
         let answer = tokio::time::timeout(Duration::from_millis(FLOW_LASTS as u64), answers.recv()).await;
         let late = || Problem::local("sso_expired", "The browser did not come back in time. Start again.");

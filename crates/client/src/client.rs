@@ -34,7 +34,7 @@ use crate::{
     address,
     calls::{Call, Payload},
     failures::{self, Failure},
-    proxy,
+    files, proxy,
     retries::Unsettled,
 };
 
@@ -81,7 +81,7 @@ impl Client {
         }
         let http = builder.build().map_err(|error| match ca_file {
             Some(path) => bad_ca_file(path, "it holds no certificate in PEM or DER form"),
-            None => Problem::local("tls_unavailable", format!("HTTPS cannot be set up on this computer: {error}.")),
+            None => Problem::local("tls_unavailable", format!("HTTPS cannot be set up on this computer: {error}. Install the system's CA certificates, or name a CA file.")),
         })?;
         Ok(Self {
             http,
@@ -171,7 +171,7 @@ impl Client {
     pub async fn download(&self, request: Request, out: &mut (impl AsyncWrite + Unpin)) -> Result<u64, Problem> {
         let call = Call::new(&self.base, self.tenant.as_deref(), request)?;
         let mut response = self.open(&call, None).await?;
-        let unwritable = |error| Problem::local("unwritable_file", format!("The download cannot be saved: {error}."));
+        let unwritable = |error| files::unwritable("the download", &error);
         let mut bytes = 0;
         while let Some(chunk) = self.within(self.timeout, response.chunk()).await? {
             out.write_all(&chunk).await.map_err(unwritable)?;
@@ -214,7 +214,10 @@ impl Client {
                 .body(self.metered(bytes.clone())),
         };
         let prepared = builder.build().map_err(|_| {
-            Problem::local("invalid_request", "The token or the ETag holds a character that cannot be sent.")
+            Problem::local(
+                "invalid_request",
+                "The token or the ETag holds a character that cannot be sent. Copy it again, without line breaks.",
+            )
         })?;
         let response = self.within(self.timeout * patience, self.http.execute(prepared)).await?;
         let status = response.status();
@@ -279,6 +282,9 @@ fn authorities(path: &Path) -> Result<Vec<Certificate>, Problem> {
 }
 
 fn bad_ca_file(path: &Path, cause: &str) -> Problem {
-    let detail = format!("The CA file {} cannot be used: {cause}.", path.display());
+    let detail = format!(
+        "The CA file {} cannot be used: {cause}. Choose the file of the authority's certificate.",
+        path.display()
+    );
     Problem::local("invalid_ca_file", detail).in_field("ca_file")
 }

@@ -63,7 +63,9 @@ pub struct SavedConnections {
 impl SavedConnections {
     pub fn get_mut(&mut self, id: &str) -> Result<&mut SavedConnection, Problem> {
         let found = self.connections.iter_mut().find(|connection| connection.id == id);
-        found.ok_or_else(|| Problem::local("unknown_connection", "That connection is no longer saved."))
+        found.ok_or_else(|| {
+            Problem::local("unknown_connection", "That connection is no longer saved. Choose another, or add it again.")
+        })
     }
 }
 

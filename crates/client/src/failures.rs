@@ -64,7 +64,9 @@ pub fn transport(server: &str, error: &reqwest::Error) -> Failure {
 pub fn unexpected(server: &str, status: StatusCode) -> Failure {
     let advice = match status.as_u16() {
         300..=399 => "It is a redirect, which is never followed. Use the server's final address.",
-        413 => "A proxy in front of it does not take a request this large.",
+        413 => {
+            "A proxy in front of it does not take a request this large. Send less at a time, or tell the server's admin."
+        }
         500.. => "The server may be down behind its proxy. Try again in a moment.",
         _ => "A proxy or a network's sign-in page may be in the way. Check the address and try again.",
     };

@@ -1,6 +1,6 @@
 //! Local files that are sent and received.
 
-use std::{fs::File, io, io::Read, path::Path};
+use std::{fmt::Display, fs::File, io, io::Read, path::Path};
 
 use campuscore_shared::{Problem, endpoint::Request, imports::MAX_IMPORT_BYTES};
 use tempfile::NamedTempFile;
@@ -9,7 +9,12 @@ use crate::Client;
 
 /// Reads a file to send, refusing one that no server would take.
 pub fn read_upload(path: &Path) -> Result<Vec<u8>, Problem> {
-    let unreadable = |error| Problem::local("unreadable_file", format!("Cannot read {}: {error}.", path.display()));
+    let unreadable = |error| {
+        Problem::local(
+            "unreadable_file",
+            format!("Cannot read {}: {error}. Check the path, and that you may read the file.", path.display()),
+        )
+    };
     let file = File::open(path).map_err(unreadable)?;
     let limit = MAX_IMPORT_BYTES as u64;
     if file.metadata().map_err(unreadable)?.len() <= limit {
@@ -23,10 +28,15 @@ pub fn read_upload(path: &Path) -> Result<Vec<u8>, Problem> {
     Err(Problem::local("too_large", detail))
 }
 
+pub(crate) fn unwritable(what: impl Display, error: &io::Error) -> Problem {
+    let detail = format!("Cannot save {what}: {error}. Choose a place that you may write to, on a disk with room.");
+    Problem::local("unwritable_file", detail)
+}
+
 impl Client {
     /// Downloads to a file that appears whole or not at all.
     pub async fn download_to(&self, request: Request, path: &Path) -> Result<u64, Problem> {
-        let unwritable = |error| Problem::local("unwritable_file", format!("Cannot save {}: {error}.", path.display()));
+        let unwritable = |error| unwritable(path.display(), &error);
         let (file, draft) = draft_beside(path).map_err(unwritable)?.into_parts();
         let mut file = tokio::fs::File::from_std(file);
         let bytes = self.download(request, &mut file).await?;

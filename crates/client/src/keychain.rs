@@ -52,14 +52,16 @@ async fn with_entry<T: Send + 'static>(
 ) -> Result<T, Problem> {
     let (sender, receiver) = oneshot::channel();
     thread::spawn(move || drop(sender.send(Entry::new(SERVICE, &account).and_then(|entry| work(&entry)))));
-    let state = match timeout(PATIENCE, receiver).await {
+    let detail = match timeout(PATIENCE, receiver).await {
         Ok(Ok(Ok(value))) => return Ok(value),
-        Ok(Ok(Err(Error::NoDefaultStore))) => "This computer has no keychain running",
+        Ok(Ok(Err(Error::NoDefaultStore))) => {
+            "This computer has no keychain running. Start one, or sign in without it."
+        }
         Ok(Ok(Err(error))) => {
             tracing::warn!(%error, "the keychain refused");
-            "The keychain is locked, or refused access"
+            "The keychain is locked, or refused access. Unlock it, and try again."
         }
-        _ => "The keychain did not answer; it may be locked",
+        _ => "The keychain did not answer; it may be locked. Unlock it, and try again.",
     };
-    Err(Problem::local(code::KEYCHAIN_UNAVAILABLE, format!("{state}.")))
+    Err(Problem::local(code::KEYCHAIN_UNAVAILABLE, detail))
 }

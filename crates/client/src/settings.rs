@@ -36,7 +36,8 @@ impl<S: Settings> SettingsFile<S> {
 
     /// The file in this user's configuration folder.
     pub fn of_user() -> Result<Self, Problem> {
-        let missing = || Problem::local("no_config_folder", "This user has no home folder to keep settings in.");
+        let missing =
+            || Problem::local("no_config_folder", "This user has no home folder to keep settings in. Set HOME.");
         Ok(Self::in_folder(&dirs::config_dir().ok_or_else(missing)?.join("campuscore")))
     }
 
@@ -47,7 +48,7 @@ impl<S: Settings> SettingsFile<S> {
     pub fn load(&self) -> Result<S, Problem> {
         let bytes = match fs::read(self.path("json")) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(S::default()),
-            read => read.map_err(|error| self.unusable(&format!("cannot be read: {error}")))?,
+            read => read.map_err(|error| self.unusable(&format!("cannot be read: {error}. Check its permissions")))?,
         };
         let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&bytes);
         let damaged = |error| self.unusable(&format!("is damaged ({error}), and was left as it is. Mend or remove it"));
@@ -59,7 +60,11 @@ impl<S: Settings> SettingsFile<S> {
 
     /// Reads, changes and replaces the file under a lock, so that two processes lose none of each other's changes.
     pub fn update<T>(&self, change: impl FnOnce(&mut S) -> Result<T, Problem>) -> Result<T, Problem> {
-        let unwritable = |error| self.unusable(&format!("cannot be saved: {error}"));
+        let unwritable = |error| {
+            self.unusable(&format!(
+                "cannot be saved: {error}. Check its folder's permissions, and that the disk has room"
+            ))
+        };
         let _lock = self.lock().map_err(unwritable)?;
         let mut saved = self.load()?;
         let outcome = change(&mut saved)?;

@@ -5,7 +5,11 @@ use std::{io::Write, path::Path};
 use campuscore_shared::{Problem, desktop::ImportedConnections, problem::code};
 use serde::{Deserialize, Serialize};
 
-use crate::{Connections, SavedConnection, files::draft_beside, read_upload};
+use crate::{
+    Connections, SavedConnection,
+    files::{draft_beside, unwritable},
+    read_upload,
+};
 
 const FORMAT: &str = "campuscore-connections";
 const VERSION: u32 = 1;
@@ -41,7 +45,7 @@ impl Connections {
             draft.persist(path)?;
             Ok(())
         };
-        write().map_err(|error| Problem::local("unwritable_file", format!("Cannot save {}: {error}.", path.display())))
+        write().map_err(|error| unwritable(path.display(), &error))
     }
 
     /// Adds the addresses that are not saved yet. A saved connection is never changed, so its token cannot be led astray.
@@ -70,13 +74,16 @@ impl Connections {
 
 fn parse(bytes: &[u8]) -> Result<Vec<SavedConnection>, String> {
     let bytes = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes);
-    let unreadable = |error| format!("The file is not an export of connections: {error}.");
+    let unreadable =
+        |error| format!("The file is not an export of connections: {error}. Choose one that Export connections saved.");
     let Heading { format, version } = serde_json::from_slice(bytes).map_err(unreadable)?;
     if format != FORMAT {
-        return Err(format!("The file's format is not “{FORMAT}”."));
+        return Err(format!("The file's format is not “{FORMAT}”. Choose one that Export connections saved."));
     }
     if version != VERSION {
-        return Err(format!("The file has version {version}, and this program reads version {VERSION}."));
+        return Err(format!(
+            "The file has version {version}, and this program reads version {VERSION}. Update this program."
+        ));
     }
     let List { connections, .. } = serde_json::from_slice(bytes).map_err(unreadable)?;
     let check = |(entry, number): (Entry, u32)| {

@@ -175,7 +175,7 @@ impl SignIns {
         forgotten?;
         ended.map_err(|problem| {
             let detail = "You are signed out on this computer, but the server could not be told, so the sign-in \
-                          lasts there until it expires.";
+                          lasts there until it expires. To end it sooner, sign in again and open Account.";
             Problem::local(&problem.code, detail)
         })
     }

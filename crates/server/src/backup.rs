@@ -7,7 +7,7 @@ use std::{
     path::Path,
 };
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{Context, anyhow, bail, ensure};
 use campuscore_shared::{Secret, Timestamp};
 use flate2::{Compression, read::GzDecoder, write::GzEncoder};
 use serde::{Deserialize, Serialize};
@@ -58,16 +58,20 @@ pub async fn backup(place: &Place, path: &Path) -> anyhow::Result<Summary> {
         return Err(place.no_deployment());
     }
     Keys::open(&place.dir, false)?.require_fit(&mut session, place).await?;
-    let unwritable = || format!("cannot write {}", path.display());
+    let unwritable = files::unwritable(path);
     let draft = tempfile::NamedTempFile::new_in(std::path::absolute(path)?.parent().unwrap_or(path));
-    let mut out = BufWriter::new(GzEncoder::new(draft.with_context(unwritable)?, Compression::fast()));
-    let summary = dump(place, &mut session, &mut out).await.with_context(unwritable)?;
+    let mut out = BufWriter::new(GzEncoder::new(draft.map_err(&unwritable)?, Compression::fast()));
+    let summary = dump(place, &mut session, &mut out).await;
+    let summary = summary.map_err(|error| error.downcast().map_or_else(|other| other, &unwritable))?;
     drop(session);
     db.close().await;
-    let draft = out.into_inner().map_err(|error| error.into_error()).and_then(GzEncoder::finish);
-    let draft = draft.and_then(|draft| draft.as_file().sync_all().map(|()| draft)).with_context(unwritable)?;
-    draft.persist_noclobber(path).with_context(unwritable)?;
-    files::sync_folder_of(path)?;
+    let finish = || {
+        let draft = out.into_inner()?.finish()?;
+        draft.as_file().sync_all()?;
+        draft.persist_noclobber(path)?;
+        files::sync_folder_of(path)
+    };
+    finish().map_err(&unwritable)?;
     Ok(summary)
 }
 
@@ -104,11 +108,17 @@ async fn dump(place: &Place, session: &mut Session, out: &mut (impl Write + Send
 
 /// Fills a place that holds no deployment, with all of the backup or none of it.
 pub async fn restore(place: &Place, path: &Path) -> anyhow::Result<Summary> {
-    let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
+    let file = File::open(path)
+        .map_err(|error| anyhow!("cannot read {}: {error}. Check the path, and who may read it", path.display()))?;
     let mut lines = BufReader::new(GzDecoder::new(file)).lines();
     let first =
         lines.next().and_then(Result::ok).and_then(|line| serde_json::from_str::<serde_json::Value>(&line).ok());
-    let not_a_backup = || format!("{} is not a backup made by `campuscore-server backup`", path.display());
+    let not_a_backup = || {
+        format!(
+            "{} is not a backup made by `campuscore-server backup`. Give that file as it was saved, still gzipped",
+            path.display()
+        )
+    };
     let first = first.filter(|line| line["type"] == "backup").with_context(not_a_backup)?;
     ensure!(
         first["v"].as_u64() <= Some(FORMAT_VERSION.into())
@@ -139,9 +149,9 @@ pub async fn restore(place: &Place, path: &Path) -> anyhow::Result<Summary> {
     schema::advance(&mut session, database_version).await?;
     let rows = fill(&mut session, database_version, lines).await;
     let rows = rows.with_context(|| format!("{} could not be restored, and nothing of it was kept", path.display()))?;
-    fs::create_dir_all(&place.dir).with_context(|| format!("cannot create {}", place.dir.display()))?;
+    fs::create_dir_all(&place.dir).map_err(files::unwritable(&place.dir))?;
     for (name, text) in files.iter().filter(|(name, _)| FILES.contains(&name.as_str())) {
-        files::save_private(&place.dir.join(name), text.expose().as_bytes())?;
+        files::save_private(&place.dir.join(name), text.expose().as_bytes()).map_err(files::unwritable(&place.dir))?;
     }
     session.commit(Vec::new()).await.map_err(|failure| failure.problem)?;
     schema::migrate(&db).await?;
@@ -164,9 +174,14 @@ struct Target {
 
 impl Target {
     async fn open(session: &mut Session, version: usize, name: &str, names: &[String]) -> anyhow::Result<Self> {
-        let table = schema::tables(version).find(|table| *table == name).context("it names an unknown table")?;
+        let table = schema::tables(version)
+            .find(|table| *table == name)
+            .context("it names an unknown table. Use another backup")?;
         let columns = schema::columns(session, table).await?;
-        ensure!(columns.iter().map(|column| &column.name).eq(names), "its table {table} has other columns");
+        ensure!(
+            columns.iter().map(|column| &column.name).eq(names),
+            "its table {table} has other columns. Use another backup"
+        );
         Ok(Self { table, columns, waiting: Vec::new() })
     }
 
@@ -197,7 +212,7 @@ async fn fill(
     version: usize,
     lines: impl Iterator<Item = std::io::Result<String>>,
 ) -> anyhow::Result<u64> {
-    const DAMAGED: &str = "it is damaged or cut off";
+    const DAMAGED: &str = "it is damaged or cut off. Copy it again, or use another backup";
     let (mut target, mut count, mut stated): (Option<Target>, u64, _) = (None, 0, None);
     // Reading past the last line is what checks gzip's checksum.
     for line in lines {

@@ -189,5 +189,5 @@ impl Deployment {
 
 /// Also the answer for another institution's tenant, so that the two cannot be told apart.
 pub(crate) fn no_such_tenant() -> Problem {
-    Problem::not_found("There is no such tenant.")
+    Problem::not_found("There is no such tenant. Check its slug.")
 }

@@ -6,6 +6,18 @@ use std::{
     path::Path,
 };
 
+/// A failure to write at this path, in words for the operator.
+pub fn unwritable(path: &Path) -> impl Fn(io::Error) -> anyhow::Error {
+    move |error| {
+        let advice = match error.kind() {
+            io::ErrorKind::NotFound => "Create its folder first",
+            io::ErrorKind::NotADirectory | io::ErrorKind::AlreadyExists => "A file is in the way: give another path",
+            _ => "Check that this user may write there, and that the disk has room",
+        };
+        anyhow::anyhow!("cannot write to {}: {error}. {advice}", path.display())
+    }
+}
+
 /// Opens a file for appending, creating it if need be.
 pub fn private_file(path: &Path) -> io::Result<File> {
     let mut options = File::options();

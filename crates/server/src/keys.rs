@@ -3,7 +3,7 @@
 
 use std::{fs, path::Path};
 
-use anyhow::{Context, ensure};
+use anyhow::{anyhow, ensure};
 use campuscore_shared::Secret;
 use hmac::{Hmac, Mac};
 use serde::{Deserialize, Serialize};
@@ -37,17 +37,20 @@ impl Keys {
         if may_create && !path.exists() {
             let root = Secret::new(tokens::random_text(ROOT_CHARS));
             let keys = Self { version: FORMAT_VERSION, root, deployment_id: String::new() };
-            fs::create_dir_all(dir).with_context(|| format!("cannot create {}", dir.display()))?;
-            files::save_private(&path, &serde_json::to_vec_pretty(&keys)?)?;
+            let text = serde_json::to_vec_pretty(&keys)?;
+            fs::create_dir_all(dir)
+                .and_then(|()| files::save_private(&path, &text))
+                .map_err(files::unwritable(&path))?;
         }
-        let context = || {
-            format!(
-                "cannot read {}. It belongs with the database: copy it from another of its servers, or restore a backup",
+        let read = || anyhow::Ok(serde_json::from_slice::<Self>(&fs::read(&path)?)?);
+        let mut keys = read().map_err(|error| {
+            anyhow!(
+                "cannot read {}: {error}. It belongs with the database: run as its owner, copy it from another of \
+                 its servers, or restore a backup",
                 path.display()
             )
-        };
-        let mut keys: Self = serde_json::from_slice(&fs::read(&path).with_context(context)?).with_context(context)?;
-        ensure!(keys.version <= FORMAT_VERSION, "{} needs a newer campuscore-server", path.display());
+        })?;
+        ensure!(keys.version <= FORMAT_VERSION, "{} needs a newer campuscore-server. Upgrade this one", path.display());
         keys.deployment_id = keys.derive("deployment id")[..5].iter().map(|byte| format!("{byte:02x}")).collect();
         Ok(keys)
     }

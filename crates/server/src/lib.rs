@@ -41,7 +41,11 @@ type Result<T, E = Problem> = std::result::Result<T, E>;
 /// Logs a fault of the server's own, and tells the caller no more than that there was one.
 fn internal(error: impl std::fmt::Display) -> Problem {
     tracing::error!(%error, "internal error");
-    Problem::new(500, "internal_error", "The server could not do this. Its log has the cause.")
+    Problem::new(
+        500,
+        "internal_error",
+        "The server could not do this. Its log has the cause. Try again, or tell its operator.",
+    )
 }
 
 /// Runs work that may take long, without holding up other requests on this thread.

@@ -5,10 +5,13 @@ use std::{
     path::PathBuf,
 };
 
-use anyhow::{Context, bail};
+use anyhow::bail;
 use campuscore_shared::Secret;
 
-use crate::{files::private_file, store::Db};
+use crate::{
+    files::{private_file, unwritable},
+    store::Db,
+};
 
 const DATABASE_FILE: &str = "campuscore.db";
 const LOCK_FILE: &str = "campuscore.lock";
@@ -78,17 +81,16 @@ impl Place {
         let lock = self.lock_file(LOCK_FILE)?;
         match lock.try_lock() {
             Ok(()) => {}
-            Err(fs::TryLockError::WouldBlock) => bail!("another campuscore-server is using {self}"),
-            Err(fs::TryLockError::Error(error)) => return Err(error).with_context(|| format!("cannot lock {self}")),
+            Err(fs::TryLockError::WouldBlock) => bail!("another campuscore-server is using {self}. Stop it first"),
+            Err(fs::TryLockError::Error(error)) => bail!("cannot lock {self}: {error}. Use a folder on a local disk"),
         }
         let file = self.database_file();
-        private_file(&file).with_context(|| format!("cannot write to {}", file.display()))?;
+        private_file(&file).map_err(unwritable(&file))?;
         Ok((Db::sqlite(&file), Some(lock)))
     }
 
     pub(crate) fn lock_file(&self, name: &str) -> anyhow::Result<File> {
         let dir = &self.dir;
-        fs::create_dir_all(dir).with_context(|| format!("cannot create {}", dir.display()))?;
-        private_file(&dir.join(name)).with_context(|| format!("cannot write to {}", dir.display()))
+        fs::create_dir_all(dir).and_then(|()| private_file(&dir.join(name))).map_err(unwritable(dir))
     }
 }

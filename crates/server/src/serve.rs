@@ -2,7 +2,7 @@
 
 use std::{net::SocketAddr, sync::Arc, time::Duration};
 
-use anyhow::{Context, ensure};
+use anyhow::{anyhow, ensure};
 use tokio::{net::TcpListener, sync::oneshot, task::JoinHandle};
 
 use crate::{Deployment, Tls, http::listener};
@@ -43,7 +43,9 @@ impl Server {
              Give --tls-cert and --tls-key, or --behind-proxy if a proxy ends TLS in front of this server"
         );
         let tls = tls.as_ref().map(Tls::acceptor).transpose()?;
-        let socket = TcpListener::bind(listen).await.with_context(|| format!("cannot listen on {listen}"))?;
+        let socket = TcpListener::bind(listen).await.map_err(|error| {
+            anyhow!("cannot listen on {listen}: {error}. Give --listen a free port at an address of this host")
+        })?;
         Ok(Self {
             url: format!("{}://{}", if tls.is_some() { "https" } else { "http" }, socket.local_addr()?),
             listening: Stoppable::spawn(|stopped| listener::run(deployment.clone(), socket, tls, stopped)),

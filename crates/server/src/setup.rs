@@ -45,7 +45,10 @@ impl Deployment {
             None => None,
         };
         let deployment = Self::open_or_create(place, options).await?;
-        ensure!(!deployment.is_founded().await?, "{place} already holds a deployment");
+        ensure!(
+            !deployment.is_founded().await?,
+            "{place} already holds a deployment. Run it with `campuscore-server serve`, or give the new one another place"
+        );
         let found = deployment.apply(&deployment.platform, Author::Caller(Actor::System), |write| {
             tenants::found_platform(write, name)?;
             let user = User::new(write.state());
@@ -88,7 +91,7 @@ impl Deployment {
         let vendor = platform.authority().actor;
         self.discover_tenants().await?;
         if self.tenant(new.slug.trim()).is_ok() {
-            let detail = format!("The tenant “{}” already exists.", new.slug.trim());
+            let detail = format!("The tenant “{}” already exists. Choose another slug.", new.slug.trim());
             return Err(Problem::conflict("already_exists", detail).in_field("slug"));
         }
         let id = self.tenants().last().map_or(1, |tenant| tenant.id + 1);

@@ -172,9 +172,9 @@ impl Deployment {
         let lookup = url.clone();
         let addresses =
             tokio::task::spawn_blocking(move || lookup.socket_addrs(|| None)).await.ok().and_then(Result::ok);
-        let addresses = addresses.ok_or("Its host name could not be found.")?;
+        let addresses = addresses.ok_or("Its host name could not be found. Check the address.")?;
         if !addresses.iter().all(|address| self.may_call(&url, address.ip())) {
-            return Err("Its host name leads to an address that the server does not call.".to_owned());
+            return Err("Its host name leads to an address that the server does not call. Use one that is neither loopback nor link-local.".to_owned());
         }
         // The addresses that were checked are the ones used, whatever the name would resolve to a moment later.
         let mut client = reqwest::Client::builder()
@@ -196,8 +196,13 @@ impl Deployment {
             .header("webhook-signature", format!("v1,{signature}"));
         match request.send().await {
             Ok(answer) if answer.status().is_success() => Ok(()),
-            Ok(answer) => Err(format!("It answered with HTTP {}.", answer.status().as_u16())),
-            Err(_) => Err("It could not be reached.".to_owned()),
+            Ok(answer) => Err(format!(
+                "It answered with HTTP {}. Check that the receiver answers 2xx, with no redirect.",
+                answer.status().as_u16()
+            )),
+            Err(_) => {
+                Err("It could not be reached. Check that it is up, and that its certificate is trusted.".to_owned())
+            }
         }
     }
 }

@@ -23,7 +23,9 @@ const FAILURES: u32 = 5;
 const ID_CHARS: usize = 16;
 
 fn own_user(cx: &Cx) -> Result<UserId> {
-    cx.caller()?.user().ok_or_else(|| Problem::conflict("not_a_sign_in", "A service key has no account."))
+    cx.caller()?
+        .user()
+        .ok_or_else(|| Problem::conflict("not_a_sign_in", "A service key has no account. Sign in as a person."))
 }
 
 async fn own_password(cx: &Cx) -> Result<Option<String>> {
@@ -88,8 +90,12 @@ impl Handle for EndMySignIn {
 impl Handle for ChangePassword {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
         let (tenant, user) = (cx.tenant.id, own_user(cx)?);
-        let none =
-            || Problem::conflict("no_password", "You sign in through your institution, and have no password here.");
+        let none = || {
+            Problem::conflict(
+                "no_password",
+                "You sign in through your institution, and have no password here. Change the one that you use there.",
+            )
+        };
         let wrong = || {
             Problem::invalid(code::BAD_CREDENTIALS, "This is not your password. Type the one that you signed in with.")
                 .in_field("current_password")

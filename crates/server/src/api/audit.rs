@@ -72,7 +72,9 @@ impl Handle for UndoEvent {
         let seq: Vec<u64> = self.seq.parse::<u32>().into_iter().map(u64::from).collect();
         let may_know = |event: &Event| cx.authority.reads_whole_log() || event.actor == cx.authority.actor;
         let event = events::by_seq(db, tenant, &seq).await?.pop().filter(may_know);
-        let batch = event.ok_or_else(|| Problem::not_found("There is no such event."))?.batch;
+        let batch = event
+            .ok_or_else(|| Problem::not_found("There is no such event. Check its number in the audit log."))?
+            .batch;
         let mut events = events::of_batch(db, tenant, batch).await?;
         events.retain(|event| !undo::is_consequence(&event.action));
         if !events.iter().all(|event| undo::is_undoable(&event.action)) {

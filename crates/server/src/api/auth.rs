@@ -83,7 +83,11 @@ fn bad_credentials() -> Problem {
 }
 
 pub(super) fn refuse_dry_run(cx: &Cx) -> Result<()> {
-    if cx.is_dry_run() { Err(Problem::new(400, "invalid_query", "Signing in has no dry run.")) } else { Ok(()) }
+    if cx.is_dry_run() {
+        Err(Problem::new(400, "invalid_query", "Signing in has no dry run. Leave dry_run out."))
+    } else {
+        Ok(())
+    }
 }
 
 async fn audit_failure(cx: &Cx, tenant: &Tenant, user: UserId, code: &str) {
@@ -221,7 +225,9 @@ impl Handle for AcceptInvitation {
 impl Handle for SignOut {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
         let caller = cx.caller()?;
-        let not_a_person = || Problem::conflict("not_a_sign_in", "A service key is revoked, not signed out.");
+        let not_a_person = || {
+            Problem::conflict("not_a_sign_in", "A service key is revoked, not signed out. Ask an admin to revoke it.")
+        };
         let user = caller.user().ok_or_else(not_a_person)?;
         end_sign_in(cx, user, caller.token_hash.clone()).await
     }

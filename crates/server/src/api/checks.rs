@@ -51,7 +51,7 @@ impl Handle for CheckMany {
             return Err(Problem::new(
                 413,
                 "batch_too_large",
-                "A batch has at most 10,000 checks, and 100 enforced ones.",
+                "A batch has at most 10,000 checks, and 100 enforced ones. Split it up.",
             ));
         }
         let results: Vec<_> =

@@ -68,7 +68,7 @@ fn each_line(
 }
 
 fn stopped() -> Problem {
-    Problem::new(500, "export_stopped", "The export was stopped.")
+    Problem::new(500, "export_stopped", "The export was stopped. Start it again.")
 }
 
 impl Respond for ExportAudit {

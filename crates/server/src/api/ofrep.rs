@@ -32,7 +32,9 @@ fn flag(cx: &Cx, person: &str, key: &str) -> Result<Flag> {
 impl Handle for EvaluateFlag {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
         let flag = flag(cx, person(&self.body)?, &self.flag)?;
-        let missing = || Problem::new(404, "FLAG_NOT_FOUND", "There is no such feature.");
+        let missing = || {
+            Problem::new(404, "FLAG_NOT_FOUND", "There is no such feature. Check the key against the registry's slugs.")
+        };
         cx.snapshot.state.features.by_key(&self.flag).map(|_| flag).ok_or_else(missing)
     }
 }

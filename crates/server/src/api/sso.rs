@@ -120,7 +120,11 @@ impl Handle for StartSso {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
         let deployment = &cx.deployment;
         deployment.count_attempt(&unfinished(cx)).await?;
-        let missing = || Problem::not_found("This institution has no such way to sign in.");
+        let missing = || {
+            Problem::not_found(
+                "This institution has no such way to sign in. Check its short name and the provider, or ask your admin.",
+            )
+        };
         let tenant = institution(cx, self.body.tenant.as_deref()).ok_or_else(missing)?;
         let provider = on_offer(cx, &tenant).await?.into_iter().find(|provider| provider.slug == self.body.provider);
         let provider = provider.ok_or_else(missing)?.id;

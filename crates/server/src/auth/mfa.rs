@@ -101,7 +101,10 @@ impl Deployment {
             step,
             write.now(),
         );
-        write.also(insert.or_else(Problem::conflict("already_enrolled", "An authenticator has just been set up.")));
+        write.also(insert.or_else(Problem::conflict(
+            "already_enrolled",
+            "An authenticator has just been set up. Use that one, or replace it under Account.",
+        )));
         Ok(())
     }
 }

@@ -278,7 +278,8 @@ impl Cx {
             _ => impact::total(writes.iter().map(|write| impact::of(&write.plan, &self.options))),
         });
         if digest.is_some_and(|digest| digest != impact.digest) {
-            let detail = "Who gains and loses access has changed since the preview. Nothing was saved.";
+            let detail =
+                "Who gains and loses access has changed since the preview. Nothing was saved. Preview it again.";
             let mut problem = Problem::conflict(code::IMPACT_CHANGED, detail);
             problem.more.impact = Some(impact);
             return Err(problem);

@@ -78,7 +78,9 @@ impl Route {
     async fn dispatch(self, deployment: Arc<Deployment>, request: Request, arrived: Instant) -> Result<Response> {
         let (mut parts, body) = request.into_parts();
         let params = RawPathParams::from_request_parts(&mut parts, &()).await;
-        let params = params.map_err(|_| Problem::new(400, "invalid_path", "The path is not valid UTF-8."))?;
+        let params = params.map_err(|_| {
+            Problem::new(400, "invalid_path", "The path is not valid UTF-8. Percent-encode each name in it as UTF-8.")
+        })?;
         let mut params = params.iter().map(|(_, value)| value);
         let slug = if self.meta.in_tenant() { params.next() } else { None };
         let mut cx = self.context(deployment, &parts, slug).await?;

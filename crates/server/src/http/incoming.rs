@@ -49,8 +49,13 @@ pub fn write_options(query: &str) -> Result<WriteOptions> {
 }
 
 pub async fn read_body(parts: &Parts, body: Body, limit: usize, patience: Duration) -> Result<Vec<u8>> {
-    let too_large =
-        || Problem::new(413, "too_large", format!("This route takes at most {} bytes.", thousands(limit as u64)));
+    let too_large = || {
+        Problem::new(
+            413,
+            "too_large",
+            format!("This route takes at most {} bytes. Send less at a time.", thousands(limit as u64)),
+        )
+    };
     if text(parts, header::CONTENT_LENGTH).and_then(|length| length.parse::<u64>().ok()) > Some(limit as u64) {
         return Err(too_large());
     }
@@ -61,9 +66,15 @@ pub async fn read_body(parts: &Parts, body: Body, limit: usize, patience: Durati
             Ok(None) => return Ok(bytes),
             Ok(Some(Ok(chunk))) if bytes.len() + chunk.len() > limit => return Err(too_large()),
             Ok(Some(Ok(chunk))) => bytes.extend_from_slice(&chunk),
-            Ok(Some(Err(_))) => return Err(Problem::new(400, "incomplete_body", "The request was cut off.")),
+            Ok(Some(Err(_))) => {
+                return Err(Problem::new(400, "incomplete_body", "The request was cut off. Send it again."));
+            }
             Err(_) => {
-                return Err(Problem::new(408, "incomplete_body", "The rest of the request did not arrive in time."));
+                return Err(Problem::new(
+                    408,
+                    "incomplete_body",
+                    "The rest of the request did not arrive in time. Send it again.",
+                ));
             }
         }
     }

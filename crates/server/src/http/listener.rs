@@ -2,7 +2,7 @@
 
 use std::{net::SocketAddr, path::PathBuf, sync::Arc, time::Duration};
 
-use anyhow::Context;
+use anyhow::anyhow;
 use axum::{Router, extract::ConnectInfo};
 use hyper::{
     server::conn::http1,
@@ -49,8 +49,12 @@ impl Tls {
             anyhow::Ok(builder.with_single_cert(chain, PrivateKeyDer::from_pem_file(&self.key)?)?)
         };
         let (certificate, key) = (self.certificate.display(), self.key.display());
-        let config =
-            config().with_context(|| format!("cannot use the certificate {certificate} with the key {key}"))?;
+        let config = config().map_err(|error| {
+            anyhow!(
+                "cannot use the certificate {certificate} with the key {key}: {error}. \
+                 Check that both are readable PEM files, and that they belong together"
+            )
+        })?;
         Ok(Arc::new(config).into())
     }
 }

@@ -70,9 +70,19 @@ pub fn router(deployment: Arc<Deployment>) -> Router {
     }
     with_endpoints!(routes);
     router
-        .fallback(async || responses::problem(Problem::new(404, "no_such_route", "This server has no such route.")))
+        .fallback(async || {
+            responses::problem(Problem::new(
+                404,
+                "no_such_route",
+                "This server has no such route. Check the server's address, and the path.",
+            ))
+        })
         .method_not_allowed_fallback(async || {
-            responses::problem(Problem::new(405, "method_not_allowed", "This route does not take this method."))
+            responses::problem(Problem::new(
+                405,
+                "method_not_allowed",
+                "This route does not take this method. Use one that the Allow header lists.",
+            ))
         })
         .with_state(deployment)
 }

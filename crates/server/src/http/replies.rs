@@ -95,6 +95,6 @@ impl Retryable {
 fn reused() -> Problem {
     Problem::invalid(
         "idempotency_key_reused",
-        "This Idempotency-Key was used for another request. Nothing was changed.",
+        "This Idempotency-Key was used for another request. Nothing was changed. Give each request a key of its own.",
     )
 }

@@ -8,7 +8,7 @@ mod script;
 
 use std::{collections::BTreeMap, fs, net::SocketAddr, path::Path, sync::Arc};
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{anyhow, bail, ensure};
 use campuscore_policy::{Ref, State, ids::UserId, people, service_keys, state::Kind};
 use campuscore_shared::{Problem, Secret, auth::Credentials, desktop::Persona, service_keys::NewServiceKey};
 use futures_util::future::BoxFuture;
@@ -19,7 +19,7 @@ use crate::{
     auth::{callers, tokens},
     commit::Author,
     deployment::Tenant,
-    files,
+    files::{self, unwritable},
     store::schema,
 };
 
@@ -92,7 +92,10 @@ impl Sample {
     }
 
     async fn serve(place: &Place, listen: SocketAddr, size: Size) -> anyhow::Result<Self> {
-        ensure!(listen.ip().is_loopback(), "the sample deployment listens on loopback only, not on {listen}");
+        ensure!(
+            listen.ip().is_loopback(),
+            "the sample deployment listens on loopback only, not on {listen}. Give --listen 127.0.0.1:PORT"
+        );
         let (deployment, password) = open(place, size).await?;
         let server = Server::start(deployment.clone(), listen, None).await?;
         let mut ready = Ready { url: server.url(), superusers: Vec::new(), tenants: BTreeMap::new() };
@@ -138,7 +141,9 @@ impl Sample {
         let home = deployment.snapshot(&tenant).await?;
         let is_active = people::lookup(&home.state, &email).is_some_and(|user| user.is_active);
         let token = if is_active { sign_in(deployment, &tenant, &email).await? } else { None };
-        token.ok_or_else(|| Problem::not_found(format!("The sample has no active account for {email} any more.")))
+        token.ok_or_else(|| {
+            Problem::not_found(format!("The sample has no active account for {email} any more. Enter as someone else."))
+        })
     }
 
     pub fn deployment(&self) -> &Arc<Deployment> {
@@ -165,8 +170,13 @@ async fn open(place: &Place, size: Size) -> anyhow::Result<(Arc<Deployment>, Sec
         let Ok(text) = fs::read_to_string(&path) else {
             bail!("{place} holds a real deployment. Give the sample a place of its own");
         };
-        let marker: Marker = serde_json::from_str(&text).with_context(|| format!("cannot read {}", path.display()))?;
-        ensure!(marker.version <= MARKER_VERSION, "the sample in {} needs a newer CampusCore", dir.display());
+        let marker: Marker = serde_json::from_str(&text)
+            .map_err(|error| anyhow!("{} is damaged ({error}). Delete its folder to start afresh", path.display()))?;
+        ensure!(
+            marker.version <= MARKER_VERSION,
+            "the sample in {} needs a newer CampusCore. Update this program, or use another folder",
+            dir.display()
+        );
         if marker.is_complete {
             return Ok((deployment, marker.password));
         }
@@ -186,7 +196,7 @@ async fn open(place: &Place, size: Size) -> anyhow::Result<(Arc<Deployment>, Sec
 }
 
 fn save(path: &Path, marker: &Marker) -> anyhow::Result<()> {
-    Ok(files::save_private(path, &serde_json::to_vec_pretty(marker)?)?)
+    files::save_private(path, &serde_json::to_vec_pretty(marker)?).map_err(unwritable(path))
 }
 
 /// `None` if someone exploring the sample has since changed this account's email.

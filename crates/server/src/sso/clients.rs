@@ -44,7 +44,7 @@ fn issuer(typed: &str) -> Result<String> {
         Err(_) => refuse("Write the issuer like https://idp.example.edu."),
         Ok(url) if !transport::allows(&url, &url) => refuse("The issuer must start with https://."),
         Ok(url) if !url.username().is_empty() || url.password().or(url.query()).or(url.fragment()).is_some() => {
-            refuse("The issuer may not hold a user name, a password, ? or #.")
+            refuse("The issuer may not hold a user name, a password, ? or #. Leave that part out.")
         }
         Ok(url) if url.path().contains("/.well-known/") => refuse("Leave /.well-known/ and what follows it out."),
         Ok(_) => Ok(issuer),
@@ -143,5 +143,9 @@ impl Registration {
 }
 
 fn overtaken() -> Problem {
-    Problem::new(412, code::STALE, "Someone changed this sign-in setup just now.")
+    Problem::new(
+        412,
+        code::STALE,
+        "Someone changed this sign-in setup just now. Open it again, and repeat your change.",
+    )
 }

@@ -53,7 +53,13 @@ fn failed(step: &'static str, error: &(dyn Error + 'static)) -> Problem {
     let causes: Vec<_> =
         std::iter::successors(Some(error), |error| (*error).source()).map(ToString::to_string).collect();
     let causes: String = causes.join(": ").chars().take(400).collect();
-    Problem::new(502, "provider_failed", format!("The identity provider's {step} cannot be used ({causes})."))
+    Problem::new(
+        502,
+        "provider_failed",
+        format!(
+            "The identity provider's {step} cannot be used ({causes}). Try again, or have an admin check the provider's set-up."
+        ),
+    )
 }
 
 /// Reads the provider's endpoints and keys. Nothing is cached, so a rotated key is in force at the next sign-in.
@@ -117,7 +123,10 @@ impl Flow<'_> {
         answer.remove("code").map(AuthorizationCode::new).ok_or_else(|| {
             let cause = ["error", "error_description"].iter().filter_map(|name| answer.get(*name));
             let cause: Vec<_> = cause.map(|words| text::excerpt(words)).collect();
-            refused(format!("The identity provider did not sign you in ({}).", cause.join(": ")))
+            refused(format!(
+                "The identity provider did not sign you in ({}). Start again, or ask your admin.",
+                cause.join(": ")
+            ))
         })
     }
 
@@ -130,15 +139,19 @@ impl Flow<'_> {
         let tokens = tokens.map_err(|error| match error {
             RequestTokenError::ServerResponse(answer) => {
                 let cause = text::excerpt(answer.error().as_ref());
-                refused(format!("The identity provider refused to finish the sign-in ({cause})."))
+                refused(format!("The identity provider refused to finish the sign-in ({cause}). Start again, or have an admin check the client ID and the secret."))
             }
             error => failed("token endpoint", &error),
         })?;
-        let token = tokens.id_token().ok_or_else(|| refused("The identity provider sent no ID token."))?;
+        let token = tokens.id_token().ok_or_else(|| {
+            refused(
+                "The identity provider sent no ID token. Have an admin check that the client may use the scope openid.",
+            )
+        })?;
         let subject = token
             .claims(&client.id_token_verifier(), &Nonce::new(self.derived("nonce")))
             .map(|verified| verified.subject().clone())
-            .map_err(|error| refused(format!("The identity provider's ID token is not valid: {error}.")))?;
+            .map_err(|error| refused(format!("The identity provider's ID token is not valid: {error}. Start again, or have an admin check the provider's set-up and the server's clock.")))?;
         let mut claims = payload(&token.to_string()).ok_or_else(|| internal("a verified ID token has no payload"))?;
 
         if wanted.iter().any(|name| !name.is_empty() && claims::find(&claims, name).is_none_or(Value::is_null))

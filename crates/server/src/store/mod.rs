@@ -11,7 +11,7 @@ pub mod watch;
 
 use std::{path::Path, time::Duration};
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{anyhow, bail, ensure};
 use sqlx::{
     ConnectOptions, Connection, PgPool, SqliteConnection, SqlitePool,
     pool::PoolOptions,
@@ -96,15 +96,21 @@ impl Db {
             url.starts_with("postgres://") || url.starts_with("postgresql://"),
             "the database URL must start with postgres://. For SQLite, give --data alone"
         );
-        let options: PgConnectOptions = url.parse().context("the database URL cannot be read")?;
+        let options: PgConnectOptions = url.parse().map_err(|error| {
+            anyhow!(
+                "the database URL cannot be read ({error}). \
+                 Write it like postgres://user:password@host/database, with the password percent-encoded"
+            )
+        })?;
         let options = options.application_name("campuscore-server").disable_statement_logging();
         let place = format!("cannot connect to PostgreSQL at {}:{}", options.get_host(), options.get_port());
-        match tokio::time::timeout(READ_WAIT, options.connect()).await.with_context(|| place.clone())? {
-            Ok(connection) => connection.close().await?,
-            Err(error) if error.to_string().contains("UnknownIssuer") => {
+        match tokio::time::timeout(READ_WAIT, options.connect()).await {
+            Ok(Ok(connection)) => connection.close().await?,
+            Ok(Err(error)) if error.to_string().contains("UnknownIssuer") => {
                 bail!("{place}: its certificate is not from a trusted authority. Add sslrootcert=FILE to the URL")
             }
-            Err(error) => bail!("{place}: {error}"),
+            Ok(Err(error)) => bail!("{place}: {error}. Check the database URL, and that the database is running"),
+            Err(_) => bail!("{place}: it did not answer in time. Check the database URL, and any firewall on the way"),
         }
         let pool = |wait| {
             let pool = PoolOptions::new().max_connections(POOL_SIZE).acquire_timeout(wait);

@@ -40,7 +40,7 @@ where
         Value::Int(number) => Ok(query.bind(*number)),
         // PostgreSQL cannot store it, so SQLite must not, or a deployment could not move.
         Value::Text(Some(text)) if text.contains('\0') => {
-            Err(Problem::invalid("invalid_field", "Text cannot hold the character U+0000."))
+            Err(Problem::invalid("invalid_field", "Text cannot hold the character U+0000. Take it out."))
         }
         Value::Text(text) => Ok(query.bind(text.as_deref())),
     })
