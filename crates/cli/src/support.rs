@@ -2,6 +2,7 @@
 
 use campuscore_shared::{
     ListQuery, api,
+    fleet::Inbox,
     support::{Activation, NewSupportToken, Receipt, SupportKind, SupportRequest, SupportStatus, SupportToken},
     word_of,
 };
@@ -49,6 +50,8 @@ pub enum Command {
     Acknowledge { id: u32 },
     /// Show what was seen and changed under a grant
     Receipt { id: u32 },
+    /// List open requests, your active grants, and the tokens that wait for you (superusers)
+    Inbox,
     /// Activate a token, which is asked for or read from standard input (superusers)
     Activate,
     /// List your own grants in all tenants (superusers)
@@ -61,6 +64,7 @@ impl Command {
         match self {
             Self::List(listing) => server.list(api::ListSupportTokens { list }, listing, HEADER, row).await,
             Self::Grants(listing) => server.list(api::ListMyGrants { list }, listing, HEADER, row).await,
+            Self::Inbox => server.show(api::GetInbox {}, inbox).await,
             Self::Issue { hours, reason, read_only } => {
                 let body = NewSupportToken { hours, reason, read_only };
                 server.change(api::IssueSupportToken { body }, None, describe).await
@@ -103,6 +107,16 @@ fn row(token: &SupportToken) -> [String; 7] {
 fn describe(token: &SupportToken) -> Lines {
     let secret = token.token.clone().unwrap_or_default().expose().to_owned();
     Lines::table(HEADER, [row(token)].into_iter()).then(Lines::facts([("Token (shown once)", secret)]))
+}
+
+fn inbox(Inbox { items, .. }: &Inbox) -> Lines {
+    if items.is_empty() {
+        return Lines::of("Nothing to list.");
+    }
+    let secrets = items
+        .iter()
+        .filter_map(|it| Some(format!("Token {} of {}: {}", it.id, it.tenant.key, it.token.as_ref()?.expose())));
+    secrets.fold(Lines::table(HEADER, items.iter().map(row)), Lines::and)
 }
 
 fn receipt(Receipt { grant, reads, changes, refusals, saw, changed }: &Receipt) -> Lines {

@@ -86,6 +86,17 @@ fn a_support_token_lets_the_vendor_in_until_it_is_revoked() {
 }
 
 #[test]
+fn an_approved_request_is_activated_with_the_token_in_the_inbox() {
+    let server = Deployment::start();
+    let (admin, vendor) = (sandbox(&server), Shell::superuser(&server, "sandbox"));
+    let asked = vendor.json("support request --hours 1 --reason TICKET-1");
+    admin.ok(&format!("support approve {}", asked["id"]));
+    let inbox = vendor.ok("support inbox");
+    vendor.feed("support activate", inbox.rsplit(' ').next().unwrap()).ok();
+    assert!(vendor.ok("users list").contains(ADA));
+}
+
+#[test]
 fn mappings_are_added_listed_and_removed() {
     let server = Deployment::start();
     let shell = Shell::admin(&server, "sandbox");
