@@ -44,6 +44,7 @@ fn their_kind() {
             json!(["a"]),
         ),
         (json!({"groups": ["some"], "hasgroups": "true"}), "groups", "overage", json!([])),
+        (json!({"hasgroups": ["True"]}), "groups", "overage", json!([])),
         (json!({"roles": ["a"], "_claim_names": {"groups": "src1"}}), "roles", "present", json!(["a"])),
     ] {
         assert_eq!(

@@ -8,7 +8,7 @@ use campuscore_shared::{
     providers::{Groups, GroupsStatus, Separator},
 };
 use rustc_hash::FxHashSet;
-use serde_json::Value;
+use serde_json::{Number, Value};
 
 pub use self::pasted::{Pasted, parse};
 use crate::{Result, text};
@@ -25,10 +25,16 @@ pub fn find<'a>(claims: &'a Claims, name: &str) -> Option<&'a Value> {
     })
 }
 
+/// A number too long to be read exactly. Two ids that differ only in their last digits would be taken for one.
+fn is_rounded(number: &Number) -> bool {
+    const EXACT_BELOW: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+    number.is_f64() && number.as_f64().is_some_and(|number| number.abs() >= EXACT_BELOW)
+}
+
 fn scalar(value: &Value) -> Option<String> {
     match value {
         Value::String(text) => Some(text.trim().to_owned()),
-        Value::Number(number) => Some(number.to_string()),
+        Value::Number(number) if !is_rounded(number) => Some(number.to_string()),
         _ => None,
     }
 }
@@ -37,6 +43,18 @@ fn scalar(value: &Value) -> Option<String> {
 pub fn single(claims: &Claims, name: &str) -> Option<String> {
     let value = find(claims, name)?;
     scalar(value.as_array().and_then(|values| values.first()).unwrap_or(value)).filter(|text| !text.is_empty())
+}
+
+/// A yes-or-no claim, or `None` if it is absent or blank. Whatever does not plainly say yes is no.
+pub(crate) fn flag(claims: &Claims, name: &str) -> Option<bool> {
+    let value = claims.get(name)?;
+    let values = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+    let is_yes = |value: &Value| {
+        value
+            .as_bool()
+            .unwrap_or_else(|| scalar(value).is_some_and(|text| campuscore_tabular::boolean(&text) == Ok(true)))
+    };
+    values.iter().filter(|value| !value.is_null() && *value != "").map(is_yes).reduce(|one, other| one && other)
 }
 
 /// The groups in a claim, in order and without blanks or repeats.
@@ -60,9 +78,8 @@ pub fn groups(claims: &Claims, name: &str, separator: Separator) -> Result<Group
     groups.retain(|group| !group.is_empty() && seen.insert(group.clone()));
 
     let elsewhere = |name| claims.get("_claim_names").is_some_and(|names| names.get(name).is_some());
-    let groups_left_out = elsewhere("groups")
-        || claims.get("hasgroups").is_some_and(|flag| flag == true || flag == "true")
-        || claims.contains_key(SAML_OVERAGE);
+    let groups_left_out =
+        elsewhere("groups") || flag(claims, "hasgroups") == Some(true) || claims.contains_key(SAML_OVERAGE);
     // The marker is about groups. A provider that syncs from another claim, such as `roles`, still has that whole.
     if elsewhere(name) || (groups_left_out && (groups.is_empty() || name.ends_with("groups"))) {
         return Ok(Groups { status: GroupsStatus::Overage, groups: Vec::new() });

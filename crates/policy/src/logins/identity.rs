@@ -56,8 +56,11 @@ fn key(provider: ProviderId, subject: &str) -> Result<String> {
 
 fn required(claims: &Claims, name: &str) -> Result<String> {
     claims::single(claims, name).ok_or_else(|| {
-        Problem::invalid("missing_claim", format!("The login has no “{name}” claim. Check the provider's claim names."))
-            .in_field("claims")
+        let detail = match claims::find(claims, name) {
+            None => format!("The login has no “{name}” claim. Check the provider's claim names."),
+            Some(_) => format!("The login's “{name}” claim is blank, or cannot be read exactly. Send it as a string."),
+        };
+        Problem::invalid("missing_claim", detail).in_field("claims")
     })
 }
 
@@ -75,7 +78,7 @@ pub(super) fn full_name(provider: &Provider, claims: &Claims) -> Option<String> 
 }
 
 fn verified_email(provider: &Provider, claims: &Claims) -> Result<String> {
-    if claims.get("email_verified").is_some_and(|flag| flag == false || flag == "false") {
+    if claims::flag(claims, "email_verified") == Some(false) {
         return Err(Problem::conflict("email_unverified", "The identity provider has not verified this email."));
     }
     text::email(&required(claims, &provider.claims.email)?).map_err(|problem| problem.in_field("claims"))

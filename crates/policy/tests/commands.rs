@@ -1,0 +1,71 @@
+//! Corners of the commands that random histories seldom reach.
+
+#![cfg(test)]
+
+use campuscore_policy::{Actor, Authority, Draft, Plan, Result, State, config, logins, people, tenants};
+use campuscore_shared::{Timestamp, config::ApplyOptions, providers::ProviderSettings, tenants::NewTenant};
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+
+const NOW: Timestamp = Timestamp(0);
+
+fn body<T: DeserializeOwned>(value: Value) -> T {
+    serde_json::from_value(value).unwrap()
+}
+
+struct Tenant(State);
+
+impl Tenant {
+    /// With the provider `idp`, these sections of a configuration file, and these rows of `email,roles,campus`.
+    fn with(sections: &str, rows: &str) -> Self {
+        let mut tenant = Self(State::default());
+        let new: NewTenant = body(json!({"slug": "t", "name": "T", "admin_email": "admin@example.edu"}));
+        let found = |draft: &mut Draft| {
+            tenants::found(draft, &new, &State::default())?;
+            let provider = ProviderSettings { name: "IdP".into(), ..ProviderSettings::default() };
+            campuscore_policy::providers::put(draft, "idp", &provider)?;
+            config::apply(draft, format!("version = 1\n{sections}").as_bytes(), &ApplyOptions::default())?;
+            people::import::import(draft, format!("email,roles,campus\n{rows}\n").as_bytes())
+        };
+        tenant.write(Actor::System, found).unwrap();
+        tenant
+    }
+
+    fn write<T>(&mut self, actor: Actor, command: impl FnOnce(&mut Draft) -> Result<T>) -> Result<Plan> {
+        let mut draft = Draft::new(&self.0, Authority::of(&self.0, actor, NOW), NOW);
+        command(&mut draft)?;
+        draft.finish().inspect(|plan| self.0 = plan.after.clone())
+    }
+
+    /// The code with which the command is refused, if it is.
+    fn refusal<T>(&mut self, actor: Actor, command: impl FnOnce(&mut Draft) -> Result<T>) -> Option<String> {
+        self.write(actor, command).err().map(|problem| problem.code)
+    }
+}
+
+#[test]
+fn an_unverified_email_claims_no_account_however_the_flag_is_spelled() {
+    let refusal = |flag: &Value| {
+        let claims = body(json!({"sub": "s", "email": "ada@example.edu", "email_verified": flag}));
+        Tenant::with("", "ada@example.edu,registrar,all")
+            .refusal(Actor::System, |it| logins::log_in(it, "idp", &claims))
+    };
+    for flag in
+        body::<Vec<Value>>(json!([false, "false", "False", 0, "0", ["false"], [false], [true, false], "pending"]))
+    {
+        assert_eq!(refusal(&flag).as_deref(), Some("email_unverified"), "{flag}");
+    }
+    for flag in body::<Vec<Value>>(json!([true, "True", 1, ["true"], null, "", []])) {
+        assert_eq!(refusal(&flag), None, "{flag}");
+    }
+}
+
+#[test]
+fn a_subject_that_json_would_round_is_nobodys() {
+    let log_in = |subject: &str| {
+        let claims = serde_json::from_str(&format!(r#"{{"sub": {subject}, "email": "ada@example.edu"}}"#)).unwrap();
+        Tenant::with("", "").refusal(Actor::System, |draft| logins::log_in(draft, "idp", &claims))
+    };
+    assert_eq!(log_in("110169484474386276334").as_deref(), Some("missing_claim"));
+    assert_eq!([log_in("\"110169484474386276334\""), log_in("11016948447438627633")], [None, None]);
+}
