@@ -16,6 +16,11 @@ use crate::History;
 impl History {
     /// The signed export of these lines of the log.
     pub fn export(&self, range: Range<usize>) -> Option<Vec<u8>> {
+        self.export_period(range, Period::default())
+    }
+
+    /// As [`History::export`], for lines that were asked for as this period.
+    pub fn export_period(&self, range: Range<usize>, period: Period) -> Option<Vec<u8>> {
         let signer = Signer::new("campuscore/model".into(), &[7; 32]);
         let leaves: Vec<_> = self.lines.iter().map(|line| merkle::leaf(line.as_bytes())).collect();
         let roots = |range: Range<usize>| {
@@ -28,7 +33,7 @@ impl History {
             tenant: self.state.tenant().named(),
             key: signer.public.to_string(),
             exported_at: self.now,
-            period: Period::default(),
+            period,
             first_seq: range.start as u64 + 1,
             events: range.len() as u64,
         };

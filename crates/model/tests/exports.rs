@@ -9,7 +9,7 @@ use campuscore_model::{History, obvious};
 use campuscore_policy::{Actor, State, folders, impact::diff::Target};
 use campuscore_shared::{
     ListQuery, Timestamp,
-    archive::Trust,
+    archive::{Period, Trust},
     impact::{Direction, TargetKind},
 };
 use rand::Rng;
@@ -109,4 +109,16 @@ fn the_file_knows_each_past_moment_and_what_led_from_one_to_another() {
         }
     }
     assert!(turns > 200, "only {turns} pairs moved");
+}
+
+#[test]
+fn a_period_without_events_answers_for_no_earlier_moment() {
+    let mut history = History::new(0).unwrap();
+    history.advance(60);
+    let (end, from) = (history.lines.len(), history.now + 1);
+    let archive = open(&history.export_period(end..end, Period { from: Some(from), to: None }).unwrap()).unwrap();
+    assert_eq!(archive.info.trust, Trust::UnknownKey);
+    assert_eq!(archive.export_covering(&[from - 1]).err().unwrap().code, "outside_export");
+    let state = archive.export_covering(&[from]).unwrap().state_at(from).unwrap();
+    assert_eq!(obvious::pairs(&state, from), obvious::pairs(&history.state, from));
 }

@@ -81,6 +81,8 @@ impl Export {
         }
 
         let period = header.as_ref().map(|header| header.period.clone()).unwrap_or_default();
+        // A quiet period has no event to tell where in the log it starts.
+        let first_seq = scan.first_event.map(|(_, seq)| seq).or(header.as_ref().map(|it| it.first_seq)).unwrap_or(1);
         let exported_at = header.as_ref().map(|header| header.exported_at);
         let times = || scan.index.rows.iter().map(|row| row.at);
         let info = ArchiveInfo {
@@ -109,7 +111,7 @@ impl Export {
             file: Mutex::new(file),
             places: scan.places,
             index: scan.index,
-            first_seq: scan.first_event.map_or(1, |(_, seq)| seq),
+            first_seq,
             opening,
             platform,
             authority: Authority::auditor(),
