@@ -3,8 +3,11 @@
 #![cfg(test)]
 
 use campuscore_model::{History, obvious};
-use campuscore_policy::permissions::decide;
-use campuscore_shared::permissions::{Clause, Effect, Filter, Resource};
+use campuscore_policy::{Actor, State, impact, permissions::decide};
+use campuscore_shared::{
+    impact::{Direction, ImpactGroup, WriteOptions},
+    permissions::{Clause, Effect, Filter, Resource},
+};
 
 /// What a host does with a filter.
 fn passes(filter: &Filter, email: &str, id: &str, resource: &Resource) -> bool {
@@ -55,4 +58,43 @@ fn filter_check_and_explanation_agree_with_the_model() {
         }
     }
     assert!(outcomes.iter().all(|count| *count > 1000), "{outcomes:?}");
+}
+
+#[test]
+fn a_preview_names_everyone_whose_answer_changes() {
+    let mut moves = 0;
+    for seed in 0..25 {
+        let mut history = History::new(seed).unwrap();
+        for _ in 0..300 {
+            let Some(plan) = history.propose(Actor::System) else { continue };
+            history.commit(&plan);
+            let groups = impact::of(&plan, &WriteOptions::default()).groups;
+            let knows = |state: &State, slug| state.campuses.is_empty() || state.campuses.by_key(slug).is_some();
+            let campuses =
+                ["north", "south"].into_iter().filter(|it| knows(&plan.before, it) && knows(&plan.after, it));
+            for campus in campuses.map(|slug| Some(slug.to_owned())).chain([None]) {
+                for person in plan.after.people.iter() {
+                    let resource = Resource {
+                        owner: Some(person.email.clone()),
+                        state: Some("draft".into()),
+                        campus: campus.clone(),
+                    };
+                    let [was, is] = [&plan.before, &plan.after].map(|state| {
+                        let known = state.users.get(person.id).zip(state.resource_types.by_key("app.doc"));
+                        known.is_some_and(|(user, kind)| {
+                            obvious::permits(state, user, kind, "view", "1", &resource, plan.now)
+                        })
+                    });
+                    let tells = |group: &ImpactGroup| {
+                        group.direction == if is { Direction::Gain } else { Direction::Lose }
+                            && group.targets.iter().any(|it| ["app.doc.view", "app.doc.1.view"].contains(&&*it.key))
+                            && group.people.named.iter().any(|named| named.key == person.email)
+                    };
+                    assert!(was == is || groups.iter().any(tells), "seed {seed}: {:?}", plan.steps);
+                    moves += u32::from(was != is);
+                }
+            }
+        }
+    }
+    assert!(moves > 200, "only {moves} answers changed");
 }

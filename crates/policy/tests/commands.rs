@@ -2,8 +2,16 @@
 
 #![cfg(test)]
 
-use campuscore_policy::{Actor, Authority, Draft, Plan, Result, State, config, logins, people, tenants};
-use campuscore_shared::{Timestamp, config::ApplyOptions, providers::ProviderSettings, tenants::NewTenant};
+use campuscore_policy::{
+    Actor, Authority, Draft, Plan, Result, State, campuses, config, impact, logins, people, tenants,
+};
+use campuscore_shared::{
+    Timestamp,
+    config::ApplyOptions,
+    impact::{Direction, WriteOptions},
+    providers::ProviderSettings,
+    tenants::NewTenant,
+};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
@@ -68,4 +76,19 @@ fn a_subject_that_json_would_round_is_nobodys() {
     };
     assert_eq!(log_in("110169484474386276334").as_deref(), Some("missing_claim"));
     assert_eq!([log_in("\"110169484474386276334\""), log_in("11016948447438627633")], [None, None]);
+}
+
+#[test]
+fn the_first_and_the_last_campus_preview_the_permissions_that_they_move() {
+    let sections = "resource_type = [{ key = 'app.doc', actions = ['view'] }]\n\
+        group = [{ slug = 'g', roles = ['staff'], rules = [{ permission = 'app.doc.view', effect = 'allow' }] }]";
+    let mut tenant = Tenant::with(sections, "ada@example.edu,staff,");
+    let added = tenant.write(Actor::System, |it| campuses::create(it, &body(json!({"slug": "north", "name": "N"}))));
+    let deleted = tenant.write(Actor::System, |draft| campuses::delete(draft, "north"));
+    for (plan, direction) in [(added, Direction::Lose), (deleted, Direction::Gain)] {
+        let groups = impact::of(&plan.unwrap(), &WriteOptions::default()).groups;
+        let told: Vec<_> =
+            groups.iter().map(|it| (it.direction, &*it.targets[0].key, &*it.people.named[0].key)).collect();
+        assert_eq!(told, [(direction, "app.doc.view", "ada@example.edu")]);
+    }
 }

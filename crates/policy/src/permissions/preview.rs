@@ -21,6 +21,8 @@ pub fn shifts(plan: &Plan) -> BTreeMap<(Direction, Permission), IdSet<UserId>> {
         match change {
             Change::User(delta) => people.set(delta.id(), true),
             Change::Group(_) | Change::ResourceType(_) | Change::Role(_) => concerns_all = true,
+            // Without campuses every role reaches everything, so the first and the last alter each one's reach.
+            Change::Campus(_) => concerns_all |= plan.before.campuses.is_empty() != plan.after.campuses.is_empty(),
             _ => {}
         }
     }
@@ -81,7 +83,8 @@ fn directions(states: [&State; 2], groups: &[Memberships; 2], permission: &Permi
     let named_states = relevant.map(|rule| &rule.when).chain(invariants).flat_map(|when| &when.states);
     let resource_states: BTreeSet<&str> = named_states.map(String::as_str).chain(["any other"]).collect();
     let mut directions = BTreeSet::new();
-    for campus in states[1].campuses.iter().map(|campus| Some(campus.id)).chain([None]) {
+    let campuses = if states[1].campuses.is_empty() { &states[0].campuses } else { &states[1].campuses };
+    for campus in campuses.iter().map(|campus| Some(campus.id)).chain([None]) {
         for (state, owns) in resource_states.iter().flat_map(|state| [(*state, true), (*state, false)]) {
             let facts = Facts { id: permission.id.as_deref(), owns: Some(owns), state: Some(state), campus };
             let [was, is] = sides.each_ref().map(|side| {
