@@ -3,7 +3,7 @@
 #![cfg(test)]
 
 use campuscore_policy::{
-    Actor, Authority, Draft, Plan, Result, State, campuses, config, impact, logins, people, tenants,
+    Actor, Authority, Draft, Plan, Result, State, Viewer, campuses, config, impact, logins, people, reviews, tenants,
 };
 use campuscore_shared::{
     Timestamp,
@@ -91,4 +91,24 @@ fn the_first_and_the_last_campus_preview_the_permissions_that_they_move() {
             groups.iter().map(|it| (it.direction, &*it.targets[0].key, &*it.people.named[0].key)).collect();
         assert_eq!(told, [(direction, "app.doc.view", "ada@example.edu")]);
     }
+}
+
+#[test]
+fn a_campus_admin_who_is_no_reviewer_decides_only_where_they_administer() {
+    let sections = "campus = [{ slug = 'north', name = 'N' }, { slug = 'south', name = 'S' }]\n\
+        folder = [{ key = 'n', campus = 'north', is_public = true }, { key = 's', campus = 'south', is_public = true }]";
+    let mut tenant = Tenant::with(sections, "bo@example.edu,institution_admin,north\nbo@example.edu,registrar,south");
+    let new = json!({"name": "R", "folders": ["n", "s"], "reviewers": ["admin@example.edu"], "due_at": NOW + 1});
+    tenant.write(Actor::System, |draft| reviews::create(draft, &body(new))).unwrap();
+    let bo = Actor::User(people::lookup(&tenant.0, "bo@example.edu").unwrap().id);
+    let authority = Authority::of(&tenant.0, bo, NOW);
+    let items =
+        reviews::list_items(&Viewer::new(&tenant.0, &authority, NOW), "1", &Default::default(), &Default::default());
+    let decide = |id: &str| body(json!({"items": [id], "verdict": "keep"}));
+    let outcomes: Vec<_> = (items.unwrap().items.into_iter())
+        .map(|item| {
+            (item.refusal.is_some(), tenant.refusal(bo, |draft| reviews::decide(draft, "1", &decide(&item.id))))
+        })
+        .collect();
+    assert_eq!(outcomes, [(false, None), (true, Some("not_a_reviewer".to_owned()))]);
 }

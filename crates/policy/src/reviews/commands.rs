@@ -103,7 +103,7 @@ pub fn decide(draft: &mut Draft, id: &str, decisions: &wire::Decisions) -> Resul
             let detail = "A grant has changed since you loaded it. Nothing was saved: look at it again.";
             return Err(Problem::conflict("item_changed", detail).in_field("items"));
         };
-        may_decide(&viewer, &campaign, item.door)?;
+        may_decide(&viewer, &campaign, item.folder, item.door)?;
         let ruling = Ruling {
             status: if decisions.verdict == Verdict::Keep { ItemStatus::Keep } else { ItemStatus::Revoke },
             basis: basis.to_owned(),

@@ -138,11 +138,14 @@ impl Door {
     }
 }
 
+/// A folder that was deleted has no campus any more.
+fn is_within(viewer: &Viewer, folder: FolderId, scope: &Reach) -> bool {
+    scope.includes(viewer.state.folders.get(folder).and_then(|folder| folder.campus))
+}
+
 impl Campaign {
-    /// A folder that was deleted has no campus any more.
     fn folders_within<'a>(&'a self, viewer: &'a Viewer, scope: &'a Reach) -> impl Iterator<Item = FolderId> + 'a {
-        let campus = |id: &FolderId| viewer.state.folders.get(*id).and_then(|folder| folder.campus);
-        self.folders.iter().copied().filter(move |id| scope.includes(campus(id)))
+        self.folders.iter().copied().filter(move |folder| is_within(viewer, *folder, scope))
     }
 
     fn is_visible(&self, viewer: &Viewer) -> bool {
@@ -171,17 +174,22 @@ pub(crate) fn may_manage(viewer: &Viewer, campaign: &Campaign) -> Result<()> {
     campaign.require_open()
 }
 
-fn may_review(viewer: &Viewer, campaign: &Campaign) -> Result<()> {
+/// For one of its folders, or for any. An admin need not be a reviewer, on the campuses that they administer.
+fn may_review(viewer: &Viewer, campaign: &Campaign, folder: Option<FolderId>) -> Result<()> {
     viewer.require(Action::ReviewFolders)?;
     let is_reviewer = matches!(viewer.authority.actor, Actor::User(me) if campaign.reviewers.contains(&me));
-    if !is_reviewer && !viewer.may(Action::ManageReviews) {
+    let administers = |scope: Reach| match folder {
+        Some(folder) => is_within(viewer, folder, &scope),
+        None => campaign.folders_within(viewer, &scope).next().is_some(),
+    };
+    if !is_reviewer && !viewer.authority.reach(Action::ManageReviews).is_some_and(administers) {
         return Err(Problem::forbidden("not_a_reviewer", "You are not one of this review's reviewers."));
     }
     campaign.require_open()
 }
 
-fn may_decide(viewer: &Viewer, campaign: &Campaign, door: Door) -> Result<()> {
-    may_review(viewer, campaign)?;
+fn may_decide(viewer: &Viewer, campaign: &Campaign, folder: FolderId, door: Door) -> Result<()> {
+    may_review(viewer, campaign, Some(folder))?;
     let Actor::User(me) = viewer.authority.actor else { return Ok(()) };
     match door {
         Door::Owner(user) | Door::Named(user) if user == me => Err(own_access()),
@@ -200,5 +208,5 @@ fn own_access() -> Problem {
 
 pub(crate) fn may_rule(viewer: &Viewer, ruling: &Ruling) -> Result<()> {
     let campaign = viewer.state.campaigns.get(ruling.campaign).ok_or_else(|| missing::<Campaign>(""))?;
-    may_decide(viewer, campaign, ruling.door)
+    may_decide(viewer, campaign, ruling.folder, ruling.door)
 }

@@ -23,7 +23,7 @@ pub fn view(viewer: &Viewer, campaign: &Campaign) -> wire::Campaign {
     let count = |status| items.iter().filter(|item| item.status == status).count() as u64;
     let scope = viewer.authority.reach(Action::ReadFolders).unwrap_or(Reach::NOWHERE);
     let checks = [
-        (Can::Decide, may_review(viewer, campaign)),
+        (Can::Decide, may_review(viewer, campaign, None)),
         (Can::Edit, may_manage(viewer, campaign)),
         (Can::Delete, may_manage(viewer, campaign)),
     ];
@@ -93,7 +93,7 @@ pub(super) fn item_view(viewer: &Viewer, campaign: &Campaign, bases: &mut Bases,
         note: note.map(|note| note.text.clone()).unwrap_or_default(),
         decided_by: item.ruling.and_then(|ruling| ruling.decided_by).map(|actor| viewer.actor_name(actor)),
         decided_at: item.ruling.and_then(|ruling| ruling.decided_at),
-        refusal: may_decide(viewer, campaign, item.door).err().map(|problem| problem.detail),
+        refusal: may_decide(viewer, campaign, item.folder, item.door).err().map(|problem| problem.detail),
     }
 }
 
