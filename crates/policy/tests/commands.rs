@@ -3,10 +3,11 @@
 #![cfg(test)]
 
 use campuscore_policy::{
-    Actor, Authority, Draft, Plan, Result, State, Viewer, campuses, config, impact, logins, people, reviews, tenants,
+    Actor, Authority, Draft, Plan, Result, State, Viewer, campuses, config, impact, logins, people, reviews, support,
+    tenants,
 };
 use campuscore_shared::{
-    Timestamp,
+    Action, Timestamp,
     config::ApplyOptions,
     impact::{Direction, WriteOptions},
     providers::ProviderSettings,
@@ -111,4 +112,16 @@ fn a_campus_admin_who_is_no_reviewer_decides_only_where_they_administer() {
         })
         .collect();
     assert_eq!(outcomes, [(false, None), (true, Some("not_a_reviewer".to_owned()))]);
+}
+
+#[test]
+fn read_only_emergency_access_takes_nothing_from_a_full_grant() {
+    let (mut tenant, vendor) = (Tenant::with("", ""), Actor::Vendor(1.into()));
+    let emergency = body(json!({"hours": 1, "reason": "Look", "read_only": true, "is_emergency": true}));
+    tenant.write(Actor::System, |draft| support::issue(draft, &body(json!({"hours": 1, "reason": "Fix"})))).unwrap();
+    tenant.write(vendor, |draft| support::activate(draft, 1.into())).unwrap();
+    tenant.write(vendor, |draft| support::request(draft, &emergency)).unwrap();
+    tenant.write(Actor::System, |draft| support::approve(draft, "2")).unwrap();
+    let may = Authority::of(&tenant.0, vendor, NOW).capabilities();
+    assert!(may.contains(&Action::Configure) && !may.contains(&Action::RecoverAdmin), "{may:?}");
 }

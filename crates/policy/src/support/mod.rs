@@ -90,5 +90,5 @@ impl SupportToken {
 pub fn grant_of(state: &State, vendor: UserId, now: Timestamp) -> Option<&SupportToken> {
     let is_theirs = |token: &&SupportToken| token.activation.is_some_and(|act| act.by == Actor::Vendor(vendor));
     let held = state.support_tokens.iter().map(|token| &**token).filter(is_theirs).filter(|token| token.is_live(now));
-    held.max_by_key(|token| (token.kind == SupportKind::Emergency, !token.read_only, token.ends_at()))
+    held.max_by_key(|token| (!token.read_only, token.kind == SupportKind::Emergency, token.ends_at()))
 }
