@@ -3,8 +3,8 @@
 #![cfg(test)]
 
 use campuscore_policy::{
-    Actor, Authority, Draft, Plan, Result, State, Viewer, campuses, config, impact, logins, people, reviews, support,
-    tenants,
+    Actor, Authority, Draft, Plan, Result, State, Viewer, campuses, config, impact, logins, mappings, people, reviews,
+    support, tenants, undo,
 };
 use campuscore_shared::{
     Action, Timestamp,
@@ -124,4 +124,22 @@ fn read_only_emergency_access_takes_nothing_from_a_full_grant() {
     tenant.write(Actor::System, |draft| support::approve(draft, "2")).unwrap();
     let may = Authority::of(&tenant.0, vendor, NOW).capabilities();
     assert!(may.contains(&Action::Configure) && !may.contains(&Action::RecoverAdmin), "{may:?}");
+}
+
+#[test]
+fn no_way_leads_to_the_same_mapping_twice() {
+    let rule = |group: &str| body(json!({"provider": "idp", "group": group, "role": "staff"}));
+    let mut tenant = Tenant::with("mapping = [{ provider = 'idp', group = 'Zo\u{eb}', role = 'staff' }]", "");
+    let decomposed = "group,role\nZoe\u{308},staff\n";
+    assert!(
+        tenant.write(Actor::System, |it| mappings::table::import(it, decomposed.as_bytes())).unwrap().steps.is_empty()
+    );
+
+    let edit = tenant.write(Actor::System, |draft| mappings::update(draft, "1", &rule("Other"))).unwrap();
+    tenant.write(Actor::System, |draft| mappings::create(draft, &rule("Zo\u{eb}"))).unwrap();
+    let changes: Vec<_> = edit.changes().filter(|change| !change.is_private()).cloned().collect();
+    assert_eq!(
+        tenant.refusal(Actor::System, |draft| undo::undo(draft, 1, &changes)).as_deref(),
+        Some("already_exists")
+    );
 }

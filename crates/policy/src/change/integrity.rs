@@ -8,7 +8,7 @@ use crate::{
     campuses::Campus,
     folders::Folder,
     ids::{CampusId, RoleId},
-    mappings::IdpGroup,
+    mappings::{IdpGroup, Mapping},
     people::User,
     providers::Provider,
     roles::{INSTITUTION_ADMIN, REGISTRAR, Role},
@@ -43,8 +43,10 @@ pub(super) fn validate(state: &State, change: &Change) -> Result<()> {
             exist::<User>(state, Folder::individuals_differing(delta.before.as_deref(), Some(folder)))
         }),
         Change::Mapping(delta) => delta.after.iter().try_for_each(|mapping| {
-            let is_restored = delta.before.is_none() && mapping.id < state.mappings.next_id();
-            if is_restored && state.mappings.iter().any(|other| other.identity() == mapping.identity()) {
+            // Commands that add mappings look for a twin themselves, once for a whole file.
+            let is_fresh = mapping.id == state.mappings.next_id();
+            let may_clash = !is_fresh && delta.alters(Mapping::identity);
+            if may_clash && state.mappings.iter().any(|other| other.identity() == mapping.identity()) {
                 return Err(Problem::conflict("already_exists", "This group is mapped to this role again."));
             }
             exist::<Provider>(state, [mapping.provider])?;

@@ -6,7 +6,7 @@ use serde::Serialize;
 use sha2::Sha256;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::{ids::IdpGroupId, state::labelled};
+use crate::{State, ids::IdpGroupId, state::labelled};
 
 /// The form in which names that match are equal. Composed and decomposed accents are the same text in either mode.
 pub fn form(text: &str, matching: Match) -> String {
@@ -53,6 +53,15 @@ labelled!(IdpGroup, text, text);
 impl IdpGroup {
     pub fn new(id: IdpGroupId, text: String) -> Self {
         Self { id, forms: [Match::Exact, Match::Iexact].map(|matching| form(&text, matching)), text }
+    }
+
+    /// The tenant's group of this text, whether its accents are composed or not, or else a new one.
+    pub(super) fn known_or_next(state: &State, text: String) -> Self {
+        let groups = &state.idp_groups;
+        let respelled =
+            || groups.by_key(&text.nfc().collect::<String>()).or(groups.by_key(&text.nfd().collect::<String>()));
+        let known = groups.by_key(&text).or_else(respelled);
+        known.map_or_else(|| Self::new(groups.next_id(), text), |group| Self::clone(group))
     }
 
     pub fn form(&self, matching: Match) -> &str {

@@ -96,7 +96,7 @@ fn save(draft: &mut Draft, action: &'static str, id: MappingId, rule: &wire::Map
 pub(crate) fn draft_mapping(viewer: &Viewer, id: MappingId, rule: &wire::MappingRule) -> Result<(Mapping, IdpGroup)> {
     let state = viewer.state;
     let text = text::required("group", text::exact("group", &rule.group, MAX_GROUP_CHARS)?)?;
-    let group = IdpGroup::new(state.idp_groups.by_key(&text).map_or(state.idp_groups.next_id(), |it| it.id), text);
+    let group = IdpGroup::known_or_next(state, text);
     let role = viewer.resolve::<Role>("role", &rule.role)?;
     let mapping = Mapping {
         id,
