@@ -31,6 +31,7 @@ pub mod superusers;
 pub mod support;
 pub mod tenants;
 pub mod text;
+mod toml_file;
 pub mod undo;
 pub mod viewer;
 

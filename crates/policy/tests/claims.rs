@@ -23,7 +23,8 @@ fn every_case_holds_as_json_as_a_jwt_and_as_base64() {
         let text = case["claims"].to_string();
         let jwt = format!("e30.{}.c2ln", URL_SAFE_NO_PAD.encode(&text));
         let header = format!("Authorization: Bearer {}\r\n  {}\r\n", &jwt[..10], &jwt[10..]);
-        for pasted in [STANDARD.encode(&text), json!({"id_token": jwt}).to_string(), text, jwt, header] {
+        let fenced = format!("```json\n{text}\n```\n");
+        for pasted in [STANDARD.encode(&text), json!({"id_token": jwt}).to_string(), text, jwt, header, fenced] {
             assert_eq!(groups(&pasted, claim, separator), case["expect"], "{}", case["why"]);
         }
     }
@@ -95,6 +96,7 @@ fn a_malformed_paste_names_its_cause() {
         ("e30.!!.e30", "not base64"),
         ("a.b.c.d.e", "encrypted JWT"),
         ("hello there", "not JSON"),
+        ("// copied\n{\"email\": \"a@example.edu\"}", "stands above"),
         (entities, "DOCTYPE"),
         ("<Assertion>", "XML is malformed"),
         ("<html/>", "no SAML assertion"),

@@ -3,8 +3,8 @@
 #![cfg(test)]
 
 use campuscore_policy::{
-    Actor, Authority, Draft, Plan, Result, State, Viewer, campuses, config, impact, logins, mappings, people, reviews,
-    support, tenants, undo,
+    Actor, Authority, Draft, Plan, Result, State, Viewer, campuses, config, features::registry, impact, logins,
+    mappings, people, reviews, support, tenants, undo,
 };
 use campuscore_shared::{
     Action, Timestamp,
@@ -142,4 +142,19 @@ fn no_way_leads_to_the_same_mapping_twice() {
         tenant.refusal(Actor::System, |draft| undo::undo(draft, 1, &changes)).as_deref(),
         Some("already_exists")
     );
+}
+
+#[test]
+fn a_pasted_toml_file_is_read_or_its_fault_is_placed() {
+    let fenced = "```toml\nversion = 1\nfeature = [{ slug = 'a', name = 'A' }]\n```\n";
+    assert_eq!(registry::parse(fenced.as_bytes()).unwrap()[0].name, "A");
+    let files: [(&[u8], &str); 3] = [
+        ("```\nversion =\u{a0}1\n```".as_bytes(), "Line 2, column 10: This is a no-break space"),
+        ("version = 1\n[[feature]]\nslug = “a”".as_bytes(), "Line 3, column 8: This is a curly quotation mark"),
+        (b"version = 1\n# \xCE\xEB\xFC\xE3\xE0\n", "Line 2: This line is not UTF-8"),
+    ];
+    for (file, start) in files {
+        let problem = registry::parse(file).unwrap_err();
+        assert!(problem.detail.starts_with(start) && !problem.detail.contains("CSV"), "{problem}");
+    }
 }

@@ -5,8 +5,6 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::faults::fault;
 
-const SAVE_AS_CSV: &str = "Save it as “CSV UTF-8” and try again.";
-
 const OTHER_FORMATS: [(&[u8], &str); 6] = [
     (b"PK\x03\x04", "a workbook or a zip archive"),
     (b"\xD0\xCF\x11\xE0", "an Excel workbook"),
@@ -16,23 +14,35 @@ const OTHER_FORMATS: [(&[u8], &str); 6] = [
     (b"\0\0\xFE\xFF", "in UTF-32"),
 ];
 
+/// For a file that is not a table, so that its messages name their line themselves.
 pub fn decode(bytes: &[u8]) -> Result<String, RowError> {
+    text(bytes).map_err(|error| {
+        let message = format!("Line {}: {} Save it as UTF-8 text and try again.", error.row, error.message);
+        RowError { message, ..error }
+    })
+}
+
+pub(crate) fn decode_table(bytes: &[u8]) -> Result<String, RowError> {
+    text(bytes)
+        .map_err(|error| RowError { message: error.message + " Save it as “CSV UTF-8” and try again.", ..error })
+}
+
+fn text(bytes: &[u8]) -> Result<String, RowError> {
     if let Some((_, format)) = OTHER_FORMATS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
-        return Err(fault(1, "not_text", format!("The file is {format}. {SAVE_AS_CSV}")));
+        return Err(fault(1, "not_text", format!("The file is {format}.")));
     }
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
     let bytes = &bytes[mark..];
     let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(bytes) else {
         let (lossy, _) = encoding.decode_without_bom_handling(bytes);
         let row = line_at(&lossy, lossy.find(char::REPLACEMENT_CHARACTER).unwrap_or(0));
-        let message =
-            format!("This line is not {}: the file is damaged, or in another encoding. {SAVE_AS_CSV}", encoding.name());
+        let message = format!("This line is not {}: the file is damaged, or in another encoding.", encoding.name());
         return Err(fault(row, "bad_encoding", message));
     };
     // Old Windows tools end a text file with Ctrl-Z.
     let text = text.trim_end_matches('\x1A');
     if let Some(at) = text.bytes().position(is_binary) {
-        return Err(fault(line_at(text, at), "not_text", format!("The file holds binary data. {SAVE_AS_CSV}")));
+        return Err(fault(line_at(text, at), "not_text", "The file holds binary data."));
     }
     let text = unfenced(text);
     if !text.contains('\r') {
@@ -45,9 +55,10 @@ pub(crate) fn is_binary(byte: u8) -> bool {
     byte < b'\t'
 }
 
-/// A table pasted from a chat or a wiki ends with its code fence. The opening one is passed over as a title.
-fn unfenced(text: &str) -> &str {
-    text.trim_end().strip_suffix("```").filter(|_| text.trim_start().starts_with("```")).unwrap_or(text)
+/// Text without the code fence that a chat or a wiki puts around it. The opening line is left empty, to be counted.
+pub fn unfenced(text: &str) -> &str {
+    let inside = text.trim().strip_prefix("```").and_then(|rest| rest.strip_suffix("```"));
+    inside.and_then(|inside| inside.find(['\r', '\n']).map(|end| &inside[end..])).unwrap_or(text)
 }
 
 fn guess(bytes: &[u8]) -> &'static Encoding {

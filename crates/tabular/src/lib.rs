@@ -11,7 +11,7 @@ mod workbook;
 mod write;
 
 pub use cells::{boolean, values};
-pub use encoding::decode;
+pub use encoding::{decode, unfenced};
 pub use faults::{abridged, invalid_file};
 pub use records::trim;
 pub use table::{Row, Table, read};

@@ -42,7 +42,8 @@ pub fn read(bytes: &[u8], columns: &[&'static str]) -> Result<Table, Problem> {
     if bytes.len() > MAX_IMPORT_BYTES {
         return Err(too_large(format!("{} MB", MAX_IMPORT_BYTES / 1_000_000)));
     }
-    let text = if bytes.starts_with(b"PK\x03\x04") { workbook::text(bytes, columns) } else { encoding::decode(bytes) };
+    let text =
+        if bytes.starts_with(b"PK\x03\x04") { workbook::text(bytes, columns) } else { encoding::decode_table(bytes) };
     let text = text.map_err(|error| invalid_file(vec![error]))?;
     let mut header = header::find(&text, columns).map_err(|error| invalid_file(vec![error]))?;
     let mut table = Table {

@@ -39,18 +39,22 @@ pub fn parse(text: &str) -> Result<Pasted> {
         return pasted;
     }
     let packed = unwrapped(text);
-    match packed.split('.').collect::<Vec<_>>()[..] {
+    let is_prefaced = text.lines().any(|line| line.trim_start().starts_with(['{', '<']));
+    let read = match packed.split('.').collect::<Vec<_>>()[..] {
         [_, payload, _] => jwt(payload),
         [_, _, _, _, _] => Err(malformed("This is an encrypted JWT. Paste its decrypted claims instead.")),
         [whole] => decode(whole).and_then(|decoded| plain(tidy(&decoded))).unwrap_or_else(|| {
             Err(malformed("This is not JSON, a JWT, XML, or base64 of those. Check that you copied all of it."))
         }),
         ref parts => Err(malformed(format!("A JWT has three parts between dots, and this has {}.", parts.len()))),
-    }
+    };
+    read.map_err(
+        |problem| if is_prefaced { malformed("Other text stands above the JSON or XML. Remove it.") } else { problem },
+    )
 }
 
 fn tidy(text: &str) -> &str {
-    text.trim_start_matches('\u{feff}').trim()
+    campuscore_tabular::unfenced(text.trim_start_matches('\u{feff}')).trim()
 }
 
 /// `None` unless the text starts as JSON or XML does.

@@ -19,8 +19,11 @@ use crate::{
     folders::{self, Folder},
     mappings::{self, Mapping},
     permissions::{self, EVERYONE, Group, ResourceType},
+    toml_file::{self, located},
     viewer::etag,
 };
+
+const INVALID: &str = "invalid_config";
 
 struct Run<'a> {
     source: &'a str,
@@ -28,16 +31,8 @@ struct Run<'a> {
     kept: u64,
 }
 
-fn located(source: &str, offset: usize, mut problem: Problem) -> Problem {
-    let before = source.get(..offset).unwrap_or_default();
-    let column = before.rsplit('\n').next().unwrap_or_default().chars().count() + 1;
-    problem.detail = format!("Line {}, column {column}: {}", before.matches('\n').count() + 1, problem.detail);
-    problem.status = if problem.status == 404 { 422 } else { problem.status };
-    problem.in_field("file")
-}
-
 fn invalid(detail: impl Into<String>) -> Problem {
-    Problem::invalid("invalid_config", detail)
+    Problem::invalid(INVALID, detail)
 }
 
 impl Run<'_> {
@@ -74,11 +69,7 @@ fn id_of<T: Entity>(draft: &Draft, key: &str) -> Result<T::Id> {
 }
 
 pub fn apply(draft: &mut Draft, bytes: &[u8], options: &ApplyOptions) -> Result<ConfigPlan> {
-    let source = campuscore_tabular::decode(bytes).map_err(|error| invalid(error.message))?;
-    let file: File = toml::from_str(&source).map_err(|error| {
-        let cause = campuscore_tabular::abridged(error.message().trim());
-        located(&source, error.span().map_or(0, |span| span.start), invalid(format!("{cause}.")))
-    })?;
+    let (file, source): (File, _) = toml_file::read(bytes, INVALID)?;
     if *file.version.get_ref() != FORMAT_VERSION {
         return Err(located(
             &source,

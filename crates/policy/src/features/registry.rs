@@ -4,8 +4,9 @@ use campuscore_shared::{ListQuery, Page, Problem, features as wire};
 use serde::Deserialize;
 
 use super::{Definition, Feature};
-use crate::{Draft, Result, State, listing, text};
+use crate::{Draft, Result, State, listing, text, toml_file};
 
+const INVALID: &str = "invalid_registry";
 const FORMAT_VERSION: u32 = 1;
 const MAX_DESCRIPTION_CHARS: usize = 1000;
 
@@ -31,16 +32,12 @@ struct Entry {
 }
 
 fn invalid(detail: String) -> Problem {
-    Problem::invalid("invalid_registry", detail)
+    Problem::invalid(INVALID, detail)
 }
 
 /// Reads a registry file.
 pub fn parse(bytes: &[u8]) -> Result<Vec<Definition>> {
-    let source = campuscore_tabular::decode(bytes).map_err(|error| invalid(error.message))?;
-    let file: File = toml::from_str(&source).map_err(|error| {
-        let before = error.span().and_then(|span| source.get(..span.start)).unwrap_or_default();
-        invalid(format!("Line {} of the registry: {}.", before.matches('\n').count() + 1, error.message().trim()))
-    })?;
+    let (file, _): (File, _) = toml_file::read(bytes, INVALID)?;
     if file.version != FORMAT_VERSION {
         return Err(invalid(format!("The registry has version {}; this server reads {FORMAT_VERSION}.", file.version)));
     }
