@@ -70,3 +70,25 @@ fn a_hostile_file_is_refused_or_marked_in_bounded_memory() {
     let huge_id = r#"{"type":"state","change":{"user":{"before":null,"after":{"id":4000000000,"is_active":true,"campuses":[],"grants":[]}}}}"#;
     assert_eq!(open([&header[..], b"\n", huge_id.as_bytes()].concat()).unwrap().info.trust, Trust::Altered);
 }
+
+#[test]
+fn what_stands_around_an_event_does_not_hide_it() {
+    let table = "time,user,action,host\n2027-05-03T09:00:00Z,ada,login,desk\n";
+    let event = r#"{"time": "2027-05-03T09:00:00Z", "user": " ada ", "action": "login", "roles": [{"id": "x"}]}"#;
+    for (file, unreadable) in [
+        (format!("sep=;\n{}", table.replace(',', ";")), vec![]),
+        (format!("```csv\n{table}```"), vec![]),
+        (format!("Exported,2027-06-01\nDetails,,,Where\n{table}"), vec![1, 2]),
+        (table.replace("\n2", "\n2027-05-02,bo,login,\"lab\n2"), vec![2]),
+        (table.replace("2027-05-03T09:00:00Z", "1809334800000000"), vec![]),
+        (format!("{table}20270503170000,bo,login,\"two\nlines\"\ncut off\n"), vec![3, 5]),
+        (event.to_owned(), vec![]),
+        (event.replace(", ", ",\n"), vec![]),
+        (format!("// exported, as JSON\n{event}\n"), vec![1]),
+    ] {
+        let archive = open(&file).unwrap();
+        assert_eq!(summaries(&archive, ""), ["ada · login"], "{file}");
+        assert_eq!(archive.info.covers.from, "2027-05-03T09:00:00Z".parse().ok(), "{file}");
+        assert_eq!(Vec::from_iter(archive.info.faults.iter().filter_map(|fault| fault.line)), unreadable, "{file}");
+    }
+}

@@ -66,7 +66,7 @@ pub fn find<'a>(text: &'a str, columns: &[&'static str]) -> Result<Header<'a>, R
 }
 
 /// The separators to try, and the text without Excel's `sep=` line, which a spreadsheet does not show as a row.
-fn separators(text: &str) -> (Vec<char>, &str) {
+pub fn separators(text: &str) -> (Vec<char>, &str) {
     let (line, rest) = text.split_once('\n').unwrap_or((text, ""));
     match line.trim_matches('"').as_bytes() {
         [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator, ..] if separator.is_ascii() => {

@@ -14,7 +14,8 @@ const MAX_CELLS: usize = 16_384;
 
 #[derive(Clone)]
 pub struct Records<'a> {
-    rest: &'a str,
+    /// The text that is yet to be read.
+    pub rest: &'a str,
     separator: char,
     /// The number of the row last read.
     pub number: u64,
@@ -38,7 +39,7 @@ impl<'a> Records<'a> {
         Ok(false)
     }
 
-    fn read_row(&mut self, cells: &mut Vec<Cow<'a, str>>) -> Result<(), RowError> {
+    pub fn read_row(&mut self, cells: &mut Vec<Cow<'a, str>>) -> Result<(), RowError> {
         self.number += 1;
         cells.clear();
         while cells.len() < MAX_CELLS {

@@ -1,6 +1,9 @@
 //! An unsigned log from another system, in CSV, JSON or JSON Lines.
 
-use std::io::{self, Read};
+use std::{
+    io::{self, Read},
+    ops::Range,
+};
 
 use campuscore_policy::{Result, listing::Search};
 use campuscore_shared::{
@@ -8,6 +11,7 @@ use campuscore_shared::{
     archive::Columns,
     audit::{AuditEntry, AuditFilter, FieldChange},
 };
+use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use super::scan::{Faults, MAX_LINE_BYTES};
@@ -16,6 +20,8 @@ use crate::index::{Index, Labels, Summary};
 /// These are held in memory, unlike an export.
 const MAX_BYTES: u64 = 200_000_000;
 const MAX_COLUMNS: usize = 1000;
+/// How many rows may stand above the header, or above the first event.
+const TITLE_ROWS: usize = 10;
 /// A nested field's name repeats those of all the fields around it.
 const MAX_NAME_BYTES: usize = 500;
 /// Parts of column names, the likeliest first.
@@ -55,12 +61,54 @@ impl Labels for AsWritten {
 }
 
 fn time(cell: &str) -> Result<Timestamp, String> {
-    // Seconds or milliseconds since 1970, told apart by their size.
-    match cell.parse::<f64>() {
-        Ok(seconds) if (1e8..1e11).contains(&seconds) => Ok(Timestamp((seconds * 1e3) as i64)),
-        Ok(millis) if (1e11..1e14).contains(&millis) => Ok(Timestamp(millis as i64)),
-        _ => campuscore_tabular::time(cell)?.ok_or_else(|| "It has no time.".to_owned()),
+    // Seconds to nanoseconds since 1970, told apart by their size. A date such as 20270503170000 fits none of them.
+    const PLAUSIBLE_MILLIS: Range<f64> = 5e11..1e13;
+    let millis = cell.parse::<f64>().ok().and_then(|count| {
+        [count * 1e3, count, count / 1e3, count / 1e6].into_iter().find(|millis| PLAUSIBLE_MILLIS.contains(millis))
+    });
+    match millis {
+        Some(millis) => Ok(Timestamp(millis.round() as i64)),
+        None => campuscore_tabular::time(cell)?.ok_or_else(|| "It has no time.".to_owned()),
     }
+}
+
+fn holds_time(value: &Value) -> bool {
+    match value {
+        Value::Object(fields) => fields.values().any(holds_time),
+        Value::String(text) => time(text).is_ok(),
+        Value::Number(number) => time(&number.to_string()).is_ok(),
+        _ => false,
+    }
+}
+
+/// The events of a file that is one JSON value: a list, a list in an object ({"Records": […]}), or a single event.
+fn events(whole: &Value) -> &[Value] {
+    let is_list_of_events = |items: &&Vec<Value>| {
+        items.first().is_some_and(|first| first.is_object() && (holds_time(first) || !holds_time(whole)))
+    };
+    let wrapped = || whole.as_object()?.values().filter_map(Value::as_array).find(is_list_of_events);
+    whole.as_array().or_else(wrapped).map_or(std::slice::from_ref(whole), Vec::as_slice)
+}
+
+fn is_json(text: &str) -> bool {
+    let is_event = |line: &str| line.starts_with("{\"") && serde_json::from_str::<IgnoredAny>(line).is_ok();
+    text.trim_start().starts_with(['{', '[']) || text.lines().take(TITLE_ROWS + 1).any(is_event)
+}
+
+/// The line of a table's header: the fullest row that holds no time and stands above the events.
+fn header_line(text: &str) -> Option<u64> {
+    let filled = |cells: &[String]| cells.iter().filter(|cell| !cell.is_empty()).count();
+    let rows = || campuscore_tabular::lines(text).filter_map(|(line, row)| Some((line, row.ok()?)));
+    let mut best: Option<(u64, Vec<String>)> = None;
+    for (line, cells) in rows().take(TITLE_ROWS + 1) {
+        let header = best.as_ref().map_or(&[][..], |(_, header)| header);
+        match cells.iter().any(|cell| time(cell).is_ok()) {
+            true if cells.len() == header.len() => break,
+            false if filled(&cells) > filled(header).max(1) => best = Some((line, cells)),
+            _ => {}
+        }
+    }
+    best.or_else(|| rows().find(|(_, cells)| filled(cells) > 1)).map(|(line, _)| line)
 }
 
 impl Foreign {
@@ -71,33 +119,28 @@ impl Foreign {
         }
         let text = campuscore_tabular::decode(&bytes).map_err(|error| io::Error::other(error.message))?;
         let mut log = Self::default();
-        match text.trim_start().starts_with(['{', '[']) {
+        match is_json(&text) {
             true => log.read_json(&text),
             false => log.read_csv(&text),
         }
         if log.records.is_empty() {
             let cause = log.unreadable.first().map(|(line, why)| format!(" (line {line}: {why})")).unwrap_or_default();
-            return Err(io::Error::other(format!("it is neither an export nor a log in CSV or JSON{cause}")));
+            return Err(io::Error::other(format!(
+                "it is neither an export nor a log in CSV or JSON{cause}. A log needs at least one event"
+            )));
         }
         Ok(log)
     }
 
     fn read_json(&mut self, text: &str) {
-        let is_list =
-            |value: &&Value| value.as_array().is_some_and(|items| items.first().is_some_and(Value::is_object));
-        let whole = serde_json::from_str::<Value>(text).ok();
-        // Many systems wrap their list in an object: {"Records": […]}.
-        match whole.as_ref().and_then(|it| it.as_array().or_else(|| it.as_object()?.values().find(is_list)?.as_array()))
-        {
-            Some(items) => items.iter().zip(1..).for_each(|(item, number)| self.add_json(number, item)),
-            None => {
-                for (line, number) in text.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty()) {
-                    match (line.len() <= MAX_LINE_BYTES).then(|| serde_json::from_str(line)) {
-                        Some(Ok(item)) => self.add_json(number, &item),
-                        Some(Err(error)) => self.unreadable.push((number, format!("It is not JSON: {error}."))),
-                        None => self.unreadable.push((number, "It is longer than 16 MB.".to_owned())),
-                    }
-                }
+        if let Ok(whole) = serde_json::from_str(text) {
+            return events(&whole).iter().zip(1..).for_each(|(item, number)| self.add_json(number, item));
+        }
+        for (line, number) in text.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty()) {
+            match (line.len() <= MAX_LINE_BYTES).then(|| serde_json::from_str(line)) {
+                Some(Ok(item)) => self.add_json(number, &item),
+                Some(Err(error)) => self.unreadable.push((number, format!("It is not JSON: {error}."))),
+                None => self.unreadable.push((number, "It is longer than 16 MB.".to_owned())),
             }
         }
     }
@@ -113,7 +156,7 @@ impl Foreign {
                     fields.iter().try_for_each(|(field, value)| flatten(path(field), value, cells))?;
                 }
                 Value::Null => {}
-                Value::String(text) => cells.push((name, text.clone())),
+                Value::String(text) => cells.push((name, campuscore_tabular::trim(text).to_owned())),
                 other => cells.push((name, other.to_string())),
             }
             Ok(())
@@ -129,24 +172,19 @@ impl Foreign {
     }
 
     fn read_csv(&mut self, text: &str) {
-        let sample = || text.lines().take(20);
-        let delimiter = [b'\t', b';', b',']
-            .into_iter()
-            .max_by_key(|mark| sample().flat_map(str::bytes).filter(|it| it == mark).count());
-        let mut reader = csv::ReaderBuilder::new();
-        reader.has_headers(false).flexible(true).trim(csv::Trim::All).delimiter(delimiter.unwrap_or(b','));
-        let mut header: Option<csv::StringRecord> = None;
-        for record in reader.from_reader(text.as_bytes()).into_records().flatten() {
-            let (line, filled) =
-                (record.position().map_or(0, csv::Position::line), record.iter().filter(|it| !it.is_empty()).count());
-            match &header {
-                _ if filled == 0 => {}
-                None if filled == 1 => self.unreadable.push((line, "It stands above the header.".to_owned())),
-                None => header = Some(record),
-                Some(names) if names.len() == record.len() => self.add(line, names.iter().zip(&record)),
-                Some(names) => self
-                    .unreadable
-                    .push((line, format!("It has {} cells, and the header {}.", record.len(), names.len()))),
+        let (header_line, mut names) = (header_line(text), Vec::new());
+        for (line, row) in campuscore_tabular::lines(text) {
+            match row {
+                Err(why) => self.unreadable.push((line, why)),
+                Ok(cells) if Some(line) == header_line => names = cells,
+                Ok(_) if names.is_empty() => self.unreadable.push((line, "It stands above the header.".to_owned())),
+                Ok(cells) if cells.len() == names.len() => {
+                    self.add(line, names.iter().map(String::as_str).zip(cells.iter().map(String::as_str)));
+                }
+                Ok(cells) => {
+                    self.unreadable
+                        .push((line, format!("It has {} cells, and the header {}.", cells.len(), names.len())));
+                }
             }
         }
     }

@@ -61,7 +61,10 @@ impl Archive {
                 Ok(Self { info, content: Content::Export(export.into()) })
             },
         );
-        opened.map_err(|error| Problem::local("unreadable_file", format!("Cannot open {}: {error}.", path.display())))
+        opened.map_err(|error| {
+            let detail = format!("Cannot open {}: {}.", path.display(), error.to_string().trim_end_matches('.'));
+            Problem::local("unreadable_file", detail)
+        })
     }
 
     fn of_foreign(log: Foreign) -> Self {
