@@ -3,8 +3,8 @@
 #![cfg(test)]
 
 use campuscore_policy::{
-    Actor, Authority, Draft, Plan, Result, State, Viewer, campuses, config, features::registry, impact, logins,
-    mappings, people, reviews, support, tenants, undo,
+    Actor, Authority, Draft, Plan, Result, State, Viewer, campuses, config, features::registry, folders, impact,
+    logins, mappings, people, reviews, support, tenants, undo,
 };
 use campuscore_shared::{
     Action, Timestamp,
@@ -156,5 +156,33 @@ fn a_pasted_toml_file_is_read_or_its_fault_is_placed() {
     for (file, start) in files {
         let problem = registry::parse(file).unwrap_err();
         assert!(problem.detail.starts_with(start) && !problem.detail.contains("CSV"), "{problem}");
+    }
+}
+
+#[test]
+fn a_footer_makes_no_folder() {
+    let import = |rows: &str| {
+        let file = format!("key,name,is_public\nexams,Exams,no\n{rows}\n");
+        let mut tenant = Tenant::with("folder = [{ key = 'Total: 7' }]", "");
+        let plan = tenant.write(Actor::System, |draft| folders::import::import(draft, file.as_bytes()));
+        plan.map(|_| ()).map_err(|problem| Vec::from_iter(problem.more.errors.into_iter().map(|it| (it.row, it.code))))
+    };
+    let footer = |row| (row, "footer_row".to_owned());
+    for row in ["Total: 12", "Total,12,", "(12 rows)", "Exported on May 3, 2027", "Generated 2027-05-03", "Page 1 of 1"]
+    {
+        assert_eq!(import(row), Err(vec![footer(3)]), "{row}");
+    }
+    assert_eq!(import("Total folders: 1\n\nEnd of report"), Err(vec![footer(3), footer(5)]));
+    for rows in [
+        "Total: 12,,no",
+        "Total: 7",
+        "Total: 12\nlast",
+        "total-12",
+        "Total Rewards 2027",
+        "Printed maps",
+        "Folder 12",
+        "2027 Records",
+    ] {
+        assert_eq!(import(rows), Ok(()), "{rows}");
     }
 }

@@ -2,14 +2,15 @@
 
 use std::collections::HashMap;
 
-use campuscore_shared::imports::ImportSummary;
+use campuscore_shared::{Problem, imports::ImportSummary};
 use campuscore_tabular::{self as tabular, Row};
 
-use super::{Folder, commands, find};
+use super::{Folder, commands, find, footer::is_footer};
 use crate::{
-    Draft, Result, Viewer,
+    Draft, Result, State, Viewer,
     imports::{Outcome, Tally, cell, repeated},
     roles::Role,
+    text,
 };
 
 pub const COLUMNS: &[&str] = &["key", "name", "owner", "is_public", "allowed_roles", "allowed_users", "campus"];
@@ -18,7 +19,16 @@ pub fn import(draft: &mut Draft, file: &[u8]) -> Result<ImportSummary> {
     let table = tabular::read(file, COLUMNS)?;
     let mut tally = Tally::new(&table);
     let mut first_rows = HashMap::new();
+    let last_folder = table.rows().filter(|row| !is_stray(draft.state(), row)).last().map_or(0, |row| row.number);
     for row in table.rows() {
+        if row.number > last_folder {
+            let detail = format!(
+                "“{}” looks like a footer. Delete the row or, if it is a folder, give it a value for is_public.",
+                text::excerpt(row.get("key").unwrap_or_default())
+            );
+            tally.fault(row.number, Problem::invalid("footer_row", detail).in_field("key"));
+            continue;
+        }
         let outcome = read(&draft.viewer(), &row).and_then(|folder| {
             let first_row = *first_rows.entry(folder.key.clone()).or_insert(row.number);
             match draft.state().folders.get(folder.id) {
@@ -32,6 +42,14 @@ pub fn import(draft: &mut Draft, file: &[u8]) -> Result<ImportSummary> {
         tally.count(row.number, outcome);
     }
     tally.finish()
+}
+
+/// Whether the row reads like a footer, and would make a folder of which it says nothing else.
+fn is_stray(state: &State, row: &Row) -> bool {
+    let get = |column| row.get(column).unwrap_or_default();
+    COLUMNS.iter().all(|column| matches!(*column, "key" | "name") || get(column).is_empty())
+        && is_footer(get("key"), get("name"))
+        && state.folders.by_key(get("key")).is_none()
 }
 
 /// The folder as the row would leave it.

@@ -2,6 +2,7 @@
 
 mod commands;
 pub mod explain;
+mod footer;
 mod gates;
 pub mod import;
 pub mod report;
