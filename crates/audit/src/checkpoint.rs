@@ -111,12 +111,15 @@ impl Signer {
 
 /// The tree size of a head, which is what to ask the next proof `since`.
 pub fn size_of(head: &SignedHead) -> Option<u64> {
-    Some(head.key.parse::<VerifierKey>().ok()?.open(&head.checkpoint)?.0)
+    open(head).map(|(size, _)| size)
+}
+
+fn open(head: &SignedHead) -> Option<(u64, Hash)> {
+    head.key.parse::<VerifierKey>().ok()?.open(&head.checkpoint)
 }
 
 /// Judges a server's head against the one remembered. Remember the new one only if it is first seen or consistent.
 pub fn continuity(remembered: Option<&SignedHead>, head: &SignedHead) -> Continuity {
-    let open = |head: &SignedHead| head.key.parse::<VerifierKey>().ok()?.open(&head.checkpoint);
     let Some(new) = open(head) else { return Continuity::Rewritten };
     let Some(remembered) = remembered else { return Continuity::FirstSeen };
     match (open(remembered), decode_all(&head.proof)) {

@@ -105,15 +105,13 @@ pub(crate) fn changed(narrator: &Narrator, change: &Change, event: &Event) -> Ve
             ])
         }),
         Change::Folder(delta) => compare(delta, |row| {
-            let on_both_sides =
-                |user: &UserId| delta.sides().filter(|side| side.users.binary_search(user).is_ok()).count() == 2;
             facts([
                 ("Name", row.name.clone()),
                 ("Campus", row.campus.map(campus).unwrap_or_default()),
                 ("Owner", row.owner.map(|owner| narrator.person(owner)).unwrap_or_default()),
                 ("Public", yes_no(row.is_public)),
                 ("Roles", roles(&row.roles)),
-                ("Named people", people(narrator, &row.users, on_both_sides)),
+                ("Named people", people(narrator, delta, row, |side| &side.users)),
             ])
         }),
         Change::ServiceKey(delta) => compare(delta, |row| {
@@ -154,11 +152,9 @@ pub(crate) fn changed(narrator: &Narrator, change: &Change, event: &Event) -> Ve
             ])
         }),
         Change::Group(delta) => compare(delta, |row| {
-            let on_both_sides =
-                |user: &UserId| delta.sides().filter(|side| side.users.binary_search(user).is_ok()).count() == 2;
             facts([
                 ("Name", row.name.clone()),
-                ("Named members", people(narrator, &row.users, on_both_sides)),
+                ("Named members", people(narrator, delta, row, |side| &side.users)),
                 ("Roles", roles(&row.roles)),
                 (
                     "Rules",
@@ -181,7 +177,10 @@ fn assignment(narrator: &Narrator, grant: &Grant) -> (String, String) {
     (format!("{} ({source})", narrator.role(grant.role)), grant.reach.in_words(narrator.viewer.state) + &end)
 }
 
-fn people(narrator: &Narrator, users: &[UserId], stays: impl Fn(&UserId) -> bool) -> String {
+/// The people on `row`, which is one side of `delta`.
+fn people<T: Entity>(narrator: &Narrator, delta: &Delta<T>, row: &T, users_of: fn(&T) -> &[UserId]) -> String {
+    let stays = |user: &UserId| delta.sides().filter(|side| users_of(side).binary_search(user).is_ok()).count() == 2;
+    let users = users_of(row);
     let is_long = users.len() > MAX_NAMES;
     let shown: Vec<_> = users.iter().filter(|user| !(is_long && stays(user))).take(MAX_NAMES).collect();
     let rest = (users.len() - shown.len()) as u64;

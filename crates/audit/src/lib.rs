@@ -9,7 +9,6 @@ mod facts;
 pub mod index;
 pub mod merkle;
 mod sentences;
-
 mod tags;
 
 pub use event::{Event, replay};

@@ -1,6 +1,6 @@
 //! Campuses, and the reach that they give to roles.
 
-use campuscore_shared::{self as shared, Action, ListQuery, Page, Problem, access::Can, campuses as wire};
+use campuscore_shared::{self as shared, Action, ListQuery, Page, access::Can, campuses as wire};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -112,7 +112,7 @@ pub fn create(draft: &mut Draft, new: &wire::NewCampus) -> Result<CampusId> {
     let id = draft.state().campuses.next_id();
     let campus = Campus { id, slug: text::slug(&new.slug)?, name: text::name(&new.name)? };
     if campus.slug == "all" {
-        return Err(Problem::invalid("invalid_field", "“all” stands for every campus.").in_field("slug"));
+        return Err(text::invalid("slug", "“all” stands for every campus."));
     }
     if draft.state().campuses.is_empty() {
         remark_on_registrars(draft);

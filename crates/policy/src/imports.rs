@@ -3,7 +3,7 @@
 use campuscore_shared::{Problem, imports::ImportSummary, problem::RowError};
 use campuscore_tabular::{Row, Table, invalid_file};
 
-use crate::Result;
+use crate::{Result, text};
 
 pub enum Outcome {
     Created,
@@ -46,11 +46,10 @@ impl Tally {
         }
     }
 
-    pub fn finish(mut self) -> Result<ImportSummary> {
+    pub fn finish(self) -> Result<ImportSummary> {
         if self.errors.is_empty() {
             return Ok(self.summary);
         }
-        self.errors.sort_by_key(|error| error.row);
         let problem = invalid_file(self.errors);
         // A refusal is one whichever way it was asked for, and is audited as such.
         Err(match self.refusal {
@@ -63,7 +62,7 @@ impl Tally {
 /// Reads a cell, if the file has its column.
 pub fn cell<T>(row: &Row, column: &str, parse: impl Fn(&str) -> Result<T, String>) -> Result<Option<T>> {
     let parsed = row.get(column).map(parse).transpose();
-    parsed.map_err(|message| Problem::invalid("invalid_field", message).in_field(column))
+    parsed.map_err(|message| text::invalid(column, message))
 }
 
 pub fn repeated(column: &str, what: &str, first_row: u64) -> Problem {

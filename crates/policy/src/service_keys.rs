@@ -44,7 +44,7 @@ pub fn create(draft: &mut Draft, new: &wire::NewServiceKey) -> Result<ServiceKey
     let scopes =
         sorted(new.scopes.clone().unwrap_or(vec![KeyScope::Decide, KeyScope::ReportLogins, KeyScope::RegisterFolders]));
     if scopes.is_empty() {
-        return Err(Problem::invalid("invalid_field", "Choose at least one scope.").in_field("scopes"));
+        return Err(text::invalid("scopes", "Choose at least one scope."));
     }
     let key = ServiceKey { id, name: text::name(&new.name)?, scopes, created_at: draft.now(), ends_at: None };
     draft.save("service_key_created", key).map(|_| id)
@@ -64,7 +64,7 @@ pub fn rotate(draft: &mut Draft, id: &str, rotation: &wire::Rotation) -> Result<
     let old = draft.open(draft.viewer().find::<ServiceKey>(id)?)?;
     may_rotate(&draft.viewer(), &old)?;
     if rotation.overlap_hours > MAX_OVERLAP_HOURS {
-        return Err(Problem::invalid("invalid_field", "The overlap is at most 720 hours.").in_field("overlap_hours"));
+        return Err(text::invalid("overlap_hours", "The overlap is at most 720 hours."));
     }
     let new = wire::NewServiceKey { name: old.name.clone(), scopes: Some(old.scopes.clone()) };
     let ends_at = Some(draft.now() + i64::from(rotation.overlap_hours) * HOUR);

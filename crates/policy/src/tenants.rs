@@ -1,6 +1,6 @@
 //! A tenant's own settings, and summaries of it.
 
-use campuscore_shared::{Action, Problem, access::Can, impact::Tally, support::SupportStatus, tenants as wire};
+use campuscore_shared::{Action, access::Can, impact::Tally, support::SupportStatus, tenants as wire};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -78,7 +78,7 @@ pub fn update(draft: &mut Draft, patch: &wire::TenantPatch) -> Result<()> {
         settings.name = text::name(name)?;
     }
     if patch.max_admins == Some(0) {
-        return Err(Problem::invalid("invalid_field", "A tenant needs at least one admin.").in_field("max_admins"));
+        return Err(text::invalid("max_admins", "A tenant needs at least one admin."));
     }
     if patch.is_suspended == Some(true) && !settings.is_suspended {
         support::end_requests(draft)?;

@@ -9,8 +9,12 @@ const MAX_NAME_CHARS: usize = 200;
 const MAX_SLUG_CHARS: usize = 64;
 const MAX_EMAIL_CHARS: usize = 254;
 
+pub(crate) fn invalid(field: &str, detail: impl Into<String>) -> Problem {
+    Problem::invalid("invalid_field", detail).in_field(field)
+}
+
 fn refuse<T>(field: &str, detail: String) -> Result<T> {
-    Err(Problem::invalid("invalid_field", detail).in_field(field))
+    Err(invalid(field, detail))
 }
 
 /// The start of some input, safe to quote in a message.

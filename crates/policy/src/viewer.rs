@@ -128,8 +128,15 @@ pub(crate) fn as_field<T: Entity>(mut problem: Problem, field: &str) -> Problem 
 
 /// A version of an object: a hash of its content, quoted as the header wants it.
 pub fn etag(content: &impl Serialize) -> String {
-    let hash = Sha256::digest(serde_json::to_vec(content).unwrap_or_default());
-    format!("\"{}\"", &format!("{hash:x}")[..20])
+    format!("\"{}\"", digest_of(content))
+}
+
+pub(crate) fn digest_of(content: &impl Serialize) -> String {
+    short_digest(Sha256::new_with_prefix(serde_json::to_vec(content).unwrap_or_default()))
+}
+
+pub(crate) fn short_digest(hasher: Sha256) -> String {
+    format!("{:x}", hasher.finalize())[..20].to_owned()
 }
 
 /// An object's `permissions`, from the same checks that its commands make.

@@ -1,6 +1,6 @@
 //! Ids size the tables and sets in memory, so those in a file are held in proportion to its length.
 
-use campuscore_policy::{Change, people::User};
+use campuscore_policy::Change;
 
 /// No log can have more objects of a kind than it has lines. The spare ids are for a file that has lost some.
 const MIN_LINE_BYTES: u64 = 16;
@@ -26,15 +26,7 @@ impl Bounds {
 
     /// Each role and campus has a set with a bit for every id up to its highest member's, so the two ids multiply.
     pub fn admits(self, change: &Change) -> bool {
-        let of_user = |user: &User| {
-            user.all_campuses().into_iter().map(u32::from).chain(user.grants.iter().map(|grant| grant.role.0)).max()
-        };
-        let highest_set = match change {
-            Change::User(delta) => delta.sides().filter_map(of_user).max(),
-            Change::Folder(delta) => delta.sides().flat_map(|folder| &folder.roles).map(|role| role.0).max(),
-            _ => None,
-        };
         self.admits_id(change.highest_id())
-            && u64::from(highest_set.unwrap_or(0)) * u64::from(change.target().id) <= self.bits
+            && u64::from(change.highest_set()) * u64::from(change.target().id) <= self.bits
     }
 }

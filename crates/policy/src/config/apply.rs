@@ -20,7 +20,7 @@ use crate::{
     mappings::{self, Mapping},
     permissions::{self, EVERYONE, Group, ResourceType},
     toml_file::{self, located},
-    viewer::etag,
+    viewer::digest_of,
 };
 
 const INVALID: &str = "invalid_config";
@@ -85,7 +85,7 @@ pub fn apply(draft: &mut Draft, bytes: &[u8], options: &ApplyOptions) -> Result<
         ));
     }
     let mut run = Run { source: &source, prune: options.prune == Some(true), kept: 0 };
-    let plan = etag(&(&source, run.prune, export(&draft.viewer())?)).trim_matches('"').to_owned();
+    let plan = digest_of(&(&source, run.prune, export(&draft.viewer())?));
     if options.plan.as_ref().is_some_and(|expected| *expected != plan) {
         return Err(Problem::conflict("stale_plan", "The file or the tenant has changed since the plan. Plan again."));
     }

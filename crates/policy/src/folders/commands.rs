@@ -24,7 +24,7 @@ const RESERVED_KEYS: [&str; 3] = [".", "..", "import"];
 pub(super) fn blank(state: &State, key: &str) -> Result<Folder> {
     let key = text::required("key", text::exact("key", key, MAX_KEY_CHARS)?)?;
     if RESERVED_KEYS.contains(&key.as_str()) {
-        return Err(Problem::invalid("invalid_field", format!("“{key}” cannot be a folder's key.")).in_field("key"));
+        return Err(text::invalid("key", format!("“{key}” cannot be a folder's key.")));
     }
     Ok(Folder { id: state.folders.next_id(), name: key.clone(), key, ..Folder::default() })
 }

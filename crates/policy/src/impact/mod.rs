@@ -19,6 +19,7 @@ use crate::{
     ids::{IdSet, UserId},
     listing::{Search, alphabetical},
     tenants::role_tallies,
+    viewer::short_digest,
 };
 
 const MAX_GROUPS: usize = 25;
@@ -70,7 +71,7 @@ pub fn of(plan: &Plan, options: &WriteOptions) -> Impact {
         groups,
         more_targets: more_targets + more_permissions,
         notes: [plan.notes.clone(), terms::sentences(plan), still_in::sentences(plan)].concat(),
-        digest: format!("{:x}", digest.finalize())[..20].to_owned(),
+        digest: short_digest(digest),
     }
 }
 
@@ -181,5 +182,5 @@ pub fn total(impacts: impl IntoIterator<Item = Impact>) -> Impact {
         total.notes.extend(impact.notes);
         digest.update(impact.digest);
     }
-    Impact { digest: format!("{:x}", digest.finalize())[..20].to_owned(), ..total }
+    Impact { digest: short_digest(digest), ..total }
 }

@@ -11,7 +11,7 @@ use campuscore_shared::{
 };
 
 pub use self::identity::{Identity, known, link, unlink};
-use crate::{Draft, Result, State, claims::Claims, ids::UserId, providers::Provider};
+use crate::{Draft, Result, State, claims::Claims, ids::UserId, providers::Provider, viewer::as_field};
 
 pub struct LoggedIn {
     pub user: UserId,
@@ -24,8 +24,8 @@ pub struct LoggedIn {
 /// Finds or creates the person, and syncs their roles. Only a doubt about who they are refuses the login.
 pub fn log_in(draft: &mut Draft, provider: &str, claims: &Claims) -> Result<LoggedIn> {
     draft.viewer().require(Action::ReportLogins)?;
-    let provider = draft.viewer().resolve::<Provider>("provider", provider)?;
-    let provider = draft.state().providers.get(provider).cloned().ok_or_else(|| Problem::not_found("No provider."))?;
+    let provider =
+        draft.viewer().find::<Provider>(provider).map_err(|problem| as_field::<Provider>(problem, "provider"))?;
     draft.for_the_idp(|draft| {
         let user = identity::identify(draft, &provider, claims)?;
         Ok(match sync::sync(draft, &provider, user, claims) {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use campuscore_shared::{
-    self as shared, Problem,
+    self as shared,
     imports::ImportSummary,
     mappings::{MappingRule, Match},
     word_of,
@@ -50,7 +50,7 @@ fn rule(state: &State, row: &Row) -> Result<MappingRule> {
     let provider = match (get("provider"), &state.providers.iter().collect::<Vec<_>>()[..]) {
         (slug, _) if !slug.is_empty() => slug,
         (_, [only]) => only.slug.clone(),
-        _ => return Err(Problem::invalid("invalid_field", "Name the identity provider.").in_field("provider")),
+        _ => return Err(text::invalid("provider", "Name the identity provider.")),
     };
     let matching = cell(row, "match", |cell| match cell.to_ascii_lowercase().as_str() {
         "" | "exact" => Ok(Match::Exact),

@@ -14,7 +14,7 @@ const MAX_MEMBERS: usize = 100_000;
 const MAX_WORDS: usize = 100;
 
 fn invalid(field: &'static str) -> impl Fn(String) -> Problem {
-    move |detail| Problem::invalid("invalid_field", detail).in_field(field)
+    move |detail| text::invalid(field, detail)
 }
 
 fn at_most(field: &'static str, count: usize, most: usize) -> Result<()> {

@@ -17,16 +17,12 @@ use crate::{
     ids::{CampaignId, FolderId, sorted},
     people,
     state::Kind,
-    text,
+    text::{self, invalid},
     viewer::as_field,
 };
 
 const MAX_FOLDERS: usize = 100_000;
 const MAX_NOTE_CHARS: usize = 1000;
-
-fn invalid(field: &str, detail: impl Into<String>) -> Problem {
-    Problem::invalid("invalid_field", detail).in_field(field)
-}
 
 fn folder_ref(folder: FolderId) -> Ref {
     Ref { kind: Kind::Folder, id: folder.0 }

@@ -9,7 +9,7 @@ use super::{Campaign, Door, Ruling};
 use crate::{
     Result, State, Viewer,
     ids::{FolderId, IdSet, RoleId},
-    viewer::etag,
+    viewer::digest_of,
 };
 
 pub(super) struct Item<'a> {
@@ -42,14 +42,13 @@ impl<'a> Bases<'a> {
             let by_hand = |id| Some((id, state.users.get(id)?.grant(*role, Source::Manual)?.expires_at));
             let by_hand: Vec<_> = everyone.iter().filter_map(by_hand).collect();
             let mappings: Vec<_> = state.mappings.iter().filter(|mapping| mapping.role == *role).collect();
-            etag(&(state.role_is_active(*role), by_hand, mappings))
+            digest_of(&(state.role_is_active(*role), by_hand, mappings))
         };
-        let digest = match door {
+        match door {
             Door::Public => String::new(),
-            Door::Owner(user) | Door::Named(user) => etag(&state.users.get(user)),
+            Door::Owner(user) | Door::Named(user) => digest_of(&state.users.get(user)),
             Door::Role(role) => self.roles.entry(role).or_insert_with_key(of_role).clone(),
-        };
-        digest.trim_matches('"').to_owned()
+        }
     }
 }
 

@@ -156,7 +156,7 @@ macro_rules! entities {
 
         impl State {
             fn store(&mut self, change: &Change) {
-                match change { $(Change::$name(delta) => drop(self.$table.set(delta.id(), delta.after.clone()))),* }
+                match change { $(Change::$name(delta) => self.$table.set(delta.id(), delta.after.clone())),* }
             }
 
             /// Notes, while loading, an object that was deleted.
@@ -205,22 +205,24 @@ entities! {
 impl Change {
     /// The highest id by which applying this change sizes a table or a set. A file from outside must be held to a limit.
     pub fn highest_id(&self) -> u32 {
-        let others = match self {
-            Self::User(delta) => {
-                let of = |user: &User| {
-                    user.all_campuses().into_iter().map(u32::from).chain(user.grants.iter().map(|it| it.role.0)).max()
-                };
-                delta.sides().filter_map(of).max()
-            }
-            Self::Folder(delta) => {
-                let of = |it: &Folder| {
-                    it.individuals().into_iter().map(u32::from).chain(it.roles.iter().map(|role| role.0)).max()
-                };
-                delta.sides().filter_map(of).max()
-            }
+        let people = match self {
+            Self::Folder(delta) => delta.sides().flat_map(Folder::individuals).max(),
             _ => None,
         };
-        self.target().id.max(others.unwrap_or(0))
+        self.target().id.max(self.highest_set()).max(people.map_or(0, u32::from))
+    }
+
+    /// The highest role or campus whose set of members this change touches, or 0.
+    pub fn highest_set(&self) -> u32 {
+        let of_user = |user: &User| {
+            user.all_campuses().into_iter().map(u32::from).chain(user.grants.iter().map(|grant| grant.role.0)).max()
+        };
+        let highest = match self {
+            Self::User(delta) => delta.sides().filter_map(of_user).max(),
+            Self::Folder(delta) => delta.sides().flat_map(|folder| &folder.roles).map(|role| role.0).max(),
+            _ => None,
+        };
+        highest.unwrap_or(0)
     }
 }
 

@@ -78,8 +78,8 @@ impl<T: Entity> Table<T> {
         self.retired.insert(id, name.into());
     }
 
-    /// Stores or deletes a row, and returns the one that was there.
-    pub(super) fn set(&mut self, id: T::Id, row: Option<Arc<T>>) -> Option<Arc<T>> {
+    /// Stores or deletes a row.
+    pub(super) fn set(&mut self, id: T::Id, row: Option<Arc<T>>) {
         let chunks = Arc::make_mut(&mut self.chunks);
         if chunks.len() <= id.index() / CHUNK {
             chunks.resize(id.index() / CHUNK + 1, Arc::new([const { None }; CHUNK]));
@@ -102,6 +102,5 @@ impl<T: Entity> Table<T> {
         }
         self.highest = self.highest.max(id.into());
         self.len = self.len + usize::from(row.is_some()) - usize::from(old.is_some());
-        old
     }
 }

@@ -33,9 +33,7 @@ fn open(draft: &mut Draft, id: &str) -> Result<SupportToken> {
 fn blank(draft: &Draft, kind: SupportKind, hours: u32, reason: &str, read_only: bool) -> Result<SupportToken> {
     let most = if kind == SupportKind::Emergency { MAX_EMERGENCY_HOURS } else { MAX_HOURS };
     if !(1..=most).contains(&hours) {
-        return Err(
-            Problem::invalid("invalid_field", format!("This access lasts 1 to {most} hours.")).in_field("hours")
-        );
+        return Err(text::invalid("hours", format!("This access lasts 1 to {most} hours.")));
     }
     Ok(SupportToken {
         id: draft.state().support_tokens.next_id(),
