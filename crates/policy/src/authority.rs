@@ -197,15 +197,18 @@ impl Authority {
         let (code, detail) = match (self.actor, action) {
             _ if self.is_auditor => ("read_only_file", "This is the past, and cannot be changed."),
             (Actor::Vendor(_) | Actor::User(_), ReportLogins | RegisterFolders) => {
-                ("service_key_required", "This needs a service key.")
+                ("service_key_required", "This needs a service key. An institution admin can create one.")
             }
-            (Actor::Vendor(_), ManageCredentials | ReviewFolders | ManageReviews) => {
-                ("institution_only", "Only the institution itself can do this, even under a support grant.")
-            }
+            (Actor::Vendor(_), ManageCredentials | ReviewFolders | ManageReviews) => (
+                "institution_only",
+                "Only the institution itself can do this, even under a support grant. Ask its admin.",
+            ),
             (Actor::Vendor(_), RecoverAdmin) if !self.grant_is_emergency => {
-                ("emergency_required", "This needs emergency access.")
+                ("emergency_required", "This needs emergency access. Request it, with a reason.")
             }
-            (Actor::Vendor(_), _) if self.grant.is_some() => ("read_only_grant", "Your support grant is read-only."),
+            (Actor::Vendor(_), _) if self.grant.is_some() => {
+                ("read_only_grant", "Your support grant is read-only. Ask the institution for a full one.")
+            }
             (Actor::Vendor(_), _) => (
                 code::SUPPORT_GRANT_REQUIRED,
                 "You have no active support grant for this tenant. Ask its admin for a support token.",
@@ -214,12 +217,16 @@ impl Authority {
             (Actor::Service(_), Decide) => ("out_of_scope", "Use a key that has the scope decide."),
             (Actor::Service(_), ReportLogins) => ("out_of_scope", "Use a key that has the scope report_logins."),
             (Actor::Service(_), RegisterFolders) => ("out_of_scope", "Use a key that has the scope register_folders."),
-            (Actor::Service(_), _) => ("service_key_cannot_administer", "A service key cannot administer."),
-            (_, ManagePlatform | SetAvailability | AddRoles | RecoverAdmin) => {
-                ("vendor_only", "Only the vendor can do this.")
+            (Actor::Service(_), _) => {
+                ("service_key_cannot_administer", "A service key cannot administer. Sign in as an admin.")
             }
-            _ if self.admin.is_some() => ("all_campuses_required", "Only an admin of all campuses can do this."),
-            _ if self.registrar.is_some() => ("admin_required", "Only an institution admin can do this."),
+            (_, ManagePlatform | SetAvailability | AddRoles | RecoverAdmin) => {
+                ("vendor_only", "Only the vendor can do this. Ask its support.")
+            }
+            _ if self.admin.is_some() => {
+                ("all_campuses_required", "Only an admin of all campuses can do this. Ask one.")
+            }
+            _ if self.registrar.is_some() => ("admin_required", "Only an institution admin can do this. Ask one."),
             _ => ("role_required", "Your roles do not allow this. Ask an institution admin."),
         };
         Problem::forbidden(code, detail)

@@ -103,7 +103,7 @@ pub fn narrowed(viewer: &Viewer, action: Action, campus: Option<&str>) -> Result
     let Some(slug) = campus.filter(|slug| !slug.is_empty()) else { return Ok(scope) };
     let campus = viewer.find::<Campus>(slug)?;
     if !scope.includes(Some(campus.id)) {
-        return Err(out_of_reach(format!("The campus {} is outside your reach.", campus.name)));
+        return Err(out_of_reach(format!("The campus {} is outside your reach. Choose one of yours.", campus.name)));
     }
     Ok(Reach::Campuses(vec![campus.id]))
 }
@@ -112,7 +112,7 @@ pub fn create(draft: &mut Draft, new: &wire::NewCampus) -> Result<CampusId> {
     let id = draft.state().campuses.next_id();
     let campus = Campus { id, slug: text::slug(&new.slug)?, name: text::name(&new.name)? };
     if campus.slug == "all" {
-        return Err(text::invalid("slug", "“all” stands for every campus."));
+        return Err(text::invalid("slug", "“all” stands for every campus. Choose another slug."));
     }
     if draft.state().campuses.is_empty() {
         remark_on_registrars(draft);

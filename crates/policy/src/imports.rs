@@ -66,5 +66,9 @@ pub fn cell<T>(row: &Row, column: &str, parse: impl Fn(&str) -> Result<T, String
 }
 
 pub fn repeated(column: &str, what: &str, first_row: u64) -> Problem {
-    Problem::invalid("repeated_row", format!("Row {first_row} says something else about {what}.")).in_field(column)
+    Problem::invalid(
+        "repeated_row",
+        format!("Row {first_row} says something else about {what}. Make the two agree, or keep one."),
+    )
+    .in_field(column)
 }

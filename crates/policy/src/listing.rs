@@ -52,7 +52,8 @@ pub fn alphabetical(one: &str, other: &str) -> Ordering {
 pub fn window(query: &ListQuery, total: usize) -> Result<(Range<usize>, Option<String>)> {
     let start = match query.cursor.as_deref().filter(|cursor| !cursor.is_empty()) {
         Some(cursor) => cursor.parse::<usize>().map_err(|_| {
-            Problem::new(400, "invalid_query", "The cursor is not one that this list gave out.").in_field("cursor")
+            Problem::new(400, "invalid_query", "The cursor is not one that this list gave out. Start again without it.")
+                .in_field("cursor")
         })?,
         None => 0,
     };

@@ -50,7 +50,8 @@ fn claim_names(names: &ClaimNames) -> Result<ClaimNames> {
 
 pub fn create(draft: &mut Draft, slug: &str, settings: &wire::ProviderSettings) -> Result<()> {
     if draft.viewer().find::<Provider>(slug).is_ok() {
-        return Err(Problem::conflict("already_exists", "An identity provider already has this slug.").in_field("slug"));
+        return Err(Problem::conflict("already_exists", "An identity provider already has this slug. Choose another.")
+            .in_field("slug"));
     }
     put(draft, slug, settings)
 }

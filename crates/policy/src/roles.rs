@@ -47,7 +47,8 @@ labelled!(Role, slug, name);
 
 impl Role {
     pub(crate) fn undeletable(&self) -> Problem {
-        Problem::conflict("system_role", format!("{} is a system role, which cannot be deleted.", self.name))
+        let instead = if self.id == INSTITUTION_ADMIN { "" } else { " Deactivate it instead." };
+        Problem::conflict("system_role", format!("{} is a system role, which cannot be deleted.{instead}", self.name))
     }
 }
 

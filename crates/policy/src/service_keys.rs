@@ -55,7 +55,7 @@ fn may_rotate(viewer: &Viewer, key: &ServiceKey) -> Result<()> {
     if key.ends_at.is_none() {
         Ok(())
     } else {
-        Err(Problem::conflict("already_ended", "This key is already rotated or revoked."))
+        Err(Problem::conflict("already_ended", "This key is already rotated or revoked. Create a new one."))
     }
 }
 

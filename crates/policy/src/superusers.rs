@@ -16,7 +16,7 @@ fn may_change(viewer: &Viewer, user: UserId) -> Result<()> {
     match viewer.authority.actor {
         Actor::Vendor(me) if me == user => Err(Problem::conflict("own_account", "Ask another superuser to do this.")),
         Actor::Vendor(me) if !viewer.state.is_active(me) => {
-            Err(Problem::forbidden("user_deactivated", "You are deactivated."))
+            Err(Problem::forbidden("user_deactivated", "You are deactivated. Ask another superuser to reactivate you."))
         }
         _ => Ok(()),
     }

@@ -30,10 +30,13 @@ pub fn excerpt(text: &str) -> String {
 pub fn exact(field: &str, text: &str, max: usize) -> Result<String> {
     let text = text.trim();
     if text.chars().count() > max {
-        return refuse(field, format!("The {field} is longer than {max} characters."));
+        return refuse(field, format!("The {field} is longer than {max} characters. Shorten it."));
     }
     if text.chars().any(char::is_control) {
-        return refuse(field, format!("The {field} holds a line break or another control character."));
+        return refuse(
+            field,
+            format!("The {field} holds a line break or another control character. Type it again, on one line."),
+        );
     }
     // An import trims these from a cell, so the text would come back from its own export as another.
     if campuscore_tabular::trim(text) != text {
@@ -83,7 +86,7 @@ pub fn email(text: &str) -> Result<String> {
         |part: &str| !part.is_empty() && !part.contains(|c: char| c.is_whitespace() || "@|,;<>\"".contains(c));
     match email.split_once('@') {
         Some((local, domain)) if is_part(local) && is_part(domain) => Ok(email),
-        _ => refuse("email", format!("“{}” is not an email address.", excerpt(text))),
+        _ => refuse("email", format!("“{}” is not an email address. Write it like name@example.edu.", excerpt(text))),
     }
 }
 

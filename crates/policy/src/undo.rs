@@ -91,7 +91,10 @@ pub fn not_undoable() -> Problem {
 
 fn reverse<T: Entity>(draft: &mut Draft, delta: &Delta<T>) -> Result<()> {
     if T::table(draft.state()).get(delta.id()) != delta.after.as_ref() {
-        let detail = format!("A {} of this change has changed again since, so undoing it would lose that.", T::NOUN);
+        let detail = format!(
+            "A {} of this change has changed again since, so undoing it would lose that. Undo the later change first, or edit it directly.",
+            T::NOUN
+        );
         return Err(Problem::conflict("changed_since", detail));
     }
     match &delta.before {

@@ -121,6 +121,7 @@ pub(crate) fn missing<T: Entity>(key: &str) -> Problem {
 pub(crate) fn as_field<T: Entity>(mut problem: Problem, field: &str) -> Problem {
     if problem.status == 404 {
         problem.status = 422;
+        problem.detail += &format!(" Check the spelling, or have the {} added first.", T::NOUN);
         problem.code = format!("unknown_{}", campuscore_shared::word_of(&T::KIND));
     }
     problem.in_field(field)

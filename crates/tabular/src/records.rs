@@ -52,7 +52,11 @@ impl<'a> Records<'a> {
                 return Ok(());
             }
         }
-        Err(fault(self.number, "too_many_cells", "This row has more cells than a spreadsheet has columns."))
+        Err(fault(
+            self.number,
+            "too_many_cells",
+            "This row has more cells than a spreadsheet has columns. Check the file's line ends.",
+        ))
     }
 
     fn read_cell(&mut self) -> Result<Cow<'a, str>, RowError> {

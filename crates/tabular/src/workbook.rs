@@ -77,12 +77,20 @@ fn sheet(book: &mut Xlsx<Cursor<&[u8]>>, name: &str) -> Result<(String, Option<R
                 time.as_datetime().map_or_else(|| time.to_string(), |time| time.and_utc().to_rfc3339())
             }
             DataRef::Error(error) => {
-                broken_cell.get_or_insert(fault(u64::from(row) + 1, "cell_error", format!("A cell shows {error}.")));
+                broken_cell.get_or_insert(fault(
+                    u64::from(row) + 1,
+                    "cell_error",
+                    format!("A cell shows {error}. Mend its formula, or type its value."),
+                ));
                 continue;
             }
         };
         if value.bytes().any(is_binary) {
-            broken_cell.get_or_insert(fault(u64::from(row) + 1, "not_text", "A cell holds binary data."));
+            broken_cell.get_or_insert(fault(
+                u64::from(row) + 1,
+                "not_text",
+                "A cell holds binary data. Type it again.",
+            ));
         }
         if (row, column) < at || row > MAX_ROW || column > MAX_COLUMN {
             return Err(unreadable("its cells are out of order"));

@@ -115,7 +115,7 @@ impl Foreign {
     pub fn read(file: impl Read) -> io::Result<Self> {
         let mut bytes = Vec::new();
         if file.take(MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_BYTES {
-            return Err(io::Error::other("it is not an export, and an unsigned log may have at most 200 MB"));
+            return Err(io::Error::other("it is not an export, and an unsigned log may have at most 200 MB. Split it"));
         }
         let text = campuscore_tabular::decode(&bytes).map_err(|error| io::Error::other(error.message))?;
         let mut log = Self::default();

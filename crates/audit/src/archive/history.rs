@@ -203,7 +203,9 @@ impl Export {
     pub fn spells(&self, key: &str, from: Timestamp, to: Timestamp, query: &ListQuery) -> Result<Page<Spell>> {
         let (ids, end) = (self.folders_keyed(key, from, to)?, self.state_at(to)?);
         if ids.is_empty() {
-            return Err(Problem::not_found(format!("There was no folder “{key}” in this period.")));
+            return Err(Problem::not_found(format!(
+                "There was no folder “{key}” in this period. Check the key, or widen the period."
+            )));
         }
         let mut spells: Vec<(Flip, Option<Flip>)> = Vec::new();
         for id in ids {

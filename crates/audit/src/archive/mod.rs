@@ -98,11 +98,18 @@ impl Archive {
     /// state that it knows of.
     pub fn export_covering(&self, moments: &[Timestamp]) -> Result<&Export> {
         let Content::Export(export) = &self.content else {
-            return Err(Problem::local("not_an_export", "Only a CampusCore export holds the access state."));
+            return Err(Problem::local(
+                "not_an_export",
+                "Only a CampusCore export holds the access state. Ask the institution for one.",
+            ));
         };
         let Period { from, to } = self.info.covers;
-        let outside =
-            |word, bound: Timestamp| Err(Problem::local("outside_export", format!("This export {word} at {bound}.")));
+        let outside = |word, bound: Timestamp| {
+            Err(Problem::local(
+                "outside_export",
+                format!("This export {word} at {bound}. Choose a moment within it, or ask for a longer one."),
+            ))
+        };
         match (from, to) {
             _ if !moments.is_sorted() => Err(Problem::local("invalid_period", "The period ends before it starts.")),
             (Some(from), _) if export.first_seq > 1 && moments.iter().any(|it| *it < from) => outside("starts", from),

@@ -31,7 +31,9 @@ impl Archive {
             let moment = moment.or(self.info.covers.to).unwrap_or_default();
             let export = self.export_covering(&[moment])?;
             let state = export.state_at(moment)?;
-            let absent = || Err(Problem::local("not_in_file", "An audit file does not hold this."));
+            let absent = || {
+                Err(Problem::local("not_in_file", "An audit file does not hold this. Connect to the server to see it."))
+            };
             of_state(request, &export.viewer(&state, moment)).unwrap_or_else(absent)
         })
     }

@@ -83,7 +83,10 @@ impl Source<'_> {
         buffer.append(&mut self.rest);
         while self.file.by_ref().take(READ_BYTES).read_to_end(buffer)? > 0 {
             if memchr::memchr(b'\n', buffer).unwrap_or(buffer.len()) > MAX_LINE_BYTES {
-                return Err(io::Error::other(format!("the line at byte {} is longer than 16 MB", self.offset)));
+                return Err(io::Error::other(format!(
+                    "the line at byte {} is longer than 16 MB. No export has such a line, so ask for the file again",
+                    self.offset
+                )));
             }
             if let Some(end) = memchr::memrchr(b'\n', buffer) {
                 self.rest = buffer.split_off(end + 1);

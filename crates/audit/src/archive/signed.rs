@@ -73,11 +73,13 @@ impl Export {
         verify(&mut scan, &frame);
         let header = frame.header.map(|(_, header)| header);
         if scan.faults.count == 0 && header.as_ref().is_some_and(|header| header.v > FORMAT_VERSION) {
-            return Err(io::Error::other("its format is newer than this version of CampusCore"));
+            return Err(io::Error::other("its format is newer than this version of CampusCore. Update CampusCore"));
         }
         // An intact file must not answer from part of its state.
         if scan.faults.count == 0 && is_out_of_bounds {
-            return Err(io::Error::other("its ids are far higher than a file of its size can need"));
+            return Err(io::Error::other(
+                "its ids are far higher than a file of its size can need. Ask for an export of the whole log",
+            ));
         }
 
         let period = header.as_ref().map(|header| header.period.clone()).unwrap_or_default();

@@ -43,7 +43,7 @@ pub fn unpack(mut file: File, mut go_on: impl FnMut() -> io::Result<()>) -> io::
         };
         undone.push(layer);
         if undone.len() > MAX_LAYERS {
-            return Err(io::Error::other("it is an archive within archives"));
+            return Err(io::Error::other("it is an archive within archives. Unpack it first"));
         }
         file = inner;
     }
@@ -75,7 +75,7 @@ fn spool(reader: &mut dyn Read, limit: u64, go_on: &mut impl FnMut() -> io::Resu
         }
         if written > limit {
             return Err(io::Error::other(format!(
-                "it unpacks to more than {MAX_GROWTH} times its size, or past 32 GB"
+                "it unpacks to more than {MAX_GROWTH} times its size, or past 32 GB. If you trust it, unpack it first"
             )));
         }
     }

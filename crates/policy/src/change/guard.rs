@@ -52,7 +52,7 @@ fn require_admin_rights(viewer: &Viewer) -> Result<()> {
     viewer.require(Action::ManageCredentials).map_err(|_| {
         Problem::forbidden(
             "admin_change_forbidden",
-            "Only an institution admin of all campuses can make, change or remove an admin.",
+            "Only an institution admin of all campuses can make, change or remove an admin. Ask one.",
         )
     })
 }
@@ -82,13 +82,19 @@ fn feature(viewer: &Viewer, delta: &Delta<Feature>) -> Result<()> {
 fn folder(viewer: &Viewer, delta: &Delta<Folder>) -> Result<()> {
     let scope = viewer.scope(Action::ScopeFolders)?;
     if !delta.sides().all(|folder| scope.includes(folder.campus)) {
-        return Err(out_of_reach("The folder must belong to a campus within your reach."));
+        return Err(out_of_reach(
+            "The folder must belong to a campus within your reach. Choose one of yours, or ask an admin of all campuses.",
+        ));
     }
     let Some(after) = delta.after.as_deref().filter(|_| scope != Reach::All) else { return Ok(()) };
     let before = delta.before.as_deref();
     let new_owner = after.owner.filter(|_| before.and_then(|folder| folder.owner) != after.owner);
     let mut touched = differing(before.map_or(&[], |folder| &folder.users), &after.users).chain(new_owner);
-    if touched.all(|user| viewer.sees(user)) { Ok(()) } else { Err(out_of_reach("A person is outside your reach.")) }
+    if touched.all(|user| viewer.sees(user)) {
+        Ok(())
+    } else {
+        Err(out_of_reach("A person whom this adds or removes is outside your reach. Ask an admin of all campuses."))
+    }
 }
 
 fn user(viewer: &Viewer, delta: &Delta<User>) -> Result<()> {
@@ -111,7 +117,9 @@ fn user(viewer: &Viewer, delta: &Delta<User>) -> Result<()> {
 pub(crate) fn may_change_person(viewer: &Viewer, user: &User) -> Result<()> {
     let extent = user.grants.iter().fold(Reach::Campuses(user.campuses.clone()), |all, grant| all.union(&grant.reach));
     may_change_within(viewer, user, &extent).map_err(|problem| match problem.code.as_str() {
-        "reach_too_wide" => out_of_reach("This person also belongs to a campus outside your reach."),
+        "reach_too_wide" => {
+            out_of_reach("This person also belongs to a campus outside your reach. Ask an admin of all campuses.")
+        }
         _ => problem,
     })
 }
@@ -124,13 +132,18 @@ pub(crate) fn may_change_grant(viewer: &Viewer, user: &User, grant: &Grant) -> R
 fn may_change_within(viewer: &Viewer, user: &User, reach: &Reach) -> Result<()> {
     let scope = viewer.scope(Action::ManagePeople)?;
     if !user.is_within(&scope) {
-        return Err(out_of_reach("The person must belong to a campus within your reach."));
+        return Err(out_of_reach(
+            "The person must belong to a campus within your reach. Choose one of yours, or ask an admin of all campuses.",
+        ));
     }
     if user.assigned_until(INSTITUTION_ADMIN).is_some() {
         require_admin_rights(viewer)?;
     }
     if !scope.covers(reach) {
-        return Err(Problem::forbidden("reach_too_wide", "You cannot grant or revoke a reach wider than your own."));
+        return Err(Problem::forbidden(
+            "reach_too_wide",
+            "You cannot grant or revoke a reach wider than your own. Keep to your campuses, or ask an admin of all campuses.",
+        ));
     }
     Ok(())
 }

@@ -19,9 +19,10 @@ pub(super) fn validate(state: &State, change: &Change) -> Result<()> {
         Change::Role(delta) => match (&delta.before, &delta.after) {
             (Some(role), None) if role.is_system => Err(role.undeletable()),
             (Some(role), None) => unused::<Role>(role_is_used(state, role.id)),
-            (_, Some(role)) if role.id == INSTITUTION_ADMIN && !role.is_active => {
-                Err(Problem::conflict("system_role", "The institution admin role cannot be deactivated."))
-            }
+            (_, Some(role)) if role.id == INSTITUTION_ADMIN && !role.is_active => Err(Problem::conflict(
+                "system_role",
+                "The institution admin role cannot be deactivated. Revoke it from a person instead.",
+            )),
             _ => Ok(()),
         },
         Change::Campus(delta) if delta.after.is_none() => {
@@ -47,7 +48,10 @@ pub(super) fn validate(state: &State, change: &Change) -> Result<()> {
             let is_fresh = mapping.id == state.mappings.next_id();
             let may_clash = !is_fresh && delta.alters(Mapping::identity);
             if may_clash && state.mappings.iter().any(|other| other.identity() == mapping.identity()) {
-                return Err(Problem::conflict("already_exists", "This group is mapped to this role again."));
+                return Err(Problem::conflict(
+                    "already_exists",
+                    "This group is mapped to this role again. Edit or delete that mapping first.",
+                ));
             }
             exist::<Provider>(state, [mapping.provider])?;
             exist::<IdpGroup>(state, [mapping.group])?;
@@ -72,12 +76,22 @@ fn exist<T: Entity>(state: &State, ids: impl IntoIterator<Item = T::Id>) -> Resu
     let table = T::table(state);
     ids.into_iter().find(|id| table.get(*id).is_none()).map_or(Ok(()), |id| {
         let name = table.name(id).unwrap_or_default();
-        Err(Problem::conflict("no_longer_exists", format!("The {} “{name}” no longer exists.", T::NOUN)))
+        Err(Problem::conflict(
+            "no_longer_exists",
+            format!("The {} “{name}” no longer exists. Undo its deletion first, or do without it.", T::NOUN),
+        ))
     })
 }
 
 fn unused<T: Entity>(is_used: bool) -> Result<()> {
-    if is_used { Err(Problem::conflict("in_use", format!("The {} is still in use.", T::NOUN))) } else { Ok(()) }
+    if is_used {
+        Err(Problem::conflict(
+            "in_use",
+            format!("The {} is still in use. Delete it directly, which also removes its uses.", T::NOUN),
+        ))
+    } else {
+        Ok(())
+    }
 }
 
 fn role_is_used(state: &State, role: RoleId) -> bool {

@@ -217,7 +217,10 @@ impl Draft {
         if let Some(key) = row.key()
             && table.by_key(key).is_some_and(|other| other.id() != row.id())
         {
-            return Err(Problem::conflict("already_exists", format!("The {} “{key}” already exists.", T::NOUN)));
+            return Err(Problem::conflict(
+                "already_exists",
+                format!("The {} “{key}” already exists. Use that one, or call this one something else.", T::NOUN),
+            ));
         }
         self.push(Delta { before: table.get(row.id()).cloned(), after: Some(Arc::new(row)) })
     }
@@ -298,7 +301,11 @@ impl Draft {
 
     pub fn finish(mut self) -> Result<Plan> {
         if !self.pending.is_empty() {
-            return Err(Problem::new(500, "unaudited_change", "A change had no audit event, so it was not made."));
+            return Err(Problem::new(
+                500,
+                "unaudited_change",
+                "A change had no audit event, so it was not made. Report this to the vendor.",
+            ));
         }
         crate::reviews::reopen_removed(&mut self)?;
         admins::check_cap(&self.before, &self.state, self.now)?;

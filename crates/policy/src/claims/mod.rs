@@ -60,7 +60,8 @@ pub(crate) fn flag(claims: &Claims, name: &str) -> Option<bool> {
 /// The groups in a claim, in order and without blanks or repeats.
 pub fn groups(claims: &Claims, name: &str, separator: Separator) -> Result<Groups> {
     let unreadable = || {
-        let detail = format!("The claim “{}” is not a group, or a list of groups.", text::excerpt(name));
+        let detail =
+            format!("The claim “{}” is not a group, or a list of groups. Check the claim's name.", text::excerpt(name));
         Problem::invalid("unreadable_groups", detail)
     };
     // One unreadable item fails the whole claim: syncing on the rest would revoke roles on partial knowledge.

@@ -28,7 +28,7 @@ pub(super) fn malformed(detail: impl Into<String>) -> Problem {
 
 pub fn parse(text: &str) -> Result<Pasted> {
     if text.len() > MAX_PASTED_BYTES {
-        let detail = "This is more than 1 MB, which no token or assertion is.";
+        let detail = "This is more than 1 MB, which no token or assertion is. Paste one alone.";
         return Err(Problem::new(413, "too_large", detail).in_field("text"));
     }
     let text = tidy(text);
@@ -46,7 +46,10 @@ pub fn parse(text: &str) -> Result<Pasted> {
         [whole] => decode(whole).and_then(|decoded| plain(tidy(&decoded))).unwrap_or_else(|| {
             Err(malformed("This is not JSON, a JWT, XML, or base64 of those. Check that you copied all of it."))
         }),
-        ref parts => Err(malformed(format!("A JWT has three parts between dots, and this has {}.", parts.len()))),
+        ref parts => Err(malformed(format!(
+            "A JWT has three parts between dots, and this has {}. Check that you copied all of it.",
+            parts.len()
+        ))),
     };
     read.map_err(
         |problem| if is_prefaced { malformed("Other text stands above the JSON or XML. Remove it.") } else { problem },
@@ -83,7 +86,9 @@ fn decode(text: &str) -> Option<String> {
 }
 
 fn jwt(payload: &str) -> Result<Pasted> {
-    let payload = decode(payload).ok_or_else(|| malformed("The middle part of this JWT is not base64 of text."))?;
+    let payload = decode(payload).ok_or_else(|| {
+        malformed("The middle part of this JWT is not base64 of text. Check that you copied all of it.")
+    })?;
     json(&payload, "The JWT's payload").map(|claims| Pasted { format: "JWT", claims })
 }
 

@@ -16,18 +16,26 @@ const MAX_ATTRIBUTES: usize = 96;
 pub fn claims(xml: &str) -> Result<Claims> {
     check_shape(xml)?;
     let document = Document::parse(xml).map_err(|error| match error {
-        Error::DtdDetected => malformed("The XML has a DOCTYPE. SAML allows none, and entities are never expanded."),
+        Error::DtdDetected => {
+            malformed("The XML has a DOCTYPE. SAML allows none, and entities are never expanded. Remove it.")
+        }
         Error::UnclosedRootNode | Error::UnexpectedEndOfStream | Error::NoRootNode => {
             malformed("The XML is malformed: it ends too soon. Check that you copied all of it.")
         }
         // The parser's own words quote the text.
-        _ => malformed(format!("The XML is malformed at line {}, column {}.", error.pos().row, error.pos().col)),
+        _ => malformed(format!(
+            "The XML is malformed at line {}, column {}. Copy it again, unchanged.",
+            error.pos().row,
+            error.pos().col
+        )),
     })?;
     let root = document.root();
     // Text within would be copied once for each element around it.
     for name in ["Attribute", "AttributeValue"] {
         if named(root, name).any(|outer| named(outer, name).nth(1).is_some()) {
-            return Err(malformed(format!("The XML has one {name} inside another.")));
+            return Err(malformed(format!(
+                "The XML has one {name} inside another. Paste it as the identity provider sent it."
+            )));
         }
     }
     let scope = match named(root, "Assertion").collect::<Vec<_>>()[..] {
@@ -36,7 +44,11 @@ pub fn claims(xml: &str) -> Result<Claims> {
             return Err(malformed("The assertion is encrypted. Paste it as your service provider decrypts it."));
         }
         [] if named(root, "Attribute").next().is_some() => root,
-        [] => return Err(malformed("This XML holds no SAML assertion.")),
+        [] => {
+            return Err(malformed(
+                "This XML holds no SAML assertion. Paste the identity provider's response to a login.",
+            ));
+        }
         _ => return Err(malformed("This XML holds several assertions. Paste one.")),
     };
 
@@ -94,10 +106,12 @@ fn check_shape(xml: &str) -> Result<()> {
             open.push(attributes);
         }
         if open.len() > MAX_DEPTH {
-            return Err(malformed("The XML nests deeper than any assertion does."));
+            return Err(malformed("The XML nests deeper than any assertion does. Paste the assertion alone."));
         }
         if attributes > MAX_ATTRIBUTES {
-            return Err(malformed("An element has more XML attributes and namespaces than any assertion's does."));
+            return Err(malformed(
+                "An element has more XML attributes and namespaces than any assertion's does. Paste the assertion alone.",
+            ));
         }
         rest = after;
     }

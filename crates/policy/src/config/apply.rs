@@ -47,7 +47,11 @@ impl Run<'_> {
         let mut listed = HashSet::new();
         for entry in entries {
             let once = |id| {
-                if listed.insert(id) { Ok(()) } else { Err(invalid(format!("This {} is listed twice.", T::NOUN))) }
+                if listed.insert(id) {
+                    Ok(())
+                } else {
+                    Err(invalid(format!("This {} is listed twice. Keep one entry.", T::NOUN)))
+                }
             };
             put(draft, entry.get_ref()).and_then(once).map_err(|problem| {
                 let start = entry.span().start;
@@ -74,7 +78,7 @@ pub fn apply(draft: &mut Draft, bytes: &[u8], options: &ApplyOptions) -> Result<
         return Err(located(
             &source,
             file.version.span().start,
-            invalid(format!("This server reads version {FORMAT_VERSION}.")),
+            invalid(format!("This server reads version {FORMAT_VERSION}. Change this line, or update the server.")),
         ));
     }
     if let Some(tenant) = file.tenant.as_ref().filter(|tenant| *tenant.get_ref() != draft.state().tenant().slug) {
@@ -109,7 +113,10 @@ fn put_all(run: &mut Run, draft: &mut Draft, file: &File) -> Result<()> {
 
     // Pruning comes last, and would take the campus away from the very entry that asks for it.
     let stays = |slug: &String| match old_campuses.iter().find(|old| old.slug.eq_ignore_ascii_case(slug.trim())) {
-        Some(old) => Err(invalid(format!("This names the campus “{}”, which the file prunes.", old.slug))),
+        Some(old) => Err(invalid(format!(
+            "This names the campus “{}”, which the file prunes. List it under [[campus]], or name another.",
+            old.slug
+        ))),
         None => Ok(()),
     };
 

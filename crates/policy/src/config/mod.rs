@@ -119,7 +119,9 @@ fn section<T: Entity, E>(state: &State, entry: impl Fn(&T) -> E) -> Section<E> {
 pub fn export(viewer: &Viewer) -> Result<String> {
     // Part of a tenant, applied again with pruning, would delete the rest.
     if viewer.scope(Action::ReadFolders)? != Reach::All {
-        return Err(out_of_reach("The configuration covers all campuses, and so must you."));
+        return Err(out_of_reach(
+            "The configuration covers all campuses, and so must you. Ask an admin of all campuses.",
+        ));
     }
     let state = viewer.state;
     let emails = |users: &[UserId]| state.keys::<Person>(users);

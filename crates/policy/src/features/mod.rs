@@ -114,18 +114,18 @@ pub(crate) fn no_roles() -> Problem {
     Problem::invalid("roles_required", "Choose at least one role to enable a feature.").in_field("enabled_for_roles")
 }
 
-fn as_conflict(refusal: Option<Decision>) -> Result<()> {
-    refusal.map_or(Ok(()), |refusal| Err(Problem::conflict(&refusal.code, refusal.message)))
+fn as_conflict(refusal: Option<Decision>, next_step: &str) -> Result<()> {
+    refusal.map_or(Ok(()), |refusal| Err(Problem::conflict(&refusal.code, format!("{} {next_step}", refusal.message))))
 }
 
 fn may_offer(viewer: &Viewer, feature: &Feature) -> Result<()> {
     viewer.require(Action::SetAvailability)?;
-    as_conflict(feature.blocker().filter(|_| feature.definition.is_deprecated))
+    as_conflict(feature.blocker().filter(|_| feature.definition.is_deprecated), "Restore it in the registry first.")
 }
 
 fn may_enable(viewer: &Viewer, feature: &Feature) -> Result<()> {
     viewer.require(Action::EnableFeatures)?;
-    as_conflict(feature.blocker().filter(|_| !feature.is_offered()))
+    as_conflict(feature.blocker().filter(|_| !feature.is_offered()), "Ask the vendor if you need it.")
 }
 
 pub fn view(viewer: &Viewer, feature: &Feature) -> wire::Feature {

@@ -39,13 +39,16 @@ fn invalid(detail: String) -> Problem {
 pub fn parse(bytes: &[u8]) -> Result<Vec<Definition>> {
     let (file, _): (File, _) = toml_file::read(bytes, INVALID)?;
     if file.version != FORMAT_VERSION {
-        return Err(invalid(format!("The registry has version {}; this server reads {FORMAT_VERSION}.", file.version)));
+        return Err(invalid(format!(
+            "The registry has version {}; this server reads {FORMAT_VERSION}. Change that line, or update the server.",
+            file.version
+        )));
     }
     let mut definitions: Vec<Definition> = Vec::new();
     for (entry, number) in file.feature.into_iter().zip(1..) {
         let definition = define(entry).map_err(|problem| invalid(format!("Feature {number}: {problem}")))?;
         if definitions.iter().any(|other| other.slug == definition.slug) {
-            return Err(invalid(format!("The registry lists “{}” twice.", definition.slug)));
+            return Err(invalid(format!("The registry lists “{}” twice. Keep one entry.", definition.slug)));
         }
         definitions.push(definition);
     }

@@ -24,7 +24,7 @@ const RESERVED_KEYS: [&str; 3] = [".", "..", "import"];
 pub(super) fn blank(state: &State, key: &str) -> Result<Folder> {
     let key = text::required("key", text::exact("key", key, MAX_KEY_CHARS)?)?;
     if RESERVED_KEYS.contains(&key.as_str()) {
-        return Err(text::invalid("key", format!("“{key}” cannot be a folder's key.")));
+        return Err(text::invalid("key", format!("“{key}” cannot be a folder's key. Choose another.")));
     }
     Ok(Folder { id: state.folders.next_id(), name: key.clone(), key, ..Folder::default() })
 }
@@ -61,7 +61,9 @@ fn within_limit(users: Vec<UserId>) -> Result<Vec<UserId>> {
 pub(crate) fn may_scope(viewer: &Viewer, folder: &Folder) -> Result<()> {
     match viewer.scope(Action::ScopeFolders)?.includes(folder.campus) {
         true => Ok(()),
-        false => Err(out_of_reach("You review this folder's campus, but do not administer it.")),
+        false => {
+            Err(out_of_reach("You review this folder's campus, but do not administer it. Ask an admin of that campus."))
+        }
     }
 }
 

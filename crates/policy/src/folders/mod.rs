@@ -162,9 +162,10 @@ pub fn find(viewer: &Viewer, key: &str) -> Result<Arc<Folder>> {
     viewer.state.folders.by_key(key).filter(|folder| scope.includes(folder.campus)).cloned().ok_or_else(
         || match scope {
             Reach::All => missing::<Folder>(key),
-            Reach::Campuses(_) => {
-                out_of_reach(format!("There is no folder “{}” within your reach.", text::excerpt(key)))
-            }
+            Reach::Campuses(_) => out_of_reach(format!(
+                "There is no folder “{}” within your reach. Check the key, or ask an admin of all campuses.",
+                text::excerpt(key)
+            )),
         },
     )
 }

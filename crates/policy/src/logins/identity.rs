@@ -79,7 +79,10 @@ pub(super) fn full_name(provider: &Provider, claims: &Claims) -> Option<String> 
 
 fn verified_email(provider: &Provider, claims: &Claims) -> Result<String> {
     if claims::flag(claims, "email_verified") == Some(false) {
-        return Err(Problem::conflict("email_unverified", "The identity provider has not verified this email."));
+        return Err(Problem::conflict(
+            "email_unverified",
+            "The identity provider has not verified this email. Verify it there, or have an admin link the account.",
+        ));
     }
     text::email(&required(claims, &provider.claims.email)?).map_err(|problem| problem.in_field("claims"))
 }
@@ -95,7 +98,10 @@ pub(super) fn identify(draft: &mut Draft, provider: &Provider, claims: &Claims) 
         None => introduce(draft, provider, claims, fresh)?,
     };
     let Some(user) = draft.state().users.get(identity.id).filter(|user| user.is_active).cloned() else {
-        return Err(Problem::forbidden("user_deactivated", "This person is deactivated."));
+        return Err(Problem::forbidden(
+            "user_deactivated",
+            "This person is deactivated. An admin can reactivate them.",
+        ));
     };
     draft.remember(Identity { last_login_at: Some(draft.now()), ..identity });
 
@@ -143,7 +149,8 @@ pub fn link(draft: &mut Draft, key: &str, link: &Link) -> Result<UserId> {
     let identity = Identity::new(user, draft.viewer().resolve::<Provider>("provider", &link.provider)?, &link.subject)?;
     match draft.state().identities.by_key(&identity.key) {
         Some(linked) if linked.id == user => Ok(user),
-        Some(_) => Err(Problem::conflict("already_exists", "Someone else has this subject.").in_field("subject")),
+        Some(_) => Err(Problem::conflict("already_exists", "Someone else has this subject. Unlink them first.")
+            .in_field("subject")),
         None => store_link(draft, identity).map(|_| user),
     }
 }

@@ -88,7 +88,11 @@ pub fn delete(draft: &mut Draft, id: &str) -> Result<()> {
 fn save(draft: &mut Draft, action: &'static str, id: MappingId, rule: &wire::MappingRule) -> Result<MappingId> {
     let (mapping, group) = draft_mapping(&draft.viewer(), id, rule)?;
     if draft.state().mappings.iter().any(|other| other.id != id && other.identity() == mapping.identity()) {
-        return Err(Problem::conflict("already_exists", "This group is already mapped to this role.").in_field("group"));
+        return Err(Problem::conflict(
+            "already_exists",
+            "This group is already mapped to this role. Edit that mapping instead.",
+        )
+        .in_field("group"));
     }
     store(draft, action, mapping, group).map(|_| id)
 }

@@ -82,9 +82,11 @@ pub fn update(draft: &mut Draft, key: &str, patch: &wire::PersonPatch) -> Result
 
 pub(crate) fn require_future(expires_at: Option<Timestamp>, now: Timestamp) -> Result<()> {
     match expires_at {
-        Some(end) if end <= now => {
-            Err(Problem::invalid("expiry_in_past", format!("The expiry {end} has passed.")).in_field("expires_at"))
-        }
+        Some(end) if end <= now => Err(Problem::invalid(
+            "expiry_in_past",
+            format!("The expiry {end} has passed. Choose a later time, or none."),
+        )
+        .in_field("expires_at")),
         _ => Ok(()),
     }
 }

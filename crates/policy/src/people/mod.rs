@@ -126,7 +126,10 @@ pub fn find(viewer: &Viewer, key: &str) -> Result<Arc<User>> {
     let scope = viewer.scope(Action::ReadPeople)?;
     lookup(viewer.state, key).filter(|user| user.is_within(&scope)).cloned().ok_or_else(|| match scope {
         Reach::All => missing::<User>(key),
-        Reach::Campuses(_) => out_of_reach(format!("There is no person “{}” within your reach.", text::excerpt(key))),
+        Reach::Campuses(_) => out_of_reach(format!(
+            "There is no person “{}” within your reach. Check the email, or ask an admin of all campuses.",
+            text::excerpt(key)
+        )),
     })
 }
 

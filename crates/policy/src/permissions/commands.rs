@@ -44,9 +44,10 @@ pub fn put_type(draft: &mut Draft, key: &str, settings: &wire::TypeSettings) -> 
     }
     let invariant = |it: &Invariant| match it.action == ANY_ACTION || settings.actions.contains(&it.action) {
         true => Ok(Invariant { action: it.action.clone(), when: condition("invariants", &it.when)? }),
-        false => {
-            Err(invalid("invariants")(format!("“{}” is not one of the type's actions.", text::excerpt(&it.action))))
-        }
+        false => Err(invalid("invariants")(format!(
+            "“{}” is not one of the type's actions. Add it to them, or use “all”.",
+            text::excerpt(&it.action)
+        ))),
     };
     let old = draft.viewer().find::<ResourceType>(key).ok().map(|old| draft.open(old)).transpose()?;
     let kind = ResourceType {
@@ -101,14 +102,16 @@ pub fn put_group(draft: &mut Draft, slug: &str, settings: &wire::GroupSettings) 
 fn save(draft: &mut Draft, action: &'static str, group: Group) -> Result<()> {
     at_most("members", group.users.len(), MAX_MEMBERS)?;
     if group.id == EVERYONE && !(group.users.is_empty() && group.roles.is_empty()) {
-        return Err(invalid("members")("Every active person is in Everyone, so it lists no members.".to_owned()));
+        return Err(invalid("members")(
+            "Every active person is in Everyone, so it lists no members. Leave its members and roles empty.".to_owned(),
+        ));
     }
     draft.save(action, group).map(drop)
 }
 
 pub(super) fn may_delete(group: &Group) -> Result<()> {
     if group.id == EVERYONE {
-        Err(Problem::conflict("built_in", "Everyone is built in, and cannot be deleted."))
+        Err(Problem::conflict("built_in", "Everyone is built in, and cannot be deleted. Remove its rules instead."))
     } else {
         Ok(())
     }

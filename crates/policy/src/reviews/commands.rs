@@ -63,7 +63,7 @@ pub fn create(draft: &mut Draft, new: &wire::NewCampaign) -> Result<CampaignId> 
         return Err(invalid("reviewers", "Choose at least one reviewer."));
     }
     if campaign.due_at <= viewer.now {
-        return Err(invalid("due_at", "The due date has passed."));
+        return Err(invalid("due_at", "The due date has passed. Choose a later one."));
     }
     let id = campaign.id;
     draft.save("review_started", campaign).map(|_| id)

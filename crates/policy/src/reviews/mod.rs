@@ -157,7 +157,7 @@ impl Campaign {
         if self.closed_at.is_none() {
             Ok(())
         } else {
-            Err(Problem::conflict("review_closed", "This review is closed."))
+            Err(Problem::conflict("review_closed", "This review is closed. Start a new one to decide again."))
         }
     }
 }
@@ -169,7 +169,7 @@ pub fn find(viewer: &Viewer, id: &str) -> Result<Arc<Campaign>> {
 pub(crate) fn may_manage(viewer: &Viewer, campaign: &Campaign) -> Result<()> {
     let scope = viewer.scope(Action::ManageReviews)?;
     if campaign.folders_within(viewer, &scope).count() < campaign.folders.len() {
-        return Err(out_of_reach("This review has folders outside your reach."));
+        return Err(out_of_reach("This review has folders outside your reach. Ask an admin of all campuses."));
     }
     campaign.require_open()
 }
@@ -183,7 +183,10 @@ fn may_review(viewer: &Viewer, campaign: &Campaign, folder: Option<FolderId>) ->
         None => campaign.folders_within(viewer, &scope).next().is_some(),
     };
     if !is_reviewer && !viewer.authority.reach(Action::ManageReviews).is_some_and(administers) {
-        return Err(Problem::forbidden("not_a_reviewer", "You are not one of this review's reviewers."));
+        return Err(Problem::forbidden(
+            "not_a_reviewer",
+            "You are not one of this review's reviewers. Leave it to them, or to an admin.",
+        ));
     }
     campaign.require_open()
 }
@@ -195,7 +198,7 @@ fn may_decide(viewer: &Viewer, campaign: &Campaign, folder: FolderId, door: Door
         Door::Owner(user) | Door::Named(user) if user == me => Err(own_access()),
         Door::Role(role) if viewer.state.holds(me, role, viewer.now) => Err(own_access()),
         Door::Owner(user) | Door::Named(user) if !viewer.sees(user) => {
-            Err(out_of_reach("This person is outside your reach."))
+            Err(out_of_reach("This person is outside your reach. Leave this to a reviewer of their campus."))
         }
         // A public folder is everyone's access, so someone who has it must decide.
         _ => Ok(()),

@@ -72,14 +72,20 @@ pub fn request(draft: &mut Draft, new: &wire::SupportRequest) -> Result<SupportT
         .iter()
         .any(|other| is_same(other) && other.status(draft.now()) == SupportStatus::Requested)
     {
-        return Err(Problem::conflict("already_requested", "Your earlier request here still awaits an answer."));
+        return Err(Problem::conflict(
+            "already_requested",
+            "Your earlier request here still awaits an answer. Wait for it, or withdraw it.",
+        ));
     }
     store(draft, action, token)
 }
 
 pub(super) fn may_approve(viewer: &Viewer, token: &SupportToken) -> Result<()> {
     if token.status(viewer.now) != SupportStatus::Requested {
-        return Err(Problem::conflict("not_requested", "This does not await an answer."));
+        return Err(Problem::conflict(
+            "not_requested",
+            "This does not await an answer: it has had one, has lapsed, or needs none.",
+        ));
     }
     match viewer.authority.actor {
         vendor @ Actor::Vendor(_) if token.kind == SupportKind::Emergency => {
@@ -91,7 +97,7 @@ pub(super) fn may_approve(viewer: &Viewer, token: &SupportToken) -> Result<()> {
             {
                 return Err(Problem::forbidden(
                     "institution_first",
-                    "The institution's admins have an hour to answer first.",
+                    "The institution's admins have an hour to answer first. Approve it after that, if they have not.",
                 ));
             }
             Ok(())
@@ -178,7 +184,10 @@ pub(super) fn may_acknowledge(viewer: &Viewer, token: &SupportToken) -> Result<(
     if token.awaits_acknowledgement() {
         Ok(())
     } else {
-        Err(Problem::conflict("nothing_to_acknowledge", "There is nothing to acknowledge."))
+        Err(Problem::conflict(
+            "nothing_to_acknowledge",
+            "There is nothing to acknowledge: only emergency access that was granted needs it, once.",
+        ))
     }
 }
 
@@ -194,9 +203,11 @@ pub fn recover_admin(draft: &mut Draft, recovery: &wire::AdminRecovery) -> Resul
     draft.viewer().require(Action::RecoverAdmin)?;
     let email = text::email(&recovery.email)?;
     if draft.is_superusers(&email) {
-        return Err(
-            Problem::conflict("vendor_email", "A superuser cannot be an institution's admin.").in_field("email")
-        );
+        return Err(Problem::conflict(
+            "vendor_email",
+            "A superuser cannot be an institution's admin. Name someone at the institution.",
+        )
+        .in_field("email"));
     }
     draft.as_server(|draft| {
         if let Some(replaced) = &recovery.replaces {
