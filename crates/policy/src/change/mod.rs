@@ -214,15 +214,16 @@ impl Draft {
     /// Stores an object. The change waits for [`Draft::seal`].
     pub fn put<T: Entity>(&mut self, row: T) -> Result<()> {
         let table = T::table(&self.state);
-        if let Some(key) = row.key()
-            && table.by_key(key).is_some_and(|other| other.id() != row.id())
+        let before = table.get(row.id()).cloned();
+        if let Some(key) = row.key().filter(|key| before.as_deref().and_then(T::key) != Some(key))
+            && table.by_key(key).is_some()
         {
             return Err(Problem::conflict(
                 "already_exists",
                 format!("The {} “{key}” already exists. Use that one, or call this one something else.", T::NOUN),
             ));
         }
-        self.push(Delta { before: table.get(row.id()).cloned(), after: Some(Arc::new(row)) })
+        self.push(Delta { before, after: Some(Arc::new(row)) })
     }
 
     /// Stores an object, as a step of its own. Tells whether that changed anything.

@@ -116,8 +116,12 @@ impl<'a> Members<'a> {
             let people = |Side { state, now }| {
                 role.map_or_else(|| state.active_users().clone(), |role| state.holders(role, now))
             };
-            let [old, new] = self.sides.map(people).map(Rc::new);
-            if old == new { [old.clone(), old] } else { [old, new] }
+            let [before, after] = self.sides;
+            let is_untouched =
+                before.now == after.now && role.is_some_and(|it| before.state.shares_holders(after.state, it));
+            let old = Rc::new(people(before));
+            let new = (!is_untouched).then(|| people(after)).filter(|new| *new != *old);
+            [old.clone(), new.map_or(old, Rc::new)]
         })
     }
 
@@ -195,7 +199,8 @@ fn shifts_of(mut members: Members, targets: Vec<Target>) -> Vec<Shift> {
             .entry((old_crowd, new_crowd))
             .or_insert_with(|| CrowdDiff::new(members.crowd(0, old_crowd), members.crowd(1, new_crowd)));
         let mut corrections = [(Vec::new(), Vec::new()), (Vec::new(), Vec::new())];
-        for user in sorted(old_named.iter().chain(&new_named).copied()) {
+        let merged = (old_named != new_named).then(|| sorted(old_named.iter().chain(&new_named).copied()));
+        for &user in merged.as_ref().unwrap_or(&old_named) {
             let [was_in, is_in] = [&diff.before, &diff.after].map(|sets| sets.iter().any(|set| set.contains(user)));
             let had = was_in || old_named.binary_search(&user).is_ok();
             let has = is_in || new_named.binary_search(&user).is_ok();

@@ -277,6 +277,14 @@ impl State {
         holders
     }
 
+    /// True if the two share in memory all that [`State::holders`] reads. False says nothing.
+    pub(crate) fn shares_holders(&self, other: &Self, role: RoleId) -> bool {
+        let [ours, theirs] = [self, other].map(|state| state.index.assignees.get(role).map(std::ptr::from_ref));
+        ours == theirs
+            && Arc::ptr_eq(&self.index.active, &other.index.active)
+            && self.role_is_active(role) == other.role_is_active(role)
+    }
+
     /// How many of these people, who must all be active, are among [`State::holders`].
     pub(crate) fn count_holders(&self, role: RoleId, people: &IdSet<UserId>, now: Timestamp) -> u64 {
         let Some(assignees) = self.index.assignees.get(role).filter(|_| self.role_is_active(role)) else { return 0 };
