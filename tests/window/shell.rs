@@ -152,6 +152,16 @@ fn the_proxy_of_the_environment_or_else_of_the_desktop_is_used() {
 }
 
 #[test]
+fn the_engine_compiles_each_function_once_and_on_the_pages_thread() {
+    let mut console = Console::open_in(Home::without_keychain(), &[]);
+    console.set_variables(&[("JSC_dumpOptions", "1")]);
+    console.restart();
+    console.page().heading("CampusCore Console").appears();
+    let printed = fs::read_to_string(console.home.path().join("output.txt")).unwrap();
+    assert!(printed.contains("useConcurrentJIT=false") && printed.contains("useOMGJIT=false"), "{printed}");
+}
+
+#[test]
 fn on_nvidia_the_webview_does_without_dmabuf_unless_the_user_says_otherwise() {
     let mut console = Console::open_in(Home::without_keychain(), &[]);
     let (nvidia, name) = (("__GLX_VENDOR_LIBRARY_NAME", "nvidia"), "WEBKIT_DISABLE_DMABUF_RENDERER");
