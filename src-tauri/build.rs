@@ -59,7 +59,9 @@ fn compile(folder: &Path, profile: &str) -> Result<()> {
         // Leptos's fully typed views take several times as long to compile.
         .env("CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS", "--cfg erase_components")
         // wasm-bindgen reads the sections that stripping removes.
-        .env("CARGO_PROFILE_RELEASE_STRIP", "false");
+        .env("CARGO_PROFILE_RELEASE_STRIP", "false")
+        // The webview reads the whole module at each start, so its size counts for more than its speed.
+        .envs([("CARGO_PROFILE_RELEASE_OPT_LEVEL", "s"), ("CARGO_PROFILE_RELEASE_LTO", "true")]);
     ensure!(cargo.status()?.success(), "the UI did not compile");
     Ok(())
 }
