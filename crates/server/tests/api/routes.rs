@@ -284,7 +284,8 @@ async fn every_write_is_audited_and_no_read_or_dry_run_is() {
         let mut preview = Value::Null;
         if meta.effect == Effect::Writes {
             preview = caller.ok(&format!("{line}?dry_run=true"), body.clone()).await;
-            assert!(preview["impact"]["gained"].is_u64() && !preview.to_string().contains("\"cc"), "{line}: {preview}");
+            let has_secret = ["ccs_", "cck_", "cci_", "ccf_", "cct_"].iter().any(|it| preview.to_string().contains(it));
+            assert!(preview["impact"]["gained"].is_u64() && !has_secret, "{line}: {preview}");
             assert!(state.same_access_as(&deployment.state_of("northfield").await.unwrap()), "{line}");
             let recorded_preview = u64::from(meta.name == "RecoverAdmin");
             assert_eq!(deployment.event_total().await.unwrap(), events + recorded_preview, "{line}");
