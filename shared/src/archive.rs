@@ -121,6 +121,8 @@ pub struct Spell {
     pub person: Named,
     /// How they got in when it began.
     pub reason: String,
+    /// The role that let them in, if one did and it still existed at the period's end.
+    pub role: Option<Named>,
     /// Absent if they already could at the period's start.
     pub began: Option<Turn>,
     /// Absent if they still could at its end.

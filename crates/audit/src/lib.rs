@@ -8,9 +8,11 @@ pub mod extract;
 mod facts;
 pub mod index;
 pub mod merkle;
+mod reads;
 mod sentences;
 mod tags;
 
 pub use event::{Event, replay};
+pub use reads::read_in_words;
 pub use sentences::Narrator;
 pub use tags::Tags;

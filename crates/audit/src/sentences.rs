@@ -10,7 +10,7 @@ use campuscore_policy::{
 };
 use campuscore_shared::{Action, audit::AuditEntry, count_of, reviews::ItemStatus};
 
-use crate::{Event, facts, index::Labels};
+use crate::{Event, facts, index::Labels, read_in_words};
 
 /// Tells events to one caller, naming only the people whom they may see.
 #[derive(Clone, Copy)]
@@ -138,8 +138,8 @@ impl Narrator<'_> {
             ("support_ended", _) => format!("ended support access for “{target}”"),
             ("support_emergency_acknowledged", _) => format!("acknowledged the emergency access for “{target}”"),
             ("support_admin_recovered", _) => format!("made {target} an admin, under emergency access"),
-            ("support_read", _) if target.is_empty() => format!("looked: {}", detail("attempt")),
-            ("support_read", _) => format!("looked at {target}: {}", detail("attempt")),
+            ("support_read", _) if target.is_empty() => format!("looked at {}", read_in_words(&detail("attempt"))),
+            ("support_read", _) => format!("looked at {target}: {}", read_in_words(&detail("attempt"))),
             ("support_webhook_set", _) => "set the webhook for support notifications".to_owned(),
             ("webhook_removed", _) => "removed the webhook for support notifications".to_owned(),
             ("support_activation_failed", _) => {

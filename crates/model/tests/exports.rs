@@ -55,7 +55,7 @@ fn any_single_mutation_fails_to_verify() {
 
 #[test]
 fn the_file_knows_each_past_moment_and_what_led_from_one_to_another() {
-    let mut turns = 0;
+    let (mut turns, mut roles_named) = (0, 0);
     for seed in 0..8 {
         let mut history = History::new(seed).unwrap();
         history.advance(100);
@@ -103,12 +103,18 @@ fn the_file_knows_each_past_moment_and_what_led_from_one_to_another() {
                 let expected: BTreeSet<String> = period.iter().flat_map(readers_at).map(email).collect();
                 let spells = file.spells(key, *from, *to, &ListQuery::rows(0, 1000)).unwrap().items;
                 assert_eq!(spells.iter().map(|spell| spell.person.key.clone()).collect::<BTreeSet<_>>(), expected);
+                for role in spells.iter().filter_map(|spell| Some((&spell.reason, spell.role.as_ref()?))) {
+                    let role_id = after.roles.by_key(&role.1.key).unwrap().id;
+                    let folders = period.iter().filter_map(|(_, state)| state.folders.by_key(key));
+                    assert!(role.0 == "allowed_role" && folders.into_iter().any(|it| it.roles.contains(&role_id)));
+                    roles_named += 1;
+                }
                 let still_in = folders::readers(after, after.folders.by_key(key).unwrap(), *to).count();
                 assert_eq!(spells.iter().filter(|spell| spell.ended.is_none()).count() as u64, still_in);
             }
         }
     }
-    assert!(turns > 200, "only {turns} pairs moved");
+    assert!(turns > 200 && roles_named > 20, "only {turns} pairs moved, and {roles_named} roles were named");
 }
 
 #[test]

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use campuscore_policy::{
-    Change, Ref, Result, State, features, folders,
+    Change, Entity, Ref, Result, State, features,
+    folders::{self, Path},
     ids::{FolderId, IdSet, UserId, sorted},
     impact::{self, diff::Target},
     listing::{self, Search},
@@ -23,17 +24,17 @@ struct Flip {
     user: UserId,
     at: Timestamp,
     /// How they got in, or `None` if they are out from now on.
-    reason: Option<&'static str>,
+    reason: Option<Option<Path>>,
     by_expiry: bool,
     place: Option<usize>,
 }
 
-fn reason(state: &State, target: Target, user: UserId, now: Timestamp) -> Option<&'static str> {
-    let by_role = |allowed: bool| allowed.then_some("allowed_role");
+/// `None` if they are out. Only a folder has several ways in.
+fn reason(state: &State, target: Target, user: UserId, now: Timestamp) -> Option<Option<Path>> {
     match target {
-        Target::Role(role) => by_role(state.holds(user, role, now)),
-        Target::Feature(id) => by_role(features::decide(state, user, state.features.get(id)?, now).allowed),
-        Target::Folder(id) => folders::path(state, user, id, now).map(folders::Path::code),
+        Target::Role(role) => state.holds(user, role, now).then_some(None),
+        Target::Feature(id) => features::decide(state, user, state.features.get(id)?, now).allowed.then_some(None),
+        Target::Folder(id) => folders::path(state, user, id, now).map(Some),
     }
 }
 
@@ -222,10 +223,16 @@ impl Export {
         let named = spells.into_iter().map(|spell| (viewer.person_named(spell.0.user), spell));
         let found = named.filter(|(person, _)| search.matches(&[&person.name, &person.key])).collect();
         let page = listing::sorted_page(found, query, &[("name", &|(person, _)| &person.name)])?;
+        let role_of = |path| match path {
+            Path::Role(role) => end.roles.get(role).map(|role| role.named()),
+            _ => None,
+        };
         let view = |(person, (began, ended)): (_, (Flip, Option<Flip>))| {
+            let path = began.reason.flatten();
             Ok(Spell {
                 person,
-                reason: began.reason.unwrap_or_default().to_owned(),
+                reason: path.map(Path::code).unwrap_or_default().to_owned(),
+                role: path.and_then(role_of),
                 began: began.place.map(|_| self.turn(&began)).transpose()?,
                 ended: ended.map(|flip| self.turn(&flip)).transpose()?,
             })

@@ -1,6 +1,6 @@
 //! The receipt of a support grant, read from the audit log.
 
-use campuscore_audit::Narrator;
+use campuscore_audit::{Narrator, read_in_words};
 use campuscore_policy::support;
 use campuscore_shared::{api::*, impact::Tally, support::Receipt};
 
@@ -32,7 +32,7 @@ impl Handle for GetReceipt {
         for event in events::by_seq(db, tenant, &reads[..reads.len().min(MAX_READS)]).await? {
             let key = event.detail.get("attempt").and_then(|attempt| attempt.as_str()).unwrap_or_default().to_owned();
             let object = event.target.filter(|_| names_things).map(|target| format!(": {}", narrator.target(target)));
-            let name = format!("{key}{}", object.unwrap_or_default());
+            let name = format!("{}{}", read_in_words(&key), object.unwrap_or_default());
             match saw.iter_mut().find(|tally| tally.name == name) {
                 Some(tally) => tally.count += 1,
                 None => saw.push(Tally { key, name, count: 1 }),

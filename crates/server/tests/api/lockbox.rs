@@ -80,7 +80,9 @@ async fn the_receipt_has_what_was_seen_changed_and_refused() {
     let path = format!("T/support-tokens/{id}/receipt");
     let receipt = world.northfield("admin").get(&path).await;
     assert_eq!([&receipt["reads"], &receipt["changes"], &receipt["refusals"]], [3, 1, 1]);
-    assert_eq!(column(&json!({"items": receipt["saw"]}), "name"), ["get person: Sam Tanaka", "get folder: Payroll"]);
+    let saw = json!({"items": receipt["saw"]});
+    assert_eq!(column(&saw, "key"), ["get person", "get folder"]);
+    assert_eq!(column(&saw, "name"), ["the person's details: Sam Tanaka", "the folder's settings: Payroll"]);
     assert_eq!(receipt["changed"][0]["summary"], "Morgan Reyes (vendor) changed who can read Payroll.");
     let own = engineer.get(&path).await;
     assert!(own["reads"] == 3 && !own.to_string().contains("Payroll") && !own.to_string().contains("Tanaka"));

@@ -109,15 +109,13 @@ pub fn readers() -> AnyView {
     }
     let content = keyed(
         move || key_of(folder),
-        move |key| {
-            match key {
+        move |key| match key {
             Some(key) => spells(key, span),
             None => view! {
                 <Empty icon=Glyph::Folder title="Choose a folder"
-                    detail="The list has the folders of the period's end. For one that was deleted, choose it at an earlier end first." />
+                    detail="To find one that was deleted, first set To to a time when it still existed." />
             }
             .into_any(),
-        }
         },
     );
     view! {
@@ -133,14 +131,15 @@ pub fn readers() -> AnyView {
 fn spells(key: String, span: Signal<Span>) -> AnyView {
     let columns = vec![
         Column::new("Reader").sorts("name"),
-        Column::new("Way in").narrow().minor(),
+        Column::new("Way in").time().minor(),
         Column::new("Let in").wide(),
         Column::new("Until"),
     ];
     let row = |it: Spell| {
+        let way = it.role.map(|role| role.name).or_else(|| Some(kind_in_words(from_word(&it.reason)?).to_owned()));
         Row::new(vec![
             person(it.person),
-            from_word(&it.reason).map(|kind| badge(Tone::Plain, kind_in_words(kind))).into_any(),
+            badges(Vec::from_iter(way), 1),
             it.began.map_or_else(|| muted("Before the period"), cause),
             it.ended.map_or_else(|| badge(Tone::Good, "The period's end"), cause),
         ])
