@@ -1,5 +1,6 @@
 //! A tour of the whole console, as each kind of user, that stops wherever there is something to look at.
 
+mod errands;
 mod scene;
 
 use std::collections::BTreeMap;
@@ -58,8 +59,13 @@ pub fn take(plan: Plan, mut look: impl FnMut(&Console, &str)) -> Counts {
     tour.before_signing_in(plan);
     tour.as_institution(&server, plan);
     tour.as_vendor(&server, plan);
+    if plan.presses {
+        tour.recover_an_admin(&server);
+        tour.set_up_an_authenticator(&server);
+    }
     tour.as_auditor(plan);
     tour.in_trouble(&mut server);
+    tour.crash();
     tour.counts
 }
 
@@ -92,6 +98,9 @@ impl Tour<'_> {
         }
         self.sign_in(admin());
         self.walk("admin", plan.presses);
+        if plan.presses {
+            self.import_files();
+        }
     }
 
     fn as_vendor(&mut self, server: &Deployment, plan: Plan) {
@@ -103,6 +112,9 @@ impl Tour<'_> {
         page.link("All tenants").press(key::ENTER);
         page.heading("Tenants").appears();
         self.walk("vendor", plan.presses);
+        if plan.presses {
+            self.sync_registry();
+        }
 
         scene::let_support_in(server);
         self.open("Tenants");
@@ -139,8 +151,7 @@ impl Tour<'_> {
         page.button("New folder").press(key::ENTER);
         page.css(".toast").appears();
         (self.look)(self.console, "toast");
-        self.console.script(&format!("dispatchEvent(new CustomEvent('{WISH}', {{ detail: '\"Lock\"' }}))"));
-        page.dialog("Sign in again").appears();
+        self.lock();
         self.stop("locked");
 
         self.sign_in(server.credentials(Persona::Registrar));
@@ -148,6 +159,12 @@ impl Tour<'_> {
         self.open("Folders");
         page.css(".banner.offline").appears();
         self.stop("offline");
+    }
+
+    fn lock(&self) {
+        self.console.script(&format!("dispatchEvent(new CustomEvent('{WISH}', {{ detail: '\"Lock\"' }}))"));
+        self.console.page().dialog("Sign in again").appears();
+        self.settle();
     }
 
     fn open(&self, view: &str) {

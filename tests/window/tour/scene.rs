@@ -1,9 +1,10 @@
 //! What the tour adds to the sample: long and non-Latin names that sort first, and work that is under way.
 
 use campuscore_shared::{
-    api,
+    Reach, api,
+    auth::{Acceptance, Credentials},
     folders::{FolderAccess, NewFolder},
-    people::NewPerson,
+    people::{NewAssignment, NewPerson},
     reviews::NewCampaign,
     roles::NewRole,
     support::{Activation, NewSupportToken},
@@ -43,6 +44,19 @@ pub fn set(server: &Deployment) {
         due_at: server.admin(TENANT, api::GetMe {}).now + 14 * DAY,
     };
     server.admin(TENANT, api::StartCampaign { body });
+}
+
+/// The sample's own accounts are never asked for an authenticator.
+pub fn new_admin(server: &Deployment) -> Credentials {
+    let body = TenantPatch { max_admins: Some(9), ..TenantPatch::default() };
+    server.call(server.superuser(), TENANT, api::UpdateTenant { body }).unwrap();
+    let body = NewAssignment { role: "institution_admin".to_owned(), reach: Reach::ALL, expires_at: None };
+    server.admin(TENANT, api::GrantRole { user: PERSON.to_owned(), body });
+    let invitation = server.admin(TENANT, api::InvitePerson { user: PERSON.to_owned() }).value.invitation.unwrap();
+    let credentials = Credentials { email: PERSON.to_owned(), ..server.credentials(Persona::InstitutionAdmin) };
+    let body = Acceptance { invitation, password: credentials.password.clone(), code: None };
+    server.admin(TENANT, api::AcceptInvitation { body });
+    credentials
 }
 
 pub fn let_support_in(server: &Deployment) {

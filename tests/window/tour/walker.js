@@ -3,17 +3,18 @@
 
 const PATIENCE_MS = 60_000;
 const STILL_FRAMES = 3;
-// These would end the walk, by leaving the frame or ending its sign-in.
-const WAYS_OUT = /^(Sign out|Explore as|Open\sTest deployment|Time travel|Skip to|Close$|Clear selection)/;
+// These would end the walk, by leaving the frame, changing what it holds or ending its sign-in.
+const WAYS_OUT = /^(Sign out|Explore as|Open\sTest deployment|Time travel|Skip to|Activate$|Close$|Clear selection)/;
 // Each opens the system's file dialog, which is not the page's. The walk answers as if it was dismissed.
 const FILE_COMMANDS = /\/(pick_file|save_download|save_extract|export_connections|import_connections)$/;
 // With its spaces it is no address, so no form makes anything look a host up.
 const WORDS = "Not yet named";
 const TICK = ".extent .tick input";
 
+let steps;
 const send = window.fetch;
 window.fetch = async (url, options) =>
-  FILE_COMMANDS.test(url) ? Response.json(null, { headers: { "Tauri-Response": "ok" } }) : send(url, options);
+  steps && FILE_COMMANDS.test(url) ? Response.json(null, { headers: { "Tauri-Response": "ok" } }) : send(url, options);
 
 const isShown = (element) => element.getClientRects().length > 0 && getComputedStyle(element).visibility === "visible";
 const all = (css, within = document) => [...within.querySelectorAll(css)].filter(isShown);
@@ -93,6 +94,11 @@ async function* dialogs(name, key) {
   if (isNew(`dialog ${key}`)) {
     yield ["dialog", name];
     if (one("form .field", dialog())) yield* form(name);
+    const preview = dialog() && all("[type=button]", dialog()).find((button) => nameOf(button) === "Preview");
+    if (preview) {
+      await press(preview);
+      yield ["preview", `${name} previewed`];
+    }
   }
   while (dialog()) {
     dialog().close();
@@ -118,6 +124,8 @@ async function* buttons(css, name) {
 
 async function* section(name, presses) {
   const here = location.hash;
+  const lacksRows = all(".scroller").some((table) => table.ariaRowCount > 1 && !one(".extent .row", table));
+  if (!one("main h1") || lacksRows) throw new Error(`${name} is blank: ${one("main").innerHTML.slice(0, 2000)}`);
   yield ["view", name];
   const link = all(".page a.row-link").find((link) => link.hash.includes("&object=") && placeOf(link.hash) === placeOf(here));
   if (link) {
@@ -160,9 +168,8 @@ async function* walk(presses) {
   if (presses) yield* buttons(".header, .account, .banner", "frame");
 }
 
-let steps;
 window.walker = {
   settle,
   start: (presses) => void (steps = walk(presses)),
-  next: async () => (await steps.next()).value ?? null,
+  next: async () => (await steps.next()).value ?? (steps = null),
 };
