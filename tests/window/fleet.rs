@@ -68,8 +68,8 @@ fn a_stopped_deployment_holds_up_neither_the_table_nor_a_bulk_change_nor_a_token
     north.resume();
     page.button("Refresh").click();
     page.shows("9 tenants on 3 of 3 deployments");
-    page.field("Search rows").fill("lakeside");
-    page.shows("3 rows");
+    page.field("Search entries").fill("lakeside");
+    page.shows("3 entries");
     page.field("Select all rows in the list").click();
     page.button("Change availability").click();
     let form = page.dialog("Change availability in 3 tenants");
@@ -106,7 +106,8 @@ fn a_stopped_deployment_holds_up_neither_the_table_nor_a_bulk_change_nor_a_token
     paste(&eastern, "Several connections claim this token: US East, Canada");
     north.stop();
     paste("cct_0000000000_abc", "No answer came from Canada");
-    paste(&format!(" {} {} ", &western[..9], &western[9..]), "You have support access to Lakeside");
+    paste(&format!(" {} {} ", &western[..9], &western[9..]), "You have support access");
+    page.css(".header").shows("Lakeside");
     let grants = |server: &Deployment| server.admin("lakeside", api::GetStanding {}).grants.len();
     assert_eq!([&east, &west].map(grants), [0, 1]);
     let log = east.call(

@@ -1,6 +1,6 @@
 //! Creating, editing and removing, in the views that the main job does not pass through.
 
-use campuscore_shared::{ListQuery, Reach, api};
+use campuscore_shared::{ListQuery, Reach, api, endpoint::Upload, thousands};
 
 use crate::{harness::*, steps::*};
 
@@ -61,4 +61,42 @@ fn a_tenant_is_created_with_an_invitation_and_suspended() {
     page.row("hill-college").shows("Suspended");
     let found = server.call(server.superuser(), "", api::ListTenants { list: ListQuery::search("hill", 9) }).unwrap();
     assert!(found.items[0].is_suspended);
+}
+
+#[test]
+fn enter_in_a_picker_takes_a_choice_for_what_was_typed_and_not_for_earlier_words() {
+    let server = Deployment::start();
+    add_folder(&server);
+    let console = Console::signed_in(&server, Persona::InstitutionAdmin);
+    let form = change_access(&console.page(), FOLDER);
+    form.field("Roles").click();
+    form.role("option", "Advisor").appears();
+    // In one step, so that no answer can come between the words and the key.
+    console.script(
+        "const input = document.activeElement;
+        input.value = 'librarian';
+        input.dispatchEvent(new InputEvent('input', { bubbles: true }));
+        input.dispatchEvent(new KeyboardEvent('keydown', { key: 'Enter', bubbles: true }));",
+    );
+    form.button("Remove Librarian").appears();
+    assert_eq!(form.css(".chip").count(), 1);
+}
+
+#[test]
+fn a_registry_that_retires_features_says_how_many_people_lose_them() {
+    let server = Deployment::start();
+    let registry = "version = 1\n";
+    let sync = api::SyncRegistry { body: Upload(registry.into()) };
+    let console = Console::signed_in(&server, Persona::Superuser);
+    let page = console.page();
+    go_to(&page, "Feature registry");
+    page.button("Sync from file").click();
+    page.button("Choose file…").click();
+    console.choose_file("Registry file", &console.home.file("registry.toml", registry));
+    page.shows("registry.toml");
+    page.button("Preview").click();
+    page.shows("features stop working in every tenant");
+    let shown = page.css(".total.bad strong").text();
+    let losing = server.call(server.superuser(), "", sync).unwrap().impact.people_losing;
+    assert!(losing > 1000 && shown == thousands(losing), "{shown} shown, {losing} lose");
 }

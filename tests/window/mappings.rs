@@ -40,7 +40,7 @@ fn the_workbench_explains_a_near_miss_and_follows_its_mending() {
 
     result.button("Edit mapping of Library Staff*").click();
     let form = page.dialog("Edit mapping");
-    form.field("Match").select("In any case");
+    form.field("Match").select("Ignoring case");
     form.button("Save").click();
     roles.shows("Librarian");
 

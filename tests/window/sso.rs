@@ -96,7 +96,7 @@ fn an_admin_sets_up_single_sign_on_and_looks_after_their_own_account() {
     let page = console.page();
     go_to(&page, "Role mapping");
     page.link("Identity providers").click();
-    page.row("Campus IdP").button("OpenID Connect").click();
+    page.row("Campus IdP").button("Configure…").click();
     let form = page.dialog("Console sign-in through Campus IdP");
     form.shows("http://127.0.0.1:47615/callback");
     form.field("Issuer").fill(&format!("{}/mistyped", idp.issuer));

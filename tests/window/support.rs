@@ -30,9 +30,12 @@ fn a_request_is_approved_as_read_only_watched_and_ends_with_a_receipt() {
     let banner = admin.role("region", "Needs your answer");
     banner.shows("asks for read-only access for 2 hours");
     capture(&admins, "request");
+    let own = vendor.role("list", "Your requests and tokens");
+    own.shows("Requested");
     banner.button("Approve").click();
     admin.dialog("Approve support access?").button("Approve").click();
     banner.disappears();
+    own.button("Activate").appears();
 
     vendor.link("All tenants").click();
     vendor.css(".sidebar .count").shows("1");

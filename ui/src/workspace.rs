@@ -187,6 +187,11 @@ impl Workspace {
         self.standing.get_untracked().is_some_and(|standing| standing.reaches_all)
     }
 
+    /// What a screen is about, for those whose figures on it are partial too.
+    pub fn within_reach(self, about: &str, counted: &str) -> String {
+        if self.reaches_all() { about.to_owned() } else { format!("{about} {counted} are counted within your reach.") }
+    }
+
     /// A link to another screen in this tenant, with an object's drawer open if one is given.
     pub fn link(self, screen: Screen, object: Option<String>) -> String {
         self.app.here().at(screen).with_object(object).href()

@@ -17,7 +17,7 @@ pub(crate) fn parse(text: &str) -> Result<Url, Problem> {
     let parsed = if text.contains("://") { Url::parse(text) } else { Url::parse(&format!("https://{text}")) };
     let example = "Write it like https://access.example.edu.";
     match parsed {
-        Err(error) => refuse("invalid_url", format!("That is not a server's address ({error}). {example}")),
+        Err(_) => refuse("invalid_url", format!("That is not a server's address. {example}")),
         Ok(url) if !matches!(url.scheme(), "http" | "https") => {
             refuse("invalid_url", format!("The address must start with https://. {example}"))
         }

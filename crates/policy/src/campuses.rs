@@ -152,7 +152,7 @@ pub fn delete(draft: &mut Draft, slug: &str) -> Result<()> {
     )?;
     draft.edit_all("mapping_updated", |row: &Mapping| row.reach.listed().contains(&id), |row| row.reach.remove(id))?;
     draft.edit_all("folder_updated", |folder: &Folder| folder.campus == Some(id), |folder| folder.campus = None)?;
-    draft.remark(format!("{name} leaves every reach. Its folders are left to admins of all campuses."));
+    draft.remark(format!("No role applies on {name} any more. Its folders are left to admins of all campuses."));
     draft.delete::<Campus>("campus_deleted", id)
 }
 

@@ -19,6 +19,7 @@ pub fn invalid_file(mut errors: Vec<RowError>) -> Problem {
     if let [only] = errors.as_slice() {
         detail.push_str(&format!(" {only}"));
     }
+    detail.push_str(" Correct the file, and send it again.");
     let mut problem = Problem::invalid(code::INVALID_FILE, detail);
     problem.more.errors = errors;
     problem

@@ -64,10 +64,10 @@ fn question(token: SupportToken) -> AnyView {
 
 fn grant(grant: SupportToken) -> AnyView {
     let workspace = Workspace::get();
-    let sentence = if workspace.is_vendor() {
-        format!("You have support access to {}", grant.tenant.name)
-    } else {
-        format!("{} has support access", grant.activated_by.as_deref().unwrap_or("The vendor"))
+    let sentence = match (workspace.is_vendor(), workspace.in_tenant) {
+        (true, true) => "You have support access".to_owned(),
+        (true, false) => format!("You have support access to {}", grant.tenant.name),
+        (false, _) => format!("{} has support access", grant.activated_by.as_deref().unwrap_or("The vendor")),
     };
     let action = if !workspace.in_tenant {
         let href = workspace.app.here().in_tenant(Some(grant.tenant.key.clone())).href();

@@ -22,11 +22,13 @@ pub fn Header(capacity: Memo<Capacity>) -> impl IntoView {
         capacity.get() == Capacity::Support && workspace.grants().iter().all(|grant| grant.read_only)
     });
     let here = app.here().connection;
-    let persona = app.connections().into_iter().find(|it| Some(&it.id) == here.as_ref()).and_then(|it| it.persona);
+    let connection = app.connections().into_iter().find(|it| Some(&it.id) == here.as_ref());
+    // The user's own name for the deployment, as the sidebar and the fleet have it.
+    let (deployment, persona) = connection.map_or((me.deployment, None), |it| (it.name, it.persona));
     view! {
         <header class="header">
             <div class="whereabouts">
-                {muted(me.deployment)}
+                {muted(deployment)}
                 <span class="slash" aria-hidden="true">"/"</span>
                 {move || strong(tenant())}
                 {move || badge(Tone::Accent, capacity.get().label())}

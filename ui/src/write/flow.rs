@@ -3,6 +3,7 @@
 use campuscore_shared::{Impact, endpoint::Request, impact::WriteOptions, problem::code};
 use serde::Deserialize;
 
+use super::impact::moves_access;
 use crate::{bridge::parse, prelude::*};
 
 #[derive(Deserialize)]
@@ -86,7 +87,7 @@ impl Flow {
         if let Some(pin) = &write.pin {
             pin(&mut write.request, &answer)?;
         }
-        let affects = !impact.groups.is_empty() || !impact.next_login.is_empty() || !impact.notes.is_empty();
+        let affects = moves_access(&impact) || !impact.notes.is_empty();
         if affects || write.warning.is_some() || write.summary.is_some() {
             self.review.try_set(Some(Review { write, impact, answer, moved: false }));
             return Ok(());

@@ -13,6 +13,11 @@ const TARGETS_SHOWN: usize = 6;
 /// With more groups than this, the two crowds speak for them, and the groups are folded away.
 const GROUPS_UNFOLDED: usize = 5;
 
+/// A write to several tenants has counts, and no groups.
+pub fn moves_access(impact: &Impact) -> bool {
+    impact.gained + impact.lost > 0 || !impact.groups.is_empty() || !impact.next_login.is_empty()
+}
+
 pub fn review(Review { write, impact, answer, moved }: Review) -> AnyView {
     let moved = moved.then(|| {
         view! {
@@ -29,12 +34,11 @@ pub fn review(Review { write, impact, answer, moved }: Review) -> AnyView {
         view! {
             <Notice tone=Tone::Warning>
                 <p class="strong">"Before you confirm"</p>
-                <ul class="notes" tabindex="0" aria-label="Notes">{notes}</ul>
+                <ul class="notes" aria-label="Notes">{notes}</ul>
             </Notice>
         }
     });
-    let is_idle = impact.groups.is_empty() && impact.next_login.is_empty();
-    let access = match (is_idle, !has_notes && warning.is_none()) {
+    let access = match (!moves_access(&impact), !has_notes && warning.is_none()) {
         (true, true) => {
             view! { <p class="muted">"Nobody gains or loses a role, a folder, a feature or a permission."</p> }
                 .into_any()
@@ -90,7 +94,7 @@ fn groups(write: Write, impact: Impact) -> AnyView {
         false => (list(When::Now), rest).into_any(),
     };
     view! {
-        {(!impact.groups.is_empty()).then(|| totals(&impact, is_large))}
+        {(impact.gained + impact.lost > 0 || !impact.groups.is_empty()).then(|| totals(&impact, is_large))}
         <div hidden=move || !names.opened.get()><SearchBox label="Find a person" words=names.words /></div>
         {move || names.problem.get().map(super::failure)}
         {now}

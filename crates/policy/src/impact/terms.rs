@@ -23,7 +23,7 @@ pub fn sentences(plan: &Plan) -> Vec<String> {
                 if before.reach != after.reach {
                     let role = plan.after.roles.name(after.role).unwrap_or_default();
                     let (from, to) = (before.reach.in_words(&plan.before), after.reach.in_words(&plan.after));
-                    sentences.push(format!("From their next login, a mapping gives {role} for “{to}”, not “{from}”."));
+                    sentences.push(format!("From its members' next login, a mapped group gives {role} with the reach “{to}” instead of “{from}”."));
                 }
             }
             _ => {}

@@ -33,8 +33,9 @@ fn check(part: &str, text: &str, rule: &str, is_plain: fn(char) -> bool) -> Resu
 }
 
 pub(super) fn resource_type(text: &str) -> Result<(), String> {
-    let (app, model) =
-        text.split_once('.').ok_or_else(|| format!("“{}” has no model: write app.model.", excerpt(text)))?;
+    let (app, model) = text.split_once('.').ok_or_else(|| {
+        format!("“{}” has no dot. Write the application and the kind of thing, like forums.post.", excerpt(text))
+    })?;
     word("app", app).and_then(|()| word("model", model))
 }
 

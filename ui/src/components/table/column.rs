@@ -7,14 +7,14 @@ pub struct Column {
     title: &'static str,
     width: &'static str,
     sort: Option<&'static str>,
-    minor: bool,
+    rank: &'static str,
 }
 
 impl Column {
     pub const ACTIONS: Self = Self { width: "row-actions", ..Self::new("Actions") };
 
     pub const fn new(title: &'static str) -> Self {
-        Self { title, width: "", sort: None, minor: false }
+        Self { title, width: "", sort: None, rank: "" }
     }
 
     pub const fn wide(self) -> Self {
@@ -23,6 +23,11 @@ impl Column {
 
     pub const fn narrow(self) -> Self {
         Self { width: "narrow", ..self }
+    }
+
+    /// Room for a badge of two words.
+    pub const fn status(self) -> Self {
+        Self { width: "status", ..self }
     }
 
     pub const fn number(self) -> Self {
@@ -44,11 +49,16 @@ impl Column {
 
     /// Left out when the table is narrow, as beside a drawer.
     pub const fn minor(self) -> Self {
-        Self { minor: true, ..self }
+        Self { rank: "minor", ..self }
+    }
+
+    /// Left out beside a drawer, which shows the same.
+    pub const fn aside(self) -> Self {
+        Self { rank: "aside", ..self }
     }
 
     pub(super) fn class(self) -> String {
-        format!("cell {}{}", self.width, if self.minor { " minor" } else { "" })
+        format!("cell {} {}", self.width, self.rank)
     }
 }
 

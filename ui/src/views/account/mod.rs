@@ -68,8 +68,9 @@ fn row(OwnSignIn { id, method, address, created_at, expires_at, is_current }: Ow
         SignInMethod::Invitation => "With an invitation",
         SignInMethod::Sso => "Through your institution",
     };
-    let name =
-        address.as_ref().map_or_else(|| "this sign-in".to_owned(), |address| format!("the sign-in from {address}"));
+    let name = address
+        .as_ref()
+        .map_or_else(|| "the other sign-in".to_owned(), |address| format!("the sign-in from {address}"));
     let ending =
         Write::new(EndMySignIn { id }, "The sign-in has ended.").destructive("Whoever uses it must sign in again.");
     Row::new(vec![

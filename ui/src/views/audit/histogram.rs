@@ -72,6 +72,7 @@ pub fn draw(bars: Memo<Vec<Bar>>, stretch: RwSignal<Option<Stretch>>) -> AnyView
         Some((from, to, count)) => {
             (strong(count_of(count, "event", "events")), " from ", local_time(from), " to ", local_time(to)).into_any()
         }
+        None if bars.read().is_empty() => ().into_any(),
         None => view! {
             <span class="by-mouse">"Drag across the bars to narrow the period"</span>
             <span class="by-keys">"← → move, Shift extends, Enter narrows, Escape widens"</span>

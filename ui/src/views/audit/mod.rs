@@ -18,6 +18,9 @@ pub fn page() -> AnyView {
     let inquiry = viewer::Inquiry::default();
     let about = match archive::is_unsigned() {
         true => "Every line that could be read, newest first.",
+        false if !workspace.in_file() && !workspace.can(Action::ExportAudit) => {
+            "Changes to folders within your reach, newest first."
+        }
         false => "Every change and every refusal, newest first.",
     };
     view! {

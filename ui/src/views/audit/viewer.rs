@@ -71,7 +71,8 @@ pub fn draw(inquiry: Inquiry) -> AnyView {
     };
     let views = (!archive::is_unsigned())
         .then(|| view! { <div class="segments" role="group" aria-label="Ready views">{VIEWS.map(ready).collect_view()}</div> });
-    let columns = vec![Column::new("Event").wide(), Column::new("Action").time().minor(), Column::new("Time").time()];
+    let columns =
+        vec![Column::new("Event").wide(), Column::new("Action").time().minor(), Column::new("Time").time().aside()];
     view! {
         <div class="log">
             {histogram::draw(bars, inquiry.stretch)}

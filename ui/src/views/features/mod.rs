@@ -7,16 +7,15 @@ use campuscore_shared::features::{Availability, Enablement, Feature};
 use crate::prelude::*;
 
 pub fn page() -> AnyView {
+    let workspace = Workspace::get();
     let mut sections = vec![Tab { key: "list", label: "List", draw: table }];
-    if Workspace::get().can(Action::ReadConfiguration) {
+    if workspace.can(Action::ReadConfiguration) {
         sections.push(Tab { key: "grid", label: "By role", draw: grid::draw });
     }
-    view! {
-        <Page title="Features" about="The vendor makes a feature available. The institution enables it, for chosen roles.">
-            {tabs(sections)}
-        </Page>
-    }
-    .into_any()
+    let about = "The vendor makes a feature available. The institution enables it, for chosen roles.";
+    let about =
+        if workspace.can(Action::ReadPeople) { workspace.within_reach(about, "People") } else { about.to_owned() };
+    view! { <Page title="Features" about>{tabs(sections)}</Page> }.into_any()
 }
 
 fn table() -> AnyView {
@@ -36,7 +35,7 @@ fn row(feature: Feature) -> Row {
     let roles = names_of(feature.roles.as_deref().unwrap_or_default());
     let refusal = feature.rights.refusal(Can::Enable);
     let roles = match feature {
-        Feature { is_deprecated: true, .. } => muted("Retired by the vendor"),
+        Feature { is_deprecated: true, .. } => muted("Deprecated by the vendor"),
         Feature { is_available: false, .. } => muted("Not licensed by the vendor"),
         _ if roles.is_empty() => muted("No role"),
         _ => badges(roles, 2),

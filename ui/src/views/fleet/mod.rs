@@ -148,7 +148,7 @@ pub fn page() -> AnyView {
         Tab { key: "grid", label: "By feature", draw: grid::draw },
     ];
     view! {
-        <Page title="Fleet" about="The tenants of all your deployments. Tick some to license or withdraw a feature."
+        <Page title="Fleet" about="The tenants of all your deployments. Tick some in the list to license or withdraw a feature."
             actions=actions.into_any()>
             {tabs(sections)}
         </Page>
@@ -171,14 +171,14 @@ fn table() -> AnyView {
     };
     let columns = vec![
         Column::new("Tenant").wide(),
-        Column::new("Deployment"),
+        Column::new("Deployment").wide(),
         Column::new("Status").narrow(),
         Column::new("Licensed").number().minor(),
         Column::new("Enabled").number().minor(),
-        Column::new("Support access"),
+        Column::new("Support access").status(),
     ];
     view! {
-        <Table noun=("row", "rows") columns source=Source::local(rows, row) icon=Glyph::Server
+        <Table noun=("entry", "entries") columns source=Source::local(rows, row) icon=Glyph::Server
             selection=Some(Selection::of_some(identify, bulk::actions)) empty="Connect to a deployment first." />
     }
     .into_any()

@@ -18,7 +18,7 @@ pub fn ways(ways: &[Way]) -> AnyView {
 pub fn kind_in_words(kind: PathKind) -> &'static str {
     match kind {
         PathKind::Owner => "Owner",
-        PathKind::Public => "Public",
+        PathKind::Public => "Everyone",
         PathKind::AllowedUser => "Named",
         PathKind::AllowedRole => "Role",
     }

@@ -38,10 +38,14 @@ fn row(folder: &Folder, roles: &[Role]) -> AnyView {
         (false, named) => Some(badge(Tone::Plain, format!("+{} named", thousands(named)))),
     };
     let cell = |role: &Role| grid_cell(folder.allowed_roles.contains(&role.slug).then_some(role.is_active));
+    let cells = match folder.is_public {
+        true => view! { <td class="open" colspan=roles.len()>"Open to everyone, whatever their role"</td> }.into_any(),
+        false => roles.iter().map(cell).collect_view().into_any(),
+    };
     view! {
         <tr>
             <th scope="row"><span class="spread"><a class="row-link" href=href>{strong(&folder.name)}</a>{others}</span></th>
-            {roles.iter().map(cell).collect_view()}
+            {cells}
         </tr>
     }
     .into_any()

@@ -53,7 +53,7 @@ fn table() -> AnyView {
         <Table noun=("folder", "folders") columns icon=Glyph::Folder empty="Create a folder, or import them from a file."
             selection source=Source::new(move |list| ListFolders { list, query: query() }, row)>
             <CampusFilter value=campus />
-            <Filter label="Scope" any="Any scope" value=public options=scopes />
+            <Filter label="Open to" any="Open or not" value=public options=scopes />
             <Picker label="Filter by role" among=Among::Roles chosen=role placeholder="Any role" />
         </Table>
     }

@@ -46,7 +46,7 @@ fn form(before: Option<Mapping>, provider: RwSignal<Vec<Named>>, group: String) 
             None => Write::new(CreateMapping { body }, "Mapping added."),
         })
     };
-    let modes = [(Match::Exact, "Exactly"), (Match::Iexact, "In any case")];
+    let modes = [(Match::Exact, "Exactly"), (Match::Iexact, "Ignoring case")];
     let options = modes.map(|(mode, name)| Named::new(word_of(&mode), name)).to_vec();
     view! {
         <WriteForm title write>

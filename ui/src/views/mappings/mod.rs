@@ -31,8 +31,7 @@ pub fn page() -> AnyView {
         Tab { key: "roles", label: "Roles", draw: roles::table },
         Tab { key: "providers", label: "Identity providers", draw: providers::table },
     ]);
-    let counts = if Workspace::get().reaches_all() { "" } else { " Members are counted within your reach." };
-    let about = format!("Which of your identity provider's groups give which role.{counts}");
+    let about = Workspace::get().within_reach("Which of your identity provider's groups give which role.", "Members");
     view! { <Page title="Role mapping" about>{tabs}</Page> }.into_any()
 }
 
@@ -66,14 +65,14 @@ fn never_matched() -> AnyView {
 fn row(mapping: Mapping) -> Row {
     let Mapping { group, role_name, rights, .. } = &mapping;
     let source =
-        format!("{}{}", mapping.provider_name, if mapping.matching == Match::Iexact { " · any case" } else { "" });
+        format!("{}{}", mapping.provider_name, if mapping.matching == Match::Iexact { " · ignoring case" } else { "" });
     let deletion = Write::new(DeleteMapping { id: mapping.id.to_string() }, "Mapping deleted.")
         .matching(rights)
         .destructive(format!("Members of {group} will no longer be given the role {role_name}."));
     let edit = opens(&mapping, forms::edit);
     let actions = (
         row_action(Glyph::Edit, format!("Edit {group}"), rights.refusal(Can::Edit), edit),
-        deletion.row_action("Delete", group, rights.refusal(Can::Delete)),
+        deletion.row_action("Delete", &format!("the mapping of {group}"), rights.refusal(Can::Delete)),
     );
     Row::new(vec![
         view! { <span class="stacked">{mono(group)}{muted(source)}</span> }.into_any(),

@@ -20,8 +20,7 @@ pub fn button(provider: &Provider) -> AnyView {
             }
         });
     };
-    view! { <Button label="OpenID Connect" icon=Glyph::Key refusal=provider.rights.refusal(Can::Edit) press /> }
-        .into_any()
+    view! { <Button label="Configure…" icon=Glyph::Key refusal=provider.rights.refusal(Can::Edit) press /> }.into_any()
 }
 
 fn form(Named { key: slug, name }: Named, client: OidcClient) -> AnyView {

@@ -21,7 +21,10 @@ pub fn draw(user: String) -> AnyView {
 fn lists(id: u32) -> AnyView {
     let workspace = Workspace::get();
     let reached = move || {
-        reach_table(Some(id.to_string()), move |list, query| ListPersonAccess { user: id.to_string(), list, query })
+        let list = move |list, query| ListPersonAccess { user: id.to_string(), list, query };
+        let is_partial = !workspace.reaches_all();
+        let caveat = is_partial.then(|| view! { <p class="hint">"Folders outside your reach are not listed."</p> });
+        (reach_table(Some(id.to_string()), list), caveat).into_any()
     };
     // A registrar reads the log too, but only its folder events, which would pass for an empty history.
     if !(workspace.can(Action::ExportAudit) || workspace.in_file()) {
@@ -54,14 +57,12 @@ fn details(person: Person) -> AnyView {
     if !person.campuses.is_empty() {
         lines.push(("Campuses", text(names_of(&person.campuses).join(", "))));
     }
-    lines.push(("Identity provider", identity(&person)));
-    lines.extend(
-        person
-            .provider
-            .as_ref()
-            .filter(|_| !Workspace::get().in_file())
-            .map(|_| ("Last login", person.last_login_at.map_or_else(|| muted("Not yet"), local_time))),
-    );
+    // An export does not hold who is linked.
+    if !Workspace::get().in_file() {
+        lines.push(("Identity provider", identity(&person)));
+        let last_login = || person.last_login_at.map_or_else(|| muted("Not yet"), local_time);
+        lines.extend(person.provider.is_some().then(|| ("Last login", last_login())));
+    }
     let grant = view! {
         <Button label="Grant role" icon=Glyph::Plus refusal=person.rights.refusal(Can::Grant)
             press=opens(&person, forms::grant) />
@@ -101,7 +102,7 @@ fn actions(person: &Person) -> AnyView {
             <Button label="Edit" refusal=rights.refusal(Can::Edit) press=opens(person, forms::edit) />
             {button("Invite", Can::Invite, format!("Invite {name}?"), invitation)}
             {button("End sign-ins", Can::Invite, format!("End the sign-ins of {name}?"), ending)}
-            {button("Reset MFA", Can::Invite, format!("Reset the authenticator of {name}?"), reset)}
+            {button("Reset authenticator", Can::Invite, format!("Reset the authenticator of {name}?"), reset)}
             {button(verb, Can::Deactivate, format!("{verb} {name}?"), activation)}
         </div>
     }

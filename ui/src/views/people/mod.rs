@@ -62,6 +62,6 @@ fn row(person: Person) -> Row {
         true if roles.is_empty() => muted("No role"),
         true => badges(roles, 2),
     };
-    Row::new(vec![strong(name_of(&person)), muted(&person.email), roles, text(names_of(&person.campuses).join(", "))])
-        .opens(person.id.to_string())
+    let campuses = if person.campuses.is_empty() { muted("None") } else { text(names_of(&person.campuses).join(", ")) };
+    Row::new(vec![strong(name_of(&person)), muted(&person.email), roles, campuses]).opens(person.id.to_string())
 }

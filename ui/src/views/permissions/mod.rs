@@ -18,8 +18,8 @@ pub fn page() -> AnyView {
         Tab { key: "trace", label: "Try a decision", draw: trace::draw },
         Tab { key: "same_as", label: "Same as a colleague", draw: same_as::draw },
     ]);
-    let counts = if Workspace::get().reaches_all() { "" } else { " Members are counted within your reach." };
-    let about = format!("What people may do in the applications that ask this deployment.{counts}");
+    let about =
+        Workspace::get().within_reach("What people may do in the applications that ask this deployment.", "Members");
     view! { <Page title="App permissions" about drawer=selected(groups::drawer)>{tabs}</Page> }.into_any()
 }
 

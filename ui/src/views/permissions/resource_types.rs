@@ -33,7 +33,7 @@ fn row(kind: ResourceType) -> Row {
     let ResourceType { key, rights, .. } = &kind;
     let deletion = Write::new(DeleteResourceType { type_key: key.clone() }, format!("Deleted {key}."))
         .matching(rights)
-        .destructive(format!("{key} is deleted. Every question about it is then denied."));
+        .destructive(format!("{key} is deleted. Applications are then refused every action on it."));
     let actions = (
         row_action(Glyph::Edit, format!("Edit {key}"), rights.refusal(Can::Edit), opens(&Some(kind.clone()), form)),
         deletion.row_action("Delete", key, rights.refusal(Can::Delete)),
@@ -79,7 +79,7 @@ fn form(old: Option<ResourceType>) -> AnyView {
                 {effect_field("Default", default, "When no rule applies.")}
             </div>
             <CheckField label="By campus" value=by_campus
-                hint="Each resource belongs to a campus, so a question that names none is outside every limited reach." />
+                hint="Each resource belongs to a campus. If an application names none, only roles for all campuses apply." />
             {rule_editor::invariants(invariants, actions)}
         </WriteForm>
     }

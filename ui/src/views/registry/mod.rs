@@ -51,5 +51,9 @@ fn sync() -> AnyView {
 
 fn summary(sync: RegistrySync) -> AnyView {
     let list = |slugs: Vec<String>| if slugs.is_empty() { muted("None") } else { badges(slugs, usize::MAX) };
-    facts(vec![("Added", list(sync.added)), ("Updated", list(sync.updated)), ("Deprecated", list(sync.deprecated))])
+    let retired = count_of(sync.deprecated.len() as u64, "feature stops", "features stop");
+    let retired = (!sync.deprecated.is_empty())
+        .then(|| view! { <Notice tone=Tone::Warning>{retired}" working in every tenant."</Notice> });
+    let lists = [("Added", sync.added), ("Updated", sync.updated), ("Deprecated", sync.deprecated)];
+    (retired, facts(lists.map(|(label, slugs)| (label, list(slugs))).into())).into_any()
 }

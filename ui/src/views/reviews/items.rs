@@ -14,7 +14,7 @@ const KEYS: [(&str, &str); 5] = [("↑ ↓", "Move"), ("K", "Keep"), ("R", "Revo
 pub fn table(id: String, is_closed: bool, refusal: Option<String>) -> AnyView {
     let desk = refusal.is_none().then(|| Desk::start(id.clone(), bulk_actions));
     let pending = RwSignal::new(String::new());
-    let mut columns = vec![Column::new("Folder"), Column::new("Who").wide(), Column::new("Decision").wide()];
+    let mut columns = vec![Column::new("Folder").wide(), Column::new("Who").wide(), Column::new("Decision").wide()];
     columns.extend(desk.map(|_| Column::new("Decide").buttons()));
     let source = Source::new(
         move |list| ListReviewItems { id: id.clone(), list, query: ItemFilter { pending: pending.get().parse().ok() } },
@@ -26,7 +26,7 @@ pub fn table(id: String, is_closed: bool, refusal: Option<String>) -> AnyView {
         view! { <ul class="keys hint" aria-label="Keys">{keys.collect_view()}</ul> }
     });
     view! {
-        {refusal.filter(|_| !is_closed).map(|reason| view! { <Notice>{reason}</Notice> })}
+        {refusal.filter(|_| !is_closed).map(|reason| view! { <Notice>"You can read this review, but not decide it. "{reason}</Notice> })}
         <div class="table review">
             <Table noun=("grant", "grants") columns source icon=Glyph::Review selection=desk.map(|desk| desk.selection)
                 empty="Nobody has a way into these folders.">
@@ -51,12 +51,17 @@ fn bulk_actions(selection: Selection) -> AnyView {
 fn row(item: ReviewItem, is_closed: bool, desk: Option<Desk>) -> Row {
     let kind = if item.kind == PathKind::AllowedUser { "Named person" } else { kind_in_words(item.kind) };
     let about = if item.context.is_empty() { kind.to_owned() } else { format!("{kind} · {}", item.context) };
-    let mut cells = vec![text(&item.folder.name), stacked(item.holder.name.clone(), about), decision(&item, is_closed)];
+    let mut cells = vec![
+        text(&item.folder.name),
+        stacked(item.holder.name.clone(), about),
+        decision(&item, is_closed, desk.is_some()),
+    ];
     cells.extend(desk.map(|desk| buttons(item, desk)));
     Row::new(cells)
 }
 
-fn decision(item: &ReviewItem, is_closed: bool) -> AnyView {
+/// Without `may_decide`, the page says why once, for all rows.
+fn decision(item: &ReviewItem, is_closed: bool, may_decide: bool) -> AnyView {
     let status = match (item.status, is_closed) {
         (ItemStatus::Open, false) => badge(Tone::Plain, "Pending"),
         (ItemStatus::Changed, false) => badge(Tone::Warning, "Asked again"),
@@ -67,7 +72,7 @@ fn decision(item: &ReviewItem, is_closed: bool) -> AnyView {
     let by = item.decided_by.clone().unwrap_or_default();
     let remark = match item.status {
         ItemStatus::Changed => "It changed after it was decided.".to_owned(),
-        ItemStatus::Open => item.refusal.clone().filter(|_| !is_closed).unwrap_or_default(),
+        ItemStatus::Open => item.refusal.clone().filter(|_| may_decide).unwrap_or_default(),
         _ if item.note.is_empty() => by,
         _ => format!("{by}: {}", item.note),
     };

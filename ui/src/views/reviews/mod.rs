@@ -22,8 +22,9 @@ fn list() -> AnyView {
         Column::new("Due").narrow(),
         Column::new("Status").narrow(),
     ];
+    let about = "Keep or revoke each way into a folder, and hand an auditor the proof.";
     view! {
-        <Page title="Reviews" about="Keep or revoke each way into a folder, and hand an auditor the proof."
+        <Page title="Reviews" about=Workspace::get().within_reach(about, "Folders and grants")
             actions=creator("Start review", Action::ManageReviews, || forms::start(Vec::new()))>
             <Table noun=("review", "reviews") columns icon=Glyph::Review source=Source::new(|list| ListCampaigns { list }, row)
                 empty="An admin starts a review by choosing folders, reviewers and a due date." />

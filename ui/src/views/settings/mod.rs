@@ -12,10 +12,9 @@ pub fn page() -> AnyView {
         sections.push(Tab { key: "service_keys", label: "Service keys", draw: service_keys::table });
     }
     sections.push(Tab { key: "config", label: "Configuration", draw: config::draw });
-    view! {
-        <Page title="Settings" about="Your campuses, the keys of your applications, and your configuration as a file.">
-            {tabs(sections)}
-        </Page>
-    }
-    .into_any()
+    let about = match Workspace::get().is_vendor() {
+        true => "This tenant's campuses, and its configuration as a file.",
+        false => "Your campuses, the keys of your applications, and your configuration as a file.",
+    };
+    view! { <Page title="Settings" about>{tabs(sections)}</Page> }.into_any()
 }

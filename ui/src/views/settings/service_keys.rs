@@ -19,9 +19,9 @@ fn in_words(scope: KeyScope) -> (&'static str, &'static str) {
 
 pub fn table() -> AnyView {
     let columns = vec![
-        Column::new("Service key"),
-        Column::new("Scopes"),
-        Column::new("Status").time(),
+        Column::new("Service key").wide(),
+        Column::new("Scopes").wide(),
+        Column::new("Status"),
         Column::new("Last used").time(),
         Column::ACTIONS,
     ];
@@ -46,7 +46,7 @@ fn row(key: ServiceKey) -> Row {
         )
     });
     let above = |line: AnyView, detail: AnyView| {
-        view! { <span class="stacked">{line}<span class="muted">{detail}</span></span> }.into_any()
+        view! { <span class="stacked">{line}<span class="clip muted">{detail}</span></span> }.into_any()
     };
     let status = match (key.works, key.ends_at) {
         (true, None) => badge(Tone::Good, "Works"),
@@ -54,7 +54,7 @@ fn row(key: ServiceKey) -> Row {
         (false, end) => above(text("Ended"), end.map(local_time).into_any()),
     };
     Row::new(vec![
-        above(strong(name), ("Created ", local_time(key.created_at)).into_any()),
+        above(strong(name), ("Created ", local_day(key.created_at)).into_any()),
         text(key.scopes.iter().map(|scope| in_words(*scope).0).collect::<Vec<_>>().join(", ")),
         status,
         key.last_used_at.map_or_else(|| muted("Never"), local_time),

@@ -10,8 +10,8 @@ use crate::prelude::*;
 
 pub fn table() -> AnyView {
     let columns = vec![
-        Column::new("Tenant and reason").wide(),
-        Column::new("Status").narrow(),
+        Column::new("Reason and tenant").wide(),
+        Column::new("Status").status(),
         Column::new("Ends").time().minor(),
         Column::new("Actions").time(),
     ];
@@ -57,8 +57,7 @@ fn actions(item: &SupportToken) -> AnyView {
 }
 
 fn row(item: SupportToken) -> Row {
-    let about =
-        stacked(format!("{}: {}", item.tenant.name, item.reason), format!("{}: {}", item.issued_by, terms(&item)));
+    let about = stacked(item.reason.clone(), format!("{} · {}: {}", item.tenant.name, item.issued_by, terms(&item)));
     Row::new(vec![about, status(&item), ending(&item), actions(&item)])
 }
 

@@ -67,7 +67,7 @@ fn history() -> AnyView {
 fn table(source: Source, empty: &'static str) -> AnyView {
     let columns = vec![
         Column::new("Reason").wide(),
-        Column::new("Status").narrow(),
+        Column::new("Status").status(),
         Column::new("Activated by").minor(),
         Column::new("Ends").time().minor(),
         Column::ACTIONS,
@@ -91,7 +91,7 @@ pub fn access(token: &SupportToken) -> String {
 
 fn status(token: &SupportToken) -> AnyView {
     let (tone, status) = match token.status {
-        SupportStatus::Requested if token.kind == SupportKind::Emergency => (Tone::Bad, "Emergency"),
+        SupportStatus::Requested if token.kind == SupportKind::Emergency => (Tone::Bad, "Emergency asked"),
         SupportStatus::Requested => (Tone::Accent, "Requested"),
         SupportStatus::Denied => (Tone::Plain, "Denied"),
         SupportStatus::Waiting => (Tone::Accent, "Waiting"),
@@ -105,15 +105,25 @@ fn status(token: &SupportToken) -> AnyView {
 }
 
 fn ending(token: &SupportToken) -> AnyView {
-    if token.status == SupportStatus::Active { countdown(token.ends_at) } else { local_time(token.ends_at) }
+    if token.status == SupportStatus::Active {
+        ("in\u{a0}", countdown(token.ends_at)).into_any()
+    } else {
+        local_time(token.ends_at)
+    }
 }
 
 fn row(token: &SupportToken, whose: String) -> Row {
     let action = match token.status {
-        _ if token.rights.allows(Can::End) => Some(steps::ending(token).row_action("End", &token.reason, None)),
-        SupportStatus::Waiting | SupportStatus::Active => {
-            Some(steps::revocation(token).row_action("Revoke", &token.reason, token.rights.refusal(Can::Revoke)))
+        _ if token.rights.allows(Can::End) => {
+            let label = format!("End your access for “{}”", token.reason);
+            let press = steps::ending(token).press(Workspace::get(), format!("{label}?"), "End");
+            Some(row_action(Glyph::SignOut, label, None, press))
         }
+        SupportStatus::Waiting | SupportStatus::Active => Some(steps::revocation(token).row_action(
+            "Revoke",
+            &format!("the token for “{}”", token.reason),
+            token.rights.refusal(Can::Revoke),
+        )),
         _ => None,
     };
     Row::new(vec![

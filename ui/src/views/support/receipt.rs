@@ -3,7 +3,7 @@
 use campuscore_shared::{
     audit::AuditEntry,
     impact::Tally,
-    support::{Receipt, SupportStatus, SupportToken},
+    support::{Receipt, SupportKind, SupportStatus, SupportToken},
     time::MINUTE,
 };
 
@@ -29,10 +29,10 @@ fn draw(Receipt { grant, reads, changes, refusals, saw, changed }: Receipt) -> A
     lines.extend(grant.activated_by.as_ref().map(|who| ("Who", text(who))));
     lines.push(match &grant.approved_by {
         Some(approver) => ("Approved by", text(approver)),
-        None => ("From", text(&grant.issued_by)),
+        None => (if grant.kind == SupportKind::Token { "Issued by" } else { "Asked for by" }, text(&grant.issued_by)),
     });
     if let Some(start) = grant.activated_at {
-        lines.extend([("Began", local_time(start)), (if is_active { "Ends in" } else { "Ended" }, ending(&grant))]);
+        lines.extend([("Began", local_time(start)), (if is_active { "Ends" } else { "Ended" }, ending(&grant))]);
         let minutes = ((grant.ends_at.0 - start.0).max(1) as u64).div_ceil(MINUTE as u64);
         lines.extend((!is_active).then(|| ("Lasted", text(count_of(minutes, "minute", "minutes")))));
     }
@@ -45,7 +45,9 @@ fn draw(Receipt { grant, reads, changes, refusals, saw, changed }: Receipt) -> A
         |it: Tally| view! { <li>{text(it.name)}<span class="hint">{count_of(it.count, "time", "times")}</span></li> };
     let more = match (changes, changed.len() as u64) {
         (0, _) => Some("Nothing.".to_owned()),
-        (all, 0) => Some(format!("{}. The institution's copy lists them.", count_of(all, "change", "changes"))),
+        (all, 0) => {
+            Some(format!("{}. Only the institution's copy has the details.", count_of(all, "change", "changes")))
+        }
         (all, shown) => (all > shown).then(|| format!("And {} more, in the audit log.", thousands(all - shown))),
     };
     view! {

@@ -30,7 +30,13 @@ pub fn approve_button(token: &SupportToken) -> AnyView {
     };
     Write::new(ApproveSupport { id: token.id.to_string() }, "Approved.")
         .in_tenant(&token.tenant.key)
-        .destructive(format!("{} gets {} to {}, {start}.", token.issued_by, terms(token), token.tenant.name))
+        .destructive(format!(
+            "{} gets {} to {}, {start}. Their reason: “{}”",
+            token.issued_by,
+            terms(token),
+            token.tenant.name,
+            token.reason
+        ))
         .button("Approve", "Approve support access?".to_owned(), token.rights.refusal(Can::Approve))
 }
 

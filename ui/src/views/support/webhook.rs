@@ -21,7 +21,10 @@ fn card(Webhook { url, pending, last_failure, .. }: Webhook) -> AnyView {
     let Some(url) = url else {
         let press = opens(&String::new(), form);
         return view! {
-            <Empty icon=Glyph::Globe title="No webhook" detail=ABOUT><Button label="Set webhook" press /></Empty>
+            <Empty icon=Glyph::Globe title="No webhook"
+                detail="Set an address, to hear of each request, token and grant while the console is closed.">
+                <Button label="Set webhook" press />
+            </Empty>
         }
         .into_any();
     };

@@ -35,7 +35,7 @@ fn row(tenant: Tenant) -> Row {
     Row::new(vec![
         stacked(tenant.name.clone(), tenant.slug.clone()),
         if tenant.is_suspended { badge(Tone::Bad, "Suspended") } else { badge(Tone::Good, "Active") },
-        text(format!("{} available, {} on", tenant.features_available, tenant.features_enabled)),
+        text(format!("{} available, {} enabled", tenant.features_available, tenant.features_enabled)),
         support,
         text(tenant.max_admins.to_string()),
         row_action(Glyph::Edit, format!("Edit {}", tenant.name), refusal, opens(&tenant, edit)),
