@@ -13,6 +13,7 @@ pub fn read_in_words(attempt: &str) -> String {
         "get oidc client" => "the set-up of single sign-on",
         "try claims" => "what a login would give",
         "list campaigns" => "the list of reviews",
+        "get group" => "a group",
         "get campaign" => "a review",
         "list review items" => "the grants under review",
         "check" | "check many" | "trace permission" => "a decision",

@@ -171,7 +171,7 @@ fn table() -> AnyView {
     };
     let columns = vec![
         Column::new("Tenant").wide(),
-        Column::new("Deployment").wide(),
+        Column::new("Deployment"),
         Column::new("Status").narrow(),
         Column::new("Licensed").number().minor(),
         Column::new("Enabled").number().minor(),
