@@ -82,6 +82,10 @@ pub fn Session(connection: String) -> impl IntoView {
         (false, None) if must_enrol.get() => enrolment(),
         (false, None) => view! { <Loading /> <AllConnections /> }.into_any(),
     };
+    let name = move || {
+        let saved = untrack(|| app.connections()).into_iter().find(|saved| saved.id == connection.get_value());
+        saved.map(|saved| saved.name)
+    };
     let identity = move || {
         let me = me.get().filter(|_| !must_enrol.get())?;
         Some((me.email, me.tenant.map(|tenant| tenant.key).or(app.route.get().tenant)))
@@ -98,7 +102,7 @@ pub fn Session(connection: String) -> impl IntoView {
                     view! {
                         <Dialog title="Sign in again" locked=true opaque=true>
                             <div class="dialog-body">
-                                <p class="muted">"Your sign-in has ended. You will return to where you were."</p>
+                                <p class="muted">"Your sign-in to "<strong>{name()}</strong>" has ended. You will return to where you were."</p>
                                 {form()}
                             </div>
                         </Dialog>

@@ -68,3 +68,11 @@ fn clipped(class: &'static str, words: String) -> AnyView {
 pub fn stacked(name: String, detail: String) -> AnyView {
     view! { <span class="stacked">{strong(name)}{muted(detail)}</span> }.into_any()
 }
+
+pub fn in_sentence_case(words: &str) -> String {
+    let mut words = words.to_owned();
+    if let Some(first) = words.get_mut(..1) {
+        first.make_ascii_uppercase();
+    }
+    words
+}

@@ -1,6 +1,6 @@
 //! What nobody may miss: a request for access, an emergency, an active support grant, and a server that does not answer.
 
-use campuscore_shared::support::{SupportKind, SupportStatus, SupportToken};
+use campuscore_shared::support::{INSTITUTION_HAS, SupportKind, SupportStatus, SupportToken};
 
 use crate::{
     prelude::*,
@@ -51,11 +51,18 @@ fn question(token: SupportToken) -> AnyView {
         ),
     };
     let is_emergency = token.kind == SupportKind::Emergency;
+    let deadline = (is_emergency && token.status == SupportStatus::Requested).then(|| {
+        (
+            " · Unless you answer by ",
+            local_time(token.issued_at + INSTITUTION_HAS),
+            ", a second superuser can approve it.",
+        )
+    });
     let icon = if is_emergency { Glyph::Alert } else { Glyph::Support };
     view! {
         <div class="banner question" class:emergency=is_emergency role="alert">
             <Icon icon />
-            <p class="grow"><strong>{sentence}</strong>" · "{token.reason}</p>
+            <p class="grow"><strong>{sentence}</strong>" · "{token.reason}{deadline}</p>
             {actions}
         </div>
     }

@@ -52,7 +52,7 @@ impl Column {
         Self { rank: "minor", ..self }
     }
 
-    /// Left out beside a drawer, which shows the same.
+    /// Left out of a narrow table beside a drawer, which shows the same.
     pub const fn aside(self) -> Self {
         Self { rank: "aside", ..self }
     }

@@ -113,7 +113,7 @@ pub fn readers() -> AnyView {
             Some(key) => spells(key, span),
             None => view! {
                 <Empty icon=Glyph::Folder title="Choose a folder"
-                    detail="To find one that was deleted, first set To to a time when it still existed." />
+                    detail="To find one that was deleted, end the period while it still existed." />
             }
             .into_any(),
         },

@@ -54,11 +54,7 @@ pub fn with_names() -> AuditFilter {
 
 /// `folder_created` as "Folder created".
 fn in_words(word: &str) -> String {
-    let mut words = word.replace('_', " ");
-    if let Some(first) = words.get_mut(..1) {
-        first.make_ascii_uppercase();
-    }
-    words
+    in_sentence_case(&word.replace('_', " "))
 }
 
 fn action_badge(entry: &AuditEntry) -> AnyView {
@@ -102,7 +98,10 @@ fn details(entry: AuditEntry) -> AnyView {
     lines.extend(entry.grant.map(|_| ("Acting as", badge(Tone::Warning, "Vendor support"))));
     lines.extend(entry.is_cross_campus.then(|| ("Reach", badge(Tone::Accent, "Cross-campus"))));
     let noted = |(name, value): (String, Value)| view! { <dt>{in_words(&name)}</dt><dd>{plain(value)}</dd> };
-    let noted = entry.detail.into_iter().map(noted).collect_view();
+    // The summary of a read already says what was read.
+    let is_news =
+        |(name, value): &(String, Value)| !value.is_null() && (name != "attempt" || entry.action != "support_read");
+    let noted = entry.detail.into_iter().filter(is_news).map(noted).collect_view();
     let changes = if archive::is_unsigned() { cells(entry.fields) } else { field_changes(entry.fields) };
     view! {
         <p class="lead">{entry.summary}</p>

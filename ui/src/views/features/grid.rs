@@ -12,7 +12,7 @@ pub fn draw() -> AnyView {
             "Feature",
             (features.items, roles),
             row,
-            ["Has the feature", "Chosen, but the feature is off or locked"],
+            ["Has the feature", "Chosen, but the feature is off, locked or deprecated"],
         )
     })
 }

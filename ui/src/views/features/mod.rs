@@ -86,7 +86,7 @@ fn enable(feature: &Feature, is_enabled: bool, enabled_for_roles: Option<Vec<Str
 
 fn enablement(feature: &Feature) -> AnyView {
     let workspace = Workspace::get();
-    let (name, on) = (feature.name.clone(), feature.is_enabled);
+    let (name, on) = (feature.name.clone(), feature.is_enabled && !feature.is_deprecated);
     let (label, refusal) = (format!("{name} enabled"), feature.rights.refusal(Can::Enable));
     let turn_off = enable(feature, false, None).press(workspace, format!("Turn off {name}?"), "Turn off");
     let choose_roles = opens(feature, |feature| form(feature, true));

@@ -218,7 +218,7 @@ fn trouble(problem: Problem) -> (String, Tone, &'static str) {
         code::TIMED_OUT => ("It took too long. Refresh to ask again.", Tone::Bad, "Too slow"),
         code::SIGNED_OUT => ("Open it to sign in.", Tone::Warning, "Signed out"),
         code::MFA_ENROLMENT_REQUIRED => ("Open it to set up an authenticator.", Tone::Warning, "Needs setup"),
-        _ if problem.status == 403 => ("Sign in there as a superuser.", Tone::Warning, "No access"),
+        _ if problem.status == 403 => ("Sign in as a superuser.", Tone::Warning, "Other account"),
         _ => (problem.detail.as_str(), Tone::Bad, "Failed"),
     };
     (advice.to_owned(), tone, status)

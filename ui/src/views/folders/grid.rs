@@ -31,7 +31,8 @@ pub fn draw() -> AnyView {
 }
 
 fn row(folder: &Folder, roles: &[Role]) -> AnyView {
-    let href = App::get().here().with_object(Some(folder.key.clone())).href();
+    let (app, key) = (App::get(), folder.key.clone());
+    let href = app.here().with_object(Some(key.clone())).href();
     let others = match (folder.is_public, folder.named_count) {
         (true, _) => Some(badge(Tone::Warning, "Everyone")),
         (false, 0) => None,
@@ -43,7 +44,7 @@ fn row(folder: &Folder, roles: &[Role]) -> AnyView {
         false => roles.iter().map(cell).collect_view().into_any(),
     };
     view! {
-        <tr>
+        <tr class:current=move || app.route.read().object.as_ref() == Some(&key)>
             <th scope="row"><span class="spread"><a class="row-link" href=href>{strong(&folder.name)}</a>{others}</span></th>
             {cells}
         </tr>

@@ -42,7 +42,7 @@ pub fn reach_table<E: Endpoint<Reply = campuscore_shared::Page<Reached>>>(
 fn row(reached: Reached, user: Option<String>) -> Row {
     let (icon, kind) = look_of(reached.kind);
     let name = stacked(reached.name, reached.decision.message.into_owned());
-    let ways = (reached.ways.len() > 1).then(|| explain::ways(&reached.ways));
+    let ways = (!reached.ways.is_empty()).then(|| explain::ways(&reached.ways));
     let row = Row::new(vec![view! { <span class="muted"><Icon icon /></span>{name}{ways} }.into_any(), muted(kind)]);
     match user.filter(|_| reached.kind == TargetKind::Folder) {
         Some(user) => row.presses(opens(&ExplainAccess { key: reached.key, user }, explain::dialog)),

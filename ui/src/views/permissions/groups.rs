@@ -65,11 +65,14 @@ fn details(group: Group) -> AnyView {
             view! { <ol class="rules">{rules}</ol> }.into_any()
         }
     };
+    let caveat = (!group.roles.is_empty() && !group.rules.is_empty() && !workspace.campuses().is_empty()).then(|| {
+        view! { <p class="hint">"For a member by role, an Allow holds only on the campuses that their role reaches."</p> }
+    });
     let (refusal, edit) = (rights.refusal(Can::Edit), opens(&Some(group.clone()), form));
     view! {
         {facts(lines)}
         <div class="actions"><Button label="Edit group" look=Look::Primary refusal press=edit />{deletion}</div>
-        <div class="group-rules"><Section title="Rules">{rules}</Section></div>
+        <div class="group-rules"><Section title="Rules">{rules}{caveat}</Section></div>
     }
     .into_any()
 }

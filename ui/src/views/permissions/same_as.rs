@@ -23,6 +23,9 @@ pub fn draw() -> AnyView {
                 <Picker label="Give this person" among=Among::People chosen=person />
                 <Picker label="The same as" among=Among::People chosen=model />
                 <p class="hint">"Only groups are copied. Roles, folders and features stay as they are."</p>
+                {(!Workspace::get().can(Action::Configure)).then(|| view! {
+                    <Notice>"You can compare groups. Only an admin of all campuses can add someone to one."</Notice>
+                })}
             </div>
             <section class="bench-result" aria-label="Groups" tabindex="0">{result}</section>
         </div>

@@ -31,7 +31,7 @@ pub fn of_tenant() -> AnyView {
     let own = move || workspace.inbox.get().into_iter().filter(|it| it.tenant.key == tenant).collect::<Vec<_>>();
     let own = Memo::new(move |_| own());
     let line = |item: SupportToken| {
-        let about = stacked(item.reason.clone(), format!("{}: {}", item.issued_by, terms(&item)));
+        let about = stacked(item.reason.clone(), format!("{} · {}", in_sentence_case(&terms(&item)), item.issued_by));
         view! { <li><div class="grow">{about}</div>{status(&item)}{actions(&item)}</li> }
     };
     view! {

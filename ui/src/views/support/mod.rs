@@ -20,7 +20,7 @@ pub fn page() -> AnyView {
             ("Your support grants in this tenant.", (recovery, request_button(), activation_button()).into_any())
         }
         false => (
-            "The vendor sees none of your data unless you let them in, for a set time.",
+            "The vendor gets in only for a set time: when you let them, or when an emergency goes unanswered for an hour.",
             creator("Issue token", Action::ManageCredentials, forms::issue),
         ),
     };
@@ -127,7 +127,7 @@ fn row(token: &SupportToken, whose: String) -> Row {
         _ => None,
     };
     Row::new(vec![
-        stacked(token.reason.clone(), format!("{whose}: {}", terms(token))),
+        stacked(token.reason.clone(), format!("{} · {whose}", in_sentence_case(&terms(token)))),
         status(token),
         token.activated_by.as_ref().map_or_else(|| muted("Nobody"), text),
         ending(token),

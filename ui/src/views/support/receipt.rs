@@ -25,7 +25,11 @@ pub fn drawer(id: String) -> AnyView {
 
 fn draw(Receipt { grant, reads, changes, refusals, saw, changed }: Receipt) -> AnyView {
     let is_active = grant.status == SupportStatus::Active;
-    let mut lines = vec![("Status", status(&grant)), ("Why", text(&grant.reason)), ("Terms", text(terms(&grant)))];
+    let mut lines = vec![
+        ("Status", status(&grant)),
+        ("Why", text(&grant.reason)),
+        ("Terms", text(in_sentence_case(&terms(&grant)))),
+    ];
     lines.extend(grant.activated_by.as_ref().map(|who| ("Who", text(who))));
     lines.push(match &grant.approved_by {
         Some(approver) => ("Approved by", text(approver)),

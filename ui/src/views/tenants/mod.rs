@@ -14,7 +14,7 @@ pub fn page() -> AnyView {
         Column::ACTIONS,
     ];
     view! {
-        <Page title="Tenants" about="The institutions on this deployment. Their data stays closed until they let you in."
+        <Page title="Tenants" about="The institutions on this deployment. Their data stays closed to you without a support grant."
             actions=creator("New tenant", Action::ManagePlatform, create)>
             <Table noun=("tenant", "tenants") columns source=Source::new(|list| ListTenants { list }, row)
                 icon=Glyph::Tenants empty="Create a tenant, and send its first admin the invitation." />
@@ -35,7 +35,7 @@ fn row(tenant: Tenant) -> Row {
     Row::new(vec![
         stacked(tenant.name.clone(), tenant.slug.clone()),
         if tenant.is_suspended { badge(Tone::Bad, "Suspended") } else { badge(Tone::Good, "Active") },
-        text(format!("{} available, {} enabled", tenant.features_available, tenant.features_enabled)),
+        text(format!("{} of {} on", tenant.features_enabled, tenant.features_available)),
         support,
         text(tenant.max_admins.to_string()),
         row_action(Glyph::Edit, format!("Edit {}", tenant.name), refusal, opens(&tenant, edit)),

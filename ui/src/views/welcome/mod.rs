@@ -25,7 +25,7 @@ pub const PERSONAS: [AboutPersona; 4] = [
         persona: Persona::Superuser,
         capacity: Capacity::Superuser,
         icon: Glyph::Support,
-        job: "License features, and enter a tenant only when let in",
+        job: "License features, and enter a tenant only under a grant",
     },
     AboutPersona {
         persona: Persona::InstitutionAdmin,
