@@ -231,7 +231,7 @@ fn benchmark_of_the_large_fleet() {
             "const start = performance.now();
             document.querySelector('nav a[href*=fleet]').click();
             return new Promise(done => (function look() {
-                if (document.querySelector('.sheet-foot')?.textContent != '500 rows') return requestAnimationFrame(look);
+                if (document.querySelector('.sheet-foot')?.textContent != '500 entries') return requestAnimationFrame(look);
                 requestAnimationFrame(() => done(Math.round(performance.now() - start)));
             })());",
         );
