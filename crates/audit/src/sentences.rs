@@ -138,8 +138,8 @@ impl Narrator<'_> {
             ("support_ended", _) => format!("ended support access for “{target}”"),
             ("support_emergency_acknowledged", _) => format!("acknowledged the emergency access for “{target}”"),
             ("support_admin_recovered", _) => format!("made {target} an admin, under emergency access"),
-            ("support_read", _) if target.is_empty() => format!("looked at {}", read_in_words(&detail("attempt"))),
-            ("support_read", _) => format!("looked at {target}: {}", read_in_words(&detail("attempt"))),
+            ("support_read", _) if target.is_empty() => format!("looked at {}", read_in_words(detail("attempt"))),
+            ("support_read", _) => format!("looked at {target}: {}", read_in_words(detail("attempt"))),
             ("support_webhook_set", _) => "set the webhook for support notifications".to_owned(),
             ("webhook_removed", _) => "removed the webhook for support notifications".to_owned(),
             ("support_activation_failed", _) => {

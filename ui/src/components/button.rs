@@ -7,7 +7,6 @@ pub enum Look {
     #[default]
     Plain,
     Primary,
-    Danger,
     /// The icon alone; the label becomes its name and its tooltip.
     Icon,
 }
@@ -40,7 +39,6 @@ pub fn Button(
     let class = match look {
         Look::Plain => "button",
         Look::Primary => "button primary",
-        Look::Danger => "button danger",
         Look::Icon => "button icon-only",
     };
     let name = (look == Look::Icon).then(|| label.clone());
