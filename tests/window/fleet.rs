@@ -70,7 +70,7 @@ fn a_stopped_deployment_holds_up_neither_the_table_nor_a_bulk_change_nor_a_token
     page.shows("9 tenants on 3 of 3 deployments");
     page.field("Search entries").fill("lakeside");
     page.shows("3 entries");
-    page.field("Select all rows in the list").click();
+    page.field("Select all entries in the list").click();
     page.button("Change availability").click();
     let form = page.dialog("Change availability in 3 tenants");
     form.field("Feature").select("Degree audit");

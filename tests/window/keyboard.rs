@@ -108,7 +108,7 @@ fn an_admin_maps_a_group_enables_a_feature_scopes_a_folder_and_lets_support_in_a
     type_into(&console, &form.field("Reason"), &format!("Ticket 77{}", key::ENTER));
     enter(&console, &page.dialog("Support token ready").button("Done"));
     page.button("Issue token").has_focus();
-    enter(&console, &page.button("Revoke Ticket 77"));
+    enter(&console, &page.button("Revoke the token for “Ticket 77”"));
     form.css(".danger").appears();
     enter(&console, &form.button("Revoke"));
     page.row("Ticket 77").shows("Revoked");

@@ -93,7 +93,7 @@ fn a_mapping_says_who_gains_and_loses_at_their_next_login() {
 
     assert_eq!(log_in("ada"), ["advisor"]);
     page.row("Never matched").disappears();
-    page.button("Delete thesis-advisors").click();
+    page.button("Delete the mapping of thesis-advisors").click();
     page.dialog("Delete *").role_with_text("listitem", "1 person loses").shows("Advisor");
 }
 
