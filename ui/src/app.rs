@@ -54,6 +54,12 @@ impl App {
         self.desktop.get().map(|desktop| desktop.connections).unwrap_or_default()
     }
 
+    /// The one that the route names. Not reactive: another connection is another session.
+    pub fn connection(self) -> Option<Connection> {
+        let here = self.here().connection?;
+        untrack(|| self.connections()).into_iter().find(|connection| connection.id == here)
+    }
+
     pub fn preferences(self) -> Preferences {
         self.desktop.read().as_ref().map(|desktop| desktop.preferences).unwrap_or_default()
     }

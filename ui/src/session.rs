@@ -82,10 +82,7 @@ pub fn Session(connection: String) -> impl IntoView {
         (false, None) if must_enrol.get() => enrolment(),
         (false, None) => view! { <Loading /> <AllConnections /> }.into_any(),
     };
-    let name = move || {
-        let saved = untrack(|| app.connections()).into_iter().find(|saved| saved.id == connection.get_value());
-        saved.map(|saved| saved.name)
-    };
+    let name = move || app.connection().map(|connection| connection.name);
     let identity = move || {
         let me = me.get().filter(|_| !must_enrol.get())?;
         Some((me.email, me.tenant.map(|tenant| tenant.key).or(app.route.get().tenant)))

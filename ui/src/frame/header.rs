@@ -21,10 +21,8 @@ pub fn Header(capacity: Memo<Capacity>) -> impl IntoView {
     let read_only = Memo::new(move |_| {
         capacity.get() == Capacity::Support && workspace.grants().iter().all(|grant| grant.read_only)
     });
-    let here = app.here().connection;
-    let connection = app.connections().into_iter().find(|it| Some(&it.id) == here.as_ref());
     // The user's own name for the deployment, as the sidebar and the fleet have it.
-    let (deployment, persona) = connection.map_or((me.deployment, None), |it| (it.name, it.persona));
+    let (deployment, persona) = app.connection().map_or((me.deployment, None), |it| (it.name, it.persona));
     view! {
         <header class="header">
             <div class="whereabouts">

@@ -135,9 +135,7 @@ fn saved_connection(connection: Connection, dialogs: Dialogs) -> AnyView {
 /// A lone card that names the open connection, for when there is no frame yet.
 #[component]
 pub fn Gate(children: Children) -> impl IntoView {
-    let app = App::get();
-    let here = app.here().connection;
-    let connection = untrack(|| app.connections()).into_iter().find(|it| Some(&it.id) == here.as_ref());
+    let connection = App::get().connection();
     view! {
         <main class="gate">
             <div class="card lone">

@@ -19,7 +19,7 @@ use crate::{
 #[component]
 pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callback<Me>) -> impl IntoView {
     let (app, attempt) = (App::get(), Attempt::new());
-    let saved = untrack(|| app.connections()).into_iter().find(|saved| saved.id == connection);
+    let saved = app.connection();
     if let Some(persona) = saved.as_ref().and_then(|saved| saved.persona) {
         let again = view! { <Button label="Sign in" look=Look::Primary press=move || app.explore(persona) /> };
         return view! { {again}<AllConnections /> }.into_any();
