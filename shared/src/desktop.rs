@@ -230,7 +230,7 @@ pub struct LogMark {
 }
 
 /// The code of a transfer that the user stopped.
-pub const CANCELLED: &str = "cancelled";
+pub const CANCELLED: &str = crate::ErrorCode::Cancelled.as_str();
 /// The DOM event on `window` whose `detail` is a [`FileNews`] as JSON text.
 pub const FILE_NEWS: &str = "file-news";
 

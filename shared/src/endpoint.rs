@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-use crate::{Action, Problem, impact::WriteOptions};
+use crate::{Action, ErrorCode, Problem, impact::WriteOptions};
 
 pub const TENANT_PREFIX: &str = "/api/v1/tenants/{tenant}";
 /// The header that makes a write safe to send again.
@@ -108,9 +108,9 @@ impl<T: Serialize + DeserializeOwned> Body for T {
         let text = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&bytes);
         serde_json::from_slice(text).map_err(|error| {
             if error.is_data() {
-                Problem::invalid("invalid_body", format!("The request does not fit this route: {error}."))
+                Problem::of(ErrorCode::InvalidBody, format!("The request does not fit this route: {error}."))
             } else {
-                Problem::new(400, "malformed_json", format!("The request is not JSON: {error}."))
+                Problem::of(ErrorCode::MalformedJson, format!("The request is not JSON: {error}."))
             }
         })
     }
@@ -169,7 +169,7 @@ impl Request {
 
 pub fn parse_query<T: DeserializeOwned>(query: &str) -> Result<T, Problem> {
     serde_urlencoded::from_str(query)
-        .map_err(|error| Problem::new(400, "invalid_query", format!("The query does not fit this route: {error}.")))
+        .map_err(|error| Problem::of(ErrorCode::InvalidQuery, format!("The query does not fit this route: {error}.")))
 }
 
 pub trait Endpoint: Sized + Send + 'static {

@@ -2,38 +2,29 @@
 
 use std::fmt;
 
-use crate::{Impact, audit::AuditEntry};
+use crate::{ErrorCode, Impact, audit::AuditEntry};
 
-/// Codes that callers branch on. A refusal by policy carries the code of its decision.
+/// The text of some [`ErrorCode`]s, for comparing with [`Problem::code`].
 pub mod code {
-    /// No token, or one that has expired or was revoked.
-    pub const SIGNED_OUT: &str = "signed_out";
-    pub const BAD_CREDENTIALS: &str = "bad_credentials";
-    /// The password fits accounts in several tenants; `choices` lists them.
-    pub const CHOOSE_TENANT: &str = "choose_tenant";
-    /// Send the same again, with the `code` from the person's authenticator.
-    pub const MFA_REQUIRED: &str = "mfa_required";
-    pub const BAD_CODE: &str = "bad_code";
-    /// The caller must set up an authenticator before anything else works.
-    pub const MFA_ENROLMENT_REQUIRED: &str = "mfa_enrolment_required";
-    pub const THROTTLED: &str = "throttled";
-    pub const RATE_LIMITED: &str = "rate_limited";
-    pub const NOT_FOUND: &str = "not_found";
-    pub const SUPPORT_GRANT_REQUIRED: &str = "support_grant_required";
-    /// `If-Match` was stale; `changes` says who changed what, and `etag` is the current one.
-    pub const STALE: &str = "stale";
-    /// `expect_impact` no longer holds; `impact` is the current one.
-    pub const IMPACT_CHANGED: &str = "impact_changed";
-    /// A file has faults; `errors` lists them by row and column.
-    pub const INVALID_FILE: &str = "invalid_file";
+    use crate::ErrorCode;
 
-    // These arise in the client and the desktop core, with status 0.
-    pub const UNREACHABLE: &str = "unreachable";
-    pub const TIMED_OUT: &str = "timed_out";
-    /// Something answered, but not a CampusCore server: a proxy's page, or a redirect.
-    pub const UNEXPECTED_ANSWER: &str = "unexpected_answer";
-    /// The keychain is missing or locked. Signing in with `remember: false` still works.
-    pub const KEYCHAIN_UNAVAILABLE: &str = "keychain_unavailable";
+    pub const SIGNED_OUT: &str = ErrorCode::SignedOut.as_str();
+    pub const BAD_CREDENTIALS: &str = ErrorCode::BadCredentials.as_str();
+    pub const CHOOSE_TENANT: &str = ErrorCode::ChooseTenant.as_str();
+    pub const MFA_REQUIRED: &str = ErrorCode::MfaRequired.as_str();
+    pub const BAD_CODE: &str = ErrorCode::BadCode.as_str();
+    pub const MFA_ENROLMENT_REQUIRED: &str = ErrorCode::MfaEnrolmentRequired.as_str();
+    pub const THROTTLED: &str = ErrorCode::Throttled.as_str();
+    pub const RATE_LIMITED: &str = ErrorCode::RateLimited.as_str();
+    pub const NOT_FOUND: &str = ErrorCode::NotFound.as_str();
+    pub const SUPPORT_GRANT_REQUIRED: &str = ErrorCode::SupportGrantRequired.as_str();
+    pub const STALE: &str = ErrorCode::Stale.as_str();
+    pub const IMPACT_CHANGED: &str = ErrorCode::ImpactChanged.as_str();
+    pub const INVALID_FILE: &str = ErrorCode::InvalidFile.as_str();
+    pub const UNREACHABLE: &str = ErrorCode::Unreachable.as_str();
+    pub const TIMED_OUT: &str = ErrorCode::TimedOut.as_str();
+    pub const UNEXPECTED_ANSWER: &str = ErrorCode::UnexpectedAnswer.as_str();
+    pub const KEYCHAIN_UNAVAILABLE: &str = ErrorCode::KeychainUnavailable.as_str();
 }
 
 #[apply(wire)]
@@ -83,29 +74,53 @@ pub struct RowError {
 }
 
 impl Problem {
+    /// A problem with a declared code, and that code's usual status.
+    pub fn of(code: ErrorCode, detail: impl Into<String>) -> Self {
+        Self { status: code.statuses()[0], code: code.to_string(), detail: detail.into(), more: Box::default() }
+    }
+
+    /// The same problem, under another of its code's statuses.
+    pub fn with_status(self, status: u16) -> Self {
+        Self { status, ..self }
+    }
+
+    /// The code, or `None` if it is a newer server's that this version does not know.
+    pub fn error_code(&self) -> Option<ErrorCode> {
+        ErrorCode::parse(&self.code)
+    }
+
+    pub fn is(&self, code: ErrorCode) -> bool {
+        self.code == code.as_str()
+    }
+
+    /// A problem with a code of the caller's own. This project's code uses [`Problem::of`], and clippy sees to that.
     pub fn new(status: u16, code: &str, detail: impl Into<String>) -> Self {
+        Self::with_text_code(status, code, detail)
+    }
+
+    fn with_text_code(status: u16, code: &str, detail: impl Into<String>) -> Self {
         Self { status, code: code.to_owned(), detail: detail.into(), more: Box::default() }
     }
 
     /// A failure on this side of the network.
     pub fn local(code: &str, detail: impl Into<String>) -> Self {
-        Self::new(0, code, detail)
+        Self::with_text_code(0, code, detail)
     }
 
     pub fn forbidden(code: &str, detail: impl Into<String>) -> Self {
-        Self::new(403, code, detail)
+        Self::with_text_code(403, code, detail)
     }
 
     pub fn not_found(detail: impl Into<String>) -> Self {
-        Self::new(404, code::NOT_FOUND, detail)
+        Self::of(ErrorCode::NotFound, detail)
     }
 
     pub fn conflict(code: &str, detail: impl Into<String>) -> Self {
-        Self::new(409, code, detail)
+        Self::with_text_code(409, code, detail)
     }
 
     pub fn invalid(code: &str, detail: impl Into<String>) -> Self {
-        Self::new(422, code, detail)
+        Self::with_text_code(422, code, detail)
     }
 
     /// Names the field at fault, replacing any name given further down.
@@ -121,7 +136,7 @@ impl Problem {
 
     /// Whether sending the same request again may succeed.
     pub fn is_transient(&self) -> bool {
-        matches!(self.code.as_str(), code::UNREACHABLE | code::TIMED_OUT | code::UNEXPECTED_ANSWER)
+        matches!(self.error_code(), Some(ErrorCode::Unreachable | ErrorCode::TimedOut | ErrorCode::UnexpectedAnswer))
             || self.status == 429
             || self.status >= 500
     }

@@ -1,12 +1,18 @@
 //! A client and a server of different versions. They work together as far as the older one goes.
 
+use crate::ErrorCode;
 use serde::{Deserialize, Deserializer, de::DeserializeOwned};
 
 pub const CURRENT: &str = env!("CARGO_PKG_VERSION");
 /// On the server's refusals.
 pub const HEADER: &str = "campuscore-version";
 /// The codes with which a server refuses a route or a field that it does not know.
-pub const MAY_EXPLAIN: [&str; 4] = ["no_such_route", "method_not_allowed", "invalid_body", "invalid_query"];
+pub const MAY_EXPLAIN: [&str; 4] = [
+    ErrorCode::NoSuchRoute.as_str(),
+    ErrorCode::MethodNotAllowed.as_str(),
+    ErrorCode::InvalidBody.as_str(),
+    ErrorCode::InvalidQuery.as_str(),
+];
 
 /// Says which to update, if the two differ by more than fixes.
 pub fn advice(server: &str, program: &str) -> Option<String> {

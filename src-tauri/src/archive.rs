@@ -12,7 +12,7 @@ use std::{
 use campuscore_audit::{archive::Archive, checkpoint::VerifierKey, extract};
 use campuscore_client::{SignIns, draft_beside};
 use campuscore_shared::{
-    ListQuery, Problem, Timestamp,
+    ErrorCode, ListQuery, Problem, Timestamp,
     api::{ExportAudit, ExtractAudit},
     desktop::*,
     endpoint::{Endpoint, Request, parse_query},
@@ -40,7 +40,7 @@ impl Desk {
     }
 
     fn get(&self, id: u32) -> Result<Arc<Open>, Problem> {
-        let closed = || Problem::local("file_closed", "The file is no longer open. Open it again.");
+        let closed = || Problem::of(ErrorCode::FileClosed, "The file is no longer open. Open it again.");
         self.slot().clone().filter(|open| open.id == id).ok_or_else(closed)
     }
 
@@ -73,7 +73,8 @@ async fn blocking<T: Send + 'static>(work: impl FnOnce() -> Result<T, Problem> +
 }
 
 fn internal(error: impl std::fmt::Display) -> Problem {
-    Problem::local("internal_error", format!("The file could not be worked through: {error}. Open it again."))
+    Problem::of(ErrorCode::InternalError, format!("The file could not be worked through: {error}. Open it again."))
+        .with_status(0)
 }
 
 /// As [`blocking`]. A thread cannot be dropped, so `work` gets a test of whether its outcome is still wanted.
@@ -99,7 +100,7 @@ pub async fn open_archive(
             load(
                 &window,
                 path.ok_or_else(|| {
-                    Problem::local("unknown_file", "No file was given. Choose one with File, Open Audit File.")
+                    Problem::of(ErrorCode::UnknownFile, "No file was given. Choose one with File, Open Audit File.")
                 })?,
             )
             .await?
@@ -161,12 +162,12 @@ fn answer(archive: &Archive, request: &Request, moment: Option<Timestamp>) -> Re
 
 #[tauri::command]
 pub async fn trust_key(input: TrustKey, desk: State<'_, Desk>) -> Reply<TrustKey> {
-    let key: VerifierKey = input.key.parse().map_err(|why| Problem::local("invalid_key", why).in_field("key"))?;
+    let key: VerifierKey = input.key.parse().map_err(|why| Problem::of(ErrorCode::InvalidKey, why).in_field("key"))?;
     let detail = format!(
         "This key did not sign the file: its fingerprint is {}. If it is the institution's key, do not rely on the file.",
         key.fingerprint()
     );
-    let other = Problem::local("other_key", detail).in_field("key");
+    let other = Problem::of(ErrorCode::OtherKey, detail).in_field("key");
     desk.change(input.archive, move |archive| archive.trust(&key).then_some(()).ok_or(other)).await
 }
 
@@ -187,7 +188,7 @@ pub async fn save_extract(input: SaveExtract, desk: State<'_, Desk>, window: Web
     let shown = path.display().to_string();
     let cannot = format!("Cannot save {shown}");
     let unwritable = move |error: std::io::Error| {
-        Problem::local("unwritable_file", format!("{cannot}: {error}. Choose another folder."))
+        Problem::of(ErrorCode::UnwritableFile, format!("{cannot}: {error}. Choose another folder."))
     };
     let draft = draft_beside(&path).map_err(&unwritable)?;
     // The draft's name stays on this side, so that it goes the moment that the user stops.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use campuscore_client::{Client, SignIns};
 use campuscore_shared::{
-    Problem, api,
+    ErrorCode, Problem, api,
     desktop::{CallApi, SaveDownload},
     endpoint::{Content, Policy, Request},
 };
@@ -63,5 +63,5 @@ fn admit(request: &Request) -> Result<Policy, Problem> {
     api::find(&request.endpoint)
         .map(|meta| meta.policy)
         .filter(|policy| *policy != Policy::SignsIn)
-        .ok_or_else(|| Problem::local("endpoint_refused", "The window may not call this endpoint."))
+        .ok_or_else(|| Problem::of(ErrorCode::EndpointRefused, "The window may not call this endpoint."))
 }

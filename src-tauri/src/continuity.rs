@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use campuscore_audit::checkpoint::{self, VerifierKey};
 use campuscore_client::SignIns;
 use campuscore_shared::{
-    Problem,
+    ErrorCode, Problem,
     api::GetCheckpoint,
     archive::{Continuity, SignedHead, Since},
     desktop::{AcceptLog, CheckLog, LogMark, LogVerdict},
@@ -53,7 +53,10 @@ pub async fn check_log(input: CheckLog, checks: State<'_, Checks>, sign_ins: Sta
 pub async fn accept_log(input: AcceptLog, checks: State<'_, Checks>, sign_ins: State<'_, SignIns>) -> Reply<AcceptLog> {
     let (place, mut checks) = ((input.connection, input.tenant), checks.0.lock().await);
     let unsigned = || {
-        Problem::local("no_checkpoint", "The server gave no validly signed checkpoint to accept. Tell whoever runs it.")
+        Problem::of(
+            ErrorCode::NoCheckpoint,
+            "The server gave no validly signed checkpoint to accept. Tell whoever runs it.",
+        )
     };
     let (head, verdict) =
         checks.get_mut(&place).filter(|(head, _)| checkpoint::size_of(head).is_some()).ok_or_else(unsigned)?;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use campuscore_client::read_upload;
 use campuscore_shared::{
-    Problem,
+    ErrorCode, Problem,
     desktop::{FILE_NEWS, FileNews, PickFile, PickedFile},
 };
 use tauri::{DragDropEvent, Manager, State, WebviewWindow, Window, WindowEvent};
@@ -21,7 +21,7 @@ pub struct Picked(Mutex<Vec<PathBuf>>);
 impl Picked {
     pub async fn path(&self, handle: u32) -> Result<PathBuf, Problem> {
         let path = self.0.lock().await.get(handle as usize).cloned();
-        path.ok_or_else(|| Problem::local("unknown_file", "Choose the file again."))
+        path.ok_or_else(|| Problem::of(ErrorCode::UnknownFile, "Choose the file again."))
     }
 
     /// The file's name and its bytes.

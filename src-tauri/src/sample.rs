@@ -5,7 +5,7 @@ use std::net::{Ipv4Addr, SocketAddr};
 use campuscore_client::{SavedConnection, SignIns};
 use campuscore_server::sample::Sample;
 use campuscore_shared::{
-    Problem,
+    ErrorCode, Problem,
     desktop::{Connection, ExploreSample},
 };
 use tauri::{AppHandle, Manager, State};
@@ -50,8 +50,8 @@ pub async fn explore_sample(
     let running = match slot.take() {
         Some(running) => running,
         None => start(&app).await.map_err(|error| {
-            Problem::local(
-                "sample_unavailable",
+            Problem::of(
+                ErrorCode::SampleUnavailable,
                 format!(
                     "The sample deployment could not start: {error:#}. Check that the disk has room, and try again."
                 ),

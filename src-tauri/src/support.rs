@@ -7,7 +7,7 @@ use std::{
 
 use campuscore_client::{Client, SavedConnection, SignIns};
 use campuscore_shared::{
-    Action, Problem,
+    Action, ErrorCode, Problem,
     access::Can,
     api,
     desktop::FindDeployment,
@@ -44,7 +44,7 @@ pub async fn find_deployment(input: FindDeployment, sign_ins: State<'_, SignIns>
             format!("Several connections claim this token: {names}. Activate it from the right one's inbox.")
         }
     };
-    Err(Problem::local("deployment_not_found", format!("{cause} The token was sent nowhere.")).in_field("token"))
+    Err(Problem::of(ErrorCode::DeploymentNotFound, format!("{cause} The token was sent nowhere.")).in_field("token"))
 }
 
 /// Keeps one watcher on each connection, so that a slow deployment delays no other's news.

@@ -9,8 +9,8 @@ use std::{
 };
 
 use campuscore_shared::{
-    Problem,
-    desktop::{CANCELLED, CancelTransfer, FileNews, Transfer},
+    ErrorCode, Problem,
+    desktop::{CancelTransfer, FileNews, Transfer},
 };
 use tauri::{Manager, State, WebviewWindow};
 use tokio::{
@@ -70,7 +70,7 @@ impl Passage {
                 _ = reports.tick() => announce(window, &FileNews::Progress(self.report(id))),
                 cancelled = cancellations.recv() => if cancelled == Ok(id) && self.report(id).can_cancel {
                     let undone = if self.opens { "It was not opened" } else { "Nothing was saved" };
-                    break Err(Problem::local(CANCELLED, format!("Cancelled {}. {undone}.", self.name)));
+                    break Err(Problem::of(ErrorCode::Cancelled, format!("Cancelled {}. {undone}.", self.name)));
                 },
             }
         };

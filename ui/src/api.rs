@@ -1,11 +1,10 @@
 //! Calls to one deployment or audit file, and answers that keep themselves fresh.
 
 use campuscore_shared::{
-    ListQuery, Page, Problem, Timestamp,
+    ErrorCode, ListQuery, Page, Problem, Timestamp,
     desktop::{AskArchive, CallApi, SaveDownload, SaveExtract},
     endpoint::{Endpoint, Request},
     page::MAX_LIMIT,
-    problem::code,
 };
 use leptos::{prelude::*, task::spawn_local};
 use serde::de::DeserializeOwned;
@@ -143,17 +142,17 @@ impl Api {
     }
 
     fn address(self, request: &mut Request) -> Result<String, Problem> {
-        let closed = || Problem::local("closed", "The view was closed.");
+        let closed = || Problem::of(ErrorCode::Closed, "The view was closed.");
         let (connection, tenant) = self.place.try_get_value().ok_or_else(closed)?;
         request.tenant = request.tenant.take().or(tenant);
         Ok(connection)
     }
 
     fn notice(self, problem: &Problem) {
-        if problem.code == code::SIGNED_OUT && self.signed_out.try_get_untracked() == Some(false) {
+        if problem.is(ErrorCode::SignedOut) && self.signed_out.try_get_untracked() == Some(false) {
             self.signed_out.set(true);
         }
-        if problem.code == code::MFA_ENROLMENT_REQUIRED && self.must_enrol.try_get_untracked() == Some(false) {
+        if problem.is(ErrorCode::MfaEnrolmentRequired) && self.must_enrol.try_get_untracked() == Some(false) {
             self.must_enrol.set(true);
         }
     }

@@ -1,6 +1,6 @@
 //! The webview's only way out: commands to the desktop core.
 
-use campuscore_shared::{Problem, desktop::Command, problem::code};
+use campuscore_shared::{ErrorCode, Problem, desktop::Command};
 use js_sys::JSON;
 use serde::Deserialize;
 use wasm_bindgen::prelude::*;
@@ -18,8 +18,8 @@ pub async fn ask<C: Command>(command: C) -> Result<C::Reply, Problem> {
 
 pub fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, Problem> {
     serde_json::from_str(text).map_err(|error| {
-        Problem::local(
-            code::UNEXPECTED_ANSWER,
+        Problem::of(
+            ErrorCode::UnexpectedAnswer,
             format!(
                 "This console cannot read the answer ({error}). Check that it and the server have the same version."
             ),
@@ -39,5 +39,5 @@ fn json_of(value: &JsValue) -> String {
 /// The core rejects with a problem; Tauri itself rejects with text.
 fn rejection(value: JsValue) -> Problem {
     let text = json_of(&value);
-    parse(&text).unwrap_or_else(|_| Problem::local("desktop_failure", value.as_string().unwrap_or(text)))
+    parse(&text).unwrap_or_else(|_| Problem::of(ErrorCode::DesktopFailure, value.as_string().unwrap_or(text)))
 }

@@ -1,6 +1,6 @@
 //! One connection: finds out who is signed in, and asks for a sign-in when nobody is.
 
-use campuscore_shared::{auth::Me, desktop, version};
+use campuscore_shared::{ErrorCode, auth::Me, desktop, version};
 
 use crate::{
     api::Api,
@@ -33,7 +33,7 @@ pub fn Session(connection: String) -> impl IntoView {
         spawn_local(async move {
             match api.call(GetMe {}).await {
                 Ok(found) => know(found),
-                Err(problem) if problem.code == campuscore_shared::problem::code::KEYCHAIN_UNAVAILABLE => {
+                Err(problem) if problem.is(ErrorCode::KeychainUnavailable) => {
                     failure.try_set(Some(problem));
                     api.signed_out.try_set(true);
                 }

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use campuscore_shared::{
+    ErrorCode,
     auth::{Capacity, Me},
-    problem::code,
     support::{SupportStatus, SupportToken},
     tenants::Standing,
 };
@@ -89,7 +89,7 @@ impl Workspace {
             let outcome = if self.in_tenant { self.poll_tenant(reloads).await } else { self.poll_platform().await };
             let Some(before) = self.trouble.try_get_untracked() else { return };
             self.polling.set_value(false);
-            let trouble = outcome.err().filter(|problem| problem.code != code::SIGNED_OUT);
+            let trouble = outcome.err().filter(|problem| !problem.is(ErrorCode::SignedOut));
             if before.is_some() && trouble.is_none() {
                 self.api.reload();
             }

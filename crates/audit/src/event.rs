@@ -1,7 +1,7 @@
 //! One line of the log.
 
-use campuscore_policy::{Actor, Authority, Change, Plan, Ref, State, change::Detail, ids::SupportTokenId, undo};
-use campuscore_shared::{Action, Timestamp};
+use campuscore_policy::{Actor, Authority, Change, Plan, Ref, State, change::Detail, ids::SupportTokenId};
+use campuscore_shared::{Action, AuditAction, Timestamp, audit_actions::Undo};
 use serde::{Deserialize, Serialize};
 
 use crate::{Tags, index::Summary};
@@ -24,6 +24,7 @@ pub struct Event {
     pub seq: u64,
     /// Never earlier than the event before.
     pub at: Timestamp,
+    /// The name of an [`AuditAction`], or of one that a newer version has.
     pub action: String,
     pub actor: Actor,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -55,7 +56,7 @@ impl Event {
             version: FORMAT_VERSION,
             seq,
             at: plan.now,
-            action: step.action.to_owned(),
+            action: step.action.to_string(),
             actor: plan.authority.actor,
             grant: plan.authority.grant,
             target: step.target,
@@ -66,9 +67,14 @@ impl Event {
         })
     }
 
+    /// What undoing its write does with this event.
+    pub fn undo(&self) -> Undo {
+        AuditAction::undo_of(&self.action)
+    }
+
     /// Whether the caller may try to undo this event. Those who cannot read the log may undo their own.
     pub fn may_undo(&self, authority: &Authority) -> bool {
-        undo::is_undoable(&self.action)
+        self.undo() == Undo::Reverses
             && !self.changes.is_empty()
             && authority.reach(Action::Undo).is_some()
             && (authority.reads_whole_log() || authority.actor == self.actor)

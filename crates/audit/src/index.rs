@@ -4,8 +4,9 @@ use std::{cmp::Reverse, sync::Arc};
 
 use campuscore_policy::{Result, listing::Search};
 use campuscore_shared::{
-    Problem, Timestamp,
+    AuditAction, ErrorCode, Problem, Timestamp,
     audit::{AuditFilter, AuditSummary, Bar, ReadyView},
+    audit_actions::ActionTag,
     impact::Tally,
 };
 use rayon::prelude::*;
@@ -15,10 +16,9 @@ use crate::Tags;
 
 const MAX_WORDS: usize = 16;
 const MAX_FACETS: usize = 12;
-/// Enough for every action that CampusCore has.
 const MAX_ACTION_FACETS: usize = 100;
+const _: () = assert!(AuditAction::ALL.len() <= MAX_ACTION_FACETS, "the audit view must list every action");
 const BARS: i64 = 60;
-const DENIALS: [&str; 3] = ["permission_denied", "sign_in_failed", "support_activation_failed"];
 
 /// What the index keeps of an event. An empty `target` is none.
 pub struct Summary<'a> {
@@ -164,7 +164,7 @@ impl Index {
         let words: Vec<Search> = search.unwrap_or_default().split_whitespace().map(Some).map(Search::new).collect();
         if words.len() > MAX_WORDS {
             return Err(
-                Problem::new(400, "invalid_query", format!("Search for at most {MAX_WORDS} words.")).in_field("q")
+                Problem::of(ErrorCode::InvalidQuery, format!("Search for at most {MAX_WORDS} words.")).in_field("q")
             );
         }
         let given = |value: &Option<String>| value.clone().filter(|value| !value.is_empty());
@@ -178,7 +178,9 @@ impl Index {
         let is = |wanted: &Option<String>, text: &str| wanted.as_ref().is_none_or(|wanted| wanted == text);
         let in_view = |view| filter.view == Some(view);
 
-        let passes = |text: &str| is(&action, text) && (!in_view(ReadyView::Denials) || DENIALS.contains(&text));
+        let passes = |text: &str| {
+            is(&action, text) && (!in_view(ReadyView::Denials) || AuditAction::is_tagged(text, ActionTag::Denial))
+        };
         let actions = self.actions.judge(&words, passes, str::to_owned);
         let passes = |text: &str| is(&actor, text) && (!in_view(ReadyView::Vendor) || text.starts_with("vendor:"));
         let actors = self.actors.judge(&words, passes, |text| labels.actor(text));

@@ -8,7 +8,7 @@ use campuscore_policy::{
     state::Kind,
     text,
 };
-use campuscore_shared::{Action, audit::AuditEntry, count_of, reviews::ItemStatus};
+use campuscore_shared::{Action, AuditAction, audit::AuditEntry, count_of, reviews::ItemStatus};
 
 use crate::{Event, facts, index::Labels, read_in_words};
 
@@ -80,115 +80,97 @@ impl Narrator<'_> {
         }
     }
 
+    /// The action's sentence with its blanks filled, or a plain one if the event cannot fill them.
     fn deed(&self, event: &Event, target: &str) -> String {
-        let noun = event.target.map_or("", |target| target.kind.noun());
-        let detail = |key: &str| event.detail.get(key).and_then(|value| value.as_str()).unwrap_or_default();
-        let other = |key: &str| {
-            let id = event.detail.get(key).and_then(|id| u32::try_from(id.as_u64()?).ok());
-            id.map(|id| self.person(UserId(id))).unwrap_or_default()
-        };
-        let times = match event.detail.get("count").and_then(|count| count.as_u64()) {
-            Some(count) if count > 1 => format!(", {}", count_of(count, "time", "times")),
-            _ => String::new(),
-        };
-        match (event.action.as_str(), event.changes.last()) {
-            ("role_granted" | "role_revoked", Some(Change::User(delta))) => {
-                let sides = delta.before.as_deref().zip(delta.after.as_deref());
-                let roles = sides.map(|(before, after)| before.roles_differing_from(after)).unwrap_or_default();
-                let roles = text::list(&roles.into_iter().map(|role| self.role(role)).collect::<Vec<_>>());
-                match event.action == "role_granted" {
-                    true => format!("granted {roles} to {target}"),
-                    false => format!("revoked {roles} from {target}"),
-                }
-            }
-            ("feature_state_updated", Some(Change::Feature(delta))) => match delta.after.as_deref() {
-                Some(now) if delta.alters(|feature| feature.is_available) => match now.is_available {
-                    true => format!("made {target} available"),
-                    false => format!("withdrew {target}"),
-                },
-                Some(now) if now.is_enabled => {
-                    let roles: Vec<_> = now.roles.iter().map(|role| self.role(*role)).collect();
-                    format!("enabled {target} for {}", text::list(&roles))
-                }
-                _ => format!("turned off {target}"),
-            },
-            (action, Some(Change::Ruling(Delta { after: Some(ruling), .. }))) => {
-                let grant = match ruling.door {
-                    Door::Owner(user) => format!("{} as the owner of {target}", self.person(user)),
-                    Door::Public => format!("everyone's access to {target}"),
-                    Door::Named(user) => format!("{} on {target}", self.person(user)),
-                    Door::Role(role) => format!("the role {} on {target}", self.role(role)),
-                };
-                match (action, ruling.status) {
-                    (_, ItemStatus::Keep) => format!("certified {grant}"),
-                    (_, ItemStatus::Revoke) => format!("proposed to revoke {grant}"),
-                    ("review_reopened", _) => format!("changed {grant} after it was reviewed"),
-                    _ => format!("closed a review with no decision on {grant}"),
-                }
-            }
-            (action, Some(Change::Mapping(delta))) => {
-                let role = delta.sides().next_back().map(|mapping| self.role(mapping.role)).unwrap_or_default();
-                format!("{} a mapping to {role}", verb(action))
-            }
-            ("feature_state_created", _) => format!("registered the feature {target}"),
-            ("folder_access_updated", _) => format!("changed who can read {target}"),
-            ("support_token_issued", _) => format!("issued a support token for “{target}”"),
-            ("support_token_activated", _) => format!("activated the support token for “{target}”"),
-            ("support_token_revoked", _) => format!("revoked support access for “{target}”"),
-            ("support_requested", _) => format!("asked for support access for “{target}”"),
-            ("support_emergency_requested", _) => format!("asked for emergency access for “{target}”"),
-            ("support_approved", _) => format!("approved access for “{target}”"),
-            ("support_denied", _) => format!("denied access for “{target}”"),
-            ("support_ended", _) => format!("ended support access for “{target}”"),
-            ("support_emergency_acknowledged", _) => format!("acknowledged the emergency access for “{target}”"),
-            ("support_admin_recovered", _) => format!("made {target} an admin, under emergency access"),
-            ("support_read", _) if target.is_empty() => format!("looked at {}", read_in_words(detail("attempt"))),
-            ("support_read", _) => format!("looked at {target}: {}", read_in_words(detail("attempt"))),
-            ("support_webhook_set", _) => "set the webhook for support notifications".to_owned(),
-            ("webhook_removed", _) => "removed the webhook for support notifications".to_owned(),
-            ("support_activation_failed", _) => {
-                format!("failed to activate a support token ({}){times}", detail("code").replace('_', " "))
-            }
-            ("permission_denied", _) if !target.is_empty() => format!("refused {target}: {}{times}", detail("attempt")),
-            ("permission_denied", _) => format!("was refused: {}{times}", detail("attempt")),
-            ("role_sync", _) => format!("synced the roles of {target} from the IdP"),
-            ("role_sync_skipped", _) if detail("code") == "overage" => {
-                format!("kept the roles of {target}: the IdP sent an overage marker in place of their groups")
-            }
-            ("role_sync_skipped", _) if detail("code") == "unreadable_groups" => {
-                format!("kept the roles of {target}: their groups could not be read")
-            }
-            ("login_refused", _) => {
-                let whom = if noun == "person" { "as" } else { "through" };
-                format!("refused a login {whom} {target} ({})", detail("code").replace('_', " "))
-            }
-            ("login_clashed", _) => format!("found someone else's address or number in a login of {target}"),
-            ("login_issue_ended", _) => format!("found nothing wrong with a login of {target} any more"),
-            ("login_issue_dismissed", _) => format!("dismissed a refused or clashing login, concerning {target}"),
-            ("address_released", _) => format!("released an address of {target}"),
-            ("person_merged", _) => format!("merged {target} into {}", other("into")),
-            ("person_absorbed", _) => format!("gave {target} all that {} had", other("from")),
-            ("provider_bound", _) => format!("bound {target} to the issuer {}", detail("issuer")),
-            ("sign_in_policy_updated", _) => "changed who may sign in with a password".to_owned(),
-            ("role_sync_skipped", _) => format!("did not make {target} an admin, as the IdP asked: there are enough"),
-            ("person_linked", _) => format!("linked {target} to an identity provider"),
-            ("audit_exported", _) => format!("exported the audit log ({})", detail("format")),
-            ("signed_in", _) => "signed in".to_owned(),
-            ("signed_out", _) => "signed out".to_owned(),
-            ("sign_in_failed", _) => format!("refused a sign-in as {target}{times}"),
-            ("invitation_accepted", _) => "accepted an invitation and set a password".to_owned(),
-            ("password_changed", _) => "changed their password".to_owned(),
-            ("mfa_enrolled", _) => "set up an authenticator".to_owned(),
-            ("recovery_codes_replaced", _) => "replaced their recovery codes".to_owned(),
-            ("mfa_reset", _) => format!("reset the authenticator of {target}"),
-            ("oidc_client_updated", _) => format!("set up console sign-in through {target}"),
-            ("oidc_client_deleted", _) => format!("turned off console sign-in through {target}"),
-            ("sign_ins_ended", _) => format!("ended the sign-ins of {target}"),
-            (action, _) if noun == "person" => format!("{} {target}", verb(action)),
-            (action, _) if event.target.is_some() => format!("{} the {noun} {target}", verb(action)),
-            (action, _) => format!("did “{}”", action.replace('_', " ")),
-        }
+        let sentence = AuditAction::parse(&event.action).map(|action| sentence_for(action, event));
+        (sentence.and_then(|sentence| fill(sentence, |blank| self.blank(blank, event, target))))
+            .or_else(|| Some(format!("{} {}", verb(&event.action), self.blank("object", event, target)?)))
+            .unwrap_or_else(|| format!("did “{}”", event.action.replace('_', " ")))
     }
+
+    /// What stands for `{name}` in a sentence.
+    fn blank(&self, name: &str, event: &Event, target: &str) -> Option<String> {
+        let roles = |roles: &[RoleId]| text::list(&roles.iter().map(|role| self.role(*role)).collect::<Vec<_>>());
+        Some(match (name, event.changes.last()) {
+            ("target", _) => target.to_owned(),
+            ("object", _) => match event.target?.kind {
+                Kind::User | Kind::Person => target.to_owned(),
+                kind => format!("the {} {target}", kind.noun()),
+            },
+            ("roles", Some(Change::User(delta))) => {
+                let sides = delta.before.as_deref().zip(delta.after.as_deref());
+                roles(&sides.map(|(before, after)| before.roles_differing_from(after)).unwrap_or_default())
+            }
+            ("roles", Some(Change::Feature(delta))) => roles(&delta.after.as_ref()?.roles),
+            ("role", Some(Change::Mapping(delta))) => self.role(delta.sides().next_back()?.role),
+            ("item", Some(Change::Ruling(delta))) => match delta.after.as_ref()?.door {
+                Door::Owner(user) => format!("{} as the owner of {target}", self.person(user)),
+                Door::Public => format!("everyone's access to {target}"),
+                Door::Named(user) => format!("{} on {target}", self.person(user)),
+                Door::Role(role) => format!("the role {} on {target}", self.role(role)),
+            },
+            ("into" | "from", _) => {
+                let id = event.detail.get(name).and_then(|id| u32::try_from(id.as_u64()?).ok());
+                id.map(|id| self.person(UserId(id))).unwrap_or_default()
+            }
+            ("times", _) => match event.detail.get("count").and_then(|count| count.as_u64()) {
+                Some(count) if count > 1 => format!(", {}", count_of(count, "time", "times")),
+                _ => String::new(),
+            },
+            ("code", _) => noted(event, "code").replace('_', " "),
+            ("read", _) => read_in_words(noted(event, "attempt")),
+            ("attempt" | "format" | "issuer", _) => noted(event, name).to_owned(),
+            _ => return None,
+        })
+    }
+}
+
+fn noted<'a>(event: &'a Event, key: &str) -> &'a str {
+    event.detail.get(key).and_then(|value| value.as_str()).unwrap_or_default()
+}
+
+/// The declared sentence, unless this event is one of the action's other cases.
+fn sentence_for(action: AuditAction, event: &Event) -> &'static str {
+    use AuditAction::*;
+    match (action, event.changes.last()) {
+        (FeatureStateUpdated, Some(Change::Feature(delta))) => match delta.after.as_deref() {
+            Some(now) if delta.alters(|feature| feature.is_available) => match now.is_available {
+                true => "made {target} available",
+                false => "withdrew {target}",
+            },
+            Some(now) if now.is_enabled => action.sentence(),
+            _ => "turned off {target}",
+        },
+        (_, Some(Change::Ruling(Delta { after: Some(ruling), .. }))) => match ruling.status {
+            ItemStatus::Keep => ReviewDecided.sentence(),
+            ItemStatus::Revoke => "proposed to revoke {item}",
+            _ if action == ReviewReopened => action.sentence(),
+            _ => ReviewLeftUndecided.sentence(),
+        },
+        (SupportRead, _) if event.target.is_none() => "looked at {read}",
+        (PermissionDenied, _) if event.target.is_some() => "refused {target}: {attempt}{times}",
+        (RoleSyncSkipped, _) => match noted(event, "code") {
+            "overage" => "kept the roles of {target}: the IdP sent an overage marker in place of their groups",
+            "unreadable_groups" => "kept the roles of {target}: their groups could not be read",
+            _ => action.sentence(),
+        },
+        (LoginRefused, _) if event.target.is_none_or(|target| target.kind != Kind::User) => {
+            "refused a login through {target} ({code})"
+        }
+        _ => action.sentence(),
+    }
+}
+
+/// Fills a sentence's `{blanks}` in one pass, so that braces in someone's name stay as they are.
+fn fill(sentence: &str, blank: impl Fn(&str) -> Option<String>) -> Option<String> {
+    let mut parts = sentence.split('{');
+    let mut filled = parts.next()?.to_owned();
+    for part in parts {
+        let (name, rest) = part.split_once('}')?;
+        filled += &blank(name)?;
+        filled += rest;
+    }
+    Some(filled)
 }
 
 /// Actions end in their verb: `folder_deleted`.
@@ -222,5 +204,45 @@ impl Labels for Narrator<'_> {
         let superuser = || self.viewer.superuser(given).map(Actor::Vendor);
         let person = || people::resolve_even_former(&self.viewer, "actor", given).map(Actor::User);
         given.parse().ok().or_else(superuser).map_or_else(person, Ok).map(String::from)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use campuscore_policy::{Authority, State};
+
+    use super::*;
+
+    fn told(action: &str, rest: &str) -> String {
+        let line = format!(
+            r#"{{"type":"event","v":1,"seq":1,"at":"2026-11-24T09:12:03.120Z","action":"{action}","actor":"system","batch":1{rest}}}"#
+        );
+        let (event, state) = (Event::from_line(&line).unwrap(), State::default());
+        let authority = Authority::auditor();
+        Narrator { viewer: Viewer::new(&state, &authority, event.at), names: false }.deed_of(&event)
+    }
+
+    #[test]
+    fn an_action_from_a_newer_server_still_reads() {
+        assert_eq!(told("folder_shredded", r#","target":"folder:7""#), "shredded the folder folder 7");
+        assert_eq!(told("directory_synced", ""), "did “directory synced”");
+    }
+
+    #[test]
+    fn braces_in_a_value_are_not_blanks() {
+        assert_eq!(told("audit_exported", r#","detail":{"format":"{target}"}"#), "exported the audit log ({target})");
+    }
+
+    #[test]
+    fn every_declared_sentence_has_only_blanks_that_can_be_filled() {
+        let from_changes = ["{roles}", "{role}", "{item}"];
+        for action in AuditAction::ALL {
+            let sentence = from_changes.iter().fold(action.sentence().to_owned(), |it, blank| it.replace(blank, ""));
+            let opening = sentence.split('{').next().unwrap();
+            let (told, ending) = (told(action.as_str(), r#","target":"user:7""#), sentence.rsplit('}').next().unwrap());
+            if sentence == action.sentence() && *action != AuditAction::PermissionDenied {
+                assert!(told.starts_with(opening) && told.ends_with(ending), "{action}: {told}");
+            }
+        }
     }
 }

@@ -9,7 +9,7 @@ use std::{
 use campuscore_audit::{archive::Archive, checkpoint::VerifierKey};
 use campuscore_policy::folders;
 use campuscore_shared::{
-    Problem, Timestamp, api,
+    ErrorCode, Problem, Timestamp, api,
     archive::{ArchiveInfo, Period, Trust},
     audit::{AuditEntry, AuditFilter},
     thousands,
@@ -147,7 +147,7 @@ fn require_export(archive: &Archive, file: &Path) -> Outcome {
         return Ok(());
     }
     let detail = format!("{} is not a CampusCore export. Save one with `campusctl audit export`.", file.display());
-    Err(Problem::local("not_an_export", detail))
+    Err(Problem::of(ErrorCode::NotAnExport, detail))
 }
 
 fn verdict(info: &ArchiveInfo, is_other_key: bool) -> &'static str {

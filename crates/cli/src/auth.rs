@@ -4,10 +4,9 @@ use std::io::{self, IsTerminal};
 
 use campuscore_client::{Connections, SavedConnection, SignIns, normal_url};
 use campuscore_shared::{
-    Nothing, Problem, Secret, api,
+    ErrorCode, Nothing, Problem, Secret, api,
     auth::{Acceptance, Credentials, Me},
     desktop::Proof,
-    problem::code,
 };
 use clap::Args;
 
@@ -71,15 +70,16 @@ impl Login {
             let invitation = ask_code("Invitation code")?;
             let password = ask_secret("New password")?;
             if io::stdin().is_terminal() && ask_secret("The same again")? != password {
-                return Err(Problem::local(
-                    "passwords_differ",
+                return Err(Problem::of(
+                    ErrorCode::PasswordsDiffer,
                     "The two passwords differ. Nothing was changed. Try again.",
-                ));
+                )
+                .with_status(0));
             }
             return Ok(Proof::Invitation(Acceptance { invitation, password, code: None }));
         }
         let email = self.email.clone().or_else(|| connection.email.clone());
-        let email = email.ok_or_else(|| Problem::local("email_required", "Say who signs in, with --email."))?;
+        let email = email.ok_or_else(|| Problem::of(ErrorCode::EmailRequired, "Say who signs in, with --email."))?;
         let password = ask_secret(&format!("Password for {}", email.escape_debug()))?;
         Ok(Proof::Password(Credentials { email, password, tenant: options.tenant(), code: None }))
     }
@@ -88,7 +88,7 @@ impl Login {
 /// Signs in, asking for the authenticator's code if the server wants one.
 async fn with_code<T, F: Future<Output = Outcome<T>>>(proof: Proof, sign_in: impl Fn(Proof) -> F) -> Outcome<T> {
     match sign_in(proof.clone()).await {
-        Err(problem) if problem.code == code::MFA_REQUIRED => {
+        Err(problem) if problem.is(ErrorCode::MfaRequired) => {
             sign_in(proof.with_code(ask_code("Authenticator or recovery code")?)).await
         }
         outcome => outcome,
@@ -100,7 +100,7 @@ fn target(options: &Options, sign_ins: &SignIns) -> Outcome<(SavedConnection, bo
     match (saved_connection(options, sign_ins.file())?, &options.url) {
         (Some(saved), Some(url)) if normal_url(url)? != saved.url => {
             let detail = format!("“{}” is the connection to {}. Choose another name.", saved.name, saved.url);
-            Err(Problem::local("name_taken", detail))
+            Err(Problem::of(ErrorCode::NameTaken, detail))
         }
         (Some(saved), _) => {
             let ca_file = options.ca_file.as_deref().or(saved.ca_file.as_deref());
@@ -111,7 +111,7 @@ fn target(options: &Options, sign_ins: &SignIns) -> Outcome<(SavedConnection, bo
             let name = options.connection.as_deref().unwrap_or_default();
             Ok((SavedConnection::new(name, url, options.ca_file.as_deref())?, true))
         }
-        (None, None) => Err(Problem::local("url_required", "Say which server to sign in to, with --url.")),
+        (None, None) => Err(Problem::of(ErrorCode::UrlRequired, "Say which server to sign in to, with --url.")),
     }
 }
 
@@ -170,17 +170,17 @@ fn ask_secret(prompt: &str) -> Outcome<Secret> {
     let line = line.trim_start_matches('\u{FEFF}').trim_end_matches(['\r', '\n']);
     match read {
         Ok(()) if !line.is_empty() => Ok(Secret::new(line)),
-        Ok(()) => Err(Problem::local(
-            "input_required",
+        Ok(()) => Err(Problem::of(
+            ErrorCode::InputRequired,
             format!("{prompt}: nothing was entered. Type it, or send it to standard input."),
         )),
-        Err(error) => Err(Problem::local(
-            "input_required",
+        Err(error) => Err(Problem::of(
+            ErrorCode::InputRequired,
             format!("{prompt}: {error}. Send it to standard input, as one line of UTF-8."),
         )),
     }
 }
 
 fn no_dry_run() -> Problem {
-    Problem::local("no_dry_run", "Signing in or out has no dry run. Leave --dry-run out.")
+    Problem::of(ErrorCode::NoDryRun, "Signing in or out has no dry run. Leave --dry-run out.")
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use campuscore_client::read_upload;
 use campuscore_policy::claims;
-use campuscore_shared::{Problem, from_word, word_of};
+use campuscore_shared::{ErrorCode, Problem, from_word, word_of};
 use clap::Args;
 
 use crate::{
@@ -28,7 +28,7 @@ pub struct Claims {
 impl Claims {
     pub fn run(self, options: &Options) -> Outcome {
         let text = campuscore_tabular::decode(&read_upload(&self.file)?)
-            .map_err(|error| Problem::invalid("malformed_claims", error.message))?;
+            .map_err(|error| Problem::of(ErrorCode::MalformedClaims, error.message))?;
         let separator = from_word(&self.separator).unwrap_or_default();
         let groups = claims::groups(&claims::parse(&text)?.claims, &self.claim, separator)?;
         output::print(options, &groups, |found| {

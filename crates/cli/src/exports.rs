@@ -6,7 +6,7 @@ use std::{
     path::PathBuf,
 };
 
-use campuscore_shared::{Problem, endpoint::Endpoint, thousands};
+use campuscore_shared::{ErrorCode, Problem, endpoint::Endpoint, thousands};
 use campuscore_tabular::unguard;
 use clap::Args;
 use serde_json::{Map, Value, json};
@@ -45,8 +45,8 @@ impl Export {
         }
         // Nothing is printed until all has arrived: further down a pipe, half a report looks like a whole one.
         let spool = tempfile::tempfile().map_err(|error| {
-            Problem::local(
-                "unwritable_file",
+            Problem::of(
+                ErrorCode::UnwritableFile,
                 format!("No temporary file can be made: {error}. Give --output, or set TMPDIR."),
             )
         })?;

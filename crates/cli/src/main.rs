@@ -29,7 +29,7 @@ mod tenants;
 
 use std::{io::Write, process::ExitCode};
 
-use campuscore_shared::{Problem, api, problem::code};
+use campuscore_shared::{ErrorCode, Problem, api};
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::{options::Options, output::Lines, server::Server};
@@ -174,7 +174,7 @@ async fn run(command: Command, options: &Options) -> Outcome<ExitCode> {
 
 fn exit_code(problem: &Problem) -> u8 {
     match problem.status {
-        _ if problem.is_transient() || problem.code == code::KEYCHAIN_UNAVAILABLE => 7,
+        _ if problem.is_transient() || problem.is(ErrorCode::KeychainUnavailable) => 7,
         401 => 3,
         403 => 4,
         404 => 5,

@@ -5,7 +5,7 @@ use std::{
     iter,
 };
 
-use campuscore_shared::{Named, Problem, problem::code, thousands};
+use campuscore_shared::{ErrorCode, Named, Problem, thousands};
 use campuscore_tabular::{Printable, is_unprintable};
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
@@ -94,8 +94,8 @@ pub fn print<T: Serialize>(options: &Options, value: &T, describe: impl FnOnce(&
 /// A reader that has seen enough, as `head` has, is no failure.
 pub fn written(outcome: io::Result<()>) -> Outcome {
     match outcome {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Problem::local(
-            "unwritable_file",
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Problem::of(
+            ErrorCode::UnwritableFile,
             format!("The output cannot be written: {error}. Check where it is sent, and that the disk has room."),
         )),
         _ => Ok(()),
@@ -107,12 +107,14 @@ pub fn complain(problem: &Problem, as_json: bool) {
     for error in problem.more.errors.iter().map(ToString::to_string).filter(|error| !problem.detail.contains(error)) {
         lines = lines.and(format!("  {error}"));
     }
-    lines = match problem.code.as_str() {
-        code::SIGNED_OUT => lines.and("Run `campusctl login`, or set CAMPUSCORE_URL and CAMPUSCORE_TOKEN."),
-        code::KEYCHAIN_UNAVAILABLE => {
+    lines = match problem.error_code() {
+        Some(ErrorCode::SignedOut) => lines.and("Run `campusctl login`, or set CAMPUSCORE_URL and CAMPUSCORE_TOKEN."),
+        Some(ErrorCode::KeychainUnavailable) => {
             lines.and("Without one, `campusctl login --print-token` gives a CAMPUSCORE_TOKEN.")
         }
-        code::CHOOSE_TENANT => lines.and(format!("Add --tenant with one of: {}", keys(&problem.more.choices))),
+        Some(ErrorCode::ChooseTenant) => {
+            lines.and(format!("Add --tenant with one of: {}", keys(&problem.more.choices)))
+        }
         _ => lines,
     };
     writeln!(stderr(), "{}", if as_json { json(problem) } else { lines.0.join("\n") }).ok();

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use campuscore_shared::{
-    ListQuery, Problem, Secret, api, from_word,
+    ErrorCode, ListQuery, Problem, Secret, api, from_word,
     identity::{SignInPolicy, SignInSettings},
     impact::WriteOptions,
     page::MAX_LIMIT,
@@ -178,7 +178,7 @@ impl Settings {
         let mut claims = serde_json::json!(body.claims);
         self.claim.into_iter().for_each(|(fact, claim)| claims[fact] = claim.into());
         body.claims = serde_json::from_value(claims)
-            .map_err(|error| Problem::local("invalid_field", format!("--claim: {error}.")))?;
+            .map_err(|error| Problem::of(ErrorCode::InvalidField, format!("--claim: {error}.")).with_status(0))?;
         let mut required: BTreeMap<_, Vec<_>> = BTreeMap::new();
         self.require.into_iter().for_each(|(claim, value)| required.entry(claim).or_default().push(value));
         let is_given = |list: &str, is_empty: bool| !is_empty || self.clear.iter().any(|it| it == list);
@@ -205,8 +205,8 @@ impl Sso {
     async fn run(self, server: &Server<'_>) -> Outcome {
         let old = server.call(api::GetOidcClient { slug: self.slug.clone() }).await?;
         let secret = self.secret_stdin.then(|| std::io::read_to_string(std::io::stdin())).transpose();
-        let secret =
-            secret.map_err(|error| Problem::local("unreadable_input", format!("Cannot read the secret: {error}.")))?;
+        let secret = secret
+            .map_err(|error| Problem::of(ErrorCode::UnreadableInput, format!("Cannot read the secret: {error}.")))?;
         let body = OidcSettings {
             issuer: self.issuer,
             client_id: self.client_id,

@@ -2,11 +2,10 @@
 
 use campuscore_client::{Client, Connections, SavedConnection, SignIns, normal_url};
 use campuscore_shared::{
-    ListQuery, Page, Problem, Saved, Secret, api,
+    ErrorCode, ListQuery, Page, Problem, Saved, Secret, api,
     endpoint::{Endpoint, Request},
     impact::WriteOptions,
     page::MAX_LIMIT,
-    problem::code,
 };
 use serde::{Serialize, de::DeserializeOwned};
 
@@ -43,11 +42,11 @@ pub fn saved_connection(options: &Options, file: &Connections) -> Outcome<Option
 
 pub fn no_connection(options: &Options) -> Problem {
     match &options.connection {
-        Some(name) => Problem::local(
-            "unknown_connection",
+        Some(name) => Problem::of(
+            ErrorCode::UnknownConnection,
             format!("No saved connection is named “{name}”. `campusctl connections` lists them."),
         ),
-        None => Problem::new(401, code::SIGNED_OUT, "You are not signed in."),
+        None => Problem::of(ErrorCode::SignedOut, "You are not signed in."),
     }
 }
 
@@ -55,7 +54,8 @@ impl<'a> Server<'a> {
     pub async fn connect(options: &'a Options) -> Outcome<Self> {
         if let Some(token) = given_token(options) {
             // Falling back to a saved connection could hand one server's token to another.
-            let unaddressed = || Problem::local("url_required", "CAMPUSCORE_TOKEN is set, so set CAMPUSCORE_URL too.");
+            let unaddressed =
+                || Problem::of(ErrorCode::UrlRequired, "CAMPUSCORE_TOKEN is set, so set CAMPUSCORE_URL too.");
             let client = Client::new(options.url.as_deref().ok_or_else(unaddressed)?, options.ca_file.as_deref())?;
             return Ok(Self { options, client: client.with_token(token), saved: None });
         }
@@ -153,7 +153,8 @@ impl<'a> Server<'a> {
             Some(tenant) => Ok(self.client.in_tenant(&tenant)),
             None => {
                 let own = self.client.call(api::GetMe {}).await?.tenant;
-                let unnamed = || Problem::local("tenant_required", "Name a tenant with --tenant or CAMPUSCORE_TENANT.");
+                let unnamed =
+                    || Problem::of(ErrorCode::TenantRequired, "Name a tenant with --tenant or CAMPUSCORE_TENANT.");
                 Ok(self.client.in_tenant(&own.ok_or_else(unnamed)?.key))
             }
         }

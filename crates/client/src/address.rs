@@ -1,7 +1,7 @@
 //! A server's address, and the URL of a request to it.
 
 use campuscore_shared::{
-    Problem,
+    ErrorCode, Problem,
     endpoint::{Meta, Request},
 };
 use url::{Host, Url, form_urlencoded};
@@ -12,20 +12,21 @@ pub fn normal_url(text: &str) -> Result<String, Problem> {
 }
 
 pub(crate) fn parse(text: &str) -> Result<Url, Problem> {
-    let refuse = |code, detail: String| Err(Problem::local(code, detail).in_field("url"));
+    let refuse = |code, detail: String| Err(Problem::of(code, detail).in_field("url"));
     let text = text.trim();
     let parsed = if text.contains("://") { Url::parse(text) } else { Url::parse(&format!("https://{text}")) };
     let example = "Write it like https://access.example.edu.";
     match parsed {
-        Err(_) => refuse("invalid_url", format!("That is not a server's address. {example}")),
+        Err(_) => refuse(ErrorCode::InvalidUrl, format!("That is not a server's address. {example}")),
         Ok(url) if !matches!(url.scheme(), "http" | "https") => {
-            refuse("invalid_url", format!("The address must start with https://. {example}"))
+            refuse(ErrorCode::InvalidUrl, format!("The address must start with https://. {example}"))
         }
-        Ok(url) if !url.username().is_empty() || url.password().or(url.query()).or(url.fragment()).is_some() => {
-            refuse("invalid_url", format!("The address may not hold a user name, a password, ? or #. {example}"))
-        }
+        Ok(url) if !url.username().is_empty() || url.password().or(url.query()).or(url.fragment()).is_some() => refuse(
+            ErrorCode::InvalidUrl,
+            format!("The address may not hold a user name, a password, ? or #. {example}"),
+        ),
         Ok(url) if url.scheme() == "http" && !is_loopback(&url) => refuse(
-            "https_required",
+            ErrorCode::HttpsRequired,
             "HTTPS is required, except for a server on this computer. Start the address with https://.".to_owned(),
         ),
         Ok(url) => Ok(url),
@@ -43,11 +44,11 @@ pub(crate) fn is_loopback(url: &Url) -> bool {
 
 pub(crate) fn route(base: &Url, meta: &Meta, tenant: Option<&str>, request: &Request) -> Result<Url, Problem> {
     if request.params.len() != meta.params.len() {
-        return Err(Problem::local("invalid_request", format!("{} takes {:?}.", meta.name, meta.params)));
+        return Err(Problem::of(ErrorCode::InvalidRequest, format!("{} takes {:?}.", meta.name, meta.params)));
     }
     let mut path = meta.template();
     if meta.in_tenant() {
-        let tenant = tenant.ok_or_else(|| Problem::local("tenant_required", "Choose a tenant first."))?;
+        let tenant = tenant.ok_or_else(|| Problem::of(ErrorCode::TenantRequired, "Choose a tenant first."))?;
         path = path.replace("{tenant}", &segment("tenant", tenant)?);
     }
     for (name, value) in meta.params.iter().zip(&request.params) {
@@ -62,8 +63,8 @@ pub(crate) fn route(base: &Url, meta: &Meta, tenant: Option<&str>, request: &Req
 /// No escaping keeps `.` and `..` from being resolved, which would reach another route.
 fn segment(name: &str, value: &str) -> Result<String, Problem> {
     if matches!(value, "" | "." | "..") {
-        return Err(Problem::local(
-            "invalid_name",
+        return Err(Problem::of(
+            ErrorCode::InvalidName,
             format!("The {name} may not be empty, “.” or “..”. Give its real name."),
         )
         .in_field(name));

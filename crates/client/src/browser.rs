@@ -10,8 +10,7 @@ use axum::{
     routing::get,
 };
 use campuscore_shared::{
-    Problem, Secret, api,
-    problem::code,
+    ErrorCode, Problem, Secret, api,
     sso::{FLOW_LASTS, REDIRECT_PATH, REDIRECT_PORT, SsoProof, SsoRequest},
 };
 use tokio::{
@@ -32,7 +31,7 @@ fn state_in(query: &str) -> Option<String> {
 impl Client {
     /// Opens the provider's page, and waits for the browser to come back. Dropping the future closes the port.
     pub async fn sign_in_in_browser(&self, tenant: Option<String>, provider: String) -> Result<SsoProof, Problem> {
-        let failed = |detail: String| Problem::local("browser_unavailable", detail);
+        let failed = |detail: String| Problem::of(ErrorCode::BrowserUnavailable, detail);
         let (listener, port) = listen().await.map_err(|error| {
             failed(format!("No port is free for the browser: {error}. Check that programs may listen on 127.0.0.1."))
         })?;
@@ -41,8 +40,8 @@ impl Client {
         let is_web = |url: &Url| url.scheme() == "https" || (url.scheme() == "http" && address::is_loopback(url));
         let url = Url::parse(&started.url).ok().filter(is_web);
         let url = url.ok_or_else(|| {
-            Problem::local(
-                code::UNEXPECTED_ANSWER,
+            Problem::of(
+                ErrorCode::UnexpectedAnswer,
                 "The sign-in page is not an HTTPS address. Have an admin check the provider's set-up.",
             )
         })?;
@@ -57,7 +56,8 @@ impl Client {
         })?;
 
         let answer = tokio::time::timeout(Duration::from_millis(FLOW_LASTS as u64), answers.recv()).await;
-        let late = || Problem::local("sso_expired", "The browser did not come back in time. Start again.");
+        let late =
+            || Problem::of(ErrorCode::SsoExpired, "The browser did not come back in time. Start again.").with_status(0);
         Ok(SsoProof { flow: started.flow, callback: answer.ok().flatten().ok_or_else(late)?, code: None })
     }
 }

@@ -2,7 +2,7 @@
 
 use axum::body::Bytes;
 use campuscore_shared::{
-    Problem, api,
+    ErrorCode, Problem, api,
     endpoint::{Content, Effect, Meta, Policy, Request},
 };
 use reqwest::Method;
@@ -33,8 +33,12 @@ pub struct Call {
 impl Call {
     /// `tenant` is for a request that names none.
     pub fn new(base: &Url, tenant: Option<&str>, request: Request) -> Result<Self, Problem> {
-        let unknown =
-            || Problem::local("unknown_endpoint", "There is no such endpoint. Use a name from campuscore_shared::api.");
+        let unknown = || {
+            Problem::of(
+                ErrorCode::UnknownEndpoint,
+                "There is no such endpoint. Use a name from campuscore_shared::api.",
+            )
+        };
         let meta: &Meta = api::find(&request.endpoint).ok_or_else(unknown)?;
         Ok(Self {
             endpoint: meta.name,

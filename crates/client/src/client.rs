@@ -12,10 +12,9 @@ use std::{
 
 use axum::body::Bytes;
 use campuscore_shared::{
-    Problem, Secret,
+    ErrorCode, Problem, Secret,
     endpoint::{Endpoint, IDEMPOTENCY_KEY, Request},
     impact::WriteOptions,
-    problem::code,
     version,
 };
 use reqwest::{
@@ -81,7 +80,7 @@ impl Client {
         }
         let http = builder.build().map_err(|error| match ca_file {
             Some(path) => bad_ca_file(path, "it holds no certificate in PEM or DER form"),
-            None => Problem::local("tls_unavailable", format!("HTTPS cannot be set up on this computer: {error}. Install the system's CA certificates, or name a CA file.")),
+            None => Problem::of(ErrorCode::TlsUnavailable, format!("HTTPS cannot be set up on this computer: {error}. Install the system's CA certificates, or name a CA file.")),
         })?;
         Ok(Self {
             http,
@@ -146,7 +145,7 @@ impl Client {
                 "The answer from {} cannot be read ({error}). It may be another kind of server, or a newer one: check the address, then update this program.",
                 self.server()
             );
-            Problem::local(code::UNEXPECTED_ANSWER, detail)
+            Problem::of(ErrorCode::UnexpectedAnswer, detail)
         })
     }
 
@@ -214,8 +213,8 @@ impl Client {
                 .body(self.metered(bytes.clone())),
         };
         let prepared = builder.build().map_err(|_| {
-            Problem::local(
-                "invalid_request",
+            Problem::of(
+                ErrorCode::InvalidRequest,
                 "The token or the ETag holds a character that cannot be sent. Copy it again, without line breaks.",
             )
         })?;
@@ -286,5 +285,5 @@ fn bad_ca_file(path: &Path, cause: &str) -> Problem {
         "The CA file {} cannot be used: {cause}. Choose the file of the authority's certificate.",
         path.display()
     );
-    Problem::local("invalid_ca_file", detail).in_field("ca_file")
+    Problem::of(ErrorCode::InvalidCaFile, detail).in_field("ca_file")
 }

@@ -5,7 +5,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use campuscore_shared::{Problem, archive::SignedHead};
+use campuscore_shared::{ErrorCode, Problem, archive::SignedHead};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -64,7 +64,10 @@ impl SavedConnections {
     pub fn get_mut(&mut self, id: &str) -> Result<&mut SavedConnection, Problem> {
         let found = self.connections.iter_mut().find(|connection| connection.id == id);
         found.ok_or_else(|| {
-            Problem::local("unknown_connection", "That connection is no longer saved. Choose another, or add it again.")
+            Problem::of(
+                ErrorCode::UnknownConnection,
+                "That connection is no longer saved. Choose another, or add it again.",
+            )
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::{error::Error, iter};
 
-use campuscore_shared::{Problem, problem::code};
+use campuscore_shared::{ErrorCode, Problem};
 use reqwest::StatusCode;
 
 pub struct Failure {
@@ -24,7 +24,7 @@ impl From<Failure> for Problem {
 }
 
 pub fn timed_out(server: &str) -> Failure {
-    let problem = Problem::local(code::TIMED_OUT, format!("{server} did not answer in time. Try again."));
+    let problem = Problem::of(ErrorCode::TimedOut, format!("{server} did not answer in time. Try again."));
     Failure { problem, may_have_arrived: true }
 }
 
@@ -57,7 +57,7 @@ pub fn transport(server: &str, error: &reqwest::Error) -> Failure {
     } else {
         format!("Cannot reach {server}. The server may be down; check your network or VPN, and try again.")
     };
-    Failure { problem: Problem::local(code::UNREACHABLE, detail), may_have_arrived }
+    Failure { problem: Problem::of(ErrorCode::Unreachable, detail), may_have_arrived }
 }
 
 /// An answer that no CampusCore server gives. Its body is a stranger's text, and is not shown.
@@ -72,5 +72,5 @@ pub fn unexpected(server: &str, status: StatusCode) -> Failure {
     };
     let detail = format!("The answer from {server} (HTTP {}) is not a CampusCore server's. {advice}", status.as_u16());
     // A proxy answers 502 or 504 when its own connection to the server breaks or times out.
-    Failure { problem: Problem::local(code::UNEXPECTED_ANSWER, detail), may_have_arrived: status.is_server_error() }
+    Failure { problem: Problem::of(ErrorCode::UnexpectedAnswer, detail), may_have_arrived: status.is_server_error() }
 }

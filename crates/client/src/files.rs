@@ -2,7 +2,7 @@
 
 use std::{fmt::Display, fs::File, io, io::Read, path::Path};
 
-use campuscore_shared::{Problem, endpoint::Request, imports::MAX_IMPORT_BYTES};
+use campuscore_shared::{ErrorCode, Problem, endpoint::Request, imports::MAX_IMPORT_BYTES};
 use tempfile::NamedTempFile;
 
 use crate::Client;
@@ -10,8 +10,8 @@ use crate::Client;
 /// Reads a file to send, refusing one that no server would take.
 pub fn read_upload(path: &Path) -> Result<Vec<u8>, Problem> {
     let unreadable = |error| {
-        Problem::local(
-            "unreadable_file",
+        Problem::of(
+            ErrorCode::UnreadableFile,
             format!("Cannot read {}: {error}. Check the path, and that you may read the file.", path.display()),
         )
     };
@@ -25,12 +25,12 @@ pub fn read_upload(path: &Path) -> Result<Vec<u8>, Problem> {
         }
     }
     let detail = format!("{} is larger than {} MB. Split it up.", path.display(), limit / 1_000_000);
-    Err(Problem::local("too_large", detail))
+    Err(Problem::of(ErrorCode::TooLarge, detail).with_status(0))
 }
 
 pub(crate) fn unwritable(what: impl Display, error: &io::Error) -> Problem {
     let detail = format!("Cannot save {what}: {error}. Choose a place that you may write to, on a disk with room.");
-    Problem::local("unwritable_file", detail)
+    Problem::of(ErrorCode::UnwritableFile, detail)
 }
 
 impl Client {

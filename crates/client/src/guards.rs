@@ -9,7 +9,7 @@ use axum::{
     middleware::{self, Next},
     response::{IntoResponse, Response},
 };
-use campuscore_shared::{api::Check, checks::Question};
+use campuscore_shared::{ErrorCode, api::Check, checks::Question};
 
 use crate::Client;
 
@@ -79,7 +79,7 @@ impl Guard {
         let cause = match tokio::time::timeout(TIMEOUT, self.client.call(Check { body })).await {
             Ok(Ok(decision)) => return decision.allowed,
             Ok(Err(problem)) => problem.code,
-            Err(_) => "timed_out".to_owned(),
+            Err(_) => ErrorCode::TimedOut.to_string(),
         };
         tracing::warn!(cause, "CampusCore gave no decision, so the request is refused");
         false

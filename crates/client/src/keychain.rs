@@ -2,7 +2,7 @@
 
 use std::{thread, time::Duration};
 
-use campuscore_shared::{Problem, Secret, problem::code};
+use campuscore_shared::{ErrorCode, Problem, Secret};
 use keyring::{Entry, Error};
 use tokio::{sync::oneshot, time::timeout};
 
@@ -63,5 +63,5 @@ async fn with_entry<T: Send + 'static>(
         }
         _ => "The keychain did not answer; it may be locked. Unlock it, and try again.",
     };
-    Err(Problem::local(code::KEYCHAIN_UNAVAILABLE, detail))
+    Err(Problem::of(ErrorCode::KeychainUnavailable, detail))
 }

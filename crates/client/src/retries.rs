@@ -6,7 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use campuscore_shared::{Problem, problem::code};
+use campuscore_shared::{ErrorCode, Problem};
 use reqwest::Method;
 
 use crate::{Client, calls::Call, failures::Failure};
@@ -83,7 +83,7 @@ impl Client {
                 Err(failure) => failure.problem,
             };
             // Nobody is kept waiting for a silent server a third time.
-            if !last.is_transient() || last.code == code::TIMED_OUT {
+            if !last.is_transient() || last.is(ErrorCode::TimedOut) {
                 break;
             }
         }

@@ -7,7 +7,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use campuscore_shared::Problem;
+use campuscore_shared::{ErrorCode, Problem};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 pub trait Settings: Default + Serialize + DeserializeOwned {
@@ -37,7 +37,7 @@ impl<S: Settings> SettingsFile<S> {
     /// The file in this user's configuration folder.
     pub fn of_user() -> Result<Self, Problem> {
         let missing =
-            || Problem::local("no_config_folder", "This user has no home folder to keep settings in. Set HOME.");
+            || Problem::of(ErrorCode::NoConfigFolder, "This user has no home folder to keep settings in. Set HOME.");
         Ok(Self::in_folder(&dirs::config_dir().ok_or_else(missing)?.join("campuscore")))
     }
 
@@ -92,6 +92,7 @@ impl<S: Settings> SettingsFile<S> {
         Ok(())
     }
 
+    #[expect(clippy::disallowed_methods, reason = "any program may implement `Settings`, with a name of its own")]
     fn unusable(&self, why: &str) -> Problem {
         let detail = format!("The {} file {} {why}.", S::NAME, self.path("json").display());
         Problem::local(&format!("{}_unusable", S::NAME), detail)

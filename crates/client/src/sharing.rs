@@ -2,7 +2,7 @@
 
 use std::{io::Write, path::Path};
 
-use campuscore_shared::{Problem, desktop::ImportedConnections, problem::code};
+use campuscore_shared::{ErrorCode, Problem, desktop::ImportedConnections};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -50,8 +50,9 @@ impl Connections {
 
     /// Adds the addresses that are not saved yet. A saved connection is never changed, so its token cannot be led astray.
     pub fn import_from(&self, path: &Path) -> Result<ImportedConnections, Problem> {
-        let listed = parse(&read_upload(path)?)
-            .map_err(|cause| Problem::local(code::INVALID_FILE, format!("Nothing was imported. {cause}")))?;
+        let listed = parse(&read_upload(path)?).map_err(|cause| {
+            Problem::of(ErrorCode::InvalidFile, format!("Nothing was imported. {cause}")).with_status(0)
+        })?;
         self.update(|saved| {
             let mut imported = ImportedConnections::default();
             for mut new in listed {

@@ -7,11 +7,10 @@ use std::{
 };
 
 use campuscore_shared::{
-    Problem, Secret, api,
+    ErrorCode, Problem, Secret, api,
     archive::SignedHead,
     auth::{Me, SignedIn},
     desktop::Proof,
-    problem::code,
 };
 
 use crate::{Client, Connections, SavedConnection, keychain};
@@ -65,7 +64,7 @@ impl SignIns {
         let others = self.file.load()?.connections.into_iter().filter(|other| Some(other.id.as_str()) != id);
         if others.map(|other| other.name.to_lowercase()).any(|name| name == new.name.to_lowercase()) {
             let detail = format!("A connection is already named “{}”. Choose another name.", new.name);
-            return Err(Problem::local("name_taken", detail).in_field("name"));
+            return Err(Problem::of(ErrorCode::NameTaken, detail).in_field("name"));
         }
         let Some(id) = id else {
             self.file.update(|saved| {
@@ -176,7 +175,7 @@ impl SignIns {
         ended.map_err(|problem| {
             let detail = "You are signed out on this computer, but the server could not be told, so the sign-in \
                           lasts there until it expires. To end it sooner, sign in again and open Account.";
-            Problem::local(&problem.code, detail)
+            Problem { code: problem.code, detail: detail.to_owned(), ..Problem::default() }
         })
     }
 
@@ -198,15 +197,14 @@ impl SignIns {
         }
         let connection = self.connection(id)?;
         let token = if connection.remembered { keychain::load(&connection).await? } else { None };
-        let signed_out =
-            || Problem::new(401, code::SIGNED_OUT, format!("You are not signed in to {}.", connection.name));
+        let signed_out = || Problem::of(ErrorCode::SignedOut, format!("You are not signed in to {}.", connection.name));
         let client = connection.client()?.with_token(token.ok_or_else(signed_out)?);
         Ok(self.memory().signed_in.entry(id.to_owned()).or_insert(client).clone())
     }
 
     /// Drops `client`'s token if the server says that it has ended. A newer token, from either program, stays.
     pub async fn observe<T>(&self, id: &str, client: &Client, outcome: Result<T, Problem>) -> Result<T, Problem> {
-        if outcome.as_ref().is_err_and(|problem| problem.status == 401 && problem.code == code::SIGNED_OUT) {
+        if outcome.as_ref().is_err_and(|problem| problem.status == 401 && problem.is(ErrorCode::SignedOut)) {
             self.memory().signed_in.retain(|_, held| held.token() != client.token());
             if let Ok(connection) = self.connection(id)
                 && connection.remembered
@@ -256,7 +254,7 @@ impl Client {
 
 async fn end(client: &Client) -> Result<(), Problem> {
     match client.with_timeout(SIGN_OUT_TIMEOUT).call(api::SignOut {}).await {
-        Err(problem) if problem.code != code::SIGNED_OUT => Err(problem),
+        Err(problem) if !problem.is(ErrorCode::SignedOut) => Err(problem),
         _ => Ok(()),
     }
 }

@@ -1,6 +1,6 @@
 //! The cap on admins, and the guard on the last one. Both count admins whose reach is all campuses.
 
-use campuscore_shared::{Problem, Timestamp, count_of};
+use campuscore_shared::{ErrorCode, Problem, Timestamp, count_of};
 
 use crate::{Reach, Result, State, ids::UserId, roles::INSTITUTION_ADMIN};
 
@@ -30,8 +30,8 @@ pub(crate) fn check_cap(before: &State, after: &State, now: Timestamp) -> Result
     let cap = after.tenant().max_admins;
     if new.len() > cap as usize && new.iter().any(|(id, _)| old.iter().all(|(known, _)| known != id)) {
         let admins = count_of(cap.into(), "admin", "admins");
-        return Err(Problem::conflict(
-            "admin_cap",
+        return Err(Problem::of(
+            ErrorCode::AdminCap,
             format!("This institution may have {admins} of all campuses. Remove one, or ask the vendor for more."),
         ));
     }
@@ -42,8 +42,8 @@ pub(crate) fn check_last(before: &State, after: &State, now: Timestamp) -> Resul
     // Comparing end times also catches removing the permanent admin while an expiring one remains.
     let covered_until = |state| full_admins(state, now).into_iter().map(|(_, until)| until).max();
     if covered_until(after) < covered_until(before) {
-        return Err(Problem::conflict(
-            "last_admin",
+        return Err(Problem::of(
+            ErrorCode::LastAdmin,
             "This would leave the institution without an admin. First make someone else an admin, with no expiry.",
         ));
     }

@@ -3,7 +3,7 @@
 use std::{fmt, str::FromStr};
 
 use campuscore_shared::{
-    Action, Problem, Timestamp, auth::Capacity, problem::code, service_keys::KeyScope, support::SupportKind,
+    Action, ErrorCode, Problem, Timestamp, auth::Capacity, service_keys::KeyScope, support::SupportKind,
 };
 use serde::{Deserialize, Serialize};
 
@@ -41,7 +41,7 @@ pub struct Authority {
 }
 
 pub(crate) fn out_of_reach(detail: impl Into<String>) -> Problem {
-    Problem::forbidden("out_of_reach", detail)
+    Problem::of(ErrorCode::OutOfReach, detail)
 }
 
 impl Authority {
@@ -108,7 +108,7 @@ impl Authority {
 
     pub fn require_not_suspended(&self) -> Result<()> {
         match self.is_suspended {
-            true => Err(Problem::forbidden("tenant_suspended", "This institution is suspended. Contact the vendor.")),
+            true => Err(Problem::of(ErrorCode::TenantSuspended, "This institution is suspended. Contact the vendor.")),
             false => Ok(()),
         }
     }
@@ -195,41 +195,45 @@ impl Authority {
     fn refusal(&self, action: Action) -> Problem {
         use Action::*;
         let (code, detail) = match (self.actor, action) {
-            _ if self.is_auditor => ("read_only_file", "This is the past, and cannot be changed."),
+            _ if self.is_auditor => (ErrorCode::ReadOnlyFile, "This is the past, and cannot be changed."),
             (Actor::Vendor(_) | Actor::User(_), ReportLogins | RegisterFolders) => {
-                ("service_key_required", "This needs a service key. An institution admin can create one.")
+                (ErrorCode::ServiceKeyRequired, "This needs a service key. An institution admin can create one.")
             }
             (Actor::Vendor(_), ManageCredentials | ReviewFolders | ManageReviews) => (
-                "institution_only",
+                ErrorCode::InstitutionOnly,
                 "Only the institution itself can do this, even under a support grant. Ask its admin.",
             ),
             (Actor::Vendor(_), RecoverAdmin) if !self.grant_is_emergency => {
-                ("emergency_required", "This needs emergency access. Request it, with a reason.")
+                (ErrorCode::EmergencyRequired, "This needs emergency access. Request it, with a reason.")
             }
             (Actor::Vendor(_), _) if self.grant.is_some() => {
-                ("read_only_grant", "Your support grant is read-only. Ask the institution for a full one.")
+                (ErrorCode::ReadOnlyGrant, "Your support grant is read-only. Ask the institution for a full one.")
             }
             (Actor::Vendor(_), _) => (
-                code::SUPPORT_GRANT_REQUIRED,
+                ErrorCode::SupportGrantRequired,
                 "You have no active support grant for this tenant. Ask its admin for a support token.",
             ),
             _ if let Err(suspended) = self.require_not_suspended() => return suspended,
-            (Actor::Service(_), Decide) => ("out_of_scope", "Use a key that has the scope decide."),
-            (Actor::Service(_), ReportLogins) => ("out_of_scope", "Use a key that has the scope report_logins."),
-            (Actor::Service(_), RegisterFolders) => ("out_of_scope", "Use a key that has the scope register_folders."),
+            (Actor::Service(_), Decide) => (ErrorCode::OutOfScope, "Use a key that has the scope decide."),
+            (Actor::Service(_), ReportLogins) => (ErrorCode::OutOfScope, "Use a key that has the scope report_logins."),
+            (Actor::Service(_), RegisterFolders) => {
+                (ErrorCode::OutOfScope, "Use a key that has the scope register_folders.")
+            }
             (Actor::Service(_), _) => {
-                ("service_key_cannot_administer", "A service key cannot administer. Sign in as an admin.")
+                (ErrorCode::ServiceKeyCannotAdminister, "A service key cannot administer. Sign in as an admin.")
             }
             (_, ManagePlatform | SetAvailability | AddRoles | RecoverAdmin) => {
-                ("vendor_only", "Only the vendor can do this. Ask its support.")
+                (ErrorCode::VendorOnly, "Only the vendor can do this. Ask its support.")
             }
             _ if self.admin.is_some() => {
-                ("all_campuses_required", "Only an admin of all campuses can do this. Ask one.")
+                (ErrorCode::AllCampusesRequired, "Only an admin of all campuses can do this. Ask one.")
             }
-            _ if self.registrar.is_some() => ("admin_required", "Only an institution admin can do this. Ask one."),
-            _ => ("role_required", "Your roles do not allow this. Ask an institution admin."),
+            _ if self.registrar.is_some() => {
+                (ErrorCode::AdminRequired, "Only an institution admin can do this. Ask one.")
+            }
+            _ => (ErrorCode::RoleRequired, "Your roles do not allow this. Ask an institution admin."),
         };
-        Problem::forbidden(code, detail)
+        Problem::of(code, detail)
     }
 }
 

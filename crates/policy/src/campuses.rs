@@ -1,6 +1,6 @@
 //! Campuses, and the reach that they give to roles.
 
-use campuscore_shared::{self as shared, Action, ListQuery, Page, access::Can, campuses as wire};
+use campuscore_shared::{self as shared, Action, AuditAction, ListQuery, Page, access::Can, campuses as wire};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -124,7 +124,7 @@ pub fn create(draft: &mut Draft, new: &wire::NewCampus) -> Result<CampusId> {
     if draft.state().campuses.is_empty() {
         remark_on_registrars(draft);
     }
-    draft.save("campus_created", campus)?;
+    draft.save(AuditAction::CampusCreated, campus)?;
     Ok(id)
 }
 
@@ -144,23 +144,31 @@ fn remark_on_registrars(draft: &mut Draft) {
 
 pub fn update(draft: &mut Draft, slug: &str, patch: &wire::CampusPatch) -> Result<()> {
     let campus = draft.open(draft.viewer().find::<Campus>(slug)?)?;
-    draft.save("campus_updated", Campus { name: text::name(&patch.name)?, ..campus }).map(drop)
+    draft.save(AuditAction::CampusUpdated, Campus { name: text::name(&patch.name)?, ..campus }).map(drop)
 }
 
 pub fn delete(draft: &mut Draft, slug: &str) -> Result<()> {
     let Campus { id, name, .. } = draft.open(draft.viewer().find::<Campus>(slug)?)?;
     draft.edit_all(
-        "person_updated",
+        AuditAction::PersonUpdated,
         |user: &User| user.all_campuses().contains(&id),
         |user| {
             user.campuses.retain(|campus| *campus != id);
             user.grants.iter_mut().for_each(|grant| grant.reach.remove(id));
         },
     )?;
-    draft.edit_all("mapping_updated", |row: &Mapping| row.reach.listed().contains(&id), |row| row.reach.remove(id))?;
-    draft.edit_all("folder_updated", |folder: &Folder| folder.campus == Some(id), |folder| folder.campus = None)?;
+    draft.edit_all(
+        AuditAction::MappingUpdated,
+        |row: &Mapping| row.reach.listed().contains(&id),
+        |row| row.reach.remove(id),
+    )?;
+    draft.edit_all(
+        AuditAction::FolderUpdated,
+        |folder: &Folder| folder.campus == Some(id),
+        |folder| folder.campus = None,
+    )?;
     draft.remark(format!("No role applies on {name} any more. Its folders are left to admins of all campuses."));
-    draft.delete::<Campus>("campus_deleted", id)
+    draft.delete::<Campus>(AuditAction::CampusDeleted, id)
 }
 
 pub fn view(viewer: &Viewer, campus: &Campus) -> wire::Campus {

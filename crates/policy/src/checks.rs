@@ -1,7 +1,7 @@
 //! Questions from host applications. Anything unknown is a denial with a code of its own.
 
 use campuscore_shared::{
-    Action, Decision, Problem, Timestamp,
+    Action, Decision, ErrorCode, Problem, Timestamp,
     checks::Question,
     permissions::{self as wire, PermissionQuestion, ResourceQuestion},
 };
@@ -28,8 +28,8 @@ fn subject(question: &Question) -> Result<Subject<'_>> {
         .chain(question.roles_all.as_deref().map(Subject::AllRoles));
     match (asked.next(), asked.next()) {
         (Some(subject), None) => Ok(subject),
-        _ => Err(Problem::invalid(
-            "invalid_body",
+        _ => Err(Problem::of(
+            ErrorCode::InvalidBody,
             "Give exactly one of folder, feature, permission, roles_any and roles_all.",
         )),
     }

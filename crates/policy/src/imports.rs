@@ -1,6 +1,6 @@
 //! What all imports share: every row is tried, and any fault refuses the whole file.
 
-use campuscore_shared::{Problem, imports::ImportSummary, problem::RowError};
+use campuscore_shared::{ErrorCode, Problem, imports::ImportSummary, problem::RowError};
 use campuscore_tabular::{Row, Table, invalid_file};
 
 use crate::{Result, text};
@@ -66,8 +66,8 @@ pub fn cell<T>(row: &Row, column: &str, parse: impl Fn(&str) -> Result<T, String
 }
 
 pub fn repeated(column: &str, what: &str, first_row: u64) -> Problem {
-    Problem::invalid(
-        "repeated_row",
+    Problem::of(
+        ErrorCode::RepeatedRow,
         format!("Row {first_row} says something else about {what}. Make the two agree, or keep one."),
     )
     .in_field(column)

@@ -4,7 +4,7 @@ use std::{cmp::Ordering, ops::Range, sync::Arc};
 
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use campuscore_shared::{
-    ListQuery, Page, Problem,
+    ErrorCode, ListQuery, Page, Problem,
     page::{DEFAULT_LIMIT, MAX_LIMIT},
 };
 use serde::{Serialize, de::DeserializeOwned};
@@ -66,7 +66,7 @@ enum Start<K> {
 }
 
 fn foreign_cursor() -> Problem {
-    Problem::new(400, "invalid_query", "The cursor is not one that this list gave out. Start again without it.")
+    Problem::of(ErrorCode::InvalidQuery, "The cursor is not one that this list gave out. Start again without it.")
         .in_field("cursor")
 }
 
@@ -148,7 +148,7 @@ fn page_in_order<T>(
     let Some((_, text_of)) = orders.iter().find(|(name, _)| field.is_empty() || *name == field) else {
         let names: Vec<_> = orders.iter().map(|(name, _)| *name).collect();
         let detail = format!("This list sorts by {}, not by “{}”.", names.join(" or "), text::excerpt(field));
-        return Err(Problem::new(400, "invalid_query", detail).in_field("sort"));
+        return Err(Problem::of(ErrorCode::InvalidQuery, detail).in_field("sort"));
     };
     let mut keys: Vec<Key> = items.iter().zip(0..).map(|(it, place)| (text_of(it), id(it, place), place)).collect();
     let compare = |one: &Key, other: &Key| {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use campuscore_shared::{
-    Action, ListQuery, Page, Problem,
+    Action, AuditAction, ErrorCode, ListQuery, Page, Problem,
     access::Can,
     count_of,
     mappings::MAX_GROUP_CHARS,
@@ -161,8 +161,11 @@ fn claim_names(names: &ClaimNames) -> Result<ClaimNames> {
 
 pub fn create(draft: &mut Draft, slug: &str, settings: &wire::ProviderSettings) -> Result<()> {
     if draft.viewer().find::<Provider>(slug).is_ok() {
-        return Err(Problem::conflict("already_exists", "An identity provider already has this slug. Choose another.")
-            .in_field("slug"));
+        return Err(Problem::of(
+            ErrorCode::AlreadyExists,
+            "An identity provider already has this slug. Choose another.",
+        )
+        .in_field("slug"));
     }
     put(draft, slug, settings)
 }
@@ -206,17 +209,18 @@ pub fn put(draft: &mut Draft, slug: &str, settings: &wire::ProviderSettings) -> 
     remark_on(draft, old.as_ref(), &provider);
     draft.put(provider.clone())?;
     issuers::follow(draft, provider.id, settings.issuer.as_deref())?;
-    let action = if old.is_some() { "provider_updated" } else { "provider_created" };
+    let action = if old.is_some() { AuditAction::ProviderUpdated } else { AuditAction::ProviderCreated };
     seal_with_issuer(draft, action, &provider);
     Ok(())
 }
 
 /// Makes this the provider's issuer, as a step of its own.
 pub fn set_issuer(draft: &mut Draft, provider: &Provider, url: &str) -> Result<()> {
-    issuers::follow(draft, provider.id, Some(url)).map(|()| seal_with_issuer(draft, "provider_bound", provider))
+    issuers::follow(draft, provider.id, Some(url))
+        .map(|()| seal_with_issuer(draft, AuditAction::ProviderBound, provider))
 }
 
-fn seal_with_issuer(draft: &mut Draft, action: &'static str, provider: &Provider) {
+fn seal_with_issuer(draft: &mut Draft, action: AuditAction, provider: &Provider) {
     let url = issuers::current(draft.state(), provider.id).map(|issuer| issuer.url.clone());
     let same_people = draft.same_people();
     if let Some(step) = draft.seal(action, provider.reference()) {
@@ -251,14 +255,14 @@ pub fn delete(draft: &mut Draft, slug: &str) -> Result<()> {
     for user in sorted(state.identities.iter().filter(|link| link.provider == id).map(|link| link.user)) {
         links::unlink_where(draft, &rules, user, |link| link.provider == id)?;
     }
-    draft.delete_all("mapping_deleted", |mapping: &Mapping| mapping.provider == id)?;
+    draft.delete_all(AuditAction::MappingDeleted, |mapping: &Mapping| mapping.provider == id)?;
     for issue in state.login_issues.iter().filter(|issue| issue.provider == id) {
         draft.remove::<LoginIssue>(issue.id)?;
     }
     for issuer in state.issuers.iter().filter(|issuer| issuer.provider == id) {
         draft.remove::<Issuer>(issuer.id)?;
     }
-    draft.delete::<Provider>("provider_deleted", id)
+    draft.delete::<Provider>(AuditAction::ProviderDeleted, id)
 }
 
 /// Tells of the people whose only links here are to a former issuer.

@@ -1,6 +1,6 @@
 //! The role catalogue.
 
-use campuscore_shared::{Action, ListQuery, Page, Problem, access::Can, roles as wire};
+use campuscore_shared::{Action, AuditAction, ErrorCode, ListQuery, Page, Problem, access::Can, roles as wire};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -71,7 +71,7 @@ labelled!(Role, slug, name);
 impl Role {
     pub(crate) fn undeletable(&self) -> Problem {
         let instead = if self.id == INSTITUTION_ADMIN { "" } else { " Deactivate it instead." };
-        Problem::conflict("system_role", format!("{} is a system role, which cannot be deleted.{instead}", self.name))
+        Problem::of(ErrorCode::SystemRole, format!("{} is a system role, which cannot be deleted.{instead}", self.name))
     }
 }
 
@@ -102,7 +102,7 @@ pub fn create(draft: &mut Draft, new: &wire::NewRole) -> Result<RoleId> {
         is_active: true,
         campus_giving: Giving::Refused,
     };
-    draft.save("role_created", role)?;
+    draft.save(AuditAction::RoleCreated, role)?;
     Ok(id)
 }
 
@@ -128,7 +128,7 @@ pub fn update(draft: &mut Draft, slug: &str, patch: &wire::RolePatch) -> Result<
             ),
         });
     }
-    draft.save("role_updated", role).map(drop)
+    draft.save(AuditAction::RoleUpdated, role).map(drop)
 }
 
 pub fn delete(draft: &mut Draft, slug: &str) -> Result<()> {
@@ -136,31 +136,35 @@ pub fn delete(draft: &mut Draft, slug: &str) -> Result<()> {
     may_delete(&draft.viewer(), &role)?;
     let id = role.id;
     draft.edit_all(
-        "role_revoked",
+        AuditAction::RoleRevoked,
         |user: &User| user.assigned_until(id).is_some(),
         |user| user.grants.retain(|grant| grant.role != id),
     )?;
     draft.edit_all(
-        "folder_access_updated",
+        AuditAction::FolderAccessUpdated,
         |folder: &Folder| folder.roles.contains(&id),
         |folder| folder.roles.retain(|role| *role != id),
     )?;
     draft.edit_all(
-        "feature_state_updated",
+        AuditAction::FeatureStateUpdated,
         |feature: &Feature| feature.roles.contains(&id),
         |feature| {
             feature.roles.retain(|role| *role != id);
             feature.is_enabled &= !feature.roles.is_empty();
         },
     )?;
-    draft.edit_all("provider_updated", |row: &Provider| row.default_role == Some(id), |row| row.default_role = None)?;
     draft.edit_all(
-        "group_updated",
+        AuditAction::ProviderUpdated,
+        |row: &Provider| row.default_role == Some(id),
+        |row| row.default_role = None,
+    )?;
+    draft.edit_all(
+        AuditAction::GroupUpdated,
         |row: &Group| row.roles.contains(&id),
         |row| row.roles.retain(|role| *role != id),
     )?;
-    draft.delete_all("mapping_deleted", |mapping: &Mapping| mapping.role == id)?;
-    draft.delete::<Role>("role_deleted", id)
+    draft.delete_all(AuditAction::MappingDeleted, |mapping: &Mapping| mapping.role == id)?;
+    draft.delete::<Role>(AuditAction::RoleDeleted, id)
 }
 
 fn may_delete(viewer: &Viewer, role: &Role) -> Result<()> {

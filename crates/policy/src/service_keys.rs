@@ -1,7 +1,7 @@
 //! Keys with which host applications ask for decisions. The secret itself is the server's concern.
 
 use campuscore_shared::{
-    Action, ListQuery, Page, Problem, Timestamp,
+    Action, AuditAction, ErrorCode, ListQuery, Page, Problem, Timestamp,
     access::Can,
     service_keys::{self as wire, KeyScope, MAX_OVERLAP_HOURS},
     time::HOUR,
@@ -57,7 +57,7 @@ pub fn create(draft: &mut Draft, new: &wire::NewServiceKey) -> Result<ServiceKey
         ends_at: None,
         is_revoked: false,
     };
-    draft.save("service_key_created", key).map(|_| id)
+    draft.save(AuditAction::ServiceKeyCreated, key).map(|_| id)
 }
 
 fn may_rotate(viewer: &Viewer, key: &ServiceKey) -> Result<()> {
@@ -65,7 +65,7 @@ fn may_rotate(viewer: &Viewer, key: &ServiceKey) -> Result<()> {
     if key.ends_at.is_none() {
         Ok(())
     } else {
-        Err(Problem::conflict("already_ended", "This key is already rotated or revoked. Create a new one."))
+        Err(Problem::of(ErrorCode::AlreadyEnded, "This key is already rotated or revoked. Create a new one."))
     }
 }
 
@@ -78,20 +78,21 @@ pub fn rotate(draft: &mut Draft, id: &str, rotation: &wire::Rotation) -> Result<
     }
     let new = wire::NewServiceKey { name: old.name.clone(), scopes: Some(old.scopes.clone()) };
     let ends_at = Some(draft.now() + i64::from(rotation.overlap_hours) * HOUR);
-    draft.save("service_key_rotated", ServiceKey { ends_at, is_revoked: rotation.overlap_hours == 0, ..old })?;
+    draft
+        .save(AuditAction::ServiceKeyRotated, ServiceKey { ends_at, is_revoked: rotation.overlap_hours == 0, ..old })?;
     create(draft, &new)
 }
 
 pub fn revoke(draft: &mut Draft, id: &str) -> Result<ServiceKeyId> {
     let key = draft.open(draft.viewer().find::<ServiceKey>(id)?)?;
     let (id, ends_at) = (key.id, key.ends_at.filter(|end| *end <= draft.now()).or(Some(draft.now())));
-    draft.save("service_key_revoked", ServiceKey { ends_at, is_revoked: true, ..key }).map(|_| id)
+    draft.save(AuditAction::ServiceKeyRevoked, ServiceKey { ends_at, is_revoked: true, ..key }).map(|_| id)
 }
 
 pub fn view(viewer: &Viewer, key: &ServiceKey) -> wire::ServiceKey {
     let revoke = match key.works(viewer.now) {
         true => viewer.require(Action::ManageCredentials),
-        false => Err(Problem::conflict("already_ended", "This key has already ended.")),
+        false => Err(Problem::of(ErrorCode::AlreadyEnded, "This key has already ended.")),
     };
     wire::ServiceKey {
         id: key.id.0,

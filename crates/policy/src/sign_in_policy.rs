@@ -1,6 +1,6 @@
 //! Turning passwords off. One admin keeps theirs, for the day on which the identity provider is down.
 
-use campuscore_shared::{Problem, Timestamp, identity as wire};
+use campuscore_shared::{AuditAction, ErrorCode, Problem, Timestamp, identity as wire};
 
 use crate::{
     Draft, Entity, Result, State, Viewer, admins,
@@ -14,8 +14,8 @@ use crate::{
 /// Refuses a password, and the invitation that would set one, to all but the break-glass admin.
 pub fn require_passwords(state: &State, user: UserId) -> Result<()> {
     match state.tenant().break_glass {
-        Some(admin) if admin != user => Err(Problem::forbidden(
-            "passwords_off",
+        Some(admin) if admin != user => Err(Problem::of(
+            ErrorCode::PasswordsOff,
             "This institution has turned passwords off. Its people sign in through its identity provider.",
         )),
         _ => Ok(()),
@@ -42,7 +42,7 @@ pub fn set(draft: &mut Draft, new: &wire::SignInSettings) -> Result<Option<UserI
     if break_glass.is_some_and(|admin| !is_permanent_admin(draft.state(), admin, draft.now())) {
         return Err(text::invalid(FIELD, "Choose an admin of all campuses whose role has no expiry."));
     }
-    if draft.save("sign_in_policy_updated", Settings { break_glass, ..old })? {
+    if draft.save(AuditAction::SignInPolicyUpdated, Settings { break_glass, ..old })? {
         draft.remark(match break_glass {
             Some(admin) => format!(
                 "Only {} can sign in with a password. Everyone else who did is signed out.",
@@ -62,17 +62,17 @@ pub(crate) fn hand_over(draft: &mut Draft, replaced: Option<UserId>, admin: User
     if replaced != Some(holder) && is_permanent_admin(draft.state(), holder, draft.now()) {
         let name = draft.viewer().person_named(holder).key;
         let detail = format!("Passwords are off here for all but {name}. Recover that admin, or replace them.");
-        return Err(Problem::conflict("break_glass_admin", detail));
+        return Err(Problem::of(ErrorCode::BreakGlassAdmin, detail));
     }
     draft.remark("Passwords are off here, so this person becomes the break-glass admin.");
-    draft.save("sign_in_policy_updated", Settings { break_glass: Some(admin), ..old }).map(drop)
+    draft.save(AuditAction::SignInPolicyUpdated, Settings { break_glass: Some(admin), ..old }).map(drop)
 }
 
 pub(crate) fn check_break_glass(before: &State, after: &State, now: Timestamp) -> Result<()> {
     match after.tenant().break_glass {
         Some(admin) if is_permanent_admin(before, admin, now) && !is_permanent_admin(after, admin, now) => {
             let detail = "This is the break-glass admin. First choose another, or turn passwords on.";
-            Err(Problem::conflict("break_glass_admin", detail))
+            Err(Problem::of(ErrorCode::BreakGlassAdmin, detail))
         }
         _ => Ok(()),
     }

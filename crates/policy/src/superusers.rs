@@ -1,6 +1,6 @@
 //! Superusers: the people of the platform.
 
-use campuscore_shared::{Action, ListQuery, Page, Problem, access::Can, fleet as wire};
+use campuscore_shared::{Action, AuditAction, ErrorCode, ListQuery, Page, Problem, access::Can, fleet as wire};
 
 use crate::{
     Actor, Draft, Entity, Result, Viewer,
@@ -14,10 +14,11 @@ use crate::{
 fn may_change(viewer: &Viewer, user: UserId) -> Result<()> {
     viewer.require(Action::ManagePlatform)?;
     match viewer.authority.actor {
-        Actor::Vendor(me) if me == user => Err(Problem::conflict("own_account", "Ask another superuser to do this.")),
-        Actor::Vendor(me) if !viewer.state.is_active(me) => {
-            Err(Problem::forbidden("user_deactivated", "You are deactivated. Ask another superuser to reactivate you."))
-        }
+        Actor::Vendor(me) if me == user => Err(Problem::of(ErrorCode::OwnAccount, "Ask another superuser to do this.")),
+        Actor::Vendor(me) if !viewer.state.is_active(me) => Err(Problem::of(
+            ErrorCode::UserDeactivated,
+            "You are deactivated. Ask another superuser to reactivate you.",
+        )),
         _ => Ok(()),
     }
 }
@@ -37,7 +38,8 @@ pub fn open(draft: &mut Draft, key: &str) -> Result<User> {
 
 pub fn update(draft: &mut Draft, key: &str, patch: &wire::SuperuserPatch) -> Result<UserId> {
     let user = User { is_active: patch.is_active, ..open(draft, key)? };
-    let (id, action) = (user.id, if user.is_active { "person_reactivated" } else { "person_deactivated" });
+    let (id, action) =
+        (user.id, if user.is_active { AuditAction::PersonReactivated } else { AuditAction::PersonDeactivated });
     draft.as_server(|draft| draft.save(action, user)).map(|_| id)
 }
 

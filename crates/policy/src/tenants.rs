@@ -1,6 +1,6 @@
 //! A tenant's own settings, and summaries of it.
 
-use campuscore_shared::{Action, access::Can, impact::Tally, support::SupportStatus, tenants as wire};
+use campuscore_shared::{Action, AuditAction, access::Can, impact::Tally, support::SupportStatus, tenants as wire};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -54,7 +54,7 @@ impl State {
 
 /// Founds the platform: the state whose people are the superusers, and whose features are the registry.
 pub fn found_platform(draft: &mut Draft, name: &str) -> Result<()> {
-    draft.save("deployment_created", Settings { name: text::name(name)?, ..BLANK.clone() }).map(drop)
+    draft.save(AuditAction::DeploymentCreated, Settings { name: text::name(name)?, ..BLANK.clone() }).map(drop)
 }
 
 /// Founds a tenant in an empty state, with the system roles, the registry's features and its first admin.
@@ -65,7 +65,7 @@ pub fn found(draft: &mut Draft, new: &wire::NewTenant, platform: &State) -> Resu
     draft.put(settings.clone())?;
     roles::seed(draft)?;
     crate::permissions::seed(draft)?;
-    draft.seal("tenant_created", settings.reference());
+    draft.seal(AuditAction::TenantCreated, settings.reference());
     features::mirror(draft, platform)?;
 
     let grants = vec![Grant::manual(INSTITUTION_ADMIN, Reach::All, draft.now(), None)];
@@ -96,7 +96,7 @@ pub fn update(draft: &mut Draft, patch: &wire::TenantPatch) -> Result<()> {
     settings.require_mfa = patch.require_mfa.unwrap_or(settings.require_mfa);
     settings.max_admins = patch.max_admins.unwrap_or(settings.max_admins);
     settings.is_suspended = patch.is_suspended.unwrap_or(settings.is_suspended);
-    draft.save("tenant_updated", settings).map(drop)
+    draft.save(AuditAction::TenantUpdated, settings).map(drop)
 }
 
 fn feature_counts(state: &State) -> (u64, u64) {

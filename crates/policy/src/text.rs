@@ -1,6 +1,6 @@
 //! Checks on what people type.
 
-use campuscore_shared::Problem;
+use campuscore_shared::{ErrorCode, Problem};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::Result;
@@ -10,7 +10,7 @@ const MAX_SLUG_CHARS: usize = 64;
 const MAX_EMAIL_CHARS: usize = 254;
 
 pub(crate) fn invalid(field: &str, detail: impl Into<String>) -> Problem {
-    Problem::invalid("invalid_field", detail).in_field(field)
+    Problem::of(ErrorCode::InvalidField, detail).in_field(field)
 }
 
 fn refuse<T>(field: &str, detail: String) -> Result<T> {

@@ -1,6 +1,6 @@
 //! Reading a TOML file, with faults that give their line and column.
 
-use campuscore_shared::Problem;
+use campuscore_shared::{ErrorCode, Problem};
 use serde::de::DeserializeOwned;
 
 use crate::Result;
@@ -11,7 +11,7 @@ const MAX_MEMORY: usize = 280_000_000;
 
 fn too_large() -> Problem {
     let detail = "The file has more entries than are read at once, so nothing was changed. Split it up.";
-    Problem::new(413, "too_large", detail).in_field("file")
+    Problem::of(ErrorCode::TooLarge, detail).in_field("file")
 }
 
 /// An upper estimate of what the parser allocates, which for `[1,1,1…]` is eighty times the text.
@@ -53,11 +53,11 @@ fn memory_for(source: &str) -> usize {
 }
 
 /// The file's content, and its text. A fault has this `code`.
-pub fn read<T: DeserializeOwned>(bytes: &[u8], code: &str) -> Result<(T, String)> {
+pub fn read<T: DeserializeOwned>(bytes: &[u8], code: ErrorCode) -> Result<(T, String)> {
     if bytes.len() > MAX_BYTES {
         return Err(too_large());
     }
-    let source = campuscore_tabular::decode(bytes).map_err(|error| Problem::invalid(code, error.message))?;
+    let source = campuscore_tabular::decode(bytes).map_err(|error| Problem::of(code, error.message))?;
     if memory_for(&source) > MAX_MEMORY {
         return Err(too_large());
     }
@@ -71,7 +71,7 @@ pub fn read<T: DeserializeOwned>(bytes: &[u8], code: &str) -> Result<(T, String)
             }
             _ => format!("{}.", campuscore_tabular::abridged(error.message().trim())),
         };
-        located(&source, offset, Problem::invalid(code, detail))
+        located(&source, offset, Problem::of(code, detail))
     })?;
     Ok((content, source))
 }

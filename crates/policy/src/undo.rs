@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use campuscore_shared::{Action, Problem, people::Source};
+use campuscore_shared::{Action, AuditAction, ErrorCode, Problem, audit_actions::Undo, people::Source};
 
 use crate::{
     Change, Delta, Draft, Entity, Plan, Ref, Result, State,
@@ -12,37 +12,11 @@ use crate::{
     state::Kind,
 };
 
-/// Whether an event of this action can be undone. Credentials, support access, reviews and the IdP's word cannot.
-pub fn is_undoable(action: &str) -> bool {
-    let subjects = ["campus_", "folder_", "group_", "mapping_", "resource_type_"];
-    let actions = [
-        "feature_state_updated",
-        "person_created",
-        "person_deactivated",
-        "person_reactivated",
-        "person_updated",
-        "provider_updated",
-        "role_created",
-        "role_deleted",
-        "role_granted",
-        "role_revoked",
-        "role_updated",
-    ];
-    action.ends_with("_reverted")
-        || subjects.iter().any(|subject| action.starts_with(subject))
-        || actions.contains(&action)
-}
-
 /// Whether the plan's author could undo it once it is stored.
 pub fn can_undo(plan: &Plan) -> bool {
     plan.authority.reach(Action::Undo).is_some()
-        && plan.steps.iter().all(|step| is_undoable(step.action) || is_consequence(step.action))
+        && plan.steps.iter().all(|step| step.action.undo() != Undo::Refuses)
         && plan.changes().any(|change| !change.is_private())
-}
-
-/// An event that a write brings along, and that stays when the write is undone.
-pub fn is_consequence(action: &str) -> bool {
-    action == "review_reopened"
 }
 
 /// `changes` are those of the write that began at event `batch`, in their order.
@@ -90,7 +64,7 @@ fn reverse_provider(draft: &mut Draft, delta: &Delta<Provider>) -> Result<()> {
     issuers::follow(draft, delta.id(), None)?;
     if is_open(draft.state()) && !was_open {
         let detail = "Undoing this would leave a shared issuer open to strangers. Edit the provider directly.";
-        return Err(Problem::conflict("not_undoable", detail));
+        return Err(Problem::of(ErrorCode::NotUndoable, detail));
     }
     Ok(())
 }
@@ -109,25 +83,25 @@ fn require_vouched_for(draft: &Draft, delta: &Delta<User>, rules: &mut Option<Ru
         return Ok(());
     }
     let detail = "This would bring back a role that the IdP no longer gives. Grant it by hand if they should have it.";
-    Err(Problem::conflict("changed_since", detail))
+    Err(Problem::of(ErrorCode::ChangedSince, detail))
 }
 
-fn action(target: Ref) -> &'static str {
+fn action(target: Ref) -> AuditAction {
     match target.kind {
-        Kind::Campus => "campus_reverted",
-        Kind::Role => "role_reverted",
-        Kind::Provider => "provider_reverted",
-        Kind::Mapping => "mapping_reverted",
-        Kind::Feature => "feature_reverted",
-        Kind::Folder => "folder_reverted",
-        Kind::Group => "group_reverted",
-        Kind::ResourceType => "resource_type_reverted",
-        _ => "person_reverted",
+        Kind::Campus => AuditAction::CampusReverted,
+        Kind::Role => AuditAction::RoleReverted,
+        Kind::Provider => AuditAction::ProviderReverted,
+        Kind::Mapping => AuditAction::MappingReverted,
+        Kind::Feature => AuditAction::FeatureReverted,
+        Kind::Folder => AuditAction::FolderReverted,
+        Kind::Group => AuditAction::GroupReverted,
+        Kind::ResourceType => AuditAction::ResourceTypeReverted,
+        _ => AuditAction::PersonReverted,
     }
 }
 
 pub fn not_undoable() -> Problem {
-    Problem::conflict("not_undoable", "This event cannot be undone. Make the change that you want directly.")
+    Problem::of(ErrorCode::NotUndoable, "This event cannot be undone. Make the change that you want directly.")
 }
 
 fn reverse<T: Entity>(draft: &mut Draft, delta: &Delta<T>) -> Result<()> {
@@ -136,7 +110,7 @@ fn reverse<T: Entity>(draft: &mut Draft, delta: &Delta<T>) -> Result<()> {
             "A {} of this change has changed again since, so undoing it would lose that. Undo the later change first, or edit it directly.",
             T::NOUN
         );
-        return Err(Problem::conflict("changed_since", detail));
+        return Err(Problem::of(ErrorCode::ChangedSince, detail));
     }
     match &delta.before {
         Some(before) => draft.put(T::clone(before)),

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use campuscore_shared::{Action, Named, Problem, Rights, Timestamp, access::Can};
+use campuscore_shared::{Action, ErrorCode, Named, Problem, Rights, Timestamp, access::Can};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
 use crate::{
     Actor, Authority, Entity, Reach, Result, State,
     ids::{IdSet, UserId, sorted},
+    state::Kind,
     state::Labelled,
     text,
 };
@@ -127,7 +128,18 @@ pub(crate) fn as_field<T: Entity>(mut problem: Problem, field: &str) -> Problem 
     if problem.status == 404 {
         problem.status = 422;
         problem.detail += &format!(" Check the spelling, or have the {} added first.", T::NOUN);
-        problem.code = format!("unknown_{}", campuscore_shared::word_of(&T::KIND));
+        let code = match T::KIND {
+            Kind::User => ErrorCode::UnknownUser,
+            Kind::Role => ErrorCode::UnknownRole,
+            Kind::Campus => ErrorCode::UnknownCampus,
+            Kind::Folder => ErrorCode::UnknownFolder,
+            Kind::Feature => ErrorCode::UnknownFeature,
+            Kind::Provider => ErrorCode::UnknownProvider,
+            Kind::Group => ErrorCode::UnknownGroup,
+            Kind::ResourceType => ErrorCode::UnknownResourceType,
+            _ => ErrorCode::NotFound,
+        };
+        problem.code = code.to_string();
     }
     problem.in_field(field)
 }

@@ -7,7 +7,7 @@ use std::{
 };
 
 use campuscore_policy::{Actor, Authority, Ref, ids::SupportTokenId};
-use campuscore_shared::{Timestamp, time::MINUTE};
+use campuscore_shared::{AuditAction, Timestamp, time::MINUTE};
 use parking_lot::Mutex;
 use tokio::task::JoinHandle;
 
@@ -21,7 +21,7 @@ const DECISION_WAITS: Duration = Duration::from_millis(50);
 pub struct Denial {
     pub tenant: TenantId,
     pub actor: Actor,
-    pub action: &'static str,
+    pub action: AuditAction,
     pub target: Option<Ref>,
     pub code: String,
     /// What was tried, in words that hold nothing of the request.

@@ -24,7 +24,7 @@ mod sso;
 mod store;
 mod webhooks;
 
-use campuscore_shared::Problem;
+use campuscore_shared::{ErrorCode, Problem};
 
 pub use crate::{
     clock::Clock,
@@ -41,9 +41,8 @@ type Result<T, E = Problem> = std::result::Result<T, E>;
 /// Logs a fault of the server's own, and tells the caller no more than that there was one.
 fn internal(error: impl std::fmt::Display) -> Problem {
     tracing::error!(%error, "internal error");
-    Problem::new(
-        500,
-        "internal_error",
+    Problem::of(
+        ErrorCode::InternalError,
         "The server could not do this. Its log has the cause. Try again, or tell its operator.",
     )
 }

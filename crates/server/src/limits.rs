@@ -3,7 +3,7 @@
 use std::{collections::HashMap, net::IpAddr, sync::Arc, time::Duration};
 
 use campuscore_policy::{Actor, ids::CampusId};
-use campuscore_shared::{Problem, Timestamp, problem::code, time::SECOND};
+use campuscore_shared::{ErrorCode, Problem, Timestamp, time::SECOND};
 use parking_lot::Mutex;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
@@ -123,7 +123,7 @@ impl Usage {
             if after > BURST_SECONDS {
                 let detail =
                     format!("Too many requests from {whose}: the limit is {rate} a second. Try again shortly.");
-                return Err(Problem::new(429, code::RATE_LIMITED, detail).retry_after(1));
+                return Err(Problem::of(ErrorCode::RateLimited, detail).retry_after(1));
             }
             charged.push((*budget, (after, now)));
         }

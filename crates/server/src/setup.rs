@@ -12,7 +12,7 @@ use campuscore_policy::{
     support, tenants, text,
 };
 use campuscore_shared::{
-    Problem, Secret,
+    AuditAction, ErrorCode, Problem, Secret,
     auth::Invitation,
     count_of,
     features::RegistrySync,
@@ -118,7 +118,7 @@ impl Deployment {
         self.discover_tenants().await?;
         if self.tenant(new.slug.trim()).is_ok() {
             let detail = format!("The tenant “{}” already exists. Choose another slug.", new.slug.trim());
-            return Err(Problem::conflict("already_exists", detail).in_field("slug"));
+            return Err(Problem::of(ErrorCode::AlreadyExists, detail).in_field("slug"));
         }
         let id = self.tenants().last().map_or(1, |tenant| tenant.id + 1);
         let mut write = self.begin(&Tenant::new(id), Author::ServerFor(vendor)).await?;
@@ -126,7 +126,7 @@ impl Deployment {
         let admin = invitations::issue(&mut write, admin)?;
         let settings = write.state().tenant();
         let created = CreatedTenant { slug: settings.slug.clone(), name: settings.name.clone(), admin };
-        platform.record("tenant_created", None).note("tenant", &created.slug);
+        platform.record(AuditAction::TenantCreated, None).note("tenant", &created.slug);
         Ok((vec![platform.finish()?, write.finish()?], created))
     }
 

@@ -9,7 +9,7 @@ use base64::{Engine, prelude::BASE64_STANDARD};
 use campuscore_audit::Narrator;
 use campuscore_policy::{Actor, Authority, Viewer};
 use campuscore_shared::{
-    Problem, Secret, Timestamp,
+    AuditAction, ErrorCode, Problem, Secret, Timestamp,
     support::Webhook,
     time::{HOUR, MINUTE, SECOND},
 };
@@ -42,9 +42,9 @@ struct Destination {
 }
 
 /// Queues an event for the tenant's webhook, if it has one and the event is one to tell of.
-pub fn queue(tenant: TenantId, seq: u64, action: &str, now: Timestamp) -> Option<Sql> {
+pub fn queue(tenant: TenantId, seq: u64, action: AuditAction, now: Timestamp) -> Option<Sql> {
     let text = "INSERT INTO webhook_deliveries (tenant_id, seq, attempts, due_at) SELECT tenant_id, ?, 0, ? FROM webhooks WHERE tenant_id = ?";
-    (action.starts_with("support_") && action != "support_read").then(|| sql!(text, seq, now, tenant))
+    action.notifies().then(|| sql!(text, seq, now, tenant))
 }
 
 pub fn remove(write: &mut Write) {
@@ -52,7 +52,7 @@ pub fn remove(write: &mut Write) {
         sql!("DELETE FROM webhooks WHERE tenant_id = ?", write.tenant_id())
             .or_else(Problem::not_found("There is no webhook.")),
     );
-    write.record("webhook_removed", None);
+    write.record(AuditAction::WebhookRemoved, None);
 }
 
 impl Deployment {
@@ -81,7 +81,7 @@ impl Deployment {
             .ok()
             .filter(|it| url.len() <= MAX_URL_BYTES && it.scheme().starts_with("http") && is_usable(it));
         let refusal = || {
-            Problem::invalid("invalid_field", "Give an https:// address, on another host than the server's.")
+            Problem::of(ErrorCode::InvalidField, "Give an https:// address, on another host than the server's.")
                 .in_field("url")
         };
         let destination = Destination { url: parsed.ok_or_else(refusal)?.into(), key: OsRng.r#gen() };
@@ -95,7 +95,7 @@ impl Deployment {
             sealed,
         ));
         // Its own event is the first delivery, which shows the admin that it works.
-        write.record("support_webhook_set", None);
+        write.record(AuditAction::SupportWebhookSet, None);
         let secret = Secret::new(format!("whsec_{}", BASE64_STANDARD.encode(destination.key)));
         Ok(Webhook { url: Some(destination.url), secret: Some(secret), ..Webhook::default() })
     }

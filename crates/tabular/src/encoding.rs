@@ -1,6 +1,6 @@
 //! From bytes to text whose lines end in `\n`.
 
-use campuscore_shared::problem::RowError;
+use campuscore_shared::{ErrorCode, problem::RowError};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::faults::fault;
@@ -29,7 +29,7 @@ pub(crate) fn decode_table(bytes: &[u8]) -> Result<String, RowError> {
 
 fn text(bytes: &[u8]) -> Result<String, RowError> {
     if let Some((_, format)) = OTHER_FORMATS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
-        return Err(fault(1, "not_text", format!("The file is {format}.")));
+        return Err(fault(1, ErrorCode::NotText, format!("The file is {format}.")));
     }
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
     let bytes = &bytes[mark..];
@@ -37,12 +37,12 @@ fn text(bytes: &[u8]) -> Result<String, RowError> {
         let (lossy, _) = encoding.decode_without_bom_handling(bytes);
         let row = line_at(&lossy, lossy.find(char::REPLACEMENT_CHARACTER).unwrap_or(0));
         let message = format!("This line is not {}: the file is damaged, or in another encoding.", encoding.name());
-        return Err(fault(row, "bad_encoding", message));
+        return Err(fault(row, ErrorCode::BadEncoding, message));
     };
     // Old Windows tools end a text file with Ctrl-Z.
     let text = text.trim_end_matches('\x1A');
     if let Some(at) = text.bytes().position(is_binary) {
-        return Err(fault(line_at(text, at), "not_text", "The file holds binary data."));
+        return Err(fault(line_at(text, at), ErrorCode::NotText, "The file holds binary data."));
     }
     let text = unfenced(text);
     if !text.contains('\r') {

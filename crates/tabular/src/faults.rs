@@ -1,9 +1,6 @@
 //! Faults in a file, as problems.
 
-use campuscore_shared::{
-    Problem, count_of,
-    problem::{RowError, code},
-};
+use campuscore_shared::{ErrorCode, Problem, count_of, problem::RowError};
 
 const LISTED: usize = 100;
 
@@ -20,17 +17,17 @@ pub fn invalid_file(mut errors: Vec<RowError>) -> Problem {
         detail.push_str(&format!(" {only}"));
     }
     detail.push_str(" Correct the file, and send it again.");
-    let mut problem = Problem::invalid(code::INVALID_FILE, detail);
+    let mut problem = Problem::of(ErrorCode::InvalidFile, detail);
     problem.more.errors = errors;
     problem
 }
 
-pub(crate) fn fault(row: u64, code: &str, message: impl Into<String>) -> RowError {
-    RowError { row, column: None, code: code.to_owned(), message: message.into() }
+pub(crate) fn fault(row: u64, code: ErrorCode, message: impl Into<String>) -> RowError {
+    RowError { row, column: None, code: code.to_string(), message: message.into() }
 }
 
 pub(crate) fn too_large(limit: String) -> Problem {
-    Problem::new(413, "too_large", format!("The file has more than {limit}, so nothing was changed. Split it up."))
+    Problem::of(ErrorCode::TooLarge, format!("The file has more than {limit}, so nothing was changed. Split it up."))
 }
 
 /// Another parser's message, which may quote any amount of the file, without its middle.

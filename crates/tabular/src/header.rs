@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use campuscore_shared::problem::RowError;
+use campuscore_shared::{ErrorCode, problem::RowError};
 
 use crate::{
     faults::{fault, quoted},
@@ -49,7 +49,7 @@ pub fn find<'a>(text: &'a str, columns: &[&'static str]) -> Result<Header<'a>, R
                 "This row looks like data, but stands above the header in row {}. Move the header to the top.",
                 header.records.number
             );
-            Err(fault(row, "data_above_header", message))
+            Err(fault(row, ErrorCode::DataAboveHeader, message))
         }
         (None, Some((row, text))) => {
             let message = format!(
@@ -57,10 +57,14 @@ pub fn find<'a>(text: &'a str, columns: &[&'static str]) -> Result<Header<'a>, R
                 quoted(&text),
                 columns.join(", ")
             );
-            Err(RowError { column: Some(required.to_owned()), ..fault(row, "missing_column", message) })
+            Err(RowError { column: Some(required.to_owned()), ..fault(row, ErrorCode::MissingColumn, message) })
         }
         (None, None) => Err(Records::new(text, ',').read(&mut Vec::new()).err().unwrap_or_else(|| {
-            fault(1, "empty_file", format!("The file is empty. It needs a header row with the column “{required}”."))
+            fault(
+                1,
+                ErrorCode::EmptyFile,
+                format!("The file is empty. It needs a header row with the column “{required}”."),
+            )
         })),
     }
 }
@@ -92,8 +96,11 @@ impl<'a> Header<'a> {
     fn without_repeats(self) -> Result<Self, RowError> {
         for (index, (column, _)) in self.known.iter().enumerate() {
             if self.known[..index].iter().any(|(other, _)| other == column) {
-                let error =
-                    fault(self.records.number, "repeated_column", "The header has this column twice. Keep one.");
+                let error = fault(
+                    self.records.number,
+                    ErrorCode::RepeatedColumn,
+                    "The header has this column twice. Keep one.",
+                );
                 return Err(RowError { column: Some((*column).to_owned()), ..error });
             }
         }

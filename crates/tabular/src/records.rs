@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use campuscore_shared::problem::RowError;
+use campuscore_shared::{ErrorCode, problem::RowError};
 
 use crate::faults::fault;
 
@@ -54,7 +54,7 @@ impl<'a> Records<'a> {
         }
         Err(fault(
             self.number,
-            "too_many_cells",
+            ErrorCode::TooManyCells,
             "This row has more cells than a spreadsheet has columns. Check the file's line ends.",
         ))
     }
@@ -70,7 +70,7 @@ impl<'a> Records<'a> {
         let unclosed = || {
             let message = "A cell opens with a quotation mark (\") and does not end with one. Close it, and double \
                            any quotation mark inside it.";
-            fault(self.number, "unclosed_quote", message)
+            fault(self.number, ErrorCode::UnclosedQuote, message)
         };
         let mut end = inside.find('"').ok_or_else(unclosed)?;
         while inside[end + 1..].starts_with('"') {

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use campuscore_shared::{
-    Problem,
+    ErrorCode, Problem,
     imports::{MAX_IMPORT_BYTES, MAX_IMPORT_ROWS},
     problem::RowError,
     thousands,
@@ -83,14 +83,14 @@ fn misfit(header: &Header<'_>, cells: &[Cow<'_, str>]) -> Option<RowError> {
              that holds the separator in quotation marks.",
             quoted(extra)
         );
-        return Some(fault(row, "too_many_cells", message));
+        return Some(fault(row, ErrorCode::TooManyCells, message));
     }
     (cells.len() < width && header.records.unterminated).then(|| {
         let message = format!(
             "The file ends after {} of this row's {width} cells, so it may be cut off. If it is whole, end the line.",
             cells.len()
         );
-        fault(row, "cut_off", message)
+        fault(row, ErrorCode::CutOff, message)
     })
 }
 

@@ -1,6 +1,6 @@
 //! Chooses one object or several, by searching on the server.
 
-use campuscore_shared::{Page, endpoint::Request, people::PeopleFilter};
+use campuscore_shared::{ErrorCode, Page, endpoint::Request, people::PeopleFilter};
 use leptos::{ev::KeyboardEvent, html};
 use serde::Deserialize;
 
@@ -51,7 +51,7 @@ pub fn key_of(chosen: RwSignal<Vec<Named>>) -> Option<String> {
 
 /// The key of a choice that must be made.
 pub fn required(chosen: RwSignal<Vec<Named>>, field: &str) -> Result<String, Problem> {
-    key_of(chosen).ok_or_else(|| Problem::invalid("required", "Choose one from the list.").in_field(field))
+    key_of(chosen).ok_or_else(|| Problem::of(ErrorCode::Required, "Choose one from the list.").in_field(field))
 }
 
 #[component]

@@ -1,8 +1,7 @@
 //! What stands in for content: loading, empty, failed and offline.
 
-use campuscore_shared::problem::code;
-
 use crate::{api::Remote, prelude::*};
+use campuscore_shared::ErrorCode;
 
 #[component]
 pub fn Loading(#[prop(default = "Loading…")] label: &'static str) -> impl IntoView {
@@ -27,11 +26,11 @@ pub fn Empty(
 }
 
 pub fn headline(problem: &Problem) -> (Glyph, &'static str) {
-    match problem.code.as_str() {
-        code::UNREACHABLE => (Glyph::Offline, "Cannot reach the server"),
-        code::TIMED_OUT => (Glyph::Clock, "The server is taking too long"),
-        code::UNEXPECTED_ANSWER => (Glyph::Alert, "Something else answered"),
-        code::SIGNED_OUT => (Glyph::Lock, "Signed out"),
+    match problem.error_code() {
+        Some(ErrorCode::Unreachable) => (Glyph::Offline, "Cannot reach the server"),
+        Some(ErrorCode::TimedOut) => (Glyph::Clock, "The server is taking too long"),
+        Some(ErrorCode::UnexpectedAnswer) => (Glyph::Alert, "Something else answered"),
+        Some(ErrorCode::SignedOut) => (Glyph::Lock, "Signed out"),
         _ if problem.status == 403 => (Glyph::Lock, "Not open to you"),
         _ if problem.status == 404 => (Glyph::Search, "Not found"),
         _ => (Glyph::Alert, "This could not be loaded"),

@@ -1,10 +1,10 @@
 //! The banner for a log that does not continue the one that this console saw before.
 
 use campuscore_shared::{
+    ErrorCode,
     archive::Continuity,
     auth::Capacity,
     desktop::{AcceptLog, CheckLog, LogVerdict},
-    problem::code,
 };
 
 use crate::{bridge::ask, prelude::*};
@@ -29,7 +29,7 @@ pub fn banner() -> AnyView {
         spawn_local(async move {
             match ask(CheckLog { connection, tenant, afresh }).await {
                 Ok(found) => _ = verdict.try_set(Some(found)),
-                Err(problem) if [code::UNREACHABLE, code::SIGNED_OUT].contains(&problem.code.as_str()) => {}
+                Err(problem) if problem.is(ErrorCode::Unreachable) || problem.is(ErrorCode::SignedOut) => {}
                 Err(problem) => workspace.app.toasts.warn(format!("The audit log was not checked. {problem}")),
             }
         });

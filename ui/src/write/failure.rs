@@ -1,21 +1,23 @@
 //! Why a save failed, and what to do about it.
 
-use campuscore_shared::{audit::AuditEntry, problem::code};
+use campuscore_shared::{ErrorCode, audit::AuditEntry};
 
 use crate::{prelude::*, views::audit::field_changes};
 
 const MOST_ROW_ERRORS: usize = 200;
 
 pub fn failure(problem: Problem) -> AnyView {
-    let tone = if problem.code == code::STALE { Tone::Warning } else { Tone::Bad };
-    let content = match problem.code.as_str() {
-        code::STALE => view! {
+    let tone = if problem.is(ErrorCode::Stale) { Tone::Warning } else { Tone::Bad };
+    let content = match problem.error_code() {
+        Some(ErrorCode::Stale) => view! {
             <p class="strong">"Someone changed this while you were editing"</p>
             {problem.more.changes.into_iter().map(change).collect_view()}
             <p>"Your input is kept. Save again to apply it over theirs."</p>
         }
         .into_any(),
-        code::SIGNED_OUT => view! { <p>"Your sign-in had ended, so nothing was saved. Save again."</p> }.into_any(),
+        Some(ErrorCode::SignedOut) => {
+            view! { <p>"Your sign-in had ended, so nothing was saved. Save again."</p> }.into_any()
+        }
         _ => {
             let title = (problem.status == 0 && problem.is_transient()).then(|| headline(&problem).1);
             let errors = problem.more.errors.iter().take(MOST_ROW_ERRORS);

@@ -1,6 +1,6 @@
 //! The steps of a write, apart from how they look.
 
-use campuscore_shared::{Impact, endpoint::Request, impact::WriteOptions, problem::code};
+use campuscore_shared::{ErrorCode, Impact, endpoint::Request, impact::WriteOptions};
 use serde::Deserialize;
 
 use super::impact::moves_access;
@@ -117,7 +117,7 @@ impl Flow {
         let Workspace { api, app, .. } = self.workspace;
         let request = write.request.clone().with_options(&WriteOptions { expect_impact, ..WriteOptions::default() });
         let answer = match api.send(request, write.upload).await {
-            Err(problem) if problem.code == code::IMPACT_CHANGED => {
+            Err(problem) if problem.is(ErrorCode::ImpactChanged) => {
                 let answer = api.send(dry_run(&write, WriteOptions::default()), write.upload).await?;
                 let Outcome { impact, .. } = parse(&answer)?;
                 self.review.try_set(Some(Review { write, impact, answer, moved: true }));
@@ -146,11 +146,11 @@ impl Flow {
     fn settle(self, outcome: Result<(), Problem>) {
         self.activity.try_set(Activity::Idle);
         let Err(problem) = outcome else { return };
-        if problem.code == code::STALE {
+        if problem.is(ErrorCode::Stale) {
             self.accepted_etag.try_set_value(problem.more.etag.clone());
             self.workspace.api.reload();
         }
-        if !problem.is_transient() && problem.code != code::SIGNED_OUT {
+        if !problem.is_transient() && !problem.is(ErrorCode::SignedOut) {
             self.review.try_set(None);
         }
         self.faults.problem.try_set(Some(problem));

@@ -9,7 +9,7 @@ mod impact;
 use std::sync::Arc;
 
 use campuscore_shared::{
-    Saved,
+    ErrorCode, Saved,
     desktop::PickedFile,
     endpoint::{Request, Upload},
     impact::WriteOptions,
@@ -72,7 +72,7 @@ impl Write {
         summary: fn(T) -> AnyView,
         done: &str,
     ) -> Result<Self, Problem> {
-        let file = file.ok_or_else(|| Problem::invalid("required", "Choose a file first.").in_field("file"))?;
+        let file = file.ok_or_else(|| Problem::of(ErrorCode::Required, "Choose a file first.").in_field("file"))?;
         let summary: FromAnswer<AnyView> = Arc::new(move |answer| parse(answer).map(summary));
         Ok(Self { upload: Some(file.handle), summary: Some(summary), ..Self::new(endpoint, done) })
     }

@@ -11,7 +11,7 @@ use campuscore_policy::{
     state::Kind,
 };
 use campuscore_shared::{
-    ListQuery, Page, Problem, Timestamp,
+    AuditAction, ListQuery, Page, Problem, Timestamp,
     archive::{Movement, Spell, Turn},
     impact::Direction,
 };
@@ -186,7 +186,12 @@ impl Export {
     /// The folders that had this key at some time from `from` to `to`.
     fn folders_keyed(&self, key: &str, from: Timestamp, to: Timestamp) -> Result<Vec<FolderId>> {
         let mut ids = Vec::from_iter(self.state_at(to)?.folders.by_key(key).map(|folder| folder.id));
-        let is_removal = |place: &usize| matches!(self.index.action(*place), "folder_deleted" | "folder_reverted");
+        let is_removal = |place: &usize| {
+            matches!(
+                AuditAction::parse(self.index.action(*place)),
+                Some(AuditAction::FolderDeleted | AuditAction::FolderReverted)
+            )
+        };
         for place in (self.index.before(from + 1)..self.index.before(to + 1)).filter(is_removal) {
             for change in self.event(place)?.iter().flat_map(|event| &event.changes) {
                 let Change::Folder(delta) = change else { continue };

@@ -17,7 +17,7 @@ use std::{
 
 use campuscore_policy::{Result, listing};
 use campuscore_shared::{
-    ListQuery, Page, Problem, Timestamp,
+    ErrorCode, ListQuery, Page, Problem, Timestamp,
     archive::{ArchiveInfo, Columns, Period, Trust},
     audit::{AuditEntry, AuditFilter, AuditSummary},
 };
@@ -63,7 +63,7 @@ impl Archive {
         );
         opened.map_err(|error| {
             let detail = format!("Cannot open {}: {}.", path.display(), error.to_string().trim_end_matches('.'));
-            Problem::local("unreadable_file", detail)
+            Problem::of(ErrorCode::UnreadableFile, detail)
         })
     }
 
@@ -98,13 +98,13 @@ impl Archive {
     /// state that it knows of.
     pub fn export_covering(&self, moments: &[Timestamp]) -> Result<&Export> {
         let Content::Export(export) = &self.content else {
-            return Err(Problem::local(
-                "not_an_export",
+            return Err(Problem::of(
+                ErrorCode::NotAnExport,
                 "Only a CampusCore export holds the access state. Ask the institution for one.",
             ));
         };
         if !moments.is_sorted() {
-            return Err(Problem::local("invalid_period", "The period ends before it starts."));
+            return Err(Problem::of(ErrorCode::InvalidPeriod, "The period ends before it starts.").with_status(0));
         }
         let Some(period) = &self.info.period else { return Ok(export) };
         // A period that holds the log's first event knows that there was nothing before.
@@ -170,7 +170,7 @@ fn outside(period: &Period) -> Problem {
         "This export covers only the period {}. Choose a time within it, or ask for a longer one.",
         period.in_words()
     );
-    Problem::local("outside_export", detail)
+    Problem::of(ErrorCode::OutsideExport, detail)
 }
 
 /// Any trace of an export makes the file one, so that damaging it cannot turn "altered" into "unsigned".

@@ -3,7 +3,7 @@
 
 use campuscore_policy::{Result, Viewer, campuses, features, folders, people, roles, tenants};
 use campuscore_shared::{
-    Problem, Timestamp,
+    ErrorCode, Problem, Timestamp,
     api::*,
     endpoint::{Endpoint, Request},
 };
@@ -18,7 +18,8 @@ fn route<E: Endpoint<Reply: Serialize>>(
 ) -> Option<Result<String>> {
     (request.endpoint == E::META.name).then(|| {
         let reply = view(E::from_parts(request.params.clone(), &request.query, Vec::new())?)?;
-        serde_json::to_string(&reply).map_err(|error| Problem::local("internal_error", error.to_string()))
+        serde_json::to_string(&reply)
+            .map_err(|error| Problem::of(ErrorCode::InternalError, error.to_string()).with_status(0))
     })
 }
 
@@ -32,7 +33,10 @@ impl Archive {
             let export = self.export_covering(&[moment])?;
             let state = export.state_at(moment)?;
             let absent = || {
-                Err(Problem::local("not_in_file", "An audit file does not hold this. Connect to the server to see it."))
+                Err(Problem::of(
+                    ErrorCode::NotInFile,
+                    "An audit file does not hold this. Connect to the server to see it.",
+                ))
             };
             of_state(request, &export.viewer(&state, moment)).unwrap_or_else(absent)
         })

@@ -8,7 +8,7 @@ use std::{
 
 use campuscore_policy::{Authority, Ref, Result, State, Viewer, people::Person};
 use campuscore_shared::{
-    Problem, Timestamp,
+    ErrorCode, Problem, Timestamp,
     archive::{ArchiveInfo, Period, Trust},
     audit::AuditEntry,
 };
@@ -134,7 +134,8 @@ impl Export {
             file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(&mut bytes))
         };
         let is_same = read.is_ok() && scan::check(&merkle::leaf(&bytes)) == check;
-        let changed = || Problem::local("file_changed", "The file has changed since it was opened. Open it again.");
+        let changed =
+            || Problem::of(ErrorCode::FileChanged, "The file has changed since it was opened. Open it again.");
         String::from_utf8(bytes).ok().filter(|_| is_same).ok_or_else(changed)
     }
 

@@ -117,7 +117,7 @@ impl Tenant {
         };
         changes_nothing("a second import", format, file);
         FORMATS.into_iter().for_each(|format| changes_nothing("the export", format, &format.export(&plan.viewer())));
-        Ok(plan.steps.iter().take(3).map(|step| step.action).collect())
+        Ok(plan.steps.iter().take(3).map(|step| step.action.as_str()).collect())
     }
 }
 

@@ -1,6 +1,6 @@
 //! The limits on giving access. Whoever may edit a person may take from them; giving asks more.
 
-use campuscore_shared::{Action, Problem, count_of, mappings::Match, permissions::Effect};
+use campuscore_shared::{Action, ErrorCode, Problem, count_of, mappings::Match, permissions::Effect};
 
 use super::{Change, Delta};
 use crate::{
@@ -37,7 +37,7 @@ fn may_reactivate(viewer: &Viewer, user: UserId) -> Result<()> {
     let named = state.index.direct_folders.get(&user).into_iter().flat_map(|ids| ids.iter());
     if named.filter_map(|id| state.folders.get(*id)).any(|it| !it.is_public && !scope.includes(it.campus)) {
         let detail = "This person is named on a folder that you do not administer. Ask an admin of all campuses.";
-        return Err(Problem::forbidden("opens_beyond_reach", detail));
+        return Err(Problem::of(ErrorCode::OpensBeyondReach, detail));
     }
     Ok(())
 }
@@ -78,7 +78,7 @@ pub(crate) fn may_give(viewer: &Viewer, user: UserId, grant: &Grant) -> Result<(
              admins give it.",
             role.name
         );
-        Err(Problem::forbidden("opens_beyond_reach", detail).in_field("role"))
+        Err(Problem::of(ErrorCode::OpensBeyondReach, detail).in_field("role"))
     })
 }
 
@@ -113,8 +113,8 @@ fn none_in_doubt<T: crate::Entity>(viewer: &Viewer, delta: &Delta<T>, named: fn(
 
 /// A registrar signs in to the console and reads student records, so one of the vendor's making would outlast a grant.
 fn way_back_in(deed: &str) -> Problem {
-    Problem::forbidden(
-        "institution_only",
+    Problem::of(
+        ErrorCode::InstitutionOnly,
         format!("Only the institution can {deed}, even under a support grant. Ask its admin."),
     )
 }
@@ -149,7 +149,9 @@ fn role(state: &State, delta: &Delta<Role>) -> Result<()> {
         return Err(text::invalid("name", "A word of this name mixes alphabets, and could pass for another."));
     }
     if delta.alters(|role| &role.name) && is_taken() {
-        return Err(Problem::conflict("already_exists", "Another role has this name. Choose another.").in_field("name"));
+        return Err(
+            Problem::of(ErrorCode::AlreadyExists, "Another role has this name. Choose another.").in_field("name")
+        );
     }
     Ok(())
 }

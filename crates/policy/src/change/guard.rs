@@ -1,6 +1,6 @@
 //! Whether the caller may make one change, by whatever command it came about.
 
-use campuscore_shared::{Action, Problem};
+use campuscore_shared::{Action, ErrorCode, Problem};
 
 use super::{Change, Delta};
 use crate::{
@@ -80,8 +80,8 @@ fn settings(viewer: &Viewer, delta: &Delta<Settings>) -> Result<()> {
 
 fn require_admin_rights(viewer: &Viewer) -> Result<()> {
     viewer.require(Action::ManageCredentials).map_err(|_| {
-        Problem::forbidden(
-            "admin_change_forbidden",
+        Problem::of(
+            ErrorCode::AdminChangeForbidden,
             "Only an institution admin of all campuses can make, change or remove an admin. Ask one.",
         )
     })
@@ -147,8 +147,8 @@ fn user(viewer: &Viewer, delta: &Delta<User>) -> Result<()> {
 /// A change to the whole person, such as deactivation, needs all of them within reach.
 pub(crate) fn may_change_person(viewer: &Viewer, user: &User) -> Result<()> {
     let extent = user.grants.iter().fold(Reach::Campuses(user.campuses.clone()), |all, grant| all.union(&grant.reach));
-    may_change_within(viewer, user, &extent).map_err(|problem| match problem.code.as_str() {
-        "reach_too_wide" => {
+    may_change_within(viewer, user, &extent).map_err(|problem| match problem.error_code() {
+        Some(ErrorCode::ReachTooWide) => {
             out_of_reach("This person also belongs to a campus outside your reach. Ask an admin of all campuses.")
         }
         _ => problem,
@@ -171,8 +171,8 @@ fn may_change_within(viewer: &Viewer, user: &User, reach: &Reach) -> Result<()> 
         require_admin_rights(viewer)?;
     }
     if !scope.covers(reach) {
-        return Err(Problem::forbidden(
-            "reach_too_wide",
+        return Err(Problem::of(
+            ErrorCode::ReachTooWide,
             "You cannot grant or revoke a reach wider than your own. Keep to your campuses, or ask an admin of all campuses.",
         ));
     }

@@ -1,6 +1,6 @@
 //! What must stay true of a tenant, whoever makes the change.
 
-use campuscore_shared::Problem;
+use campuscore_shared::{ErrorCode, Problem};
 
 use super::Change;
 use crate::{
@@ -19,8 +19,8 @@ pub(super) fn validate(state: &State, change: &Change) -> Result<()> {
         Change::Role(delta) => match (&delta.before, &delta.after) {
             (Some(role), None) if role.is_system => Err(role.undeletable()),
             (Some(role), None) => unused::<Role>(role_is_used(state, role.id)),
-            (_, Some(role)) if role.id == INSTITUTION_ADMIN && !role.is_active => Err(Problem::conflict(
-                "system_role",
+            (_, Some(role)) if role.id == INSTITUTION_ADMIN && !role.is_active => Err(Problem::of(
+                ErrorCode::SystemRole,
                 "The institution admin role cannot be deactivated. Revoke it from a person instead.",
             )),
             _ => Ok(()),
@@ -49,8 +49,8 @@ pub(super) fn validate(state: &State, change: &Change) -> Result<()> {
             let is_fresh = mapping.id == state.mappings.next_id();
             let may_clash = !is_fresh && delta.alters(Mapping::identity);
             if may_clash && state.mappings.iter().any(|other| other.identity() == mapping.identity()) {
-                return Err(Problem::conflict(
-                    "already_exists",
+                return Err(Problem::of(
+                    ErrorCode::AlreadyExists,
                     "This group is mapped to this role again. Edit or delete that mapping first.",
                 ));
             }
@@ -77,8 +77,8 @@ fn exist<T: Entity>(state: &State, ids: impl IntoIterator<Item = T::Id>) -> Resu
     let table = T::table(state);
     ids.into_iter().find(|id| table.get(*id).is_none()).map_or(Ok(()), |id| {
         let name = table.name(id).unwrap_or_default();
-        Err(Problem::conflict(
-            "no_longer_exists",
+        Err(Problem::of(
+            ErrorCode::NoLongerExists,
             format!("The {} “{name}” no longer exists. Undo its deletion first, or do without it.", T::NOUN),
         ))
     })
@@ -86,8 +86,8 @@ fn exist<T: Entity>(state: &State, ids: impl IntoIterator<Item = T::Id>) -> Resu
 
 fn unused<T: Entity>(is_used: bool) -> Result<()> {
     if is_used {
-        Err(Problem::conflict(
-            "in_use",
+        Err(Problem::of(
+            ErrorCode::InUse,
             format!("The {} is still in use. Delete it directly, which also removes its uses.", T::NOUN),
         ))
     } else {
@@ -115,7 +115,7 @@ fn nobody_widens(state: &State) -> Result<()> {
     if !state.index.campus_bound.is_empty() {
         let detail = "Without any campus, folders whose roles need their campus would open to every holder. \
             First turn that off on those folders, which shows who would gain.";
-        return Err(Problem::conflict("would_widen_reach", detail));
+        return Err(Problem::of(ErrorCode::WouldWidenReach, detail));
     }
     let is_limited = |role, reach: &Reach| [INSTITUTION_ADMIN, REGISTRAR].contains(&role) && *reach != Reach::All;
     if state.users.iter().flat_map(|user| &user.grants).any(|grant| is_limited(grant.role, &grant.reach))
@@ -126,8 +126,8 @@ fn nobody_widens(state: &State) -> Result<()> {
             .filter_map(|provider| provider.default_role)
             .any(|role| is_limited(role, &Reach::NOWHERE))
     {
-        return Err(Problem::conflict(
-            "would_widen_reach",
+        return Err(Problem::of(
+            ErrorCode::WouldWidenReach,
             "Without any campus, campus admins and registrars would reach everything. \
              First revoke those roles and their mappings, or give them all campuses.",
         ));

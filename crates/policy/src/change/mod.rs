@@ -10,7 +10,7 @@ mod integrity;
 
 use std::sync::Arc;
 
-use campuscore_shared::{Problem, Timestamp, impact::WriteOptions, problem::code};
+use campuscore_shared::{AuditAction, ErrorCode, Problem, Timestamp, impact::WriteOptions};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::{
@@ -54,7 +54,7 @@ pub type Detail = serde_json::Map<String, serde_json::Value>;
 /// What becomes one audit event. It concerns one object, so that no event grows with the size of a write.
 #[derive(Clone, Debug)]
 pub struct Step {
-    pub action: &'static str,
+    pub action: AuditAction,
     pub target: Option<Ref>,
     pub changes: Vec<Change>,
     pub detail: Detail,
@@ -225,7 +225,7 @@ impl Draft {
             return Ok(());
         }
         let detail = format!("Someone changed this {} after you opened it.", subject.kind.noun());
-        let mut problem = Problem::new(412, code::STALE, detail);
+        let mut problem = Problem::of(ErrorCode::Stale, detail);
         problem.more.etag = Some(current);
         Err(problem)
     }
@@ -237,8 +237,8 @@ impl Draft {
         if let Some(key) = row.key().filter(|key| before.as_deref().and_then(T::key) != Some(key))
             && table.by_key(key).is_some_and(|other| other.id() != row.id())
         {
-            return Err(Problem::conflict(
-                "already_exists",
+            return Err(Problem::of(
+                ErrorCode::AlreadyExists,
                 format!("The {} “{key}” already exists. Use that one, or call this one something else.", T::NOUN),
             ));
         }
@@ -246,7 +246,7 @@ impl Draft {
     }
 
     /// Stores an object, as a step of its own. Tells whether that changed anything.
-    pub fn save<T: Entity>(&mut self, action: &'static str, row: T) -> Result<bool> {
+    pub fn save<T: Entity>(&mut self, action: AuditAction, row: T) -> Result<bool> {
         let target = row.reference();
         self.put(row)?;
         Ok(self.seal(action, target).is_some())
@@ -258,7 +258,7 @@ impl Draft {
     }
 
     /// Deletes an object, as a step of its own.
-    pub fn delete<T: Entity>(&mut self, action: &'static str, id: T::Id) -> Result<()> {
+    pub fn delete<T: Entity>(&mut self, action: AuditAction, id: T::Id) -> Result<()> {
         self.remove::<T>(id)?;
         self.seal(action, Ref { kind: T::KIND, id: id.into() });
         Ok(())
@@ -267,7 +267,7 @@ impl Draft {
     /// Passes each object for which `uses` is true through `edit`, as a step of its own.
     pub(crate) fn edit_all<T: Entity>(
         &mut self,
-        action: &'static str,
+        action: AuditAction,
         uses: impl Fn(&T) -> bool,
         edit: impl Fn(&mut T),
     ) -> Result<()> {
@@ -281,7 +281,7 @@ impl Draft {
     }
 
     /// Deletes each object for which `uses` is true.
-    pub(crate) fn delete_all<T: Entity>(&mut self, action: &'static str, uses: impl Fn(&T) -> bool) -> Result<()> {
+    pub(crate) fn delete_all<T: Entity>(&mut self, action: AuditAction, uses: impl Fn(&T) -> bool) -> Result<()> {
         let ids: Vec<_> = T::table(&self.state).iter().filter(|row| uses(row)).map(|row| row.id()).collect();
         ids.into_iter().try_for_each(|id| self.delete::<T>(action, id))
     }
@@ -299,12 +299,12 @@ impl Draft {
     }
 
     /// Closes the waiting changes, if there are any, into one step.
-    pub fn seal(&mut self, action: &'static str, target: Ref) -> Option<&mut Step> {
+    pub fn seal(&mut self, action: AuditAction, target: Ref) -> Option<&mut Step> {
         (!self.pending.is_empty()).then(|| self.record(action, Some(target)))
     }
 
     /// Adds a step whether or not anything changed, as for a sign-in or a refusal.
-    pub fn record(&mut self, action: &'static str, target: Option<Ref>) -> &mut Step {
+    pub fn record(&mut self, action: AuditAction, target: Option<Ref>) -> &mut Step {
         let changes = std::mem::take(&mut self.pending);
         let crosses = changes.iter().any(|change| crossing::crosses_campuses(&self.state, change));
         let step = self.steps.push_mut(Step { action, target, changes, detail: Detail::new() });
@@ -321,9 +321,8 @@ impl Draft {
 
     pub fn finish(mut self) -> Result<Plan> {
         if !self.pending.is_empty() {
-            return Err(Problem::new(
-                500,
-                "unaudited_change",
+            return Err(Problem::of(
+                ErrorCode::UnauditedChange,
                 "A change had no audit event, so it was not made. Report this to the vendor.",
             ));
         }

@@ -1,7 +1,7 @@
 //! The groups claim, in the shapes that providers send it.
 
 use campuscore_shared::{
-    Problem,
+    ErrorCode, Problem,
     providers::{Groups, GroupsStatus, Separator},
 };
 use rustc_hash::FxHashSet;
@@ -24,7 +24,7 @@ pub fn groups(claims: &Claims, name: &str, separator: Separator) -> Result<Group
     let unreadable = || {
         let detail =
             format!("The claim “{}” is not a group, or a list of groups. Check the claim's name.", text::excerpt(name));
-        Problem::invalid("unreadable_groups", detail)
+        Problem::of(ErrorCode::UnreadableGroups, detail)
     };
     let mut groups = find(claims, name).map_or(Some(Vec::new()), |it| listed(it, separator)).ok_or_else(unreadable)?;
     let mut seen = FxHashSet::default();
@@ -99,7 +99,7 @@ pub(crate) fn misread(name: &str) -> Problem {
         "The claim “{}” seems to hold groups that were not read. Check the provider's groups claim and its separator.",
         text::excerpt(name)
     );
-    Problem::invalid("unreadable_groups", detail)
+    Problem::of(ErrorCode::UnreadableGroups, detail)
 }
 
 /// The groups that a claim would hold if a string were whole or parted at another mark, or an object named otherwise.

@@ -5,7 +5,7 @@ use base64::{
     Engine, alphabet,
     engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig},
 };
-use campuscore_shared::{Problem, providers::MAX_PASTED_BYTES};
+use campuscore_shared::{ErrorCode, Problem, providers::MAX_PASTED_BYTES};
 use serde_json::Value;
 
 use super::{Claims, saml};
@@ -23,13 +23,13 @@ pub struct Pasted {
 }
 
 pub(super) fn malformed(detail: impl Into<String>) -> Problem {
-    Problem::invalid("malformed_claims", detail).in_field("text")
+    Problem::of(ErrorCode::MalformedClaims, detail).in_field("text")
 }
 
 pub fn parse(text: &str) -> Result<Pasted> {
     if text.len() > MAX_PASTED_BYTES {
         let detail = "This is more than 1 MB, which no token or assertion is. Paste one alone.";
-        return Err(Problem::new(413, "too_large", detail).in_field("text"));
+        return Err(Problem::of(ErrorCode::TooLarge, detail).in_field("text"));
     }
     let text = tidy(text);
     if text.is_empty() {

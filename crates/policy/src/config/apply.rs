@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use campuscore_shared::{
-    Problem, Reach,
+    AuditAction, ErrorCode, Problem, Reach,
     campuses::{CampusPatch, NewCampus},
     config::{ApplyOptions, ConfigPlan},
     features::Enablement,
@@ -24,8 +24,6 @@ use crate::{
     viewer::digest_of,
 };
 
-const INVALID: &str = "invalid_config";
-
 struct Run<'a> {
     source: &'a str,
     prune: bool,
@@ -33,7 +31,7 @@ struct Run<'a> {
 }
 
 fn invalid(detail: impl Into<String>) -> Problem {
-    Problem::invalid(INVALID, detail)
+    Problem::of(ErrorCode::InvalidConfig, detail)
 }
 
 impl Run<'_> {
@@ -74,7 +72,7 @@ fn id_of<T: Entity>(draft: &Draft, key: &str) -> Result<T::Id> {
 }
 
 pub fn apply(draft: &mut Draft, bytes: &[u8], options: &ApplyOptions) -> Result<ConfigPlan> {
-    let (file, source): (File, _) = toml_file::read(bytes, INVALID)?;
+    let (file, source): (File, _) = toml_file::read(bytes, ErrorCode::InvalidConfig)?;
     if *file.version.get_ref() != FORMAT_VERSION {
         return Err(located(
             &source,
@@ -92,7 +90,10 @@ pub fn apply(draft: &mut Draft, bytes: &[u8], options: &ApplyOptions) -> Result<
     let mut run = Run { source: &source, prune: options.prune == Some(true), kept: 0 };
     let plan = digest_of(&(&source, run.prune, export(&draft.viewer())?));
     if options.plan.as_ref().is_some_and(|expected| *expected != plan) {
-        return Err(Problem::conflict("stale_plan", "The file or the tenant has changed since the plan. Plan again."));
+        return Err(Problem::of(
+            ErrorCode::StalePlan,
+            "The file or the tenant has changed since the plan. Plan again.",
+        ));
     }
     let before = draft.state().clone();
     // There is no one object for If-Match to name: the plan does that job.
@@ -129,9 +130,14 @@ fn put_all(run: &mut Run, draft: &mut Draft, file: &File) -> Result<()> {
         let (new, group) = mappings::draft_mapping(&draft.viewer(), draft.state().mappings.next_id(), rule)?;
         let id = *known.entry(new.identity()).or_insert(new.id);
         draft.put(group)?;
-        draft.save(if id == new.id { "mapping_created" } else { "mapping_updated" }, Mapping { id, ..new }).map(|_| id)
+        draft
+            .save(
+                if id == new.id { AuditAction::MappingCreated } else { AuditAction::MappingUpdated },
+                Mapping { id, ..new },
+            )
+            .map(|_| id)
     })?;
-    old_mappings.iter().try_for_each(|mapping| draft.delete::<Mapping>("mapping_deleted", mapping.id))?;
+    old_mappings.iter().try_for_each(|mapping| draft.delete::<Mapping>(AuditAction::MappingDeleted, mapping.id))?;
 
     let old_features = run.section::<Feature, _>(draft, &file.feature, |draft, entry| {
         let body = Enablement {

@@ -5,7 +5,7 @@ mod apply;
 use std::sync::Arc;
 
 use campuscore_shared::{
-    Action, Problem,
+    Action, ErrorCode, Problem,
     mappings::MappingRule,
     permissions::{Effect, Invariant, Rule},
 };
@@ -165,5 +165,5 @@ pub fn export(viewer: &Viewer) -> Result<String> {
             rules: row.rules.iter().map(permissions::Rule::to_wire).collect(),
         }),
     };
-    toml::to_string(&file).map_err(|error| Problem::new(500, "internal_error", error.to_string()))
+    toml::to_string(&file).map_err(|error| Problem::of(ErrorCode::InternalError, error.to_string()))
 }

@@ -2,7 +2,9 @@
 
 pub mod registry;
 
-use campuscore_shared::{Action, Decision, ListQuery, Page, Problem, Timestamp, access::Can, features as wire};
+use campuscore_shared::{
+    Action, AuditAction, Decision, ErrorCode, ListQuery, Page, Problem, Timestamp, access::Can, features as wire,
+};
 use serde::{Deserialize, Serialize};
 
 pub use self::registry::mirror;
@@ -51,12 +53,21 @@ impl Feature {
         self.is_available && !self.definition.is_deprecated
     }
 
+    /// Why the vendor does not offer this feature, if it does not.
+    fn withheld(&self) -> Option<(ErrorCode, &'static str)> {
+        if self.definition.is_deprecated {
+            Some((ErrorCode::FeatureDeprecated, "The vendor has retired this feature."))
+        } else if !self.is_available {
+            Some((ErrorCode::FeatureNotAvailable, "The vendor has not made this feature available to the institution."))
+        } else {
+            None
+        }
+    }
+
     /// Why nobody has this feature, whatever their roles.
     fn blocker(&self) -> Option<Decision> {
-        let (code, message) = if self.definition.is_deprecated {
-            ("feature_deprecated", "The vendor has retired this feature.")
-        } else if !self.is_available {
-            ("feature_not_available", "The vendor has not made this feature available to the institution.")
+        let (code, message) = if let Some((code, message)) = self.withheld() {
+            (code.as_str(), message)
         } else if !self.is_enabled {
             ("feature_not_enabled", "The institution has not enabled this feature.")
         } else if self.roles.is_empty() {
@@ -91,13 +102,13 @@ pub fn set_availability(draft: &mut Draft, slug: &str, body: &wire::Availability
     if body.is_available {
         may_offer(&draft.viewer(), &feature)?;
     }
-    draft.save("feature_state_updated", Feature { is_available: body.is_available, ..feature }).map(drop)
+    draft.save(AuditAction::FeatureStateUpdated, Feature { is_available: body.is_available, ..feature }).map(drop)
 }
 
 pub fn set_enablement(draft: &mut Draft, slug: &str, body: &wire::Enablement) -> Result<()> {
     if body.is_available.is_some() {
         let detail = "Only the vendor sets is_available, through the availability route. Nothing was changed.";
-        return Err(Problem::forbidden("vendor_only", detail).in_field("is_available"));
+        return Err(Problem::of(ErrorCode::VendorOnly, detail).in_field("is_available"));
     }
     let old = draft.open(draft.viewer().find::<Feature>(slug)?)?;
     let roles = match &body.enabled_for_roles {
@@ -111,25 +122,25 @@ pub fn set_enablement(draft: &mut Draft, slug: &str, body: &wire::Enablement) ->
     if body.is_enabled && (!old.is_enabled || roles != old.roles) {
         may_enable(&draft.viewer(), &old)?;
     }
-    draft.save("feature_state_updated", Feature { is_enabled: body.is_enabled, roles, ..old }).map(drop)
+    draft.save(AuditAction::FeatureStateUpdated, Feature { is_enabled: body.is_enabled, roles, ..old }).map(drop)
 }
 
 pub(crate) fn no_roles() -> Problem {
-    Problem::invalid("roles_required", "Choose at least one role to enable a feature.").in_field("enabled_for_roles")
+    Problem::of(ErrorCode::RolesRequired, "Choose at least one role to enable a feature.").in_field("enabled_for_roles")
 }
 
-fn as_conflict(refusal: Option<Decision>, next_step: &str) -> Result<()> {
-    refusal.map_or(Ok(()), |refusal| Err(Problem::conflict(&refusal.code, format!("{} {next_step}", refusal.message))))
+fn as_conflict(refusal: Option<(ErrorCode, &str)>, next_step: &str) -> Result<()> {
+    refusal.map_or(Ok(()), |(code, message)| Err(Problem::of(code, format!("{message} {next_step}"))))
 }
 
 fn may_offer(viewer: &Viewer, feature: &Feature) -> Result<()> {
     viewer.require(Action::SetAvailability)?;
-    as_conflict(feature.blocker().filter(|_| feature.definition.is_deprecated), "Restore it in the registry first.")
+    as_conflict(feature.withheld().filter(|_| feature.definition.is_deprecated), "Restore it in the registry first.")
 }
 
 fn may_enable(viewer: &Viewer, feature: &Feature) -> Result<()> {
     viewer.require(Action::EnableFeatures)?;
-    as_conflict(feature.blocker().filter(|_| !feature.is_offered()), "Ask the vendor if you need it.")
+    as_conflict(feature.withheld(), "Ask the vendor if you need it.")
 }
 
 pub fn view(viewer: &Viewer, feature: &Feature) -> wire::Feature {

@@ -2,13 +2,12 @@
 
 use std::collections::HashSet;
 
-use campuscore_shared::{ListQuery, Page, Problem, features as wire, thousands};
+use campuscore_shared::{AuditAction, ErrorCode, ListQuery, Page, Problem, features as wire, thousands};
 use serde::Deserialize;
 
 use super::{Definition, Feature};
 use crate::{Draft, Result, State, listing, text, toml_file};
 
-const INVALID: &str = "invalid_registry";
 const FORMAT_VERSION: u32 = 1;
 /// Each is copied into every tenant.
 const MAX_FEATURES: usize = 5000;
@@ -36,12 +35,12 @@ struct Entry {
 }
 
 fn invalid(detail: String) -> Problem {
-    Problem::invalid(INVALID, detail)
+    Problem::of(ErrorCode::InvalidRegistry, detail)
 }
 
 /// Reads a registry file.
 pub fn parse(bytes: &[u8]) -> Result<Vec<Definition>> {
-    let (file, _): (File, _) = toml_file::read(bytes, INVALID)?;
+    let (file, _): (File, _) = toml_file::read(bytes, ErrorCode::InvalidRegistry)?;
     if file.version != FORMAT_VERSION {
         return Err(invalid(format!(
             "The registry has version {}; this server reads {FORMAT_VERSION}. Change that line, or update the server.",
@@ -88,13 +87,13 @@ pub fn sync(draft: &mut Draft, definitions: &[Definition]) -> Result<wire::Regis
         let Some(old) = features.by_key(&slug) else {
             let id = features.next_id();
             let feature = Feature { id, definition, is_available: false, is_enabled: false, roles: Vec::new() };
-            draft.save("feature_state_created", feature)?;
+            draft.save(AuditAction::FeatureStateCreated, feature)?;
             outcome.added.push(slug);
             continue;
         };
         let (action, list) = match definition.is_deprecated && !old.definition.is_deprecated {
-            true => ("feature_deprecated", &mut outcome.deprecated),
-            false => ("feature_redefined", &mut outcome.updated),
+            true => (AuditAction::FeatureDeprecated, &mut outcome.deprecated),
+            false => (AuditAction::FeatureRedefined, &mut outcome.updated),
         };
         if draft.save(action, Feature { definition, ..Feature::clone(old) })? {
             list.push(slug);

@@ -1,7 +1,7 @@
 //! Findings on who a person is, and on what their identity provider says of them.
 
 use campuscore_shared::{
-    Action, Named, Timestamp, api,
+    Action, ErrorCode, Named, Timestamp, api,
     endpoint::Endpoint,
     findings::{FindingKind, Fix, Subject},
     identity::{Address, Merge, UnmappedRevocation},
@@ -150,7 +150,7 @@ fn login_sentence(viewer: &Viewer, issue: &LoginIssue) -> String {
     let as_whom = if issue.email.is_empty() { String::new() } else { format!(" as {}", issue.email) };
     let subject = if issue.subject.is_empty() { String::new() } else { format!(" Its subject is {}.", issue.subject) };
     let what = match issue.claimant(state).map(|user| viewer.person_named(user).name) {
-        Some(name) if matches!(&*issue.code, "account_conflict" | "identity_clash") => {
+        Some(name) if issue.is(ErrorCode::AccountConflict) || issue.is(ErrorCode::IdentityClash) => {
             format!("{name} logged in through {provider}{as_whom} on {day}, but {}.", issue.cause)
         }
         _ => format!("A login through {provider}{as_whom} was refused on {day}: {}.", issue.cause),
@@ -164,7 +164,7 @@ fn login_fixes(viewer: &Viewer, issue: &LoginIssue) -> Vec<Fix> {
     let state = viewer.state;
     let claimant = issue.claimant(state);
     let keeper = state.keeper_of(&issue.email).filter(|keeper| Some(*keeper) != claimant);
-    let is_of_identity = issue.contests || matches!(&*issue.code, "account_conflict" | "user_deactivated");
+    let is_of_identity = issue.contests || issue.is(ErrorCode::AccountConflict) || issue.is(ErrorCode::UserDeactivated);
     let is_current =
         issuers::current(state, issue.provider).is_some_and(|it| issue.key.starts_with(&format!("{}:", it.id.0)));
     let mut fixes = Vec::new();
@@ -180,7 +180,7 @@ fn login_fixes(viewer: &Viewer, issue: &LoginIssue) -> Vec<Fix> {
                 let merge = api::MergePeople { user: by_id(keeper), body: Merge { into: by_id(claimant), take_email } };
                 fixes.push(Fix::new("Merge the two", merge.into_request()));
             }
-            (None, Some(provider)) if is_current && (is_of_identity || issue.code == "email_unverified") => {
+            (None, Some(provider)) if is_current && (is_of_identity || issue.is(ErrorCode::EmailUnverified)) => {
                 let body = Link { provider: provider.slug.clone(), subject: issue.subject.clone() };
                 fixes.push(Fix::new(
                     format!("Link to {name}"),
@@ -189,7 +189,7 @@ fn login_fixes(viewer: &Viewer, issue: &LoginIssue) -> Vec<Fix> {
             }
             _ => {}
         }
-    } else if issue.code == "not_provisioned" {
+    } else if issue.is(ErrorCode::NotProvisioned) {
         let body = NewPerson { email: issue.email.clone(), name: String::new(), campuses: Vec::new() };
         fixes.push(Fix::new("Add this person", api::CreatePerson { body }.into_request()));
     }

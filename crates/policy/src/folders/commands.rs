@@ -1,6 +1,6 @@
 //! Creating, editing and scoping folders.
 
-use campuscore_shared::{Action, Problem, folders as wire, service_keys::Registration};
+use campuscore_shared::{Action, AuditAction, ErrorCode, Problem, folders as wire, service_keys::Registration};
 
 use super::{Folder, find};
 use crate::{
@@ -52,7 +52,7 @@ pub(super) fn named<'a>(viewer: &Viewer, old: &Folder, keys: impl Iterator<Item 
 
 fn within_limit(users: Vec<UserId>) -> Result<Vec<UserId>> {
     if users.len() > MAX_NAMED_PEOPLE {
-        let problem = Problem::invalid("too_many_people", "A folder names at most 100,000 people. Use a role.");
+        let problem = Problem::of(ErrorCode::TooManyPeople, "A folder names at most 100,000 people. Use a role.");
         return Err(problem.in_field("allowed_users"));
     }
     Ok(users)
@@ -94,7 +94,7 @@ fn scoped(viewer: &Viewer, old: Folder, access: &wire::FolderAccess) -> Result<F
 pub fn create(draft: &mut Draft, new: &wire::NewFolder) -> Result<FolderId> {
     let folder = described(&draft.viewer(), blank(draft.state(), &new.key)?, new)?;
     let id = folder.id;
-    draft.save("folder_created", folder).map(|_| id)
+    draft.save(AuditAction::FolderCreated, folder).map(|_| id)
 }
 
 /// Sets all of a folder, which is created if need be.
@@ -107,8 +107,8 @@ pub(crate) fn put(
     // As it would be stored, or the folder that this made last time would not be found.
     let key = details.key.trim();
     let (old, action) = match draft.state().folders.by_key(key) {
-        Some(_) => (open(draft, key)?, "folder_updated"),
-        None => (blank(draft.state(), key)?, "folder_created"),
+        Some(_) => (open(draft, key)?, AuditAction::FolderUpdated),
+        None => (blank(draft.state(), key)?, AuditAction::FolderCreated),
     };
     let (id, viewer) = (old.id, draft.viewer());
     let old = Folder { roles_need_campus: roles_need_campus.unwrap_or(old.roles_need_campus), ..old };
@@ -128,7 +128,7 @@ pub fn register(draft: &mut Draft, key: &str, registration: &Registration) -> Re
     // The usual refusal would tell the host their present address.
     if new_owner.is_some_and(|owner| draft.state().by_former_email(&text::email_key(owner)).is_some()) {
         let detail = "This is someone's former address. Name the owner by their id, or by their present email.";
-        return Err(Problem::conflict("former_address", detail).in_field("owner"));
+        return Err(Problem::of(ErrorCode::FormerAddress, detail).in_field("owner"));
     }
     draft.as_server(|draft| match draft.state().folders.by_key(key) {
         Some(_) => update(draft, key, &wire::FolderPatch { name: Some(name), ..Default::default() }).map(drop),
@@ -152,18 +152,18 @@ pub fn update(draft: &mut Draft, key: &str, patch: &wire::FolderPatch) -> Result
         draft.remark("The folder has no campus, so only roles that reach all campuses open it.");
     }
     let id = folder.id;
-    draft.save("folder_updated", folder).map(|_| id)
+    draft.save(AuditAction::FolderUpdated, folder).map(|_| id)
 }
 
 pub fn set_access(draft: &mut Draft, key: &str, access: &wire::FolderAccess) -> Result<FolderId> {
     let old = open(draft, key)?;
     let (id, folder) = (old.id, scoped(&draft.viewer(), old, access)?);
-    draft.save("folder_access_updated", folder).map(|_| id)
+    draft.save(AuditAction::FolderAccessUpdated, folder).map(|_| id)
 }
 
 pub fn delete(draft: &mut Draft, key: &str) -> Result<()> {
     let id = open(draft, key)?.id;
-    draft.delete::<Folder>("folder_deleted", id)
+    draft.delete::<Folder>(AuditAction::FolderDeleted, id)
 }
 
 pub fn edit_many(draft: &mut Draft, edit: &wire::BulkAccess) -> Result<()> {
@@ -189,7 +189,7 @@ pub fn edit_many(draft: &mut Draft, edit: &wire::BulkAccess) -> Result<()> {
             users: within_limit(edited(&old.users, &add_users, &remove_users))?,
             roles_need_campus: old.roles_need_campus,
         };
-        draft.save("folder_access_updated", folder)?;
+        draft.save(AuditAction::FolderAccessUpdated, folder)?;
     }
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use campuscore_shared::{Problem, imports::ImportSummary};
+use campuscore_shared::{AuditAction, ErrorCode, Problem, imports::ImportSummary};
 use campuscore_tabular::{self as tabular, Row};
 
 use super::{Folder, commands, find, footer::is_footer};
@@ -28,7 +28,7 @@ pub fn import(draft: &mut Draft, file: &[u8]) -> Result<ImportSummary> {
                 "“{}” looks like a footer. Delete the row or, if it is a folder, give it a value for is_public.",
                 text::excerpt(row.get("key").unwrap_or_default())
             );
-            tally.fault(row.number, Problem::invalid("footer_row", detail).in_field("key"));
+            tally.fault(row.number, Problem::of(ErrorCode::FooterRow, detail).in_field("key"));
             continue;
         }
         let outcome = read(&draft.viewer(), &row).and_then(|folder| {
@@ -37,8 +37,8 @@ pub fn import(draft: &mut Draft, file: &[u8]) -> Result<ImportSummary> {
                 Some(known) if first_row != row.number && **known != folder => {
                     Err(repeated("key", "this folder", first_row))
                 }
-                Some(_) => draft.save("folder_updated", folder).map(Outcome::of_edit),
-                None => draft.save("folder_created", folder).map(|_| Outcome::Created),
+                Some(_) => draft.save(AuditAction::FolderUpdated, folder).map(Outcome::of_edit),
+                None => draft.save(AuditAction::FolderCreated, folder).map(|_| Outcome::Created),
             }
         });
         tally.count(row.number, outcome);

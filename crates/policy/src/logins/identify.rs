@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use campuscore_shared::Problem;
+use campuscore_shared::{AuditAction, ErrorCode, Problem};
 
 use super::{Identity, LoginIssue, issuers, issues, links};
 use crate::{
@@ -52,11 +52,11 @@ fn trouble(problem: Problem, cause: impl Into<String>) -> Trouble {
 
 fn conflict(cause: &str) -> Trouble {
     let detail = "This email belongs to an account that a login cannot claim. An admin can settle it under Findings.";
-    trouble(Problem::conflict("account_conflict", detail), cause)
+    trouble(Problem::of(ErrorCode::AccountConflict, detail), cause)
 }
 
 fn deactivated() -> Trouble {
-    let problem = Problem::forbidden("user_deactivated", "This person is deactivated. An admin can reactivate them.");
+    let problem = Problem::of(ErrorCode::UserDeactivated, "This person is deactivated. An admin can reactivate them.");
     trouble(problem, "the person is deactivated")
 }
 
@@ -99,13 +99,13 @@ impl<'a> Login<'a> {
                 "cannot be read",
             ),
         };
-        trouble(Problem::invalid("missing_claim", detail).in_field("claims"), format!("its “{claim}” claim {cause}"))
+        trouble(Problem::of(ErrorCode::MissingClaim, detail).in_field("claims"), format!("its “{claim}” claim {cause}"))
     }
 
     fn unverified(&self) -> Trouble {
         let detail =
             "The identity provider has not verified this email. Verify it there, or have an admin link the account.";
-        trouble(Problem::conflict("email_unverified", detail), "the provider has not verified the email")
+        trouble(Problem::of(ErrorCode::EmailUnverified, detail), "the provider has not verified the email")
     }
 
     /// The provider's limits, which hold at every login.
@@ -113,10 +113,10 @@ impl<'a> Login<'a> {
         let refused = |code, cause: String| {
             let detail =
                 "This account is not one that the institution lets in. Use your institution's own, or ask its admin.";
-            Err(trouble(Problem::forbidden(code, detail), cause))
+            Err(trouble(Problem::of(code, detail), cause))
         };
         if !self.emails.first().map_or(self.provider.allowed_domains.is_empty(), |email| self.provider.allows(email)) {
-            return refused("domain_not_allowed", "it has no email at an allowed domain".to_owned());
+            return refused(ErrorCode::DomainNotAllowed, "it has no email at an allowed domain".to_owned());
         }
         for (name, allowed) in &self.provider.required_claims {
             let values = claims::values(self.claims, name, self.provider.separator);
@@ -127,7 +127,10 @@ impl<'a> Login<'a> {
                     .is_some_and(|it| values.iter().any(|value| spelling::key(value) == spelling::key(it)))
             };
             if !allowed.iter().copied().any(is_allowed) {
-                return refused("claim_required", format!("its “{name}” claim has none of the required values"));
+                return refused(
+                    ErrorCode::ClaimRequired,
+                    format!("its “{name}” claim has none of the required values"),
+                );
             }
         }
         Ok(())
@@ -143,7 +146,7 @@ impl<'a> Login<'a> {
                 or add a provider for this one.";
             let cause =
                 format!("it comes from another issuer, {}", text::excerpt(self.issuer.as_deref().unwrap_or_default()));
-            return Err(trouble(Problem::conflict("wrong_issuer", detail), cause));
+            return Err(trouble(Problem::of(ErrorCode::WrongIssuer, detail), cause));
         };
         let Some(link) = state.identities.by_key(&key) else {
             return self.check_limits(state).and_then(|()| self.introduce(state, is_superusers));
@@ -172,7 +175,7 @@ impl<'a> Login<'a> {
         let Some(given) = self.institution_id.as_ref().filter(is_anothers) else { return Ok(()) };
         let detail = "The login's institution ID is not that of its account. An admin can settle it under Findings.";
         let cause = format!("its institution ID, {given}, is not theirs here");
-        Err(Trouble { contests: has_their_email, ..trouble(Problem::conflict("identity_clash", detail), cause) })
+        Err(Trouble { contests: has_their_email, ..trouble(Problem::of(ErrorCode::IdentityClash, detail), cause) })
     }
 
     fn introduce(&self, state: &State, is_superusers: &dyn Fn(&str) -> bool) -> Result<Verdict, Trouble> {
@@ -228,7 +231,7 @@ impl<'a> Login<'a> {
             None => {
                 let detail = "The institution has not added you yet, and a login adds nobody. Ask its admin.";
                 Err(trouble(
-                    Problem::forbidden("not_provisioned", detail),
+                    Problem::of(ErrorCode::NotProvisioned, detail),
                     "nobody has this email, and the provider adds no people",
                 ))
             }
@@ -268,7 +271,7 @@ pub(super) fn admit(draft: &mut Draft, login: &Login) -> Result<Identity> {
         false => link.has_their_email,
     };
     let user = draft.state().users.get(link.user).cloned().ok_or_else(|| missing::<User>(""))?;
-    people::save(draft, "person_updated", User::clone(&user), person)?;
+    people::save(draft, AuditAction::PersonUpdated, User::clone(&user), person)?;
     report(draft, login, &link)?;
     let link = Identity { last_login_at: Some(draft.now()), has_their_email, ..link };
     draft.remember(link.clone());
@@ -280,7 +283,7 @@ fn bind_issuer(draft: &mut Draft, login: &Login) -> Result<()> {
     let unbound = issuers::current(draft.state(), login.provider.id).filter(|issuer| issuer.url.is_empty()).cloned();
     let (Some(issuer), Some(url)) = (unbound, &login.issuer) else { return Ok(()) };
     draft.put(issuers::Issuer { url: issuers::url(url)?, ..issuers::Issuer::clone(&issuer) })?;
-    draft.record("provider_bound", Some(login.provider.reference())).note("issuer", url);
+    draft.record(AuditAction::ProviderBound, Some(login.provider.reference())).note("issuer", url);
     Ok(())
 }
 
@@ -311,13 +314,13 @@ fn as_told(draft: &Draft, login: &Login, link: &Identity) -> Person {
 /// Raises the issue that an admitted login has, or ends the one that it had.
 fn report(draft: &mut Draft, login: &Login, link: &Identity) -> Result<()> {
     if let Some(clash) = login.clash(draft.state(), link.user) {
-        return issues::raise(draft, login, "login_clashed", clash);
+        return issues::raise(draft, login, AuditAction::LoginClashed, clash);
     }
     // Only a login with another address shows that they no longer go by the contested one.
     let is_over = |issue: &&Arc<LoginIssue>| !issue.contests || !login.emails.is_empty();
     if let Some(id) = draft.state().login_issues.by_key(&link.key).filter(is_over).map(|issue| issue.id) {
         draft.remove::<LoginIssue>(id)?;
-        draft.record("login_issue_ended", Some(Ref::user(link.user))).note("issue", id);
+        draft.record(AuditAction::LoginIssueEnded, Some(Ref::user(link.user))).note("issue", id);
     }
     Ok(())
 }

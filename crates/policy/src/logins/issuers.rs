@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use campuscore_shared::{Problem, count_of};
+use campuscore_shared::{ErrorCode, Problem, count_of};
 use serde::Serialize;
 
 use super::Identity;
@@ -70,7 +70,7 @@ pub fn follow(draft: &mut Draft, provider: ProviderId, url: Option<&str>) -> Res
         if waking > 0 {
             let detail = "People are linked at this issuer from before, so the present links cannot move to it. \
                 Change it without them, and import their links.";
-            return Err(Problem::conflict("issuer_in_use", detail).in_field("issuer"));
+            return Err(Problem::of(ErrorCode::IssuerInUse, detail).in_field("issuer"));
         }
         if draft.same_people().is_some() {
             draft.remark(format!(

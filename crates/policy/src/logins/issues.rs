@@ -1,6 +1,6 @@
 //! Logins that an admin should know of. Each subject has at most one issue, which its next clean login ends.
 
-use campuscore_shared::{Problem, Timestamp};
+use campuscore_shared::{AuditAction, ErrorCode, Problem, Timestamp};
 use serde::Serialize;
 
 use super::identify::{Login, Trouble};
@@ -39,6 +39,10 @@ impl Labelled for LoginIssue {
 }
 
 impl LoginIssue {
+    pub(crate) fn is(&self, code: ErrorCode) -> bool {
+        self.code == code.as_str()
+    }
+
     /// The person whose login it was, if they are linked.
     pub fn claimant(&self, state: &State) -> Option<UserId> {
         state.identities.by_key(&self.key).map(|link| link.user)
@@ -49,7 +53,7 @@ impl LoginIssue {
     }
 }
 
-pub(super) fn raise(draft: &mut Draft, login: &Login, action: &'static str, trouble: Trouble) -> Result<()> {
+pub(super) fn raise(draft: &mut Draft, login: &Login, action: AuditAction, trouble: Trouble) -> Result<()> {
     let state = draft.state().clone();
     let key = login.key(&state).unwrap_or_else(|| login.provider.id.0.to_string());
     let old = state.login_issues.by_key(&key);
@@ -101,7 +105,8 @@ pub(crate) fn settle(draft: &mut Draft) -> Result<()> {
 pub(crate) fn release(draft: &mut Draft, email: &str) -> Result<()> {
     let state = draft.state().clone();
     let is_over = |it: &LoginIssue| {
-        it.contests || matches!(&*it.code, "account_conflict" | "user_deactivated") && it.claimant(&state).is_none()
+        it.contests
+            || (it.is(ErrorCode::AccountConflict) || it.is(ErrorCode::UserDeactivated)) && it.claimant(&state).is_none()
     };
     let mut over = state.login_issues.iter().filter(|issue| is_over(issue) && addresses::is_same(&issue.email, email));
     over.try_for_each(|issue| draft.remove::<LoginIssue>(issue.id))
@@ -120,6 +125,6 @@ pub fn dismiss(draft: &mut Draft, id: &str) -> Result<()> {
     }
     draft.remove::<LoginIssue>(issue.id)?;
     let provider = Ref { kind: crate::state::Kind::Provider, id: issue.provider.0 };
-    draft.record("login_issue_dismissed", Some(keeper.map_or(provider, Ref::user))).note("issue", issue.id);
+    draft.record(AuditAction::LoginIssueDismissed, Some(keeper.map_or(provider, Ref::user))).note("issue", issue.id);
     Ok(())
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use campuscore_shared::{
-    Action, Problem, Timestamp,
+    Action, AuditAction, ErrorCode, Problem, Timestamp,
     identity::PersonLink,
     imports::ImportSummary,
     people::Source,
@@ -87,7 +87,7 @@ pub(super) fn store(draft: &mut Draft, user: UserId, issuer: &Issuer, subject: &
     }
     draft.put(link.clone())?;
     issues::clear(draft, &link.key)?;
-    draft.record("person_linked", Some(Ref::user(user))).note("provider", provider);
+    draft.record(AuditAction::PersonLinked, Some(Ref::user(user))).note("provider", provider);
     Ok(link)
 }
 
@@ -110,7 +110,7 @@ fn link_to(draft: &mut Draft, user: UserId, provider: ProviderId, given: &str) -
         Some(linked) => {
             let other = draft.viewer().person_named(linked.user).name;
             let detail = format!("{other} has this subject. Unlink them first, or merge the two.");
-            Err(Problem::conflict("already_exists", detail).in_field("subject"))
+            Err(Problem::of(ErrorCode::AlreadyExists, detail).in_field("subject"))
         }
         None => store(draft, user, &issuer, &subject).map(|_| true),
     }
@@ -133,7 +133,7 @@ fn person_in(viewer: &Viewer, row: &Row) -> Result<UserId> {
     let user = people::resolve(viewer, "email", &key)?;
     if number.is_some_and(|number| viewer.state.by_institution_id(&number) != Some(user)) {
         let detail = "This institution ID is not this person's. Mend the row, or import the people first.";
-        return Err(Problem::conflict("identity_clash", detail).in_field("institution_id"));
+        return Err(Problem::of(ErrorCode::IdentityClash, detail).in_field("institution_id"));
     }
     if key.contains('@') && viewer.state.is_in_doubt(user) {
         // Unless the row settles the doubt, by naming the very subject that raised it.
@@ -191,7 +191,7 @@ pub(crate) fn unlink_where(
     }
     draft.put(edited)?;
     gone.iter().try_for_each(|link| remove(draft, user, link.id))?;
-    draft.seal("person_unlinked", Ref::user(user));
+    draft.seal(AuditAction::PersonUnlinked, Ref::user(user));
     Ok(())
 }
 

@@ -14,7 +14,7 @@ pub(crate) mod unmapped;
 pub mod workbench;
 
 use campuscore_shared::{
-    Action, Problem, Timestamp,
+    Action, AuditAction, Problem, Timestamp,
     providers::{LoginOutcome, SyncOutcome},
 };
 
@@ -54,7 +54,7 @@ pub fn note_refusal(draft: &mut Draft, provider: &str, claims: &Claims) -> Resul
     let login = Login::read(&provider, claims);
     match login.judge(draft.state(), &|email| draft.is_superusers(email)) {
         Ok(_) => Ok(()),
-        Err(refusal) => draft.as_server(|draft| issues::raise(draft, &login, "login_refused", refusal)),
+        Err(refusal) => draft.as_server(|draft| issues::raise(draft, &login, AuditAction::LoginRefused, refusal)),
     }
 }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use campuscore_shared::{
+    AuditAction,
     mappings::{MAX_GROUP_CHARS, Match},
     people::Source,
     providers::{Groups, GroupsStatus, OnEmpty, SyncOutcome},
@@ -115,7 +116,10 @@ pub(super) fn sync(
     let trouble = matches!(outcome, SyncOutcome::Failed | SyncOutcome::KeptOnOverage).then_some(outcome);
     if let Some(trouble) = trouble {
         let code = if trouble == SyncOutcome::Failed { "unreadable_groups" } else { "overage" };
-        draft.record("role_sync_skipped", Some(Ref::user(link.user))).note("code", code).note("provider", provider.id);
+        draft
+            .record(AuditAction::RoleSyncSkipped, Some(Ref::user(link.user)))
+            .note("code", code)
+            .note("provider", provider.id);
     }
     let link = Identity { trouble, ..link };
     draft.remember(link.clone());
@@ -132,7 +136,7 @@ fn apply(draft: &mut Draft, state: &State, link: Identity, reading: Reading) -> 
         roles.remove(&INSTITUTION_ADMIN);
         roles
             .extend(narrower.map(|row| row.reach.clone()).reduce(|a, b| a.union(&b)).map(|it| (INSTITUTION_ADMIN, it)));
-        let step = draft.record("role_sync_skipped", Some(Ref::user(id)));
+        let step = draft.record(AuditAction::RoleSyncSkipped, Some(Ref::user(id)));
         step.note("code", "admin_cap").note("role", INSTITUTION_ADMIN).note("mappings", &mappings);
     }
 
@@ -159,7 +163,7 @@ fn apply(draft: &mut Draft, state: &State, link: Identity, reading: Reading) -> 
     };
     let (added, removed) = (only_in(&user, old), only_in(old, &user));
     draft.put(user)?;
-    let step = draft.seal("role_sync", Ref::user(id));
+    let step = draft.seal(AuditAction::RoleSync, Ref::user(id));
     let changed =
         step.map(|step| step.note("added", added).note("removed", removed).note("mappings", mappings)).is_some();
 

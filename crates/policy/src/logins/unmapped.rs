@@ -1,6 +1,6 @@
 //! Roles from the IdP that no mapping gives any more. A login would take them away, but their holders may never log in.
 
-use campuscore_shared::{Action, count_of, identity::UnmappedRevocation, people::Source};
+use campuscore_shared::{Action, AuditAction, count_of, identity::UnmappedRevocation, people::Source};
 
 use super::{Rules, sync::Roles};
 use crate::{
@@ -40,7 +40,7 @@ pub fn revoke(draft: &mut Draft, request: &UnmappedRevocation) -> Result<()> {
     for (user, given) in people.iter().filter_map(|id| Some((state.users.get(id)?, rules.at_most(id)?))) {
         let mut user = User::clone(user);
         trim(&mut user, &given, |grant| request.users.is_some() || scope.covers(&grant.reach));
-        draft.save("role_revoked", user)?;
+        draft.save(AuditAction::RoleRevoked, user)?;
     }
     Ok(())
 }
@@ -63,7 +63,7 @@ pub(crate) fn follow_mappings(draft: &mut Draft, before: &State, revoke_now: boo
         let mut trimmed = User::clone(user);
         trim(&mut trimmed, &given, |grant| had.get(&grant.role).is_some_and(|it| Some(it) != given.get(&grant.role)));
         if revoke_now {
-            draft.save("role_revoked", trimmed)?;
+            draft.save(AuditAction::RoleRevoked, trimmed)?;
         } else {
             keeping += u64::from(user.is_active && trimmed != **user);
         }

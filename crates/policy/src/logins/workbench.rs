@@ -1,7 +1,7 @@
 //! Trying pasted claims against a provider's mappings, through the same code as a real login.
 
 use campuscore_shared::{
-    Action,
+    Action, ErrorCode,
     mappings::{MAX_GROUP_CHARS, Match},
     providers::{SyncOutcome, Trial, TrialGroup, TrialMapping, TrialRole},
 };
@@ -68,7 +68,7 @@ fn refusal(viewer: &Viewer, login: &Login) -> Vec<String> {
         true => login.judge(viewer.state, &|email| viewer.superuser(email).is_some()).err(),
         false => login.check_limits(viewer.state).err(),
     };
-    let told = refused.filter(|it| it.problem.code != "missing_claim");
+    let told = refused.filter(|it| !it.problem.is(ErrorCode::MissingClaim));
     Vec::from_iter(told.map(|it| format!("This login would be refused, and change nothing: {}.", it.cause)))
 }
 

@@ -4,7 +4,7 @@ mod groups;
 pub mod table;
 
 use campuscore_shared::{
-    ListQuery, Page, Problem, Timestamp,
+    AuditAction, ErrorCode, ListQuery, Page, Problem, Timestamp,
     access::Can,
     mappings::{self as wire, MAX_GROUP_CHARS, Match},
 };
@@ -72,24 +72,24 @@ impl Mapping {
 
 pub fn create(draft: &mut Draft, rule: &wire::MappingRule) -> Result<MappingId> {
     let id = draft.state().mappings.next_id();
-    save(draft, "mapping_created", id, rule)
+    save(draft, AuditAction::MappingCreated, id, rule)
 }
 
 pub fn update(draft: &mut Draft, id: &str, rule: &wire::MappingRule) -> Result<MappingId> {
     let id = draft.open(draft.viewer().find::<Mapping>(id)?)?.id;
-    save(draft, "mapping_updated", id, rule)
+    save(draft, AuditAction::MappingUpdated, id, rule)
 }
 
 pub fn delete(draft: &mut Draft, id: &str) -> Result<()> {
     let id = draft.open(draft.viewer().find::<Mapping>(id)?)?.id;
-    draft.delete::<Mapping>("mapping_deleted", id)
+    draft.delete::<Mapping>(AuditAction::MappingDeleted, id)
 }
 
-fn save(draft: &mut Draft, action: &'static str, id: MappingId, rule: &wire::MappingRule) -> Result<MappingId> {
+fn save(draft: &mut Draft, action: AuditAction, id: MappingId, rule: &wire::MappingRule) -> Result<MappingId> {
     let (mapping, group) = draft_mapping(&draft.viewer(), id, rule)?;
     if draft.state().mappings.iter().any(|other| other.id != id && other.identity() == mapping.identity()) {
-        return Err(Problem::conflict(
-            "already_exists",
+        return Err(Problem::of(
+            ErrorCode::AlreadyExists,
             "This group is already mapped to this role. Edit that mapping instead.",
         )
         .in_field("group"));
@@ -113,7 +113,7 @@ pub(crate) fn draft_mapping(viewer: &Viewer, id: MappingId, rule: &wire::Mapping
     Ok((mapping, group))
 }
 
-pub(crate) fn store(draft: &mut Draft, action: &'static str, mapping: Mapping, group: IdpGroup) -> Result<bool> {
+pub(crate) fn store(draft: &mut Draft, action: AuditAction, mapping: Mapping, group: IdpGroup) -> Result<bool> {
     may_map(&draft.viewer(), &mapping)?;
     draft.put(group)?;
     draft.save(action, mapping)

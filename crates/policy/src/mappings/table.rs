@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use campuscore_shared::{
-    self as shared,
+    self as shared, AuditAction,
     imports::ImportSummary,
     mappings::{MappingRule, Match},
     word_of,
@@ -32,13 +32,13 @@ pub fn import(draft: &mut Draft, file: &[u8]) -> Result<ImportSummary> {
             let (id, first_row) = known.entry(mapping.identity()).or_insert((new_id, None));
             let first_row = *first_row.get_or_insert(row.number);
             let Some(old) = draft.state().mappings.get(*id).cloned() else {
-                return store(draft, "mapping_created", mapping, group).map(|_| Outcome::Created);
+                return store(draft, AuditAction::MappingCreated, mapping, group).map(|_| Outcome::Created);
             };
             let reach = if table.has("campus") { mapping.reach } else { old.reach.clone() };
             if first_row != row.number && reach != old.reach {
                 return Err(repeated("campus", "this mapping", first_row));
             }
-            draft.save("mapping_updated", Mapping { reach, ..Mapping::clone(&old) }).map(Outcome::of_edit)
+            draft.save(AuditAction::MappingUpdated, Mapping { reach, ..Mapping::clone(&old) }).map(Outcome::of_edit)
         });
         tally.count(row.number, outcome);
     }

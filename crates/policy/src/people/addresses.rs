@@ -1,6 +1,6 @@
 //! An address changes, or passes to someone else.
 
-use campuscore_shared::Problem;
+use campuscore_shared::{AuditAction, ErrorCode, Problem};
 
 use super::{Person, commands::person_of};
 use crate::{
@@ -54,7 +54,7 @@ pub fn release(draft: &mut Draft, email: &str) -> Result<()> {
     if is_same(&person.email, &email) {
         if draft.state().holds(id, INSTITUTION_ADMIN, draft.now()) {
             let detail = "This is an admin's present address, which they may sign in with. First give them another.";
-            return Err(Problem::conflict("admin_address", detail).in_field("email"));
+            return Err(Problem::of(ErrorCode::AdminAddress, detail).in_field("email"));
         }
         // The log must still say who they are.
         if person.name.is_empty() {
@@ -70,6 +70,6 @@ pub fn release(draft: &mut Draft, email: &str) -> Result<()> {
     ));
     draft.put(person)?;
     issues::release(draft, &email)?;
-    draft.seal("address_released", Ref::user(id));
+    draft.seal(AuditAction::AddressReleased, Ref::user(id));
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! Adding and editing people, and granting and revoking their roles.
 
-use campuscore_shared::{Problem, Timestamp, people as wire};
+use campuscore_shared::{AuditAction, ErrorCode, Problem, Timestamp, people as wire};
 
 use super::{Grant, Person, User, find, find_to_change, views::version};
 use crate::{
@@ -26,11 +26,11 @@ pub(crate) fn add_whole(draft: &mut Draft, user: User, person: Person) -> Result
     let id = user.id;
     if draft.authority().grant.is_some() && draft.is_superusers(&person.email) {
         let detail = "Under a support grant, a superuser cannot be added to the institution. Ask its admin.";
-        return Err(Problem::conflict("vendor_email", detail).in_field("email"));
+        return Err(Problem::of(ErrorCode::VendorEmail, detail).in_field("email"));
     }
     draft.put(user)?;
     draft.put(Person { id, ..person }).map_err(about_email)?;
-    draft.seal("person_created", Ref::user(id));
+    draft.seal(AuditAction::PersonCreated, Ref::user(id));
     Ok(id)
 }
 
@@ -62,7 +62,7 @@ fn opened(draft: &mut Draft, user: &User) -> Result<User> {
 }
 
 /// Stores both parts of a person as one step, which says which private fields changed but not to what.
-pub(crate) fn save(draft: &mut Draft, action: &'static str, user: User, person: Person) -> Result<bool> {
+pub(crate) fn save(draft: &mut Draft, action: AuditAction, user: User, person: Person) -> Result<bool> {
     let old = draft.state().people.get(user.id).cloned().unwrap_or_default();
     let fields = [
         ("email", old.email != person.email),
@@ -101,11 +101,11 @@ pub fn update(draft: &mut Draft, key: &str, patch: &wire::PersonPatch) -> Result
     if let Some(campuses) = &patch.campuses {
         user.campuses = draft.viewer().resolve_all::<Campus>("campuses", campuses)?;
     }
-    let mut action = "person_updated";
+    let mut action = AuditAction::PersonUpdated;
     if let Some(is_active) = patch.is_active {
         may_change_person(&draft.viewer(), &user)?;
         if is_active != user.is_active {
-            action = if is_active { "person_reactivated" } else { "person_deactivated" };
+            action = if is_active { AuditAction::PersonReactivated } else { AuditAction::PersonDeactivated };
         }
         user.is_active = is_active;
     }
@@ -115,8 +115,8 @@ pub fn update(draft: &mut Draft, key: &str, patch: &wire::PersonPatch) -> Result
 
 pub(crate) fn require_future(expires_at: Option<Timestamp>, now: Timestamp) -> Result<()> {
     match expires_at {
-        Some(end) if end <= now => Err(Problem::invalid(
-            "expiry_in_past",
+        Some(end) if end <= now => Err(Problem::of(
+            ErrorCode::ExpiryInPast,
             format!("The expiry {end} has passed. Choose a later time, or none."),
         )
         .in_field("expires_at")),
@@ -134,7 +134,7 @@ pub fn grant(draft: &mut Draft, key: &str, new: &wire::NewAssignment) -> Result<
     require_future(new.expires_at, viewer.now)?;
     user.assign(grant);
     let id = user.id;
-    draft.save("role_granted", user).map(|_| id)
+    draft.save(AuditAction::RoleGranted, user).map(|_| id)
 }
 
 pub fn revoke(draft: &mut Draft, key: &str, role: &str, source: Option<wire::Source>) -> Result<UserId> {
@@ -149,7 +149,7 @@ pub fn revoke(draft: &mut Draft, key: &str, role: &str, source: Option<wire::Sou
         draft.remark(format!("The IdP gives {} back at their next login, unless their groups change.", role.name));
     }
     let id = user.id;
-    draft.save("role_revoked", user).map(|_| id)
+    draft.save(AuditAction::RoleRevoked, user).map(|_| id)
 }
 
 pub fn grant_to_many(draft: &mut Draft, bulk: &wire::BulkGrant) -> Result<()> {

@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use campuscore_shared::{self as shared, Action, Problem, Timestamp, imports::ImportSummary, people::Source};
+use campuscore_shared::{
+    self as shared, Action, AuditAction, ErrorCode, Problem, Timestamp, imports::ImportSummary, people::Source,
+};
 use campuscore_tabular::{self as tabular, Row, Table};
 
 use super::{Grant, Person, User, commands, find, find_to_change, lookup, require_unambiguous};
@@ -87,7 +89,7 @@ fn remark_on_moves(draft: &mut Draft, moves: &[String]) {
 pub(crate) fn read_by_person(file: &[u8], columns: &[&'static str]) -> Result<Table> {
     tabular::read(file, columns).or_else(|problem| {
         let by_number: Vec<_> = columns.iter().rev().copied().collect();
-        let lacks_email = problem.more.errors.iter().any(|error| error.code == "missing_column");
+        let lacks_email = problem.more.errors.iter().any(|error| error.code == ErrorCode::MissingColumn.as_str());
         lacks_email.then(|| tabular::read(file, &by_number).ok()).flatten().ok_or(problem)
     })
 }
@@ -180,7 +182,7 @@ fn are_unlike(one: &str, other: &str) -> bool {
 }
 
 fn two_people(detail: String) -> Problem {
-    Problem::conflict("identity_clash", detail).in_field("institution_id")
+    Problem::of(ErrorCode::IdentityClash, detail).in_field("institution_id")
 }
 
 /// Adds to `moves` if the person's email changes.
@@ -241,7 +243,7 @@ fn apply(draft: &mut Draft, mut entry: Entry, moves: &mut Vec<String>) -> Result
     }
     person.name = entry.name.unwrap_or(person.name);
     person.institution_id = entry.institution_id.or(person.institution_id);
-    commands::save(draft, "person_updated", user, person).map(Outcome::of_edit)
+    commands::save(draft, AuditAction::PersonUpdated, user, person).map(Outcome::of_edit)
 }
 
 /// The file replaces the manual roles and campuses that are within the caller's reach, and leaves the rest.

@@ -1,6 +1,6 @@
 //! Making one of two records of the same person.
 
-use campuscore_shared::{Action, Problem, identity::Merge};
+use campuscore_shared::{Action, AuditAction, ErrorCode, Problem, identity::Merge};
 
 use super::{Grant, Person, User, addresses, commands, resolve};
 use crate::{
@@ -19,17 +19,20 @@ pub fn merge(draft: &mut Draft, key: &str, merge: &Merge) -> Result<(UserId, Use
     let from = commands::open(draft, key)?;
     let into = super::find(&draft.viewer(), &resolve(&draft.viewer(), "into", &merge.into)?.0.to_string())?;
     let [gone, kept] = [from.id, into.id].map(|id| commands::person_of(draft, id));
-    let refuse = |code, detail: &str| Err(Problem::conflict(code, detail).in_field("into"));
+    let refuse = |code, detail: &str| Err(Problem::of(code, detail).in_field("into"));
     if from.id == into.id {
-        return refuse("same_person", "This is the same record. Choose the other one.");
+        return refuse(ErrorCode::SamePerson, "This is the same record. Choose the other one.");
     }
     if from.is_active != into.is_active {
         let detail = "One of the two is deactivated, and merging would undo that or spread it. \
             First deactivate both, or reactivate that one.";
-        return refuse("one_deactivated", detail);
+        return refuse(ErrorCode::OneDeactivated, detail);
     }
     if gone.institution_id.as_ref().zip(kept.institution_id.as_ref()).is_some_and(|(one, other)| one != other) {
-        return refuse("two_people", "Their institution IDs differ. If they are one person, clear the wrong ID first.");
+        return refuse(
+            ErrorCode::TwoPeople,
+            "Their institution IDs differ. If they are one person, clear the wrong ID first.",
+        );
     }
     draft.remark(format!(
         "Whoever logs in as {} or as {} is then one person, with the access of both. This cannot be undone.",
@@ -55,13 +58,17 @@ fn hand_over_places(draft: &mut Draft, from: UserId, into: UserId) -> Result<()>
         swap_all(&mut folder.users);
     };
     draft.edit_all(
-        "folder_access_updated",
+        AuditAction::FolderAccessUpdated,
         |it: &Folder| it.owner == Some(from) || it.users.contains(&from),
         in_folder,
     )?;
-    draft.edit_all("group_updated", |it: &Group| it.users.contains(&from), |group| swap_all(&mut group.users))?;
+    draft.edit_all(
+        AuditAction::GroupUpdated,
+        |it: &Group| it.users.contains(&from),
+        |group| swap_all(&mut group.users),
+    )?;
     let reviews = |it: &Campaign| it.closed_at.is_none() && it.reviewers.contains(&from);
-    draft.edit_all("review_updated", reviews, |campaign| swap_all(&mut campaign.reviewers))
+    draft.edit_all(AuditAction::ReviewUpdated, reviews, |campaign| swap_all(&mut campaign.reviewers))
 }
 
 fn join(draft: &mut Draft, [from, into]: [&User; 2], [gone, mut kept]: [Person; 2], take_email: bool) -> Result<()> {
@@ -74,7 +81,7 @@ fn join(draft: &mut Draft, [from, into]: [&User; 2], [gone, mut kept]: [Person; 
         ..Person::default()
     })?;
     draft.put(User { is_active: false, campuses: Vec::new(), grants: Vec::new(), id: from.id })?;
-    draft.record("person_merged", Some(from.reference())).note("into", into.id);
+    draft.record(AuditAction::PersonMerged, Some(from.reference())).note("into", into.id);
 
     if take_email && !addresses::is_stand_in(&gone.email) {
         kept.move_to(gone.email.clone());
@@ -97,7 +104,7 @@ fn join(draft: &mut Draft, [from, into]: [&User; 2], [gone, mut kept]: [Person; 
         draft.put(Identity { user: into.id, ..Identity::clone(&link) })?;
     }
     issues::settle(draft)?;
-    draft.record("person_absorbed", Some(Ref::user(into.id))).note("from", from.id);
+    draft.record(AuditAction::PersonAbsorbed, Some(Ref::user(into.id))).note("from", from.id);
     Ok(())
 }
 

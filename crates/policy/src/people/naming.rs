@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use campuscore_shared::{Action, Decision, Problem};
+use campuscore_shared::{Action, Decision, ErrorCode, Problem};
 
 use super::{Person, User, addresses};
 use crate::{
@@ -35,7 +35,7 @@ fn lookup_former<'a>(state: &'a State, key: &str) -> Option<&'a Arc<User>> {
 pub fn certainly(state: &State, key: &str) -> Result<UserId, Decision> {
     match lookup(state, key) {
         Some(user) if key.contains('@') && state.is_in_doubt(user.id) => Err(Decision::deny(
-            IN_DOUBT,
+            ErrorCode::IdentityInDoubt.as_str(),
             "Two people have logged in with this address. It decides nothing until an admin settles whose it is.",
         )),
         Some(user) => Ok(user.id),
@@ -46,12 +46,10 @@ pub fn certainly(state: &State, key: &str) -> Result<UserId, Decision> {
     }
 }
 
-const IN_DOUBT: &str = "identity_in_doubt";
-
 pub fn in_doubt() -> Problem {
     let detail = "Someone else has logged in with this person's email, so they can be given nothing for now. \
         An admin of all campuses settles it under Findings.";
-    Problem::conflict(IN_DOUBT, detail)
+    Problem::of(ErrorCode::IdentityInDoubt, detail)
 }
 
 /// In a file, a bare number is far more often a student number than an id of ours.
@@ -64,7 +62,7 @@ pub(crate) fn require_unambiguous(column: &str, cell: &str) -> Result<()> {
         "“{cell}” could be anyone's number. Write an email, institution_id:{cell} for a student or staff number, \
          or id:N for the id that the console shows."
     );
-    Err(Problem::invalid("ambiguous_person", detail).in_field(column))
+    Err(Problem::of(ErrorCode::AmbiguousPerson, detail).in_field(column))
 }
 
 /// As [`find`], also by a former address. For reading, and for taking access away.
@@ -85,7 +83,7 @@ pub(super) fn find_to_change(viewer: &Viewer, key: &str) -> Result<Arc<User>> {
     let user = find_even_former(viewer, key)?;
     match viewer.state.people.get(user.id).and_then(|person| person.merged_into) {
         Some(into) => {
-            Err(Problem::conflict("merged", format!("This record was merged into id:{}. Use that one.", into.0)))
+            Err(Problem::of(ErrorCode::Merged, format!("This record was merged into id:{}. Use that one.", into.0)))
         }
         None => Ok(user),
     }
@@ -102,7 +100,7 @@ pub fn find(viewer: &Viewer, key: &str) -> Result<Arc<User>> {
         text::excerpt(key),
         viewer.person_named(user.id).key
     );
-    Err(Problem::conflict("former_address", detail))
+    Err(Problem::of(ErrorCode::FormerAddress, detail))
 }
 
 /// The person that a field of the request names.
@@ -124,7 +122,7 @@ pub(crate) fn require_own_names(state: &State, person: &Person) -> Result<()> {
             "“{}” is someone's former address. If it has passed to this person, release it first.",
             person.email
         );
-        return Err(Problem::conflict("former_address", detail).in_field("email"));
+        return Err(Problem::of(ErrorCode::FormerAddress, detail).in_field("email"));
     }
     if is_new && addresses::is_stand_in(&person.email) && person.email != addresses::stand_in(person.id) {
         return Err(text::invalid("email", "This domain is kept for people who have no address. Give a real one."));
@@ -132,7 +130,7 @@ pub(crate) fn require_own_names(state: &State, person: &Person) -> Result<()> {
     match &person.institution_id {
         Some(id) if is_another(state.by_institution_id(id)) => {
             let detail = format!("Someone else has the institution ID {id}. If the two are one person, merge them.");
-            Err(Problem::conflict("already_exists", detail).in_field("institution_id"))
+            Err(Problem::of(ErrorCode::AlreadyExists, detail).in_field("institution_id"))
         }
         _ => Ok(()),
     }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use campuscore_shared::{
-    Problem,
+    AuditAction, ErrorCode, Problem,
     permissions::{self as wire, Condition, Invariant},
 };
 
@@ -60,12 +60,14 @@ pub fn put_type(draft: &mut Draft, key: &str, settings: &wire::TypeSettings) -> 
         by_campus: settings.by_campus,
         invariants: settings.invariants.iter().map(invariant).collect::<Result<_>>()?,
     };
-    draft.save(if old.is_some() { "resource_type_updated" } else { "resource_type_created" }, kind).map(drop)
+    draft
+        .save(if old.is_some() { AuditAction::ResourceTypeUpdated } else { AuditAction::ResourceTypeCreated }, kind)
+        .map(drop)
 }
 
 pub fn delete_type(draft: &mut Draft, key: &str) -> Result<()> {
     let id = draft.open(draft.viewer().find::<ResourceType>(key)?)?.id;
-    draft.delete::<ResourceType>("resource_type_deleted", id)
+    draft.delete::<ResourceType>(AuditAction::ResourceTypeDeleted, id)
 }
 
 pub fn put_group(draft: &mut Draft, slug: &str, settings: &wire::GroupSettings) -> Result<()> {
@@ -74,7 +76,7 @@ pub fn put_group(draft: &mut Draft, slug: &str, settings: &wire::GroupSettings) 
     let viewer = draft.viewer();
     let rule = |(rule, number): (&wire::Rule, u32)| {
         let malformed =
-            |why| Problem::invalid("malformed_permission", format!("Rule {number}: {why}")).in_field("rules");
+            |why| Problem::of(ErrorCode::MalformedPermission, format!("Rule {number}: {why}")).in_field("rules");
         Ok(Rule {
             permission: rule.permission.parse().map_err(malformed)?,
             effect: rule.effect,
@@ -99,12 +101,12 @@ pub fn put_group(draft: &mut Draft, slug: &str, settings: &wire::GroupSettings) 
     // Taking rules out is never refused. Nor is each group of a file tried, which would cost a preview for each.
     let is_tried = !added.is_empty() && draft.changes().next().is_none();
     let before = is_tried.then(|| draft.state().clone());
-    save(draft, if old.is_some() { "group_updated" } else { "group_created" }, group)?;
+    save(draft, if old.is_some() { AuditAction::GroupUpdated } else { AuditAction::GroupCreated }, group)?;
     match before {
         Some(before) if !preview::is_exact([&before, draft.state()], draft.changes(), draft.now()) => {
             let detail = "These rules tell apart too many objects, states and kinds of people to work out who gains \
                           and loses. Add fewer at a time, or let the rules share their states.";
-            Err(Problem::invalid("too_complex", detail).in_field("rules"))
+            Err(Problem::of(ErrorCode::TooComplex, detail).in_field("rules"))
         }
         _ => Ok(()),
     }
@@ -119,7 +121,7 @@ fn added_rules<'a>(state: &State, old: Option<&Group>, group: &'a Group) -> Vec<
     group.rules.iter().zip(never_apply(state, group)).filter(|(rule, _)| !had.contains(&identity(rule))).collect()
 }
 
-fn save(draft: &mut Draft, action: &'static str, group: Group) -> Result<()> {
+fn save(draft: &mut Draft, action: AuditAction, group: Group) -> Result<()> {
     at_most("members", group.users.len(), MAX_MEMBERS)?;
     if group.id == EVERYONE && !(group.users.is_empty() && group.roles.is_empty()) {
         return Err(invalid("members")(
@@ -131,7 +133,7 @@ fn save(draft: &mut Draft, action: &'static str, group: Group) -> Result<()> {
 
 pub(super) fn may_delete(group: &Group) -> Result<()> {
     if group.id == EVERYONE {
-        Err(Problem::conflict("built_in", "Everyone is built in, and cannot be deleted. Remove its rules instead."))
+        Err(Problem::of(ErrorCode::BuiltIn, "Everyone is built in, and cannot be deleted. Remove its rules instead."))
     } else {
         Ok(())
     }
@@ -140,7 +142,7 @@ pub(super) fn may_delete(group: &Group) -> Result<()> {
 pub fn delete_group(draft: &mut Draft, slug: &str) -> Result<()> {
     let group = draft.open(draft.viewer().find::<Group>(slug)?)?;
     may_delete(&group)?;
-    draft.delete::<Group>("group_deleted", group.id)
+    draft.delete::<Group>(AuditAction::GroupDeleted, group.id)
 }
 
 pub fn join(draft: &mut Draft, person: &str, joining: &wire::Joining) -> Result<()> {
@@ -148,7 +150,7 @@ pub fn join(draft: &mut Draft, person: &str, joining: &wire::Joining) -> Result<
     for id in draft.viewer().resolve_all::<Group>("groups", &joining.groups)? {
         let Some(old) = draft.state().groups.get(id) else { continue };
         let group = Group { users: sorted(old.users.iter().copied().chain([user])), ..Group::clone(old) };
-        save(draft, "group_updated", group)?;
+        save(draft, AuditAction::GroupUpdated, group)?;
     }
     Ok(())
 }

@@ -2,7 +2,7 @@
 //! resource decides. A check, its explanation and a list's filter all read that same list.
 
 use campuscore_shared::{
-    Decision, Problem, Timestamp,
+    Decision, ErrorCode, Problem, Timestamp,
     checks::Question,
     permissions::{self as wire, Condition, Effect},
 };
@@ -231,7 +231,7 @@ pub fn require_bounded(state: &State, questions: &[Question], now: Timestamp) ->
         if cost > MAX_BATCH_COST {
             let detail =
                 "These people have too many Allow and Block rules for so many checks at once. Split the batch.";
-            return Err(Problem::new(413, "batch_too_large", detail));
+            return Err(Problem::of(ErrorCode::BatchTooLarge, detail));
         }
         cost += memberships(state, user.id, now).iter().filter_map(|(group, _)| costs.get(&group.id)).sum::<usize>();
     }

@@ -1,7 +1,7 @@
 //! Starting a campaign, deciding its items, and applying the result.
 
 use campuscore_shared::{
-    Action, Problem, count_of,
+    Action, AuditAction, ErrorCode, Problem, count_of,
     reviews::{self as wire, ItemStatus, Verdict},
 };
 use rustc_hash::FxHashMap;
@@ -66,7 +66,7 @@ pub fn create(draft: &mut Draft, new: &wire::NewCampaign) -> Result<CampaignId> 
         return Err(invalid("due_at", "The due date has passed. Choose a later one."));
     }
     let id = campaign.id;
-    draft.save("review_started", campaign).map(|_| id)
+    draft.save(AuditAction::ReviewStarted, campaign).map(|_| id)
 }
 
 /// The item's ruling, or the one that it would get while undecided.
@@ -98,7 +98,7 @@ pub fn decide(draft: &mut Draft, id: &str, decisions: &wire::Decisions) -> Resul
         let (key, basis) = id.split_once('~').unwrap_or((id, ""));
         let Some(item) = by_key.get(key).filter(|item| bases.of(item.folder, item.door) == basis) else {
             let detail = "A grant has changed since you loaded it. Nothing was saved: look at it again.";
-            return Err(Problem::conflict("item_changed", detail).in_field("items"));
+            return Err(Problem::of(ErrorCode::ItemChanged, detail).in_field("items"));
         };
         may_decide(&viewer, &campaign, item.folder, item.door)?;
         let standing = item.ruling.filter(|_| matches!(item.status, ItemStatus::Keep | ItemStatus::Revoke));
@@ -113,7 +113,7 @@ pub fn decide(draft: &mut Draft, id: &str, decisions: &wire::Decisions) -> Resul
         let note = RulingNote { id: ruling.id, text: note.clone() };
         draft.put(ruling)?;
         draft.put(note)?;
-        draft.seal("review_decided", folder_ref(item.folder));
+        draft.seal(AuditAction::ReviewDecided, folder_ref(item.folder));
     }
     if !replaced.is_empty() {
         let names = sorted(replaced.iter().map(|by| viewer.actor_name(*by)));
@@ -148,7 +148,7 @@ pub fn close(draft: &mut Draft, id: &str) -> Result<CampaignId> {
         for item in same_folder.iter().filter(is_pending) {
             let ruling = Ruling { status: item.status, ..ruling_for(draft.state(), campaign.id, item) };
             draft.as_server(|draft| draft.put(ruling))?;
-            draft.seal("review_left_undecided", folder.reference());
+            draft.seal(AuditAction::ReviewLeftUndecided, folder.reference());
         }
         same_folder
             .iter()
@@ -156,20 +156,23 @@ pub fn close(draft: &mut Draft, id: &str) -> Result<CampaignId> {
             .for_each(|item| item.door.take_off(&mut folder));
         let target = folder.reference();
         draft.put(folder)?;
-        if let Some(step) = draft.seal("folder_access_updated", target) {
+        if let Some(step) = draft.seal(AuditAction::FolderAccessUpdated, target) {
             step.note("review", campaign.id);
         }
     }
     let id = campaign.id;
     draft
-        .save("review_closed", Campaign { closed_by: Some(authority.actor), closed_at: Some(now), ..campaign })
+        .save(
+            AuditAction::ReviewClosed,
+            Campaign { closed_by: Some(authority.actor), closed_at: Some(now), ..campaign },
+        )
         .map(|_| id)
 }
 
 /// Deletes an open campaign. Its decisions stay in the audit log.
 pub fn cancel(draft: &mut Draft, id: &str) -> Result<()> {
     let id = draft.open(find(&draft.viewer(), id)?)?.id;
-    draft.delete::<Campaign>("review_cancelled", id)
+    draft.delete::<Campaign>(AuditAction::ReviewCancelled, id)
 }
 
 /// Voids the decision on each grant that these changes took off a folder, so that it is asked again if it returns.
@@ -188,7 +191,7 @@ pub(crate) fn reopen_removed(draft: &mut Draft) -> Result<()> {
     }
     for ruling in voided {
         draft.as_server(|draft| draft.put(Ruling { status: ItemStatus::Changed, ..Ruling::clone(ruling) }))?;
-        draft.seal("review_reopened", folder_ref(ruling.folder));
+        draft.seal(AuditAction::ReviewReopened, folder_ref(ruling.folder));
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ mod views;
 
 use std::sync::Arc;
 
-use campuscore_shared::{Action, Problem, Timestamp, folders::PathKind, reviews::ItemStatus};
+use campuscore_shared::{Action, ErrorCode, Problem, Timestamp, folders::PathKind, reviews::ItemStatus};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::commands::reopen_removed;
@@ -166,7 +166,7 @@ impl Campaign {
         if self.closed_at.is_none() {
             Ok(())
         } else {
-            Err(Problem::conflict("review_closed", "This review is closed. Start a new one to decide again."))
+            Err(Problem::of(ErrorCode::ReviewClosed, "This review is closed. Start a new one to decide again."))
         }
     }
 }
@@ -192,8 +192,8 @@ fn may_review(viewer: &Viewer, campaign: &Campaign, folder: Option<FolderId>) ->
         None => campaign.folders_within(viewer, &scope).next().is_some(),
     };
     if !is_reviewer && !viewer.authority.reach(Action::ManageReviews).is_some_and(administers) {
-        return Err(Problem::forbidden(
-            "not_a_reviewer",
+        return Err(Problem::of(
+            ErrorCode::NotAReviewer,
             "You are not one of this review's reviewers. Leave it to them, or to an admin.",
         ));
     }
@@ -215,7 +215,7 @@ fn may_decide(viewer: &Viewer, campaign: &Campaign, folder: FolderId, door: Door
 }
 
 fn own_access() -> Problem {
-    Problem::forbidden("own_access", "This is your own access, so someone else must decide it.")
+    Problem::of(ErrorCode::OwnAccess, "This is your own access, so someone else must decide it.")
 }
 
 pub(crate) fn may_rule(viewer: &Viewer, ruling: &Ruling) -> Result<()> {

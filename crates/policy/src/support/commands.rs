@@ -2,7 +2,7 @@
 //! any other change to a token is the institution's alone.
 
 use campuscore_shared::{
-    Action, Problem, Timestamp,
+    Action, AuditAction, ErrorCode, Problem, Timestamp,
     support::{self as wire, INSTITUTION_HAS, MAX_EMERGENCY_HOURS, MAX_HOURS, SupportKind, SupportStatus},
 };
 
@@ -21,7 +21,7 @@ fn act(draft: &Draft) -> Option<Act> {
     Some(Act { by: draft.authority().actor, at: draft.now() })
 }
 
-fn store(draft: &mut Draft, action: &'static str, token: SupportToken) -> Result<SupportTokenId> {
+fn store(draft: &mut Draft, action: AuditAction, token: SupportToken) -> Result<SupportTokenId> {
     let id = token.id;
     draft.as_server(|draft| draft.save(action, token)).map(|_| id)
 }
@@ -53,7 +53,7 @@ fn blank(draft: &Draft, kind: SupportKind, hours: u32, reason: &str, read_only: 
 pub fn issue(draft: &mut Draft, new: &wire::NewSupportToken) -> Result<SupportTokenId> {
     draft.viewer().require(Action::ManageCredentials)?;
     let token = blank(draft, SupportKind::Token, new.hours, &new.reason, new.read_only)?;
-    store(draft, "support_token_issued", token)
+    store(draft, AuditAction::SupportTokenIssued, token)
 }
 
 pub fn request(draft: &mut Draft, new: &wire::SupportRequest) -> Result<SupportTokenId> {
@@ -61,8 +61,8 @@ pub fn request(draft: &mut Draft, new: &wire::SupportRequest) -> Result<SupportT
     // Its admins could not answer, and their silence must not count as consent.
     draft.authority().require_not_suspended()?;
     let (kind, action) = match new.is_emergency {
-        true => (SupportKind::Emergency, "support_emergency_requested"),
-        false => (SupportKind::Request, "support_requested"),
+        true => (SupportKind::Emergency, AuditAction::SupportEmergencyRequested),
+        false => (SupportKind::Request, AuditAction::SupportRequested),
     };
     let token = blank(draft, kind, new.hours, &new.reason, new.read_only)?;
     let is_same = |other: &SupportToken| (other.kind, other.issued_by) == (kind, token.issued_by);
@@ -72,8 +72,8 @@ pub fn request(draft: &mut Draft, new: &wire::SupportRequest) -> Result<SupportT
         .iter()
         .any(|other| is_same(other) && other.status(draft.now()) == SupportStatus::Requested)
     {
-        return Err(Problem::conflict(
-            "already_requested",
+        return Err(Problem::of(
+            ErrorCode::AlreadyRequested,
             "Your earlier request here still awaits an answer. Wait for it, or withdraw it.",
         ));
     }
@@ -82,21 +82,21 @@ pub fn request(draft: &mut Draft, new: &wire::SupportRequest) -> Result<SupportT
 
 pub(super) fn may_approve(viewer: &Viewer, token: &SupportToken) -> Result<()> {
     if token.status(viewer.now) != SupportStatus::Requested {
-        return Err(Problem::conflict(
-            "not_requested",
+        return Err(Problem::of(
+            ErrorCode::NotRequested,
             "This does not await an answer: it has had one, has lapsed, or needs none.",
         ));
     }
     match viewer.authority.actor {
         vendor @ Actor::Vendor(_) if token.kind == SupportKind::Emergency => {
             if vendor == token.issued_by {
-                return Err(Problem::forbidden("own_request", "Another superuser must approve your request."));
+                return Err(Problem::of(ErrorCode::OwnRequest, "Another superuser must approve your request."));
             }
             if viewer.now < token.issued_at + INSTITUTION_HAS
                 && !admins::full_admins(viewer.state, viewer.now).is_empty()
             {
-                return Err(Problem::forbidden(
-                    "institution_first",
+                return Err(Problem::of(
+                    ErrorCode::InstitutionFirst,
                     "The institution's admins have an hour to answer first. Approve it after that, if they have not.",
                 ));
             }
@@ -113,7 +113,7 @@ pub fn approve(draft: &mut Draft, id: &str) -> Result<SupportTokenId> {
     if token.kind == SupportKind::Emergency {
         token.activation = Some(Act { by: token.issued_by, at: draft.now() });
     }
-    store(draft, "support_approved", token)
+    store(draft, AuditAction::SupportApproved, token)
 }
 
 pub fn activate(draft: &mut Draft, id: SupportTokenId) -> Result<()> {
@@ -125,20 +125,22 @@ pub fn activate(draft: &mut Draft, id: SupportTokenId) -> Result<()> {
         SupportStatus::Waiting if token.kind == SupportKind::Token || token.issued_by == vendor => {
             draft.authority().require_not_suspended()?;
             let token = SupportToken { activation: act(draft), ..SupportToken::clone(token) };
-            return store(draft, "support_token_activated", token).map(drop);
+            return store(draft, AuditAction::SupportTokenActivated, token).map(drop);
         }
         SupportStatus::Waiting | SupportStatus::Requested => {
-            ("token_not_yours", "This token is for the superuser who asked.")
+            (ErrorCode::TokenNotYours, "This token is for the superuser who asked.")
         }
-        SupportStatus::Active | SupportStatus::Expired => ("token_used", "This token has already been activated."),
-        SupportStatus::Lapsed => ("token_lapsed", "This token lapsed, unused for 24 hours."),
-        SupportStatus::Revoked | SupportStatus::Denied => ("token_revoked", "This token was revoked."),
+        SupportStatus::Active | SupportStatus::Expired => {
+            (ErrorCode::TokenUsed, "This token has already been activated.")
+        }
+        SupportStatus::Lapsed => (ErrorCode::TokenLapsed, "This token lapsed, unused for 24 hours."),
+        SupportStatus::Revoked | SupportStatus::Denied => (ErrorCode::TokenRevoked, "This token was revoked."),
     };
-    Err(Problem::conflict(code, format!("{detail} Ask the institution for a new one.")).in_field("token"))
+    Err(Problem::of(code, format!("{detail} Ask the institution for a new one.")).in_field("token"))
 }
 
 pub fn unknown_token() -> Problem {
-    Problem::invalid("token_unknown", "This deployment has no such support token. Check that you copied all of it.")
+    Problem::of(ErrorCode::TokenUnknown, "This deployment has no such support token. Check that you copied all of it.")
         .in_field("token")
 }
 
@@ -146,15 +148,20 @@ pub fn unknown_token() -> Problem {
 pub fn revoke(draft: &mut Draft, id: &str) -> Result<SupportTokenId> {
     draft.viewer().require(Action::ManageCredentials)?;
     let token = open(draft, id)?;
-    let action =
-        if token.status(draft.now()) == SupportStatus::Requested { "support_denied" } else { "support_token_revoked" };
+    let action = if token.status(draft.now()) == SupportStatus::Requested {
+        AuditAction::SupportDenied
+    } else {
+        AuditAction::SupportTokenRevoked
+    };
     end_live(draft, action, token)
 }
 
 pub(super) fn may_end(viewer: &Viewer, token: &SupportToken) -> Result<()> {
     match viewer.authority.actor {
         vendor @ Actor::Vendor(_) if token.belongs_to(vendor) => Ok(()),
-        _ => Err(Problem::forbidden("not_yours", "Only the superuser who holds this can end it. An admin revokes it.")),
+        _ => {
+            Err(Problem::of(ErrorCode::NotYours, "Only the superuser who holds this can end it. An admin revokes it."))
+        }
     }
 }
 
@@ -162,10 +169,10 @@ pub(super) fn may_end(viewer: &Viewer, token: &SupportToken) -> Result<()> {
 pub fn end(draft: &mut Draft, id: &str) -> Result<SupportTokenId> {
     let token = open(draft, id)?;
     may_end(&draft.viewer(), &token)?;
-    end_live(draft, "support_ended", token)
+    end_live(draft, AuditAction::SupportEnded, token)
 }
 
-fn end_live(draft: &mut Draft, action: &'static str, token: SupportToken) -> Result<SupportTokenId> {
+fn end_live(draft: &mut Draft, action: AuditAction, token: SupportToken) -> Result<SupportTokenId> {
     if token.is_live(draft.now()) {
         store(draft, action, SupportToken { ending: act(draft), ..token })
     } else {
@@ -192,7 +199,7 @@ pub fn end_all_of(draft: &mut Draft, superuser: UserId) -> Result<()> {
 fn end_where(draft: &mut Draft, is_meant: impl Fn(&SupportToken) -> bool) -> Result<()> {
     let (now, ending) = (draft.now(), act(draft));
     let ends = |token: &SupportToken| token.is_live(now) && is_meant(token);
-    draft.as_server(|draft| draft.edit_all("support_ended", ends, |token| token.ending = ending))
+    draft.as_server(|draft| draft.edit_all(AuditAction::SupportEnded, ends, |token| token.ending = ending))
 }
 
 /// Ends what a recovered admin could have kept for the vendor: the support access that they let in, and every service
@@ -213,8 +220,8 @@ pub(super) fn may_acknowledge(viewer: &Viewer, token: &SupportToken) -> Result<(
     if token.awaits_acknowledgement() {
         Ok(())
     } else {
-        Err(Problem::conflict(
-            "nothing_to_acknowledge",
+        Err(Problem::of(
+            ErrorCode::NothingToAcknowledge,
             "There is nothing to acknowledge: only emergency access that was granted needs it, once.",
         ))
     }
@@ -224,7 +231,7 @@ pub fn acknowledge(draft: &mut Draft, id: &str) -> Result<SupportTokenId> {
     let token = open(draft, id)?;
     may_acknowledge(&draft.viewer(), &token)?;
     let token = SupportToken { acknowledgement: act(draft), ..token };
-    store(draft, "support_emergency_acknowledged", token)
+    store(draft, AuditAction::SupportEmergencyAcknowledged, token)
 }
 
 /// Makes a person a permanent admin of all campuses. The vendor sets the cap and is shown the invitation, so room under
@@ -233,8 +240,8 @@ pub fn recover_admin(draft: &mut Draft, recovery: &wire::AdminRecovery) -> Resul
     draft.viewer().require(Action::RecoverAdmin)?;
     let email = text::email(&recovery.email)?;
     if draft.is_superusers(&email) {
-        return Err(Problem::conflict(
-            "vendor_email",
+        return Err(Problem::of(
+            ErrorCode::VendorEmail,
             "A superuser cannot be an institution's admin. Name someone at the institution.",
         )
         .in_field("email"));
@@ -256,7 +263,7 @@ pub fn recover_admin(draft: &mut Draft, recovery: &wire::AdminRecovery) -> Resul
         (false, None) if !admins.is_empty() => {
             let detail = "Emergency access adds no admin to an institution that has one. \
                 Reset an admin who is locked out, or name the one whom this person replaces.";
-            return Err(Problem::conflict("admin_cap", detail).in_field("replaces"));
+            return Err(Problem::of(ErrorCode::AdminCap, detail).in_field("replaces"));
         }
         _ => {}
     }
@@ -274,7 +281,7 @@ pub fn recover_admin(draft: &mut Draft, recovery: &wire::AdminRecovery) -> Resul
         user.assign(Grant::manual(INSTITUTION_ADMIN, Reach::All, draft.now(), None));
         let target = crate::Ref::user(id);
         draft.put(user)?;
-        draft.record("support_admin_recovered", Some(target));
+        draft.record(AuditAction::SupportAdminRecovered, Some(target));
         sign_in_policy::hand_over(draft, replaced, id).map(|()| id)
     })
 }

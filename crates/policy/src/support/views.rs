@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use campuscore_shared::{
-    Action, ListQuery, Page, Problem,
+    Action, ErrorCode, ListQuery, Page, Problem,
     access::Can,
     support::{self as wire, SupportKind, SupportStatus},
 };
@@ -76,7 +76,7 @@ pub fn inbox(viewer: &Viewer) -> Vec<wire::SupportToken> {
 pub fn view(viewer: &Viewer, token: &SupportToken) -> wire::SupportToken {
     let if_live = |check: Result<()>| match token.is_live(viewer.now) {
         true => check,
-        false => Err(Problem::conflict("already_ended", "This access has already ended.")),
+        false => Err(Problem::of(ErrorCode::AlreadyEnded, "This access has already ended.")),
     };
     let checks = [
         (Can::Revoke, if_live(viewer.require(Action::ManageCredentials))),

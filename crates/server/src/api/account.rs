@@ -2,10 +2,9 @@
 
 use campuscore_policy::{Actor, Ref, ids::UserId, listing, people};
 use campuscore_shared::{
-    Problem, Secret,
+    AuditAction, ErrorCode, Problem, Secret,
     account::{Account, Enrolment, OwnSignIn, RecoveryCodes},
     api::*,
-    problem::code,
 };
 
 use crate::{
@@ -25,7 +24,7 @@ const ID_CHARS: usize = 16;
 fn own_user(cx: &Cx) -> Result<UserId> {
     cx.caller()?
         .user()
-        .ok_or_else(|| Problem::conflict("not_a_sign_in", "A service key has no account. Sign in as a person."))
+        .ok_or_else(|| Problem::of(ErrorCode::NotASignIn, "A service key has no account. Sign in as a person."))
 }
 
 async fn own_password(cx: &Cx) -> Result<Option<String>> {
@@ -89,13 +88,14 @@ impl Handle for ChangePassword {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
         let (tenant, user) = (cx.tenant.id, own_user(cx)?);
         let none = || {
-            Problem::conflict(
-                "no_password",
+            Problem::of(
+                ErrorCode::NoPassword,
                 "You sign in through your institution, and have no password here. Change the one that you use there.",
             )
         };
         let wrong = || {
-            Problem::invalid(code::BAD_CREDENTIALS, "This is not your password. Type the one that you signed in with.")
+            Problem::of(ErrorCode::BadCredentials, "This is not your password. Type the one that you signed in with.")
+                .with_status(422)
                 .in_field("current_password")
         };
         let old = own_password(cx).await?.ok_or_else(none)?;
@@ -110,7 +110,7 @@ impl Handle for ChangePassword {
             let text = "UPDATE passwords SET hash = ? WHERE tenant_id = ? AND user_id = ? AND hash = ?";
             write.also(sql!(text, new, tenant, user, old).or_else(wrong()));
             cx.caller()?.end_other_sign_ins(write, user);
-            write.record("password_changed", Some(Ref::user(user)));
+            write.record(AuditAction::PasswordChanged, Some(Ref::user(user)));
             Ok(())
         })
         .await
@@ -135,7 +135,7 @@ impl Handle for StartEnrolment {
 impl Handle for ConfirmEnrolment {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
         let (user, caller, deployment) = (own_user(cx)?, cx.caller()?, &cx.deployment);
-        let foreign = || Problem::invalid("ticket_invalid", "This key was made for another sign-in. Start again.");
+        let foreign = || Problem::of(ErrorCode::TicketInvalid, "This key was made for another sign-in. Start again.");
         let key = deployment.keys.unseal(TICKET, &caller.token_hash, self.body.ticket.expose()).ok_or_else(foreign)?;
         let key = totp::Key::of(key);
         let step = key.step_of(&mfa::plain(&self.body.code), deployment.options.clock.now());
@@ -153,7 +153,7 @@ impl Handle for ConfirmEnrolment {
             deployment.enrol(write, user, &key, step)?;
             write.also(sql!("UPDATE sign_ins SET has_second_factor = 1 WHERE hash = ?", caller.token_hash));
             caller.end_other_sign_ins(write, user);
-            write.record("mfa_enrolled", Some(Ref::user(user)));
+            write.record(AuditAction::MfaEnrolled, Some(Ref::user(user)));
             Ok(new_recovery_codes(cx, write, user))
         })
         .await
@@ -164,11 +164,11 @@ impl Handle for ReplaceRecoveryCodes {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
         let user = own_user(cx)?;
         let held = cx.deployment.authenticator(cx.tenant.id, user).await?;
-        let held = held.ok_or_else(|| Problem::conflict("not_enrolled", "Set up an authenticator first."))?;
+        let held = held.ok_or_else(|| Problem::of(ErrorCode::NotEnrolled, "Set up an authenticator first."))?;
         let spend = cx.deployment.check_code(&held, &self.body.code, "code").await?;
         cx.write_plain(|write| {
             write.also(spend);
-            write.record("recovery_codes_replaced", Some(Ref::user(user)));
+            write.record(AuditAction::RecoveryCodesReplaced, Some(Ref::user(user)));
             Ok(new_recovery_codes(cx, write, user))
         })
         .await
@@ -182,7 +182,7 @@ impl Handle for ResetPersonMfa {
             // Otherwise a stolen sign-in could swap the authenticator without knowing a code.
             if write.authority().actor == Actor::User(user) {
                 let detail = "Replace your own authenticator under Account, or ask another admin to reset it.";
-                return Err(Problem::conflict("own_mfa", detail));
+                return Err(Problem::of(ErrorCode::OwnMfa, detail));
             }
             mfa::reset(write, user);
             Ok(())

@@ -6,6 +6,7 @@ use campuscore_shared::{
     ListQuery, Page, Problem,
     api::*,
     audit::{AuditEntry, AuditFilter},
+    audit_actions::Undo,
 };
 use tokio::sync::MutexGuard;
 
@@ -77,8 +78,8 @@ impl Handle for UndoEvent {
             .ok_or_else(|| Problem::not_found("There is no such event. Check its number in the audit log."))?
             .batch;
         let mut events = events::of_batch(db, tenant, batch).await?;
-        events.retain(|event| !undo::is_consequence(&event.action));
-        if !events.iter().all(|event| undo::is_undoable(&event.action)) {
+        events.retain(|event| event.undo() != Undo::Leaves);
+        if !events.iter().all(|event| event.undo() == Undo::Reverses) {
             return Err(undo::not_undoable());
         }
         let has_private_changes = events.iter().any(|event| event.detail.contains_key("fields"));

@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use campuscore_policy::{Actor, Authority, Entity, Ref, State, ids::UserId, sign_in_policy, state::Labelled, text};
 use campuscore_shared::{
-    Named, Nothing, Problem, Saved, Secret,
+    AuditAction, ErrorCode, Named, Nothing, Problem, Saved, Secret,
     account::SignInMethod,
     api::*,
     auth::{Credentials, Health, Me, SignedIn},
-    problem::code,
 };
 
 use crate::{
@@ -75,16 +74,15 @@ impl Handle for GetMe {
 }
 
 fn bad_credentials() -> Problem {
-    Problem::new(
-        401,
-        code::BAD_CREDENTIALS,
+    Problem::of(
+        ErrorCode::BadCredentials,
         "The email or the password is wrong. Try again, or ask an admin for a new invitation.",
     )
 }
 
 pub(super) fn refuse_dry_run(cx: &Cx) -> Result<()> {
     if cx.is_dry_run() {
-        Err(Problem::new(400, "invalid_query", "Signing in has no dry run. Leave dry_run out."))
+        Err(Problem::of(ErrorCode::InvalidQuery, "Signing in has no dry run. Leave dry_run out."))
     } else {
         Ok(())
     }
@@ -92,7 +90,7 @@ pub(super) fn refuse_dry_run(cx: &Cx) -> Result<()> {
 
 async fn audit_failure(cx: &Cx, tenant: &Tenant, user: UserId, code: &str) {
     let (tenant, target, code, attempt) = (tenant.id, Some(Ref::user(user)), code.to_owned(), "sign in".to_owned());
-    let denial = Denial { tenant, actor: Actor::System, action: "sign_in_failed", target, code, attempt };
+    let denial = Denial { tenant, actor: Actor::System, action: AuditAction::SignInFailed, target, code, attempt };
     cx.deployment.audit_denial(denial).await;
 }
 
@@ -123,7 +121,7 @@ pub(super) async fn admit(
             audit_failure(cx, tenant, user, "mfa_not_asserted").await;
             let detail =
                 "Your institution's sign-in did not use a second factor. Sign in again with one, or ask your admin.";
-            return Err(Problem::new(401, "mfa_not_asserted", detail));
+            return Err(Problem::of(ErrorCode::MfaNotAsserted, detail));
         }
         None => Some(mfa::still_unenrolled(tenant.id, user)),
         Some(held) => match cx.deployment.check_code(held, code.ok_or_else(mfa::code_required)?, "code").await {
@@ -203,7 +201,7 @@ impl Handle for SignIn {
                 passwords::verify_nothing(&self.body.password).await?;
             }
             for account in others {
-                audit_failure(cx, &account.tenant, account.user, code::BAD_CREDENTIALS).await;
+                audit_failure(cx, &account.tenant, account.user, ErrorCode::BadCredentials.as_str()).await;
             }
             return Err(bad_credentials());
         }
@@ -212,7 +210,7 @@ impl Handle for SignIn {
             cx.deployment.forgive_attempt(&limits).await?;
         }
         let [account] = fitting.as_slice() else {
-            let mut problem = Problem::conflict(code::CHOOSE_TENANT, "You have several accounts here. Choose one.");
+            let mut problem = Problem::of(ErrorCode::ChooseTenant, "You have several accounts here. Choose one.");
             problem.more.choices = fitting.into_iter().map(|account| account.named).collect();
             return Err(problem);
         };
@@ -242,7 +240,7 @@ impl Handle for AcceptInvitation {
             |write| {
                 write.also(sql!("DELETE FROM invitations WHERE hash = ?", hash).or_else(invitations::invalid()));
                 passwords::set(write, user, password);
-                write.record("invitation_accepted", Some(Ref::user(user)));
+                write.record(AuditAction::InvitationAccepted, Some(Ref::user(user)));
             },
         )
         .await
@@ -253,7 +251,7 @@ impl Handle for SignOut {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
         let caller = cx.caller()?;
         let not_a_person = || {
-            Problem::conflict("not_a_sign_in", "A service key is revoked, not signed out. Ask an admin to revoke it.")
+            Problem::of(ErrorCode::NotASignIn, "A service key is revoked, not signed out. Ask an admin to revoke it.")
         };
         let user = caller.user().ok_or_else(not_a_person)?;
         end_sign_in(cx, user, caller.token_hash.clone()).await
@@ -263,7 +261,7 @@ impl Handle for SignOut {
 pub(super) async fn end_sign_in(cx: &Cx, user: UserId, token_hash: String) -> Result<Saved<Nothing>> {
     cx.write_only(|write| {
         write.also_ending_sign_ins(sql!("DELETE FROM sign_ins WHERE hash = ?", token_hash));
-        write.record("signed_out", Some(Ref::user(user)));
+        write.record(AuditAction::SignedOut, Some(Ref::user(user)));
         Ok(())
     })
     .await

@@ -4,7 +4,7 @@ use std::slice::from_ref;
 
 use campuscore_policy::{Ref, checks, folders, people, permissions};
 use campuscore_shared::{
-    Decision, Problem,
+    AuditAction, Decision, ErrorCode, Problem,
     api::*,
     checks::{Answers, MAX_BATCH, MAX_ENFORCED_IN_BATCH, Question},
 };
@@ -22,7 +22,7 @@ async fn account_for(cx: &Cx, questions: &[Question], decisions: &[Decision]) ->
         Ok(Denial {
             tenant: cx.tenant.id,
             actor: cx.authority.actor,
-            action: "permission_denied",
+            action: AuditAction::PermissionDenied,
             target: people::lookup(&cx.snapshot.state, &question.user).map(|user| Ref::user(user.id)),
             code: decision.code.to_string(),
             attempt: checks::attempt(question)?,
@@ -48,9 +48,8 @@ impl Handle for CheckMany {
         if questions.len() > MAX_BATCH
             || questions.iter().filter(|question| question.enforce).count() > MAX_ENFORCED_IN_BATCH
         {
-            return Err(Problem::new(
-                413,
-                "batch_too_large",
+            return Err(Problem::of(
+                ErrorCode::BatchTooLarge,
                 "A batch has at most 10,000 checks, and 100 enforced ones. Split it up.",
             ));
         }

@@ -10,7 +10,7 @@ use campuscore_audit::{
 };
 use campuscore_policy::{Entity, State, Viewer};
 use campuscore_shared::{
-    Problem,
+    AuditAction, ErrorCode, Problem,
     api::*,
     archive::{LogKey, Period, SignedHead},
 };
@@ -48,7 +48,11 @@ impl Handle for GetCheckpoint {
 
 async fn record_export(cx: &Cx, format: &str, period: &Period) -> Result<()> {
     let mut write = cx.begin(&cx.tenant).await?;
-    write.record("audit_exported", None).note("format", format).note("from", period.from).note("to", period.to);
+    write
+        .record(AuditAction::AuditExported, None)
+        .note("format", format)
+        .note("from", period.from)
+        .note("to", period.to);
     cx.deployment.commit(vec![write.finish()?]).await
 }
 
@@ -68,14 +72,14 @@ fn each_line(
 }
 
 fn stopped() -> Problem {
-    Problem::new(500, "export_stopped", "The export was stopped. Start it again.")
+    Problem::of(ErrorCode::ExportStopped, "The export was stopped. Start it again.")
 }
 
 impl Respond for ExportAudit {
     async fn respond(self, cx: &Cx) -> Result<Response> {
         let Period { from, to } = self.query;
         if from.zip(to).is_some_and(|(from, to)| to <= from) {
-            return Err(Problem::invalid("invalid_period", "The period must end after it starts.").in_field("to"));
+            return Err(Problem::of(ErrorCode::InvalidPeriod, "The period must end after it starts.").in_field("to"));
         }
         // Refusals that are held back come first, so that the export's own event is its last.
         drop(super::audit::index(cx).await?);

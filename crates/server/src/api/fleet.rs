@@ -6,7 +6,7 @@ use campuscore_policy::{
     impact, superusers, tenants,
 };
 use campuscore_shared::{
-    Impact, Problem, Saved,
+    ErrorCode, Impact, Problem, Saved,
     api::*,
     features::Availability,
     fleet::{BulkOutcome, Fleet, FleetTenant, TenantOutcome},
@@ -54,7 +54,7 @@ impl Handle for PutAvailabilityForMany {
                 // A stored answer outlives any grant, so it holds nothing that needs one.
                 Err(problem) if problem.status == 412 => {
                     let detail = "If-Match names one version, and each tenant has its own. Leave it out.";
-                    (false, Impact::default(), Some(Problem::new(412, &problem.code, detail)))
+                    (false, Impact::default(), Some(Problem::of(ErrorCode::Stale, detail)))
                 }
                 Err(problem) => (false, Impact::default(), Some(problem)),
             };

@@ -6,7 +6,7 @@ use campuscore_policy::{
     people::{self, addresses, merge},
     sign_in_policy,
 };
-use campuscore_shared::{Problem, api::*};
+use campuscore_shared::{ErrorCode, Problem, api::*};
 
 use super::by_id;
 use crate::{
@@ -91,11 +91,11 @@ impl Handle for PutSignInPolicy {
             };
             if has_sso.is_none() {
                 let detail = "Nobody else could sign in. First set up console sign-in through an identity provider.";
-                return Err(Problem::conflict("sso_required", detail));
+                return Err(Problem::of(ErrorCode::SsoRequired, detail));
             }
             if !with_password.contains(&admin) {
                 let detail = "This admin has no password. Invite them to set one first.";
-                return Err(Problem::conflict("no_password", detail).in_field("break_glass_admin"));
+                return Err(Problem::of(ErrorCode::NoPassword, detail).in_field("break_glass_admin"));
             }
             let others = "WHERE tenant_id = ? AND user_id <> ?";
             write.also_ending_sign_ins(sql!(

@@ -3,7 +3,7 @@
 use axum::response::Response;
 use campuscore_policy::{checks, viewer::etag};
 use campuscore_shared::{
-    Problem,
+    ErrorCode, Problem,
     api::*,
     checks::{Evaluation, Flag, Flags, Question},
 };
@@ -19,9 +19,9 @@ const MAX_KEY_BYTES: usize = 1000;
 fn person(evaluation: &Evaluation) -> Result<&str> {
     match evaluation.context.get("targetingKey").filter(|key| !key.is_null() && *key != "") {
         Some(key) => key.as_str().filter(|key| key.len() <= MAX_KEY_BYTES).ok_or_else(|| {
-            Problem::new(400, "INVALID_CONTEXT", "targetingKey must be a string of at most 1,000 bytes.")
+            Problem::of(ErrorCode::InvalidContext, "targetingKey must be a string of at most 1,000 bytes.")
         }),
-        None => Err(Problem::new(400, "TARGETING_KEY_MISSING", "Give the person's email or id as targetingKey.")),
+        None => Err(Problem::of(ErrorCode::TargetingKeyMissing, "Give the person's email or id as targetingKey.")),
     }
 }
 
@@ -39,7 +39,10 @@ impl Handle for EvaluateFlag {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
         let flag = flag(cx, person(&self.body)?, &self.flag)?;
         let missing = || {
-            Problem::new(404, "FLAG_NOT_FOUND", "There is no such feature. Check the key against the registry's slugs.")
+            Problem::of(
+                ErrorCode::FlagNotFound,
+                "There is no such feature. Check the key against the registry's slugs.",
+            )
         };
         cx.snapshot.state.features.by_key(&self.flag).map(|_| flag).ok_or_else(missing)
     }

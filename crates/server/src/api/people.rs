@@ -2,7 +2,7 @@
 
 use axum::response::Response;
 use campuscore_policy::{Ref, exports, people};
-use campuscore_shared::api::*;
+use campuscore_shared::{AuditAction, api::*};
 
 use super::by_id;
 use crate::{
@@ -83,7 +83,7 @@ impl Handle for EndPersonSignIns {
         cx.write_only(|write| {
             let user = people::open_to_take(write, &self.user)?.id;
             write.end_sign_ins_of(user);
-            write.record("sign_ins_ended", Some(Ref::user(user)));
+            write.record(AuditAction::SignInsEnded, Some(Ref::user(user)));
             Ok(())
         })
         .await

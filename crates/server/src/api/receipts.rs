@@ -4,7 +4,7 @@ use std::collections::{HashMap, hash_map::Entry};
 
 use campuscore_audit::{Narrator, read_in_words};
 use campuscore_policy::support;
-use campuscore_shared::{api::*, impact::Tally, support::Receipt};
+use campuscore_shared::{AuditAction, api::*, audit_actions::ActionTag, impact::Tally, support::Receipt};
 
 use super::support::recoveries;
 use crate::{
@@ -48,11 +48,12 @@ impl Handle for GetReceipt {
         let (mut reads, mut changes, mut refusals) = (Vec::new(), Vec::new(), Vec::new());
         for (place, action) in super::audit::index(cx).await?.under_grant(token.id.0) {
             let seq = u64::from(place) + 1;
-            match action {
-                "support_read" => reads.push(seq),
-                "permission_denied" | "support_activation_failed" => refusals.push(seq),
-                "support_ended" | "support_token_activated" | "support_requested" | "audit_exported" => {}
-                _ => changes.push(seq),
+            if action == AuditAction::SupportRead.as_str() {
+                reads.push(seq);
+            } else if AuditAction::is_tagged(action, ActionTag::Denial) {
+                refusals.push(seq);
+            } else if !AuditAction::is_tagged(action, ActionTag::Procedural) {
+                changes.push(seq);
             }
         }
 

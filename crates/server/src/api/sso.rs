@@ -8,7 +8,7 @@ use campuscore_policy::{
     providers::{self, Provider},
 };
 use campuscore_shared::{
-    Problem,
+    AuditAction, ErrorCode, Problem,
     account::SignInMethod,
     api::*,
     sso::{FLOW_LASTS, SsoFlow, SsoOffer, SsoProof},
@@ -52,11 +52,11 @@ fn rewrite(write: &mut Write, slug: &str, old: &Registration, new: Option<&Regis
         if write.state().tenant().break_glass.is_some() {
             write.remark("Passwords are off. Without another provider, only the break-glass admin can sign in.");
         }
-        write.record("oidc_client_deleted", Some(provider));
+        write.record(AuditAction::OidcClientDeleted, Some(provider));
         return Ok(());
     };
     new.insert(write);
-    write.record("oidc_client_updated", Some(provider)).note("fields", fields).note("issuer", &new.issuer);
+    write.record(AuditAction::OidcClientUpdated, Some(provider)).note("fields", fields).note("issuer", &new.issuer);
     Ok(())
 }
 
@@ -71,7 +71,8 @@ impl Handle for PutOidcClient {
         let old = registration(cx, &self.slug).await?;
         let new = old.edited(&cx.deployment.keys, &self.body)?;
         if self.body.check_issuer {
-            let unusable = |problem: Problem| Problem::invalid(&problem.code, problem.detail).in_field("issuer");
+            let unusable =
+                |problem: Problem| Problem { status: 422, more: Box::default(), ..problem }.in_field("issuer");
             protocol::discover(&new).await.map_err(unusable)?;
         }
         let shown = if new.differences(&old).is_empty() { old.view() } else { new.view() };
@@ -152,7 +153,7 @@ impl Handle for StartSso {
 }
 
 fn flow_ended() -> Problem {
-    Problem::new(401, "sso_expired", "This sign-in has expired, or was used already. Start again.")
+    Problem::of(ErrorCode::SsoExpired, "This sign-in has expired, or was used already. Start again.")
 }
 
 /// The person whom the provider vouches for. The exchange happens once; a later call only brings their code.

@@ -14,7 +14,7 @@ use campuscore_policy::{
     ids::{ServiceKeyId, UserId},
     people::User,
 };
-use campuscore_shared::{Problem, Secret, Timestamp, account::SignInMethod, problem::code, time::HOUR};
+use campuscore_shared::{AuditAction, ErrorCode, Problem, Secret, Timestamp, account::SignInMethod, time::HOUR};
 use parking_lot::RwLock;
 
 use super::tokens;
@@ -93,7 +93,7 @@ impl Callers {
 }
 
 pub fn signed_out() -> Problem {
-    Problem::new(401, code::SIGNED_OUT, "You are not signed in, or your sign-in has ended. Sign in again.")
+    Problem::of(ErrorCode::SignedOut, "You are not signed in, or your sign-in has ended. Sign in again.")
 }
 
 /// How a sign-in came about.
@@ -120,7 +120,7 @@ pub fn sign_in(write: &mut Write, user: UserId, origin: &Origin) -> (Secret, Tim
         origin.has_second_factor,
     ));
     write
-        .record("signed_in", Some(Ref::user(user)))
+        .record(AuditAction::SignedIn, Some(Ref::user(user)))
         .note("method", origin.method)
         .note("mfa", origin.has_second_factor);
     (token, now + SIGN_IN_LASTS)

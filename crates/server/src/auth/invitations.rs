@@ -1,7 +1,7 @@
 //! Invitations: one-time codes with which a person sets, or resets, their password.
 
 use campuscore_policy::{Ref, ids::UserId, sign_in_policy};
-use campuscore_shared::{Problem, Timestamp, auth::Invitation, time::DAY};
+use campuscore_shared::{AuditAction, ErrorCode, Problem, Timestamp, auth::Invitation, time::DAY};
 
 use super::tokens;
 use crate::{Result, commit::Write, store::sql};
@@ -11,9 +11,10 @@ const VALID_FOR: i64 = 7 * DAY;
 /// Replaces the person's earlier invitation, if they have one.
 pub fn issue(write: &mut Write, user: UserId) -> Result<Invitation> {
     let Some(person) = write.state().people.get(user).filter(|_| write.state().is_active(user)).cloned() else {
-        return Err(Problem::conflict("user_deactivated", "This person is deactivated. Reactivate them first."));
+        return Err(Problem::of(ErrorCode::UserDeactivated, "This person is deactivated. Reactivate them first.")
+            .with_status(409));
     };
-    sign_in_policy::require_passwords(write.state(), user).map_err(|problem| Problem { status: 409, ..problem })?;
+    sign_in_policy::require_passwords(write.state(), user).map_err(|problem| problem.with_status(409))?;
     let (code, expires_at) = (tokens::generate(tokens::INVITATION), write.now() + VALID_FOR);
     write.also(sql!(
         "INSERT INTO invitations (tenant_id, user_id, hash, expires_at) VALUES (?, ?, ?, ?) \
@@ -23,7 +24,7 @@ pub fn issue(write: &mut Write, user: UserId) -> Result<Invitation> {
         tokens::hash(code.expose()),
         expires_at,
     ));
-    write.record("person_invited", Some(Ref::user(user)));
+    write.record(AuditAction::PersonInvited, Some(Ref::user(user)));
     Ok(Invitation { invitation: Some(code), email: person.email.clone(), expires_at })
 }
 
@@ -33,6 +34,6 @@ pub fn end_since(write: &mut Write, since: Timestamp) {
 }
 
 pub fn invalid() -> Problem {
-    Problem::invalid("invitation_invalid", "This invitation is mistyped, used or expired. Ask for a new one.")
+    Problem::of(ErrorCode::InvitationInvalid, "This invitation is mistyped, used or expired. Ask for a new one.")
         .in_field("invitation")
 }

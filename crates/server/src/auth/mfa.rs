@@ -1,7 +1,7 @@
 //! The second factor: who needs one, and spending its codes.
 
 use campuscore_policy::{Authority, State, ids::UserId};
-use campuscore_shared::{Problem, Secret, Timestamp, auth::Capacity, problem::code};
+use campuscore_shared::{AuditAction, ErrorCode, Problem, Secret, Timestamp, auth::Capacity};
 
 use super::{throttle::Limit, tokens, totp};
 use crate::{
@@ -40,11 +40,11 @@ fn recovery_hash(tenant: TenantId, user: UserId, code: &Secret) -> String {
 }
 
 pub fn code_required() -> Problem {
-    Problem::new(401, code::MFA_REQUIRED, "Enter the code from your authenticator app, or a recovery code.")
+    Problem::of(ErrorCode::MfaRequired, "Enter the code from your authenticator app, or a recovery code.")
 }
 
 pub fn bad_code(field: &str) -> Problem {
-    Problem::invalid(code::BAD_CODE, "This code is wrong, or has been used. Wait for the next one, and try again.")
+    Problem::of(ErrorCode::BadCode, "This code is wrong, or has been used. Wait for the next one, and try again.")
         .in_field(field)
 }
 
@@ -101,8 +101,8 @@ impl Deployment {
             step,
             write.now(),
         );
-        write.also(insert.or_else(Problem::conflict(
-            "already_enrolled",
+        write.also(insert.or_else(Problem::of(
+            ErrorCode::AlreadyEnrolled,
             "An authenticator has just been set up. Use that one, or replace it under Account.",
         )));
         Ok(())
@@ -125,7 +125,7 @@ pub fn remove(write: &mut Write, user: UserId) {
 pub fn reset(write: &mut Write, user: UserId) {
     remove(write, user);
     write.end_sign_ins_of(user);
-    write.record("mfa_reset", Some(campuscore_policy::Ref::user(user)));
+    write.record(AuditAction::MfaReset, Some(campuscore_policy::Ref::user(user)));
 }
 
 pub fn replace_recovery_codes(write: &mut Write, user: UserId) -> Vec<Secret> {

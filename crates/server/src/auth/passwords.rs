@@ -2,7 +2,7 @@
 
 use argon2::{Argon2, PasswordHash, PasswordHasher, PasswordVerifier, password_hash::SaltString};
 use campuscore_policy::ids::UserId;
-use campuscore_shared::{Problem, Secret, auth::MIN_PASSWORD_CHARS};
+use campuscore_shared::{ErrorCode, Problem, Secret, auth::MIN_PASSWORD_CHARS};
 use rand::rngs::OsRng;
 use tokio::sync::Semaphore;
 use unicode_normalization::UnicodeNormalization;
@@ -34,7 +34,7 @@ async fn hash_any(password: &Secret) -> Result<String> {
 pub async fn hash(password: &Secret) -> Result<String> {
     if !(MIN_PASSWORD_CHARS..=MAX_PASSWORD_CHARS).contains(&password.expose().chars().count()) {
         let detail = format!("A password needs {MIN_PASSWORD_CHARS} to {MAX_PASSWORD_CHARS} characters.");
-        return Err(Problem::invalid("weak_password", detail).in_field("password"));
+        return Err(Problem::of(ErrorCode::WeakPassword, detail).in_field("password"));
     }
     hash_any(password).await
 }

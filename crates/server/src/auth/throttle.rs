@@ -1,8 +1,7 @@
 //! Limits on guessing. They live in the database, so a restart does not reset them.
 
 use campuscore_shared::{
-    Problem, Timestamp, count_of,
-    problem::code,
+    ErrorCode, Problem, Timestamp, count_of,
     time::{MINUTE, SECOND},
 };
 
@@ -58,5 +57,5 @@ impl Deployment {
 fn throttled(now: Timestamp, until: Timestamp) -> Problem {
     let seconds = ((until.0 - now.0) / SECOND) as u64 + 1;
     let wait = count_of(seconds.div_ceil(60), "minute", "minutes");
-    Problem::new(429, code::THROTTLED, format!("Too many failed attempts. Try again in {wait}.")).retry_after(seconds)
+    Problem::of(ErrorCode::Throttled, format!("Too many failed attempts. Try again in {wait}.")).retry_after(seconds)
 }

@@ -10,6 +10,7 @@ use std::{
     time::{Duration, Instant},
 };
 
+use campuscore_shared::ErrorCode;
 use tokio::{
     sync::OwnedMutexGuard,
     time::{sleep, timeout},
@@ -17,7 +18,7 @@ use tokio::{
 
 use super::{
     Ready,
-    transaction::{OVERTAKEN, Transaction, overtaken},
+    transaction::{Transaction, overtaken},
 };
 use crate::{
     Deployment, Result,
@@ -190,7 +191,7 @@ impl<'a> Saving<'a> {
                     self.start_over().await?;
                     transaction.gives_way &= !self.insists(transaction);
                 }
-                Err(problem) if problem.code == OVERTAKEN => return self.start_over().await.map(|()| false),
+                Err(problem) if problem.is(ErrorCode::Overtaken) => return self.start_over().await.map(|()| false),
                 outcome => return outcome,
             }
         }

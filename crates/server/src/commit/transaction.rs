@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use campuscore_audit::Event;
 use campuscore_policy::{Authority, ids::sorted};
-use campuscore_shared::{Action, Problem, Timestamp};
+use campuscore_shared::{Action, ErrorCode, Problem, Timestamp};
 
 use super::{Author, Ready, priority};
 use crate::{
@@ -15,7 +15,6 @@ use crate::{
     webhooks,
 };
 
-pub const OVERTAKEN: &str = "overtaken";
 const EVENTS_AT_ONCE: usize = 200;
 
 pub struct Transaction {
@@ -91,7 +90,7 @@ impl Transaction {
         match outcome {
             Some(Ok(())) => self.commit(deployment, locks).await.map(|()| true),
             Some(Err(problem)) => {
-                if problem.code == OVERTAKEN {
+                if problem.is(ErrorCode::Overtaken) {
                     self.writes.iter().for_each(|write| write.pending.tenant.doubt());
                 }
                 Err(problem)
@@ -218,5 +217,5 @@ fn allow_the_same(one: &Authority, other: &Authority) -> bool {
 pub fn overtaken() -> Problem {
     let detail = "Other changes kept going ahead of this one, as those that take access away do. Nothing was saved. \
         Send it again and, if it is large, in smaller parts.";
-    Problem::new(503, OVERTAKEN, detail).retry_after(1)
+    Problem::of(ErrorCode::Overtaken, detail).retry_after(1)
 }

@@ -5,12 +5,11 @@ use std::{net::IpAddr, sync::Arc};
 use axum::response::Response;
 use campuscore_policy::{Actor, Authority, Viewer, ids::UserId};
 use campuscore_shared::{
-    Problem, Timestamp,
+    ErrorCode, Problem, Timestamp,
     api::{ConfirmEnrolment, GetMe, SignOut, StartEnrolment},
     auth::Invitation,
     endpoint::{Endpoint, Meta, Policy},
     impact::WriteOptions,
-    problem::code,
 };
 use parking_lot::Mutex;
 use tokio::{runtime::Handle as Runtime, sync::OwnedSemaphorePermit};
@@ -89,7 +88,7 @@ impl Cx {
     pub(super) fn check_policy(&self, authority: &Authority) -> Result<()> {
         if self.must_enrol(authority) && !OPEN_BEFORE_ENROLMENT.contains(&self.meta.name) {
             let detail = "Set up an authenticator app first: sign in to the console, which shows how.";
-            return Err(Problem::forbidden(code::MFA_ENROLMENT_REQUIRED, detail));
+            return Err(Problem::of(ErrorCode::MfaEnrolmentRequired, detail));
         }
         match self.meta.policy {
             Policy::Needs(action) => authority.scope(action).map(drop),

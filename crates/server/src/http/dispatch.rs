@@ -16,7 +16,7 @@ use axum::{
 };
 use campuscore_policy::Actor;
 use campuscore_shared::{
-    Problem,
+    AuditAction, ErrorCode, Problem,
     api::{Check, EvaluateFlag, GetHealth, GetReadiness},
     endpoint::{Effect, Endpoint, Meta, Policy, Upload},
     imports::MAX_IMPORT_BYTES,
@@ -91,7 +91,7 @@ impl Route {
         let (mut parts, body) = request.into_parts();
         let params = RawPathParams::from_request_parts(&mut parts, &()).await;
         let params = params.map_err(|_| {
-            Problem::new(400, "invalid_path", "The path is not valid UTF-8. Percent-encode each name in it as UTF-8.")
+            Problem::of(ErrorCode::InvalidPath, "The path is not valid UTF-8. Percent-encode each name in it as UTF-8.")
         })?;
         let mut params = params.iter().map(|(_, value)| value);
         let slug = if self.meta.in_tenant() { params.next() } else { None };
@@ -124,7 +124,7 @@ impl Route {
             let denial = Denial {
                 tenant: cx.tenant.id,
                 actor: caller.actor,
-                action: "permission_denied",
+                action: AuditAction::PermissionDenied,
                 target: None,
                 code: code.clone(),
                 attempt: self.meta.in_words(),

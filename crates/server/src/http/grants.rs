@@ -8,7 +8,7 @@ use axum::response::Response;
 use campuscore_audit::{Event, Narrator};
 use campuscore_policy::{Authority, Entity, Ref, State, Viewer, ids::SupportTokenId, people};
 use campuscore_shared::{
-    Action,
+    Action, AuditAction,
     api::GetStanding,
     endpoint::{Effect, Endpoint, Policy},
 };
@@ -82,7 +82,7 @@ impl Cx {
             Effect::Writes if self.is_dry_run() => "preview ",
             Effect::Writes => "answer ",
         };
-        write.record("support_read", target).note("attempt", format!("{manner}{}", self.meta.in_words()));
+        write.record(AuditAction::SupportRead, target).note("attempt", format!("{manner}{}", self.meta.in_words()));
         self.deployment.commit(vec![write.finish()?]).await?;
         if is_standing {
             tenant.standing_recorded.write().insert(grant);

@@ -10,7 +10,7 @@ use axum::{
     extract::ConnectInfo,
     http::{HeaderName, header, request::Parts},
 };
-use campuscore_shared::{Problem, endpoint::parse_query, impact::WriteOptions, thousands};
+use campuscore_shared::{ErrorCode, Problem, endpoint::parse_query, impact::WriteOptions, thousands};
 use futures_util::StreamExt;
 use tokio::time::{Instant, timeout_at};
 
@@ -43,16 +43,15 @@ pub fn write_options(query: &str) -> Result<WriteOptions> {
     // Ignoring a misspelt `dry_run` would make the change for real.
     let is_near_miss = |name: &str| name != "dry_run" && name.replace(['-', '_'], "").eq_ignore_ascii_case("dryrun");
     if query.split('&').filter_map(|pair| pair.split('=').next()).any(is_near_miss) {
-        return Err(Problem::new(400, "invalid_query", "Write it as dry_run=true. Nothing was changed."));
+        return Err(Problem::of(ErrorCode::InvalidQuery, "Write it as dry_run=true. Nothing was changed."));
     }
     parse_query(query)
 }
 
 pub async fn read_body(parts: &Parts, body: Body, limit: usize, patience: Duration) -> Result<Vec<u8>> {
     let too_large = || {
-        Problem::new(
-            413,
-            "too_large",
+        Problem::of(
+            ErrorCode::TooLarge,
             format!("This route takes at most {} bytes. Send less at a time.", thousands(limit as u64)),
         )
     };
@@ -67,14 +66,14 @@ pub async fn read_body(parts: &Parts, body: Body, limit: usize, patience: Durati
             Ok(Some(Ok(chunk))) if bytes.len() + chunk.len() > limit => return Err(too_large()),
             Ok(Some(Ok(chunk))) => bytes.extend_from_slice(&chunk),
             Ok(Some(Err(_))) => {
-                return Err(Problem::new(400, "incomplete_body", "The request was cut off. Send it again."));
+                return Err(Problem::of(ErrorCode::IncompleteBody, "The request was cut off. Send it again."));
             }
             Err(_) => {
-                return Err(Problem::new(
-                    408,
-                    "incomplete_body",
+                return Err(Problem::of(
+                    ErrorCode::IncompleteBody,
                     "The rest of the request did not arrive in time. Send it again.",
-                ));
+                )
+                .with_status(408));
             }
         }
     }

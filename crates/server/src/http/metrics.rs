@@ -6,7 +6,7 @@ use axum::{
     extract::{Request, State},
     response::Response,
 };
-use campuscore_shared::Problem;
+use campuscore_shared::{ErrorCode, Problem};
 
 use super::{incoming, responses};
 use crate::{Deployment, auth::tokens, internal};
@@ -23,7 +23,9 @@ pub async fn respond(State(deployment): State<Arc<Deployment>>, request: Request
     let has_token = wanted.is_some() && wanted.map(tokens::hash) == incoming::bearer(&parts).map(tokens::hash);
     let text = match is_local || has_token {
         true => deployment.metrics.to_text().map_err(internal),
-        false => Err(Problem::new(401, "metrics_token_required", "Send the server's metrics token as a bearer token.")),
+        false => {
+            Err(Problem::of(ErrorCode::MetricsTokenRequired, "Send the server's metrics token as a bearer token."))
+        }
     };
     text.map_or_else(responses::problem, |text| responses::typed(OPEN_METRICS, text))
 }

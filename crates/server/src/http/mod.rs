@@ -21,7 +21,7 @@ use axum::{
     routing::{MethodFilter, get, on},
 };
 use campuscore_shared::{
-    Problem,
+    ErrorCode, Problem,
     api::*,
     endpoint::{Endpoint, Method},
     with_endpoints,
@@ -73,16 +73,14 @@ pub fn router(deployment: Arc<Deployment>) -> Router {
     with_endpoints!(routes);
     router
         .fallback(async || {
-            responses::problem(Problem::new(
-                404,
-                "no_such_route",
+            responses::problem(Problem::of(
+                ErrorCode::NoSuchRoute,
                 "This server has no such route. Check the server's address, and the path.",
             ))
         })
         .method_not_allowed_fallback(async || {
-            responses::problem(Problem::new(
-                405,
-                "method_not_allowed",
+            responses::problem(Problem::of(
+                ErrorCode::MethodNotAllowed,
                 "This route does not take this method. Use one that the Allow header lists.",
             ))
         })

@@ -7,7 +7,7 @@ use axum::{
     http::{HeaderValue, header, request::Parts},
     response::Response,
 };
-use campuscore_shared::{Problem, endpoint::IDEMPOTENCY_KEY, time::DAY};
+use campuscore_shared::{ErrorCode, Problem, endpoint::IDEMPOTENCY_KEY, time::DAY};
 use parking_lot::Mutex;
 use sha2::{Digest, Sha256};
 
@@ -37,7 +37,7 @@ impl Retryable {
         };
         let Some(key) = key.to_str().ok().filter(|key| (1..=MAX_KEY_BYTES).contains(&key.len())) else {
             let detail = format!("An Idempotency-Key is 1 to {MAX_KEY_BYTES} characters of ASCII, such as a UUID.");
-            return Err(Problem::new(400, "invalid_idempotency_key", detail));
+            return Err(Problem::of(ErrorCode::InvalidIdempotencyKey, detail));
         };
         let (method, target) = (&parts.method, parts.uri.path_and_query().map(|it| it.as_str()).unwrap_or_default());
         let mut line = format!("{method} {target} {:?}\n", parts.headers.get(header::IF_MATCH));
@@ -105,8 +105,8 @@ impl Retryable {
 }
 
 fn reused() -> Problem {
-    Problem::invalid(
-        "idempotency_key_reused",
+    Problem::of(
+        ErrorCode::IdempotencyKeyReused,
         "This Idempotency-Key was used for another request. Nothing was changed. Give each request a key of its own.",
     )
 }

@@ -7,7 +7,7 @@ use axum::{
     http::{HeaderValue, StatusCode, header},
     response::Response,
 };
-use campuscore_shared::{Problem, endpoint::Meta, version};
+use campuscore_shared::{ErrorCode, Problem, endpoint::Meta, version};
 use futures_util::StreamExt;
 use serde::Serialize;
 use tokio::sync::{OwnedSemaphorePermit, mpsc};
@@ -68,10 +68,10 @@ pub fn problem(mut problem: Problem) -> Response {
 pub fn ofrep_problem(mut refusal: Problem, flag: Option<&str>) -> Response {
     let status = if refusal.status == 422 { 400 } else { refusal.status };
     let Problem { code, detail, .. } = &refusal;
-    let error_code = match code.as_str() {
-        "malformed_json" => "PARSE_ERROR",
-        "invalid_body" => "INVALID_CONTEXT",
-        code if code.starts_with(char::is_uppercase) => code,
+    let error_code = match refusal.error_code() {
+        Some(ErrorCode::MalformedJson) => "PARSE_ERROR",
+        Some(ErrorCode::InvalidBody) => ErrorCode::InvalidContext.as_str(),
+        Some(ErrorCode::InvalidContext | ErrorCode::TargetingKeyMissing | ErrorCode::FlagNotFound) => code,
         _ => "GENERAL",
     };
     let mut body = serde_json::json!({"errorCode": error_code, "errorDetails": detail, "status": status, "code": code, "detail": detail});

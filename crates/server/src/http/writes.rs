@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use campuscore_policy::{Viewer, impact, undo};
-use campuscore_shared::{Action, Impact, Nothing, Problem, Saved, problem::code};
+use campuscore_shared::{Action, ErrorCode, Impact, Nothing, Problem, Saved};
 use serde::Serialize;
 
 use super::{Cx, grants};
@@ -190,7 +190,7 @@ impl Cx {
         if expected.is_some_and(|digest| digest != impact.digest) {
             let detail =
                 "Who gains and loses access has changed since the preview. Nothing was saved. Preview it again.";
-            let mut problem = Problem::conflict(code::IMPACT_CHANGED, detail);
+            let mut problem = Problem::of(ErrorCode::ImpactChanged, detail);
             problem.more.impact = Some(impact);
             return Err(problem);
         }

@@ -6,6 +6,7 @@ use campuscore_policy::{
     folders, mappings, people, roles,
 };
 use campuscore_shared::{
+    AuditAction,
     campuses::NewCampus,
     endpoint::Upload,
     features::{Availability, Enablement},
@@ -149,7 +150,7 @@ fn pair_or_sign_in(draft: &mut Draft, random: &mut ChaCha8Rng) -> Result<u64> {
         }
         _ => {
             let user = people::find(&draft.viewer(), &person)?.id;
-            draft.record("sign_ins_ended", Some(Ref::user(user)));
+            draft.record(AuditAction::SignInsEnded, Some(Ref::user(user)));
             Ok(1)
         }
     }

@@ -10,7 +10,9 @@ use std::{collections::BTreeMap, fs, net::SocketAddr, path::Path, sync::Arc};
 
 use anyhow::{anyhow, bail, ensure};
 use campuscore_policy::{Ref, State, ids::UserId, people, service_keys, state::Kind};
-use campuscore_shared::{Problem, Secret, auth::Credentials, desktop::Persona, service_keys::NewServiceKey};
+use campuscore_shared::{
+    AuditAction, Problem, Secret, auth::Credentials, desktop::Persona, service_keys::NewServiceKey,
+};
 use futures_util::future::BoxFuture;
 use serde::{Deserialize, Serialize};
 
@@ -227,7 +229,7 @@ async fn service_token(deployment: &Deployment, tenant: &Arc<Tenant>) -> Result<
             || service_keys::create(write, &NewServiceKey { name: HOST_KEY.to_owned(), scopes: None }),
             Ok,
         )?;
-        write.record("service_key_reissued", Some(Ref { kind: Kind::ServiceKey, id: key.0 }));
+        write.record(AuditAction::ServiceKeyReissued, Some(Ref { kind: Kind::ServiceKey, id: key.0 }));
         Ok(callers::service_token(write, key))
     };
     deployment.apply(tenant, Author::Caller(campuscore_policy::Actor::System), issue).await

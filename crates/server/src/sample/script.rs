@@ -10,7 +10,7 @@ use campuscore_policy::{
     providers, service_keys, tenants,
 };
 use campuscore_shared::{
-    Secret,
+    AuditAction, Secret,
     endpoint::Upload,
     features::{Availability, Enablement},
     providers::ProviderSettings,
@@ -158,7 +158,7 @@ fn accept_invitation(write: &mut Write, hash: &str) -> Result<()> {
     let Actor::User(user) = write.authority().actor else { return Ok(()) };
     write.also(sql!("DELETE FROM invitations WHERE tenant_id = ? AND user_id = ?", write.tenant_id(), user));
     passwords::set(write, user, hash.to_owned());
-    write.record("invitation_accepted", Some(Ref::user(user)));
+    write.record(AuditAction::InvitationAccepted, Some(Ref::user(user)));
     Ok(())
 }
 

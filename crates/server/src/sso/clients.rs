@@ -2,8 +2,7 @@
 
 use campuscore_policy::{ids::ProviderId, text, viewer::etag};
 use campuscore_shared::{
-    Problem, Secret,
-    problem::code,
+    ErrorCode, Problem, Secret,
     sso::{DEFAULT_SCOPES, OidcClient, OidcSettings, REDIRECT_PORT, redirect_uri},
 };
 use url::Url;
@@ -39,7 +38,7 @@ fn field(name: &str, value: &str) -> Result<String> {
 /// Kept as it was typed, since tokens must name it letter for letter.
 fn issuer(typed: &str) -> Result<String> {
     let issuer = field("issuer", typed)?;
-    let refuse = |detail: &str| Err(Problem::invalid("invalid_issuer", detail).in_field("issuer"));
+    let refuse = |detail: &str| Err(Problem::of(ErrorCode::InvalidIssuer, detail).in_field("issuer"));
     match Url::parse(&issuer) {
         Err(_) => refuse("Write the issuer like https://idp.example.edu."),
         Ok(url) if !transport::allows(&url, &url) => refuse("The issuer must start with https://."),
@@ -97,7 +96,7 @@ impl Registration {
             // Sending it to an issuer of one's own would be a way to read it.
             None if next.sealed_secret.is_some() && next.issuer != self.issuer => {
                 let detail = "The stored secret is not sent to another issuer. Enter the secret again.";
-                return Err(Problem::invalid("secret_required", detail).in_field("client_secret"));
+                return Err(Problem::of(ErrorCode::SecretRequired, detail).in_field("client_secret"));
             }
             None => {}
         }
@@ -143,9 +142,5 @@ impl Registration {
 }
 
 fn overtaken() -> Problem {
-    Problem::new(
-        412,
-        code::STALE,
-        "Someone changed this sign-in setup just now. Open it again, and repeat your change.",
-    )
+    Problem::of(ErrorCode::Stale, "Someone changed this sign-in setup just now. Open it again, and repeat your change.")
 }

@@ -7,7 +7,7 @@ use campuscore_policy::{
     claims::{self, Claims},
     text,
 };
-use campuscore_shared::{Problem, Secret, sso::redirect_uri};
+use campuscore_shared::{ErrorCode, Problem, Secret, sso::redirect_uri};
 use openidconnect::{
     AdditionalProviderMetadata, AsyncHttpClient, AuthType, AuthorizationCode, ClientId, ClientSecret, CsrfToken,
     EndpointMaybeSet, EndpointNotSet, EndpointSet, IssuerUrl, Nonce, OAuth2TokenResponse, PkceCodeChallenge,
@@ -68,7 +68,7 @@ pub struct Flow<'a> {
 }
 
 fn refused(detail: impl Into<String>) -> Problem {
-    Problem::new(401, "sso_refused", detail)
+    Problem::of(ErrorCode::SsoRefused, detail)
 }
 
 /// The causes go to the caller and not to the log, since they may quote claims.
@@ -77,9 +77,8 @@ fn failed(step: &'static str, error: &(dyn Error + 'static)) -> Problem {
     let causes: Vec<_> =
         std::iter::successors(Some(error), |error| (*error).source()).map(ToString::to_string).collect();
     let causes: String = causes.join(": ").chars().take(400).collect();
-    Problem::new(
-        502,
-        "provider_failed",
+    Problem::of(
+        ErrorCode::ProviderFailed,
         format!(
             "The identity provider's {step} cannot be used ({causes}). Try again, or have an admin check the provider's set-up."
         ),

@@ -1,6 +1,6 @@
 //! A database's errors, in words for the caller. The cause goes to the log.
 
-use campuscore_shared::Problem;
+use campuscore_shared::{ErrorCode, Problem};
 
 /// SQLite's `FULL` and `IOERR_WRITE`, and PostgreSQL's `disk_full`.
 const NO_ROOM: [&str; 3] = ["13", "778", "53100"];
@@ -13,7 +13,7 @@ pub fn not_primary() -> Problem {
     tracing::error!("the database is a standby, or read-only. Point the database URL at the primary, or promote it");
     let detail =
         "The server's database is a standby, or read-only, so nothing is decided. Try again, or tell its operator.";
-    Problem::new(503, "database_unavailable", detail).retry_after(1)
+    Problem::of(ErrorCode::DatabaseUnavailable, detail).retry_after(1)
 }
 
 pub fn unavailable(error: sqlx::Error) -> Problem {
@@ -24,8 +24,8 @@ pub fn unavailable(error: sqlx::Error) -> Problem {
     }
     if code.is_some_and(|code| NO_ROOM.contains(&&*code)) {
         let detail = "The server cannot save this, because its disk is full or failing. Tell its operator.";
-        return Problem::new(503, "disk_full", detail);
+        return Problem::of(ErrorCode::DiskFull, detail);
     }
     let detail = "The server cannot use its database. Try again, or tell its operator.";
-    Problem::new(503, "database_unavailable", detail).retry_after(1)
+    Problem::of(ErrorCode::DatabaseUnavailable, detail).retry_after(1)
 }

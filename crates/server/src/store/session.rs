@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use campuscore_shared::Problem;
+use campuscore_shared::{ErrorCode, Problem};
 use futures_util::TryStreamExt;
 use sqlx::{
     Database, Encode, Executor, PgConnection, Postgres, Sqlite, SqliteConnection, Transaction, Type,
@@ -39,7 +39,7 @@ where
         Value::Int(number) => Ok(query.bind(*number)),
         // PostgreSQL cannot store it, so SQLite must not, or a deployment could not move.
         Value::Text(Some(text)) if text.contains('\0') => {
-            Err(Problem::invalid("invalid_field", "Text cannot hold the character U+0000. Take it out."))
+            Err(Problem::of(ErrorCode::InvalidField, "Text cannot hold the character U+0000. Take it out."))
         }
         Value::Text(text) => Ok(query.bind(text.as_deref())),
     })

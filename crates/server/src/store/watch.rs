@@ -2,7 +2,7 @@
 
 use std::{sync::Arc, time::Duration};
 
-use campuscore_shared::Problem;
+use campuscore_shared::{ErrorCode, Problem};
 use sqlx::{ConnectOptions, PgConnection, PgPool, postgres::PgConnectOptions};
 
 use super::{Db, Pool, failures::not_primary, schema, unavailable};
@@ -61,7 +61,7 @@ impl Watch {
         }
         if version != schema::LATEST as i64 {
             let detail = "This server's database was upgraded by a newer version. Tell its operator to upgrade it too.";
-            return Err(Problem::new(503, "server_outdated", detail));
+            return Err(Problem::of(ErrorCode::ServerOutdated, detail));
         }
         self.sum = rows.iter().map(|(_, _, revision, ..)| revision).sum::<i64>() + version;
         let head = |(tenant, slug, revision, signed_out_at, ..): HeadRow| Head {

@@ -1,7 +1,7 @@
 //! Cells that look filled in a spreadsheet, and are stored empty. Read as blank, an expiry would mean "for ever".
 
 use calamine::Dimensions;
-use campuscore_shared::problem::RowError;
+use campuscore_shared::{ErrorCode, problem::RowError};
 
 use crate::{faults::fault, header::Header};
 
@@ -12,7 +12,7 @@ fn cell_name((row, column): (u32, u32)) -> String {
     format!("{}{}", String::from_iter(letters.iter().rev()), u64::from(row) + 1)
 }
 
-fn fault_in(row: u64, column: Option<&str>, code: &str, message: String) -> RowError {
+fn fault_in(row: u64, column: Option<&str>, code: ErrorCode, message: String) -> RowError {
     RowError { column: column.map(str::to_owned), ..fault(row, code, message) }
 }
 
@@ -26,7 +26,7 @@ pub fn refuse_unsaved(header: &Header, formulas: &[(u32, u32)]) -> Result<(), Ro
                 "The formula in {} has no saved value. Open the workbook in a spreadsheet and save it, or type the value.",
                 cell_name(cell)
             );
-            return Err(fault_in(row, column, "unsaved_formula", message));
+            return Err(fault_in(row, column, ErrorCode::UnsavedFormula, message));
         }
     }
     Ok(())
@@ -49,7 +49,7 @@ pub fn refuse_merged(header: &Header, ranges: &[Dimensions]) -> Result<(), RowEr
             if let Some(row) = spread.or(hidden.filter(|row| *row <= bottom)) {
                 let (start, end) = (cell_name(range.start), cell_name(range.end));
                 let message = format!("The cells {start} to {end} are merged. Unmerge them, and fill in each one.");
-                return Err(fault_in(row, Some(column), "merged_cells", message));
+                return Err(fault_in(row, Some(column), ErrorCode::MergedCells, message));
             }
         }
     }

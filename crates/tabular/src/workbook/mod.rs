@@ -7,7 +7,7 @@ mod sheet;
 use std::{cell::Cell, collections::HashSet};
 
 use calamine::{Reader, SheetVisible, Xlsx};
-use campuscore_shared::problem::RowError;
+use campuscore_shared::{ErrorCode, problem::RowError};
 
 use self::{package::Traced, sheet::Sheet};
 use crate::{
@@ -17,11 +17,19 @@ use crate::{
 
 fn unreadable(cause: impl std::fmt::Display) -> RowError {
     let cause = abridged(&cause.to_string());
-    fault(1, "bad_workbook", format!("The file is not an .xlsx workbook that can be read ({cause}). Save it as CSV."))
+    fault(
+        1,
+        ErrorCode::BadWorkbook,
+        format!("The file is not an .xlsx workbook that can be read ({cause}). Save it as CSV."),
+    )
 }
 
 fn too_large() -> RowError {
-    fault(1, "too_large", "The workbook unpacks to more than an import may hold. Save its table as CSV, or split it.")
+    fault(
+        1,
+        ErrorCode::TooLarge,
+        "The workbook unpacks to more than an import may hold. Save its table as CSV, or split it.",
+    )
 }
 
 /// The one visible sheet that has the table. Several that do are refused, not guessed between.
@@ -46,7 +54,7 @@ pub fn text(bytes: &[u8], columns: &[&'static str]) -> Result<String, RowError> 
         if let Some((other, _)) = found {
             let (other, name) = (quoted(&other), quoted(&name));
             let message = format!("The sheets {other} and {name} both hold such a table. Keep one, or hide the other.");
-            return Err(fault(1, "several_sheets", message));
+            return Err(fault(1, ErrorCode::SeveralSheets, message));
         }
         broken_cell.map_or(Ok(()), Err)?;
         gaps::refuse_unsaved(&header, &unsaved_formulas)?;

@@ -5,7 +5,7 @@ use std::{
     io::{self, Cursor, Read, Seek, SeekFrom, Write},
 };
 
-use campuscore_shared::problem::RowError;
+use campuscore_shared::{ErrorCode, problem::RowError};
 
 use super::{too_large, unreadable};
 use crate::faults::fault;
@@ -67,7 +67,7 @@ pub fn survey(bytes: &[u8]) -> Result<Contents, RowError> {
     }
     if contents.sheets > MAX_SHEETS {
         let message = format!("The workbook has more than {MAX_SHEETS} sheets. Copy the table to a new workbook.");
-        return Err(fault(1, "too_large", message));
+        return Err(fault(1, ErrorCode::TooLarge, message));
     }
     Ok(contents)
 }

@@ -3,7 +3,7 @@
 use std::{borrow::Cow, iter::repeat_n};
 
 use calamine::{DataRef, Xlsx};
-use campuscore_shared::{imports::MAX_IMPORT_BYTES, problem::RowError};
+use campuscore_shared::{ErrorCode, imports::MAX_IMPORT_BYTES, problem::RowError};
 use chrono::NaiveTime;
 
 use super::{package::Traced, too_large, unreadable};
@@ -36,7 +36,7 @@ impl Sheet {
             };
             if let DataRef::Error(error) = &cell.value {
                 let error = crate::abridged(&error.to_string());
-                broken("cell_error", &format!("A cell shows {error}. Mend its formula, or type its value."));
+                broken(ErrorCode::CellError, &format!("A cell shows {error}. Mend its formula, or type its value."));
                 continue;
             }
             let Some(value) = as_text(&cell.value) else {
@@ -44,7 +44,7 @@ impl Sheet {
                 continue;
             };
             if value.bytes().any(is_binary) {
-                broken("not_text", "A cell holds binary data. Type it again.");
+                broken(ErrorCode::NotText, "A cell holds binary data. Type it again.");
             }
             if Some(cell.pos) <= last || row > MAX_ROW || column > MAX_COLUMN {
                 return Err(unreadable("its cells are out of order"));

@@ -3,7 +3,7 @@
 mod enrolment;
 
 use campuscore_shared::{
-    Secret,
+    ErrorCode, Secret,
     account::{Account, OwnSignIn, PasswordChange, SecondFactor, SignInMethod},
     auth::MIN_PASSWORD_CHARS,
 };
@@ -91,8 +91,9 @@ pub struct NewPassword {
 
 impl NewPassword {
     pub fn chosen(self) -> Result<Secret, Problem> {
-        let differ =
-            || Problem::invalid("passwords_differ", "The two passwords differ. Type them again.").in_field("repeated");
+        let differ = || {
+            Problem::of(ErrorCode::PasswordsDiffer, "The two passwords differ. Type them again.").in_field("repeated")
+        };
         (self.typed.get() == self.repeated.get()).then(|| Secret::new(self.typed.get())).ok_or_else(differ)
     }
 

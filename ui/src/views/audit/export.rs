@@ -1,6 +1,7 @@
 //! Taking the log away: signed, as a table, or to travel through; and the key that an auditor checks it with.
 
 use campuscore_shared::{
+    ErrorCode,
     archive::Period,
     desktop::{ArchiveSource, CheckLog},
 };
@@ -39,7 +40,8 @@ fn form() -> AnyView {
         let from = day(first).and_then(|day| Timestamp::start_of_date(&day));
         let to = day(last).and_then(|day| end_of_day(&day)).map(|end| end + 1);
         if from.zip(to).is_some_and(|(from, to)| to <= from) {
-            let backwards = Problem::invalid("invalid_period", "The last day is before the first. Choose a later one.");
+            let backwards =
+                Problem::of(ErrorCode::InvalidPeriod, "The last day is before the first. Choose a later one.");
             return attempt.faults.problem.set(Some(backwards.in_field("to")));
         }
         let name = format!("{}-audit.jsonl", workspace.api.place().1);

@@ -5,7 +5,10 @@ mod histogram;
 pub mod platform;
 mod viewer;
 
-use campuscore_shared::audit::{AuditEntry, AuditFilter, FieldChange};
+use campuscore_shared::{
+    AuditAction,
+    audit::{AuditEntry, AuditFilter, FieldChange},
+};
 use serde_json::Value;
 
 use crate::{prelude::*, views::archive};
@@ -58,7 +61,10 @@ fn in_words(word: &str) -> String {
 }
 
 fn action_badge(entry: &AuditEntry) -> AnyView {
-    badge(if entry.action == "permission_denied" { Tone::Bad } else { Tone::Plain }, in_words(&entry.action))
+    badge(
+        if entry.action == AuditAction::PermissionDenied.as_str() { Tone::Bad } else { Tone::Plain },
+        in_words(&entry.action),
+    )
 }
 
 fn marks(entry: &AuditEntry) -> AnyView {
@@ -99,8 +105,9 @@ fn details(entry: AuditEntry) -> AnyView {
     lines.extend(entry.is_cross_campus.then(|| ("Reach", badge(Tone::Accent, "Cross-campus"))));
     let noted = |(name, value): (String, Value)| view! { <dt>{in_words(&name)}</dt><dd>{plain(value)}</dd> };
     // The summary of a read already says what was read.
-    let is_news =
-        |(name, value): &(String, Value)| !value.is_null() && (name != "attempt" || entry.action != "support_read");
+    let is_news = |(name, value): &(String, Value)| {
+        !value.is_null() && (name != "attempt" || entry.action != AuditAction::SupportRead.as_str())
+    };
     let noted = entry.detail.into_iter().filter(is_news).map(noted).collect_view();
     let changes = if archive::is_unsigned() { cells(entry.fields) } else { field_changes(entry.fields) };
     view! {

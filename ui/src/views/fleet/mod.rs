@@ -6,9 +6,9 @@ mod grid;
 use std::{sync::Arc, time::Duration};
 
 use campuscore_shared::{
+    ErrorCode,
     desktop::{Connection, Wish},
     fleet::Fleet,
-    problem::code,
     tenants::Tenant,
 };
 use serde::{Deserialize, Serialize};
@@ -213,11 +213,11 @@ fn row(Line { deployment, state }: Line) -> Row {
 }
 
 fn trouble(problem: Problem) -> (String, Tone, &'static str) {
-    let (advice, tone, status) = match problem.code.as_str() {
-        code::UNREACHABLE => ("Check the server, then refresh.", Tone::Bad, "Unreachable"),
-        code::TIMED_OUT => ("It took too long. Refresh to ask again.", Tone::Bad, "Too slow"),
-        code::SIGNED_OUT => ("Open it to sign in.", Tone::Warning, "Signed out"),
-        code::MFA_ENROLMENT_REQUIRED => ("Open it to set up an authenticator.", Tone::Warning, "Needs setup"),
+    let (advice, tone, status) = match problem.error_code() {
+        Some(ErrorCode::Unreachable) => ("Check the server, then refresh.", Tone::Bad, "Unreachable"),
+        Some(ErrorCode::TimedOut) => ("It took too long. Refresh to ask again.", Tone::Bad, "Too slow"),
+        Some(ErrorCode::SignedOut) => ("Open it to sign in.", Tone::Warning, "Signed out"),
+        Some(ErrorCode::MfaEnrolmentRequired) => ("Open it to set up an authenticator.", Tone::Warning, "Needs setup"),
         _ if problem.status == 403 => ("Sign in as a superuser.", Tone::Warning, "Other account"),
         _ => (problem.detail.as_str(), Tone::Bad, "Failed"),
     };

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use campuscore_shared::{
+    ErrorCode,
     impact::WriteOptions,
     presets::REFEDS_MFA,
     providers::{Provider, ProviderSettings},
@@ -29,7 +30,7 @@ fn required_claims(text: &str) -> Result<BTreeMap<String, Vec<String>>, Problem>
     for line in text.lines().filter(|line| !line.trim().is_empty()) {
         let Some((claim, value)) = line.split_once('=').filter(|(_, value)| !value.trim().is_empty()) else {
             let detail = format!("“{line}” needs a value. Write it like hd=example.edu.");
-            return Err(Problem::invalid("invalid_field", detail).in_field("required_claims"));
+            return Err(Problem::of(ErrorCode::InvalidField, detail).in_field("required_claims"));
         };
         required.entry(claim.trim().to_owned()).or_default().push(value.trim().to_owned());
     }

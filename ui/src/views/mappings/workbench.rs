@@ -1,7 +1,7 @@
 //! Trying pasted claims against a provider's mappings. The text lives in this view's memory and nowhere else.
 
 use campuscore_shared::{
-    Secret,
+    ErrorCode, Secret,
     mappings::{Mapping, Match},
     page::MAX_LIMIT,
     providers::{MAX_PASTED_BYTES, Pasted, Provider},
@@ -88,7 +88,7 @@ fn edit(input: Input, text: String) {
 
 fn paste_box(input: Input) -> AnyView {
     let (faults, labelling) = (Faults::provide(), Labelling::new("text"));
-    let refuse = move || faults.problem.set(Some(Problem::invalid("too_long", TOO_LONG).in_field("text")));
+    let refuse = move || faults.problem.set(Some(Problem::of(ErrorCode::TooLong, TOO_LONG).in_field("text")));
     // Laying out a huge paste would hold up the window, so it is stopped before it lands.
     let on_paste = move |event: ClipboardEvent| {
         let pasted = event.clipboard_data().and_then(|data| data.get_data("text/plain").ok());

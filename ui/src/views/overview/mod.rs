@@ -3,7 +3,7 @@
 mod checklist;
 mod findings;
 
-use campuscore_shared::{impact::Tally, tenants::Overview};
+use campuscore_shared::{AuditAction, audit_actions::ActionTag, impact::Tally, tenants::Overview};
 
 use crate::{
     prelude::*,
@@ -13,7 +13,6 @@ use crate::{
 const RECENT_EVENTS: usize = 9;
 /// Sign-ins and reads are left out of the recent activity, so more events are read than shown.
 const EVENTS_READ: u32 = 100;
-const ROUTINE: [&str; 5] = ["support_read", "signed_in", "signed_out", "sign_in_failed", "service_key_reissued"];
 const ROLES_SHOWN: usize = 12;
 
 pub fn page() -> AnyView {
@@ -102,7 +101,7 @@ fn activity() -> AnyView {
     let events =
         workspace.api.watch(|| ListAudit { list: ListQuery::rows(0, EVENTS_READ), query: audit::with_names() });
     let list = loaded(events, |mut events| {
-        events.items.retain(|event| !ROUTINE.contains(&event.action.as_str()));
+        events.items.retain(|event| !AuditAction::is_tagged(&event.action, ActionTag::Routine));
         events.items.truncate(RECENT_EVENTS);
         let event = |event: campuscore_shared::audit::AuditEntry| {
             view! {

@@ -1,7 +1,7 @@
 //! Adding and editing a person, and granting a role.
 
 use campuscore_shared::{
-    Reach,
+    ErrorCode, Reach,
     people::{NewAssignment, NewPerson, Person, PersonPatch},
 };
 
@@ -75,7 +75,7 @@ impl Terms {
     }
 
     pub fn assignment(self) -> Result<NewAssignment, Problem> {
-        let no_day = || Problem::invalid("invalid_date", "Choose the last day.").in_field("expires_at");
+        let no_day = || Problem::of(ErrorCode::InvalidDate, "Choose the last day.").in_field("expires_at");
         let expires_at = self.expires.get().then(|| end_of_day(&self.last_day.get()).ok_or_else(no_day)).transpose()?;
         Ok(NewAssignment { role: required(self.role, "role")?, reach: self.reach.get(), expires_at })
     }

@@ -7,7 +7,7 @@ mod rules;
 mod same_as;
 mod trace;
 
-use campuscore_shared::permissions::ResourceType;
+use campuscore_shared::{ErrorCode, permissions::ResourceType};
 
 use crate::{api::Remote, prelude::*};
 
@@ -34,10 +34,11 @@ fn unused<T: Clone + Send + Sync + 'static>(
     field: &str,
     has_key: impl Fn(&T) -> bool,
 ) -> Result<(), Problem> {
-    let waiting = || Problem::local("loading", "The list is still loading. Try again.");
+    let waiting = || Problem::of(ErrorCode::Loading, "The list is still loading. Try again.");
     match existing.get().ok_or_else(waiting)??.iter().any(has_key) {
         true => {
-            Err(Problem::conflict("already_exists", format!("This {field} is in use. Choose another.")).in_field(field))
+            Err(Problem::of(ErrorCode::AlreadyExists, format!("This {field} is in use. Choose another."))
+                .in_field(field))
         }
         false => Ok(()),
     }

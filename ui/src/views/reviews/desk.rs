@@ -2,7 +2,7 @@
 //! replaces someone else's.
 
 use campuscore_shared::{
-    Nothing, Saved, from_word,
+    ErrorCode, Nothing, Saved, from_word,
     impact::WriteOptions,
     reviews::{Decisions, ItemStatus, ReviewItem, Verdict},
     word_of,
@@ -201,7 +201,7 @@ impl Desk {
             let saving = from_word(&verdict.get()).map(|verdict| self.save(batch.clone(), verdict, note.get()));
             attempt.run(async move {
                 saving
-                    .ok_or_else(|| Problem::invalid("required", "Choose Keep or Revoke.").in_field("verdict"))?
+                    .ok_or_else(|| Problem::of(ErrorCode::Required, "Choose Keep or Revoke.").in_field("verdict"))?
                     .await?;
                 closer.close();
                 Ok(())

@@ -1,6 +1,6 @@
 //! Starting a review.
 
-use campuscore_shared::reviews::NewCampaign;
+use campuscore_shared::{ErrorCode, reviews::NewCampaign};
 
 use crate::{prelude::*, views::folders::bulk};
 
@@ -11,8 +11,8 @@ pub fn start(given: Vec<Named>) -> AnyView {
     let (name, due) = (RwSignal::new(String::new()), RwSignal::new(String::new()));
     let (folders, reviewers) = (RwSignal::new(given), RwSignal::new(Vec::new()));
     let write = move || {
-        let due_at =
-            end_of_day(&due.get()).ok_or_else(|| Problem::invalid("required", "Choose a day.").in_field("due_at"))?;
+        let due_at = end_of_day(&due.get())
+            .ok_or_else(|| Problem::of(ErrorCode::Required, "Choose a day.").in_field("due_at"))?;
         let body = NewCampaign { name: name.get(), folders: keys_of(folders), reviewers: keys_of(reviewers), due_at };
         let done = format!("Started {}.", body.name);
         Ok(Write::then(StartCampaign { body }, done, move |campaign| {

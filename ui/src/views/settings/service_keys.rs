@@ -1,6 +1,9 @@
 //! Keys with which host applications ask for decisions.
 
-use campuscore_shared::service_keys::{KeyScope, NewServiceKey, Rotation, ServiceKey};
+use campuscore_shared::{
+    ErrorCode,
+    service_keys::{KeyScope, NewServiceKey, Rotation, ServiceKey},
+};
 
 use crate::prelude::*;
 
@@ -97,7 +100,7 @@ fn rotate(ServiceKey { id, name, rights, .. }: ServiceKey) -> AnyView {
     let dialogs = Workspace::get().dialogs;
     let (title, hours) = (format!("Rotate {name}"), RwSignal::new("24".to_owned()));
     let write = move || {
-        let overlap_hours = hours.get().parse().map_err(|_| Problem::invalid("required", "Choose an overlap."))?;
+        let overlap_hours = hours.get().parse().map_err(|_| Problem::of(ErrorCode::Required, "Choose an overlap."))?;
         let rotation = RotateServiceKey { id: id.to_string(), body: Rotation { overlap_hours } };
         Ok(Write::then(rotation, format!("Rotated {name}."), move |key| show_token(dialogs, key)).matching(&rights))
     };

@@ -1,7 +1,7 @@
 //! A pasted token goes to the deployment that issued it, and to no other.
 
 use campuscore_shared::{
-    Saved, Secret,
+    ErrorCode, Saved, Secret,
     desktop::FindDeployment,
     support::{Activation, SupportToken, deployment_of, tidy_token},
 };
@@ -19,7 +19,7 @@ pub fn activation_button() -> AnyView {
 /// Answers with the way into the token's tenant.
 async fn activate(pasted: &str) -> Result<Route, Problem> {
     let malformed =
-        || Problem::invalid("token_unknown", "That is not a support token. Check that you copied all of it.");
+        || Problem::of(ErrorCode::TokenUnknown, "That is not a support token. Check that you copied all of it.");
     let id = deployment_of(pasted).ok_or_else(|| malformed().in_field("token"))?;
     let connection = ask(FindDeployment { id }).await?;
     let request = ActivateSupportToken { body: Activation { token: Secret::new(tidy_token(pasted)) } }.into_request();

@@ -1,6 +1,9 @@
 //! The deployment's tenants, as the vendor sees them.
 
-use campuscore_shared::tenants::{NewTenant, Tenant, TenantPatch};
+use campuscore_shared::{
+    ErrorCode,
+    tenants::{NewTenant, Tenant, TenantPatch},
+};
 
 use crate::prelude::*;
 
@@ -68,7 +71,7 @@ fn edit(tenant: Tenant) -> AnyView {
     let (name, cap) = (RwSignal::new(tenant.name.clone()), RwSignal::new(tenant.max_admins.to_string()));
     let [suspended, mfa] = [tenant.is_suspended, tenant.require_mfa].map(RwSignal::new);
     let write = move || {
-        let not_whole = |_| Problem::invalid("invalid_number", "Enter a whole number.").in_field("max_admins");
+        let not_whole = |_| Problem::of(ErrorCode::InvalidNumber, "Enter a whole number.").in_field("max_admins");
         let body = TenantPatch {
             name: edited(name.get(), &tenant.name),
             is_suspended: edited(suspended.get(), &tenant.is_suspended),

@@ -1,10 +1,9 @@
 //! Signing in, with a password, an invitation code or the browser, and then any authenticator code.
 
 use campuscore_shared::{
-    Secret,
+    ErrorCode, Secret,
     auth::{Acceptance, Credentials, Me},
     desktop::{self, Proof},
-    problem::code,
     sso::SsoProof,
 };
 
@@ -24,7 +23,7 @@ pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callb
         let again = view! { <Button label="Sign in" look=Look::Primary press=move || app.explore(persona) /> };
         return view! { {again}<AllConnections /> }.into_any();
     }
-    attempt.faults.problem.set(failure.filter(|problem| problem.code == code::KEYCHAIN_UNAVAILABLE));
+    attempt.faults.problem.set(failure.filter(|problem| problem.is(ErrorCode::KeychainUnavailable)));
     let connection = StoredValue::new(connection);
     let email = RwSignal::new(saved.and_then(|saved| saved.email).unwrap_or_default());
     let [password, invitation, tenant, digits] = [(); 4].map(|()| RwSignal::new(String::new()));
@@ -56,7 +55,7 @@ pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callb
                     app.refresh().await;
                     signed_in.try_run(me);
                 }
-                Err(problem) if problem.code == code::MFA_REQUIRED => {
+                Err(problem) if problem.is(ErrorCode::MfaRequired) => {
                     digits.try_set(String::new());
                     wants_code.try_set(Some(proof));
                 }
@@ -103,7 +102,7 @@ pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callb
         },
     );
     let without_keychain = move || {
-        attempt.faults.problem.get().filter(|problem| problem.code == code::KEYCHAIN_UNAVAILABLE)?;
+        attempt.faults.problem.get().filter(|problem| problem.is(ErrorCode::KeychainUnavailable))?;
         let press = move || {
             remember.set(false);
             last.get_value().map_or_else(|| attempt.faults.problem.set(None), |proof| sign_in(Ok(proof)));

@@ -4,7 +4,7 @@ pub(super) mod recoveries;
 
 use campuscore_policy::{Actor, Viewer, ids::SupportTokenId, support};
 use campuscore_shared::{
-    Problem, Saved, Secret,
+    AuditAction, Problem, Saved, Secret,
     api::*,
     fleet::Inbox,
     support::{SupportStatus, SupportToken, Webhook, token_prefix},
@@ -110,7 +110,7 @@ impl Handle for ActivateSupportToken {
 async fn failed(cx: &Cx, tenant: TenantId, actor: Actor, id: Option<SupportTokenId>, problem: Problem) -> Problem {
     let target = id.map(|id| campuscore_policy::Ref { kind: campuscore_policy::state::Kind::SupportToken, id: id.0 });
     let (action, code, attempt) =
-        ("support_activation_failed", problem.code.clone(), "activate support token".to_owned());
+        (AuditAction::SupportActivationFailed, problem.code.clone(), "activate support token".to_owned());
     cx.deployment.audit_denial(Denial { tenant, actor, action, target, code, attempt }).await;
     problem
 }

@@ -10,7 +10,7 @@ use campuscore_policy::{
     support,
 };
 use campuscore_shared::{
-    Action, Problem,
+    Action, ErrorCode, Problem,
     access::Can,
     api::RecoverAdmin,
     auth::Invitation,
@@ -88,14 +88,17 @@ pub fn shut_out(write: &mut Write, emergency: SupportTokenId, recovered: Option<
 pub fn may_acknowledge(viewer: &Viewer, recovered: Option<UserId>) -> Result<()> {
     let is_recovered = recovered.map(Actor::User) == Some(viewer.authority.actor);
     if is_recovered && admins::full_admins(viewer.state, viewer.now).len() > 1 {
-        return Err(Problem::conflict("own_recovery", "This emergency recovered you. Another admin acknowledges it."));
+        return Err(Problem::of(
+            ErrorCode::OwnRecovery,
+            "This emergency recovered you. Another admin acknowledges it.",
+        ));
     }
     Ok(())
 }
 
 fn already_recovered() -> Problem {
-    Problem::conflict(
-        "already_recovered",
+    Problem::of(
+        ErrorCode::AlreadyRecovered,
         "This emergency has already recovered an admin, who can invite the others. For another, request a new one.",
     )
 }
