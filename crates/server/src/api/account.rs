@@ -11,8 +11,8 @@ use crate::{
     Result,
     auth::{mfa, passwords, throttle::Limit, totp},
     commit::Write,
-    http::{Cx, Handle, Reply},
-    store::{Cells, sql},
+    http::{Handle, Reply, RequestContext},
+    store,
 };
 
 const TICKET: &str = "enrolment ticket";
@@ -21,54 +21,53 @@ const FAILURES: u32 = 5;
 /// A sign-in's id is this much of its token's hash.
 const ID_CHARS: usize = 16;
 
-fn own_user(cx: &Cx) -> Result<UserId> {
+fn own_user(cx: &RequestContext) -> Result<UserId> {
     cx.caller()?
         .user()
         .ok_or_else(|| Problem::of(ErrorCode::NotASignIn, "A service key has no account. Sign in as a person."))
 }
 
-async fn own_password(cx: &Cx) -> Result<Option<String>> {
-    let query = sql!("SELECT hash FROM passwords WHERE tenant_id = ? AND user_id = ?", cx.tenant.id, own_user(cx)?);
-    cx.deployment.db.one(query, Cells::take).await
+async fn own_password(cx: &RequestContext) -> Result<Option<String>> {
+    store::passwords::hash_of(&cx.deployment.db, cx.tenant.id, own_user(cx)?).await
 }
 
-async fn own_sign_ins(cx: &Cx) -> Result<Vec<(String, OwnSignIn)>> {
-    let text = "SELECT hash, method, address, created_at, expires_at FROM sign_ins \
-                WHERE tenant_id = ? AND user_id = ? AND expires_at > ? ORDER BY created_at DESC, hash";
+async fn own_sign_ins(cx: &RequestContext) -> Result<Vec<(String, OwnSignIn)>> {
     let current = &cx.caller()?.token_hash;
-    let read = |row: &mut Cells| {
-        let hash: String = row.take()?;
+    let view = |row: store::sign_ins::SignIn| {
         let sign_in = OwnSignIn {
-            id: hash.chars().take(ID_CHARS).collect(),
-            method: row.take()?,
-            address: row.take()?,
-            created_at: row.take()?,
-            expires_at: row.take()?,
-            is_current: hash == *current,
+            id: row.hash.chars().take(ID_CHARS).collect(),
+            method: row.method,
+            address: row.address,
+            created_at: row.created_at,
+            expires_at: row.expires_at,
+            is_current: row.hash == *current,
         };
-        Ok((hash, sign_in))
+        (row.hash, sign_in)
     };
-    cx.deployment.db.all(sql!(text, cx.tenant.id, own_user(cx)?, cx.now), read).await
+    Ok(store::sign_ins::of(&cx.deployment.db, cx.tenant.id, own_user(cx)?, cx.now)
+        .await?
+        .into_iter()
+        .map(view)
+        .collect())
 }
 
-fn new_recovery_codes(cx: &Cx, write: &mut Write, user: UserId) -> RecoveryCodes {
+fn new_recovery_codes(cx: &RequestContext, write: &mut Write, user: UserId) -> RecoveryCodes {
     RecoveryCodes { recovery_codes: cx.unless_dry_run(mfa::replace_recovery_codes(write, user)).unwrap_or_default() }
 }
 
 impl Handle for GetAccount {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let (tenant, user) = (cx.tenant.id, own_user(cx)?);
-        let left = sql!("SELECT COUNT(*) FROM recovery_codes WHERE tenant_id = ? AND user_id = ?", tenant, user);
         Ok(Account {
             has_password: own_password(cx).await?.is_some(),
             enrolled_at: cx.deployment.authenticator(tenant, user).await?.map(|held| held.enrolled_at),
-            recovery_codes_left: cx.deployment.db.one(left, Cells::take).await?.unwrap_or_default(),
+            recovery_codes_left: store::authenticators::recovery_codes_left(&cx.deployment.db, tenant, user).await?,
         })
     }
 }
 
 impl Handle for ListMySignIns {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let search = listing::Search::new(self.list.q.as_deref());
         let all = own_sign_ins(cx).await?.into_iter().map(|(_, sign_in)| sign_in);
         let found = all.filter(|it| search.matches(&[it.address.as_deref().unwrap_or_default()])).collect();
@@ -77,7 +76,7 @@ impl Handle for ListMySignIns {
 }
 
 impl Handle for EndMySignIn {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let found = own_sign_ins(cx).await?.into_iter().find(|(_, sign_in)| sign_in.id == self.id);
         let (hash, _) = found.ok_or_else(|| Problem::not_found("You have no such sign-in. It may have ended."))?;
         super::auth::end_sign_in(cx, own_user(cx)?, hash).await
@@ -85,7 +84,7 @@ impl Handle for EndMySignIn {
 }
 
 impl Handle for ChangePassword {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let (tenant, user) = (cx.tenant.id, own_user(cx)?);
         let none = || {
             Problem::of(
@@ -107,8 +106,7 @@ impl Handle for ChangePassword {
         cx.deployment.forgive_attempt(&limits).await?;
         let new = passwords::hash(&self.body.password).await?;
         cx.write_only(|write| {
-            let text = "UPDATE passwords SET hash = ? WHERE tenant_id = ? AND user_id = ? AND hash = ?";
-            write.also(sql!(text, new, tenant, user, old).or_else(wrong()));
+            write.add_statement(store::passwords::replace(tenant, user, &old, &new).or_else(wrong()));
             cx.caller()?.end_other_sign_ins(write, user);
             write.record(AuditAction::PasswordChanged, Some(Ref::user(user)));
             Ok(())
@@ -118,7 +116,7 @@ impl Handle for ChangePassword {
 }
 
 impl Handle for StartEnrolment {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let (user, key, home) = (own_user(cx)?, totp::Key::random(), &cx.snapshot.state);
         let email = home.people.get(user).map(|person| person.email.as_str()).unwrap_or_default();
         let uri = key.uri(&format!("CampusCore {}", home.tenant().name), email);
@@ -133,7 +131,7 @@ impl Handle for StartEnrolment {
 }
 
 impl Handle for ConfirmEnrolment {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let (user, caller, deployment) = (own_user(cx)?, cx.caller()?, &cx.deployment);
         let foreign = || Problem::of(ErrorCode::TicketInvalid, "This key was made for another sign-in. Start again.");
         let key = deployment.keys.unseal(TICKET, &caller.token_hash, self.body.ticket.expose()).ok_or_else(foreign)?;
@@ -147,11 +145,11 @@ impl Handle for ConfirmEnrolment {
         };
         cx.write_plain(|write| {
             if let Some(spend) = spend {
-                write.also(spend);
+                write.add_statement(spend);
                 mfa::remove(write, user);
             }
             deployment.enrol(write, user, &key, step)?;
-            write.also(sql!("UPDATE sign_ins SET has_second_factor = 1 WHERE hash = ?", caller.token_hash));
+            write.add_statement(store::sign_ins::note_second_factor(&caller.token_hash));
             caller.end_other_sign_ins(write, user);
             write.record(AuditAction::MfaEnrolled, Some(Ref::user(user)));
             Ok(new_recovery_codes(cx, write, user))
@@ -161,13 +159,13 @@ impl Handle for ConfirmEnrolment {
 }
 
 impl Handle for ReplaceRecoveryCodes {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let user = own_user(cx)?;
         let held = cx.deployment.authenticator(cx.tenant.id, user).await?;
         let held = held.ok_or_else(|| Problem::of(ErrorCode::NotEnrolled, "Set up an authenticator first."))?;
         let spend = cx.deployment.check_code(&held, &self.body.code, "code").await?;
         cx.write_plain(|write| {
-            write.also(spend);
+            write.add_statement(spend);
             write.record(AuditAction::RecoveryCodesReplaced, Some(Ref::user(user)));
             Ok(new_recovery_codes(cx, write, user))
         })
@@ -176,7 +174,7 @@ impl Handle for ReplaceRecoveryCodes {
 }
 
 impl Handle for ResetPersonMfa {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_only(|write| {
             let user = people::open_to_take(write, &self.user)?.id;
             // Otherwise a stolen sign-in could swap the authenticator without knowing a code.

@@ -11,15 +11,14 @@ use campuscore_shared::{
 use tokio::sync::MutexGuard;
 
 use crate::{
-    Result,
+    Result, blocking,
     deployment::Snapshot,
-    heavy,
-    http::{Cx, Handle, Reply},
+    http::{Handle, Reply, RequestContext},
     store::events,
 };
 
 /// The log's index, with every event so far, held-back refusals included.
-pub async fn index(cx: &Cx) -> Result<MutexGuard<'_, Index>> {
+pub async fn index(cx: &RequestContext) -> Result<MutexGuard<'_, Index>> {
     cx.deployment.flush_denials(|tenant| tenant == cx.tenant.id).await;
     let mut index = cx.snapshot.log.index.lock().await;
     events::catch_up(&cx.deployment.db, cx.tenant.id, &mut index).await?;
@@ -31,19 +30,34 @@ pub fn seqs(places: &[u32]) -> Vec<u64> {
     places.iter().map(|place| u64::from(*place) + 1).collect()
 }
 
-fn narrator<'a>(cx: &'a Cx, latest: &'a Snapshot, authority: &'a Authority, filter: &AuditFilter) -> Narrator<'a> {
+fn narrator<'a>(
+    cx: &'a RequestContext,
+    latest: &'a Snapshot,
+    authority: &'a Authority,
+    filter: &AuditFilter,
+) -> Narrator<'a> {
     let viewer = Viewer::new(&latest.state, authority, cx.now).with_platform(&cx.platform.state);
     Narrator { viewer, names: filter.names == Some(true) }
 }
 
-pub async fn find(cx: &Cx, authority: &Authority, filter: &AuditFilter, search: Option<&str>) -> Result<Vec<u32>> {
+pub async fn find(
+    cx: &RequestContext,
+    authority: &Authority,
+    filter: &AuditFilter,
+    search: Option<&str>,
+) -> Result<Vec<u32>> {
     let index = index(cx).await?;
     // An event may have landed since the request began, and its target needs a name.
     let latest = cx.deployment.snapshot(&cx.tenant).await?;
-    heavy(|| index.find(&narrator(cx, &latest, authority, filter), filter, search, 1))
+    blocking(|| index.find(&narrator(cx, &latest, authority, filter), filter, search, 1))
 }
 
-async fn list(cx: &Cx, authority: &Authority, list: &ListQuery, filter: &AuditFilter) -> Result<Page<AuditEntry>> {
+async fn list(
+    cx: &RequestContext,
+    authority: &Authority,
+    list: &ListQuery,
+    filter: &AuditFilter,
+) -> Result<Page<AuditEntry>> {
     let found = find(cx, authority, filter, list.q.as_deref()).await?;
     let page = listing::page_by(found, list, |place| -i64::from(*place))?;
     let events = events::by_seq(&cx.deployment.db, cx.tenant.id, &seqs(&page.items)).await?;
@@ -57,19 +71,19 @@ async fn list(cx: &Cx, authority: &Authority, list: &ListQuery, filter: &AuditFi
 }
 
 impl Handle for ListAudit {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         list(cx, &cx.authority, &self.list, &self.query).await
     }
 }
 
 impl Handle for ListPlatformAudit {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         list(cx, &Authority::on_behalf_of(cx.authority.actor), &self.list, &self.query).await
     }
 }
 
 impl Handle for UndoEvent {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let (db, tenant) = (&cx.deployment.db, cx.tenant.id);
         let seq: Vec<u64> = ids::number(&self.seq).into_iter().map(u64::from).collect();
         let may_know = |event: &Event| cx.authority.reads_whole_log() || event.actor == cx.authority.actor;
@@ -95,9 +109,9 @@ impl Handle for UndoEvent {
 }
 
 impl Handle for GetAuditSummary {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let found = find(cx, &cx.authority, &self.query, self.list.q.as_deref()).await?;
         let index = cx.snapshot.log.index.lock().await;
-        Ok(heavy(|| index.summarize(&narrator(cx, &cx.snapshot, &cx.authority, &self.query), &found)))
+        Ok(blocking(|| index.summarize(&narrator(cx, &cx.snapshot, &cx.authority, &self.query), &found)))
     }
 }

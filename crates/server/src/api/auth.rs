@@ -16,37 +16,36 @@ use crate::{
         callers::{self, Origin, actor_in},
         invitations, mfa, passwords,
         throttle::Limit,
-        tokens,
     },
     commit::{Author, Write},
-    denials::Denial,
-    deployment::Tenant,
-    http::{Cx, Handle, Reply},
-    store::sql,
+    deployment::{Tenant, denials::Denial},
+    http::{Handle, Reply, RequestContext},
+    secrets::tokens,
+    store,
 };
 
 /// Failed sign-ins in a throttle's window: for one email from one address, from one address, and for one email.
 const FAILURES: [u32; 3] = [5, 100, 50];
 
 impl Handle for GetHealth {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         Ok(Health {
             status: "ok".to_owned(),
             id: cx.deployment.id().to_owned(),
             version: env!("CARGO_PKG_VERSION").to_owned(),
             deployment: cx.platform.state.tenant().name.clone(),
-            sample: cx.deployment.options.is_sample,
+            sample: cx.deployment.options.is_labelled_as_sample,
         })
     }
 }
 
 impl Handle for GetReadiness {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
-        cx.deployment.db.one(sql!("SELECT id FROM key_checks"), |_| Ok(())).await.map(|_| Nothing {})
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        cx.deployment.db.probe().await.map(|()| Nothing {})
     }
 }
 
-fn me(cx: &Cx, home: &State, actor: Actor, must_enrol: bool) -> Me {
+fn me(cx: &RequestContext, home: &State, actor: Actor, must_enrol: bool) -> Me {
     let authority = Authority::of(home, actor, cx.now);
     let who = match actor {
         Actor::User(user) | Actor::Vendor(user) => home.people.get(user).map(|person| person.named()),
@@ -62,13 +61,13 @@ fn me(cx: &Cx, home: &State, actor: Actor, must_enrol: bool) -> Me {
         capabilities: authority.capabilities(),
         must_enrol,
         deployment: cx.platform.state.tenant().name.clone(),
-        sample: cx.deployment.options.is_sample,
+        sample: cx.deployment.options.is_labelled_as_sample,
         now: cx.now,
     }
 }
 
 impl Handle for GetMe {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         Ok(me(cx, &cx.snapshot.state, cx.caller()?.actor, cx.must_enrol(&cx.authority)))
     }
 }
@@ -80,7 +79,7 @@ fn bad_credentials() -> Problem {
     )
 }
 
-pub(super) fn refuse_dry_run(cx: &Cx) -> Result<()> {
+pub(super) fn refuse_dry_run(cx: &RequestContext) -> Result<()> {
     if cx.is_dry_run() {
         Err(Problem::of(ErrorCode::InvalidQuery, "Signing in has no dry run. Leave dry_run out."))
     } else {
@@ -88,7 +87,7 @@ pub(super) fn refuse_dry_run(cx: &Cx) -> Result<()> {
     }
 }
 
-async fn audit_failure(cx: &Cx, tenant: &Tenant, user: UserId, code: &str) {
+async fn audit_failure(cx: &RequestContext, tenant: &Tenant, user: UserId, code: &str) {
     let (tenant, target, code, attempt) = (tenant.id, Some(Ref::user(user)), code.to_owned(), "sign in".to_owned());
     let denial = Denial { tenant, actor: Actor::System, action: AuditAction::SignInFailed, target, code, attempt };
     cx.deployment.audit_denial(denial).await;
@@ -105,8 +104,8 @@ pub(super) enum CampusMfa {
 
 /// Signs in a person who has proved who they are, and asks for their code if they have an authenticator. Every way
 /// of signing in ends here. `confirm` holds the proof to account in the same transaction.
-pub(super) async fn admit(
-    cx: &Cx,
+pub(super) async fn complete_sign_in(
+    cx: &RequestContext,
     tenant: &Arc<Tenant>,
     user: UserId,
     (method, campus_mfa): (SignInMethod, CampusMfa),
@@ -118,7 +117,7 @@ pub(super) async fn admit(
     let second_factor = match &held {
         _ if campus_mfa == CampusMfa::Asserted => None,
         None if campus_mfa == CampusMfa::Missing => {
-            audit_failure(cx, tenant, user, "mfa_not_asserted").await;
+            audit_failure(cx, tenant, user, ErrorCode::MfaNotAsserted.as_str()).await;
             let detail =
                 "Your institution's sign-in did not use a second factor. Sign in again with one, or ask your admin.";
             return Err(Problem::of(ErrorCode::MfaNotAsserted, detail));
@@ -142,7 +141,7 @@ pub(super) async fn admit(
         if method != SignInMethod::Sso {
             sign_in_policy::require_passwords(write.state(), user)?;
         }
-        second_factor.into_iter().for_each(|spend| write.also(spend));
+        second_factor.into_iter().for_each(|spend| write.add_statement(spend));
         confirm(write);
         let (token, expires_at) = callers::sign_in(write, user, &origin);
         let must_enrol = !has_second_factor && cx.deployment.requires_mfa(write.state(), user, write.authority());
@@ -163,17 +162,11 @@ struct Account {
 }
 
 /// The active accounts that have this email and a password. One email can have an account in several tenants.
-async fn accounts(cx: &Cx, credentials: &Credentials) -> Result<Vec<Account>> {
+async fn accounts(cx: &RequestContext, credentials: &Credentials) -> Result<Vec<Account>> {
     let Ok(email) = text::email(&credentials.email) else { return Ok(Vec::new()) };
-    let query = sql!(
-        "SELECT people.tenant_id, people.id, passwords.hash FROM people JOIN passwords \
-         ON passwords.tenant_id = people.tenant_id AND passwords.user_id = people.id \
-         WHERE people.email IN (?, ?) ORDER BY people.tenant_id",
-        email,
-        text::canonical_email(&email),
-    );
+    let canonical = text::canonical_email(&email);
     let mut accounts = Vec::new();
-    for (id, user, hash) in cx.deployment.db.all(query, |row| Ok((row.take()?, row.take()?, row.take()?))).await? {
+    for (id, user, hash) in store::passwords::by_email(&cx.deployment.db, [email, canonical]).await? {
         let tenant = cx.deployment.tenant_by_id(id)?;
         let snapshot = cx.deployment.snapshot(&tenant).await?;
         let named = snapshot.state.tenant().named();
@@ -185,7 +178,7 @@ async fn accounts(cx: &Cx, credentials: &Credentials) -> Result<Vec<Account>> {
 }
 
 impl Handle for SignIn {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let (email, address) = (text::canonical_email(&self.body.email), format!("{:?}", cx.address));
         let keys: [&[&str]; 3] = [&["sign-in", &email, &address], &["address", &address], &["email", &email]];
         let limits: Vec<Limit> = FAILURES.into_iter().zip(keys).map(|(most, key)| Limit::new(most, key)).collect();
@@ -214,31 +207,35 @@ impl Handle for SignIn {
             problem.more.choices = fitting.into_iter().map(|account| account.named).collect();
             return Err(problem);
         };
-        let unchanged = "UPDATE passwords SET hash = hash WHERE tenant_id = ? AND user_id = ? AND hash = ?";
-        let unchanged = sql!(unchanged, account.tenant.id, account.user, account.hash).or_else(bad_credentials());
+        let unchanged = store::passwords::lock_if_unchanged(account.tenant.id, account.user, &account.hash)
+            .or_else(bad_credentials());
         let code = self.body.code.as_ref();
-        admit(cx, &account.tenant, account.user, (SignInMethod::Password, CampusMfa::NotAsked), code, |write| {
-            write.also(unchanged)
-        })
+        complete_sign_in(
+            cx,
+            &account.tenant,
+            account.user,
+            (SignInMethod::Password, CampusMfa::NotAsked),
+            code,
+            |write| write.add_statement(unchanged),
+        )
         .await
     }
 }
 
 impl Handle for AcceptInvitation {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let hash = tokens::hash_pasted(&self.body.invitation);
-        let query = sql!("SELECT tenant_id, user_id FROM invitations WHERE hash = ? AND expires_at > ?", hash, cx.now);
-        let found = cx.deployment.db.one(query, |cells| Ok((cells.take()?, cells.take()?))).await?;
+        let found = store::invitations::find(&cx.deployment.db, &hash, cx.now).await?;
         let (tenant, user) = found.ok_or_else(invitations::invalid)?;
         let password = passwords::hash(&self.body.password).await?;
-        admit(
+        complete_sign_in(
             cx,
             &cx.deployment.tenant_by_id(tenant)?,
             user,
             (SignInMethod::Invitation, CampusMfa::NotAsked),
             self.body.code.as_ref(),
             |write| {
-                write.also(sql!("DELETE FROM invitations WHERE hash = ?", hash).or_else(invitations::invalid()));
+                write.add_statement(store::invitations::delete(&hash).or_else(invitations::invalid()));
                 passwords::set(write, user, password);
                 write.record(AuditAction::InvitationAccepted, Some(Ref::user(user)));
             },
@@ -248,7 +245,7 @@ impl Handle for AcceptInvitation {
 }
 
 impl Handle for SignOut {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let caller = cx.caller()?;
         let not_a_person = || {
             Problem::of(ErrorCode::NotASignIn, "A service key is revoked, not signed out. Ask an admin to revoke it.")
@@ -258,9 +255,9 @@ impl Handle for SignOut {
     }
 }
 
-pub(super) async fn end_sign_in(cx: &Cx, user: UserId, token_hash: String) -> Result<Saved<Nothing>> {
+pub(super) async fn end_sign_in(cx: &RequestContext, user: UserId, token_hash: String) -> Result<Saved<Nothing>> {
     cx.write_only(|write| {
-        write.also_ending_sign_ins(sql!("DELETE FROM sign_ins WHERE hash = ?", token_hash));
+        write.end_sign_ins(store::sign_ins::end(&token_hash));
         write.record(AuditAction::SignedOut, Some(Ref::user(user)));
         Ok(())
     })

@@ -4,22 +4,22 @@ use campuscore_policy::campuses;
 use campuscore_shared::api::*;
 
 use super::{by_id, by_key};
-use crate::http::{Cx, Handle, Reply};
+use crate::http::{Handle, Reply, RequestContext};
 
 impl Handle for ListCampuses {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         campuses::list(&cx.viewer(), &self.list)
     }
 }
 
 impl Handle for CreateCampus {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(|draft| campuses::create(draft, &self.body), by_id(campuses::view)).await
     }
 }
 
 impl Handle for UpdateCampus {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(
             |draft| campuses::update(draft, &self.slug, &self.body),
             |viewer, ()| by_key(viewer, &self.slug, campuses::view),
@@ -29,7 +29,7 @@ impl Handle for UpdateCampus {
 }
 
 impl Handle for DeleteCampus {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_only(|draft| campuses::delete(draft, &self.slug)).await
     }
 }

@@ -11,12 +11,12 @@ use campuscore_shared::{
 
 use crate::{
     Result,
-    denials::Denial,
-    http::{Cx, Handle, Reply},
+    deployment::denials::Denial,
+    http::{Handle, Reply, RequestContext},
 };
 
 /// Counts the denials, and audits those that the host enforces.
-async fn account_for(cx: &Cx, questions: &[Question], decisions: &[Decision]) -> Result<()> {
+async fn account_for(cx: &RequestContext, questions: &[Question], decisions: &[Decision]) -> Result<()> {
     decisions.iter().for_each(|decision| cx.deployment.metrics.decided(decision));
     let denial = |(question, decision): (&Question, &Decision)| {
         Ok(Denial {
@@ -35,7 +35,7 @@ async fn account_for(cx: &Cx, questions: &[Question], decisions: &[Decision]) ->
 }
 
 impl Handle for Check {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let decision = checks::check(&cx.viewer(), &self.body)?;
         account_for(cx, from_ref(&self.body), from_ref(&decision)).await?;
         Ok(decision)
@@ -43,7 +43,7 @@ impl Handle for Check {
 }
 
 impl Handle for CheckMany {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let questions = &self.body.checks;
         if questions.len() > MAX_BATCH
             || questions.iter().filter(|question| question.enforce).count() > MAX_ENFORCED_IN_BATCH
@@ -62,31 +62,31 @@ impl Handle for CheckMany {
 }
 
 impl Handle for TracePermission {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         checks::trace(&cx.viewer(), &self.body)
     }
 }
 
 impl Handle for GetResourcePermissions {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         checks::resource_permissions(&cx.viewer(), &self.body)
     }
 }
 
 impl Handle for GetFilter {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         checks::filter(&cx.viewer(), &self.body)
     }
 }
 
 impl Handle for GetScope {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         checks::scope(&cx.viewer(), &self.user)
     }
 }
 
 impl Handle for RegisterFolder {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_only(|draft| folders::register(draft, &self.key, &self.body)).await
     }
 }

@@ -18,9 +18,9 @@ use tokio::runtime::Handle as Runtime;
 
 use crate::{
     Deployment, Result,
-    deployment::TenantId,
-    http::{CSV, Cx, Handle, Reply, Respond, stream},
+    http::{CSV, Handle, Reply, RequestContext, Respond, stream},
     internal,
+    store::TenantId,
     store::events,
 };
 
@@ -28,13 +28,13 @@ use crate::{
 const PAGE: u64 = 2000;
 
 impl Handle for GetLogKey {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         Ok(LogKey { key: cx.deployment.signer(&cx.tenant, &cx.snapshot.state.tenant().slug).public.to_string() })
     }
 }
 
 impl Handle for GetCheckpoint {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let (deployment, size) = (&cx.deployment, cx.snapshot.last_seq);
         let signer = deployment.signer(&cx.tenant, &cx.snapshot.state.tenant().slug);
         let proof = deployment.roots(&cx.tenant, merkle::consistency_path(self.query.since.unwrap_or(0), size)).await?;
@@ -46,7 +46,7 @@ impl Handle for GetCheckpoint {
     }
 }
 
-async fn record_export(cx: &Cx, format: &str, period: &Period) -> Result<()> {
+async fn record_export(cx: &RequestContext, format: &str, period: &Period) -> Result<()> {
     let mut write = cx.begin(&cx.tenant).await?;
     write
         .record(AuditAction::AuditExported, None)
@@ -76,7 +76,7 @@ fn stopped() -> Problem {
 }
 
 impl Respond for ExportAudit {
-    async fn respond(self, cx: &Cx) -> Result<Response> {
+    async fn respond(self, cx: &RequestContext) -> Result<Response> {
         let Period { from, to } = self.query;
         if from.zip(to).is_some_and(|(from, to)| to <= from) {
             return Err(Problem::of(ErrorCode::InvalidPeriod, "The period must end after it starts.").in_field("to"));
@@ -123,7 +123,7 @@ impl Respond for ExportAudit {
 }
 
 impl Respond for ExtractAudit {
-    async fn respond(self, cx: &Cx) -> Result<Response> {
+    async fn respond(self, cx: &RequestContext) -> Result<Response> {
         let found = super::audit::find(cx, &cx.authority, &self.query, self.list.q.as_deref()).await?;
         record_export(cx, "csv", &Period { from: self.query.from, to: self.query.to }).await?;
         let (deployment, tenant, authority) = (cx.deployment.clone(), cx.tenant.id, cx.authority.clone());

@@ -5,37 +5,37 @@ use campuscore_shared::api::*;
 
 use super::by_key;
 use crate::{
-    heavy,
-    http::{Cx, Handle, Reply},
+    blocking,
+    http::{Handle, Reply, RequestContext},
 };
 
 impl Handle for ListRegistry {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         registry::list(&cx.platform.state, &self.list)
     }
 }
 
 impl Handle for SyncRegistry {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
-        let definitions = heavy(|| registry::parse(&self.body.0))?;
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        let definitions = blocking(|| registry::parse(&self.body.0))?;
         cx.write_together(|platform| cx.deployment.plan_registry_sync(platform, &definitions)).await
     }
 }
 
 impl Handle for ListFeatures {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.read(|viewer| features::list(viewer, &self.list))
     }
 }
 
 impl Handle for GetFeature {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         by_key(&cx.viewer(), &self.slug, features::view)
     }
 }
 
 impl Handle for PutAvailability {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(
             |draft| features::set_availability(draft, &self.slug, &self.body),
             |viewer, ()| by_key(viewer, &self.slug, features::view),
@@ -45,7 +45,7 @@ impl Handle for PutAvailability {
 }
 
 impl Handle for PutEnablement {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(
             |draft| features::set_enablement(draft, &self.slug, &self.body),
             |viewer, ()| by_key(viewer, &self.slug, features::view),

@@ -16,11 +16,11 @@ use super::by_id;
 use crate::{
     auth::{mfa, passwords},
     commit::Write,
-    http::{Cx, Handle, Reply},
+    http::{Handle, Reply, RequestContext},
 };
 
 impl Handle for GetFleet {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let row = |viewer: &Viewer| {
             let slugs = |wanted: fn(&features::Feature) -> bool| {
                 viewer.state.features.iter().filter(|row| wanted(row)).map(|row| row.definition.slug.clone()).collect()
@@ -41,7 +41,7 @@ impl Handle for GetFleet {
 }
 
 impl Handle for PutAvailabilityForMany {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let body = Availability { is_available: self.body.is_available };
         let (mut results, mut impacts) = (Vec::new(), Vec::new());
         for tenant in campuscore_policy::ids::sorted(self.body.tenants) {
@@ -74,19 +74,19 @@ impl Handle for PutAvailabilityForMany {
 }
 
 impl Handle for ListSuperusers {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         superusers::list(&cx.viewer(), &self.list)
     }
 }
 
 impl Handle for AddSuperuser {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_plain(|write| superusers::add(write, &self.body).and_then(|user| cx.invite(write, user))).await
     }
 }
 
 impl Handle for UpdateSuperuser {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let Self { user, body } = &self;
         cx.write_together(|mut platform| async move {
             let id = match superusers::update(&mut platform, user, body) {
@@ -106,7 +106,7 @@ impl Handle for UpdateSuperuser {
 }
 
 impl Handle for ResetSuperuser {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let key = &self.user;
         cx.write_together(|mut platform| async move {
             let user = superusers::open(&mut platform, key)?.id;

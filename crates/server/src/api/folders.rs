@@ -7,83 +7,83 @@ use campuscore_shared::api::*;
 use super::by_id;
 use crate::{
     Result,
-    http::{Cx, Handle, Reply, Respond},
+    http::{Handle, Reply, RequestContext, Respond},
 };
 
 impl Handle for ListFolders {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.read(|viewer| folders::list(viewer, &self.list, &self.query))
     }
 }
 
 impl Handle for GetFolder {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.read(|viewer| folders::find(viewer, &self.key).map(|folder| folders::view(viewer, &folder)))
     }
 }
 
 impl Handle for ListReaders {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.read(|viewer| folders::list_readers(viewer, &self.key, &self.list))
     }
 }
 
 impl Handle for CreateFolder {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(|draft| folders::create(draft, &self.body), by_id(folders::view)).await
     }
 }
 
 impl Handle for UpdateFolder {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(|draft| folders::update(draft, &self.key, &self.body), by_id(folders::view)).await
     }
 }
 
 impl Handle for PutFolderAccess {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(|draft| folders::set_access(draft, &self.key, &self.body), by_id(folders::view)).await
     }
 }
 
 impl Handle for DeleteFolder {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_only(|draft| folders::delete(draft, &self.key)).await
     }
 }
 
 impl Handle for ImportFolders {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_plain(|draft| folders::import::import(draft, &self.body.0)).await
     }
 }
 
 impl Respond for GetAccessReport {
-    async fn respond(self, cx: &Cx) -> Result<Response> {
+    async fn respond(self, cx: &RequestContext) -> Result<Response> {
         cx.stream_csv(|viewer, send| folders::report::write(viewer, send))
     }
 }
 
 impl Respond for ExportFolders {
-    async fn respond(self, cx: &Cx) -> Result<Response> {
+    async fn respond(self, cx: &RequestContext) -> Result<Response> {
         cx.stream_csv(|viewer, send| exports::folders(viewer, send))
     }
 }
 
 impl Handle for ExplainAccess {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         folders::explain::explain(&cx.viewer(), &self.key, &self.user)
     }
 }
 
 impl Handle for EditFolders {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_only(|draft| folders::edit_many(draft, &self.body)).await
     }
 }
 
 impl Handle for ListFindings {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.read(|viewer| findings::list(viewer, &self.list, self.query.kind))
     }
 }

@@ -12,36 +12,36 @@ use super::by_id;
 use crate::{
     auth::{mfa, passwords},
     commit::Write,
-    http::{Cx, Handle, Reply},
-    store::sql,
+    http::{Handle, Reply, RequestContext},
+    store,
 };
 
 impl Handle for LinkPerson {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(|draft| links::link(draft, &self.user, &self.body), by_id(people::view)).await
     }
 }
 
 impl Handle for UnlinkPerson {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(|draft| links::unlink(draft, &self.user, None), by_id(people::view)).await
     }
 }
 
 impl Handle for RemoveLink {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(|draft| links::unlink(draft, &self.user, Some(&self.id)), by_id(people::view)).await
     }
 }
 
 impl Handle for ImportLinks {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_plain(|draft| links::import(draft, &self.slug, &self.body.0)).await
     }
 }
 
 impl Handle for MergePeople {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let merge = |write: &mut Write| {
             let (gone, kept) = merge::merge(write, &self.user, &self.body)?;
             passwords::remove(write, gone);
@@ -54,42 +54,39 @@ impl Handle for MergePeople {
 }
 
 impl Handle for ReleaseAddress {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_only(|draft| addresses::release(draft, &self.body.email)).await
     }
 }
 
 impl Handle for DismissLoginIssue {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_only(|draft| issues::dismiss(draft, &self.id)).await
     }
 }
 
 impl Handle for RevokeUnmapped {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_only(|draft| logins::revoke_unmapped(draft, &self.body)).await
     }
 }
 
 impl Handle for GetSignInPolicy {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         Ok(sign_in_policy::view(&cx.viewer()))
     }
 }
 
 impl Handle for PutSignInPolicy {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let (db, tenant) = (&cx.deployment.db, cx.tenant.id);
-        let with_password =
-            db.all(sql!("SELECT user_id FROM passwords WHERE tenant_id = ?", tenant), |row| row.take()).await?;
-        let has_sso = db
-            .one(sql!("SELECT provider_id FROM oidc_clients WHERE tenant_id = ? LIMIT 1", tenant), |_| Ok(()))
-            .await?;
+        let with_password = store::passwords::holders(db, tenant).await?;
+        let has_sso = !store::sso::registered_providers(db, tenant).await?.is_empty();
         let set = |write: &mut Write| {
             let Some(admin) = sign_in_policy::set(write, &self.body)?.filter(|_| write.has_steps()) else {
                 return Ok(());
             };
-            if has_sso.is_none() {
+            if !has_sso {
                 let detail = "Nobody else could sign in. First set up console sign-in through an identity provider.";
                 return Err(Problem::of(ErrorCode::SsoRequired, detail));
             }
@@ -97,13 +94,8 @@ impl Handle for PutSignInPolicy {
                 let detail = "This admin has no password. Invite them to set one first.";
                 return Err(Problem::of(ErrorCode::NoPassword, detail).in_field("break_glass_admin"));
             }
-            let others = "WHERE tenant_id = ? AND user_id <> ?";
-            write.also_ending_sign_ins(sql!(
-                format!("DELETE FROM sign_ins {others} AND method <> 'sso'"),
-                tenant,
-                admin
-            ));
-            write.also(sql!(format!("DELETE FROM invitations {others}"), tenant, admin));
+            write.end_sign_ins(store::sign_ins::end_all_by_password(tenant, admin));
+            write.add_statement(store::invitations::delete_all_but(tenant, admin));
             Ok(())
         };
         cx.write(set, |viewer: &Viewer, ()| Ok(sign_in_policy::view(viewer))).await

@@ -14,7 +14,7 @@ use crate::{
     Deployment, Result,
     commit::{Author, Write},
     deployment::Tenant,
-    http::{Cx, Handle, Reply},
+    http::{Handle, Reply, RequestContext},
 };
 
 fn log_in(write: &mut Write, provider: &str, claims: &Claims) -> Result<LoggedIn> {
@@ -75,7 +75,7 @@ impl Deployment {
 }
 
 impl Handle for ReportLogin {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let (provider, claims) = (&self.body.provider, &self.body.claims);
         let saved = cx.write(
             |write| log_in(write, provider, claims),
@@ -103,7 +103,7 @@ impl Handle for ReportLogin {
 }
 
 impl Handle for TryClaims {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.read(|viewer| logins::workbench::trial(viewer, &self.slug, self.body.text.expose()))
     }
 }

@@ -7,17 +7,17 @@ use campuscore_shared::api::*;
 use super::{by_id, by_key};
 use crate::{
     Result,
-    http::{CSV, Cx, Handle, Reply, Respond, file},
+    http::{CSV, Handle, Reply, RequestContext, Respond, file},
 };
 
 impl Handle for ListProviders {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         providers::list(&cx.viewer(), &self.list)
     }
 }
 
 impl Handle for PutProvider {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(
             |draft| providers::put(draft, &self.slug, &self.body),
             |viewer, ()| by_key(viewer, &self.slug, providers::view),
@@ -27,55 +27,55 @@ impl Handle for PutProvider {
 }
 
 impl Handle for DeleteProvider {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_only(|draft| providers::delete(draft, &self.slug)).await
     }
 }
 
 impl Handle for ListMappings {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.read(|viewer| mappings::list(viewer, &self.list))
     }
 }
 
 impl Handle for GetMapping {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         by_key(&cx.viewer(), &self.id, mappings::view)
     }
 }
 
 impl Handle for CreateMapping {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(|draft| mappings::create(draft, &self.body), by_id(mappings::view)).await
     }
 }
 
 impl Handle for UpdateMapping {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(|draft| mappings::update(draft, &self.id, &self.body), by_id(mappings::view)).await
     }
 }
 
 impl Handle for DeleteMapping {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_only(|draft| mappings::delete(draft, &self.id)).await
     }
 }
 
 impl Handle for ImportMappings {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_plain(|draft| mappings::table::import(draft, &self.body.0)).await
     }
 }
 
 impl Respond for ExportMappings {
-    async fn respond(self, cx: &Cx) -> Result<Response> {
+    async fn respond(self, cx: &RequestContext) -> Result<Response> {
         Ok(file(CSV, cx.read(|viewer| mappings::table::export(viewer.state))))
     }
 }
 
 impl Handle for CreateProvider {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(
             |draft| providers::create(draft, &self.slug, &self.body),
             |viewer, ()| by_key(viewer, &self.slug, providers::view),

@@ -10,7 +10,7 @@ use campuscore_shared::{
 
 use crate::{
     Result,
-    http::{Cx, Handle, Reply, Respond, unless_unchanged},
+    http::{Handle, Reply, RequestContext, Respond, unless_unchanged},
 };
 
 /// The person is looked up once for each feature.
@@ -25,7 +25,7 @@ fn person(evaluation: &Evaluation) -> Result<&str> {
     }
 }
 
-fn flag(cx: &Cx, person: &str, key: &str) -> Result<Flag> {
+fn flag(cx: &RequestContext, person: &str, key: &str) -> Result<Flag> {
     let question = Question { user: person.to_owned(), feature: Some(key.to_owned()), ..Question::default() };
     let decision = checks::check(&cx.viewer(), &question)?;
     cx.deployment.metrics.decided(&decision);
@@ -36,7 +36,7 @@ fn flag(cx: &Cx, person: &str, key: &str) -> Result<Flag> {
 }
 
 impl Handle for EvaluateFlag {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let flag = flag(cx, person(&self.body)?, &self.flag)?;
         let missing = || {
             Problem::of(
@@ -49,7 +49,7 @@ impl Handle for EvaluateFlag {
 }
 
 impl Respond for EvaluateFlags {
-    async fn respond(self, cx: &Cx) -> Result<Response> {
+    async fn respond(self, cx: &RequestContext) -> Result<Response> {
         let (person, features) = (person(&self.body)?, cx.snapshot.state.features.iter());
         let flags =
             Flags { flags: features.map(|feature| flag(cx, person, &feature.definition.slug)).collect::<Result<_>>()? };

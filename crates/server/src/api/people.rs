@@ -7,65 +7,65 @@ use campuscore_shared::{AuditAction, api::*};
 use super::by_id;
 use crate::{
     Result,
-    http::{Cx, Handle, Reply, Respond},
+    http::{Handle, Reply, RequestContext, Respond},
 };
 
 impl Handle for ListPeople {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.read(|viewer| people::list(viewer, &self.list, &self.query))
     }
 }
 
 impl Handle for GetPerson {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         people::find_even_former(&cx.viewer(), &self.user).map(|user| people::view(&cx.viewer(), &user))
     }
 }
 
 impl Handle for ListPersonAccess {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.read(|viewer| people::access(viewer, &self.user, &self.list, self.query.kind))
     }
 }
 
 impl Handle for ListMyAccess {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.read(|viewer| people::own_access(viewer, &self.list, self.query.kind))
     }
 }
 
 impl Handle for CreatePerson {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(|draft| people::create(draft, &self.body), by_id(people::view)).await
     }
 }
 
 impl Handle for UpdatePerson {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(|draft| people::update(draft, &self.user, &self.body), by_id(people::view)).await
     }
 }
 
 impl Handle for GrantRole {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(|draft| people::grant(draft, &self.user, &self.body), by_id(people::view)).await
     }
 }
 
 impl Handle for RevokeRole {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(|draft| people::revoke(draft, &self.user, &self.role, self.query.source), by_id(people::view)).await
     }
 }
 
 impl Handle for ImportPeople {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_plain(|draft| people::import::import(draft, &self.body.0)).await
     }
 }
 
 impl Handle for InvitePerson {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_plain(|write| {
             let user = people::open(write, &self.user)?.id;
             // The code would go to an address that may be someone else's.
@@ -79,7 +79,7 @@ impl Handle for InvitePerson {
 }
 
 impl Handle for EndPersonSignIns {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_only(|write| {
             let user = people::open_to_take(write, &self.user)?.id;
             write.end_sign_ins_of(user);
@@ -91,19 +91,19 @@ impl Handle for EndPersonSignIns {
 }
 
 impl Handle for GrantRoleToMany {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_only(|draft| people::grant_to_many(draft, &self.body)).await
     }
 }
 
 impl Handle for RevokeRoleFromMany {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_only(|draft| people::revoke_from_many(draft, &self.body)).await
     }
 }
 
 impl Respond for ExportPeople {
-    async fn respond(self, cx: &Cx) -> Result<Response> {
+    async fn respond(self, cx: &RequestContext) -> Result<Response> {
         cx.stream_csv(|viewer, send| exports::people(viewer, send))
     }
 }

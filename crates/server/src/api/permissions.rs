@@ -7,23 +7,23 @@ use campuscore_shared::api::*;
 use super::by_key;
 use crate::{
     Result,
-    http::{Cx, Handle, Reply, Respond, file},
+    http::{Handle, Reply, RequestContext, Respond, file},
 };
 
 impl Handle for ListResourceTypes {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         permissions::list_types(&cx.viewer(), &self.list)
     }
 }
 
 impl Handle for GetResourceType {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         by_key(&cx.viewer(), &self.type_key, permissions::type_view)
     }
 }
 
 impl Handle for PutResourceType {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(
             |draft| permissions::put_type(draft, &self.type_key, &self.body),
             |viewer, ()| by_key(viewer, &self.type_key, permissions::type_view),
@@ -33,25 +33,25 @@ impl Handle for PutResourceType {
 }
 
 impl Handle for DeleteResourceType {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_only(|draft| permissions::delete_type(draft, &self.type_key)).await
     }
 }
 
 impl Handle for ListGroups {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.read(|viewer| permissions::list_groups(viewer, &self.list))
     }
 }
 
 impl Handle for GetGroup {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         by_key(&cx.viewer(), &self.slug, permissions::group_view)
     }
 }
 
 impl Handle for PutGroup {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(
             |draft| permissions::put_group(draft, &self.slug, &self.body),
             |viewer, ()| by_key(viewer, &self.slug, permissions::group_view),
@@ -61,31 +61,31 @@ impl Handle for PutGroup {
 }
 
 impl Handle for DeleteGroup {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_only(|draft| permissions::delete_group(draft, &self.slug)).await
     }
 }
 
 impl Handle for ListMemberships {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         permissions::list_memberships(&cx.viewer(), &self.user, &self.list)
     }
 }
 
 impl Handle for JoinGroups {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_only(|draft| permissions::join(draft, &self.user, &self.body)).await
     }
 }
 
 impl Respond for ExportConfig {
-    async fn respond(self, cx: &Cx) -> Result<Response> {
+    async fn respond(self, cx: &RequestContext) -> Result<Response> {
         Ok(file("application/toml", cx.read(config::export)?))
     }
 }
 
 impl Handle for ApplyConfig {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_plain(|draft| config::apply(draft, &self.body.0, &self.query)).await
     }
 }

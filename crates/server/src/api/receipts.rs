@@ -9,7 +9,7 @@ use campuscore_shared::{AuditAction, api::*, audit_actions::ActionTag, impact::T
 use super::support::recoveries;
 use crate::{
     Result,
-    http::{Cx, Handle, Reply},
+    http::{Handle, Reply, RequestContext},
     store::events,
 };
 
@@ -17,7 +17,7 @@ const MAX_CHANGES: usize = 200;
 const EVENTS_AT_ONCE: usize = 1000;
 
 /// Counts all of these events by what was tried and, for the institution, on which object.
-async fn tally(cx: &Cx, seqs: &[u64], in_words: fn(&str) -> String) -> Result<Vec<Tally>> {
+async fn tally(cx: &RequestContext, seqs: &[u64], in_words: fn(&str) -> String) -> Result<Vec<Tally>> {
     let narrator = Narrator { viewer: cx.viewer(), names: true };
     let (mut tallies, mut places) = (Vec::<Tally>::new(), HashMap::new());
     for seqs in seqs.chunks(EVENTS_AT_ONCE) {
@@ -42,7 +42,7 @@ async fn tally(cx: &Cx, seqs: &[u64], in_words: fn(&str) -> String) -> Result<Ve
 }
 
 impl Handle for GetReceipt {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let (db, tenant, viewer) = (&cx.deployment.db, cx.tenant.id, cx.viewer());
         let token = support::find(&viewer, &self.id)?;
         let (mut reads, mut changes, mut refusals) = (Vec::new(), Vec::new(), Vec::new());

@@ -4,28 +4,28 @@ use campuscore_policy::roles;
 use campuscore_shared::api::*;
 
 use super::{by_id, by_key};
-use crate::http::{Cx, Handle, Reply};
+use crate::http::{Handle, Reply, RequestContext};
 
 impl Handle for ListRoles {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.read(|viewer| roles::list(viewer, &self.list))
     }
 }
 
 impl Handle for GetRole {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         by_key(&cx.viewer(), &self.slug, roles::view)
     }
 }
 
 impl Handle for CreateRole {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(|draft| roles::create(draft, &self.body), by_id(roles::view)).await
     }
 }
 
 impl Handle for UpdateRole {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(
             |draft| roles::update(draft, &self.slug, &self.body),
             |viewer, ()| by_key(viewer, &self.slug, roles::view),
@@ -35,7 +35,7 @@ impl Handle for UpdateRole {
 }
 
 impl Handle for DeleteRole {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_only(|draft| roles::delete(draft, &self.slug)).await
     }
 }

@@ -8,12 +8,12 @@ use crate::{
     Result,
     auth::callers::service_token,
     commit::Write,
-    http::{Cx, Handle, Reply},
-    store::sql,
+    http::{Handle, Reply, RequestContext},
+    store,
 };
 
 async fn with_token(
-    cx: &Cx,
+    cx: &RequestContext,
     create: impl FnOnce(&mut Write) -> Result<ServiceKeyId> + Clone,
 ) -> Result<Saved<ServiceKey>> {
     let create = |write: &mut Write| create(write).map(|id| (id, cx.unless_dry_run(service_token(write, id))));
@@ -21,32 +21,30 @@ async fn with_token(
 }
 
 impl Handle for ListServiceKeys {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let mut page = service_keys::list(&cx.viewer(), &self.list)?;
         cx.deployment.store_key_uses().await?;
         for key in &mut page.items {
-            let text = "SELECT last_used_at FROM service_key_hashes WHERE tenant_id = ? AND key_id = ? AND last_used_at IS NOT NULL";
-            key.last_used_at =
-                cx.deployment.db.all(sql!(text, cx.tenant.id, key.id), |cells| cells.take()).await?.into_iter().max();
+            key.last_used_at = store::service_keys::last_use(&cx.deployment.db, cx.tenant.id, key.id.into()).await?;
         }
         Ok(page)
     }
 }
 
 impl Handle for CreateServiceKey {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         with_token(cx, |draft| service_keys::create(draft, &self.body)).await
     }
 }
 
 impl Handle for RotateServiceKey {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         with_token(cx, |draft| service_keys::rotate(draft, &self.id, &self.body)).await
     }
 }
 
 impl Handle for RevokeServiceKey {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(|draft| service_keys::revoke(draft, &self.id), by_id(service_keys::view)).await
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use campuscore_policy::{
     Entity,
-    ids::{ProviderId, UserId},
+    ids::UserId,
     providers::{self, Provider},
 };
 use campuscore_shared::{
@@ -14,24 +14,25 @@ use campuscore_shared::{
     sso::{FLOW_LASTS, SsoFlow, SsoOffer, SsoProof},
 };
 
-use super::auth::{CampusMfa, admit, refuse_dry_run};
+use super::auth::{CampusMfa, complete_sign_in, refuse_dry_run};
 use crate::{
     Result,
-    auth::{throttle::Limit, tokens},
+    auth::throttle::Limit,
     commit::Write,
     deployment::Tenant,
-    http::{Cx, Handle, Reply},
+    http::{Handle, Reply, RequestContext},
+    secrets::tokens,
     sso::{
         clients::Registration,
         protocol::{self, Flow, Vouched},
     },
-    store::{Cells, sql},
+    store,
 };
 
 /// Sign-ins begun and not finished from one address, in a throttle's window. Each costs requests to a provider.
 const UNFINISHED: u32 = 100;
 
-async fn registration(cx: &Cx, slug: &str) -> Result<Registration> {
+async fn registration(cx: &RequestContext, slug: &str) -> Result<Registration> {
     Registration::load(&cx.deployment.db, cx.tenant.id, cx.viewer().find::<Provider>(slug)?.id).await
 }
 
@@ -61,13 +62,13 @@ fn rewrite(write: &mut Write, slug: &str, old: &Registration, new: Option<&Regis
 }
 
 impl Handle for GetOidcClient {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         Ok(registration(cx, &self.slug).await?.view())
     }
 }
 
 impl Handle for PutOidcClient {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let old = registration(cx, &self.slug).await?;
         let new = old.edited(&cx.deployment.keys, &self.body)?;
         if self.body.check_issuer {
@@ -81,14 +82,14 @@ impl Handle for PutOidcClient {
 }
 
 impl Handle for DeleteOidcClient {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let old = registration(cx, &self.slug).await?;
         cx.write_only(|write| rewrite(write, &self.slug, &old, None)).await
     }
 }
 
 /// The tenant that is named, or else the only one.
-fn institution(cx: &Cx, slug: Option<&str>) -> Option<Arc<Tenant>> {
+fn institution(cx: &RequestContext, slug: Option<&str>) -> Option<Arc<Tenant>> {
     match (slug, cx.deployment.tenants().as_slice()) {
         (Some(slug), _) => cx.deployment.tenant(&slug.trim().to_ascii_lowercase()).ok(),
         (None, [only]) => Some(only.clone()),
@@ -96,31 +97,30 @@ fn institution(cx: &Cx, slug: Option<&str>) -> Option<Arc<Tenant>> {
     }
 }
 
-async fn on_offer(cx: &Cx, tenant: &Tenant) -> Result<Vec<Arc<Provider>>> {
-    let query = sql!("SELECT provider_id FROM oidc_clients WHERE tenant_id = ? ORDER BY provider_id", tenant.id);
-    let ids: Vec<ProviderId> = cx.deployment.db.all(query, Cells::take).await?;
+async fn on_offer(cx: &RequestContext, tenant: &Tenant) -> Result<Vec<Arc<Provider>>> {
+    let ids = store::sso::registered_providers(&cx.deployment.db, tenant.id).await?;
     let snapshot = cx.deployment.snapshot(tenant).await?;
     Ok(ids.into_iter().filter_map(|id| snapshot.state.providers.get(id).cloned()).collect())
 }
 
 impl Handle for GetSsoOffer {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         // An unknown tenant answers as one without providers does.
         let providers = match institution(cx, self.query.tenant.as_deref()) {
             Some(tenant) => on_offer(cx, &tenant).await?.iter().map(|provider| provider.named()).collect(),
             None => Vec::new(),
         };
-        let any = cx.deployment.db.one(sql!("SELECT tenant_id FROM oidc_clients LIMIT 1"), |_| Ok(())).await?;
-        Ok(SsoOffer { needs_tenant: any.is_some() && cx.deployment.tenants().len() > 1, providers })
+        let is_used = store::sso::is_used_by_any_tenant(&cx.deployment.db).await?;
+        Ok(SsoOffer { needs_tenant: is_used && cx.deployment.tenants().len() > 1, providers })
     }
 }
 
-fn unfinished(cx: &Cx) -> [Limit; 1] {
+fn unfinished(cx: &RequestContext) -> [Limit; 1] {
     [Limit::new(UNFINISHED, &["sso", &format!("{:?}", cx.address)])]
 }
 
 impl Handle for StartSso {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let deployment = &cx.deployment;
         deployment.count_attempt(&unfinished(cx)).await?;
         let missing = || {
@@ -136,17 +136,7 @@ impl Handle for StartSso {
         let (secret, port) = (tokens::generate(tokens::SSO_FLOW), self.body.port);
         let flow = Flow { keys: &deployment.keys, registration: &registration, secret: &secret, port };
         let url = flow.authorization_url(&settings.mfa_acr).await?.into();
-        let insert = sql!(
-            "INSERT INTO sso_flows (hash, tenant_id, provider_id, port, expires_at, has_returned) \
-             SELECT ?, tenant_id, provider_id, ?, ?, 0 FROM oidc_clients \
-             WHERE tenant_id = ? AND provider_id = ? AND issuer = ?",
-            tokens::hash(secret.expose()),
-            u32::from(port),
-            cx.now + FLOW_LASTS,
-            tenant.id,
-            provider,
-            registration.issuer,
-        );
+        let insert = store::sso::start_flow(tokens::hash(secret.expose()), &registration, port, cx.now + FLOW_LASTS);
         deployment.db.write(vec![insert.or_else(missing())]).await?;
         Ok(SsoFlow { url, flow: secret })
     }
@@ -157,15 +147,10 @@ fn flow_ended() -> Problem {
 }
 
 /// The person whom the provider vouches for. The exchange happens once; a later call only brings their code.
-async fn vouched_for(cx: &Cx, proof: &SsoProof, hash: String) -> Result<(Arc<Tenant>, UserId, CampusMfa)> {
+async fn vouched_for(cx: &RequestContext, proof: &SsoProof, hash: String) -> Result<(Arc<Tenant>, UserId, CampusMfa)> {
     let deployment = &cx.deployment;
-    let text = "UPDATE sso_flows SET has_returned = 1 WHERE hash = ? AND expires_at > ? AND has_returned = 0 \
-                RETURNING tenant_id, provider_id, port";
-    let read = |row: &mut Cells| Ok((row.take()?, row.take()?, row.take::<u32>()?));
-    let Some((tenant, provider, port)) = deployment.db.write_returning(sql!(text, hash, cx.now), read).await? else {
-        let text = "SELECT tenant_id, user_id FROM sso_flows WHERE hash = ? AND expires_at > ? AND user_id IS NOT NULL";
-        let found = deployment.db.one(sql!(text, hash, cx.now), |row| Ok((row.take()?, row.take()?))).await?;
-        let (tenant, user) = found.ok_or_else(flow_ended)?;
+    let Some((tenant, provider, port)) = store::sso::return_from_flow(&deployment.db, &hash, cx.now).await? else {
+        let (tenant, user) = store::sso::person_of_flow(&deployment.db, &hash, cx.now).await?.ok_or_else(flow_ended)?;
         // Whoever needed no code has been admitted already, so this is for those who have an authenticator.
         return Ok((deployment.tenant_by_id(tenant)?, user, CampusMfa::Missing));
     };
@@ -173,7 +158,7 @@ async fn vouched_for(cx: &Cx, proof: &SsoProof, hash: String) -> Result<(Arc<Ten
     let tenant = deployment.tenant_by_id(tenant)?;
     let provider = deployment.snapshot(&tenant).await?.state.providers.get(provider).cloned();
     let provider = provider.filter(|_| registration.exists()).ok_or_else(flow_ended)?;
-    let flow = Flow { keys: &deployment.keys, registration: &registration, secret: &proof.flow, port: port as u16 };
+    let flow = Flow { keys: &deployment.keys, registration: &registration, secret: &proof.flow, port };
     let names = &provider.claims;
     let Vouched { claims, acr } =
         flow.claims(&proof.callback, &[&names.groups, &names.email, &names.external_id]).await?;
@@ -183,18 +168,20 @@ async fn vouched_for(cx: &Cx, proof: &SsoProof, hash: String) -> Result<(Arc<Ten
         _ => CampusMfa::Missing,
     };
     let user = deployment.login(&tenant, &provider.slug, &claims).await?;
-    deployment.db.write(vec![sql!("UPDATE sso_flows SET user_id = ? WHERE hash = ?", user, hash)]).await?;
+    deployment.db.write(vec![store::sso::set_person_of_flow(&hash, user)]).await?;
     deployment.forgive_attempt(&unfinished(cx)).await?;
     Ok((tenant, user, campus_mfa))
 }
 
 impl Handle for FinishSso {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         refuse_dry_run(cx)?;
         let hash = tokens::hash(self.body.flow.expose());
         let (tenant, user, campus_mfa) = vouched_for(cx, &self.body, hash.clone()).await?;
-        let spend = sql!("DELETE FROM sso_flows WHERE hash = ?", hash).or_else(flow_ended());
-        admit(cx, &tenant, user, (SignInMethod::Sso, campus_mfa), self.body.code.as_ref(), |write| write.also(spend))
-            .await
+        let spend = store::sso::delete_flow(&hash).or_else(flow_ended());
+        complete_sign_in(cx, &tenant, user, (SignInMethod::Sso, campus_mfa), self.body.code.as_ref(), |write| {
+            write.add_statement(spend)
+        })
+        .await
     }
 }

@@ -7,10 +7,10 @@ use campuscore_policy::{
 use campuscore_shared::api::*;
 
 use super::support::recoveries;
-use crate::http::{Cx, Handle, Reply};
+use crate::http::{Handle, Reply, RequestContext};
 
 impl Handle for ListTenants {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let search = Search::new(self.list.q.as_deref());
         let mut all = cx.read_each_tenant(tenants::view).await?;
         all.retain(|tenant| search.matches(&[&tenant.name, &tenant.slug]));
@@ -19,7 +19,7 @@ impl Handle for ListTenants {
 }
 
 impl Handle for CreateTenant {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let new = &self.body;
         cx.write_together(|platform| async move {
             let (writes, mut created) = cx.deployment.plan_tenant(platform, new).await?;
@@ -31,19 +31,19 @@ impl Handle for CreateTenant {
 }
 
 impl Handle for GetTenant {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         Ok(tenants::view(&cx.viewer()))
     }
 }
 
 impl Handle for UpdateTenant {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(|draft| tenants::update(draft, &self.body), |viewer, ()| Ok(tenants::view(viewer))).await
     }
 }
 
 impl Handle for GetStanding {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         // An engineer's own reads are events too, and must not make their console load again and again.
         let revision = if cx.is_vendor() { cx.snapshot.changed_at } else { cx.snapshot.revision };
         let mut standing = tenants::standing(&cx.viewer(), revision);
@@ -53,7 +53,7 @@ impl Handle for GetStanding {
 }
 
 impl Handle for GetOverview {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         Ok(cx.read(tenants::overview))
     }
 }

@@ -1,7 +1,6 @@
 //! From a bearer token to the caller.
 
 use std::{
-    collections::HashMap,
     net::IpAddr,
     sync::{
         Arc,
@@ -15,81 +14,37 @@ use campuscore_policy::{
     people::User,
 };
 use campuscore_shared::{AuditAction, ErrorCode, Problem, Secret, Timestamp, account::SignInMethod, time::HOUR};
-use parking_lot::RwLock;
 
-use super::tokens;
 use crate::{
-    Deployment, Result,
+    Result,
     commit::Write,
-    deployment::{Tenant, TenantId},
-    store::sql,
+    deployment::{Deployment, Tenant, callers::Caller},
+    secrets::tokens,
+    store::{
+        service_keys,
+        sign_ins::{self, SignIn},
+    },
 };
 
 const SIGN_IN_LASTS: i64 = 12 * HOUR;
 
-pub struct Caller {
-    pub actor: Actor,
-    /// The platform, for a superuser.
-    pub home: Arc<Tenant>,
-    pub token_hash: String,
-    /// They gave a code when they signed in, or have enrolled since.
-    pub has_second_factor: bool,
-    expires_at: Timestamp,
-    /// The time of the last request, or 0 once that is stored. A decision must not wait for a write.
-    unstored_use: AtomicI64,
-}
-
 impl Caller {
-    /// Their id among the people of their home.
-    pub fn user(&self) -> Option<UserId> {
-        match self.actor {
-            Actor::User(user) | Actor::Vendor(user) => Some(user),
-            Actor::Service(_) | Actor::System => None,
-        }
-    }
-
     /// Makes the write fail unless this sign-in lasts until its commit. A service key needs no such check, since the
     /// state that the write holds says whether it works.
-    pub fn vouch_for(&self, write: &mut Write) {
+    pub fn require_still_signed_in(&self, write: &mut Write) {
         if self.user().is_some() {
-            let text = "UPDATE sign_ins SET expires_at = expires_at WHERE hash = ? AND expires_at > ?";
-            write.require(sql!(text, self.token_hash, write.now()).or_else(signed_out()));
+            write.require(sign_ins::lock_if_current(&self.token_hash, write.now()).or_else(signed_out()));
         }
     }
 
     /// Ends all of the person's sign-ins but this one.
     pub fn end_other_sign_ins(&self, write: &mut Write, user: UserId) {
-        let text = "DELETE FROM sign_ins WHERE tenant_id = ? AND user_id = ? AND hash <> ?";
-        write.also_ending_sign_ins(sql!(text, write.tenant_id(), user, self.token_hash));
+        write.end_sign_ins(sign_ins::end_others_of(write.tenant_id(), user, &self.token_hash));
     }
 }
 
 pub fn actor_in(tenant: &Tenant, user: UserId) -> Actor {
     if tenant.is_platform() { Actor::Vendor(user) } else { Actor::User(user) }
-}
-
-/// Tokens that were found in the database. Ending any sign-in empties it.
-#[derive(Default)]
-pub struct Callers(RwLock<Cache>);
-
-#[derive(Default)]
-struct Cache {
-    by_hash: HashMap<String, Arc<Caller>>,
-    /// Keeps a look-up that overlapped with an ending from storing what it found.
-    generation: u64,
-}
-
-impl Callers {
-    pub fn forget_sign_ins(&self) {
-        let mut cache = self.0.write();
-        // Service keys stay: the tenant's state says whether they still work.
-        cache.by_hash.retain(|_, caller| caller.user().is_none());
-        cache.generation += 1;
-    }
-
-    pub fn forget_keys(&self) {
-        self.0.write().by_hash.retain(|_, caller| caller.user().is_some());
-    }
 }
 
 pub fn signed_out() -> Problem {
@@ -107,18 +62,16 @@ pub struct Origin {
 /// Starts a sign-in for a person who has proved who they are.
 pub fn sign_in(write: &mut Write, user: UserId, origin: &Origin) -> (Secret, Timestamp) {
     let (token, now) = (tokens::generate(tokens::SIGN_IN), write.now());
-    write.also(sql!(
-        "INSERT INTO sign_ins (hash, tenant_id, user_id, created_at, expires_at, method, address, has_second_factor) \
-         VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-        tokens::hash(token.expose()),
-        write.tenant_id(),
+    write.add_statement(sign_ins::insert(&SignIn {
+        hash: tokens::hash(token.expose()),
+        tenant: write.tenant_id(),
         user,
-        now,
-        now + SIGN_IN_LASTS,
-        origin.method,
-        origin.address.map(|address| address.to_string()),
-        origin.has_second_factor,
-    ));
+        created_at: now,
+        expires_at: now + SIGN_IN_LASTS,
+        method: origin.method,
+        address: origin.address.map(|address| address.to_string()),
+        has_second_factor: origin.has_second_factor,
+    }));
     write
         .record(AuditAction::SignedIn, Some(Ref::user(user)))
         .note("method", origin.method)
@@ -128,8 +81,7 @@ pub fn sign_in(write: &mut Write, user: UserId, origin: &Origin) -> (Secret, Tim
 
 pub fn service_token(write: &mut Write, key: ServiceKeyId) -> Secret {
     let token = tokens::generate(tokens::SERVICE_KEY);
-    let text = "INSERT INTO service_key_hashes (hash, tenant_id, key_id) VALUES (?, ?, ?)";
-    write.also(sql!(text, tokens::hash(token.expose()), write.tenant_id(), key));
+    write.add_statement(service_keys::insert(tokens::hash(token.expose()), write.tenant_id(), key));
     token
 }
 
@@ -144,18 +96,12 @@ impl Deployment {
     }
 
     async fn caller_of(&self, hash: String, is_service: bool) -> Result<Arc<Caller>> {
-        let (cached, generation) = {
-            let cache = self.callers.0.read();
-            (cache.by_hash.get(&hash).cloned(), cache.generation)
-        };
+        let (cached, generation) = self.callers.get(&hash);
         let caller = match cached {
             Some(caller) => caller,
             None => {
-                let caller = Arc::new(self.look_up(hash.clone(), is_service).await?.ok_or_else(signed_out)?);
-                let mut cache = self.callers.0.write();
-                if cache.generation == generation {
-                    cache.by_hash.insert(hash, caller.clone());
-                }
+                let caller = Arc::new(self.look_up(hash, is_service).await?.ok_or_else(signed_out)?);
+                self.callers.keep(&caller, generation);
                 caller
             }
         };
@@ -173,52 +119,25 @@ impl Deployment {
     }
 
     async fn look_up(&self, token_hash: String, is_service: bool) -> Result<Option<Caller>> {
-        let query = match is_service {
-            true => {
-                sql!(
-                    "SELECT tenant_id, key_id, ?, ? FROM service_key_hashes WHERE hash = ?",
-                    User::FOREVER,
-                    false,
-                    token_hash
-                )
-            }
-            false => sql!(
-                "SELECT tenant_id, user_id, expires_at, has_second_factor FROM sign_ins WHERE hash = ?",
-                token_hash
-            ),
+        let (home, actor, expires_at, has_second_factor) = if is_service {
+            let Some((tenant, key)) = service_keys::find(&self.db, &token_hash).await? else { return Ok(None) };
+            (self.tenant_by_id(tenant)?, Actor::Service(key), User::FOREVER, false)
+        } else {
+            let Some(sign_in) = sign_ins::find(&self.db, &token_hash).await? else { return Ok(None) };
+            let home = self.tenant_by_id(sign_in.tenant)?;
+            let actor = actor_in(&home, sign_in.user);
+            (home, actor, sign_in.expires_at, sign_in.has_second_factor)
         };
-        let found: Option<(TenantId, u32, Timestamp, bool)> =
-            self.db.one(query, |cells| Ok((cells.take()?, cells.take()?, cells.take()?, cells.take()?))).await?;
-        let Some((tenant, id, expires_at, has_second_factor)) = found else { return Ok(None) };
-        let home = self.tenant_by_id(tenant)?;
-        let actor = if is_service { Actor::Service(id.into()) } else { actor_in(&home, id.into()) };
         Ok(Some(Caller { actor, home, token_hash, has_second_factor, expires_at, unstored_use: AtomicI64::new(0) }))
     }
 
     /// Stores when each service key was last used.
     pub(crate) async fn store_key_uses(&self) -> Result<()> {
-        let used = |caller: &Arc<Caller>| {
+        let note_use = |caller: Arc<Caller>| {
             let at = caller.unstored_use.swap(0, Ordering::Relaxed);
-            (at > 0)
-                .then(|| sql!("UPDATE service_key_hashes SET last_used_at = ? WHERE hash = ?", at, caller.token_hash))
+            (at > 0).then(|| service_keys::note_use(&caller.token_hash, Timestamp(at)))
         };
-        let statements: Vec<_> =
-            self.callers.0.read().by_hash.values().filter(|it| it.user().is_none()).filter_map(used).collect();
+        let statements: Vec<_> = self.callers.service_keys().into_iter().filter_map(note_use).collect();
         if statements.is_empty() { Ok(()) } else { self.db.write(statements).await }
-    }
-
-    /// Deletes sign-ins, invitations, browser flows, notifications, replies and throttles whose time has passed.
-    pub(crate) async fn sweep_credentials(&self) -> Result<()> {
-        let now = self.options.clock.now();
-        let statements = vec![
-            sql!("DELETE FROM sign_ins WHERE expires_at <= ?", now),
-            sql!("DELETE FROM invitations WHERE expires_at <= ?", now),
-            sql!("DELETE FROM sso_flows WHERE expires_at <= ?", now),
-            sql!("DELETE FROM support_notifications WHERE expires_at <= ?", now),
-            sql!("DELETE FROM replies WHERE expires_at <= ?", now),
-            sql!("DELETE FROM throttles WHERE ends_at <= ?", now),
-        ];
-        self.callers.0.write().by_hash.retain(|_, caller| now < caller.expires_at);
-        self.db.write(statements).await
     }
 }

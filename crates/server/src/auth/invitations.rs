@@ -3,8 +3,7 @@
 use campuscore_policy::{Ref, ids::UserId, sign_in_policy};
 use campuscore_shared::{AuditAction, ErrorCode, Problem, Timestamp, auth::Invitation, time::DAY};
 
-use super::tokens;
-use crate::{Result, commit::Write, store::sql};
+use crate::{Result, commit::Write, secrets::tokens, store};
 
 const VALID_FOR: i64 = 7 * DAY;
 
@@ -16,21 +15,13 @@ pub fn issue(write: &mut Write, user: UserId) -> Result<Invitation> {
     };
     sign_in_policy::require_passwords(write.state(), user).map_err(|problem| problem.with_status(409))?;
     let (code, expires_at) = (tokens::generate(tokens::INVITATION), write.now() + VALID_FOR);
-    write.also(sql!(
-        "INSERT INTO invitations (tenant_id, user_id, hash, expires_at) VALUES (?, ?, ?, ?) \
-         ON CONFLICT (tenant_id, user_id) DO UPDATE SET hash = excluded.hash, expires_at = excluded.expires_at",
-        write.tenant_id(),
-        user,
-        tokens::hash(code.expose()),
-        expires_at,
-    ));
+    write.add_statement(store::invitations::set(write.tenant_id(), user, tokens::hash(code.expose()), expires_at));
     write.record(AuditAction::PersonInvited, Some(Ref::user(user)));
     Ok(Invitation { invitation: Some(code), email: person.email.clone(), expires_at })
 }
 
 pub fn end_since(write: &mut Write, since: Timestamp) {
-    let text = "DELETE FROM invitations WHERE tenant_id = ? AND expires_at >= ?";
-    write.also(sql!(text, write.tenant_id(), since + VALID_FOR));
+    write.add_statement(store::invitations::delete_expiring_from(write.tenant_id(), since + VALID_FOR));
 }
 
 pub fn invalid() -> Problem {

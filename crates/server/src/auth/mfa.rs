@@ -1,29 +1,23 @@
 //! The second factor: who needs one, and spending its codes.
 
 use campuscore_policy::{Authority, State, ids::UserId};
-use campuscore_shared::{AuditAction, ErrorCode, Problem, Secret, Timestamp, auth::Capacity};
+use campuscore_shared::{AuditAction, ErrorCode, Problem, Secret, auth::Capacity};
 
-use super::{throttle::Limit, tokens, totp};
+use super::{throttle::Limit, totp};
 use crate::{
     Deployment, Result,
     commit::Write,
-    deployment::TenantId,
-    sample,
-    store::{Sql, sql},
+    secrets::tokens,
+    store::{
+        Sql, TenantId,
+        authenticators::{self, Authenticator},
+    },
 };
 
 const PURPOSE: &str = "authenticator key";
 /// Wrong codes for one person in a throttle's window, from anywhere: only someone past the first factor can try.
 const FAILURES: u32 = 5;
 const RECOVERY_CODES: usize = 10;
-
-pub struct Authenticator {
-    tenant: TenantId,
-    user: UserId,
-    sealed_secret: String,
-    last_step: u64,
-    pub enrolled_at: Timestamp,
-}
 
 fn identity(tenant: TenantId, user: UserId) -> String {
     format!("{tenant}/{}", user.0)
@@ -54,17 +48,11 @@ impl Deployment {
         use Capacity::*;
         home.tenant().require_mfa
             && matches!(authority.capacity(), Superuser | Support | InstitutionAdmin | CampusAdmin)
-            && !(self.options.is_sample && sample::is_demo_account(home, user))
+            && !self.options.is_exempt_from_mfa.is_some_and(|is_exempt| is_exempt(home, user))
     }
 
     pub(crate) async fn authenticator(&self, tenant: TenantId, user: UserId) -> Result<Option<Authenticator>> {
-        let text =
-            "SELECT sealed_secret, last_step, enrolled_at FROM authenticators WHERE tenant_id = ? AND user_id = ?";
-        let read = |row: &mut crate::store::Cells| {
-            let (sealed_secret, last_step, enrolled_at) = (row.take()?, row.take()?, row.take()?);
-            Ok(Authenticator { tenant, user, sealed_secret, last_step, enrolled_at })
-        };
-        self.db.one(sql!(text, tenant, user), read).await
+        authenticators::find(&self.db, tenant, user).await
     }
 
     /// Checks a code, and answers with the statement that spends it. That fails its transaction if another request
@@ -75,14 +63,12 @@ impl Deployment {
         self.count_attempt(&limits).await?;
         let spend = if digits.len() == totp::DIGITS {
             let key = totp::Key::of(self.keys.unseal_stored(PURPOSE, &identity(tenant, user), &held.sealed_secret)?);
-            let text = "UPDATE authenticators SET last_step = ? \
-                        WHERE tenant_id = ? AND user_id = ? AND sealed_secret = ? AND last_step < ?";
             let step = key.step_of(&digits, self.options.clock.now()).filter(|step| *step > held.last_step);
-            step.map(|step| sql!(text, step, tenant, user, held.sealed_secret, step))
+            step.map(|step| authenticators::spend_step(held, step))
         } else {
-            let rows = "FROM recovery_codes WHERE tenant_id = ? AND user_id = ? AND hash = ?";
-            let statement = |verb| sql!(format!("{verb} {rows}"), tenant, user, recovery_hash(tenant, user, code));
-            self.db.one(statement("SELECT hash"), |_| Ok(())).await?.map(|()| statement("DELETE"))
+            let hash = recovery_hash(tenant, user, code);
+            let is_unspent = authenticators::has_recovery_code(&self.db, tenant, user, &hash).await?;
+            is_unspent.then(|| authenticators::spend_recovery_code(tenant, user, &hash))
         };
         let spend = spend.ok_or_else(|| bad_code(field))?;
         self.forgive_attempt(&limits).await?;
@@ -92,16 +78,15 @@ impl Deployment {
     /// Stores an authenticator, whose code for `step` has just been used.
     pub(crate) fn enrol(&self, write: &mut Write, user: UserId, key: &totp::Key, step: u64) -> Result<()> {
         let tenant = write.tenant_id();
-        let insert = sql!(
-            "INSERT INTO authenticators (tenant_id, user_id, sealed_secret, last_step, enrolled_at) \
-             VALUES (?, ?, ?, ?, ?) ON CONFLICT DO NOTHING",
+        let sealed_secret = self.keys.seal(PURPOSE, &identity(tenant, user), key.bytes())?;
+        let insert = authenticators::insert(&Authenticator {
             tenant,
             user,
-            self.keys.seal(PURPOSE, &identity(tenant, user), key.bytes())?,
-            step,
-            write.now(),
-        );
-        write.also(insert.or_else(Problem::of(
+            sealed_secret,
+            last_step: step,
+            enrolled_at: write.now(),
+        });
+        write.add_statement(insert.or_else(Problem::of(
             ErrorCode::AlreadyEnrolled,
             "An authenticator has just been set up. Use that one, or replace it under Account.",
         )));
@@ -111,14 +96,12 @@ impl Deployment {
 
 /// Fails its transaction if the person has enrolled since it was found that they had not.
 pub fn still_unenrolled(tenant: TenantId, user: UserId) -> Sql {
-    let text = "UPDATE users SET is_active = is_active WHERE tenant_id = ? AND id = ? AND NOT EXISTS \
-                (SELECT 1 FROM authenticators WHERE tenant_id = users.tenant_id AND user_id = users.id)";
-    sql!(text, tenant, user).or_else(code_required())
+    authenticators::lock_if_absent(tenant, user).or_else(code_required())
 }
 
 /// Removes the authenticator, and its recovery codes with it.
 pub fn remove(write: &mut Write, user: UserId) {
-    write.also(sql!("DELETE FROM authenticators WHERE tenant_id = ? AND user_id = ?", write.tenant_id(), user));
+    write.add_statement(authenticators::delete(write.tenant_id(), user));
 }
 
 /// For someone who has lost both their authenticator and their recovery codes.
@@ -131,10 +114,9 @@ pub fn reset(write: &mut Write, user: UserId) {
 pub fn replace_recovery_codes(write: &mut Write, user: UserId) -> Vec<Secret> {
     let tenant = write.tenant_id();
     let codes = [(); RECOVERY_CODES].map(|()| Secret::new([4; 4].map(tokens::random_text).join("-")));
-    write.also(sql!("DELETE FROM recovery_codes WHERE tenant_id = ? AND user_id = ?", tenant, user));
-    for code in &codes {
-        let text = "INSERT INTO recovery_codes (tenant_id, user_id, hash) VALUES (?, ?, ?)";
-        write.also(sql!(text, tenant, user, recovery_hash(tenant, user, code)));
-    }
+    let hashes = codes.iter().map(|code| recovery_hash(tenant, user, code));
+    authenticators::replace_recovery_codes(tenant, user, hashes)
+        .into_iter()
+        .for_each(|statement| write.add_statement(statement));
     codes.into()
 }

@@ -5,5 +5,4 @@ pub mod invitations;
 pub mod mfa;
 pub mod passwords;
 pub mod throttle;
-pub mod tokens;
 pub mod totp;

@@ -7,7 +7,7 @@ use rand::rngs::OsRng;
 use tokio::sync::Semaphore;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::{Result, commit::Write, internal, store::sql};
+use crate::{Result, commit::Write, internal, store};
 
 const MAX_PASSWORD_CHARS: usize = 1024;
 
@@ -54,17 +54,11 @@ pub async fn verify_nothing(password: &Secret) -> Result<()> {
 /// Sets the password, and ends the sign-ins made with the one before.
 pub fn set(write: &mut Write, user: UserId, hash: String) {
     write.end_sign_ins_of(user);
-    write.also(sql!(
-        "INSERT INTO passwords (tenant_id, user_id, hash) VALUES (?, ?, ?) \
-         ON CONFLICT (tenant_id, user_id) DO UPDATE SET hash = excluded.hash",
-        write.tenant_id(),
-        user,
-        hash,
-    ));
+    write.add_statement(store::passwords::set(write.tenant_id(), user, hash));
 }
 
 /// For a reset: with the authenticator gone, the old password alone must not get in.
 pub fn remove(write: &mut Write, user: UserId) {
     write.end_sign_ins_of(user);
-    write.also(sql!("DELETE FROM passwords WHERE tenant_id = ? AND user_id = ?", write.tenant_id(), user));
+    write.add_statement(store::passwords::delete(write.tenant_id(), user));
 }

@@ -5,8 +5,7 @@ use campuscore_shared::{
     time::{MINUTE, SECOND},
 };
 
-use super::tokens;
-use crate::{Deployment, Result, store::sql};
+use crate::{Deployment, Result, secrets::tokens, store::throttles};
 
 const WINDOW: i64 = 15 * MINUTE;
 
@@ -29,17 +28,7 @@ impl Deployment {
     pub(crate) async fn count_attempt(&self, limits: &[Limit]) -> Result<()> {
         let now = self.options.clock.now();
         for limit in limits {
-            let count = sql!(
-                "INSERT INTO throttles (key, attempts, ends_at) VALUES (?, 1, ?) ON CONFLICT (key) DO UPDATE SET \
-                 attempts = CASE WHEN throttles.ends_at > ? THEN throttles.attempts + 1 ELSE 1 END, \
-                 ends_at = CASE WHEN throttles.ends_at > ? THEN throttles.ends_at ELSE excluded.ends_at END \
-                 RETURNING attempts, ends_at",
-                limit.key,
-                now + WINDOW,
-                now,
-                now,
-            );
-            let counted = self.db.write_returning(count, |cells| Ok((cells.take::<u32>()?, cells.take()?))).await?;
+            let counted = throttles::count(&self.db, &limit.key, now, now + WINDOW).await?;
             if let Some((_, ends_at)) = counted.filter(|(attempts, _)| *attempts > limit.attempts) {
                 return Err(throttled(now, ends_at));
             }
@@ -49,8 +38,7 @@ impl Deployment {
 
     /// Takes back an attempt that turned out right.
     pub(crate) async fn forgive_attempt(&self, limits: &[Limit]) -> Result<()> {
-        let text = "UPDATE throttles SET attempts = attempts - 1 WHERE key = ? AND attempts > 0";
-        self.db.write(limits.iter().map(|limit| sql!(text, limit.key)).collect()).await
+        self.db.write(limits.iter().map(|limit| throttles::uncount(&limit.key)).collect()).await
     }
 }
 

@@ -12,8 +12,9 @@ const BELIEVED_AFTER: i64 = 10 * MINUTE;
 /// For this long afterwards, a return to the time from before the jump still shows that it was an error.
 const REMEMBERED_FOR: i64 = DAY;
 
+/// How the system's clock stands to the server's own time.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Standing {
+pub enum Agreement {
     InStep,
     Ahead,
     Behind,
@@ -24,7 +25,7 @@ pub struct Reading {
     pub system: Timestamp,
     /// It goes back only when a wrong time is given up.
     pub steady: Timestamp,
-    pub standing: Standing,
+    pub agreement: Agreement,
     /// A jump was believed, and may yet be taken back.
     pub is_provisional: bool,
     /// Times up to this one were handed out in error.
@@ -40,7 +41,7 @@ impl Reading {
     }
 }
 
-pub struct Keeper {
+pub struct Timekeeper {
     /// The steady time is this, plus the time that has passed.
     origin: Timestamp,
     last: Timestamp,
@@ -53,7 +54,7 @@ pub struct Keeper {
     returns: u32,
 }
 
-impl Keeper {
+impl Timekeeper {
     pub fn new(system: Timestamp, passed: i64) -> Self {
         Self {
             origin: system - passed,
@@ -72,21 +73,21 @@ impl Keeper {
             self.accept(system, passed);
         }
         let expected = self.last.max(self.origin + passed);
-        let standing = match system.0 - expected.0 {
-            gap if gap < -TOLERANCE => Standing::Behind,
-            gap if gap <= TOLERANCE || self.is_lower_bound => Standing::InStep,
-            _ if passed - *self.ahead_since.get_or_insert(passed) < BELIEVED_AFTER => Standing::Ahead,
+        let agreement = match system.0 - expected.0 {
+            gap if gap < -TOLERANCE => Agreement::Behind,
+            gap if gap <= TOLERANCE || self.is_lower_bound => Agreement::InStep,
+            _ if passed - *self.ahead_since.get_or_insert(passed) < BELIEVED_AFTER => Agreement::Ahead,
             _ => {
                 self.former = self.former.or(Some((self.origin, passed)));
-                Standing::InStep
+                Agreement::InStep
             }
         };
-        self.ahead_since = self.ahead_since.filter(|_| standing == Standing::Ahead);
-        self.is_lower_bound &= standing == Standing::Behind;
-        let time = if standing == Standing::InStep { system } else { expected };
+        self.ahead_since = self.ahead_since.filter(|_| agreement == Agreement::Ahead);
+        self.is_lower_bound &= agreement == Agreement::Behind;
+        let time = if agreement == Agreement::InStep { system } else { expected };
         (self.origin, self.last) = (time - passed, self.last.max(time));
         let (wrong_until, returns, is_provisional) = (self.wrong_until, self.returns, self.former.is_some());
-        Reading { system, steady: self.last, standing, is_provisional, wrong_until, returns }
+        Reading { system, steady: self.last, agreement, is_provisional, wrong_until, returns }
     }
 
     /// Takes the system's clock as right, even if that is to go back.
@@ -114,21 +115,21 @@ impl Keeper {
 mod tests {
     use campuscore_shared::time::HOUR;
 
-    use super::{Standing::*, *};
+    use super::{Agreement::*, *};
 
     const START: Timestamp = Timestamp(1_800_000_000_000);
 
     /// At each step so much has passed, the system's clock is so far off, and the steady time must be so far off.
-    fn follow(keeper: &mut Keeper, steps: &[(i64, i64, i64, Standing)]) {
-        for &(passed, error, expected, standing) in steps {
+    fn follow(keeper: &mut Timekeeper, steps: &[(i64, i64, i64, Agreement)]) {
+        for &(passed, error, expected, agreement) in steps {
             let reading = keeper.read(START + passed + error, passed);
-            assert_eq!((reading.steady.0 - START.0 - passed, reading.standing), (expected, standing), "at {passed}");
+            assert_eq!((reading.steady.0 - START.0 - passed, reading.agreement), (expected, agreement), "at {passed}");
         }
     }
 
     #[test]
     fn a_jump_ahead_is_believed_once_it_has_lasted_and_given_up_if_the_clock_returns() {
-        let keeper = &mut Keeper::new(START, 0);
+        let keeper = &mut Timekeeper::new(START, 0);
         follow(keeper, &[(0, DAY, 0, Ahead), (9 * MINUTE, 0, 0, InStep), (HOUR, DAY, 0, Ahead)]);
         follow(keeper, &[(HOUR + BELIEVED_AFTER, DAY, DAY, InStep), (2 * HOUR, HOUR, DAY, Behind)]);
         follow(keeper, &[(3 * HOUR, 0, 0, InStep)]);
@@ -141,12 +142,12 @@ mod tests {
     #[test]
     fn a_jump_that_has_stood_for_a_day_is_not_taken_back() {
         let steps = [(0, DAY, 0, Ahead), (HOUR, DAY, DAY, InStep), (2 * DAY, 0, DAY, Behind)];
-        follow(&mut Keeper::new(START, 0), &steps);
+        follow(&mut Timekeeper::new(START, 0), &steps);
     }
 
     #[test]
     fn time_runs_on_while_the_clock_is_behind_and_waits_for_a_small_correction() {
-        let keeper = &mut Keeper::new(START, 0);
+        let keeper = &mut Timekeeper::new(START, 0);
         follow(keeper, &[(0, -HOUR, 0, Behind), (DAY, -HOUR, 0, Behind), (DAY + 1, 0, 0, InStep)]);
         follow(keeper, &[(DAY + 1, -5000, 0, InStep), (DAY + 6000, -5000, -5000, InStep)]);
         // Small steps do not add up to a long wait.
@@ -156,7 +157,7 @@ mod tests {
     #[test]
     fn a_restart_goes_on_from_the_last_time_seen() {
         let resumed = |error: i64, was_ahead| {
-            let mut keeper = Keeper::new(START + error, 0);
+            let mut keeper = Timekeeper::new(START + error, 0);
             keeper.resume(START + error, 0, START, 500, was_ahead);
             keeper
         };

@@ -1,25 +1,38 @@
 //! The server's clock. The system's can jump, so it is held against one that only counts the time that passes.
 
 mod keeper;
-mod stored;
 
 use std::{
     sync::Arc,
-    time::{Instant, SystemTime},
+    time::{Duration, Instant, SystemTime},
 };
 
 use campuscore_shared::{Timestamp, time::SECOND};
 use parking_lot::Mutex;
 
-use self::keeper::{Keeper, Reading};
-pub(crate) use self::stored::Watcher;
+pub use self::keeper::{Agreement, Reading, TOLERANCE, Timekeeper};
+
+/// How often a running server stores the time.
+pub const STORE_EVERY: Duration = Duration::from_secs(30);
+/// How long a process that was killed may have run past the time that it last stored.
+pub const UNRECORDED: i64 = STORE_EVERY.as_millis() as i64 + 5000;
+
+/// What a process has done about its clock so far. `jobs::timekeeping` keeps it.
+#[derive(Default)]
+pub struct Watcher {
+    pub acceptances: u64,
+    pub returns: u32,
+    pub wrong_until: Timestamp,
+    pub told: Option<(Agreement, bool)>,
+    pub stored: Option<(Instant, Agreement)>,
+}
 
 /// The server's time, plus an offset with which the sample builds its past and tests skip ahead.
 #[derive(Clone)]
 pub struct Clock(Arc<Mutex<Inner>>);
 
 struct Inner {
-    keeper: Keeper,
+    keeper: Timekeeper,
     started: Instant,
     /// The machine's uptime at `started`, where it tells one.
     uptime_then: Option<i64>,
@@ -31,7 +44,7 @@ struct Inner {
     simulated_jump: i64,
 }
 
-fn system_time() -> Timestamp {
+pub fn system_time() -> Timestamp {
     Timestamp(SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default().as_millis() as i64)
 }
 
@@ -57,7 +70,7 @@ impl Default for Clock {
     fn default() -> Self {
         let system = system_time();
         Self(Arc::new(Mutex::new(Inner {
-            keeper: Keeper::new(system, 0),
+            keeper: Timekeeper::new(system, 0),
             started: Instant::now(),
             uptime_then: uptime(),
             slept: 0,
@@ -101,13 +114,13 @@ impl Clock {
         self.0.lock().simulated_jump += millis;
     }
 
-    fn read(&self) -> (Reading, i64) {
+    pub(crate) fn read(&self) -> (Reading, i64) {
         let mut inner = self.0.lock();
         let (system, passed) = inner.sources();
         (inner.keeper.read(system, passed), inner.offset)
     }
 
-    fn with_keeper(&self, change: impl FnOnce(&mut Keeper, Timestamp, i64)) {
+    pub(crate) fn with_keeper(&self, change: impl FnOnce(&mut Timekeeper, Timestamp, i64)) {
         let mut inner = self.0.lock();
         let (system, passed) = inner.sources();
         change(&mut inner.keeper, system, passed);

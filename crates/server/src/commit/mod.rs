@@ -1,7 +1,8 @@
 //! From a draft to the database: tables and audit events in one transaction, and then the new state in memory.
 
+mod committer;
+mod denials;
 mod priority;
-mod saving;
 mod transaction;
 
 use std::{
@@ -14,15 +15,18 @@ use campuscore_policy::{
     ids::{SupportTokenId, UserId},
 };
 
-pub use self::saving::{Numbered, Saving};
+pub use self::committer::{Committer, LastStatement};
 use crate::{
-    Deployment, Result,
-    deployment::{Snapshot, Tenant, TenantId},
-    heavy_if, internal,
-    store::{Priority, Sql, sql},
+    Deployment, Result, blocking_if,
+    deployment::{Snapshot, Tenant},
+    internal,
+    store::{
+        self, Priority, Sql, TenantId,
+        sign_ins::{self, Ending},
+    },
 };
 
-/// A draft on a tenant's snapshot. It holds no lock: see [`Saving`].
+/// A draft on a tenant's snapshot. It holds no lock: see [`Committer`].
 pub struct Write {
     draft: Draft,
     pending: Pending,
@@ -34,12 +38,13 @@ struct Pending {
     base: Arc<Snapshot>,
     author: Author,
     conditions: Vec<Sql>,
-    credentials: Vec<Sql>,
+    /// Statements on what is no part of the tenant's state.
+    statements: Vec<Sql>,
     ends_sign_ins: bool,
 }
 
 /// A finished [`Write`].
-pub struct Ready {
+pub struct PlannedWrite {
     pub plan: Plan,
     pending: Pending,
 }
@@ -67,92 +72,70 @@ impl Write {
         self.pending.conditions.push(sql);
     }
 
-    /// Adds a statement on credentials, which are no part of the tenant's state, to the same transaction.
-    pub fn also(&mut self, sql: Sql) {
-        self.pending.credentials.push(sql);
+    /// Adds to the same transaction a statement on what is no part of the tenant's state: credentials, or the outbox.
+    pub fn add_statement(&mut self, sql: Sql) {
+        self.pending.statements.push(sql);
     }
 
-    /// As [`Write::also`], for a statement that ends sign-ins, which are cached.
-    pub fn also_ending_sign_ins(&mut self, sql: Sql) {
-        self.also(sql);
-        self.pending.ends_sign_ins = true;
+    /// Ends sign-ins in the same transaction, and in every process's memory.
+    pub fn end_sign_ins(&mut self, ending: Ending) {
+        self.pending.end_sign_ins(ending);
     }
 
     pub fn end_sign_ins_of(&mut self, user: UserId) {
-        self.pending.end_sign_ins_of(user);
+        self.end_sign_ins(sign_ins::end_all_of(self.tenant_id(), user));
     }
 
-    pub fn finish(self) -> Result<Ready> {
+    pub fn finish(self) -> Result<PlannedWrite> {
         let Self { draft, mut pending } = self;
         let plan = draft.finish()?;
-        if plan.steps.is_empty() && !pending.credentials.is_empty() {
-            return Err(internal("a change to credentials had no audit event"));
+        if plan.steps.is_empty() && !pending.statements.is_empty() {
+            return Err(internal("a change to credentials or the outbox had no audit event"));
         }
-        // Reactivating a person must not bring old credentials back, nor may a new email inherit them.
-        for change in plan.changes() {
-            let user = match change {
-                Change::User(delta) if delta.before.is_some() && delta.alters(|user| user.is_active) => delta.id(),
-                Change::Person(delta) if delta.before.is_some() && delta.alters(|person| &person.email) => delta.id(),
-                // Whoever signed in by a link that no longer holds may not be this person.
-                Change::Identity(delta) if delta.after.is_none() => {
-                    delta.sides().for_each(|link| pending.end_single_sign_ons("?", link.user.0));
-                    continue;
-                }
-                Change::Issuer(delta) if delta.after.as_ref().is_some_and(|issuer| !issuer.is_current) => {
-                    let linked =
-                        format!("SELECT user_id FROM links WHERE tenant_id = {} AND issuer_id = ?", pending.tenant.id);
-                    pending.end_single_sign_ons(&linked, delta.id().0);
-                    continue;
-                }
-                Change::SupportToken(delta) => {
-                    if delta.after.as_ref().is_some_and(|token| token.ending.is_some()) {
-                        pending.end_secrets_of(delta.id());
-                    }
-                    continue;
-                }
-                _ => continue,
-            };
-            pending.end_sign_ins_of(user);
-            pending.credentials.push(sql!(
-                "DELETE FROM invitations WHERE tenant_id = ? AND user_id = ?",
-                pending.tenant.id,
-                user
-            ));
-        }
-        Ok(Ready { plan, pending })
+        plan.changes().for_each(|change| pending.end_credentials_outdated_by(change));
+        Ok(PlannedWrite { plan, pending })
     }
 }
 
 impl Pending {
-    fn end_sign_ins_of(&mut self, user: UserId) {
-        self.credentials.push(sql!("DELETE FROM sign_ins WHERE tenant_id = ? AND user_id = ?", self.tenant.id, user));
-        self.credentials.push(sql!("DELETE FROM sso_flows WHERE tenant_id = ? AND user_id = ?", self.tenant.id, user));
+    fn end_sign_ins(&mut self, Ending(statements): Ending) {
+        self.statements.extend(statements);
         self.ends_sign_ins = true;
     }
 
-    /// `people` is SQL for their ids, with one parameter.
-    fn end_single_sign_ons(&mut self, people: &str, parameter: u32) {
-        let rows = format!("WHERE tenant_id = ? AND user_id IN ({people})");
-        self.credentials.push(sql!(
-            format!("DELETE FROM sign_ins {rows} AND method = 'sso'"),
-            self.tenant.id,
-            parameter
-        ));
-        self.credentials.push(sql!(format!("DELETE FROM sso_flows {rows}"), self.tenant.id, parameter));
-        self.ends_sign_ins = true;
+    fn end_credentials_outdated_by(&mut self, change: &Change) {
+        let tenant = self.tenant.id;
+        match change {
+            // Reactivating a person must not bring old credentials back, nor may a new email inherit them.
+            Change::User(delta) if delta.before.is_some() && delta.alters(|user| user.is_active) => {
+                self.end_sign_ins_and_invitation(delta.id());
+            }
+            Change::Person(delta) if delta.before.is_some() && delta.alters(|person| &person.email) => {
+                self.end_sign_ins_and_invitation(delta.id());
+            }
+            // Whoever signed in by a link that no longer holds may not be this person.
+            Change::Identity(delta) if delta.after.is_none() => {
+                delta.sides().for_each(|link| self.end_sign_ins(sign_ins::end_single_sign_ons_of(tenant, link.user)));
+            }
+            Change::Issuer(delta) if delta.after.as_ref().is_some_and(|issuer| !issuer.is_current) => {
+                self.end_sign_ins(sign_ins::end_single_sign_ons_at(tenant, delta.id()));
+            }
+            // However support access ends, its secret leaves the inboxes, and an invitation issued under it stops working.
+            Change::SupportToken(delta) if delta.after.as_ref().is_some_and(|token| token.ending.is_some()) => {
+                self.statements.push(store::support::delete_notification(tenant, delta.id()));
+                self.statements.push(store::support::delete_recovery_invitation(tenant, delta.id()));
+            }
+            _ => {}
+        }
     }
 
-    /// However support access ends, its secret leaves the inboxes, and an invitation issued under it stops working.
-    fn end_secrets_of(&mut self, token: SupportTokenId) {
-        let rows = "WHERE tenant_id = ? AND token_id = ?";
-        let invitation =
-            format!("DELETE FROM invitations WHERE hash IN (SELECT invitation FROM admin_recoveries {rows})");
-        self.credentials.push(sql!(format!("DELETE FROM support_notifications {rows}"), self.tenant.id, token));
-        self.credentials.push(sql!(invitation, self.tenant.id, token));
+    fn end_sign_ins_and_invitation(&mut self, user: UserId) {
+        self.end_sign_ins(sign_ins::end_all_of(self.tenant.id, user));
+        self.statements.push(store::invitations::delete_of(self.tenant.id, user));
     }
 }
 
-impl Ready {
+impl PlannedWrite {
     pub fn tenant_id(&self) -> TenantId {
         self.pending.tenant.id
     }
@@ -167,13 +150,13 @@ impl Ready {
     }
 }
 
-pub fn priority_of(writes: &[Ready]) -> Priority {
+pub fn priority_of(writes: &[PlannedWrite]) -> Priority {
     priority::of(writes, priority::is_large(writes))
 }
 
 /// Drops writes that were only previewed, without holding up other requests on this thread.
-pub fn discard(writes: Vec<Ready>) {
-    heavy_if(priority::is_large(&writes), || drop(writes));
+pub fn discard(writes: Vec<PlannedWrite>) {
+    blocking_if(priority::is_large(&writes), || drop(writes));
 }
 
 /// Whose authority a write has.
@@ -203,15 +186,15 @@ impl Deployment {
             }
         };
         let draft = Draft::new(&base.state, authority, now).with_platform(platform.state.clone());
-        let (conditions, credentials) = Default::default();
-        let pending = Pending { tenant: tenant.clone(), base, author, conditions, credentials, ends_sign_ins: false };
+        let (conditions, statements) = Default::default();
+        let pending = Pending { tenant: tenant.clone(), base, author, conditions, statements, ends_sign_ins: false };
         Ok(Write { draft, pending })
     }
 
     /// Stores writes that only add events, which nothing can outdate, or that have the deployment to themselves.
-    /// Any other write must be ready to be planned again: see [`Saving`].
-    pub(crate) async fn commit(&self, writes: Vec<Ready>) -> Result<()> {
-        commit_once(Saving::new(self), writes).await
+    /// Any other write must be ready to be planned again: see [`Committer`].
+    pub(crate) async fn commit(&self, writes: Vec<PlannedWrite>) -> Result<()> {
+        commit_once(Committer::new(self), writes).await
     }
 
     /// Plans and commits a small write that needs no preview. It is planned once, under the tenant's lock.
@@ -221,15 +204,15 @@ impl Deployment {
         author: Author,
         command: impl FnOnce(&mut Write) -> Result<T>,
     ) -> Result<T> {
-        let saving = Saving::locked(self, tenant).await?;
+        let committer = Committer::locked(self, tenant).await?;
         let mut write = self.begin(tenant, author).await?;
         let value = command(&mut write)?;
-        commit_once(saving, vec![write.finish()?]).await?;
+        commit_once(committer, vec![write.finish()?]).await?;
         Ok(value)
     }
 }
 
-async fn commit_once(mut saving: Saving<'_>, writes: Vec<Ready>) -> Result<()> {
-    let is_stored = saving.offer(writes, &mut |_| Ok(None)).await?;
+async fn commit_once(mut committer: Committer<'_>, writes: Vec<PlannedWrite>) -> Result<()> {
+    let is_stored = committer.try_commit(writes, &mut |_| Ok(None)).await?;
     is_stored.then_some(()).ok_or_else(transaction::overtaken)
 }

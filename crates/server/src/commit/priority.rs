@@ -6,13 +6,13 @@ use campuscore_policy::{
     people::{Grant, User},
 };
 
-use super::Ready;
+use super::PlannedWrite;
 use crate::store::Priority;
 
 /// A write of no more rows than this commits in well under a second, and is never asked to give way.
 const SMALL_ROWS: usize = 2000;
 
-pub fn is_large(writes: &[Ready]) -> bool {
+pub fn is_large(writes: &[PlannedWrite]) -> bool {
     let rows = |change: &Change| match change {
         Change::Folder(delta) => 1 + delta.sides().map(|folder| folder.users.len()).sum::<usize>(),
         Change::Group(delta) => 1 + delta.sides().map(|group| group.users.len() + group.rules.len()).sum::<usize>(),
@@ -22,12 +22,12 @@ pub fn is_large(writes: &[Ready]) -> bool {
     writes.iter().map(|write| of_plan(&write.plan)).sum::<usize>() > SMALL_ROWS
 }
 
-pub fn of(writes: &[Ready], is_large: bool) -> Priority {
+pub fn of(writes: &[PlannedWrite], is_large: bool) -> Priority {
     let steps = || writes.iter().flat_map(|write| &write.plan.steps);
     let revokes = |step: &&Step| step.changes.iter().any(takes_away);
     // A login that a host reports ends sign-ins also when it only adds a role.
     let ends_sign_ins =
-        |write: &Ready| write.pending.ends_sign_ins && !matches!(write.plan.authority.actor, Actor::Service(_));
+        |write: &PlannedWrite| write.pending.ends_sign_ins && !matches!(write.plan.authority.actor, Actor::Service(_));
     match is_large {
         false if steps().any(|step| revokes(&step)) || writes.iter().any(ends_sign_ins) => Priority::Revocation,
         // An import that happens to drop a few roles is still an import.

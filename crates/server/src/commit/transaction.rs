@@ -6,19 +6,17 @@ use campuscore_audit::Event;
 use campuscore_policy::{Authority, ids::sorted};
 use campuscore_shared::{Action, ErrorCode, Problem, Timestamp};
 
-use super::{Author, Ready, priority};
+use super::{Author, PlannedWrite, priority};
 use crate::{
-    Deployment, Result,
-    deployment::{Snapshot, Tenant, TenantId},
-    heavy, heavy_if,
-    store::{self, Locks, Priority, Session, Sql, sql},
-    webhooks,
+    Deployment, Result, blocking, blocking_if,
+    deployment::{Snapshot, Tenant},
+    store::{self, Locks, Priority, Session, Sql, TenantId, tenants::Position},
 };
 
 const EVENTS_AT_ONCE: usize = 200;
 
 pub struct Transaction {
-    writes: Vec<Ready>,
+    writes: Vec<PlannedWrite>,
     /// Each write's statements on its tenant's tables. They hold for any base with the same state, so they are made
     /// before any lock is taken.
     tables: Vec<Vec<Sql>>,
@@ -31,14 +29,14 @@ pub struct Transaction {
 }
 
 impl Transaction {
-    pub fn new(writes: Vec<Ready>) -> Self {
+    pub fn new(writes: Vec<PlannedWrite>) -> Self {
         let is_large = priority::is_large(&writes);
-        let (priority, tables) = heavy_if(is_large, || {
+        let (priority, tables) = blocking_if(is_large, || {
             let tables = writes.iter().map(|write| store::state::save(write.pending.tenant.id, &write.plan));
             (priority::of(&writes, is_large), tables.collect())
         });
         let only_records =
-            writes.iter().all(|write| write.plan.changes().next().is_none() && write.pending.credentials.is_empty());
+            writes.iter().all(|write| write.plan.changes().next().is_none() && write.pending.statements.is_empty());
         Self { writes, tables, priority, is_large, gives_way: is_large, only_records }
     }
 
@@ -60,7 +58,7 @@ impl Transaction {
 
     /// Moves each write on to its tenant's latest snapshot. False if one has to be planned again.
     pub async fn rebase(&mut self, deployment: &Deployment) -> Result<bool> {
-        for Ready { plan, pending } in &mut self.writes {
+        for PlannedWrite { plan, pending } in &mut self.writes {
             let latest = deployment.snapshot(&pending.tenant).await?;
             let now = deployment.time_of_write(&latest)?;
             // A tenant that was loaded again has a new cache, and may have the same revision of another history.
@@ -81,17 +79,17 @@ impl Transaction {
 
     /// Commits, with `last` as the last statement, and publishes. False if it gave way to a revocation.
     pub async fn store(&self, deployment: &Deployment, mut locks: Locks, last: Option<Sql>) -> Result<bool> {
-        let lookout = if self.gives_way { Some(locks.look_out().await?) } else { None };
+        let watch = if self.gives_way { Some(locks.watch_for_revocations().await?) } else { None };
         let work = self.run(locks.session().await?, last);
-        let outcome = match lookout {
-            Some(lookout) => lookout.beside(work).await,
+        let outcome = match watch {
+            Some(watch) => watch.run_unless_interrupted(work).await,
             None => Some(work.await),
         };
         match outcome {
             Some(Ok(())) => self.commit(deployment, locks).await.map(|()| true),
             Some(Err(problem)) => {
                 if problem.is(ErrorCode::Overtaken) {
-                    self.writes.iter().for_each(|write| write.pending.tenant.doubt());
+                    self.writes.iter().for_each(|write| write.pending.tenant.note_unknown_outcome());
                 }
                 Err(problem)
             }
@@ -99,7 +97,7 @@ impl Transaction {
         }
     }
 
-    fn next_snapshot(&self, Ready { plan, pending }: &Ready) -> Snapshot {
+    fn next_snapshot(&self, PlannedWrite { plan, pending }: &PlannedWrite) -> Snapshot {
         let base = &pending.base;
         Snapshot {
             state: if self.only_records { base.state.clone() } else { plan.after.clone() },
@@ -121,32 +119,28 @@ impl Transaction {
             }
         }
         session.execute_all(last.as_slice()).await?;
-        if self.is_large && session.is_postgres() {
+        if self.is_large {
             // Left to the commit, these checks would take seconds in which it could not give way.
-            session.script("SET CONSTRAINTS ALL IMMEDIATE").await?;
+            session.check_deferred_constraints().await?;
         }
         Ok(())
     }
 
-    async fn run_one(&self, session: &mut Session, write: &Ready, tables: &[Sql]) -> Result<()> {
-        let (Ready { plan, pending }, next) = (write, self.next_snapshot(write));
+    async fn run_one(&self, session: &mut Session, write: &PlannedWrite, tables: &[Sql]) -> Result<()> {
+        let (PlannedWrite { plan, pending }, next) = (write, self.next_snapshot(write));
         let (tenant, last_seq) = (pending.tenant.id, pending.base.last_seq);
-        let advance = sql!(
-            "INSERT INTO tenants (id, revision, changed_at, last_seq, last_at) VALUES (?, ?, ?, ?, ?) \
-             ON CONFLICT (id) DO UPDATE SET revision = excluded.revision, changed_at = excluded.changed_at, \
-             last_seq = excluded.last_seq, last_at = excluded.last_at WHERE tenants.revision = excluded.revision - 1",
-            tenant,
-            next.revision,
-            next.changed_at,
-            next.last_seq,
-            next.last_at,
-        );
-        session.execute(advance.or_else(overtaken())).await?;
+        let position = Position {
+            revision: next.revision,
+            changed_at: next.changed_at,
+            last_seq: next.last_seq,
+            last_at: next.last_at,
+        };
+        session.execute(store::tenants::advance(tenant, &position).or_else(overtaken())).await?;
         if session.is_postgres() {
-            let private = heavy_if(self.is_large, || store::state::note_private(tenant, next.revision, plan));
+            let private = blocking_if(self.is_large, || store::state::note_private(tenant, next.revision, plan));
             session.execute_all(&private).await?;
             if pending.ends_sign_ins {
-                session.execute(sql!("UPDATE tenants SET signed_out_at = revision WHERE id = ?", tenant)).await?;
+                session.execute(store::tenants::note_sign_out(tenant)).await?;
             }
         }
         session.execute_all(tables).await?;
@@ -158,10 +152,10 @@ impl Transaction {
             let statements = store::events::append(tenant, events.by_ref().take(EVENTS_AT_ONCE))?;
             session.execute_all(&statements).await?;
         }
-        session.execute_all(&pending.credentials).await?;
-        let steps = plan.steps.iter().zip(last_seq + 1..);
+        session.execute_all(&pending.statements).await?;
+        let notifying = plan.steps.iter().zip(last_seq + 1..).filter(|(step, _)| step.action.notifies());
         let deliveries: Vec<_> =
-            steps.filter_map(|(step, seq)| webhooks::queue(tenant, seq, step.action, plan.now)).collect();
+            notifying.map(|(_, seq)| store::webhooks::queue_delivery(tenant, seq, plan.now)).collect();
         session.execute_all(&deliveries).await
     }
 
@@ -180,12 +174,12 @@ impl Transaction {
         for write in stored.iter().rev() {
             let tenant = &write.pending.tenant;
             if outcome.is_err() {
-                tenant.doubt();
+                tenant.note_unknown_outcome();
                 continue;
             }
             let next = self.next_snapshot(write);
             if write.pending.base.revision == 0 {
-                deployment.admit_tenant(tenant.id, next.state.tenant().slug.clone());
+                deployment.register_tenant(tenant.id, next.state.tenant().slug.clone());
             }
             tenant.publish(Arc::new(next));
             deployment.metrics.commits.inc();
@@ -196,7 +190,7 @@ impl Transaction {
     /// Freeing a large plan takes long enough to hold up the other requests on a thread.
     pub fn discard(self) {
         if self.is_large {
-            heavy(|| drop(self));
+            blocking(|| drop(self));
         }
     }
 }

@@ -1,39 +1,26 @@
-//! What a handler works with: the caller, and the tenant as they see it.
+//! A request, as its handler sees it: the caller, and the tenant as they may read it. `writes` adds the means to write.
 
 use std::{net::IpAddr, sync::Arc};
 
-use axum::response::Response;
-use campuscore_policy::{Actor, Authority, Viewer, ids::UserId};
+use campuscore_policy::{Actor, Authority, Viewer};
 use campuscore_shared::{
     ErrorCode, Problem, Timestamp,
     api::{ConfirmEnrolment, GetMe, SignOut, StartEnrolment},
-    auth::Invitation,
     endpoint::{Endpoint, Meta, Policy},
-    impact::WriteOptions,
 };
-use parking_lot::Mutex;
-use tokio::{runtime::Handle as Runtime, sync::OwnedSemaphorePermit};
 
-use super::{
-    grants::Shown,
-    replies::Retryable,
-    responses::{CSV, Sink, stream},
-};
+use super::{grants::GrantsUsed, writes::WriteTerms};
 use crate::{
     Deployment, Result,
-    auth::{
-        callers::{Caller, signed_out},
-        invitations,
-    },
-    commit::Write,
-    deployment::{Snapshot, Tenant},
-    heavy,
+    auth::callers::signed_out,
+    blocking,
+    deployment::{Snapshot, Tenant, callers::Caller},
 };
 
 const OPEN_BEFORE_ENROLMENT: [&str; 4] =
     [GetMe::META.name, StartEnrolment::META.name, ConfirmEnrolment::META.name, SignOut::META.name];
 
-pub struct Cx {
+pub struct RequestContext {
     pub deployment: Arc<Deployment>,
     pub caller: Option<Arc<Caller>>,
     /// The tenant in the path; without one, the caller's own.
@@ -43,17 +30,13 @@ pub struct Cx {
     pub authority: Authority,
     pub now: Timestamp,
     pub address: Option<IpAddr>,
-    pub options: WriteOptions,
-    pub(super) if_match: Option<String>,
     pub if_none_match: Option<String>,
-    pub(super) retryable: Option<Retryable>,
     pub(super) meta: &'static Meta,
-    pub(super) shown: Shown,
-    /// A small write's lane, which it gives up once it has only to wait.
-    pub(super) lane_until_planned: Mutex<Option<OwnedSemaphorePermit>>,
+    pub(super) grants_used: GrantsUsed,
+    pub(super) terms: WriteTerms,
 }
 
-impl Cx {
+impl RequestContext {
     pub(super) fn new(
         deployment: Arc<Deployment>,
         meta: &'static Meta,
@@ -65,7 +48,7 @@ impl Cx {
         let now = deployment.now_in(&snapshot);
         let authority =
             caller.as_ref().map_or_else(Authority::nobody, |it| Authority::of(&snapshot.state, it.actor, now));
-        let (options, if_match, if_none_match, retryable, shown, lane_until_planned) = Default::default();
+        let (if_none_match, grants_used, terms) = Default::default();
         Self {
             deployment,
             caller,
@@ -75,13 +58,10 @@ impl Cx {
             authority,
             now,
             address,
-            options,
-            if_match,
             if_none_match,
-            retryable,
             meta,
-            shown,
-            lane_until_planned,
+            grants_used,
+            terms,
         }
     }
 
@@ -111,54 +91,13 @@ impl Cx {
         matches!(self.authority.actor, Actor::Vendor(_))
     }
 
-    pub fn is_dry_run(&self) -> bool {
-        self.options.dry_run == Some(true)
-    }
-
-    /// A secret that a dry run made is never stored, so it must not be shown.
-    pub fn unless_dry_run<T>(&self, secret: T) -> Option<T> {
-        (!self.is_dry_run()).then_some(secret)
-    }
-
-    /// Issues an invitation, and leaves its code out of a dry run's answer.
-    pub fn invite(&self, write: &mut Write, user: UserId) -> Result<Invitation> {
-        let issued = invitations::issue(write, user)?;
-        Ok(Invitation { invitation: self.unless_dry_run(issued.invitation).flatten(), ..issued })
-    }
-
     pub fn viewer(&self) -> Viewer<'_> {
         Viewer::new(&self.snapshot.state, &self.authority, self.now).with_platform(&self.platform.state)
     }
 
     /// Draws a view whose cost grows with the tenant.
     pub fn read<T>(&self, view: impl FnOnce(&Viewer) -> T) -> T {
-        heavy(|| view(&self.viewer()))
-    }
-
-    /// Streams a table that is drawn from this moment's state, however long the download takes.
-    pub fn stream_csv(&self, write: fn(&Viewer, Sink) -> Result<()>) -> Result<Response> {
-        let (snapshot, authority, now) = (self.snapshot.clone(), self.authority.clone(), self.now);
-        let still_allowed = self.still_allowed();
-        Ok(stream(CSV, move |send| {
-            let viewer = Viewer::new(&snapshot.state, &authority, now);
-            write(&viewer, &mut |chunk| still_allowed().is_ok() && send(chunk))?;
-            still_allowed()
-        }))
-    }
-
-    /// A check for a long download to repeat, from its own thread, so that it stops when the caller's right to it ends.
-    pub fn still_allowed(&self) -> impl Fn() -> Result<()> + Send + use<> {
-        let (deployment, tenant) = (self.deployment.clone(), self.tenant.clone());
-        let (caller, policy) = (self.caller.clone(), self.meta.policy);
-        move || {
-            let (Some(caller), Policy::Needs(action)) = (&caller, policy) else { return Err(signed_out()) };
-            let latest = Runtime::current().block_on(async {
-                deployment.sync().await?;
-                deployment.authenticate_again(caller).await?;
-                deployment.snapshot(&tenant).await
-            })?;
-            Authority::of(&latest.state, caller.actor, deployment.now_in(&latest)).scope(action).map(drop)
-        }
+        blocking(|| view(&self.viewer()))
     }
 
     /// Draws a view of each tenant, for a superuser. Nothing is recorded, so it must show no more under a grant.

@@ -23,14 +23,17 @@ use campuscore_shared::{
 };
 use futures_util::{FutureExt, future::BoxFuture};
 
-use super::{Cx, Respond, incoming, replies::Retryable, responses};
+use super::{RequestContext, Respond, incoming, replies::IdempotentRequest, responses};
 use crate::{
     Deployment, Result,
     auth::callers::signed_out,
-    denials::Denial,
-    deployment::no_such_tenant,
-    heavy_if, internal,
-    limits::{Budget, Lane},
+    blocking_if,
+    deployment::{
+        denials::Denial,
+        limits::{Budget, Lane},
+        no_such_tenant,
+    },
+    internal,
 };
 
 const MAX_JSON_BYTES: usize = 8_000_000;
@@ -41,7 +44,7 @@ const SMALL_WRITE_BYTES: u64 = 16_000;
 /// A request that has queued or been sent for longer is judged again, so that it cannot outlast a revocation.
 const FRESH_FOR: Duration = Duration::from_millis(500);
 
-type Run = for<'a> fn(&'a Cx, Vec<String>, &'a str, Vec<u8>) -> BoxFuture<'a, Result<Response>>;
+type Run = for<'a> fn(&'a RequestContext, Vec<String>, &'a str, Vec<u8>) -> BoxFuture<'a, Result<Response>>;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -81,7 +84,7 @@ impl Route {
         let run: Run = |cx, params, query, body| {
             Box::pin(async {
                 let is_long = body.len() > MAX_SMALL_BYTES;
-                heavy_if(is_long, || E::from_parts(params, query, body))?.respond(cx).await
+                blocking_if(is_long, || E::from_parts(params, query, body))?.respond(cx).await
             })
         };
         Self { meta: E::META, kind, takes_file, max_body, run }
@@ -109,13 +112,13 @@ impl Route {
 
         let mut outcome = match self.receive(&mut cx, &parts, slug, body, arrived).await {
             Ok(body) => {
-                *cx.lane_until_planned.lock() = lane.take_if(|_| kind == Lane::SmallWrite);
+                *cx.terms.lane_until_planned.lock() = lane.take_if(|_| kind == Lane::SmallWrite);
                 self.answer(&cx, &parts, params.clone(), body).await
             }
             Err(problem) => Err(problem),
         };
         // A record may have to wait for an import, and must not keep the caller's next write waiting with it.
-        cx.lane_until_planned.lock().take();
+        cx.terms.lane_until_planned.lock().take();
         let lane = lane.filter(|_| kind == Lane::Read);
         if cx.is_vendor() {
             outcome = Box::pin(cx.recorded(outcome, &params)).await;
@@ -148,7 +151,7 @@ impl Route {
     /// Judges the caller and reads the rest of the request. Answers with its body.
     async fn receive(
         self,
-        cx: &mut Cx,
+        cx: &mut RequestContext,
         parts: &Parts,
         slug: Option<&str>,
         body: Body,
@@ -163,22 +166,24 @@ impl Route {
         }
         cx.if_none_match = incoming::text(parts, header::IF_NONE_MATCH).map(str::to_owned);
         if self.meta.effect == Effect::Writes {
-            cx.options = incoming::write_options(parts.uri.query().unwrap_or_default())?;
-            cx.if_match = parts.headers.get(header::IF_MATCH).map(|tag| String::from_utf8_lossy(tag.as_bytes()).into());
-            cx.retryable = heavy_if(body.len() > MAX_SMALL_BYTES, || Retryable::of(cx, parts, &body))?;
+            cx.terms.options = incoming::write_options(parts.uri.query().unwrap_or_default())?;
+            cx.terms.if_match =
+                parts.headers.get(header::IF_MATCH).map(|tag| String::from_utf8_lossy(tag.as_bytes()).into());
+            cx.terms.idempotent =
+                blocking_if(body.len() > MAX_SMALL_BYTES, || IdempotentRequest::of(cx, parts, &body))?;
         }
         Ok(body)
     }
 
-    async fn answer(self, cx: &Cx, parts: &Parts, params: Vec<String>, body: Vec<u8>) -> Result<Response> {
+    async fn answer(self, cx: &RequestContext, parts: &Parts, params: Vec<String>, body: Vec<u8>) -> Result<Response> {
         let run = (self.run)(cx, params, parts.uri.query().unwrap_or_default(), body);
-        match &cx.retryable {
-            Some(retryable) => Box::pin(retryable.once(cx, run)).await,
+        match &cx.terms.idempotent {
+            Some(idempotent) => Box::pin(idempotent.once(cx, run)).await,
             None => run.await,
         }
     }
 
-    async fn context(self, deployment: Arc<Deployment>, parts: &Parts, slug: Option<&str>) -> Result<Cx> {
+    async fn context(self, deployment: Arc<Deployment>, parts: &Parts, slug: Option<&str>) -> Result<RequestContext> {
         if self.kind != Kind::Liveness {
             deployment.sync().await?;
         }
@@ -205,12 +210,12 @@ impl Route {
         };
         let snapshot = if tenant.is_platform() { platform.clone() } else { deployment.snapshot(&tenant).await? };
         let address = incoming::address(parts, deployment.options.behind_proxy);
-        Ok(Cx::new(deployment, self.meta, caller, tenant, [snapshot, platform], address))
+        Ok(RequestContext::new(deployment, self.meta, caller, tenant, [snapshot, platform], address))
     }
 }
 
 /// What a request is charged to. People and service keys have separate budgets, so neither can starve the other.
-fn budgets(cx: &Cx) -> Vec<Budget> {
+fn budgets(cx: &RequestContext) -> Vec<Budget> {
     let Some(caller) = &cx.caller else { return cx.address.map(Budget::Address).into_iter().collect() };
     let home = caller.home.id;
     match caller.actor {

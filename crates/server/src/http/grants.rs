@@ -1,7 +1,7 @@
 //! What the vendor's work leaves behind: each answer under a grant in the tenant's log, and each act on a tenant in the
 //! platform's.
 //!
-//! No handler records anything. [`Cx::recorded`] stands between every handler and its caller, and lets an answer out
+//! No handler records anything. [`RequestContext::recorded`] stands between every handler and its caller, and lets an answer out
 //! only once each grant that the request used has an event for it.
 
 use axum::response::Response;
@@ -14,16 +14,16 @@ use campuscore_shared::{
 };
 use parking_lot::Mutex;
 
-use super::Cx;
+use super::RequestContext;
 use crate::{
     Result,
-    commit::{Author, Ready, Write},
-    deployment::TenantId,
+    commit::{Author, PlannedWrite, Write},
+    store::TenantId,
 };
 
 /// The grants under which a request has looked at a tenant.
 #[derive(Default)]
-pub struct Shown(Mutex<Vec<GrantUse>>);
+pub struct GrantsUsed(Mutex<Vec<GrantUse>>);
 
 #[derive(Clone, Copy)]
 struct GrantUse {
@@ -33,7 +33,7 @@ struct GrantUse {
     is_in_the_log: bool,
 }
 
-impl Shown {
+impl GrantsUsed {
     pub fn add(&self, tenant: TenantId, authority: &Authority) {
         let Some(grant) = authority.grant else { return };
         let mut uses = self.0.lock();
@@ -49,11 +49,11 @@ impl Shown {
     }
 }
 
-impl Cx {
+impl RequestContext {
     /// The outcome, once it is on the receipt of each grant that it was made under. What cannot be recorded is not shown.
     pub(super) async fn recorded(&self, outcome: Result<Response>, params: &[String]) -> Result<Response> {
-        self.shown.add(self.tenant.id, &self.authority);
-        let uses = std::mem::take(&mut *self.shown.0.lock());
+        self.grants_used.add(self.tenant.id, &self.authority);
+        let uses = std::mem::take(&mut *self.grants_used.0.lock());
         // A refusal has an event of its own. Only that of a file says more, row by row.
         let is_bare_refusal = outcome.as_ref().is_err_and(|it| it.status == 403 && it.more.errors.is_empty());
         if is_bare_refusal || (self.meta.effect == Effect::Reads && self.needs_no_grant()) {
@@ -124,7 +124,7 @@ impl Cx {
 }
 
 /// Repeats a tenant's events in the platform's log, in words, since its ids mean nothing there.
-pub(super) fn mirror(tenant: &Ready, mut platform: Write) -> Result<Ready> {
+pub(super) fn mirror(tenant: &PlannedWrite, mut platform: Write) -> Result<PlannedWrite> {
     let plan = &tenant.plan;
     let narrator = Narrator { viewer: Viewer::new(&plan.after, &plan.authority, plan.now), names: false };
     for (step, event) in plan.steps.iter().zip(Event::of_plan(plan, 0)) {

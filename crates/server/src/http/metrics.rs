@@ -9,7 +9,7 @@ use axum::{
 use campuscore_shared::{ErrorCode, Problem};
 
 use super::{incoming, responses};
-use crate::{Deployment, auth::tokens, internal};
+use crate::{Deployment, internal, secrets::tokens};
 
 const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 

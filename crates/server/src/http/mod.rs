@@ -3,6 +3,7 @@
 
 mod context;
 mod dispatch;
+mod downloads;
 mod grants;
 mod incoming;
 pub mod listener;
@@ -29,7 +30,7 @@ use campuscore_shared::{
 use serde::Serialize;
 
 pub use self::{
-    context::Cx,
+    context::RequestContext,
     responses::{CSV, file, stream, unless_unchanged},
 };
 use crate::{Deployment, Result};
@@ -38,16 +39,16 @@ pub type Reply<E> = Result<<E as Endpoint>::Reply>;
 
 /// Answers an endpoint, once the caller has passed its policy.
 pub trait Handle: Endpoint<Reply: Serialize> {
-    fn handle(self, cx: &Cx) -> impl Future<Output = Reply<Self>> + Send;
+    fn handle(self, cx: &RequestContext) -> impl Future<Output = Reply<Self>> + Send;
 }
 
 /// As [`Handle`], for an endpoint that makes its own response, such as a stream.
 pub trait Respond: Endpoint {
-    fn respond(self, cx: &Cx) -> impl Future<Output = Result<Response>> + Send;
+    fn respond(self, cx: &RequestContext) -> impl Future<Output = Result<Response>> + Send;
 }
 
 impl<E: Handle> Respond for E {
-    async fn respond(self, cx: &Cx) -> Result<Response> {
+    async fn respond(self, cx: &RequestContext) -> Result<Response> {
         responses::json(E::META, &self.handle(cx).await?)
     }
 }

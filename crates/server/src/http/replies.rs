@@ -11,18 +11,16 @@ use campuscore_shared::{ErrorCode, Problem, endpoint::IDEMPOTENCY_KEY, time::DAY
 use parking_lot::Mutex;
 use sha2::{Digest, Sha256};
 
-use super::{Cx, responses};
+use super::{RequestContext, responses};
 use crate::{
-    Result,
-    auth::tokens,
-    internal,
-    store::{Priority, Sql, sql},
+    Result, internal,
+    secrets::tokens,
+    store::{Priority, Sql, replies},
 };
 
 const MAX_KEY_BYTES: usize = 255;
-const INSERT: &str = "INSERT INTO replies (hash, sealed, expires_at) VALUES (?, ?, ?) ON CONFLICT (hash) DO";
 
-pub struct Retryable {
+pub struct IdempotentRequest {
     /// The caller and their key.
     secret: String,
     request: [u8; 32],
@@ -30,8 +28,8 @@ pub struct Retryable {
     stored: Mutex<Option<(Vec<u8>, Priority)>>,
 }
 
-impl Retryable {
-    pub fn of(cx: &Cx, parts: &Parts, body: &[u8]) -> Result<Option<Self>> {
+impl IdempotentRequest {
+    pub fn of(cx: &RequestContext, parts: &Parts, body: &[u8]) -> Result<Option<Self>> {
         let (Some(key), Some(caller), false) = (parts.headers.get(IDEMPOTENCY_KEY), &cx.caller, cx.is_dry_run()) else {
             return Ok(None);
         };
@@ -52,14 +50,17 @@ impl Retryable {
         }))
     }
 
-    fn insert(&self, cx: &Cx, on_conflict: &str, answer: &[u8]) -> Result<Sql> {
-        let sealed = cx.deployment.keys.seal(&self.secret, "", &[&self.request, answer].concat())?;
-        Ok(sql!(format!("{INSERT} {on_conflict}"), tokens::hash(&self.secret), sealed, cx.now + DAY))
+    fn hash(&self) -> String {
+        tokens::hash(&self.secret)
+    }
+
+    fn seal(&self, cx: &RequestContext, answer: &[u8]) -> Result<String> {
+        cx.deployment.keys.seal(&self.secret, "", &[&self.request, answer].concat())
     }
 
     /// The statement that stores the answer, and fails the transaction if the key has been used.
-    pub fn claim(&self, cx: &Cx, answer: &[u8]) -> Result<Sql> {
-        Ok(self.insert(cx, "NOTHING", answer)?.or_else(reused()))
+    pub fn claim(&self, cx: &RequestContext, answer: &[u8]) -> Result<Sql> {
+        Ok(replies::insert(self.hash(), self.seal(cx, answer)?, cx.now + DAY).or_else(reused()))
     }
 
     pub fn committed(&self, answer: Vec<u8>) {
@@ -74,9 +75,8 @@ impl Retryable {
         *stored = Some((Vec::new(), highest));
     }
 
-    async fn replay(&self, cx: &Cx) -> Result<Option<Response>> {
-        let query = sql!("SELECT sealed FROM replies WHERE hash = ?", tokens::hash(&self.secret));
-        let Some(sealed) = cx.deployment.db.one(query, |cells| cells.take::<String>()).await? else { return Ok(None) };
+    async fn replay(&self, cx: &RequestContext) -> Result<Option<Response>> {
+        let Some(sealed) = replies::find(&cx.deployment.db, self.hash()).await? else { return Ok(None) };
         let opened = cx.deployment.keys.unseal(&self.secret, "", &sealed);
         let opened = opened.ok_or_else(|| internal("a stored reply does not open"))?;
         let mut response = responses::with_etag(cx.meta, opened.strip_prefix(&self.request).ok_or_else(reused)?.into());
@@ -84,7 +84,7 @@ impl Retryable {
         Ok(Some(response))
     }
 
-    pub async fn once(&self, cx: &Cx, write: impl Future<Output = Result<Response>>) -> Result<Response> {
+    pub async fn once(&self, cx: &RequestContext, write: impl Future<Output = Result<Response>>) -> Result<Response> {
         if let Some(earlier) = self.replay(cx).await? {
             return Ok(earlier);
         }
@@ -97,7 +97,7 @@ impl Retryable {
         let answer = axum::body::to_bytes(body, usize::MAX).await.map_err(internal)?;
         // Some handlers add to their answer after the commit. The change stands whether or not this is stored.
         if answer != stored {
-            let update = self.insert(cx, "UPDATE SET sealed = excluded.sealed", &answer)?;
+            let update = replies::replace(self.hash(), self.seal(cx, &answer)?, cx.now + DAY);
             cx.deployment.db.write_as(priority, update).await.unwrap_or_default();
         }
         Ok(Response::from_parts(parts, answer.into()))

@@ -4,13 +4,13 @@ use campuscore_audit::{Event, Narrator, index::Labels};
 use campuscore_policy::{Actor, Ref};
 use campuscore_shared::{Problem, audit::AuditEntry};
 
-use super::Cx;
-use crate::{Result, commit::Write, heavy, store};
+use super::RequestContext;
+use crate::{Result, blocking, commit::Write, store};
 
 /// How far back a stale write is told what it missed.
 const MAX_MISSED_EVENTS: u32 = 20;
 
-impl Cx {
+impl RequestContext {
     /// Adds to a 412 who changed what.
     pub async fn explained(&self, mut problem: Problem, write: Write) -> Problem {
         if let (412, Some(subject)) = (problem.status, write.subject()) {
@@ -20,7 +20,7 @@ impl Cx {
             }
         }
         // A refused import leaves a large draft.
-        heavy(|| drop(write));
+        blocking(|| drop(write));
         problem
     }
 
@@ -31,7 +31,7 @@ impl Cx {
         events.retain(|event| {
             event.changes.iter().any(|it| it.target() == subject) || event.detail.contains_key("fields")
         });
-        let began_at_theirs = |event: &Event| event.changes.iter().any(|it| it.etag_before() == self.if_match);
+        let began_at_theirs = |event: &Event| event.changes.iter().any(|it| it.etag_before() == self.terms.if_match);
         events.truncate(events.iter().position(began_at_theirs).unwrap_or(0) + 1);
         let narrator = Narrator { viewer: write.viewer().with_platform(&self.platform.state), names: true };
         if !narrator.may_read(&subject.to_string()) {

@@ -2,27 +2,56 @@
 
 use std::sync::Arc;
 
-use campuscore_policy::{Viewer, impact, undo};
-use campuscore_shared::{Action, ErrorCode, Impact, Nothing, Problem, Saved};
+use campuscore_policy::{Viewer, ids::UserId, impact, undo};
+use campuscore_shared::{Action, ErrorCode, Impact, Nothing, Problem, Saved, auth::Invitation, impact::WriteOptions};
+use parking_lot::Mutex;
 use serde::Serialize;
+use tokio::sync::OwnedSemaphorePermit;
 
-use super::{Cx, grants};
+use super::{RequestContext, grants, replies::IdempotentRequest};
 use crate::{
     Result,
-    commit::{self, Author, Numbered, Ready, Saving, Write},
+    auth::invitations,
+    blocking,
+    commit::{self, Author, Committer, LastStatement, PlannedWrite, Write},
     deployment::Tenant,
-    heavy, internal,
+    internal,
 };
 
-impl Cx {
+/// What a request says about how its write is to be made.
+#[derive(Default)]
+pub(super) struct WriteTerms {
+    pub options: WriteOptions,
+    pub if_match: Option<String>,
+    pub idempotent: Option<IdempotentRequest>,
+    /// A small write's lane, which it gives up once it has only to wait.
+    pub lane_until_planned: Mutex<Option<OwnedSemaphorePermit>>,
+}
+
+impl RequestContext {
+    pub fn is_dry_run(&self) -> bool {
+        self.terms.options.dry_run == Some(true)
+    }
+
+    /// A secret that a dry run made is never stored, so it must not be shown.
+    pub fn unless_dry_run<T>(&self, secret: T) -> Option<T> {
+        (!self.is_dry_run()).then_some(secret)
+    }
+
+    /// Issues an invitation, and leaves its code out of a dry run's answer.
+    pub fn invite(&self, write: &mut Write, user: UserId) -> Result<Invitation> {
+        let issued = invitations::issue(write, user)?;
+        Ok(Invitation { invitation: self.unless_dry_run(issued.invitation).flatten(), ..issued })
+    }
+
     /// Starts a write as the caller, on the tenant's latest state. The policy is checked again, and the sign-in at the
     /// commit, since a revocation may have gone ahead.
     pub async fn begin(&self, tenant: &Arc<Tenant>) -> Result<Write> {
         let caller = self.caller()?;
         let mut write = self.deployment.begin(tenant, Author::Caller(caller.actor)).await?;
-        self.shown.add(tenant.id, write.authority());
+        self.grants_used.add(tenant.id, write.authority());
         self.check_policy(write.authority())?;
-        caller.vouch_for(&mut write);
+        caller.require_still_signed_in(&mut write);
         Ok(write)
     }
 
@@ -36,7 +65,7 @@ impl Cx {
         self.write_to(&self.tenant, command, view).await
     }
 
-    /// As [`Cx::write`], where the command's own result is the answer.
+    /// As [`RequestContext::write`], where the command's own result is the answer.
     pub async fn write_plain<T: Serialize + Send>(
         &self,
         command: impl FnOnce(&mut Write) -> Result<T> + Clone,
@@ -44,7 +73,7 @@ impl Cx {
         self.write(command, |_, value| Ok(value)).await
     }
 
-    /// As [`Cx::write`], with nothing to answer but the impact.
+    /// As [`RequestContext::write`], with nothing to answer but the impact.
     pub async fn write_only(&self, command: impl FnOnce(&mut Write) -> Result<()> + Clone) -> Result<Saved<Nothing>> {
         self.write(command, |_, ()| Ok(Nothing {})).await
     }
@@ -55,27 +84,27 @@ impl Cx {
         command: impl FnOnce(&mut Write) -> Result<X> + Clone,
         view: impl Fn(&Viewer, X) -> Result<T>,
     ) -> Result<Saved<T>> {
-        let mut saving = Saving::new(&self.deployment);
+        let mut committer = Committer::new(&self.deployment);
         loop {
             let (writes, outcome) = self.plan(tenant, command.clone()).await?;
-            let value = heavy(|| view(&writes[0].plan.viewer().with_platform(&self.platform.state), outcome))?;
-            if let Some(saved) = self.save(&mut saving, writes, value).await? {
+            let value = blocking(|| view(&writes[0].plan.viewer().with_platform(&self.platform.state), outcome))?;
+            if let Some(saved) = self.save(&mut committer, writes, value).await? {
                 return Ok(saved);
             }
         }
     }
 
-    /// As [`Cx::write`], for writes to the platform and to tenants that commit as one.
-    pub async fn write_together<T: Serialize + Send, F: Future<Output = Result<(Vec<Ready>, T)>>>(
+    /// As [`RequestContext::write`], for writes to the platform and to tenants that commit as one.
+    pub async fn write_together<T: Serialize + Send, F: Future<Output = Result<(Vec<PlannedWrite>, T)>>>(
         &self,
         plan: impl Fn(Write) -> F,
     ) -> Result<Saved<T>> {
-        let mut saving = Saving::new(&self.deployment);
+        let mut committer = Committer::new(&self.deployment);
         loop {
             let mut platform = self.begin(&self.deployment.platform).await?;
-            platform.expect(self.if_match.clone());
+            platform.expect(self.terms.if_match.clone());
             let (writes, value) = plan(platform).await?;
-            if let Some(saved) = self.save(&mut saving, writes, value).await? {
+            if let Some(saved) = self.save(&mut committer, writes, value).await? {
                 return Ok(saved);
             }
         }
@@ -87,14 +116,14 @@ impl Cx {
         tenant: &Arc<Tenant>,
         command: impl FnOnce(&mut Write) -> Result<()> + Clone,
     ) -> Result<Saved<()>> {
-        let mut saving = Saving::new(&self.deployment);
+        let mut committer = Committer::new(&self.deployment);
         loop {
             let (writes, ()) = self.plan(tenant, command.clone()).await?;
             let (saved, priority) =
                 (self.saved(&writes, (), self.impact(&writes, None)?), commit::priority_of(&writes));
-            if self.commit(&mut saving, writes, &mut |_| Ok(None)).await? {
-                if let Some(retryable) = &self.retryable {
-                    retryable.committed_part(priority);
+            if self.commit(&mut committer, writes, &mut |_| Ok(None)).await? {
+                if let Some(idempotent) = &self.terms.idempotent {
+                    idempotent.committed_part(priority);
                 }
                 return Ok(saved);
             }
@@ -106,17 +135,17 @@ impl Cx {
         &self,
         tenant: &Arc<Tenant>,
         command: impl FnOnce(&mut Write) -> Result<X>,
-    ) -> Result<(Vec<Ready>, X)> {
+    ) -> Result<(Vec<PlannedWrite>, X)> {
         let is_mirrored = self.concerns_platform() && !tenant.is_platform();
         let platform = if is_mirrored { Some(self.begin(&self.deployment.platform).await?) } else { None };
         let mut write = self.begin(tenant).await?;
-        write.expect(self.if_match.clone());
-        write.answer(&self.options);
-        let outcome = match heavy(|| command(&mut write)) {
+        write.expect(self.terms.if_match.clone());
+        write.answer(&self.terms.options);
+        let outcome = match blocking(|| command(&mut write)) {
             Ok(outcome) => outcome,
             Err(problem) => return Err(self.explained(problem, write).await),
         };
-        let ready = heavy(|| write.finish())?;
+        let ready = blocking(|| write.finish())?;
         let mirror = platform.map(|platform| grants::mirror(&ready, platform)).transpose()?;
         Ok(([ready].into_iter().chain(mirror).collect(), outcome))
     }
@@ -124,63 +153,68 @@ impl Cx {
     /// Previews finished writes and commits them as one. `None` if they must be planned again.
     async fn save<T: Serialize + Send>(
         &self,
-        saving: &mut Saving<'_>,
-        writes: Vec<Ready>,
+        committer: &mut Committer<'_>,
+        writes: Vec<PlannedWrite>,
         value: T,
     ) -> Result<Option<Saved<T>>> {
-        writes.iter().for_each(|write| self.shown.add(write.tenant_id(), &write.plan.authority));
-        let mut saved = self.saved(&writes, value, self.impact(&writes, self.options.expect_impact.as_deref())?);
-        let stores_anything = writes.iter().any(Ready::stores_anything);
+        writes.iter().for_each(|write| self.grants_used.add(write.tenant_id(), &write.plan.authority));
+        let mut saved = self.saved(&writes, value, self.impact(&writes, self.terms.options.expect_impact.as_deref())?);
+        let stores_anything = writes.iter().any(PlannedWrite::stores_anything);
         let mut answer = Vec::new();
         let mut claim = |event: Option<u64>| {
             saved.event = event;
-            let Some(retryable) = &self.retryable else { return Ok(None) };
+            let Some(idempotent) = &self.terms.idempotent else { return Ok(None) };
             answer = serde_json::to_vec(&saved).map_err(internal)?;
-            retryable.claim(self, &answer).map(Some)
+            idempotent.claim(self, &answer).map(Some)
         };
-        if !self.commit(saving, writes, &mut claim).await? {
+        if !self.commit(committer, writes, &mut claim).await? {
             return Ok(None);
         }
         // Things may no longer stand as asked when the request comes again, and it must still change nothing.
         if !stores_anything && let Some(claim) = claim(None)? {
             self.deployment.db.write(vec![claim]).await?;
         }
-        if let Some(retryable) = &self.retryable {
-            retryable.committed(answer);
+        if let Some(idempotent) = &self.terms.idempotent {
+            idempotent.committed(answer);
         }
         Ok(Some(saved))
     }
 
-    /// As [`Saving::offer`], unless this is a dry run.
-    async fn commit(&self, saving: &mut Saving<'_>, writes: Vec<Ready>, numbered: Numbered<'_>) -> Result<bool> {
+    /// As [`Committer::try_commit`], unless this is a dry run.
+    async fn commit(
+        &self,
+        committer: &mut Committer<'_>,
+        writes: Vec<PlannedWrite>,
+        last_statement: LastStatement<'_>,
+    ) -> Result<bool> {
         if self.is_dry_run() {
             commit::discard(writes);
             return Ok(true);
         }
         // It may now wait for an import, and must not keep the same caller's revocation waiting with it.
-        self.lane_until_planned.lock().take();
+        self.terms.lane_until_planned.lock().take();
         let audited = writes.iter().filter(|write| write.changes_anything());
         let audited: Vec<_> = audited.map(|write| (write.tenant_id(), write.plan.authority.grant)).collect();
-        let is_stored = saving.offer(writes, numbered).await?;
+        let is_stored = committer.try_commit(writes, last_statement).await?;
         if is_stored {
-            audited.into_iter().for_each(|(tenant, grant)| self.shown.note_committed(tenant, grant));
+            audited.into_iter().for_each(|(tenant, grant)| self.grants_used.note_committed(tenant, grant));
         }
         Ok(is_stored)
     }
 
-    fn saved<T>(&self, writes: &[Ready], value: T, impact: Impact) -> Saved<T> {
-        let (changed, dry_run) = (writes.iter().any(Ready::changes_anything), self.is_dry_run());
+    fn saved<T>(&self, writes: &[PlannedWrite], value: T, impact: Impact) -> Saved<T> {
+        let (changed, dry_run) = (writes.iter().any(PlannedWrite::changes_anything), self.is_dry_run());
         let undoable = !dry_run && writes.first().is_some_and(|it| it.changes_anything() && undo::can_undo(&it.plan));
         Saved { value, impact, dry_run, changed, event: None, undoable }
     }
 
     /// The impact, or a refusal that holds it if it is not the expected one.
-    fn impact(&self, writes: &[Ready], expected: Option<&str>) -> Result<Impact> {
-        let mut impact = heavy(|| match writes {
+    fn impact(&self, writes: &[PlannedWrite], expected: Option<&str>) -> Result<Impact> {
+        let mut impact = blocking(|| match writes {
             [write, rest @ ..] if rest.iter().all(|other| other.plan.changes().next().is_none()) => {
-                impact::of(&write.plan, &self.options)
+                impact::of(&write.plan, &self.terms.options)
             }
-            _ => impact::total(writes.iter().map(|write| impact::of(&write.plan, &self.options))),
+            _ => impact::total(writes.iter().map(|write| impact::of(&write.plan, &self.terms.options))),
         });
         // The groups name roles and features, which a host's key has no right to list.
         if [Action::ReadRoles, Action::ReadFeatures].iter().all(|action| self.authority.reach(*action).is_none()) {

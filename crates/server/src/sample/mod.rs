@@ -17,15 +17,17 @@ use futures_util::future::BoxFuture;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Clock, Deployment, Options, Place, Result, Server,
-    auth::{callers, tokens},
+    Clock, Deployment, Limits, Options, Place, Result, Server,
+    auth::callers,
     commit::Author,
     deployment::Tenant,
-    files::{self, unwritable},
+    secrets::{
+        files::{self, unwritable},
+        tokens,
+    },
     store::schema,
 };
 
-pub(crate) const MARKER_FILE: &str = "sample.json";
 const MARKER_VERSION: u32 = 1;
 
 const HOST_KEY: &str = "Sample host application";
@@ -45,7 +47,7 @@ const ACCOUNTS: [(&str, &[(&str, &str)]); 3] = [
 ];
 
 /// Whether this is one of the sample's own accounts, which are never made to enrol in MFA.
-pub(crate) fn is_demo_account(home: &State, user: UserId) -> bool {
+fn is_demo_account(home: &State, user: UserId) -> bool {
     let own = ACCOUNTS.iter().filter(|(slug, _)| *slug == home.tenant().slug).flat_map(|(_, accounts)| *accounts);
     home.people.get(user).is_some_and(|person| own.into_iter().any(|(_, email)| *email == person.email))
 }
@@ -165,10 +167,18 @@ async fn open(place: &Place, size: Size) -> anyhow::Result<(Arc<Deployment>, Sec
     // A second process must wait, and not take a sample that is being built for one that was left unfinished.
     let (dir, building) = (&place.dir, place.lock_file("sample.lock")?);
     let _building = tokio::task::spawn_blocking(move || building.lock().map(|()| building)).await??;
-    let options = Options { is_sample: true, ..Options::default() };
-    let path = dir.join(MARKER_FILE);
+    let options = Options {
+        is_labelled_as_sample: true,
+        // So that it can be load tested.
+        limits: Limits::without_rates(),
+        // It serves one person on one machine, where their own receiver would be.
+        webhooks_may_call_loopback: true,
+        is_exempt_from_mfa: Some(is_demo_account),
+        ..Options::default()
+    };
+    let path = dir.join(Place::SAMPLE_FILE);
     let mut deployment = Deployment::open_or_create(place, options.clone()).await?;
-    if deployment.is_founded().await? {
+    if deployment.is_initialised().await? {
         let Ok(text) = fs::read_to_string(&path) else {
             bail!("{place} holds a real deployment. Give the sample a place of its own");
         };
@@ -184,7 +194,7 @@ async fn open(place: &Place, size: Size) -> anyhow::Result<(Arc<Deployment>, Sec
         }
         let mut session = schema::begin(&deployment.db).await?;
         schema::clear(&mut session).await?;
-        session.commit(Vec::new()).await.map_err(|failure| failure.problem)?;
+        session.commit().await?;
         deployment.close().await;
         deployment = Deployment::open_or_create(place, options).await?;
     }

@@ -8,28 +8,17 @@ use campuscore_shared::{
 use url::Url;
 
 use super::transport;
+pub use crate::store::sso::Registration;
 use crate::{
     Result,
     commit::Write,
-    deployment::TenantId,
     internal,
-    keys::Keys,
-    store::{Cells, Db, sql},
+    secrets::keys::Keys,
+    store::{self, Db, TenantId},
 };
 
 const PURPOSE: &str = "OIDC client secret";
 const MAX_CHARS: usize = 1024;
-
-pub struct Registration {
-    tenant: TenantId,
-    provider: ProviderId,
-    /// 0 while nothing is stored.
-    revision: u64,
-    pub issuer: String,
-    pub client_id: String,
-    pub scopes: String,
-    sealed_secret: Option<String>,
-}
 
 fn field(name: &str, value: &str) -> Result<String> {
     text::required(name, text::exact(name, value.trim(), MAX_CHARS)?)
@@ -52,13 +41,16 @@ fn issuer(typed: &str) -> Result<String> {
 
 impl Registration {
     pub async fn load(db: &Db, tenant: TenantId, provider: ProviderId) -> Result<Self> {
-        let text = "SELECT revision, issuer, client_id, scopes, sealed_secret FROM oidc_clients \
-                    WHERE tenant_id = ? AND provider_id = ?";
-        let read = |row: &mut Cells| Ok((row.take()?, row.take()?, row.take()?, row.take()?, row.take()?));
-        let blank = (0, String::new(), String::new(), DEFAULT_SCOPES.to_owned(), None);
-        let (revision, issuer, client_id, scopes, sealed_secret) =
-            db.one(sql!(text, tenant, provider), read).await?.unwrap_or(blank);
-        Ok(Self { tenant, provider, revision, issuer, client_id, scopes, sealed_secret })
+        let blank = || Self {
+            tenant,
+            provider,
+            revision: 0,
+            issuer: String::new(),
+            client_id: String::new(),
+            scopes: DEFAULT_SCOPES.to_owned(),
+            sealed_secret: None,
+        };
+        Ok(store::sso::registration(db, tenant, provider).await?.unwrap_or_else(blank))
     }
 
     pub fn exists(&self) -> bool {
@@ -116,16 +108,11 @@ impl Registration {
 
     /// Deletes the row, and with it the sign-ins that are under way.
     pub fn delete(&self, write: &mut Write) {
-        let text = "DELETE FROM oidc_clients WHERE tenant_id = ? AND provider_id = ? AND revision = ?";
-        write.also(sql!(text, self.tenant, self.provider, self.revision).or_else(overtaken()));
+        write.add_statement(store::sso::delete_registration(self).or_else(overtaken()));
     }
 
     pub fn insert(&self, write: &mut Write) {
-        let Self { tenant, provider, revision, issuer, client_id, scopes, sealed_secret } = self;
-        let text = "INSERT INTO oidc_clients (tenant_id, provider_id, revision, issuer, client_id, scopes, \
-                    sealed_secret) VALUES (?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING";
-        let insert = sql!(text, *tenant, *provider, *revision, *issuer, *client_id, *scopes, *sealed_secret);
-        write.also(insert.or_else(overtaken()));
+        write.add_statement(store::sso::insert_registration(self).or_else(overtaken()));
     }
 
     pub fn view(&self) -> OidcClient {

@@ -25,7 +25,7 @@ use super::{
     tokens::Verifier,
     transport::{self, KeepingIdToken, Transport},
 };
-use crate::{Clock, Result, internal, keys::Keys};
+use crate::{Clock, Result, internal, secrets::keys::Keys};
 
 type Client =
     CoreClient<EndpointSet, EndpointNotSet, EndpointNotSet, EndpointNotSet, EndpointMaybeSet, EndpointMaybeSet>;

@@ -8,8 +8,8 @@ use campuscore_audit::{
 };
 use campuscore_policy::Ref;
 
-use super::{Cells, Column, Db, Session, Sql, insert_all, placeholders, sql, values};
-use crate::{Result, deployment::TenantId, internal};
+use super::{Cells, Column, Db, Session, Sql, TenantId, insert_all, placeholders, sql, values};
+use crate::{Result, internal};
 
 pub fn append(tenant: TenantId, events: impl Iterator<Item = Event>) -> Result<Vec<Sql>> {
     let row = |event: Event| {
@@ -126,4 +126,9 @@ pub async fn catch_up(db: &Db, tenant: TenantId, index: &mut Index) -> Result<()
             return Ok(());
         }
     }
+}
+
+/// How many events all logs hold, the platform's included.
+pub async fn total(db: &Db) -> Result<u64> {
+    Ok(db.one(sql!("SELECT COUNT(*) FROM events"), Cells::take).await?.unwrap_or_default())
 }

@@ -18,8 +18,8 @@ use tokio::{
     time::{sleep, timeout},
 };
 
-use super::{BEGIN_WRITE, Cells, Column, Db, Session, Sql, placeholders, sql};
-use crate::{Result, deployment::TenantId};
+use super::{BEGIN_WRITE, Cells, Column, Db, Session, Sql, TenantId, placeholders, sql};
+use crate::Result;
 
 /// The first halves of advisory locks' keys. The second is a tenant for one, and a priority for the other.
 const QUEUE: u32 = 7301;
@@ -130,8 +130,8 @@ impl Locks {
         Ok(session.all(query, |cells| Ok((cells.take()?, cells.take()?))).await?.into_iter().collect())
     }
 
-    /// For a large commit, which [`Db::settle`] must follow.
-    pub async fn look_out(&mut self) -> Result<Lookout> {
+    /// For a large commit, which [`Db::flush_journal`] must follow.
+    pub async fn watch_for_revocations(&mut self) -> Result<RevocationWatch> {
         let (db, priority) = (self.db.clone(), self.priority);
         let session = self.session().await?;
         let backend = if session.is_postgres() {
@@ -155,28 +155,28 @@ impl Locks {
             }
             false
         });
-        Ok(Lookout { stop, alarm, task })
+        Ok(RevocationWatch { stop, alarm, task })
     }
 
     /// After an error, it is unknown whether the transaction held.
     pub async fn commit(mut self) -> Result<()> {
         match self.session.take() {
-            Some(session) => session.commit(Vec::new()).await.map_err(|failure| failure.problem),
+            Some(session) => session.commit().await,
             None => Ok(()),
         }
     }
 }
 
 /// Watches, from a task of its own, for a write that should not have to wait for this one.
-pub struct Lookout {
+pub struct RevocationWatch {
     stop: oneshot::Sender<()>,
     alarm: oneshot::Receiver<()>,
     task: JoinHandle<bool>,
 }
 
-impl Lookout {
+impl RevocationWatch {
     /// Runs a transaction's statements. `None` if it must give way, whether or not they had all run.
-    pub async fn beside<T>(self, work: impl Future<Output = T>) -> Option<T> {
+    pub async fn run_unless_interrupted<T>(self, work: impl Future<Output = T>) -> Option<T> {
         let outcome = tokio::select! {
             biased;
             _ = self.alarm => None,
@@ -216,7 +216,7 @@ impl Db {
 
     /// Copies what a large commit left in SQLite's journal to the database, beside the writer and not on it.
     /// A failure is in the log, and loses nothing.
-    pub async fn settle(&self) {
+    pub async fn flush_journal(&self) {
         if self.is_shared() {
             return;
         }

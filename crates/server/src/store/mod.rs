@@ -1,14 +1,25 @@
 //! The database: SQLite for one server process, PostgreSQL for several. Queries are written in the SQL that they share.
+//!
+//! All SQL is here, and only this module can make an [`Sql`]. A function that reads is `async` and takes the [`Db`].
+//! One that writes returns a statement, so that its caller decides which transaction it belongs to.
 
+pub mod catalog;
+pub mod clock;
+mod credentials;
 pub mod events;
 mod failures;
+pub mod key_checks;
 mod locks;
+pub mod outbox;
+pub mod replies;
 pub mod schema;
 mod session;
 mod sql;
 pub mod state;
 mod tables;
+pub mod tenants;
 pub mod watch;
+pub mod webhooks;
 
 use std::{path::Path, sync::Arc, time::Duration};
 
@@ -21,15 +32,25 @@ use sqlx::{
 };
 use tokio::sync::Mutex;
 
-pub(crate) use self::sql::{sql, values};
 pub use self::{
+    credentials::*,
     failures::not_primary,
     locks::{Locks, Priority},
     session::Session,
-    sql::{Cells, Column, Sql, Value, placeholders},
+    sql::Sql,
 };
-use self::{failures::unavailable, locks::Waiting};
+use self::{
+    failures::unavailable,
+    locks::Waiting,
+    sql::{Cells, Column, Value, placeholders, sql, values},
+};
 use crate::Result;
+
+/// A tenant's number in the database. No route shows it.
+pub type TenantId = u32;
+
+/// The vendor's own tenant: its people are the superusers, and its features are the registry.
+pub const PLATFORM: TenantId = 0;
 
 /// Connections for reading and, on PostgreSQL, as many again for writing.
 const POOL_SIZE: u32 = 8;
@@ -110,6 +131,13 @@ impl Db {
         Self::new(pool(POOL_SIZE, READ_WAIT), writer.clone(), writer)
     }
 
+    /// A database that lasts as long as its one connection.
+    fn in_memory() -> Self {
+        let options = SqliteConnectOptions::new().in_memory(true).disable_statement_logging();
+        let pool = Pool::Sqlite(PoolOptions::new().max_connections(1).connect_lazy_with(options));
+        Self::new(pool.clone(), pool.clone(), pool)
+    }
+
     /// No error repeats the URL, which may hold a password.
     pub async fn postgres(url: &str) -> anyhow::Result<Self> {
         ensure!(
@@ -155,7 +183,7 @@ impl Db {
     }
 
     /// A session that sees the database as it is now, whatever is committed meanwhile.
-    pub async fn still(&self) -> Result<Session> {
+    pub async fn consistent_reader(&self) -> Result<Session> {
         self.readers.transaction("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY").await
     }
 
@@ -163,16 +191,25 @@ impl Db {
         self.writers.transaction(BEGIN_WRITE).await
     }
 
-    pub async fn all<T: Send>(&self, sql: Sql, read: impl Fn(&mut Cells) -> Result<T> + Send) -> Result<Vec<T>> {
+    async fn all<T: Send>(&self, sql: Sql, read: impl Fn(&mut Cells) -> Result<T> + Send) -> Result<Vec<T>> {
         self.reader().await?.all(sql, read).await
     }
 
-    pub async fn one<T: Send>(&self, sql: Sql, read: impl Fn(&mut Cells) -> Result<T> + Send) -> Result<Option<T>> {
+    async fn one<T: Send>(&self, sql: Sql, read: impl Fn(&mut Cells) -> Result<T> + Send) -> Result<Option<T>> {
         Ok(self.all(sql, read).await?.pop())
     }
 
+    async fn exists(&self, query: Sql) -> Result<bool> {
+        Ok(self.one(query, |_| Ok(())).await?.is_some())
+    }
+
+    /// Fails unless the database answers a query of one of our tables.
+    pub async fn probe(&self) -> Result<()> {
+        self.exists(sql!("SELECT id FROM key_checks")).await.map(drop)
+    }
+
     /// Runs one statement that writes, and reads what it returns.
-    pub async fn write_returning<T: Send>(
+    async fn write_returning<T: Send>(
         &self,
         sql: Sql,
         read: impl Fn(&mut Cells) -> Result<T> + Send,
@@ -184,12 +221,14 @@ impl Db {
     /// For bookkeeping that no audit event records, such as throttles.
     pub async fn write(&self, statements: Vec<Sql>) -> Result<()> {
         let _turn = self.behind_revocations().await;
-        self.transaction().await?.commit(statements).await.map_err(|failure| failure.problem)
+        let mut session = self.transaction().await?;
+        session.execute_all(&statements).await?;
+        session.commit().await
     }
 }
 
 /// Inserts rows, many to a statement. `rest` follows the values, as `ON CONFLICT` does.
-pub fn insert_all(table: &str, columns: &str, rest: &str, rows: Vec<Vec<Value>>) -> Vec<Sql> {
+fn insert_all(table: &str, columns: &str, rest: &str, rows: Vec<Vec<Value>>) -> Vec<Sql> {
     const ROWS_PER_STATEMENT: usize = 200;
     let mut rows = rows.into_iter().peekable();
     let mut statements = Vec::new();

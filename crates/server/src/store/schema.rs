@@ -1,8 +1,9 @@
 //! The tables, and their versioned migrations. A released migration is never edited: a change is a new file.
 
 use anyhow::ensure;
+use sha2::{Digest, Sha256};
 
-use super::{Db, Session, sql};
+use super::{Db, Session, catalog, sql};
 use crate::Result;
 
 const MIGRATIONS: &[&str] = &[
@@ -17,44 +18,34 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../migrations/0009_identity.sql"),
     include_str!("../../migrations/0010_lockbox.sql"),
     include_str!("../../migrations/0011_clock.sql"),
+    include_str!("../../migrations/0012_outbox.sql"),
 ];
 
 pub const LATEST: usize = MIGRATIONS.len();
 
-/// The tables of a version, each after those that its rows need.
-pub fn tables(version: usize) -> impl DoubleEndedIterator<Item = &'static str> {
-    let named = move |verb| {
-        let lines = MIGRATIONS.iter().take(version).flat_map(|migration| migration.lines());
-        lines.filter_map(move |line| line.strip_prefix(verb)?.split([' ', ';']).next())
-    };
-    named("CREATE TABLE ").filter(move |table| named("DROP TABLE ").all(|dropped| dropped != *table))
+/// The migration that gave `schema_versions` its checksums.
+const CHECKSUMS_SINCE: usize = 12;
+
+/// A checkout on Windows may have other line ends.
+fn checksum(migration: &str) -> String {
+    Sha256::digest(migration.replace("\r\n", "\n")).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
-pub struct ColumnType {
-    pub name: String,
-    pub is_text: bool,
+/// Our tables at a version, each after those that its rows need.
+///
+/// They are asked of an empty database in memory that has been migrated that far. The real one may also hold tables of
+/// someone else's, which must be neither dropped nor put in a backup that could then not be restored.
+pub async fn tables(version: usize) -> anyhow::Result<Vec<String>> {
+    let db = Db::in_memory();
+    let mut session = db.reader().await?;
+    advance(&mut session, version).await?;
+    Ok(catalog::tables_in_order_of_need(&mut session).await?)
 }
 
-/// A table's columns, or none if there is no such table.
-pub async fn columns(session: &mut Session, table: &str) -> Result<Vec<ColumnType>> {
-    let text = match session.is_postgres() {
-        true => {
-            "SELECT CAST(column_name AS TEXT), CAST(data_type AS TEXT) FROM information_schema.columns \
-             WHERE table_schema = current_schema() AND table_name = ? ORDER BY ordinal_position"
-        }
-        false => "SELECT name, type FROM pragma_table_info(?) ORDER BY cid",
-    };
-    let query = sql!(text, table.to_owned());
-    session
-        .all(query, |cells| {
-            Ok(ColumnType { name: cells.take()?, is_text: cells.take::<String>()?.eq_ignore_ascii_case("text") })
-        })
-        .await
-}
-
-/// The database's version, which is 0 if it has no tables of ours. A newer one than this server knows is refused.
+/// The database's version, which is 0 if it has no tables of ours. A newer one than this server knows is refused,
+/// as is one that other migrations made.
 pub async fn version(session: &mut Session) -> anyhow::Result<usize> {
-    if columns(session, "schema_versions").await?.is_empty() {
+    if catalog::columns(session, "schema_versions").await?.is_empty() {
         return Ok(0);
     }
     let query = sql!("SELECT COALESCE(MAX(version), 0) FROM schema_versions");
@@ -64,7 +55,24 @@ pub async fn version(session: &mut Session) -> anyhow::Result<usize> {
         "the database has version {found}, and this server knows versions up to {LATEST}. \
          It was left untouched: run a newer campuscore-server"
     );
+    if found >= CHECKSUMS_SINCE {
+        require_same_migrations(session).await?;
+    }
     Ok(found)
+}
+
+/// A database that other migrations made may have the right version and the wrong tables.
+async fn require_same_migrations(session: &mut Session) -> anyhow::Result<()> {
+    let query = sql!("SELECT version, checksum FROM schema_versions WHERE checksum IS NOT NULL");
+    let stored = session.all(query, |row| Ok((row.take::<u32>()?, row.take::<String>()?))).await?;
+    for (migration, version) in MIGRATIONS.iter().zip(1u32..) {
+        ensure!(
+            stored.iter().all(|(number, found)| *number != version || *found == checksum(migration)),
+            "the database was made by another migration {version} than this server has. It was left untouched: \
+             run the campuscore-server that made it, or restore a backup"
+        );
+    }
+    Ok(())
 }
 
 pub async fn holds_deployment(session: &mut Session) -> anyhow::Result<bool> {
@@ -91,13 +99,22 @@ pub async fn advance(session: &mut Session, to: usize) -> anyhow::Result<()> {
         session.script(migration).await?;
         session.execute(sql!("INSERT INTO schema_versions (version) VALUES (?)", version)).await?;
     }
+    if found < to && to >= CHECKSUMS_SINCE {
+        for (migration, version) in MIGRATIONS.iter().zip(1u32..).take(to) {
+            let text = "UPDATE schema_versions SET checksum = ? WHERE version = ? AND checksum IS NULL";
+            session.execute(sql!(text, checksum(migration), version)).await?;
+        }
+    }
     Ok(())
 }
 
 /// Drops our tables, and no others.
 pub async fn clear(session: &mut Session) -> anyhow::Result<()> {
     let found = version(session).await?;
-    for table in tables(found).rev().chain((found > 0).then_some("schema_versions")) {
+    if found == 0 {
+        return Ok(());
+    }
+    for table in tables(found).await?.iter().rev().map(String::as_str).chain(["schema_versions"]) {
         session.script(&format!("DROP TABLE {table}")).await?;
     }
     Ok(())
@@ -106,9 +123,47 @@ pub async fn clear(session: &mut Session) -> anyhow::Result<()> {
 pub async fn migrate(db: &Db) -> anyhow::Result<()> {
     let mut session = begin(db).await?;
     advance(&mut session, LATEST).await?;
-    session.commit(Vec::new()).await.map_err(|failure| failure.problem)?;
+    session.commit().await?;
     if !db.is_shared() {
         db.writers.connection().await?.script("PRAGMA journal_mode = WAL").await?;
     }
     Ok(())
+}
+
+/// Gives PostgreSQL's planner the sizes of tables that were just filled.
+pub async fn analyze(db: &Db) -> anyhow::Result<()> {
+    if db.is_shared() {
+        db.reader().await?.script(&format!("ANALYZE {}", tables(LATEST).await?.join(", "))).await?;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::{fs, path::Path};
+
+    use super::*;
+
+    /// Databases hold these checksums, so a server whose released migration was edited would refuse every one of them.
+    #[test]
+    fn no_migration_is_edited_or_left_out() {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("migrations");
+        let pinned = fs::read_to_string(folder.join("SHA256SUMS")).unwrap();
+        let pinned: Vec<_> = pinned.lines().map(|line| line.split(' ').next().unwrap()).collect();
+        let actual: Vec<_> = MIGRATIONS.iter().map(|migration| checksum(migration)).collect();
+        assert_eq!(actual, pinned, "add a new migration's line to SHA256SUMS, and never change an old one");
+        let files = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+        assert_eq!(files.filter(|path| path.extension().is_some_and(|it| it == "sql")).count(), LATEST);
+    }
+
+    #[tokio::test]
+    async fn tables_are_found_however_they_were_made_and_follow_those_that_they_need() {
+        let db = Db::in_memory();
+        let mut session = db.reader().await.unwrap();
+        let script = "create table if not exists a (id BIGINT, b_id BIGINT REFERENCES b (id));
+            CREATE TABLE draft (id BIGINT PRIMARY KEY); ALTER TABLE draft RENAME TO b;
+            /*\nCREATE TABLE never (id BIGINT); */";
+        session.script(script).await.unwrap();
+        assert_eq!(catalog::tables_in_order_of_need(&mut session).await.unwrap(), ["b", "a"]);
+    }
 }

@@ -25,11 +25,6 @@ enum Raw<'a> {
     Postgres(&'a mut PgConnection),
 }
 
-/// Why a transaction failed. If the commit itself did, it may have held all the same.
-pub struct Failure {
-    pub problem: Problem,
-}
-
 fn bound<'q, D: Database>(text: &'q str, values: &'q [Value]) -> Result<Query<'q, D, D::Arguments<'q>>>
 where
     Option<i64>: Encode<'q, D> + Type<D>,
@@ -72,7 +67,11 @@ impl Session {
     }
 
     /// Hands each row to `read`, without holding them all.
-    pub async fn each(&mut self, sql: Sql, read: &mut (dyn FnMut(&mut Cells) -> Result<()> + Send)) -> Result<()> {
+    pub(super) async fn each(
+        &mut self,
+        sql: Sql,
+        read: &mut (dyn FnMut(&mut Cells) -> Result<()> + Send),
+    ) -> Result<()> {
         match self.raw() {
             Raw::Sqlite(connection) => {
                 let mut rows = bound(&sql.text, &sql.values)?.fetch(connection);
@@ -93,7 +92,7 @@ impl Session {
 
     /// As [`Session::each`], for some thousands of short rows of `width` columns. sqlx hands SQLite's rows from one
     /// thread to another one at a time, which takes longer than reading them, so they cross as one JSON text.
-    pub async fn each_in_bulk(
+    pub(super) async fn each_in_bulk(
         &mut self,
         sql: Sql,
         width: usize,
@@ -110,7 +109,11 @@ impl Session {
         rows.into_iter().try_for_each(|row| read(&mut Cells::new(Row::Packed(row))))
     }
 
-    pub async fn all<T: Send>(&mut self, sql: Sql, read: impl Fn(&mut Cells) -> Result<T> + Send) -> Result<Vec<T>> {
+    pub(super) async fn all<T: Send>(
+        &mut self,
+        sql: Sql,
+        read: impl Fn(&mut Cells) -> Result<T> + Send,
+    ) -> Result<Vec<T>> {
         let mut found = Vec::new();
         let rows = &mut found;
         self.each(sql, &mut move |cells| read(cells).map(|item| rows.push(item))).await?;
@@ -145,7 +148,7 @@ impl Session {
     }
 
     /// Runs statements that have no values.
-    pub async fn script(&mut self, text: &str) -> Result<()> {
+    pub(super) async fn script(&mut self, text: &str) -> Result<()> {
         match self.raw() {
             Raw::Sqlite(connection) => connection.execute(text).await.map(drop),
             Raw::Postgres(connection) => connection.execute(text).await.map(drop),
@@ -153,14 +156,18 @@ impl Session {
         .map_err(unavailable)
     }
 
-    /// Runs the last statements of a transaction, and commits it.
-    pub async fn commit(mut self, statements: Vec<Sql>) -> Result<(), Failure> {
-        self.execute_all(&statements).await.map_err(|problem| Failure { problem })?;
+    /// Makes PostgreSQL check now what it would check at the commit, where that could not be interrupted.
+    pub async fn check_deferred_constraints(&mut self) -> Result<()> {
+        if self.is_postgres() { self.script("SET CONSTRAINTS ALL IMMEDIATE").await } else { Ok(()) }
+    }
+
+    /// After an error, it is unknown whether the transaction held.
+    pub async fn commit(self) -> Result<()> {
         match self {
             Self::SqliteTransaction(transaction) => transaction.commit().await,
             Self::PostgresTransaction(transaction) => transaction.commit().await,
             Self::Sqlite(_) | Self::Postgres(_) => Ok(()),
         }
-        .map_err(|error| Failure { problem: unavailable(error) })
+        .map_err(unavailable)
     }
 }

@@ -37,10 +37,11 @@ pub struct Sql {
 }
 
 impl Sql {
-    pub fn new(text: impl Into<String>, values: Vec<Value>) -> Self {
+    pub(super) fn new(text: impl Into<String>, values: Vec<Value>) -> Self {
         Self { text: text.into(), values, if_no_row: None }
     }
 
+    /// Makes the transaction fail with this problem if the statement touches no row.
     pub fn or_else(self, problem: Problem) -> Self {
         Self { if_no_row: Some(problem), ..self }
     }
@@ -59,7 +60,7 @@ macro_rules! sql {
     ($text:expr $(, $value:expr)* $(,)?) => { $crate::store::Sql::new($text, $crate::store::values![$($value),*]) };
 }
 
-pub(crate) use {sql, values};
+pub(super) use {sql, values};
 
 /// A type that is stored in one column.
 pub trait Column: Sized {

@@ -20,9 +20,10 @@ use campuscore_policy::{
     support::SupportToken,
     tenants::Settings,
 };
+use campuscore_shared::AuditAction;
 
-use super::{Cells, Column, Session, Sql, Value, insert_all, placeholders, sql, tables::Stored, values};
-use crate::{Result, deployment::TenantId, internal};
+use super::{Cells, Column, Session, Sql, TenantId, Value, insert_all, placeholders, sql, tables::Stored, values};
+use crate::{Result, internal};
 
 macro_rules! stored_types {
     ($($type:ident)*) => {
@@ -60,13 +61,14 @@ pub async fn load(session: &mut Session, tenant: TenantId) -> Result<State> {
     session.each(sql!("SELECT target, name FROM retired WHERE tenant_id = ?", tenant), &mut retire).await?;
     // No table has the campus that a deleted folder had, but the event that deleted it does.
     let deletions = "SELECT line FROM retired JOIN events ON events.tenant_id = retired.tenant_id AND events.target = retired.target \
-        WHERE retired.tenant_id = ? AND retired.target LIKE 'folder:%' AND action IN ('folder_deleted', 'folder_reverted') ORDER BY seq";
+        WHERE retired.tenant_id = ? AND retired.target LIKE 'folder:%' AND action IN (?, ?) ORDER BY seq";
     let mut note = |cells: &mut Cells| {
         let event = Event::from_line(&cells.take::<String>()?).map_err(internal)?;
         event.changes.iter().for_each(|change| state.note_deletion(change));
         Ok(())
     };
-    session.each(sql!(deletions, tenant), &mut note).await?;
+    let [deleted, reverted] = [AuditAction::FolderDeleted, AuditAction::FolderReverted].map(|it| it.to_string());
+    session.each(sql!(deletions, tenant, deleted, reverted), &mut note).await?;
     Ok(state)
 }
 

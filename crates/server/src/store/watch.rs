@@ -5,8 +5,8 @@ use std::{sync::Arc, time::Duration};
 use campuscore_shared::{ErrorCode, Problem};
 use sqlx::{ConnectOptions, PgConnection, PgPool, postgres::PgConnectOptions};
 
-use super::{Db, Pool, failures::not_primary, schema, unavailable};
-use crate::{Result, deployment::TenantId};
+use super::{Db, Pool, TenantId, failures::not_primary, schema, unavailable};
+use crate::Result;
 
 const PATIENCE: Duration = Duration::from_secs(10);
 

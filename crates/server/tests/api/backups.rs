@@ -1,6 +1,6 @@
 //! `backup` and `restore`, and what a server refuses to open.
 
-use std::{fs, io::Read, os::unix::fs::MetadataExt};
+use std::{collections::BTreeMap, fs, io::Read, os::unix::fs::MetadataExt};
 
 use crate::{site::*, world::*};
 
@@ -91,4 +91,49 @@ async fn a_newer_database_and_another_deployments_keys_are_refused_untouched() {
         assert!(site.failure(command).await.contains("run a newer campuscore-server"));
     }
     assert!(stored() == before && !backup.exists());
+}
+
+#[tokio::test]
+async fn a_backup_holds_every_row_of_every_table_of_ours_and_leaves_others_alone() {
+    let (site, copy) = (Site::sample(on_postgres()).await, Site::new());
+    let list = match on_postgres() {
+        true => "SELECT tablename::text FROM pg_tables WHERE schemaname = current_schema()",
+        false => "SELECT name FROM sqlite_schema WHERE type = 'table'",
+    };
+    let mut expected = BTreeMap::new();
+    for table in site.texts(list).await.into_iter().filter(|table| table != "schema_versions") {
+        let rows = site.texts(&format!("SELECT CAST(1 AS TEXT) FROM {table}")).await.len();
+        expected.insert(table, rows);
+    }
+    assert!(expected["events"] > 0 && expected.contains_key("outbox"));
+    let someone_elses = "CREATE TABLE dba_notes (note TEXT, size REAL); INSERT INTO dba_notes VALUES ('kept', 0.5)";
+    site.execute(someone_elses).await;
+
+    let (mut found, mut table) = (BTreeMap::new(), String::new());
+    for line in site.backup_text().await.lines() {
+        let line: serde_json::Value = serde_json::from_str(line).unwrap();
+        if line["type"] == "table" {
+            table = line["name"].as_str().unwrap().to_owned();
+        }
+        if !table.is_empty() {
+            *found.entry(table.clone()).or_insert(0) += usize::from(line.is_array());
+        }
+    }
+    assert_eq!(found, expected);
+
+    if on_postgres() {
+        copy.execute(someone_elses).await;
+        assert_eq!(site.moved_to(copy).await.texts("SELECT note FROM dba_notes").await, ["kept"]);
+    }
+}
+
+#[tokio::test]
+async fn a_database_that_another_migration_made_is_refused() {
+    let site = Site::new();
+    site.run(&["init", "--email", ROOT]).await;
+    site.execute("UPDATE schema_versions SET checksum = 'other' WHERE version = 3").await;
+    let backup = site.dir.path().join("backup.gz");
+    for command in [&["serve"][..], &["backup", backup.to_str().unwrap()]] {
+        assert!(site.failure(command).await.contains("made by another migration 3"));
+    }
 }

@@ -23,6 +23,8 @@ mod guards;
 mod hosts;
 mod identity;
 mod imports;
+mod jobs;
+mod layers;
 mod limits;
 mod lockbox;
 mod logins;

@@ -77,6 +77,24 @@ impl Site {
         other
     }
 
+    /// A backup, unpacked.
+    pub async fn backup_text(&self) -> String {
+        let folder = tempfile::tempdir().unwrap();
+        let file = folder.path().join("backup");
+        backup::backup(&self.place, &file).await.unwrap();
+        std::io::read_to_string(flate2::read::GzDecoder::new(std::fs::File::open(file).unwrap())).unwrap()
+    }
+
+    /// The first column of a query's rows, read behind the server's back.
+    pub async fn texts(&self, query: &str) -> Vec<String> {
+        use sqlx::{ConnectOptions, Connection, PgConnection, query_scalar, sqlite::SqliteConnectOptions};
+        if self.place.database_url.is_some() {
+            return query_scalar(query).fetch_all(&mut PgConnection::connect(self.url()).await.unwrap()).await.unwrap();
+        }
+        let file = SqliteConnectOptions::new().filename(self.place.dir.join("campuscore.db"));
+        query_scalar(query).fetch_all(&mut file.connect().await.unwrap()).await.unwrap()
+    }
+
     pub fn url(&self) -> &str {
         self.place.database_url.as_ref().unwrap().expose()
     }

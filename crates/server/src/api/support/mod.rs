@@ -13,13 +13,13 @@ use campuscore_shared::{
 use super::by_id;
 use crate::{
     Result,
-    auth::{throttle::Limit, tokens},
+    auth::throttle::Limit,
     commit::Write,
-    denials::Denial,
-    deployment::TenantId,
-    http::{Cx, Handle, Reply},
+    deployment::denials::Denial,
+    http::{Handle, Reply, RequestContext},
     internal,
-    store::sql,
+    secrets::tokens,
+    store::{self, TenantId},
     webhooks,
 };
 
@@ -28,34 +28,33 @@ const NOTIFICATION: &str = "support token";
 
 /// Runs a step in a token's life. A token has its secret from when it starts waiting, and its notification until it stops.
 async fn step(
-    cx: &Cx,
+    cx: &RequestContext,
     command: impl FnOnce(&mut Write) -> Result<SupportTokenId> + Clone,
 ) -> Result<Saved<SupportToken>> {
     let command = |write: &mut Write| command(write).and_then(|id| keep_secret(cx, write, id).map(|_| id));
     cx.write(command, by_id(support::view)).await
 }
 
-fn keep_secret(cx: &Cx, write: &mut Write, id: SupportTokenId) -> Result<Option<Secret>> {
+fn keep_secret(cx: &RequestContext, write: &mut Write, id: SupportTokenId) -> Result<Option<Secret>> {
     let (Some(token), tenant) =
         (write.state().support_tokens.get(id).filter(|_| write.has_steps()).cloned(), write.tenant_id())
     else {
         return Ok(None);
     };
     if token.status(write.now()) != SupportStatus::Waiting {
-        write.also(sql!("DELETE FROM support_notifications WHERE tenant_id = ? AND token_id = ?", tenant, id));
+        write.add_statement(store::support::delete_notification(tenant, id));
         return Ok(None);
     }
     let secret = tokens::generate(&token_prefix(cx.deployment.id()));
     let sealed = cx.deployment.keys.seal(NOTIFICATION, &format!("{tenant}/{}", id.0), secret.expose().as_bytes())?;
     let hash = tokens::hash(secret.expose());
-    write.also(sql!("INSERT INTO support_token_hashes (hash, tenant_id, token_id) VALUES (?, ?, ?)", hash, tenant, id));
-    let notify = "INSERT INTO support_notifications (tenant_id, token_id, sealed, expires_at) VALUES (?, ?, ?, ?)";
-    write.also(sql!(notify, tenant, id, sealed, token.ends_at()));
+    write.add_statement(store::support::insert_hash(hash, tenant, id));
+    write.add_statement(store::support::insert_notification(tenant, id, sealed, token.ends_at()));
     Ok(cx.unless_dry_run(secret))
 }
 
 impl Handle for IssueSupportToken {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let issue = |write: &mut Write| {
             let id = support::issue(write, &self.body)?;
             Ok((id, keep_secret(cx, write, id)?))
@@ -65,13 +64,11 @@ impl Handle for IssueSupportToken {
 }
 
 impl Handle for GetInbox {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let mut items = cx.read_each_tenant(support::inbox).await?.concat();
         for item in items.iter_mut().filter(|item| item.status == SupportStatus::Waiting) {
             let tenant = cx.deployment.tenant(&item.tenant.key)?.id;
-            let query =
-                sql!("SELECT sealed FROM support_notifications WHERE tenant_id = ? AND token_id = ?", tenant, item.id);
-            if let Some(sealed) = cx.deployment.db.one(query, |cells| cells.take::<String>()).await? {
+            if let Some(sealed) = store::support::notification(&cx.deployment.db, tenant, item.id.into()).await? {
                 let token =
                     cx.deployment.keys.unseal_stored(NOTIFICATION, &format!("{tenant}/{}", item.id), &sealed)?;
                 item.token = Some(Secret::new(String::from_utf8(token).map_err(internal)?));
@@ -83,15 +80,14 @@ impl Handle for GetInbox {
 }
 
 impl Handle for ActivateSupportToken {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let (deployment, actor) = (&cx.deployment, cx.caller()?.actor);
         let limits = [Limit::new(FAILED_ACTIVATIONS, &["activation", &actor.to_string()])];
         if let Err(problem) = deployment.count_attempt(&limits).await {
             return Err(failed(cx, cx.tenant.id, actor, None, problem).await);
         }
         let hash = tokens::hash_pasted(&self.body.token);
-        let query = sql!("SELECT tenant_id, token_id FROM support_token_hashes WHERE hash = ?", hash);
-        let Some((tenant, id)) = deployment.db.one(query, |cells| Ok((cells.take()?, cells.take()?))).await? else {
+        let Some((tenant, id)) = store::support::find(&deployment.db, &hash).await? else {
             return Err(failed(cx, cx.tenant.id, actor, None, support::unknown_token()).await);
         };
         let activate =
@@ -107,7 +103,13 @@ impl Handle for ActivateSupportToken {
 }
 
 /// Audits a failed activation in the token's tenant or, for an unknown token, in the platform.
-async fn failed(cx: &Cx, tenant: TenantId, actor: Actor, id: Option<SupportTokenId>, problem: Problem) -> Problem {
+async fn failed(
+    cx: &RequestContext,
+    tenant: TenantId,
+    actor: Actor,
+    id: Option<SupportTokenId>,
+    problem: Problem,
+) -> Problem {
     let target = id.map(|id| campuscore_policy::Ref { kind: campuscore_policy::state::Kind::SupportToken, id: id.0 });
     let (action, code, attempt) =
         (AuditAction::SupportActivationFailed, problem.code.clone(), "activate support token".to_owned());
@@ -116,26 +118,26 @@ async fn failed(cx: &Cx, tenant: TenantId, actor: Actor, id: Option<SupportToken
 }
 
 impl Handle for PutWebhook {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let hide = |_: &Viewer, it: Webhook| Ok(Webhook { secret: cx.unless_dry_run(it.secret).flatten(), ..it });
         cx.write(|write| cx.deployment.set_webhook(write, &self.body.url), hide).await
     }
 }
 
 impl Handle for RequestSupport {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         step(cx, |draft| support::request(draft, &self.body)).await
     }
 }
 
 impl Handle for ApproveSupport {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         step(cx, |draft| support::approve(draft, &self.id)).await
     }
 }
 
 impl Handle for RevokeSupportToken {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let recovered = recoveries::admin_of(cx, &self.id).await?;
         step(cx, |write| {
             let id = support::revoke(write, &self.id)?;
@@ -146,7 +148,7 @@ impl Handle for RevokeSupportToken {
 }
 
 impl Handle for EndSupport {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let recovered = recoveries::admin_of(cx, &self.id).await?;
         step(cx, |write| {
             if recovered.is_some() {
@@ -159,7 +161,7 @@ impl Handle for EndSupport {
 }
 
 impl Handle for AcknowledgeEmergency {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let recovered = recoveries::admin_of(cx, &self.id).await?;
         step(cx, |draft| {
             recoveries::may_acknowledge(&draft.viewer(), recovered)?;
@@ -170,7 +172,7 @@ impl Handle for AcknowledgeEmergency {
 }
 
 impl Handle for ListSupportTokens {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let mut page = support::page(support::visible(&cx.viewer()), &self.list)?;
         recoveries::name_admins(cx, &mut page.items).await?;
         Ok(page)
@@ -178,19 +180,19 @@ impl Handle for ListSupportTokens {
 }
 
 impl Handle for ListMyGrants {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         support::page(cx.read_each_tenant(support::visible).await?.concat(), &self.list)
     }
 }
 
 impl Handle for GetWebhook {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.deployment.webhook(cx.tenant.id).await
     }
 }
 
 impl Handle for DeleteWebhook {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write_only(|write| {
             webhooks::remove(write);
             Ok(())

@@ -21,18 +21,16 @@ use crate::{
     Result,
     auth::{invitations, mfa, passwords},
     commit::Write,
-    http::{Cx, Handle, Reply},
-    internal,
-    store::{Cells, sql},
+    http::{Handle, Reply, RequestContext},
+    internal, store,
 };
 
-async fn recovered_under(cx: &Cx, token: SupportTokenId) -> Result<Option<UserId>> {
-    let query = sql!("SELECT user_id FROM admin_recoveries WHERE tenant_id = ? AND token_id = ?", cx.tenant.id, token);
-    cx.deployment.db.one(query, Cells::take).await
+async fn recovered_under(cx: &RequestContext, token: SupportTokenId) -> Result<Option<UserId>> {
+    store::support::recovered_admin(&cx.deployment.db, cx.tenant.id, token).await
 }
 
 /// Whom the emergency that a path names recovered.
-pub async fn admin_of(cx: &Cx, id: &str) -> Result<Option<UserId>> {
+pub async fn admin_of(cx: &RequestContext, id: &str) -> Result<Option<UserId>> {
     match support::find(&cx.viewer(), id) {
         Ok(token) if token.kind == SupportKind::Emergency => recovered_under(cx, token.id).await,
         _ => Ok(None),
@@ -40,7 +38,7 @@ pub async fn admin_of(cx: &Cx, id: &str) -> Result<Option<UserId>> {
 }
 
 /// Tells the institution's admins whom each of these emergencies recovered, and what they may therefore do.
-pub async fn name_admins(cx: &Cx, tokens: &mut [SupportToken]) -> Result<()> {
+pub async fn name_admins(cx: &RequestContext, tokens: &mut [SupportToken]) -> Result<()> {
     if !cx.viewer().may(Action::ManageCredentials) {
         return Ok(());
     }
@@ -103,28 +101,21 @@ fn already_recovered() -> Problem {
     )
 }
 
-fn recover(cx: &Cx, write: &mut Write, user: UserId) -> Result<Invitation> {
+fn recover(cx: &RequestContext, write: &mut Write, user: UserId) -> Result<Invitation> {
     let emergency = write.authority().grant.and_then(|id| write.state().support_tokens.get(id));
     let (token, expires_at) =
         emergency.map(|it| (it.id, it.ends_at())).ok_or_else(|| internal("a recovery had no emergency"))?;
     mfa::reset(write, user);
     passwords::remove(write, user);
     let (invitation, tenant) = (cx.invite(write, user)?, write.tenant_id());
-    write.also(sql!(
-        "UPDATE invitations SET expires_at = ? WHERE tenant_id = ? AND user_id = ?",
-        expires_at,
-        tenant,
-        user
-    ));
-    let text = "INSERT INTO admin_recoveries (tenant_id, token_id, user_id, invitation) \
-        SELECT tenant_id, ?, user_id, hash FROM invitations WHERE tenant_id = ? AND user_id = ? ON CONFLICT DO NOTHING";
-    write.also(sql!(text, token, tenant, user).or_else(already_recovered()));
+    write.add_statement(store::invitations::set_expiry(tenant, user, expires_at));
+    write.add_statement(store::support::insert_recovery(tenant, token, user).or_else(already_recovered()));
     write.remark("The invitation works only until this emergency access ends, and an emergency recovers one admin.");
     Ok(Invitation { expires_at, ..invitation })
 }
 
 impl Handle for RecoverAdmin {
-    async fn handle(self, cx: &Cx) -> Reply<Self> {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         if let Some(emergency) = cx.authority.grant
             && recovered_under(cx, emergency).await?.is_some()
         {

@@ -5,12 +5,15 @@ use std::{
     path::PathBuf,
 };
 
-use anyhow::bail;
+use anyhow::{bail, ensure};
 use campuscore_shared::Secret;
 
 use crate::{
-    files::{private_file, unwritable},
-    store::Db,
+    secrets::{
+        files::{private_file, unwritable},
+        keys::{self, Keys},
+    },
+    store::{Db, Session, key_checks},
 };
 
 const DATABASE_FILE: &str = "campuscore.db";
@@ -46,12 +49,15 @@ impl std::fmt::Display for Place {
 }
 
 impl Place {
+    /// Marks the folder as the sample's, and holds its password.
+    pub(crate) const SAMPLE_FILE: &str = "sample.json";
+
     pub(crate) fn database_file(&self) -> PathBuf {
         self.dir.join(DATABASE_FILE)
     }
 
     pub(crate) fn no_deployment(&self) -> anyhow::Error {
-        let advice = match self.database_url.is_none() && self.dir.join(crate::keys::FILE).exists() {
+        let advice = match self.database_url.is_none() && self.dir.join(keys::FILE).exists() {
             true => "If its database is on PostgreSQL, give --database-url",
             false => "Create one with `campuscore-server init`",
         };
@@ -87,6 +93,16 @@ impl Place {
         let file = self.database_file();
         private_file(&file).map_err(unwritable(&file))?;
         Ok((Db::sqlite(&file), Some(lock)))
+    }
+
+    /// Refuses keys that are not the database's. They would sign its log as a stranger, and open none of its secrets.
+    pub(crate) async fn require_own_keys(&self, keys: &Keys, session: &mut Session) -> anyhow::Result<()> {
+        ensure!(
+            key_checks::deployment_id(session).await?.is_none_or(|id| id == keys.deployment_id),
+            "{} belongs to another deployment. Copy the right one from another of its servers, or restore a backup",
+            self.dir.join(keys::FILE).display()
+        );
+        Ok(())
     }
 
     pub(crate) fn lock_file(&self, name: &str) -> anyhow::Result<File> {

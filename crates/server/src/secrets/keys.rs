@@ -9,12 +9,7 @@ use hmac::{Hmac, Mac};
 use serde::{Deserialize, Serialize};
 use sha2::Sha256;
 
-use crate::{
-    Place, Result,
-    auth::tokens,
-    files,
-    store::{Db, Session, schema, sql},
-};
+use super::{files, tokens};
 
 pub const FILE: &str = "keys.json";
 const FORMAT_VERSION: u32 = 1;
@@ -53,27 +48,6 @@ impl Keys {
         ensure!(keys.version <= FORMAT_VERSION, "{} needs a newer campuscore-server. Upgrade this one", path.display());
         keys.deployment_id = keys.derive("deployment id")[..5].iter().map(|byte| format!("{byte:02x}")).collect();
         Ok(keys)
-    }
-
-    /// Refuses keys that are not the database's. They would sign its log as a stranger, and open none of its secrets.
-    pub async fn require_fit(&self, session: &mut Session, place: &Place) -> anyhow::Result<()> {
-        if schema::columns(session, "key_checks").await?.is_empty() {
-            return Ok(());
-        }
-        let stored = session.all(sql!("SELECT deployment_id FROM key_checks"), |cells| cells.take::<String>()).await?;
-        ensure!(
-            stored.iter().all(|id| *id == self.deployment_id),
-            "{} belongs to another deployment. Copy the right one from another of its servers, or restore a backup",
-            place.dir.join(FILE).display()
-        );
-        Ok(())
-    }
-
-    /// Marks the database as these keys'. One that holds no deployment yet is anyone's to claim.
-    pub async fn claim(&self, db: &Db) -> Result<()> {
-        let release = sql!("DELETE FROM key_checks WHERE NOT EXISTS (SELECT id FROM tenants)");
-        let claim = "INSERT INTO key_checks (id, deployment_id) VALUES (1, ?) ON CONFLICT (id) DO NOTHING";
-        db.write(vec![release, sql!(claim, self.deployment_id)]).await
     }
 
     /// A key for one purpose, which tells nothing of the keys for others.

@@ -7,7 +7,8 @@ use chacha20poly1305::{
 };
 use rand::rngs::OsRng;
 
-use crate::{Result, internal, keys::Keys};
+use super::keys::Keys;
+use crate::{Result, internal};
 
 const FORMAT: &str = "v1.";
 const NONCE_BYTES: usize = 24;

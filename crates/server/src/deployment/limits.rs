@@ -7,7 +7,8 @@ use campuscore_shared::{ErrorCode, Problem, Timestamp, time::SECOND};
 use parking_lot::Mutex;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-use crate::{Deployment, Result, deployment::TenantId, internal};
+use super::Deployment;
+use crate::{Result, internal, store::TenantId};
 
 /// A budget that has not been used holds this many seconds' worth of requests.
 const BURST_SECONDS: f64 = 10.0;
@@ -57,6 +58,25 @@ impl Default for Limits {
 }
 
 impl Limits {
+    /// No limit on any rate, and the usual timeout.
+    pub fn without_rates() -> Self {
+        Self {
+            rate_address: 0,
+            rate_person: 0,
+            rate_campus: 0,
+            rate_tenant: 0,
+            rate_key: 0,
+            rate_hosts: 0,
+            ..Self::default()
+        }
+    }
+
+    fn has_rates(&self) -> bool {
+        let Self { rate_address, rate_person, rate_campus, rate_tenant, rate_key, rate_hosts, client_timeout: _ } =
+            *self;
+        [rate_address, rate_person, rate_campus, rate_tenant, rate_key, rate_hosts] != [0; 6]
+    }
+
     pub fn client_timeout(&self) -> Duration {
         Duration::from_secs(self.client_timeout)
     }
@@ -145,11 +165,11 @@ impl Usage {
 }
 
 impl Deployment {
-    /// The sample has no rates, so that it can be load tested.
+    /// Charges one request, or refuses it if any of its budgets is spent.
     pub(crate) fn charge(&self, budgets: impl FnOnce() -> Vec<Budget>) -> Result<()> {
-        match self.options.is_sample {
-            true => Ok(()),
-            false => self.usage.charge(&self.options.limits, &budgets(), self.options.clock.now()),
+        match self.options.limits.has_rates() {
+            false => Ok(()),
+            true => self.usage.charge(&self.options.limits, &budgets(), self.options.clock.now()),
         }
     }
 }

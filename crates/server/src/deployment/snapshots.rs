@@ -8,14 +8,11 @@ use campuscore_shared::Timestamp;
 use parking_lot::RwLock;
 use tokio::sync::Mutex;
 
+use super::Deployment;
 use crate::{
-    Deployment, Result,
-    deployment::TenantId,
-    internal,
-    store::{self, sql},
+    Result, internal,
+    store::{self, PLATFORM, TenantId, tenants::Position},
 };
-
-pub const PLATFORM: TenantId = 0;
 
 /// A tenant as one commit left it.
 #[derive(Default)]
@@ -44,7 +41,7 @@ struct Known {
     /// The highest revision that the database has been seen at.
     stored: u64,
     /// A commit's outcome is unknown, so no decision is made before the database has been asked.
-    is_doubted: bool,
+    has_unknown_outcome: bool,
 }
 
 pub struct Tenant {
@@ -72,14 +69,14 @@ impl Tenant {
 
     pub(crate) fn publish(&self, snapshot: Arc<Snapshot>) {
         let mut known = self.known.write();
-        known.is_doubted = false;
+        known.has_unknown_outcome = false;
         let previous = known.snapshot.replace(snapshot);
         drop(known);
         drop(previous);
     }
 
-    pub(crate) fn doubt(&self) {
-        self.known.write().is_doubted = true;
+    pub(crate) fn note_unknown_outcome(&self) {
+        self.known.write().has_unknown_outcome = true;
     }
 
     /// From now on, no snapshot from before this revision is handed out.
@@ -102,7 +99,7 @@ impl Tenant {
     fn current(&self, revision: Option<u64>) -> Result<Arc<Snapshot>, u64> {
         let known = self.known.read();
         let needed = revision.unwrap_or(known.stored);
-        known.snapshot.clone().filter(|it| !known.is_doubted && it.revision >= needed).ok_or(needed)
+        known.snapshot.clone().filter(|it| !known.has_unknown_outcome && it.revision >= needed).ok_or(needed)
     }
 }
 
@@ -119,10 +116,9 @@ impl Deployment {
         if let Ok(snapshot) = tenant.current(Some(needed)) {
             return Ok(snapshot);
         }
-        let mut session = self.db.still().await?;
-        let query = sql!("SELECT revision, changed_at, last_seq, last_at FROM tenants WHERE id = ?", tenant.id);
-        let head = session.all(query, |row| Ok((row.take()?, row.take()?, row.take()?, row.take()?))).await?.pop();
-        let (revision, changed_at, last_seq, last_at) = head.unwrap_or_default();
+        let mut session = self.db.consistent_reader().await?;
+        let Position { revision, changed_at, last_seq, last_at } =
+            store::tenants::position(&mut session, tenant.id).await?;
         if revision < needed {
             return Err(store::not_primary());
         }

@@ -17,13 +17,13 @@ use tokio::{
 };
 
 use super::{
-    Ready,
+    PlannedWrite,
     transaction::{Transaction, overtaken},
 };
 use crate::{
     Deployment, Result,
-    deployment::{Tenant, TenantId},
-    store::{Locks, Priority, Sql},
+    deployment::Tenant,
+    store::{Locks, Priority, Sql, TenantId},
 };
 
 /// A write that took less than this to plan may be planned again under the lock, where nothing can overtake it.
@@ -32,48 +32,48 @@ const QUICK: Duration = Duration::from_millis(150);
 const PATIENCE: Duration = Duration::from_millis(150);
 const MAX_SETBACKS: u32 = 10;
 /// From this setback on, a revocation is planned under the lock and gives way to none, so that it cannot be starved.
-const INSISTS_AFTER: u32 = 2;
+const STOPS_GIVING_WAY_AFTER: u32 = 2;
 /// The pause grows by this with each setback, to let a run of revocations end.
 const PAUSE: Duration = Duration::from_millis(100);
 
 /// Is told the `seq` that the write's first event will have, and may add a statement to the transaction.
-pub type Numbered<'a> = &'a mut (dyn FnMut(Option<u64>) -> Result<Option<Sql>> + Send);
+pub type LastStatement<'a> = &'a mut (dyn FnMut(Option<u64>) -> Result<Option<Sql>> + Send);
 
 /// One write on its way to the database, through as many plans as that takes. Make it just before the first.
-pub struct Saving<'a> {
+pub struct Committer<'a> {
     deployment: &'a Deployment,
-    turn: Option<Turn>,
+    reservation: Option<Reservation>,
     planning_since: Instant,
     setbacks: u32,
 }
 
 /// A write's place in its tenants' queues, and then their locks.
-struct Turn {
+struct Reservation {
     locks: Locks,
     tenants: Vec<Arc<Tenant>>,
     is_locked: bool,
     places: Vec<OwnedMutexGuard<()>>,
 }
 
-impl Turn {
+impl Reservation {
     fn new(deployment: &Deployment, tenants: Vec<Arc<Tenant>>, priority: Priority) -> Self {
         let locks = Locks::new(&deployment.db, tenants.iter().map(|tenant| tenant.id).collect(), priority);
         Self { locks, tenants, is_locked: false, places: Vec::new() }
     }
 
     async fn of(deployment: &Deployment, transaction: &Transaction, is_quick: bool) -> Result<Self> {
-        let mut turn = Self::new(deployment, transaction.tenants(), transaction.priority);
+        let mut reservation = Self::new(deployment, transaction.tenants(), transaction.priority);
         match transaction.priority {
             _ if transaction.only_records => {
-                for tenant in &turn.tenants {
-                    turn.places.push(tenant.recording.clone().lock_owned().await);
+                for tenant in &reservation.tenants {
+                    reservation.places.push(tenant.recording.clone().lock_owned().await);
                 }
             }
-            Priority::Ordinary => turn.queue().await?,
+            Priority::Ordinary => reservation.queue().await?,
             _ if is_quick => {}
-            _ => turn.queue_briefly().await?,
+            _ => reservation.queue_briefly().await?,
         }
-        Ok(turn)
+        Ok(reservation)
     }
 
     async fn queue_in_process(&mut self) {
@@ -113,64 +113,69 @@ impl Turn {
     }
 }
 
-impl<'a> Saving<'a> {
+impl<'a> Committer<'a> {
     pub fn new(deployment: &'a Deployment) -> Self {
-        Self { deployment, turn: None, planning_since: Instant::now(), setbacks: 0 }
+        Self { deployment, reservation: None, planning_since: Instant::now(), setbacks: 0 }
     }
 
     /// For a write that can be planned only once, and quickly.
     pub(super) async fn locked(deployment: &'a Deployment, tenant: &Arc<Tenant>) -> Result<Self> {
-        let mut turn = Turn::new(deployment, vec![tenant.clone()], Priority::Ordinary);
-        turn.queue().await?;
-        turn.lock().await?;
-        Ok(Self { turn: Some(turn), ..Self::new(deployment) })
+        let mut reservation = Reservation::new(deployment, vec![tenant.clone()], Priority::Ordinary);
+        reservation.queue().await?;
+        reservation.lock().await?;
+        Ok(Self { reservation: Some(reservation), ..Self::new(deployment) })
     }
 
     /// Stores all of the writes or none. False if they were overtaken: plan them again at once, and offer those.
     /// The caller must not be cancelled part-way: see `http::dispatch`.
-    pub async fn offer(&mut self, writes: Vec<Ready>, numbered: Numbered<'_>) -> Result<bool> {
-        if !writes.iter().any(Ready::stores_anything) {
-            self.turn = None;
+    pub async fn try_commit(&mut self, writes: Vec<PlannedWrite>, last_statement: LastStatement<'_>) -> Result<bool> {
+        if !writes.iter().any(PlannedWrite::stores_anything) {
+            self.reservation = None;
             return Ok(true);
         }
         let took = self.planning_since.elapsed();
         let mut transaction = Transaction::new(writes);
-        let insists = self.insists(&transaction);
-        let is_quick = insists || (took < QUICK && !transaction.is_large);
-        transaction.gives_way &= !insists;
-        let outcome = Box::pin(self.store(&mut transaction, is_quick, numbered)).await;
+        let stops_giving_way = self.stops_giving_way(&transaction);
+        let is_quick = stops_giving_way || (took < QUICK && !transaction.is_large);
+        transaction.gives_way &= !stops_giving_way;
+        let outcome = Box::pin(self.store(&mut transaction, is_quick, last_statement)).await;
         if outcome != Ok(false) {
-            self.turn = None;
+            self.reservation = None;
         }
         transaction.discard();
         self.planning_since = Instant::now();
         outcome
     }
 
-    async fn store(&mut self, transaction: &mut Transaction, is_quick: bool, numbered: Numbered<'_>) -> Result<bool> {
+    async fn store(
+        &mut self,
+        transaction: &mut Transaction,
+        is_quick: bool,
+        last_statement: LastStatement<'_>,
+    ) -> Result<bool> {
         let deployment = self.deployment;
-        if self.turn.as_ref().is_some_and(|turn| !turn.covers(&transaction.tenant_ids())) {
+        if self.reservation.as_ref().is_some_and(|reservation| !reservation.covers(&transaction.tenant_ids())) {
             self.start_over().await?;
         }
         loop {
-            let mut turn = match self.turn.take() {
-                Some(turn) => turn,
+            let mut reservation = match self.reservation.take() {
+                Some(reservation) => reservation,
                 None => {
-                    let turn = Turn::of(deployment, transaction, is_quick).await?;
+                    let reservation = Reservation::of(deployment, transaction, is_quick).await?;
                     if !is_quick {
                         deployment.sync().await?;
                         if !transaction.rebase(deployment).await? {
-                            self.turn = Some(turn);
+                            self.reservation = Some(reservation);
                             return Ok(false);
                         }
                     }
-                    turn
+                    reservation
                 }
             };
-            let was_planned_under_lock = turn.is_locked;
-            turn.lock().await?;
+            let was_planned_under_lock = reservation.is_locked;
+            reservation.lock().await?;
             if !transaction.rebase(deployment).await? {
-                self.turn = Some(turn);
+                self.reservation = Some(reservation);
                 if is_quick && !was_planned_under_lock {
                     return Ok(false);
                 }
@@ -180,16 +185,16 @@ impl<'a> Saving<'a> {
                 }
                 continue;
             }
-            let Turn { locks, places, .. } = turn;
-            let outcome = transaction.store(deployment, locks, numbered(transaction.first_seq())?).await;
+            let Reservation { locks, places, .. } = reservation;
+            let outcome = transaction.store(deployment, locks, last_statement(transaction.first_seq())?).await;
             drop(places);
             if transaction.is_large {
-                deployment.db.settle().await;
+                deployment.db.flush_journal().await;
             }
             match outcome {
                 Ok(false) => {
                     self.start_over().await?;
-                    transaction.gives_way &= !self.insists(transaction);
+                    transaction.gives_way &= !self.stops_giving_way(transaction);
                 }
                 Err(problem) if problem.is(ErrorCode::Overtaken) => return self.start_over().await.map(|()| false),
                 outcome => return outcome,
@@ -197,13 +202,13 @@ impl<'a> Saving<'a> {
         }
     }
 
-    fn insists(&self, transaction: &Transaction) -> bool {
-        transaction.priority > Priority::Ordinary && self.setbacks >= INSISTS_AFTER
+    fn stops_giving_way(&self, transaction: &Transaction) -> bool {
+        transaction.priority > Priority::Ordinary && self.setbacks >= STOPS_GIVING_WAY_AFTER
     }
 
     /// Lets go of the queue and the lock, and fails if that has happened too often.
     async fn start_over(&mut self) -> Result<()> {
-        self.turn = None;
+        self.reservation = None;
         if self.setbacks == MAX_SETBACKS {
             return Err(overtaken());
         }

@@ -13,14 +13,22 @@ use flate2::{Compression, read::GzDecoder, write::GzEncoder};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Clock, Place, files, internal,
-    keys::{self, Keys},
-    sample,
-    store::{Cells, Column, Session, Value, insert_all, schema, sql},
+    clock::Clock,
+    deployment::Place,
+    internal,
+    secrets::{
+        files,
+        keys::{self, Keys},
+    },
+    store::{
+        Session,
+        catalog::{self, FittingRow, Table},
+        schema,
+    },
 };
 
 const FORMAT_VERSION: u32 = 1;
-const FILES: [&str; 2] = [keys::FILE, sample::MARKER_FILE];
+const FILES: [&str; 2] = [keys::FILE, Place::SAMPLE_FILE];
 const ROWS_AT_ONCE: usize = 2000;
 
 /// Any other line is a row of the last table named, as an array.
@@ -30,13 +38,6 @@ enum Line {
     Backup { v: u32, database_version: usize, made_at: Timestamp, files: BTreeMap<String, Secret> },
     Table { name: String, columns: Vec<String> },
     End { rows: u64 },
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(untagged)]
-enum Cell {
-    Int(i64),
-    Text(String),
 }
 
 pub struct Summary {
@@ -53,11 +54,11 @@ fn write_line(out: &mut impl Write, line: &impl Serialize) -> std::io::Result<()
 pub async fn backup(place: &Place, path: &Path) -> anyhow::Result<Summary> {
     ensure!(!path.exists(), "{} already exists. Give a new name", path.display());
     let db = place.connect().await?;
-    let mut session = db.still().await?;
+    let mut session = db.consistent_reader().await?;
     if !schema::holds_deployment(&mut session).await? {
         return Err(place.no_deployment());
     }
-    Keys::open(&place.dir, false)?.require_fit(&mut session, place).await?;
+    place.require_own_keys(&Keys::open(&place.dir, false)?, &mut session).await?;
     let unwritable = files::unwritable(path);
     let draft = tempfile::NamedTempFile::new_in(std::path::absolute(path)?.parent().unwrap_or(path));
     let mut out = BufWriter::new(GzEncoder::new(draft.map_err(&unwritable)?, Compression::fast()));
@@ -83,22 +84,19 @@ async fn dump(place: &Place, session: &mut Session, out: &mut (impl Write + Send
     }
     write_line(out, &Line::Backup { v: FORMAT_VERSION, database_version, made_at, files })?;
     let mut rows = 0;
-    for table in schema::tables(database_version) {
-        let columns = schema::columns(session, table).await?;
-        let names: Vec<String> = columns.iter().map(|column| column.name.clone()).collect();
-        let query = sql!(format!("SELECT {} FROM {table}", names.join(", ")));
-        write_line(out, &Line::Table { name: table.to_owned(), columns: names })?;
+    let ours = schema::tables(database_version).await?;
+    for table in catalog::tables(session).await?.iter().filter(|table| !ours.contains(table)) {
+        tracing::warn!(table, "a table that CampusCore did not make is left out of the backup");
+    }
+    for name in ours {
+        let table = Table::open(session, &name).await?;
+        write_line(out, &Line::Table { name, columns: table.column_names() })?;
         let mut failure = None;
-        let mut copy = |cells: &mut Cells| {
-            let cell = |column: &schema::ColumnType| match column.is_text {
-                true => cells.take::<Option<String>>().map(|text| text.map(Cell::Text)),
-                false => cells.take::<Option<i64>>().map(|number| number.map(Cell::Int)),
-            };
+        let copy = |row| {
             rows += 1;
-            let row = columns.iter().map(cell).collect::<crate::Result<Vec<_>>>()?;
             write_line(out, &row).map_err(|error| internal(failure.insert(error)))
         };
-        let copied = session.each(query, &mut copy).await;
+        let copied = table.each_row(session, copy).await;
         failure.map_or(Ok(()), Err)?;
         copied?;
     }
@@ -153,57 +151,35 @@ pub async fn restore(place: &Place, path: &Path) -> anyhow::Result<Summary> {
     for (name, text) in files.iter().filter(|(name, _)| FILES.contains(&name.as_str())) {
         files::save_private(&place.dir.join(name), text.expose().as_bytes()).map_err(files::unwritable(&place.dir))?;
     }
-    session.commit(Vec::new()).await.map_err(|failure| failure.problem)?;
+    session.commit().await?;
     schema::migrate(&db).await?;
-    if db.is_shared() {
-        db.reader()
-            .await?
-            .script(&format!("ANALYZE {}", schema::tables(schema::LATEST).collect::<Vec<_>>().join(", ")))
-            .await?;
-    }
+    schema::analyze(&db).await?;
     db.close().await;
     Ok(Summary { made_at, rows })
 }
 
-/// The table that rows go to. Its names are the database's own, never the file's text.
+/// The table that rows go to.
 struct Target {
-    table: &'static str,
-    columns: Vec<schema::ColumnType>,
-    waiting: Vec<Vec<Value>>,
+    table: Table,
+    waiting: Vec<FittingRow>,
 }
 
 impl Target {
-    async fn open(session: &mut Session, version: usize, name: &str, names: &[String]) -> anyhow::Result<Self> {
-        let table = schema::tables(version)
-            .find(|table| *table == name)
-            .context("it names an unknown table. Use another backup")?;
-        let columns = schema::columns(session, table).await?;
-        ensure!(
-            columns.iter().map(|column| &column.name).eq(names),
-            "its table {table} has other columns. Use another backup"
-        );
-        Ok(Self { table, columns, waiting: Vec::new() })
+    /// The file's names are only compared with the database's own, and never written into SQL.
+    async fn open(session: &mut Session, ours: &[String], name: &str, columns: &[String]) -> anyhow::Result<Self> {
+        let name = ours.iter().find(|table| *table == name).context("it names an unknown table. Use another backup")?;
+        let table = Table::open(session, name).await?;
+        ensure!(table.column_names() == columns, "its table {name} has other columns. Use another backup");
+        Ok(Self { table, waiting: Vec::new() })
     }
 
     fn add(&mut self, line: &str) -> Option<()> {
-        let cells: Vec<Option<Cell>> = serde_json::from_str(line).ok()?;
-        let value = |(cell, column): (_, &schema::ColumnType)| match (cell, column.is_text) {
-            (Some(Cell::Text(text)), true) => Some(Value::Text(Some(text))),
-            (Some(Cell::Int(number)), false) => Some(number.value()),
-            (None, is_text) => Some(if is_text { String::NULL } else { i64::NULL }),
-            _ => None,
-        };
-        (cells.len() == self.columns.len()).then_some(())?;
-        self.waiting.push(cells.into_iter().zip(&self.columns).map(value).collect::<Option<_>>()?);
+        self.waiting.push(self.table.fit(serde_json::from_str(line).ok()?)?);
         Some(())
     }
 
     async fn flush(&mut self, session: &mut Session) -> crate::Result<()> {
-        let names: Vec<&str> = self.columns.iter().map(|column| column.name.as_str()).collect();
-        for statement in insert_all(self.table, &names.join(", "), "", std::mem::take(&mut self.waiting)) {
-            session.execute(statement).await?;
-        }
-        Ok(())
+        self.table.insert(session, std::mem::take(&mut self.waiting)).await
     }
 }
 
@@ -213,6 +189,7 @@ async fn fill(
     lines: impl Iterator<Item = std::io::Result<String>>,
 ) -> anyhow::Result<u64> {
     const DAMAGED: &str = "it is damaged or cut off. Copy it again, or use another backup";
+    let ours = schema::tables(version).await?;
     let (mut target, mut count, mut stated): (Option<Target>, u64, _) = (None, 0, None);
     // Reading past the last line is what checks gzip's checksum.
     for line in lines {
@@ -228,7 +205,7 @@ async fn fill(
         match (!is_row).then(|| serde_json::from_str(&line)) {
             None => {}
             Some(Ok(Line::Table { name, columns })) => {
-                target = Some(Target::open(session, version, &name, &columns).await?)
+                target = Some(Target::open(session, &ours, &name, &columns).await?)
             }
             Some(Ok(Line::End { rows })) => stated = Some(rows),
             Some(_) => bail!(DAMAGED),

@@ -11,7 +11,8 @@ use campuscore_audit::{
     merkle::{self, Hash},
 };
 
-use crate::{Deployment, Result, deployment::Tenant, store::events};
+use super::{Deployment, Tenant};
+use crate::{Result, store::events};
 
 /// Memory keeps the root of each run of this many events. Smaller subtrees are hashed again when needed.
 const TILE: u64 = 256;

@@ -1,4 +1,14 @@
-//! An open deployment: its database, its keys and its tenants.
+//! An open deployment: its database, its keys, and all that one process keeps in memory about its tenants.
+
+pub mod callers;
+pub mod denials;
+pub mod limits;
+pub mod metrics;
+mod options;
+mod peers;
+mod place;
+mod proofs;
+mod snapshots;
 
 use std::{
     collections::{BTreeMap, HashMap},
@@ -9,37 +19,22 @@ use std::{
 use anyhow::Context;
 use campuscore_audit::Event;
 use campuscore_policy::State;
-use campuscore_shared::{Problem, Secret, Timestamp};
-use futures_util::future::BoxFuture;
+use campuscore_shared::{Problem, Timestamp};
 use parking_lot::RwLock;
 
-pub use crate::snapshots::{Snapshot, Tenant};
-use crate::{
-    Clock, Limits, Place, Result,
-    auth::callers::Callers,
-    clock::Watcher,
-    denials::Denials,
-    internal,
-    keys::Keys,
-    limits::Usage,
-    metrics::Metrics,
-    peers::Peers,
-    snapshots::PLATFORM,
-    store::{self, Db, schema, sql},
+use self::{callers::Callers, denials::Denials, limits::Usage, metrics::Metrics, peers::Peers};
+pub use self::{
+    options::Options,
+    place::Place,
+    snapshots::{Snapshot, Tenant},
 };
-
-pub type TenantId = u32;
-
-#[derive(Clone, Default)]
-pub struct Options {
-    pub clock: Clock,
-    /// Take the client's address from the last entry of `X-Forwarded-For`.
-    pub behind_proxy: bool,
-    pub is_sample: bool,
-    pub limits: Limits,
-    /// Opens `/metrics` to other hosts.
-    pub metrics_token: Option<Secret>,
-}
+use crate::{
+    Result,
+    clock::Watcher,
+    internal,
+    secrets::keys::Keys,
+    store::{self, Db, PLATFORM, TenantId, clock::StoredTime, schema},
+};
 
 #[derive(Default)]
 struct Tenants {
@@ -47,6 +42,7 @@ struct Tenants {
     by_slug: HashMap<String, TenantId>,
 }
 
+/// One process's view of a deployment. Modules above this one add methods for their own jobs.
 pub struct Deployment {
     pub(crate) db: Db,
     pub(crate) keys: Keys,
@@ -83,8 +79,8 @@ impl Deployment {
         }
         schema::migrate(&db).await.with_context(unusable)?;
         let keys = Keys::open(&place.dir, is_new)?;
-        keys.claim(&db).await?;
-        keys.require_fit(&mut db.reader().await?, place).await?;
+        store::key_checks::claim(&db, &keys.deployment_id).await?;
+        place.require_own_keys(&keys, &mut db.reader().await?).await?;
         let deployment = Self {
             peers: db.watch().map(Peers::new),
             db,
@@ -119,33 +115,38 @@ impl Deployment {
         &self.keys.deployment_id
     }
 
-    pub(crate) async fn is_founded(&self) -> Result<bool> {
+    pub(crate) async fn is_initialised(&self) -> Result<bool> {
         Ok(self.snapshot(&self.platform).await?.revision > 0)
     }
 
-    /// Writes what is still held back, and releases the folder.
-    pub fn close(&self) -> BoxFuture<'_, ()> {
-        Box::pin(async move {
-            self.flush_denials(|_| true).await;
-            self.store_key_uses().await.unwrap_or_default();
-            self.store_last_time().await.unwrap_or_default();
-            self.db.close().await;
-            if let Some(Err(error)) = self.lock.as_ref().map(File::unlock) {
-                tracing::warn!(%error, "could not release the data folder");
-            }
-        })
+    /// Closes the database, and lets another process have the folder.
+    pub(crate) async fn release(&self) {
+        self.db.close().await;
+        if let Some(Err(error)) = self.lock.as_ref().map(File::unlock) {
+            tracing::warn!(%error, "could not release the data folder");
+        }
+    }
+
+    /// Goes on from the time that the last run stored, so that a clock which was set back revives nothing.
+    async fn resume_clock(&self) -> Result<()> {
+        let StoredTime { seen_at, is_ahead, wrong_until, acceptances } = store::clock::load(&self.db).await?;
+        self.options.clock.with_keeper(|keeper, system, passed| {
+            keeper.resume(system, passed, seen_at, crate::clock::UNRECORDED, is_ahead);
+            keeper.know_wrong_until(wrong_until);
+        });
+        *self.clock_watcher.lock().await = Watcher { acceptances, ..Watcher::default() };
+        Ok(())
     }
 
     /// Learns of the tenants that the database has and memory lacks.
     pub(crate) async fn discover_tenants(&self) -> Result<()> {
-        let query = sql!("SELECT tenant_id, slug FROM settings WHERE tenant_id <> ?", PLATFORM);
-        for (id, slug) in self.db.all(query, |cells| Ok((cells.take()?, cells.take()?))).await? {
-            self.admit_tenant(id, slug);
+        for (id, slug) in store::tenants::slugs(&self.db).await? {
+            self.register_tenant(id, slug);
         }
         Ok(())
     }
 
-    pub(crate) fn admit_tenant(&self, id: TenantId, slug: String) -> Arc<Tenant> {
+    pub(crate) fn register_tenant(&self, id: TenantId, slug: String) -> Arc<Tenant> {
         if id == PLATFORM {
             return self.platform.clone();
         }
@@ -189,7 +190,7 @@ impl Deployment {
 
     /// How many events all logs hold, the platform's included.
     pub async fn event_total(&self) -> Result<u64> {
-        Ok(self.db.one(sql!("SELECT COUNT(*) FROM events"), |cells| cells.take()).await?.unwrap_or_default())
+        store::events::total(&self.db).await
     }
 
     /// A tenant's whole log, oldest first.

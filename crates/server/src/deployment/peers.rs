@@ -12,7 +12,11 @@ use std::{
 use campuscore_shared::Problem;
 use tokio::sync::Mutex;
 
-use crate::{Deployment, Result, deployment::TenantId, store::watch::Watch};
+use super::Deployment;
+use crate::{
+    Result,
+    store::{TenantId, watch::Watch},
+};
 
 /// A database that is down is asked, and named in the log, no more often than this.
 const PAUSE_AFTER_FAILURE: Duration = Duration::from_millis(250);
@@ -62,7 +66,7 @@ impl Deployment {
             if revision == head.revision {
                 continue;
             }
-            let tenant = self.admit_tenant(head.tenant, head.slug);
+            let tenant = self.register_tenant(head.tenant, head.slug);
             if head.revision < revision {
                 tracing::error!(tenant = tenant.id, "the database has lost commits, so the tenant is loaded again");
                 tenant.forget();

@@ -1,51 +1,23 @@
 //! Auditing refusals. The first is written at once; its repeats within a minute become one event with a count.
 
-use std::{
-    collections::{HashMap, hash_map::Entry},
-    sync::Arc,
-    time::Duration,
+use std::{collections::hash_map::Entry, sync::Arc, time::Duration};
+
+use campuscore_policy::{Actor, Authority, ids::SupportTokenId};
+use campuscore_shared::time::MINUTE;
+
+use super::Author;
+use crate::{
+    Result,
+    deployment::{
+        Deployment,
+        denials::{Denial, Refusal, Repeats},
+    },
+    store::TenantId,
 };
-
-use campuscore_policy::{Actor, Authority, Ref, ids::SupportTokenId};
-use campuscore_shared::{AuditAction, Timestamp, time::MINUTE};
-use parking_lot::Mutex;
-use tokio::task::JoinHandle;
-
-use crate::{Deployment, Result, commit::Author, deployment::TenantId};
 
 const FOLDED_FOR: i64 = MINUTE;
 /// How long a decision waits for its event, which may be queued behind an import.
 const DECISION_WAITS: Duration = Duration::from_millis(50);
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Denial {
-    pub tenant: TenantId,
-    pub actor: Actor,
-    pub action: AuditAction,
-    pub target: Option<Ref>,
-    pub code: String,
-    /// What was tried, in words that hold nothing of the request.
-    pub attempt: String,
-}
-
-/// A refusal, and the support grant that its actor held at the time. It keeps that however late it is written.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Refusal {
-    denial: Denial,
-    grant: Option<SupportTokenId>,
-}
-
-struct Repeats {
-    count: u64,
-    until: Timestamp,
-}
-
-#[derive(Default)]
-pub struct Denials {
-    repeats: Mutex<HashMap<Refusal, Repeats>>,
-    /// Writes that their requests did not wait for.
-    late: Mutex<Vec<(TenantId, JoinHandle<()>)>>,
-}
 
 impl Deployment {
     /// The refusal stands whether or not it can be recorded.
