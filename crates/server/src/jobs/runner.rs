@@ -110,14 +110,15 @@ impl Workers {
     async fn keep_busy(mut self) {
         let started = Instant::now();
         while self.signal.sleep(LOOK_EVERY).await {
-            let is_settled = started.elapsed() >= SETTLING_TIME;
-            self.start_due(MAX_WORKERS, is_settled).await.unwrap_or_default();
-            if is_settled {
-                self.schedule_recurring().await.unwrap_or_default();
-            }
-            self.measure_backlogs().await.unwrap_or_default();
+            self.round(started.elapsed() >= SETTLING_TIME).await.unwrap_or_default();
         }
         self.wait().await;
+    }
+
+    async fn round(&mut self, is_settled: bool) -> Result<()> {
+        self.start_due(MAX_WORKERS, is_settled).await?;
+        self.measure_backlogs().await?;
+        if is_settled { self.schedule_recurring().await } else { Ok(()) }
     }
 
     /// Gives each job that recurs the entries that it lacks, due at once.

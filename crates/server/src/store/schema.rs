@@ -142,7 +142,10 @@ pub async fn analyze(db: &Db) -> anyhow::Result<()> {
 mod tests {
     use std::{fs, path::Path};
 
+    use campuscore_shared::Timestamp;
+
     use super::*;
+    use crate::store::{outbox, webhooks};
 
     /// Databases hold these checksums, so a server whose released migration was edited would refuse every one of them.
     #[test]
@@ -154,6 +157,21 @@ mod tests {
         assert_eq!(actual, pinned, "add a new migration's line to SHA256SUMS, and never change an old one");
         let files = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
         assert_eq!(files.filter(|path| path.extension().is_some_and(|it| it == "sql")).count(), LATEST);
+    }
+
+    #[tokio::test]
+    async fn waiting_deliveries_move_to_the_outbox_and_old_migrations_get_their_checksums() {
+        let db = Db::in_memory();
+        let mut session = db.reader().await.unwrap();
+        advance(&mut session, 11).await.unwrap();
+        let rows = "INSERT INTO tenants (id, revision, last_seq, last_at) VALUES (4, 1, 9, 0);
+            INSERT INTO webhooks VALUES (4, 'sealed', NULL); INSERT INTO webhook_deliveries VALUES (4, 9, 3, 500)";
+        session.script(rows).await.unwrap();
+        advance(&mut session, LATEST).await.unwrap();
+        drop(session);
+        let entry = outbox::next_due(&db, webhooks::JOB, 4, Timestamp(500)).await.unwrap().unwrap();
+        assert_eq!((entry.subject, entry.attempts, entry.due_at), (9, 3, Timestamp(500)));
+        assert!(!db.exists(sql!("SELECT version FROM schema_versions WHERE checksum IS NULL")).await.unwrap());
     }
 
     #[tokio::test]
