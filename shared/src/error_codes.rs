@@ -61,7 +61,7 @@ error_codes! {
         IncompleteBody = "incomplete_body", [400, 408], "The body was cut off (400), or came too slowly (408)";
         TooLarge = "too_large", [413, 0], "The request or the file is over a limit. Split it up";
         BatchTooLarge = "batch_too_large", [413],
-            "The batch has too many questions or tenants, or would cost too much to answer";
+            "The batch has too many questions, or would cost too much to answer";
         NoSuchRoute = "no_such_route", [404], "The server has no such route. It may be older than the client";
         MethodNotAllowed = "method_not_allowed", [405], "The route does not take this method";
         NotFound = "not_found", [404, 422],
@@ -103,7 +103,8 @@ error_codes! {
         TicketInvalid = "ticket_invalid", [422], "The authenticator's key was made for another sign-in";
         OwnMfa = "own_mfa", [409], "Nobody resets their own authenticator";
         WeakPassword = "weak_password", [422], "The new password does not meet the rules";
-        NoPassword = "no_password", [409], "The person signs in through an identity provider, and has no password here";
+        NoPassword = "no_password", [409],
+            "The caller, or the admin who is chosen to break glass, has no password here";
         PasswordsOff = "passwords_off", [403, 409],
             "The tenant has turned passwords off. 409 when inviting someone to set one";
         BreakGlassAdmin = "break_glass_admin", [409],
@@ -143,7 +144,8 @@ error_codes! {
     }
     "People, roles and campuses" {
         LastAdmin = "last_admin", [409], "The tenant would be left with no lasting admin";
-        AdminCap = "admin_cap", [409], "The tenant would have more admins of all campuses than the vendor allows";
+        AdminCap = "admin_cap", [409],
+            "The tenant would have too many admins of all campuses, or a recovery did not say whom it replaces";
         SystemRole = "system_role", [409], "A built-in role cannot be changed in this way";
         ExpiryInPast = "expiry_in_past", [422], "The expiry has already passed";
         WouldWidenReach = "would_widen_reach", [409], "Deleting the last campus would widen someone's access";
@@ -158,14 +160,15 @@ error_codes! {
         AdminAddress = "admin_address", [409], "The address is an admin's present one, and cannot be released";
         IdentityInDoubt = "identity_in_doubt", [409],
             "Two people have logged in with the address. An admin must settle whose it is";
-        IdentityClash = "identity_clash", [409], "The address or the institution ID already belongs to someone else";
+        IdentityClash = "identity_clash", [409],
+            "The institution ID is not this person's, or it or the address is someone else's";
         AccountConflict = "account_conflict", [409], "The login cannot be linked to the person who has its address";
         EmailUnverified = "email_unverified", [409], "The identity provider has not verified the login's address";
         WrongIssuer = "wrong_issuer", [409], "The login comes from another issuer than the provider's";
         IssuerInUse = "issuer_in_use", [409],
             "The provider's links cannot move to an issuer that has links from before";
         UserDeactivated = "user_deactivated", [403, 409],
-            "The person is deactivated. 409 when the caller is a deactivated superuser";
+            "The person is deactivated. 409 when inviting them";
         NotProvisioned = "not_provisioned", [403], "Nobody has the login's address, and the provider adds no people";
         DomainNotAllowed = "domain_not_allowed", [403], "The login has no address at a domain that the provider allows";
         ClaimRequired = "claim_required", [403], "The login lacks a claim value that the provider requires";
@@ -193,7 +196,8 @@ error_codes! {
         OwnAccess = "own_access", [403], "Nobody reviews their own access";
         ItemChanged = "item_changed", [409], "The access under review has changed since it was listed";
         NotUndoable = "not_undoable", [409], "The event cannot be undone";
-        ChangedSince = "changed_since", [409], "Undoing the event would lose a later change";
+        ChangedSince = "changed_since", [409],
+            "Undoing the event would lose a later change, or bring back a role that the IdP no longer gives";
         NoLongerExists = "no_longer_exists", [409], "The change refers to something that has been deleted";
     }
     "Support access and service keys" {
@@ -251,7 +255,8 @@ error_codes! {
         ExportStopped = "export_stopped", [500], "The export ended before it was complete";
         DatabaseUnavailable = "database_unavailable", [503], "The server cannot use its database. Try again";
         DiskFull = "disk_full", [503], "The database's disk is full";
-        Overtaken = "overtaken", [503], "A large write kept giving way to revocations. Try again";
+        Overtaken = "overtaken", [503],
+            "Other changes kept going ahead of this one, and nothing was saved. Try again";
         ServerOutdated = "server_outdated", [503],
             "A newer server has upgraded the database, and this process must be upgraded too";
     }
@@ -264,7 +269,7 @@ error_codes! {
         Unreachable = "unreachable", [0], "The server cannot be reached, or its certificate is not trusted";
         TimedOut = "timed_out", [0], "The server did not answer in time";
         UnexpectedAnswer = "unexpected_answer", [0],
-            "Something answered that is not a CampusCore server, such as a proxy's page or a redirect";
+            "The answer cannot be used: it is a proxy's page, a redirect, or something that this version cannot read";
         InvalidUrl = "invalid_url", [0], "The server's address cannot be read";
         HttpsRequired = "https_required", [0], "The address must use HTTPS, since the server is on another computer";
         InvalidCaFile = "invalid_ca_file", [0], "The connection's CA file cannot be used";
@@ -275,7 +280,7 @@ error_codes! {
         UnknownConnection = "unknown_connection", [0], "No saved connection has this name";
         NameTaken = "name_taken", [0], "Another saved connection has this name";
         DeploymentNotFound = "deployment_not_found", [0],
-            "No saved connection leads to the deployment that a support token is for";
+            "No saved connection, or more than one, leads to the deployment that a support token is for";
         UnknownEndpoint = "unknown_endpoint", [0], "The client was asked for an endpoint that it does not have";
         InvalidRequest = "invalid_request", [0], "The client cannot build a request from what it was given";
         InvalidName = "invalid_name", [0], "A name in a path is empty, `.` or `..`";

@@ -14,7 +14,7 @@ use crate::{
 pub struct Server {
     deployment: Arc<Deployment>,
     url: String,
-    /// Dropping it asks the listener to end, which so never happens within a commit.
+    /// Dropping it asks the listener to end. An abort could cut a commit short.
     stop_listening: oneshot::Sender<()>,
     listener: JoinHandle<()>,
     jobs: Runner,

@@ -113,7 +113,13 @@ impl Metrics {
 
     pub fn job_ran(&self, name: &'static str, has_succeeded: bool, took: Duration) {
         self.job_runs.get_or_create(&OfJob { name }).observe(took.as_secs_f64());
-        self.job_failures.get_or_create(&OfJob { name }).inc_by(u64::from(!has_succeeded));
+        if !has_succeeded {
+            self.job_failed(name);
+        }
+    }
+
+    pub fn job_failed(&self, name: &'static str) {
+        self.job_failures.get_or_create(&OfJob { name }).inc();
     }
 
     pub fn job_given_up(&self, name: &'static str) {

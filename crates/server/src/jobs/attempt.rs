@@ -32,7 +32,10 @@ fn wait_after(failed_attempts: u32) -> i64 {
 pub async fn run(deployment: &Deployment, job: &Job, work: Work) -> bool {
     let started = Instant::now();
     let outcome = AssertUnwindSafe(async { (job.run)(deployment, work).await }).catch_unwind().await;
-    let outcome = outcome.unwrap_or_else(|_| Err(anyhow::anyhow!("it panicked")));
+    let outcome = outcome.unwrap_or_else(|_| {
+        tracing::error!(job = job.name, "a job panicked");
+        Err(anyhow::anyhow!("it panicked"))
+    });
     deployment.metrics.job_ran(job.name, outcome.is_ok(), started.elapsed());
     match (&outcome, job.schedule) {
         (Ok(()), _) => {}
@@ -43,8 +46,14 @@ pub async fn run(deployment: &Deployment, job: &Job, work: Work) -> bool {
     outcome.is_ok()
 }
 
-/// Attempts the entry of this job and tenant that has been due longest. Tells whether there was one, and it succeeded.
-pub async fn next(deployment: &Deployment, job: &Job, tenant: TenantId) -> Result<bool> {
+/// Attempts the entry of this job and tenant that is next. Tells whether there was one, and it succeeded.
+pub async fn next(deployment: &Deployment, job: &Job, tenant: TenantId) -> bool {
+    let outcome = claim_and_run(deployment, job, tenant).await;
+    // The database has logged its own failure, and the entry stays.
+    outcome.inspect_err(|_| deployment.metrics.job_failed(job.name)).unwrap_or(false)
+}
+
+async fn claim_and_run(deployment: &Deployment, job: &Job, tenant: TenantId) -> Result<bool> {
     let (db, clock) = (&deployment.db, &deployment.options.clock);
     let Some(due) = outbox::next_due(db, job.name, tenant, clock.now()).await? else { return Ok(false) };
     // Another process may have added it, for a tenant or an event that this one has yet to hear of.

@@ -15,7 +15,8 @@ pub async fn flush_memory(deployment: &Deployment) -> anyhow::Result<()> {
     Ok(stored?)
 }
 
-/// Deletes the credentials, throttles and stored replies whose time has passed. None of them works by then anyway.
+/// Deletes the credentials, throttles and stored replies whose time has passed. An expired credential is refused
+/// whether or not it is still stored.
 pub async fn delete_expired(deployment: &Deployment) -> anyhow::Result<()> {
     if !deployment.is_time_settled() {
         return Ok(());

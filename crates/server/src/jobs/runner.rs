@@ -2,6 +2,7 @@
 //!
 //! Each job and tenant has at most one worker in a process, which goes through its entries in order and ends at the
 //! first failure. So a tenant whose work fails or hangs takes up one worker, and the others' work goes on beside it.
+//! When there are too few workers for all, they take turns.
 
 use std::{
     collections::HashMap,
@@ -20,6 +21,8 @@ use crate::{
 
 const LOOK_EVERY: Duration = Duration::from_secs(1);
 const MAX_WORKERS: usize = 16;
+/// After this long a worker takes no further entry, so that one with a backlog lets others have its place.
+const TURN: Duration = Duration::from_secs(5);
 /// A machine's clock is most often wrong just after it starts, so jobs that recur wait this long in a new process.
 const SETTLING_TIME: Duration = Duration::from_secs(30);
 
@@ -79,7 +82,9 @@ impl Runner {
         let (_stop, signal) = watch::channel(());
         let mut workers = Workers::new(deployment, jobs, StopSignal(signal));
         workers.schedule_recurring().await?;
-        workers.start_due(usize::MAX, true).await?;
+        for (job, tenant) in workers.due().await? {
+            workers.start(job, tenant, Duration::MAX);
+        }
         workers.wait().await;
         workers.measure_backlogs().await
     }
@@ -97,13 +102,21 @@ struct Workers {
     jobs: &'static [Job],
     signal: StopSignal,
     running: HashMap<(&'static str, TenantId), JoinHandle<()>>,
+    last_started: HashMap<(&'static str, TenantId), Instant>,
     /// How many tenants there were when the jobs that recur were last given their entries.
     scheduled_tenants: Option<usize>,
 }
 
 impl Workers {
     fn new(deployment: &Arc<Deployment>, jobs: &'static [Job], signal: StopSignal) -> Self {
-        Self { deployment: deployment.clone(), jobs, signal, running: HashMap::new(), scheduled_tenants: None }
+        Self {
+            deployment: deployment.clone(),
+            jobs,
+            signal,
+            running: HashMap::new(),
+            last_started: HashMap::new(),
+            scheduled_tenants: None,
+        }
     }
 
     /// A failure of the database is in the log, and the next round tries again.
@@ -116,7 +129,15 @@ impl Workers {
     }
 
     async fn round(&mut self, is_settled: bool) -> Result<()> {
-        self.start_due(MAX_WORKERS, is_settled).await?;
+        let mut due = self.due().await?;
+        due.retain(|(job, _)| is_settled || matches!(job.schedule, Schedule::OnDemand { .. }));
+        due.sort_by_key(|(job, tenant)| self.last_started.get(&(job.name, *tenant)).copied());
+        self.running.retain(|_, worker| !worker.is_finished());
+        for (job, tenant) in due {
+            if self.running.len() < MAX_WORKERS && !self.running.contains_key(&(job.name, tenant)) {
+                self.start(job, tenant, TURN);
+            }
+        }
         self.measure_backlogs().await?;
         if is_settled { self.schedule_recurring().await } else { Ok(()) }
     }
@@ -145,18 +166,23 @@ impl Workers {
         Ok(())
     }
 
-    async fn start_due(&mut self, max_workers: usize, includes_recurring: bool) -> Result<()> {
+    /// Each of our jobs and tenants that has work due.
+    async fn due(&self) -> Result<Vec<(&'static Job, TenantId)>> {
         let due = outbox::due(&self.deployment.db, self.deployment.options.clock.now()).await?;
-        self.running.retain(|_, worker| !worker.is_finished());
-        for (name, tenant) in due {
-            let Some(job) = self.jobs.iter().find(|job| job.name == name) else { continue };
-            let is_wanted = includes_recurring || matches!(job.schedule, Schedule::OnDemand { .. });
-            if is_wanted && self.running.len() < max_workers {
-                let start = || tokio::spawn(work_through(self.deployment.clone(), job, tenant, self.signal.clone()));
-                self.running.entry((job.name, tenant)).or_insert_with(start);
+        let job_named = |name: &str| self.jobs.iter().find(|job| job.name == name);
+        Ok(due.into_iter().filter_map(|(name, tenant)| Some((job_named(&name)?, tenant))).collect())
+    }
+
+    fn start(&mut self, job: &'static Job, tenant: TenantId, turn: Duration) {
+        let (deployment, mut signal, started) = (self.deployment.clone(), self.signal.clone(), Instant::now());
+        let worker = tokio::spawn(async move {
+            let mut has_succeeded = true;
+            while has_succeeded && started.elapsed() < turn && !signal.is_given() {
+                has_succeeded = signal.unless_cut_short(job, attempt::next(&deployment, job, tenant)).await;
             }
-        }
-        Ok(())
+        });
+        self.running.insert((job.name, tenant), worker);
+        self.last_started.insert((job.name, tenant), started);
     }
 
     async fn measure_backlogs(&self) -> Result<()> {
@@ -174,9 +200,4 @@ impl Workers {
             worker.await.unwrap_or_default();
         }
     }
-}
-
-async fn work_through(deployment: Arc<Deployment>, job: &Job, tenant: TenantId, mut signal: StopSignal) {
-    let attempt_next = async || attempt::next(&deployment, job, tenant).await.unwrap_or(false);
-    while !signal.is_given() && signal.unless_cut_short(job, attempt_next()).await {}
 }

@@ -1,7 +1,7 @@
 //! The database: SQLite for one server process, PostgreSQL for several. Queries are written in the SQL that they share.
 //!
-//! All SQL is here, and only this module can make an [`Sql`]. A function that reads is `async` and takes the [`Db`].
-//! One that writes returns a statement, so that its caller decides which transaction it belongs to.
+//! All SQL is here, and only this module can make an [`Sql`]. An `async` function runs its statement at once.
+//! Any other returns its statement, so that the caller decides which transaction it belongs to.
 
 pub mod catalog;
 pub mod clock;

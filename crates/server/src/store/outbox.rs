@@ -39,9 +39,10 @@ pub async fn due(db: &Db, now: Timestamp) -> Result<Vec<(String, TenantId)>> {
     db.all(sql!(text, now), |row| Ok((row.take()?, row.take()?))).await
 }
 
+/// The entry that has been tried least, so that new work does not wait behind retries. Of those, the oldest.
 pub async fn next_due(db: &Db, job: &str, tenant: TenantId, now: Timestamp) -> Result<Option<Entry>> {
     let text = "SELECT job, subject, attempts, due_at FROM outbox WHERE job = ? AND tenant_id = ? AND due_at <= ? \
-                ORDER BY due_at, subject LIMIT 1";
+                ORDER BY attempts, due_at, subject LIMIT 1";
     let read = |row: &mut Cells| {
         Ok(Entry { job: row.take()?, tenant, subject: row.take()?, attempts: row.take()?, due_at: row.take()? })
     };

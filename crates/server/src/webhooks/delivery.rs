@@ -23,9 +23,13 @@ const TIMEOUT: Duration = Duration::from_secs(10);
 impl Deployment {
     /// Fails unless the receiver took the event, or the tenant has no webhook any more.
     pub(crate) async fn deliver_webhook(&self, tenant: TenantId, seq: u64) -> anyhow::Result<()> {
-        let Some((destination, _)) = self.destination(tenant).await? else { return Ok(()) };
-        let id = format!("msg_{}_{tenant}_{seq}", self.id());
-        let outcome = self.post(&destination, &id, self.payload(tenant, seq).await?).await;
+        let send = async {
+            let Some((destination, _)) = self.destination(tenant).await? else { return Ok(Ok(())) };
+            let id = format!("msg_{}_{tenant}_{seq}", self.id());
+            Result::<_>::Ok(self.post(&destination, &id, self.payload(tenant, seq).await?).await)
+        };
+        // The admin hears of the server's own trouble too, since the entry may be given up for it.
+        let outcome = send.await.unwrap_or_else(|problem| Err(problem.detail));
         self.db.write(vec![store::webhooks::set_last_failure(tenant, outcome.clone().err())]).await?;
         outcome.map_err(anyhow::Error::msg)
     }

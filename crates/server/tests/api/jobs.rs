@@ -138,6 +138,25 @@ async fn work_that_hangs_holds_up_no_other_tenant_and_is_taken_up_again_after_a_
 }
 
 #[tokio::test]
+async fn new_work_does_not_wait_behind_retries() {
+    static RUNS: Runs<u64> = Mutex::new(Vec::new());
+    const JOBS: &[Job] = &[Job {
+        name: "ordered",
+        schedule: Schedule::OnDemand { max_attempts: 5 },
+        may_be_cut_short: false,
+        run: |_, work| {
+            RUNS.lock().unwrap().push(work.subject);
+            Box::pin(async { Ok(()) })
+        },
+    }];
+    let site = Site::sample(on_postgres()).await;
+    site.execute("INSERT INTO outbox VALUES ('ordered', 1, 1, 2, 0), ('ordered', 1, 2, 0, 5), ('ordered', 1, 3, 0, 6)")
+        .await;
+    Runner::run_due(&open(&site, &Clock::default()).await, JOBS).await.unwrap();
+    assert_eq!(*RUNS.lock().unwrap(), [2, 3, 1]);
+}
+
+#[tokio::test]
 async fn what_has_expired_is_deleted() {
     let (site, clock) = (Site::sample(on_postgres()).await, Clock::default());
     let expiry = (clock.now() + DAY).0;
