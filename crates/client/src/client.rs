@@ -112,6 +112,7 @@ impl Client {
         Self { meter, ..self.clone() }
     }
 
+    #[cfg(feature = "desktop")]
     pub(crate) fn token(&self) -> Option<&Secret> {
         self.token.as_ref()
     }
