@@ -7,6 +7,9 @@ use campuscore_shared::{
 use url::{Host, Url, form_urlencoded};
 
 /// The one spelling of a server's address that is saved, and to which a token is bound.
+///
+/// An address with no scheme gets `https://`, and loses any slash at its end. It fails with `https_required` for plain
+/// HTTP to another computer, and with `invalid_url` for anything else that is not a server's address.
 pub fn normal_url(text: &str) -> Result<String, Problem> {
     Ok(parse(text)?.as_str().trim_end_matches('/').to_owned())
 }

@@ -29,7 +29,11 @@ fn state_in(query: &str) -> Option<String> {
 }
 
 impl Client {
-    /// Opens the provider's page, and waits for the browser to come back. Dropping the future closes the port.
+    /// Opens the page of the identity provider with this slug, and waits for the browser to come back to a loopback
+    /// port. Dropping the future closes the port.
+    ///
+    /// Nobody is signed in yet: give the answer to [`Self::prove`], or to
+    /// [`SignIns::sign_in`](crate::SignIns::sign_in).
     pub async fn sign_in_in_browser(&self, tenant: Option<String>, provider: String) -> Result<SsoProof, Problem> {
         let failed = |detail: String| Problem::of(ErrorCode::BrowserUnavailable, detail);
         let (listener, port) = listen().await.map_err(|error| {

@@ -46,6 +46,13 @@ const IDLE_TIMEOUT: Duration = Duration::from_secs(20);
 const UPLOAD_CHUNK_BYTES: usize = 64 << 10;
 const MAX_ANSWER_BYTES: usize = 64 << 20;
 
+/// Calls one CampusCore server.
+///
+/// A clone is cheap, and shares the original's network connections. So does the result of each `with_` method and of
+/// [`Self::in_tenant`], which leave the original as it was.
+///
+/// Redirects are never followed. A write carries an idempotency key, and if its answer is lost it is sent again, at
+/// most twice; the server applies it once. Sign-ins and dry runs are not sent again.
 #[derive(Clone, Debug)]
 pub struct Client {
     http: reqwest::Client,
@@ -59,7 +66,10 @@ pub struct Client {
 }
 
 impl Client {
-    /// With `ca_file`, the authorities in that file are trusted in place of the system's.
+    /// A client with no token and no tenant. Nothing is sent yet.
+    ///
+    /// `url` must be HTTPS, unless the server is on this computer: see [`normal_url`](crate::normal_url). With
+    /// `ca_file`, the certificate authorities in that PEM or DER file are trusted in place of the system's.
     pub fn new(url: &str, ca_file: Option<&Path>) -> Result<Self, Problem> {
         let base = address::parse(url)?;
         let mut builder = reqwest::Client::builder()
@@ -93,21 +103,25 @@ impl Client {
         })
     }
 
+    /// A client that sends `token`, which is a person's sign-in token or a host application's service key.
     pub fn with_token(&self, token: Secret) -> Self {
         Self { token: Some(token), ..self.clone() }
     }
 
-    /// The tenant of requests that name none.
+    /// A client whose requests go to the tenant with this slug, unless they name another. With no tenant at all, an
+    /// endpoint that belongs to one fails with `tenant_required`.
     pub fn in_tenant(&self, tenant: &str) -> Self {
         Self { tenant: Some(tenant.to_owned()), ..self.clone() }
     }
 
-    /// How long the server may stay silent.
+    /// A client that gives up once the server has been silent for `timeout`, which is otherwise 30 seconds. The answer
+    /// to an uploaded file may take 20 times as long.
     pub fn with_timeout(&self, timeout: Duration) -> Self {
         Self { timeout, ..self.clone() }
     }
 
-    /// Adds to `meter` the bytes of each file that is sent or received, as they pass.
+    /// A client that adds to `meter` the bytes of each file that is sent or received, as they pass, for a progress bar.
+    /// The meter goes back to zero when a write is sent again.
     pub fn with_meter(&self, meter: Arc<AtomicU64>) -> Self {
         Self { meter, ..self.clone() }
     }
@@ -125,10 +139,16 @@ impl Client {
         self.meter.store(0, Ordering::Relaxed);
     }
 
+    /// Calls an endpoint of [`campuscore_shared::api`]. A list answers with one page. For an endpoint that answers with
+    /// a file, use [`Self::download`].
     pub async fn call<E: Endpoint<Reply: DeserializeOwned>>(&self, endpoint: E) -> Result<E::Reply, Problem> {
         self.call_with(endpoint, &WriteOptions::default(), None).await
     }
 
+    /// As [`Self::call`], for a write with `options`, such as a dry run.
+    ///
+    /// With `if_match`, the ETag that the object had when it was read, the write fails with `stale` if someone has
+    /// changed the object since.
     pub async fn call_with<E: Endpoint<Reply: DeserializeOwned>>(
         &self,
         endpoint: E,
@@ -139,7 +159,7 @@ impl Client {
         self.read(request.with_options(options)).await
     }
 
-    /// Calls an endpoint by its name, and reads its answer as a `T`.
+    /// As [`Self::send`], and reads the answer as a `T`. One that does not fit fails with `unexpected_answer`.
     pub async fn read<T: DeserializeOwned>(&self, request: Request) -> Result<T, Problem> {
         serde_json::from_str(&self.send(request).await?).map_err(|error| {
             let detail = format!(
@@ -150,7 +170,8 @@ impl Client {
         })
     }
 
-    /// Calls an endpoint by its name, and answers with its JSON text.
+    /// Calls the endpoint that `request` names, and answers with its JSON text, of at most 64 MiB. It is for programs
+    /// that pass requests on without knowing their types.
     pub async fn send(&self, request: Request) -> Result<String, Problem> {
         let call = Call::new(&self.base, self.tenant.as_deref(), request)?;
         let started = Instant::now();
@@ -167,7 +188,8 @@ impl Client {
         outcome
     }
 
-    /// Streams an endpoint's answer to `out`, and counts its bytes.
+    /// Streams an endpoint's answer to `out`, and answers with the number of bytes. After a failure `out` may hold part
+    /// of it, which [`Self::download_to`] avoids.
     pub async fn download(&self, request: Request, out: &mut (impl AsyncWrite + Unpin)) -> Result<u64, Problem> {
         let call = Call::new(&self.base, self.tenant.as_deref(), request)?;
         let mut response = self.open(&call, None).await?;

@@ -13,13 +13,18 @@ use crate::{
     settings::{Settings, SettingsFile},
 };
 
+/// A server that someone has saved under a name. Its token is never here: [`SignIns`](crate::SignIns) keeps that.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SavedConnection {
+    /// Random, and kept when the name or the address is edited.
     pub id: String,
+    /// What the person calls it. [`SignIns::save`](crate::SignIns::save) keeps names unique, whatever their case.
     pub name: String,
+    /// The server's address, as [`normal_url`] spells it.
     pub url: String,
+    /// The absolute path of the certificate authorities to trust in place of the system's.
     pub ca_file: Option<PathBuf>,
-    /// Who last signed in.
+    /// The email of whoever last signed in.
     pub email: Option<String>,
     /// Whether a token was put in the keychain. While it is false, nobody is asked to unlock the keychain.
     #[serde(default)]
@@ -30,7 +35,8 @@ pub struct SavedConnection {
 }
 
 impl SavedConnection {
-    /// Checks the address and the CA file. An empty name becomes the server's.
+    /// A connection with a new id, which is not saved yet. It checks the address and the CA file, without asking the
+    /// server. An empty name becomes the server's host and port.
     pub fn new(name: &str, url: &str, ca_file: Option<&Path>) -> Result<Self, Problem> {
         let url = normal_url(url)?;
         let name = Some(name.trim()).filter(|name| !name.is_empty()).or(url.split('/').nth(2)).unwrap_or_default();
@@ -53,14 +59,17 @@ impl SavedConnection {
     }
 }
 
+/// What the file of connections holds.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct SavedConnections {
     /// The id of the connection to open first.
     pub last_used: Option<String>,
+    /// In the order in which they were added.
     pub connections: Vec<SavedConnection>,
 }
 
 impl SavedConnections {
+    /// The connection with this id. If there is none, it fails with `unknown_connection`.
     pub fn get_mut(&mut self, id: &str) -> Result<&mut SavedConnection, Problem> {
         let found = self.connections.iter_mut().find(|connection| connection.id == id);
         found.ok_or_else(|| {
@@ -77,4 +86,5 @@ impl Settings for SavedConnections {
     const VERSION: u32 = 1;
 }
 
+/// The file `connections.json`, which the console and `campusctl` share.
 pub type Connections = SettingsFile<SavedConnections>;

@@ -7,7 +7,7 @@ use tempfile::NamedTempFile;
 
 use crate::Client;
 
-/// Reads a file to send, refusing one that no server would take.
+/// Reads a file to send. One of more than [`MAX_IMPORT_BYTES`], which no server would take, fails with `too_large`.
 pub fn read_upload(path: &Path) -> Result<Vec<u8>, Problem> {
     let unreadable = |error| {
         Problem::of(
@@ -34,7 +34,8 @@ pub(crate) fn unwritable(what: impl Display, error: &io::Error) -> Problem {
 }
 
 impl Client {
-    /// Downloads to a file that appears whole or not at all.
+    /// Downloads to a file that appears whole or not at all, and answers with the number of bytes. A file that is
+    /// already at `path` is replaced only on success.
     pub async fn download_to(&self, request: Request, path: &Path) -> Result<u64, Problem> {
         let unwritable = |error| unwritable(path.display(), &error);
         let (file, draft) = draft_beside(path).map_err(unwritable)?.into_parts();
@@ -47,7 +48,8 @@ impl Client {
     }
 }
 
-/// A private temporary file that can be renamed to `path` in one step.
+/// A private temporary file in the same folder as `path`, so that it can be renamed to `path` in one step. It fails if
+/// `path` is something other than an ordinary file, such as a folder or a device.
 pub fn draft_beside(path: &Path) -> io::Result<NamedTempFile> {
     if path.metadata().is_ok_and(|found| !found.is_file()) {
         return Err(io::Error::other("it is not an ordinary file"));

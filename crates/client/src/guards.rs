@@ -1,4 +1,4 @@
-//! Guards for a host application's axum routes.
+//! Guards for a host application's axum routes. The [crate's example](crate#example) shows them at work.
 
 use std::{sync::Arc, time::Duration};
 
@@ -20,7 +20,12 @@ const TIMEOUT: Duration = Duration::from_secs(5);
 #[derive(Clone)]
 pub struct User(pub String);
 
-/// Lets a request through only when CampusCore says so. With no [`User`], or no answer, it is refused.
+/// Lets a request through only when CampusCore says so. Its client needs a tenant, and a service key with the scope
+/// `decide`.
+///
+/// The server is asked at every request, so a revocation holds at once. When it says no, it records that in the audit
+/// log, with the request's path. A request with no [`User`] is refused too, as is one for which the server gives no
+/// decision within 5 seconds. Every refusal has the status 403.
 #[derive(Clone)]
 pub struct Guard {
     client: Client,
@@ -33,15 +38,17 @@ fn owned(slugs: &[&str]) -> Option<Vec<String>> {
 }
 
 impl Guard {
-    /// `client` has the tenant, and a service key that may decide.
+    /// Admits a person who holds at least one of the roles with these slugs.
     pub fn any_role(client: &Client, roles: &[&str]) -> Self {
         Self::new(client, Question { roles_any: owned(roles), ..Question::default() })
     }
 
+    /// Admits a person who holds every one of the roles with these slugs.
     pub fn all_roles(client: &Client, roles: &[&str]) -> Self {
         Self::new(client, Question { roles_all: owned(roles), ..Question::default() })
     }
 
+    /// Admits a person who may use the feature with this slug.
     pub fn feature(client: &Client, slug: &str) -> Self {
         Self::new(client, Question { feature: Some(slug.to_owned()), ..Question::default() })
     }

@@ -9,7 +9,8 @@ type Resolver = fn(&str) -> Option<String>;
 
 static DESKTOP: OnceLock<Resolver> = OnceLock::new();
 
-/// Has every later client ask `resolver`, unless the environment names a proxy.
+/// Has every client that is made later ask `resolver` for the proxy of each address, unless the environment names a
+/// proxy. Only the first call counts. A server on this computer is never reached through a proxy.
 pub fn use_desktop_proxy(resolver: Resolver) {
     let names = ["HTTPS_PROXY", "https_proxy", "ALL_PROXY", "all_proxy"];
     if names.iter().all(|name| std::env::var_os(name).is_none()) {

@@ -10,9 +10,11 @@ use std::{
 use campuscore_shared::{ErrorCode, Problem};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
+/// What a [`SettingsFile`] holds. It must serialise as a JSON object, to which the file adds the field `version`.
 pub trait Settings: Default + Serialize + DeserializeOwned {
     /// The file is `NAME.json`.
     const NAME: &'static str;
+    /// The version of the format that this program writes. A file of a later one is neither read nor overwritten.
     const VERSION: u32;
 }
 
@@ -23,6 +25,7 @@ struct Versioned<T> {
     contents: T,
 }
 
+/// The place of a JSON file that holds an `S`. Nothing is cached, so several programs can share the file.
 #[derive(Clone, Debug)]
 pub struct SettingsFile<S> {
     folder: PathBuf,
@@ -30,11 +33,12 @@ pub struct SettingsFile<S> {
 }
 
 impl<S: Settings> SettingsFile<S> {
+    /// The file in `folder`. Neither need exist until the first [`Self::update`] makes them.
     pub fn in_folder(folder: &Path) -> Self {
         Self { folder: folder.to_owned(), contents: PhantomData }
     }
 
-    /// The file in this user's configuration folder.
+    /// The file under `campuscore` in this user's configuration folder, which on Linux is usually `~/.config`.
     pub fn of_user() -> Result<Self, Problem> {
         let missing =
             || Problem::of(ErrorCode::NoConfigFolder, "This user has no home folder to keep settings in. Set HOME.");
@@ -45,6 +49,8 @@ impl<S: Settings> SettingsFile<S> {
         self.folder.join(S::NAME).with_extension(extension)
     }
 
+    /// What the file holds, or the default if there is no file. One that is unreadable, damaged or from a later version
+    /// fails with the code `NAME_unusable`.
     pub fn load(&self) -> Result<S, Problem> {
         let bytes = match fs::read(self.path("json")) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(S::default()),
@@ -58,7 +64,8 @@ impl<S: Settings> SettingsFile<S> {
         Ok(serde_json::from_slice::<Versioned<_>>(bytes).map_err(damaged)?.contents)
     }
 
-    /// Reads, changes and replaces the file under a lock, so that two processes lose none of each other's changes.
+    /// Reads, changes and replaces the file under a lock, so that two processes lose none of each other's changes. If
+    /// `change` fails, the file stays as it was.
     pub fn update<T>(&self, change: impl FnOnce(&mut S) -> Result<T, Problem>) -> Result<T, Problem> {
         let unwritable = |error| {
             self.unusable(&format!(

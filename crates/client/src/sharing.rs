@@ -35,6 +35,7 @@ struct Entry {
 }
 
 impl Connections {
+    /// Saves the connections' names and addresses, and nothing else of them, for a colleague's [`Self::import_from`].
     pub fn export_to(&self, path: &Path) -> Result<(), Problem> {
         let connections = self.load()?.connections.into_iter().map(|it| Entry { name: it.name, url: it.url }).collect();
         let list = List { heading: Heading { format: FORMAT.to_owned(), version: VERSION }, connections };
@@ -48,7 +49,10 @@ impl Connections {
         write().map_err(|error| unwritable(path.display(), &error))
     }
 
-    /// Adds the addresses that are not saved yet. A saved connection is never changed, so its token cannot be led astray.
+    /// Adds the addresses in a file from [`Self::export_to`] that are not saved yet. A name that is taken gets a
+    /// number, and one bad entry stops the whole import.
+    ///
+    /// A saved connection is never changed, so its token cannot be sent to another server.
     pub fn import_from(&self, path: &Path) -> Result<ImportedConnections, Problem> {
         let listed = parse(&read_upload(path)?).map_err(|cause| {
             Problem::of(ErrorCode::InvalidFile, format!("Nothing was imported. {cause}")).with_status(0)

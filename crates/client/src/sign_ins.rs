@@ -18,6 +18,10 @@ use crate::{Client, Connections, SavedConnection, keychain};
 /// Signing out must not keep someone waiting on a server that is down. A silent one is asked twice.
 const SIGN_OUT_TIMEOUT: Duration = Duration::from_secs(3);
 
+/// A person's connections, and their sign-in to each. Methods name a connection by its [`SavedConnection::id`].
+///
+/// A token is held in memory, and in the system's keychain if the person asks to be remembered. It is never written to
+/// a file.
 pub struct SignIns {
     file: Connections,
     memory: Mutex<Memory>,
@@ -31,19 +35,22 @@ struct Memory {
 }
 
 impl SignIns {
+    /// Starts with no token in memory. Neither the file nor the keychain is read until it is needed.
     pub fn new(file: Connections) -> Self {
         Self { file, memory: Mutex::default() }
     }
 
+    /// The file of saved connections. Edit a connection with [`Self::save`], which signs it out when that is needed.
     pub fn file(&self) -> &Connections {
         &self.file
     }
 
-    /// Adds a connection for this run only.
+    /// Adds a connection for this run only. Neither it nor its token is ever stored.
     pub fn add_unsaved(&self, connection: SavedConnection) {
         self.memory().unsaved.insert(connection.id.clone(), connection);
     }
 
+    /// The connection with this id, saved or not. If there is none, it fails with `unknown_connection`.
     pub fn connection(&self, id: &str) -> Result<SavedConnection, Problem> {
         let unsaved = self.memory().unsaved.get(id).cloned();
         unsaved.map_or_else(|| self.file.load()?.get_mut(id).cloned(), Ok)
@@ -54,12 +61,14 @@ impl SignIns {
         Ok(self.file.load()?.connections.into_iter().chain(self.memory().unsaved.values().cloned()).collect())
     }
 
-    /// As [`Self::client`], without asking the keychain.
+    /// The connection's client, if its token is in memory already. Unlike [`Self::client`], this never asks the
+    /// keychain.
     pub fn held(&self, id: &str) -> Option<Client> {
         self.memory().signed_in.get(id).cloned()
     }
 
-    /// Adds `new`, or gives its settings to the connection `id`. Another address or CA file signs that one out.
+    /// Adds `new`, or gives its name, address and CA file to the connection `id`. Another address or CA file signs that
+    /// one out. It fails with `name_taken` if another connection has the name.
     pub async fn save(&self, id: Option<&str>, new: SavedConnection) -> Result<SavedConnection, Problem> {
         let others = self.file.load()?.connections.into_iter().filter(|other| Some(other.id.as_str()) != id);
         if others.map(|other| other.name.to_lowercase()).any(|name| name == new.name.to_lowercase()) {
@@ -108,7 +117,8 @@ impl SignIns {
         })
     }
 
-    /// Keeps the head that a tenant's log is to be held against from now on.
+    /// Keeps the key and the checkpoint of a tenant's audit log, so that a later check can tell if the log was rolled
+    /// back or rewritten. It does not verify `head`.
     pub fn remember_log(&self, id: &str, tenant: &str, head: SignedHead) -> Result<(), Problem> {
         let head = SignedHead { proof: Vec::new(), ..head };
         if let Some(unsaved) = self.memory().unsaved.get_mut(id) {
@@ -124,7 +134,10 @@ impl SignIns {
         connections.into_iter().flat_map(|it| it.logs.into_values()).map(|head| head.key).collect()
     }
 
-    /// With `remember`, the token goes to the keychain; if it cannot, no sign-in is left behind.
+    /// Signs in, ends any earlier sign-in to a saved connection, and answers with who the person is.
+    ///
+    /// With `remember`, a saved connection's token goes to the keychain. If it cannot, this fails and leaves no new
+    /// sign-in behind.
     pub async fn sign_in(&self, id: &str, proof: Proof, remember: bool) -> Result<Me, Problem> {
         let connection = self.connection(id)?;
         let is_saved = !self.is_unsaved(id);
@@ -161,7 +174,8 @@ impl SignIns {
         Ok(())
     }
 
-    /// Forgets the token here, even when the server cannot be told.
+    /// Ends the sign-in on the server, and forgets its token. When the server cannot be told, the token is forgotten
+    /// all the same, and the error says so.
     pub async fn sign_out(&self, id: &str) -> Result<(), Problem> {
         let connection = self.connection(id)?;
         let client = self.client(id).await;
@@ -190,7 +204,8 @@ impl SignIns {
         outcomes.into_iter().chain([saved.map(drop)]).collect()
     }
 
-    /// A client that holds the connection's token. Pass what it answers through [`Self::observe`].
+    /// A client that holds the connection's token, from memory or else from the keychain. With no token, it fails with
+    /// `signed_out`. Pass what the client answers through [`Self::observe`].
     pub async fn client(&self, id: &str) -> Result<Client, Problem> {
         if let Some(client) = self.held(id) {
             return Ok(client);
@@ -202,7 +217,8 @@ impl SignIns {
         Ok(self.memory().signed_in.entry(id.to_owned()).or_insert(client).clone())
     }
 
-    /// Drops `client`'s token if the server says that it has ended. A newer token, from either program, stays.
+    /// Hands `outcome` back, after dropping `client`'s token if the server said that its sign-in has ended. A newer
+    /// token, from this program or another, stays.
     pub async fn observe<T>(&self, id: &str, client: &Client, outcome: Result<T, Problem>) -> Result<T, Problem> {
         if outcome.as_ref().is_err_and(|problem| problem.status == 401 && problem.is(ErrorCode::SignedOut)) {
             self.memory().signed_in.retain(|_, held| held.token() != client.token());
@@ -242,7 +258,8 @@ impl SignIns {
 }
 
 impl Client {
-    /// Trades a password, an invitation or the browser's answer for a token.
+    /// Trades a password, an invitation or the browser's answer for a token. It keeps nothing: give the token to
+    /// [`Self::with_token`].
     pub async fn prove(&self, proof: Proof) -> Result<SignedIn, Problem> {
         match proof {
             Proof::Password(body) => self.call(api::SignIn { body }).await,
