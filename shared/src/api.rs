@@ -1,4 +1,12 @@
-//! Every endpoint, declared once. `T` stands for `/api/v1/tenants/{tenant}`.
+//! Every endpoint, declared once. A declaration reads:
+//!
+//! ```text
+//! /// Summary, on one line.
+//! Name: Method "path" (path parameters) list(Type) query(Type) body(Type) -> Reply, Effect, Policy;
+//! ```
+//!
+//! A path's leading `T` stands for `/api/v1/tenants/{tenant}`, and `list`, `query` and `body` are each optional.
+//! [`crate::endpoint`] explains every part, and what is generated from it.
 
 use crate::{
     Action::*,
@@ -29,6 +37,7 @@ use crate::{
     tenants::*,
 };
 
+/// The endpoint whose [`Meta::name`] is `name`.
 pub fn find(name: &str) -> Option<&'static Meta> {
     ALL.iter().copied().find(|meta| meta.name == name)
 }

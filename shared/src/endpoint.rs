@@ -1,13 +1,57 @@
-//! What an endpoint is. [`crate::api`] declares each one; router, client, IPC bridge and OpenAPI follow from that.
+//! What an endpoint is, and how one is declared.
+//!
+//! # Declaring an endpoint
+//!
+//! [`crate::api`] declares each one in its call of `endpoints!`:
+//!
+//! ```text
+//! /// The campuses within the caller's reach.
+//! ListCampuses: Get "T/campuses" () list(ListQuery) -> Page<Campus>, Reads, Needs(ReadPeople);
+//! /// Rename a campus.
+//! UpdateCampus: Patch "T/campuses/{slug}" (slug) body(CampusPatch) -> Saved<Campus>, Writes, Needs(Configure);
+//! ```
+//!
+//! The parts come in this order. Only `list`, `query` and `body` may be left out.
+//!
+//! | Part | Meaning |
+//! |---|---|
+//! | `/// Rename a campus.` | The summary in the OpenAPI document. It must be exactly one line |
+//! | `UpdateCampus:` | The name of the generated struct. Logs, metrics and the IPC bridge know the endpoint by it |
+//! | `Patch` | A [`Method`] |
+//! | `"T/campuses/{slug}"` | The path. A leading `T` stands for [`TENANT_PREFIX`]; any other path is written in full |
+//! | `(slug)` | The path's parameters other than the tenant, in the path's order, or `()`. The server fills them by position |
+//! | `list(ListQuery)` | The query parameters that page, search and sort a list |
+//! | `query(Type)` | Any other query parameters, such as a list's filters, as one flat struct |
+//! | `body(CampusPatch)` | The JSON body, or [`Upload`] for a file |
+//! | `-> Saved<Campus>` | The answer: [`Page`](crate::Page) for a list, [`Saved`](crate::Saved) for a write, [`Download`] for a file, or any wire type |
+//! | `Writes` | An [`Effect`]. It does not follow from the method: a `Post` that only asks a question `Reads` |
+//! | `Needs(Configure)` | A [`Policy`], which the server checks before it reads the body |
+//!
+//! # What is generated
+//!
+//! Each declaration becomes a struct of the endpoint's arguments, which implements [`Endpoint`]. It has a `String` for
+//! each parameter of the path, and a field `list`, `query` or `body` for each of those that is declared:
+//!
+//! ```text
+//! pub struct UpdateCampus { pub slug: String, pub body: CampusPatch }
+//! ```
+//!
+//! The tenant, the token, `If-Match` and [`WriteOptions`] are not among its fields. The client adds them.
+//!
+//! All declarations together become [`api::ALL`](crate::api::ALL), in which the client and the IPC bridge look up a
+//! [`Request`], and [`with_endpoints!`](crate::with_endpoints), from which the server builds its router and the OpenAPI
+//! document. The handler is all that remains to be written, and the server does not compile without it.
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use crate::{Action, ErrorCode, Problem, impact::WriteOptions};
 
+/// How the path of everything that belongs to one tenant begins.
 pub const TENANT_PREFIX: &str = "/api/v1/tenants/{tenant}";
 /// The header that makes a write safe to send again.
 pub const IDEMPOTENCY_KEY: &str = "idempotency-key";
 
+/// An HTTP method.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
     Get,
@@ -18,6 +62,7 @@ pub enum Method {
 }
 
 impl Method {
+    /// The method as HTTP writes it: `GET`.
     pub fn as_str(self) -> &'static str {
         match self {
             Self::Get => "GET",
@@ -38,33 +83,43 @@ pub enum Policy {
     SignsIn,
     /// Anyone signed in; the answer concerns the caller alone.
     Own,
+    /// Someone signed in, or a service key, that has this capability. Whether their reach includes the object in
+    /// question is checked later, on each read or change.
     Needs(Action),
 }
 
+/// Whether an endpoint changes anything.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effect {
+    /// Changes no access, and so takes no [`WriteOptions`].
     Reads,
     /// Takes [`WriteOptions`], and leaves an audit event.
     Writes,
 }
 
+/// What a declaration says, apart from its types.
 #[derive(Debug)]
 pub struct Meta {
+    /// The name of the endpoint's struct: `UpdateCampus`.
     pub name: &'static str,
+    /// The declaration's doc comment.
     pub summary: &'static str,
     pub method: Method,
     /// A leading `T` stands for [`TENANT_PREFIX`].
     pub path: &'static str,
+    /// The names of the path's parameters, in order, without the tenant.
     pub params: &'static [&'static str],
     pub effect: Effect,
     pub policy: Policy,
 }
 
 impl Meta {
+    /// Whether it belongs to OpenFeature's remote evaluation protocol, whose errors have a form of their own.
     pub fn is_ofrep(&self) -> bool {
         self.path.starts_with("/ofrep/")
     }
 
+    /// Whether its path names a tenant.
     pub fn in_tenant(&self) -> bool {
         self.path.starts_with('T')
     }
@@ -92,7 +147,7 @@ pub struct Upload(pub Vec<u8>);
 #[cfg_attr(feature = "schema", derive(utoipa::ToSchema))]
 pub struct Download;
 
-/// A request body.
+/// A request's body: any type that serde can write as JSON, or an [`Upload`].
 pub trait Body: Sized {
     fn encode(self) -> Content;
     fn decode(bytes: Vec<u8>) -> Result<Self, Problem>;
@@ -126,6 +181,7 @@ impl Body for Upload {
     }
 }
 
+/// A request's body, encoded.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub enum Content {
     #[default]
@@ -139,16 +195,19 @@ pub enum Content {
 pub struct Request {
     /// [`Meta::name`].
     pub endpoint: String,
+    /// The tenant's slug. `None` leaves the choice to the client that sends it.
     pub tenant: Option<String>,
     /// The values of [`Meta::params`], in order and unescaped.
     pub params: Vec<String>,
     /// URL-encoded.
     pub query: String,
     pub content: Content,
+    /// The ETag that the object must still have for a write to apply.
     pub if_match: Option<String>,
 }
 
 impl Request {
+    /// Appends the fields of a flat struct to the query. Those that are `None` are left out.
     pub fn add_query(&mut self, query: &impl Serialize) {
         let more = serde_urlencoded::to_string(query).unwrap_or_default();
         if !self.query.is_empty() && !more.is_empty() {
@@ -157,33 +216,44 @@ impl Request {
         self.query.push_str(&more);
     }
 
+    /// Whether the query asks for a preview, which changes nothing.
     pub fn is_dry_run(&self) -> bool {
         self.query.split('&').any(|pair| pair == "dry_run=true")
     }
 
+    /// Appends a write's options to the query.
     pub fn with_options(mut self, options: &WriteOptions) -> Self {
         self.add_query(options);
         self
     }
 }
 
+/// Reads a URL-encoded query. One that does not fit fails with `invalid_query`.
 pub fn parse_query<T: DeserializeOwned>(query: &str) -> Result<T, Problem> {
     serde_urlencoded::from_str(query)
         .map_err(|error| Problem::of(ErrorCode::InvalidQuery, format!("The query does not fit this route: {error}.")))
 }
 
+/// The arguments of a call to one endpoint. Only `endpoints!` implements this.
 pub trait Endpoint: Sized + Send + 'static {
+    /// Its method, path, effect and policy.
     const META: &'static Meta;
-    /// `()` for an endpoint that is not a list, as `Query` and `Body` are where there is none.
+    /// The type in `list(…)`, or `()` if none is declared.
     type List: 'static;
+    /// The type in `query(…)`, or `()` if none is declared.
     type Query: 'static;
+    /// The type in `body(…)`, or `()` if none is declared.
     type Body: 'static;
+    /// What it answers with when it succeeds.
     type Reply: 'static;
 
+    /// The client's side: encodes the arguments.
     fn into_request(self) -> Request;
+    /// The server's side: decodes the arguments. `params` are the values of [`Meta::params`], in order.
     fn from_parts(params: Vec<String>, query: &str, body: Vec<u8>) -> Result<Self, Problem>;
 }
 
+/// The given type, or `()` if none is given.
 macro_rules! or_unit {
     () => {
         ()
@@ -193,8 +263,8 @@ macro_rules! or_unit {
     };
 }
 
-/// Declares every endpoint: a struct that holds its arguments, its [`Meta`], and `with_endpoints!`, which hands all
-/// their names to another macro. The first token is a literal `$`, which a macro needs in order to define a macro.
+/// Declares every endpoint, in the syntax that the top of this file explains. The first token is a literal `$`, which a
+/// macro needs in order to define a macro.
 macro_rules! endpoints {
     ($d:tt $(
         #[doc = $summary:literal]
@@ -252,9 +322,10 @@ macro_rules! endpoints {
             }
         )*
 
+        /// Every endpoint, in the order of declaration.
         pub const ALL: &[&Meta] = &[$($name::META),*];
 
-        /// Calls `$callback!` with the names of all endpoints.
+        /// Calls `$callback!` once, with the names of all endpoints and no commas between them.
         #[macro_export]
         macro_rules! with_endpoints {
             ($d callback:ident) => { $d callback! { $($name)* } };

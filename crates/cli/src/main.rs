@@ -1,4 +1,28 @@
-//! `campusctl`: the CampusCore API from a shell.
+//! `campusctl`: the CampusCore API from a shell, for admins and for their scripts.
+//!
+//! It uses the token in `CAMPUSCORE_TOKEN`, or else a connection that it shares with the console. It prints text for
+//! people, or JSON with `--json`, and previews a change with `--dry-run`. `claims`, and the `audit` commands that read
+//! an export, need no server.
+//!
+//! Each domain has a module that declares its arguments and runs them. `server` has the three shapes of command (show,
+//! list and change), and only `output` prints.
+//!
+//! # Example
+//!
+//! ```sh
+//! campusctl campuses add west "West Campus" --dry-run
+//! ```
+//!
+//! That command is one variant and one match arm in `campuses.rs`. The variant's doc comment is its help text. `Server`
+//! finds the tenant, applies `--dry-run` and `--json`, and prints who gains and loses access. A failure becomes a
+//! message and an exit code in `main`.
+//!
+//! ```ignore
+//! /// Add a campus
+//! Add { slug: String, name: String },
+//!
+//! Self::Add { slug, name } => server.act(api::CreateCampus { body: NewCampus { slug, name } }).await,
+//! ```
 
 mod audit;
 mod auth;

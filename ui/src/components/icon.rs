@@ -3,6 +3,7 @@
 use campuscore_shared::impact::TargetKind;
 use leptos::prelude::*;
 
+/// Declares the icons. Each line is a variant of `Glyph`, and then the `d` attribute of its SVG path.
 macro_rules! glyphs {
     ($($name:ident $path:literal)*) => {
         #[derive(Clone, Copy, PartialEq)]
