@@ -20,7 +20,7 @@ use serde_json::json;
 use crate::{
     Outcome,
     exports::Export,
-    options::{Listing, Options, time},
+    options::{ListArguments, Options, time},
     output::{self, Lines},
     server::Server,
 };
@@ -28,23 +28,24 @@ use crate::{
 const ALTERED: u8 = 1;
 
 /// Where a period ends. A date alone lasts through its day, so the period ends with the next midnight.
-fn end(text: &str) -> Result<Timestamp, String> {
+fn period_end(text: &str) -> Result<Timestamp, String> {
     let start = time(text)?;
-    Ok(campuscore_tabular::expiry(text)?.filter(|last| *last != start).map_or(start, |last| last + 1))
+    let last_moment_of_day = campuscore_tabular::expiry(text)?.filter(|last| *last != start);
+    Ok(last_moment_of_day.map_or(start, |last| last + 1))
 }
 
 #[derive(Args)]
-pub struct Span {
+pub struct PeriodArguments {
     /// From this time on. A date alone begins with its day, in UTC
     #[arg(long, value_parser = time)]
     from: Option<Timestamp>,
     /// Up to, and not including, this time. A date alone lasts through its day, in UTC
-    #[arg(long, value_parser = end)]
+    #[arg(long, value_parser = period_end)]
     to: Option<Timestamp>,
 }
 
 #[derive(Args)]
-pub struct Source {
+pub struct ExportArguments {
     file: PathBuf,
     /// The key that must have signed it
     #[arg(long, value_name = "VERIFIER_KEY")]
@@ -59,7 +60,7 @@ pub enum Command {
         #[command(flatten)]
         output: Export,
         #[command(flatten)]
-        span: Span,
+        period: PeriodArguments,
     },
     /// List the live log, newest first
     List {
@@ -69,32 +70,32 @@ pub enum Command {
         #[arg(long)]
         platform: bool,
         #[command(flatten)]
-        listing: Listing,
+        listing: ListArguments,
     },
     /// Undo the write that an event belongs to
     Undo { seq: String },
     /// Print the key that signs the tenant's log
     Key,
     /// Offline: check an export. Exits 0 when intact, 1 when altered or signed by another key, 2 when not an export
-    Verify(Source),
+    Verify(ExportArguments),
     /// Offline: print the events that fit, oldest first, one a line
     Query {
         #[command(flatten)]
-        source: Source,
+        source: ExportArguments,
         #[arg(long)]
         action: Option<String>,
         /// An email, or an actor as events write it
         #[arg(long)]
         actor: Option<String>,
         #[command(flatten)]
-        span: Span,
+        period: PeriodArguments,
         #[arg(long, value_name = "WORDS")]
         search: Option<String>,
     },
     /// Offline: who could read a folder at a moment
     Access {
         #[command(flatten)]
-        source: Source,
+        source: ExportArguments,
         #[arg(long, value_name = "KEY")]
         folder: String,
         /// A date alone is the first moment of its day, in UTC
@@ -108,28 +109,29 @@ impl Command {
         let server = async || Server::connect(options).await;
         let online = |outcome: Outcome| outcome.map(|()| ExitCode::SUCCESS);
         match self {
-            Self::Save { output, span: Span { from, to } } => {
+            Self::Save { output, period: PeriodArguments { from, to } } => {
                 online(output.run_verbatim(&server().await?, api::ExportAudit { query: Period { from, to } }).await)
             }
             Self::List { action, platform, listing } => {
-                let (list, query) =
-                    (Default::default(), AuditFilter { action, names: Some(true), ..AuditFilter::default() });
-                let (header, row) = (["seq", "time", "event"], |it: &AuditEntry| {
-                    [it.seq.to_string(), it.at.to_string(), it.summary.clone()]
-                });
+                let list = Default::default();
+                let query = AuditFilter { action, names: Some(true), ..AuditFilter::default() };
+                let header = ["seq", "time", "event"];
+                let row = |entry: &AuditEntry| [entry.seq.to_string(), entry.at.to_string(), entry.summary.clone()];
                 online(match platform {
                     true => server().await?.list(api::ListPlatformAudit { list, query }, listing, header, row).await,
                     false => server().await?.list(api::ListAudit { list, query }, listing, header, row).await,
                 })
             }
-            Self::Undo { seq } => online(server().await?.act(api::UndoEvent { seq }).await),
+            Self::Undo { seq } => online(server().await?.change_showing_impact(api::UndoEvent { seq }).await),
             Self::Key => online(server().await?.show(api::GetLogKey {}, |it| Lines::of(&it.key)).await),
-            Self::Verify(Source { file, key }) => verify(&file, key, options),
-            Self::Query { source, action, actor, span: Span { from, to }, search } => {
+            Self::Verify(ExportArguments { file, key }) => verify(&file, key, options),
+            Self::Query { source, action, actor, period: PeriodArguments { from, to }, search } => {
                 let filter = AuditFilter { action, actor, from, to, ..AuditFilter::default() };
-                questioning(source, |archive| query(archive, &filter, search.as_deref(), options))
+                with_checked_archive(source, |archive| query(archive, &filter, search.as_deref(), options))
             }
-            Self::Access { source, folder, at } => questioning(source, |archive| access(archive, &folder, at, options)),
+            Self::Access { source, folder, at } => {
+                with_checked_archive(source, |archive| access(archive, &folder, at, options))
+            }
         }
     }
 }
@@ -181,7 +183,10 @@ fn verify(file: &Path, key: Option<VerifierKey>, options: &Options) -> Outcome<E
 
 /// With a key, only a file that it verifies answers. Without one an altered file does too, under a warning. The exit
 /// codes are those of `verify`.
-fn questioning(Source { file, key }: Source, ask: impl FnOnce(&Archive) -> Outcome) -> Outcome<ExitCode> {
+fn with_checked_archive(
+    ExportArguments { file, key }: ExportArguments,
+    ask: impl FnOnce(&Archive) -> Outcome,
+) -> Outcome<ExitCode> {
     let mut archive = Archive::open(&file, |_, _| true)?;
     if let Some(key) = key {
         require_export(&archive, &file)?;
@@ -224,10 +229,10 @@ fn query(archive: &Archive, filter: &AuditFilter, search: Option<&str>, options:
                 .map(|entry| write!(out, "{}", Lines::of(format!("{}  {}", entry.at, entry.summary))))?,
         };
         if written.is_err() {
-            return output::written(written);
+            return output::check_written(written);
         }
     }
-    output::written(out.flush())
+    output::check_written(out.flush())
 }
 
 fn access(archive: &Archive, key: &str, at: Timestamp, options: &Options) -> Outcome {

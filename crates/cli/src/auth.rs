@@ -14,7 +14,7 @@ use crate::{
     Outcome,
     options::Options,
     output::{self, Lines, yes_no},
-    server::{Server, given_token, no_connection, saved_connection},
+    server::{Server, no_connection, saved_connection, token_from_environment},
 };
 
 #[derive(Args)]
@@ -119,7 +119,7 @@ pub async fn logout(options: &Options) -> Outcome {
     if options.dry_run {
         return Err(no_dry_run());
     }
-    if given_token(options).is_some() {
+    if token_from_environment(options).is_some() {
         Server::connect(options).await?.call(api::SignOut {}).await?;
     } else {
         let sign_ins = SignIns::new(Connections::of_user()?);

@@ -6,12 +6,12 @@ use campuscore_shared::{
 };
 use clap::Subcommand;
 
-use crate::{Outcome, options::Listing, server::Server};
+use crate::{Outcome, options::ListArguments, server::Server};
 
 #[derive(Subcommand)]
 pub enum Command {
     /// List the campuses within your reach
-    List(Listing),
+    List(ListArguments),
     /// Add a campus
     Add { slug: String, name: String },
     /// Delete a campus, and take it out of every reach
@@ -25,8 +25,10 @@ impl Command {
             Self::List(listing) => {
                 server.list(api::ListCampuses { list: ListQuery::default() }, listing, ["slug", "name"], row).await
             }
-            Self::Add { slug, name } => server.act(api::CreateCampus { body: NewCampus { slug, name } }).await,
-            Self::Remove { slug } => server.act(api::DeleteCampus { slug }).await,
+            Self::Add { slug, name } => {
+                server.change_showing_impact(api::CreateCampus { body: NewCampus { slug, name } }).await
+            }
+            Self::Remove { slug } => server.change_showing_impact(api::DeleteCampus { slug }).await,
         }
     }
 }

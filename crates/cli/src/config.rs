@@ -13,7 +13,7 @@ use clap::{Args, Subcommand};
 use crate::{Outcome, exports::Export, output::Lines, server::Server};
 
 #[derive(Args)]
-pub struct Source {
+pub struct ConfigFileArguments {
     file: PathBuf,
     /// Delete what the file leaves out, in each section that it has
     #[arg(long)]
@@ -25,18 +25,18 @@ pub enum Command {
     /// Write the tenant's configuration as TOML
     Export(Export),
     /// Show what applying a file would change, and who would gain and lose
-    Plan(Source),
+    Plan(ConfigFileArguments),
     /// Make the tenant match a file: all of it, or nothing
     Apply {
         #[command(flatten)]
-        source: Source,
+        source: ConfigFileArguments,
         /// Refuse unless the file and the tenant are as they were for this plan
         #[arg(long, value_name = "ID")]
         plan: Option<String>,
     },
 }
 
-impl Source {
+impl ConfigFileArguments {
     fn request(&self, plan: Option<String>) -> Outcome<api::ApplyConfig> {
         Ok(api::ApplyConfig {
             query: ApplyOptions { prune: Some(self.prune), plan },

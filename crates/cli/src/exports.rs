@@ -52,13 +52,13 @@ impl Export {
         })?;
         let mut spool = tokio::fs::File::from_std(spool);
         server.with_client::<E, _>(async |it| it.download(request, &mut spool).await).await?;
-        output::written(print(spool.into_std().await, as_json))
+        output::check_written(print(spool.into_std().await, as_json))
     }
 }
 
 fn print(mut report: File, as_json: bool) -> io::Result<()> {
     report.rewind()?;
-    let mut out = BufWriter::new(output::download());
+    let mut out = BufWriter::new(output::stdout_for_download());
     if as_json {
         let mut reader = csv::Reader::from_reader(report);
         let columns = reader.headers()?.clone();

@@ -8,7 +8,7 @@ use clap::{Subcommand, ValueEnum};
 
 use crate::{
     Outcome,
-    options::Listing,
+    options::ListArguments,
     output::{Lines, yes_no},
     server::Server,
 };
@@ -18,7 +18,7 @@ const HEADER: [&str; 5] = ["slug", "name", "available", "enabled", "roles"];
 #[derive(Subcommand)]
 pub enum Command {
     /// List the tenant's features
-    List(Listing),
+    List(ListArguments),
     /// License a feature to the tenant, or withdraw it (superusers)
     Availability { slug: String, state: Switch },
     /// Turn a feature on

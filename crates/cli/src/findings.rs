@@ -7,9 +7,9 @@ use campuscore_shared::{
 };
 use serde_json::Value;
 
-use crate::{Outcome, options::Listing, server::Server};
+use crate::{Outcome, options::ListArguments, server::Server};
 
-pub async fn list(server: &Server<'_>, listing: Listing) -> Outcome {
+pub async fn list(server: &Server<'_>, listing: ListArguments) -> Outcome {
     let row = |it: &Finding| {
         let commands: Vec<String> = it.fix.iter().chain(&it.other_fixes).filter_map(command).collect();
         let fixes = if commands.is_empty() { String::new() } else { format!(" Fix: {}", commands.join(", or ")) };

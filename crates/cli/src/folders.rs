@@ -11,7 +11,7 @@ use crate::{
     Outcome,
     exports::Export,
     imports::Import,
-    options::Listing,
+    options::ListArguments,
     output::{Lines, yes_no},
     server::Server,
 };
@@ -21,7 +21,7 @@ pub enum Command {
     /// List the folders within your reach
     List {
         #[command(flatten)]
-        listing: Listing,
+        listing: ListArguments,
         /// Only those of this campus
         #[arg(long, value_name = "SLUG")]
         campus: Option<String>,
@@ -35,7 +35,7 @@ pub enum Command {
     Readers {
         key: String,
         #[command(flatten)]
-        listing: Listing,
+        listing: ListArguments,
     },
     /// Create and update folders from a table: key, and any of name, owner, is_public, allowed_roles, allowed_users,
     /// campus, roles_need_campus

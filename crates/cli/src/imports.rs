@@ -26,14 +26,14 @@ impl Import {
         server: &Server<'_>,
         endpoint: impl FnOnce(Upload) -> E,
     ) -> Outcome {
-        self.run_answering(server, endpoint, WriteOptions::default()).await
+        self.run_with_options(server, endpoint, WriteOptions::default()).await
     }
 
-    pub async fn run_answering<E: Endpoint<Reply = Saved<ImportSummary>>>(
+    pub async fn run_with_options<E: Endpoint<Reply = Saved<ImportSummary>>>(
         self,
         server: &Server<'_>,
         endpoint: impl FnOnce(Upload) -> E,
-        answers: WriteOptions,
+        write_options: WriteOptions,
     ) -> Outcome {
         let describe = |summary: &ImportSummary| {
             Lines::facts([
@@ -43,6 +43,6 @@ impl Import {
                 ("Columns not used", summary.unknown_columns.join(", ")),
             ])
         };
-        server.change_answering(endpoint(Upload(read_upload(&self.file)?)), None, answers, describe).await
+        server.change_with_options(endpoint(Upload(read_upload(&self.file)?)), None, write_options, describe).await
     }
 }

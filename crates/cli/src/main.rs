@@ -21,7 +21,9 @@
 //! /// Add a campus
 //! Add { slug: String, name: String },
 //!
-//! Self::Add { slug, name } => server.act(api::CreateCampus { body: NewCampus { slug, name } }).await,
+//! Self::Add { slug, name } => {
+//!     server.change_showing_impact(api::CreateCampus { body: NewCampus { slug, name } }).await
+//! }
 //! ```
 
 mod audit;
@@ -134,7 +136,7 @@ enum Command {
     #[command(subcommand)]
     Superusers(superusers::Command),
     /// List access that deserves a second look
-    Findings(options::Listing),
+    Findings(options::ListArguments),
     /// Print a script that completes these commands in a shell
     Completions { shell: clap_complete::Shell },
     /// Ask whether a person may do something, and why
@@ -155,7 +157,7 @@ async fn main() -> ExitCode {
         }
     };
     run(command, &options).await.unwrap_or_else(|problem| {
-        output::complain(&problem, options.json);
+        output::print_problem(&problem, options.json);
         ExitCode::from(exit_code(&problem))
     })
 }
@@ -188,7 +190,7 @@ async fn run(command: Command, options: &Options) -> Outcome<ExitCode> {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "campusctl", &mut script);
-            output::written(output::stdout().write_all(&script))
+            output::check_written(output::stdout().write_all(&script))
         }
         Command::Audit(command) => return command.run(options).await,
         Command::Check(check) => return check.run(&server().await?).await,

@@ -14,7 +14,7 @@ use crate::{
     Outcome,
     exports::Export,
     imports::Import,
-    options::{Listing, Reaching},
+    options::{ListArguments, ReachArguments},
     output::Lines,
     server::Server,
 };
@@ -24,9 +24,9 @@ const HEADER: [&str; 6] = ["id", "provider", "role", "reach", "match", "group"];
 #[derive(Subcommand)]
 pub enum Command {
     /// List the mappings
-    List(Listing),
+    List(ListArguments),
     /// List the identity providers
-    Providers(Listing),
+    Providers(ListArguments),
     /// Give a role to the members of a group
     Add {
         provider: String,
@@ -36,13 +36,13 @@ pub enum Command {
         #[arg(long)]
         ignore_case: bool,
         #[command(flatten)]
-        reach: Reaching,
+        reach: ReachArguments,
     },
     /// Delete a mapping
     Remove {
         id: u32,
         #[command(flatten)]
-        revoking: Revoking,
+        revocation: RevokeNowArgument,
     },
     /// Take away the roles from the IdP that no mapping gives any more
     RevokeUnmapped {
@@ -55,22 +55,22 @@ pub enum Command {
         #[command(flatten)]
         import: Import,
         #[command(flatten)]
-        revoking: Revoking,
+        revocation: RevokeNowArgument,
     },
     /// Write all mappings as CSV
     Export(Export),
 }
 
 #[derive(Args)]
-pub struct Revoking {
+pub struct RevokeNowArgument {
     /// Take away now what the mappings no longer give, and not at each holder's next login
     #[arg(long)]
     revoke_now: bool,
 }
 
-impl From<Revoking> for WriteOptions {
-    fn from(revoking: Revoking) -> Self {
-        Self { revoke_now: revoking.revoke_now.then_some(true), ..Self::default() }
+impl From<RevokeNowArgument> for WriteOptions {
+    fn from(revocation: RevokeNowArgument) -> Self {
+        Self { revoke_now: revocation.revoke_now.then_some(true), ..Self::default() }
     }
 }
 
@@ -89,20 +89,20 @@ impl Command {
                 let describe = |mapping: &Mapping| Lines::table(HEADER, [row(mapping)].into_iter());
                 server.change(api::CreateMapping { body }, None, describe).await
             }
-            Self::Import { import, revoking } => {
-                import.run_answering(server, |body| api::ImportMappings { body }, revoking.into()).await
+            Self::Import { import, revocation } => {
+                import.run_with_options(server, |body| api::ImportMappings { body }, revocation.into()).await
             }
             Self::Export(export) => export.run(server, api::ExportMappings {}).await,
-            Self::Remove { id, revoking } => {
+            Self::Remove { id, revocation } => {
                 server
-                    .change_answering(api::DeleteMapping { id: id.to_string() }, None, revoking.into(), |_| {
+                    .change_with_options(api::DeleteMapping { id: id.to_string() }, None, revocation.into(), |_| {
                         Lines::default()
                     })
                     .await
             }
             Self::RevokeUnmapped { users } => {
                 let body = UnmappedRevocation { users: Some(users).filter(|users| !users.is_empty()) };
-                server.act(api::RevokeUnmapped { body }).await
+                server.change_showing_impact(api::RevokeUnmapped { body }).await
             }
         }
     }

@@ -36,7 +36,7 @@ impl Options {
 }
 
 #[derive(Args, Default)]
-pub struct Listing {
+pub struct ListArguments {
     /// Only what holds all of these words
     #[arg(long, value_name = "WORDS")]
     pub search: Option<String>,
@@ -46,7 +46,7 @@ pub struct Listing {
 }
 
 #[derive(Args)]
-pub struct Reaching {
+pub struct ReachArguments {
     /// A campus that the role reaches; repeat it for several [default: none]
     #[arg(long = "campus", value_name = "SLUG")]
     campuses: Vec<String>,
@@ -55,13 +55,13 @@ pub struct Reaching {
     all_campuses: bool,
 }
 
-impl From<Reaching> for Reach {
-    fn from(reaching: Reaching) -> Self {
-        if reaching.all_campuses { Self::ALL } else { Self::Campuses(reaching.campuses) }
+impl From<ReachArguments> for Reach {
+    fn from(arguments: ReachArguments) -> Self {
+        if arguments.all_campuses { Self::ALL } else { Self::Campuses(arguments.campuses) }
     }
 }
 
-/// An unset shell variable must not make a grant permanent, so an empty time is an error.
+/// An unset shell variable must not make a role assignment permanent, so an empty time is an error.
 pub fn time(text: &str) -> Result<campuscore_shared::Timestamp, String> {
     campuscore_tabular::time(text)?.ok_or_else(|| "it is empty".to_owned())
 }

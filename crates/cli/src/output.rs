@@ -10,7 +10,7 @@ use campuscore_tabular::{Printable, is_unprintable};
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
 
-use crate::{Outcome, options::Options, server::Listed};
+use crate::{Outcome, options::Options, server::ListAnswer};
 
 /// Lines that are safe to print.
 #[derive(Default)]
@@ -38,7 +38,7 @@ impl Lines {
     }
 
     pub fn and(mut self, line: impl AsRef<str>) -> Self {
-        self.0.push(harmless(line.as_ref()));
+        self.0.push(escape_unprintable(line.as_ref()));
         self
     }
 
@@ -48,7 +48,7 @@ impl Lines {
     }
 
     /// Says what a table leaves out.
-    pub fn counted<T>(mut self, Listed { page, hidden }: &Listed<T>) -> Self {
+    pub fn with_omitted_counts<T>(mut self, ListAnswer { page, hidden }: &ListAnswer<T>) -> Self {
         if page.items.is_empty() {
             self = Self::of("Nothing to list.");
         } else if (page.items.len() as u64) < page.total {
@@ -61,14 +61,18 @@ impl Lines {
     }
 
     fn aligned<const N: usize>(rows: impl Iterator<Item = [String; N]>) -> Self {
-        let rows: Vec<[String; N]> = rows.map(|row| row.map(|cell| harmless(&cell))).collect();
+        let rows: Vec<[String; N]> = rows.map(|row| row.map(|cell| escape_unprintable(&cell))).collect();
         let widths: [usize; N] = std::array::from_fn(|at| rows.iter().map(|row| row[at].width()).max().unwrap_or(0));
         let pad = |(cell, width): (&String, usize)| format!("{cell}{}", " ".repeat(width + 2 - cell.width()));
-        Self(rows.iter().map(|row| row.iter().zip(widths).map(pad).collect::<String>().trim_end().to_owned()).collect())
+        let line = |row: &[String; N]| {
+            let padded: String = row.iter().zip(widths).map(pad).collect();
+            padded.trim_end().to_owned()
+        };
+        Self(rows.iter().map(line).collect())
     }
 }
 
-/// All that is printed goes through this, [`stderr`] or [`download`].
+/// All that is printed goes through this, [`stderr`] or [`stdout_for_download`].
 pub fn stdout() -> impl Write {
     Printable::new(io::stdout().lock())
 }
@@ -78,7 +82,7 @@ fn stderr() -> impl Write {
 }
 
 /// Standard output for a file, which a pipe must get byte for byte.
-pub fn download() -> Box<dyn Write> {
+pub fn stdout_for_download() -> Box<dyn Write> {
     if io::stdout().is_terminal() { Box::new(stdout()) } else { Box::new(io::stdout().lock()) }
 }
 
@@ -88,11 +92,11 @@ pub fn warn(lines: Lines) {
 
 pub fn print<T: Serialize>(options: &Options, value: &T, describe: impl FnOnce(&T) -> Lines) -> Outcome {
     let text = if options.json { json(value) } else { describe(value).0.join("\n") };
-    written(writeln!(stdout(), "{text}"))
+    check_written(writeln!(stdout(), "{text}"))
 }
 
 /// A reader that has seen enough, as `head` has, is no failure.
-pub fn written(outcome: io::Result<()>) -> Outcome {
+pub fn check_written(outcome: io::Result<()>) -> Outcome {
     match outcome {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Problem::of(
             ErrorCode::UnwritableFile,
@@ -102,9 +106,10 @@ pub fn written(outcome: io::Result<()>) -> Outcome {
     }
 }
 
-pub fn complain(problem: &Problem, as_json: bool) {
+pub fn print_problem(problem: &Problem, as_json: bool) {
     let mut lines = Lines::of(format!("campusctl: {problem} [{}]", problem.code));
-    for error in problem.more.errors.iter().map(ToString::to_string).filter(|error| !problem.detail.contains(error)) {
+    let row_errors = problem.more.errors.iter().map(ToString::to_string);
+    for error in row_errors.filter(|error| !problem.detail.contains(error)) {
         lines = lines.and(format!("  {error}"));
     }
     lines = match problem.error_code() {
@@ -141,7 +146,7 @@ pub fn keys(named: &[Named]) -> String {
     named.iter().map(|one| one.key.as_str()).collect::<Vec<_>>().join(", ")
 }
 
-fn harmless(text: &str) -> String {
+fn escape_unprintable(text: &str) -> String {
     escape(text, |char| char.escape_default().to_string())
 }
 

@@ -13,7 +13,7 @@ use crate::{
     Outcome,
     exports::Export,
     imports::Import,
-    options::Listing,
+    options::ListArguments,
     output::{Lines, keys, yes_no},
     server::Server,
 };
@@ -23,7 +23,7 @@ pub enum Command {
     /// List the people within your reach
     List {
         #[command(flatten)]
-        listing: Listing,
+        listing: ListArguments,
         /// Only those on this campus
         #[arg(long, value_name = "SLUG")]
         campus: Option<String>,
@@ -41,7 +41,7 @@ pub enum Command {
         /// Email, id, or institution_id:ID
         user: String,
         #[command(flatten)]
-        listing: Listing,
+        listing: ListArguments,
     },
     /// Create and update people from a table: email, and any of name, institution_id, roles, campus, expires_at
     Import(Import),
@@ -120,10 +120,12 @@ impl Command {
             Self::Merge { user, into, take_email } => {
                 server.change(api::MergePeople { user, body: Merge { into, take_email } }, None, describe).await
             }
-            Self::Release { email } => server.act(api::ReleaseAddress { body: Address { email } }).await,
+            Self::Release { email } => {
+                server.change_showing_impact(api::ReleaseAddress { body: Address { email } }).await
+            }
             Self::Invite { user } => server.change(api::InvitePerson { user }, None, crate::output::invitation).await,
-            Self::Deactivate { user } => server.act(activation(user, false)).await,
-            Self::Reactivate { user } => server.act(activation(user, true)).await,
+            Self::Deactivate { user } => server.change_showing_impact(activation(user, false)).await,
+            Self::Reactivate { user } => server.change_showing_impact(activation(user, true)).await,
             Self::Import(import) => import.run(server, |body| api::ImportPeople { body }).await,
         }
     }

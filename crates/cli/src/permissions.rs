@@ -10,7 +10,7 @@ use clap::Subcommand;
 
 use crate::{
     Outcome,
-    options::Listing,
+    options::ListArguments,
     output::{Lines, keys, yes_no},
     server::Server,
 };
@@ -18,14 +18,14 @@ use crate::{
 #[derive(Subcommand)]
 pub enum Command {
     /// List the groups
-    List(Listing),
+    List(ListArguments),
     /// Show a group's members and rules
     Show { slug: String },
     /// List a person's groups
     Of {
         user: String,
         #[command(flatten)]
-        listing: Listing,
+        listing: ListArguments,
     },
     /// Add a person to some groups by name
     Join {
@@ -36,7 +36,7 @@ pub enum Command {
     /// Delete a group
     Remove { slug: String },
     /// List the resource types
-    Types(Listing),
+    Types(ListArguments),
 }
 
 impl Command {
@@ -56,8 +56,10 @@ impl Command {
                     .list(api::ListMemberships { user, list }, listing, ["group", "named", "through roles"], row)
                     .await
             }
-            Self::Join { user, groups } => server.act(api::JoinGroups { user, body: Joining { groups } }).await,
-            Self::Remove { slug } => server.act(api::DeleteGroup { slug }).await,
+            Self::Join { user, groups } => {
+                server.change_showing_impact(api::JoinGroups { user, body: Joining { groups } }).await
+            }
+            Self::Remove { slug } => server.change_showing_impact(api::DeleteGroup { slug }).await,
             Self::Types(listing) => {
                 let row = |it: &ResourceType| [it.key.clone(), it.actions.join(", "), word_of(&it.default)];
                 server.list(api::ListResourceTypes { list }, listing, ["type", "actions", "default"], row).await

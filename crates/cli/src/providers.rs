@@ -17,7 +17,7 @@ use clap::{Args, Subcommand, builder::PossibleValuesParser};
 use crate::{
     Outcome,
     imports::Import,
-    options::Listing,
+    options::ListArguments,
     output::{self, Lines, yes_no},
     server::Server,
 };
@@ -25,7 +25,7 @@ use crate::{
 #[derive(Subcommand)]
 pub enum Command {
     /// List the identity providers
-    List(Listing),
+    List(ListArguments),
     /// Show a provider's settings and warnings
     Show { slug: String },
     /// Add a provider, or change it. What you do not mention stays as it is
@@ -53,15 +53,15 @@ pub enum Command {
 }
 
 #[derive(Args)]
-pub struct Moving {
+pub struct SamePeopleArgument {
     /// When the issuer or the external id claim changes: each subject is still the same person [default: no]
     #[arg(long)]
     same_people: bool,
 }
 
-impl From<Moving> for WriteOptions {
-    fn from(moving: Moving) -> Self {
-        Self { same_people: moving.same_people.then_some(true), ..Self::default() }
+impl From<SamePeopleArgument> for WriteOptions {
+    fn from(identity_change: SamePeopleArgument) -> Self {
+        Self { same_people: identity_change.same_people.then_some(true), ..Self::default() }
     }
 }
 
@@ -74,7 +74,7 @@ pub struct Settings {
     #[arg(long, value_parser = PossibleValuesParser::new(PRESETS.map(|preset| preset.slug)))]
     preset: Option<String>,
     /// Where a fact is: email, external_id, name, given_name, family_name, groups, department or institution_id
-    #[arg(long, value_name = "FACT=CLAIM", value_parser = pair)]
+    #[arg(long, value_name = "FACT=CLAIM", value_parser = name_and_value)]
     claim: Vec<(String, String)>,
     /// What parts groups that come as one string
     #[arg(long, value_parser = ["comma", "semicolon", "space"])]
@@ -91,7 +91,7 @@ pub struct Settings {
     #[arg(long, value_name = "DOMAIN")]
     allowed_domain: Vec<String>,
     /// Only logins with this claim; repeat it for several claims or values. It replaces the list
-    #[arg(long, value_name = "CLAIM=VALUE", value_parser = pair)]
+    #[arg(long, value_name = "CLAIM=VALUE", value_parser = name_and_value)]
     require: Vec<(String, String)>,
     /// An acr value that stands in for an authenticator; repeat it for several. It replaces the list
     #[arg(long, value_name = "VALUE")]
@@ -106,7 +106,7 @@ pub struct Settings {
     #[arg(long, value_name = "BOOL")]
     trust_emails: Option<bool>,
     #[command(flatten)]
-    moving: Moving,
+    identity_change: SamePeopleArgument,
 }
 
 #[derive(Args)]
@@ -126,10 +126,10 @@ pub struct Sso {
     #[arg(long)]
     no_check: bool,
     #[command(flatten)]
-    moving: Moving,
+    identity_change: SamePeopleArgument,
 }
 
-fn pair(text: &str) -> Result<(String, String), String> {
+fn name_and_value(text: &str) -> Result<(String, String), String> {
     text.split_once('=').map(|(name, value)| (name.to_owned(), value.to_owned())).ok_or("it needs an =".to_owned())
 }
 
@@ -148,8 +148,8 @@ impl Command {
             Self::Set(settings) => settings.run(server).await,
             Self::Sso(sso) => sso.run(server).await,
             Self::ImportLinks { slug, import } => import.run(server, |body| api::ImportLinks { slug, body }).await,
-            Self::Remove { slug } => server.act(api::DeleteProvider { slug }).await,
-            Self::Dismiss { id } => server.act(api::DismissLoginIssue { id: id.to_string() }).await,
+            Self::Remove { slug } => server.change_showing_impact(api::DeleteProvider { slug }).await,
+            Self::Dismiss { id } => server.change_showing_impact(api::DismissLoginIssue { id: id.to_string() }).await,
             Self::Passwords { on: false, off_but_for: None } => server.show(api::GetSignInPolicy {}, passwords).await,
             Self::Passwords { on, off_but_for } => {
                 let body = SignInSettings { passwords: on, break_glass_admin: off_but_for };
@@ -197,7 +197,7 @@ impl Settings {
             mfa_acr: is_given("mfa-acr", self.mfa_acr.is_empty()).then_some(self.mfa_acr),
         };
         let (put, etag) = (api::PutProvider { slug: self.slug, body }, old.map(|old| old.rights.etag));
-        server.change_answering(put, etag.as_deref(), self.moving.into(), settings).await
+        server.change_with_options(put, etag.as_deref(), self.identity_change.into(), settings).await
     }
 }
 
@@ -224,10 +224,10 @@ impl Sso {
             ])
         };
         server
-            .change_answering(
+            .change_with_options(
                 api::PutOidcClient { slug: self.slug, body },
                 Some(&old.etag),
-                self.moving.into(),
+                self.identity_change.into(),
                 describe,
             )
             .await

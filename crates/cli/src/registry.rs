@@ -12,7 +12,7 @@ use clap::Subcommand;
 
 use crate::{
     Outcome,
-    options::Listing,
+    options::ListArguments,
     output::{Lines, yes_no},
     server::Server,
 };
@@ -20,7 +20,7 @@ use crate::{
 #[derive(Subcommand)]
 pub enum Command {
     /// List the registry (superusers)
-    List(Listing),
+    List(ListArguments),
     /// Make the registry match a TOML file; features that it leaves out are deprecated (superusers)
     Sync { file: PathBuf },
 }

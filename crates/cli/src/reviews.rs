@@ -10,7 +10,7 @@ use clap::Subcommand;
 use crate::{
     Outcome,
     exports::Export,
-    options::{Listing, expiry, word},
+    options::{ListArguments, expiry, word},
     output::{Lines, yes_no},
     server::Server,
 };
@@ -20,7 +20,7 @@ const HEADER: [&str; 7] = ["id", "name", "due", "grants", "keep", "revoke", "clo
 #[derive(Subcommand)]
 pub enum Command {
     /// List the campaigns
-    List(Listing),
+    List(ListArguments),
     /// Start a campaign
     Start {
         name: String,
@@ -35,7 +35,7 @@ pub enum Command {
     Items {
         id: String,
         #[command(flatten)]
-        listing: Listing,
+        listing: ListArguments,
     },
     /// Keep or revoke some of them
     Decide {
@@ -94,7 +94,7 @@ impl Command {
                 server.change(api::DecideItems { id, body: Decisions { items, verdict, note } }, None, describe).await
             }
             Self::Close { id } => server.change(api::CloseCampaign { id }, None, describe).await,
-            Self::Cancel { id } => server.act(api::CancelCampaign { id }).await,
+            Self::Cancel { id } => server.change_showing_impact(api::CancelCampaign { id }).await,
             Self::Report { id, html, export } => {
                 let report =
                     api::GetReviewReport { id, query: ReportOptions { format: html.then_some(ReportFormat::Html) } };

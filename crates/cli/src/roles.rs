@@ -1,4 +1,4 @@
-//! The role catalogue, and grants by hand.
+//! The role catalogue, and role assignments made by hand.
 
 use campuscore_shared::{
     ListQuery, Timestamp, api,
@@ -9,7 +9,7 @@ use clap::Subcommand;
 
 use crate::{
     Outcome,
-    options::{Listing, Reaching, expiry},
+    options::{ListArguments, ReachArguments, expiry},
     output::{Lines, yes_no},
     people,
     server::Server,
@@ -18,7 +18,7 @@ use crate::{
 #[derive(Subcommand)]
 pub enum Command {
     /// List the roles
-    List(Listing),
+    List(ListArguments),
     /// Add a role (superusers)
     Add {
         slug: String,
@@ -40,7 +40,7 @@ pub enum Command {
         user: String,
         role: String,
         #[command(flatten)]
-        reach: Reaching,
+        reach: ReachArguments,
         /// When the grant ends: 2027-05-03, which lasts through that day, or 2027-05-03T17:00:00Z; UTC unless a zone is given
         #[arg(long, value_name = "TIME", value_parser = expiry)]
         expires: Option<Timestamp>,
@@ -68,7 +68,7 @@ impl Command {
             }
             Self::Set { slug, campus_admins_may_give } => {
                 let body = RolePatch { campus_admins_may_give: Some(campus_admins_may_give), ..RolePatch::default() };
-                server.act(api::UpdateRole { slug, body }).await
+                server.change_showing_impact(api::UpdateRole { slug, body }).await
             }
             Self::Grant { user, role, reach, expires } => {
                 let body = NewAssignment { role, reach: reach.into(), expires_at: expires };

@@ -11,7 +11,7 @@ use serde::{Serialize, de::DeserializeOwned};
 
 use crate::{
     Outcome, impact,
-    options::{Listing, Options},
+    options::{ListArguments, Options},
     output::{self, Lines},
 };
 
@@ -23,7 +23,7 @@ pub struct Server<'a> {
 }
 
 /// The token in the environment, unless a saved connection is asked for by name.
-pub fn given_token(options: &Options) -> Option<Secret> {
+pub fn token_from_environment(options: &Options) -> Option<Secret> {
     let token = std::env::var("CAMPUSCORE_TOKEN").ok().filter(|_| options.connection.is_none())?;
     Some(token.trim()).filter(|token| !token.is_empty()).map(Secret::new)
 }
@@ -52,11 +52,10 @@ pub fn no_connection(options: &Options) -> Problem {
 
 impl<'a> Server<'a> {
     pub async fn connect(options: &'a Options) -> Outcome<Self> {
-        if let Some(token) = given_token(options) {
+        if let Some(token) = token_from_environment(options) {
             // Falling back to a saved connection could hand one server's token to another.
-            let unaddressed =
-                || Problem::of(ErrorCode::UrlRequired, "CAMPUSCORE_TOKEN is set, so set CAMPUSCORE_URL too.");
-            let client = Client::new(options.url.as_deref().ok_or_else(unaddressed)?, options.ca_file.as_deref())?;
+            let no_url = || Problem::of(ErrorCode::UrlRequired, "CAMPUSCORE_TOKEN is set, so set CAMPUSCORE_URL too.");
+            let client = Client::new(options.url.as_deref().ok_or_else(no_url)?, options.ca_file.as_deref())?;
             return Ok(Self { options, client: client.with_token(token), saved: None });
         }
         let sign_ins = SignIns::new(Connections::of_user()?);
@@ -89,13 +88,15 @@ impl<'a> Server<'a> {
     pub async fn list<E: Endpoint, T: Serialize + DeserializeOwned, const N: usize>(
         &self,
         endpoint: E,
-        listing: Listing,
+        listing: ListArguments,
         header: [&str; N],
         row: impl Fn(&T) -> [String; N],
     ) -> Outcome {
-        let all =
-            self.with_client::<E, _>(async |client| pages(&client, endpoint.into_request(), listing).await).await?;
-        output::print(self.options, &all, |all| Lines::table(header, all.page.items.iter().map(row)).counted(all))
+        let fetch = async |client: Client| fetch_all_pages(&client, endpoint.into_request(), listing).await;
+        let all = self.with_client::<E, _>(fetch).await?;
+        output::print(self.options, &all, |all| {
+            Lines::table(header, all.page.items.iter().map(row)).with_omitted_counts(all)
+        })
     }
 
     /// Makes a change, or previews it, and prints who gains and loses by it.
@@ -109,7 +110,10 @@ impl<'a> Server<'a> {
     }
 
     /// A change of which there is nothing to tell but its impact.
-    pub async fn act<E: Endpoint<Reply = Saved<T>>, T: Serialize + DeserializeOwned>(&self, endpoint: E) -> Outcome {
+    pub async fn change_showing_impact<E: Endpoint<Reply = Saved<T>>, T: Serialize + DeserializeOwned>(
+        &self,
+        endpoint: E,
+    ) -> Outcome {
         self.change(endpoint, None, |_| Lines::default()).await
     }
 
@@ -125,14 +129,14 @@ impl<'a> Server<'a> {
     }
 
     /// As [`Server::change`], with answers to the questions that a preview can raise.
-    pub async fn change_answering<E: Endpoint<Reply = Saved<T>>, T: Serialize + DeserializeOwned>(
+    pub async fn change_with_options<E: Endpoint<Reply = Saved<T>>, T: Serialize + DeserializeOwned>(
         &self,
         endpoint: E,
         if_match: Option<&str>,
-        answers: WriteOptions,
+        write_options: WriteOptions,
         describe: impl FnOnce(&T) -> Lines,
     ) -> Outcome {
-        let write = WriteOptions { dry_run: self.options.dry_run.then_some(true), ..answers };
+        let write = WriteOptions { dry_run: self.options.dry_run.then_some(true), ..write_options };
         self.send(endpoint, if_match, write, describe).await
     }
 
@@ -153,9 +157,9 @@ impl<'a> Server<'a> {
             Some(tenant) => Ok(self.client.in_tenant(&tenant)),
             None => {
                 let own = self.client.call(api::GetMe {}).await?.tenant;
-                let unnamed =
+                let no_tenant =
                     || Problem::of(ErrorCode::TenantRequired, "Name a tenant with --tenant or CAMPUSCORE_TENANT.");
-                Ok(self.client.in_tenant(&own.ok_or_else(unnamed)?.key))
+                Ok(self.client.in_tenant(&own.ok_or_else(no_tenant)?.key))
             }
         }
     }
@@ -163,14 +167,18 @@ impl<'a> Server<'a> {
 
 /// A list may say more than its page does, as a folder's readers say how many are hidden.
 #[derive(Serialize, serde::Deserialize)]
-pub struct Listed<T> {
+pub struct ListAnswer<T> {
     #[serde(flatten)]
     pub page: Page<T>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub hidden: Option<u64>,
 }
 
-async fn pages<T: DeserializeOwned>(client: &Client, request: Request, listing: Listing) -> Outcome<Listed<T>> {
+async fn fetch_all_pages<T: DeserializeOwned>(
+    client: &Client,
+    request: Request,
+    listing: ListArguments,
+) -> Outcome<ListAnswer<T>> {
     let (mut items, mut cursor) = (Vec::new(), None);
     let mut wanted = listing.limit.unwrap_or(u32::MAX);
     loop {
@@ -181,7 +189,7 @@ async fn pages<T: DeserializeOwned>(client: &Client, request: Request, listing: 
             q: listing.search.clone(),
             sort: None,
         });
-        let mut listed: Listed<T> = client.read(request).await?;
+        let mut listed: ListAnswer<T> = client.read(request).await?;
         wanted = wanted.saturating_sub(listed.page.items.len() as u32);
         let is_last = wanted == 0 || listed.page.items.is_empty() || listed.page.next.is_none();
         items.append(&mut listed.page.items);

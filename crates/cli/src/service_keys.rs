@@ -9,7 +9,7 @@ use clap::Subcommand;
 
 use crate::{
     Outcome,
-    options::{Listing, word},
+    options::{ListArguments, word},
     output::Lines,
     server::Server,
 };
@@ -19,7 +19,7 @@ const HEADER: [&str; 5] = ["id", "name", "scopes", "last used", "ends"];
 #[derive(Subcommand)]
 pub enum Command {
     /// List the service keys
-    List(Listing),
+    List(ListArguments),
     /// Create a key, and print it this once
     Create {
         name: String,

@@ -8,7 +8,7 @@ use clap::Subcommand;
 
 use crate::{
     Outcome,
-    options::Listing,
+    options::ListArguments,
     output::{self, yes_no},
     server::Server,
 };
@@ -16,7 +16,7 @@ use crate::{
 #[derive(Subcommand)]
 pub enum Command {
     /// List the superusers
-    List(Listing),
+    List(ListArguments),
     /// Add a superuser, and print their invitation
     Add { email: String },
     /// Remove another's password and authenticator, and print a new invitation
@@ -45,7 +45,9 @@ impl Command {
             }
             Self::Reset { user } => server.change(api::ResetSuperuser { user }, None, output::invitation).await,
             Self::Deactivate { user } => {
-                server.act(api::UpdateSuperuser { user, body: SuperuserPatch { is_active: false } }).await
+                server
+                    .change_showing_impact(api::UpdateSuperuser { user, body: SuperuserPatch { is_active: false } })
+                    .await
             }
         }
     }

@@ -1,4 +1,4 @@
-//! Support tokens, and the grants made from them.
+//! Support tokens, and the support grants made from them.
 
 use campuscore_shared::{
     ListQuery, api,
@@ -11,14 +11,14 @@ use campuscore_shared::{
 };
 use clap::Subcommand;
 
-use crate::{Outcome, auth::ask_code, options::Listing, output::Lines, server::Server};
+use crate::{Outcome, auth::ask_code, options::ListArguments, output::Lines, server::Server};
 
 const HEADER: [&str; 7] = ["id", "tenant", "status", "hours", "ends", "activated by", "reason"];
 
 #[derive(Subcommand)]
 pub enum Command {
     /// List the tenant's support tokens
-    List(Listing),
+    List(ListArguments),
     /// Issue a token that lets one superuser in
     Issue {
         /// 1 to 24, counted from activation
@@ -67,7 +67,7 @@ pub enum Command {
     /// Activate a token, which is asked for or read from standard input (superusers)
     Activate,
     /// List your own grants in all tenants (superusers)
-    Grants(Listing),
+    Grants(ListArguments),
 }
 
 impl Command {

@@ -8,7 +8,7 @@ use clap::Subcommand;
 
 use crate::{
     Outcome,
-    options::Listing,
+    options::ListArguments,
     output::{self, Lines, yes_no},
     server::Server,
 };
@@ -16,7 +16,7 @@ use crate::{
 #[derive(Subcommand)]
 pub enum Command {
     /// List the deployment's tenants (superusers)
-    List(Listing),
+    List(ListArguments),
     /// Create a tenant and invite its first admin (superusers)
     Create {
         slug: String,
@@ -49,7 +49,7 @@ impl Command {
             }
             Self::Set { name, suspended, max_admins, require_mfa } => {
                 server
-                    .act(api::UpdateTenant {
+                    .change_showing_impact(api::UpdateTenant {
                         body: TenantPatch { name, is_suspended: suspended, max_admins, require_mfa },
                     })
                     .await

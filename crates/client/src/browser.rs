@@ -21,8 +21,9 @@ use url::{Url, form_urlencoded};
 
 use crate::{Client, address};
 
-const RETURNED: &str = "You can close this tab and go back to CampusCore.";
-const FOREIGN: &str = "This is not the sign-in that CampusCore is waiting for. Close this tab, and use the newest one.";
+const SUCCESS_MESSAGE: &str = "You can close this tab and go back to CampusCore.";
+const WRONG_SIGN_IN_MESSAGE: &str =
+    "This is not the sign-in that CampusCore is waiting for. Close this tab, and use the newest one.";
 
 fn state_in(query: &str) -> Option<String> {
     form_urlencoded::parse(query.as_bytes()).find(|(name, _)| name == "state").map(|(_, state)| state.into_owned())
@@ -51,7 +52,8 @@ impl Client {
         })?;
 
         let (sender, mut answers) = mpsc::channel(1);
-        let (_waiting, done) = oneshot::channel::<()>();
+        // The port stays open until this is dropped.
+        let (_keep_serving, done) = oneshot::channel::<()>();
         let server = axum::serve(listener, redirect_page(state_in(url.query().unwrap_or_default()), sender));
         tokio::spawn(server.with_graceful_shutdown(async { _ = done.await }).into_future());
         let opened = tokio::task::spawn_blocking(move || webbrowser::open(url.as_str())).await;
@@ -78,9 +80,13 @@ async fn listen() -> std::io::Result<(TcpListener, u16)> {
 /// An answer with another state, as from an old tab, does not end the wait.
 fn redirect_page(state: Option<String>, answers: mpsc::Sender<Secret>) -> Router {
     let page = move |RawQuery(query): RawQuery| {
-        let is_ours = query.filter(|query| state_in(query) == state).map(|query| answers.try_send(Secret::new(query)));
-        let (status, words) =
-            if is_ours.is_some() { (StatusCode::OK, RETURNED) } else { (StatusCode::BAD_REQUEST, FOREIGN) };
+        let (status, words) = match query.filter(|query| state_in(query) == state) {
+            Some(callback) => {
+                answers.try_send(Secret::new(callback)).ok();
+                (StatusCode::OK, SUCCESS_MESSAGE)
+            }
+            None => (StatusCode::BAD_REQUEST, WRONG_SIGN_IN_MESSAGE),
+        };
         let page = format!(
             "<!doctype html><html lang=en><meta name=color-scheme content='light dark'><title>CampusCore</title>\
              <p style='font: 18px system-ui; margin-top: 30vh; text-align: center'>{words}</p>"

@@ -19,18 +19,18 @@ pub enum Payload {
 }
 
 #[derive(Hash)]
-pub struct Call {
+pub struct PreparedCall {
     /// [`Meta::name`].
     pub endpoint: &'static str,
     pub method: Method,
     pub url: Url,
     pub if_match: Option<String>,
     pub payload: Payload,
-    /// Whether it is a write that takes an idempotency key.
-    pub saves: bool,
+    /// True of a write, unless it is a dry run or a sign-in.
+    pub takes_idempotency_key: bool,
 }
 
-impl Call {
+impl PreparedCall {
     /// `tenant` is for a request that names none.
     pub fn new(base: &Url, tenant: Option<&str>, request: Request) -> Result<Self, Problem> {
         let unknown = || {
@@ -44,7 +44,9 @@ impl Call {
             endpoint: meta.name,
             method: Method::from_bytes(meta.method.as_str().as_bytes()).unwrap_or_default(),
             url: address::route(base, meta, request.tenant.as_deref().or(tenant), &request)?,
-            saves: meta.effect == Effect::Writes && meta.policy != Policy::SignsIn && !request.is_dry_run(),
+            takes_idempotency_key: meta.effect == Effect::Writes
+                && meta.policy != Policy::SignsIn
+                && !request.is_dry_run(),
             if_match: request.if_match,
             payload: match request.content {
                 Content::Empty => Payload::Empty,

@@ -31,16 +31,16 @@ use url::Url;
 
 use crate::{
     address,
-    calls::{Call, Payload},
+    calls::{Payload, PreparedCall},
     failures::{self, Failure},
     files, proxy,
-    retries::Unsettled,
+    retries::RetryKey,
 };
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(30);
 /// An import is answered only once all of it is sent and saved, so it may take this many times as long.
-const UPLOAD_PATIENCE: u32 = 20;
+const UPLOAD_TIMEOUT_FACTOR: u32 = 20;
 /// Below the server's own, so that a request is not sent on a connection that it is closing.
 const IDLE_TIMEOUT: Duration = Duration::from_secs(20);
 const UPLOAD_CHUNK_BYTES: usize = 64 << 10;
@@ -62,7 +62,7 @@ pub struct Client {
     timeout: Duration,
     meter: Arc<AtomicU64>,
     /// Shared with every client that is made from this one.
-    unsettled: Arc<Unsettled>,
+    retry_key: Arc<RetryKey>,
 }
 
 impl Client {
@@ -85,7 +85,7 @@ impl Client {
         } else if let Some(proxy) = proxy::of_desktop() {
             builder = builder.proxy(proxy);
         }
-        for authority in ca_file.map(authorities).transpose()?.unwrap_or_default() {
+        for authority in ca_file.map(read_authorities).transpose()?.unwrap_or_default() {
             builder = builder.add_root_certificate(authority);
         }
         let http = builder.build().map_err(|error| match ca_file {
@@ -99,7 +99,7 @@ impl Client {
             tenant: None,
             timeout: ANSWER_TIMEOUT,
             meter: Arc::default(),
-            unsettled: Arc::default(),
+            retry_key: Arc::default(),
         })
     }
 
@@ -131,8 +131,8 @@ impl Client {
         self.token.as_ref()
     }
 
-    pub(crate) fn unsettled(&self) -> &Unsettled {
-        &self.unsettled
+    pub(crate) fn retry_key(&self) -> &RetryKey {
+        &self.retry_key
     }
 
     pub(crate) fn reset_meter(&self) {
@@ -173,10 +173,13 @@ impl Client {
     /// Calls the endpoint that `request` names, and answers with its JSON text, of at most 64 MiB. It is for programs
     /// that pass requests on without knowing their types.
     pub async fn send(&self, request: Request) -> Result<String, Problem> {
-        let call = Call::new(&self.base, self.tenant.as_deref(), request)?;
+        let call = PreparedCall::new(&self.base, self.tenant.as_deref(), request)?;
         let started = Instant::now();
-        let outcome =
-            if call.saves { self.save(&call).await } else { self.text(&call, None).await.map_err(Problem::from) };
+        let outcome = if call.takes_idempotency_key {
+            self.send_write(&call).await
+        } else {
+            self.fetch_json(&call, None).await.map_err(Problem::from)
+        };
         let millis = started.elapsed().as_millis();
         // The endpoint's name alone is logged: paths, queries and details hold emails.
         match &outcome {
@@ -191,11 +194,11 @@ impl Client {
     /// Streams an endpoint's answer to `out`, and answers with the number of bytes. After a failure `out` may hold part
     /// of it, which [`Self::download_to`] avoids.
     pub async fn download(&self, request: Request, out: &mut (impl AsyncWrite + Unpin)) -> Result<u64, Problem> {
-        let call = Call::new(&self.base, self.tenant.as_deref(), request)?;
-        let mut response = self.open(&call, None).await?;
+        let call = PreparedCall::new(&self.base, self.tenant.as_deref(), request)?;
+        let mut response = self.send_once(&call, None).await?;
         let unwritable = |error| files::unwritable("the download", &error);
         let mut bytes = 0;
-        while let Some(chunk) = self.within(self.timeout, response.chunk()).await? {
+        while let Some(chunk) = self.await_within(self.timeout, response.chunk()).await? {
             out.write_all(&chunk).await.map_err(unwritable)?;
             bytes += chunk.len() as u64;
             self.meter.fetch_add(chunk.len() as u64, Ordering::Relaxed);
@@ -204,16 +207,16 @@ impl Client {
         Ok(bytes)
     }
 
-    pub(crate) async fn text(&self, call: &Call, key: Option<&str>) -> Result<String, Failure> {
-        let response = self.open(call, key).await?;
+    pub(crate) async fn fetch_json(&self, call: &PreparedCall, key: Option<&str>) -> Result<String, Failure> {
+        let response = self.send_once(call, key).await?;
         let status = response.status();
-        let text = String::from_utf8(self.body(response).await?).ok();
+        let text = String::from_utf8(self.read_body(response).await?).ok();
         text.filter(|text| serde_json::from_str::<IgnoredAny>(text).is_ok())
             .ok_or_else(|| failures::unexpected(self.server(), status))
     }
 
     /// Sends a request, and answers with the response if it is a success.
-    async fn open(&self, call: &Call, key: Option<&str>) -> Result<Response, Failure> {
+    async fn send_once(&self, call: &PreparedCall, key: Option<&str>) -> Result<Response, Failure> {
         let mut builder = self.http.request(call.method.clone(), call.url.clone());
         if let Some(token) = &self.token {
             builder = builder.bearer_auth(token.expose());
@@ -224,7 +227,7 @@ impl Client {
         if let Some(etag) = &call.if_match {
             builder = builder.header(IF_MATCH, etag);
         }
-        let patience = if matches!(call.payload, Payload::File(_)) { UPLOAD_PATIENCE } else { 1 };
+        let timeout_factor = if matches!(call.payload, Payload::File(_)) { UPLOAD_TIMEOUT_FACTOR } else { 1 };
         builder = match &call.payload {
             // Some proxies refuse a POST that states no length.
             Payload::Empty if call.method == Method::POST => builder.header(CONTENT_LENGTH, 0),
@@ -233,7 +236,7 @@ impl Client {
             Payload::File(bytes) => builder
                 .header(CONTENT_TYPE, "application/octet-stream")
                 .header(CONTENT_LENGTH, bytes.len())
-                .body(self.metered(bytes.clone())),
+                .body(self.metered_body(bytes.clone())),
         };
         let prepared = builder.build().map_err(|_| {
             Problem::of(
@@ -241,21 +244,21 @@ impl Client {
                 "The token or the ETag holds a character that cannot be sent. Copy it again, without line breaks.",
             )
         })?;
-        let response = self.within(self.timeout * patience, self.http.execute(prepared)).await?;
+        let response = self.await_within(self.timeout * timeout_factor, self.http.execute(prepared)).await?;
         let status = response.status();
         let kind = response.headers().get(CONTENT_TYPE).map(|kind| kind.as_bytes().to_ascii_lowercase());
         let is_page = kind.is_some_and(|kind| kind.starts_with(b"text/html"));
-        if status.is_redirection()
-            || (is_page && !response.headers().contains_key(reqwest::header::CONTENT_DISPOSITION))
-        {
+        let is_download = response.headers().contains_key(reqwest::header::CONTENT_DISPOSITION);
+        if status.is_redirection() || (is_page && !is_download) {
             return Err(failures::unexpected(self.server(), status));
         }
         if status.is_success() {
             return Ok(response);
         }
-        let theirs = response.headers().get(version::HEADER).and_then(|theirs| theirs.to_str().ok());
-        let advice = theirs.and_then(|theirs| version::advice(theirs, "this program"));
-        let problem = serde_json::from_slice(&self.body(response).await?);
+        let server_version =
+            response.headers().get(version::HEADER).and_then(|server_version| server_version.to_str().ok());
+        let advice = server_version.and_then(|server_version| version::advice(server_version, "this program"));
+        let problem = serde_json::from_slice(&self.read_body(response).await?);
         let mut problem: Problem = problem.map_err(|_| failures::unexpected(self.server(), status))?;
         if let Some(advice) = advice.filter(|_| version::MAY_EXPLAIN.contains(&problem.code.as_str())) {
             problem.detail = format!("{} {advice}", problem.detail);
@@ -263,7 +266,7 @@ impl Client {
         Err(problem.into())
     }
 
-    fn metered(&self, file: Bytes) -> reqwest::Body {
+    fn metered_body(&self, file: Bytes) -> reqwest::Body {
         let meter = self.meter.clone();
         let chunks = (0..file.len()).step_by(UPLOAD_CHUNK_BYTES).map(move |start| {
             let chunk = file.slice(start..file.len().min(start + UPLOAD_CHUNK_BYTES));
@@ -273,9 +276,9 @@ impl Client {
         reqwest::Body::wrap_stream(futures_util::stream::iter(chunks))
     }
 
-    async fn body(&self, mut response: Response) -> Result<Vec<u8>, Failure> {
+    async fn read_body(&self, mut response: Response) -> Result<Vec<u8>, Failure> {
         let mut body = Vec::new();
-        while let Some(chunk) = self.within(self.timeout, response.chunk()).await? {
+        while let Some(chunk) = self.await_within(self.timeout, response.chunk()).await? {
             if body.len() + chunk.len() > MAX_ANSWER_BYTES {
                 return Err(failures::unexpected(self.server(), response.status()));
             }
@@ -284,7 +287,11 @@ impl Client {
         Ok(body)
     }
 
-    async fn within<T>(&self, limit: Duration, step: impl Future<Output = reqwest::Result<T>>) -> Result<T, Failure> {
+    async fn await_within<T>(
+        &self,
+        limit: Duration,
+        step: impl Future<Output = reqwest::Result<T>>,
+    ) -> Result<T, Failure> {
         let outcome = timeout(limit, step).await.map_err(|_| failures::timed_out(self.server()))?;
         outcome.map_err(|error| failures::transport(self.server(), &error))
     }
@@ -294,10 +301,11 @@ impl Client {
     }
 }
 
-fn authorities(path: &Path) -> Result<Vec<Certificate>, Problem> {
+fn read_authorities(path: &Path) -> Result<Vec<Certificate>, Problem> {
     let bytes = std::fs::read(path).map_err(|error| bad_ca_file(path, &error.to_string()))?;
     let unreadable = |_| bad_ca_file(path, "a certificate in it is damaged");
-    match Certificate::from_pem_bundle(bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&bytes)).map_err(unreadable)? {
+    let without_bom = bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(&bytes);
+    match Certificate::from_pem_bundle(without_bom).map_err(unreadable)? {
         bundle if bundle.is_empty() => Ok(vec![Certificate::from_der(&bytes).map_err(unreadable)?]),
         bundle => Ok(bundle),
     }

@@ -39,7 +39,8 @@ impl SavedConnection {
     /// server. An empty name becomes the server's host and port.
     pub fn new(name: &str, url: &str, ca_file: Option<&Path>) -> Result<Self, Problem> {
         let url = normal_url(url)?;
-        let name = Some(name.trim()).filter(|name| !name.is_empty()).or(url.split('/').nth(2)).unwrap_or_default();
+        let host_and_port = url.split('/').nth(2).unwrap_or_default();
+        let name = Some(name.trim()).filter(|name| !name.is_empty()).unwrap_or(host_and_port);
         let connection = Self {
             id: format!("{:016x}", rand::random::<u64>()),
             name: name.to_owned(),

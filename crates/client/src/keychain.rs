@@ -10,7 +10,7 @@ use crate::SavedConnection;
 
 const SERVICE: &str = "campuscore-console";
 /// Long enough to type a password into the keychain's own prompt.
-const PATIENCE: Duration = Duration::from_secs(30);
+const UNLOCK_TIMEOUT: Duration = Duration::from_secs(30);
 
 pub async fn load(connection: &SavedConnection) -> Result<Option<Secret>, Problem> {
     with_entry(account(connection), |entry| unless_absent(entry.get_password().map(Secret::new))).await
@@ -52,7 +52,7 @@ async fn with_entry<T: Send + 'static>(
 ) -> Result<T, Problem> {
     let (sender, receiver) = oneshot::channel();
     thread::spawn(move || drop(sender.send(Entry::new(SERVICE, &account).and_then(|entry| work(&entry)))));
-    let detail = match timeout(PATIENCE, receiver).await {
+    let detail = match timeout(UNLOCK_TIMEOUT, receiver).await {
         Ok(Ok(Ok(value))) => return Ok(value),
         Ok(Ok(Err(Error::NoDefaultStore))) => {
             "This computer has no keychain running. Start one, or sign in without it."

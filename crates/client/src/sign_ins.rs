@@ -24,11 +24,11 @@ const SIGN_OUT_TIMEOUT: Duration = Duration::from_secs(3);
 /// a file.
 pub struct SignIns {
     file: Connections,
-    memory: Mutex<Memory>,
+    memory: Mutex<InMemory>,
 }
 
 #[derive(Default)]
-struct Memory {
+struct InMemory {
     /// Connections that last for this run only. Their tokens never go to the keychain.
     unsaved: HashMap<String, SavedConnection>,
     signed_in: HashMap<String, Client>,
@@ -84,7 +84,7 @@ impl SignIns {
         };
         let old = self.connection(id)?;
         if (&old.url, &old.ca_file) != (&new.url, &new.ca_file) {
-            self.abandon(id).await;
+            self.try_sign_out(id).await;
         }
         self.file.update(|saved| {
             let connection = saved.get_mut(id)?;
@@ -95,7 +95,7 @@ impl SignIns {
 
     /// Signs out as far as that is possible, and forgets the connection.
     pub async fn remove(&self, id: &str) -> Result<(), Problem> {
-        self.abandon(id).await;
+        self.try_sign_out(id).await;
         if self.memory().unsaved.remove(id).is_some() {
             return Ok(());
         }
@@ -149,7 +149,7 @@ impl SignIns {
         let signed_in = client.prove(proof).await?;
         let client = client.with_token(signed_in.token.clone());
         if is_saved {
-            self.abandon(id).await;
+            self.try_sign_out(id).await;
             let kept = async {
                 self.file.update(|saved| {
                     let connection = saved.get_mut(id)?;
@@ -159,7 +159,7 @@ impl SignIns {
                 if remember { keychain::store(&connection, signed_in.token).await } else { Ok(()) }
             };
             if let Err(problem) = kept.await {
-                end(&client).await.ok();
+                end_on_server(&client).await.ok();
                 return Err(problem);
             }
         }
@@ -180,9 +180,9 @@ impl SignIns {
         let connection = self.connection(id)?;
         let client = self.client(id).await;
         self.memory().signed_in.remove(id);
-        let forgotten = self.forget(&connection).await;
+        let forgotten = self.forget_stored_token(&connection).await;
         let ended = match client {
-            Ok(client) => end(&client).await,
+            Ok(client) => end_on_server(&client).await,
             Err(_) => Ok(()),
         };
         forgotten?;
@@ -226,20 +226,20 @@ impl SignIns {
                 && connection.remembered
                 && keychain::load(&connection).await.is_ok_and(|stored| stored.as_ref() == client.token())
             {
-                self.forget(&connection).await.ok();
+                self.forget_stored_token(&connection).await.ok();
             }
         }
         outcome
     }
 
     /// Signs out on the way to something else, which a dead server or keychain must not prevent.
-    async fn abandon(&self, id: &str) {
+    async fn try_sign_out(&self, id: &str) {
         if let Err(problem) = self.sign_out(id).await {
             tracing::warn!(problem.code, "an earlier sign-in could not be ended");
         }
     }
 
-    async fn forget(&self, connection: &SavedConnection) -> Result<(), Problem> {
+    async fn forget_stored_token(&self, connection: &SavedConnection) -> Result<(), Problem> {
         if !connection.remembered {
             return Ok(());
         }
@@ -252,7 +252,7 @@ impl SignIns {
         self.memory().unsaved.contains_key(id)
     }
 
-    fn memory(&self) -> MutexGuard<'_, Memory> {
+    fn memory(&self) -> MutexGuard<'_, InMemory> {
         self.memory.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -269,7 +269,7 @@ impl Client {
     }
 }
 
-async fn end(client: &Client) -> Result<(), Problem> {
+async fn end_on_server(client: &Client) -> Result<(), Problem> {
     match client.with_timeout(SIGN_OUT_TIMEOUT).call(api::SignOut {}).await {
         Err(problem) if !problem.is(ErrorCode::SignedOut) => Err(problem),
         _ => Ok(()),
