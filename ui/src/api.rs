@@ -9,7 +9,7 @@ use campuscore_shared::{
 use leptos::{prelude::*, task::spawn_local};
 use serde::de::DeserializeOwned;
 
-use crate::bridge::{ask, parse};
+use crate::bridge::{call_desktop, parse};
 
 /// `None` until the first answer comes.
 pub type Remote<T> = Memo<Option<Result<T, Problem>>>;
@@ -26,7 +26,7 @@ pub struct OpenFile {
 pub struct Api {
     pub file: Option<OpenFile>,
     /// The connection's id, and the tenant that calls go to.
-    place: StoredValue<(String, Option<String>)>,
+    destination: StoredValue<(String, Option<String>)>,
     /// Set when the server says that the sign-in has ended.
     pub signed_out: RwSignal<bool>,
     /// Set when the server says that an authenticator must be set up first.
@@ -38,7 +38,7 @@ impl Api {
     pub fn new(connection: String) -> Self {
         Self {
             file: None,
-            place: StoredValue::new((connection, None)),
+            destination: StoredValue::new((connection, None)),
             signed_out: RwSignal::new(false),
             must_enrol: RwSignal::new(false),
             version: RwSignal::new(0),
@@ -50,13 +50,13 @@ impl Api {
     }
 
     /// The connection's id and the tenant's slug.
-    pub fn place(self) -> (String, String) {
-        let (connection, tenant) = self.place.get_value();
+    pub fn connection_and_tenant(self) -> (String, String) {
+        let (connection, tenant) = self.destination.get_value();
         (connection, tenant.unwrap_or_default())
     }
 
     pub fn in_tenant(self, tenant: Option<String>) -> Self {
-        Self { place: StoredValue::new((self.place.get_value().0, tenant)), ..self }
+        Self { destination: StoredValue::new((self.destination.get_value().0, tenant)), ..self }
     }
 
     /// Makes everything on screen load again. Open forms hold their own copies, and are left alone.
@@ -70,11 +70,13 @@ impl Api {
     }
 
     pub async fn send(self, mut request: Request, upload: Option<u32>) -> Result<String, Problem> {
-        let connection = self.address(&mut request)?;
+        let connection = self.fill_in_tenant(&mut request)?;
         if let Some(OpenFile { archive, moment }) = self.file {
-            return ask(AskArchive { archive, request, moment: moment.try_get_untracked().flatten() }).await;
+            return call_desktop(AskArchive { archive, request, moment: moment.try_get_untracked().flatten() }).await;
         }
-        ask(CallApi { connection, request, upload }).await.inspect_err(|problem| self.notice(problem))
+        call_desktop(CallApi { connection, request, upload })
+            .await
+            .inspect_err(|problem| self.note_sign_in_state(problem))
     }
 
     pub async fn call<E: Endpoint<Reply: DeserializeOwned>>(self, endpoint: E) -> Result<E::Reply, Problem> {
@@ -98,11 +100,13 @@ impl Api {
 
     /// Answers with the path chosen, or `None` when the dialog was dismissed.
     pub async fn download(self, mut request: Request, file_name: String) -> Result<Option<String>, Problem> {
-        let connection = self.address(&mut request)?;
+        let connection = self.fill_in_tenant(&mut request)?;
         if let Some(OpenFile { archive, .. }) = self.file {
-            return ask(SaveExtract { archive, request, file_name }).await;
+            return call_desktop(SaveExtract { archive, request, file_name }).await;
         }
-        ask(SaveDownload { connection, request, file_name }).await.inspect_err(|problem| self.notice(problem))
+        call_desktop(SaveDownload { connection, request, file_name })
+            .await
+            .inspect_err(|problem| self.note_sign_in_state(problem))
     }
 
     /// Calls now, on every reload, and whenever a signal that `endpoint` reads changes.
@@ -116,11 +120,14 @@ impl Api {
 
     /// As [`Self::watch`], without types, and idle while `request` gives `None`.
     pub fn watch_text(self, request: Box<dyn Fn() -> Option<Request>>) -> Remote<String> {
-        self.follow(move || request().map(|request| self.send(request, None)))
+        self.watch_future(move || request().map(|request| self.send(request, None)))
     }
 
     /// The outcome of the latest `work`, which starts when [`Self::watch`] would call.
-    pub fn follow<T: Clone + PartialEq + Send + Sync + 'static, F: Future<Output = Result<T, Problem>> + 'static>(
+    pub fn watch_future<
+        T: Clone + PartialEq + Send + Sync + 'static,
+        F: Future<Output = Result<T, Problem>> + 'static,
+    >(
         self,
         work: impl Fn() -> Option<F> + 'static,
     ) -> Remote<T> {
@@ -128,12 +135,12 @@ impl Api {
         let latest = StoredValue::new(0_u64);
         Effect::new(move || {
             self.version.track();
-            let turn = latest.get_value() + 1;
-            latest.set_value(turn);
+            let generation = latest.get_value() + 1;
+            latest.set_value(generation);
             let Some(work) = work() else { return };
             spawn_local(async move {
                 let result = work.await;
-                if latest.try_get_value() == Some(turn) {
+                if latest.try_get_value() == Some(generation) {
                     answer.set(Some(result));
                 }
             });
@@ -141,14 +148,14 @@ impl Api {
         Memo::new(move |_| answer.get())
     }
 
-    fn address(self, request: &mut Request) -> Result<String, Problem> {
+    fn fill_in_tenant(self, request: &mut Request) -> Result<String, Problem> {
         let closed = || Problem::of(ErrorCode::Closed, "The view was closed.");
-        let (connection, tenant) = self.place.try_get_value().ok_or_else(closed)?;
+        let (connection, tenant) = self.destination.try_get_value().ok_or_else(closed)?;
         request.tenant = request.tenant.take().or(tenant);
         Ok(connection)
     }
 
-    fn notice(self, problem: &Problem) {
+    fn note_sign_in_state(self, problem: &Problem) {
         if problem.is(ErrorCode::SignedOut) && self.signed_out.try_get_untracked() == Some(false) {
             self.signed_out.set(true);
         }
@@ -160,5 +167,5 @@ impl Api {
 
 /// One call to any connection, whether or not it is the open one.
 pub async fn call_on<T: DeserializeOwned>(connection: &str, request: Request) -> Result<T, Problem> {
-    parse(&ask(CallApi { connection: connection.to_owned(), request, upload: None }).await?)
+    parse(&call_desktop(CallApi { connection: connection.to_owned(), request, upload: None }).await?)
 }

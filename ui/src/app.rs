@@ -5,7 +5,7 @@ use campuscore_shared::desktop::{
 };
 
 use crate::{
-    bridge::ask,
+    bridge::call_desktop,
     prelude::*,
     route::Route,
     session::Session,
@@ -65,7 +65,7 @@ impl App {
     }
 
     pub async fn refresh(self) {
-        match ask(GetDesktop {}).await {
+        match call_desktop(GetDesktop {}).await {
             Ok(desktop) => self.desktop.set(Some(desktop)),
             Err(problem) => self.toasts.warn(problem.detail),
         }
@@ -74,7 +74,7 @@ impl App {
     pub fn open(self, connection: String) {
         self.go(Route::home_of(&connection));
         spawn_local(async move {
-            if let Err(problem) = ask(UseConnection { connection }).await {
+            if let Err(problem) = call_desktop(UseConnection { connection }).await {
                 self.toasts.warn(problem.detail);
             }
         });
@@ -86,7 +86,7 @@ impl App {
         }
         self.entering.set(Some(persona));
         spawn_local(async move {
-            match ask(ExploreSample { persona }).await {
+            match call_desktop(ExploreSample { persona }).await {
                 Ok(connection) => {
                     self.refresh().await;
                     self.go(Route::home_of(&connection.id));
@@ -141,7 +141,8 @@ pub fn Root() -> impl IntoView {
     focus::start();
     spawn_local(app.launch());
 
-    let place = move || {
+    // `None` until the connections have loaded, and `Some(None)` while none is open.
+    let open_connection = move || {
         app.desktop.with(Option::is_some).then(|| {
             let id = app.route.get().connection;
             let open = app.connections().into_iter().find(|connection| Some(&connection.id) == id.as_ref());
@@ -153,8 +154,8 @@ pub fn Root() -> impl IntoView {
     let switching = Memo::new(move |_| app.entering.get().is_some() && app.route.get().connection.is_some());
     let file = move || app.archive.get().map(|open| open.id).filter(|id| app.route.read().archive == Some(*id));
     let screen = keyed(
-        move || (file(), place(), switching.get()),
-        |place| match place {
+        move || (file(), open_connection(), switching.get()),
+        |opened| match opened {
             (Some(id), ..) => archive::frame(id),
             (_, Some(Some((connection, _))), _) => view! { <Session connection /> }.into_any(),
             (_, Some(None), false) => view! { <Welcome /> }.into_any(),

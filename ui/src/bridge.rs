@@ -11,7 +11,7 @@ extern "C" {
     async fn invoke(command: &str, arguments: JsValue) -> Result<JsValue, JsValue>;
 }
 
-pub async fn ask<C: Command>(command: C) -> Result<C::Reply, Problem> {
+pub async fn call_desktop<C: Command>(command: C) -> Result<C::Reply, Problem> {
     let input = serde_json::to_string(&command).unwrap_or_default();
     parse(&exchange(C::NAME, &input).await?)
 }

@@ -24,9 +24,9 @@
 //!     let columns = vec![Column::new("Campus"), Column::new("Slug")];
 //!     let row = |campus: Campus| Row::new(vec![strong(campus.name), mono(campus.slug)]);
 //!     view! {
-//!         <Table noun=("campus", "campuses") columns source=Source::new(|list| ListCampuses { list }, row)
+//!         <Table noun=("campus", "campuses") columns source=RowSource::new(|list| ListCampuses { list }, row)
 //!             icon=Glyph::Tenants empty="Add campuses to limit an admin's reach.">
-//!             {creator("New campus", Action::Configure, create)}
+//!             {create_button("New campus", Action::Configure, create)}
 //!         </Table>
 //!     }
 //!     .into_any()

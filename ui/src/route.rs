@@ -13,7 +13,8 @@ pub enum Screen {
     Registry,
     Superusers,
     PlatformLog,
-    Grants,
+    #[serde(rename = "grants")]
+    SupportGrants,
     Overview,
     Mappings,
     Roles,

@@ -4,14 +4,14 @@ use campuscore_shared::{ErrorCode, auth::Me, desktop, version};
 
 use crate::{
     api::Api,
-    bridge::ask,
+    bridge::call_desktop,
     frame::Frame,
     prelude::*,
     route::Route,
     shell,
     views::{
         account::Enrol,
-        welcome::{Gate, SignInForm},
+        welcome::{ConnectionCard, SignInForm},
     },
 };
 
@@ -89,7 +89,7 @@ pub fn Session(connection: String) -> impl IntoView {
     };
     keyed(identity, move |identity| {
         let (Some((_, tenant)), Some(me)) = (identity, me.get_untracked()) else {
-            return view! { <Gate>{advice}{gate}</Gate> }.into_any();
+            return view! { <ConnectionCard>{advice}{gate}</ConnectionCard> }.into_any();
         };
         // The frame stays mounted beneath this dialog, so that whatever was being typed is still there afterwards.
         let again = keyed(
@@ -120,7 +120,7 @@ pub fn AllConnections() -> impl IntoView {
 pub fn sign_out(app: App) {
     let Some(connection) = app.here().connection else { return };
     spawn_local(async move {
-        match ask(desktop::SignOut { connection }).await {
+        match call_desktop(desktop::SignOut { connection }).await {
             Ok(()) => app.toasts.tell("Signed out."),
             Err(problem) => app.toasts.warn(problem.detail),
         }

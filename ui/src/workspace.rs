@@ -24,13 +24,13 @@ pub struct Workspace {
     pub in_tenant: bool,
     pub standing: RwSignal<Option<Standing>>,
     /// Why the last poll failed.
-    pub trouble: RwSignal<Option<Problem>>,
+    pub poll_failure: RwSignal<Option<Problem>>,
     /// The server's clock.
     pub now: RwSignal<Timestamp>,
-    /// A superuser's, while no grant has let them into this tenant.
+    /// A superuser's, while no support grant has let them into this tenant.
     pub inbox: RwSignal<Vec<SupportToken>>,
     clock_offset: StoredValue<i64>,
-    grants: RwSignal<Vec<SupportToken>>,
+    support_grants: RwSignal<Vec<SupportToken>>,
     polling: StoredValue<bool>,
 }
 
@@ -50,11 +50,11 @@ impl Workspace {
             api: api.in_tenant(tenant),
             dialogs: Dialogs::default(),
             standing: RwSignal::new(None),
-            trouble: RwSignal::new(None),
+            poll_failure: RwSignal::new(None),
             now: RwSignal::new(me.now),
             clock_offset: StoredValue::new(0),
             inbox: RwSignal::new(Vec::new()),
-            grants: RwSignal::new(Vec::new()),
+            support_grants: RwSignal::new(Vec::new()),
             polling: StoredValue::new(false),
             me: StoredValue::new(me),
         };
@@ -73,28 +73,28 @@ impl Workspace {
         if self.polling.try_get_value() != Some(false) || self.api.signed_out.get_untracked() {
             return;
         }
-        self.ask(false);
+        self.start_poll(false);
     }
 
     /// Loads everything again after a write, once it is known that the write has not taken the user's rights away.
     pub fn refresh(self) {
         if self.polling.try_get_value().is_some() {
-            self.ask(true);
+            self.start_poll(true);
         }
     }
 
-    fn ask(self, reloads: bool) {
+    fn start_poll(self, reloads: bool) {
         self.polling.set_value(true);
         spawn_local(async move {
             let outcome = if self.in_tenant { self.poll_tenant(reloads).await } else { self.poll_platform().await };
-            let Some(before) = self.trouble.try_get_untracked() else { return };
+            let Some(before) = self.poll_failure.try_get_untracked() else { return };
             self.polling.set_value(false);
-            let trouble = outcome.err().filter(|problem| !problem.is(ErrorCode::SignedOut));
-            if before.is_some() && trouble.is_none() {
+            let poll_failure = outcome.err().filter(|problem| !problem.is(ErrorCode::SignedOut));
+            if before.is_some() && poll_failure.is_none() {
                 self.api.reload();
             }
-            if before != trouble {
-                self.trouble.set(trouble);
+            if before != poll_failure {
+                self.poll_failure.set(poll_failure);
             }
         });
     }
@@ -107,12 +107,13 @@ impl Workspace {
         standing.now = Timestamp::default();
         let has_changed = before.as_ref() != Some(&standing);
         // New capabilities redraw the screen. Reloading the old one would only log refusals in the user's name.
-        if (has_changed || reloads) && before.is_some_and(|before| before.capabilities == standing.capabilities) {
+        let has_same_capabilities = before.is_some_and(|before| before.capabilities == standing.capabilities);
+        if (has_changed || reloads) && has_same_capabilities {
             self.api.reload();
         }
         let is_outside = standing.capacity == Capacity::Superuser;
         if has_changed {
-            self.grants.set(standing.grants.clone());
+            self.support_grants.set(standing.grants.clone());
             self.standing.set(Some(standing));
         }
         if is_outside {
@@ -125,10 +126,10 @@ impl Workspace {
     async fn poll_platform(self) -> Result<(), Problem> {
         let inbox = self.api.call(GetInbox {}).await?;
         self.set_clock(inbox.now);
-        let mut grants = inbox.items.clone();
+        let mut support_grants = inbox.items.clone();
         self.inbox.try_set(inbox.items);
-        grants.retain(|grant| grant.status == SupportStatus::Active);
-        self.grants.try_set(grants);
+        support_grants.retain(|support_grant| support_grant.status == SupportStatus::Active);
+        self.support_grants.try_set(support_grants);
         self.api.reload();
         Ok(())
     }
@@ -139,14 +140,16 @@ impl Workspace {
     }
 
     /// The support grants that have time left.
-    pub fn grants(self) -> Vec<SupportToken> {
+    pub fn support_grants(self) -> Vec<SupportToken> {
         let now = self.now.get();
-        self.grants.get().into_iter().filter(|grant| grant.ends_at > now).collect()
+        self.support_grants.get().into_iter().filter(|support_grant| support_grant.ends_at > now).collect()
     }
 
-    /// A grant that runs out takes the tenant's data off the screen even when the server cannot be asked.
+    /// A support grant that runs out takes the tenant's data off the screen even when the server cannot be asked.
     fn live_standing(self) -> Option<Standing> {
-        self.standing.get().filter(|standing| standing.capacity != Capacity::Support || !self.grants().is_empty())
+        self.standing
+            .get()
+            .filter(|standing| standing.capacity != Capacity::Support || !self.support_grants().is_empty())
     }
 
     pub fn capacity(self) -> Capacity {

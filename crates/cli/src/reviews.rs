@@ -1,4 +1,4 @@
-//! Review campaigns.
+//! Reviews of who can read some folders.
 
 use campuscore_shared::{
     ListQuery, Timestamp, api,
@@ -65,7 +65,7 @@ pub enum Command {
 impl Command {
     pub async fn run(self, server: &Server<'_>) -> Outcome {
         let list = ListQuery::default();
-        let describe = |campaign: &Campaign| Lines::table(HEADER, [row(campaign)].into_iter());
+        let describe = |review: &Campaign| Lines::table(HEADER, [row(review)].into_iter());
         match self {
             Self::List(listing) => server.list(api::ListCampaigns { list }, listing, HEADER, row).await,
             Self::Start { name, folders, reviewers, due } => {
@@ -104,8 +104,8 @@ impl Command {
     }
 }
 
-fn row(campaign: &Campaign) -> [String; 7] {
+fn row(review: &Campaign) -> [String; 7] {
     let [id, grants, kept, revoked] =
-        [campaign.id.into(), campaign.grants, campaign.kept, campaign.revoked].map(|it| it.to_string());
-    [id, campaign.name.clone(), campaign.due_at.day(), grants, kept, revoked, yes_no(campaign.closed_at.is_some())]
+        [review.id.into(), review.grants, review.kept, review.revoked].map(|it| it.to_string());
+    [id, review.name.clone(), review.due_at.day(), grants, kept, revoked, yes_no(review.closed_at.is_some())]
 }

@@ -3,7 +3,7 @@
 use crate::prelude::*;
 
 #[derive(Clone, Copy, Default, PartialEq)]
-pub enum Look {
+pub enum ButtonLook {
     #[default]
     Plain,
     Primary,
@@ -11,7 +11,7 @@ pub enum Look {
     Icon,
 }
 
-fn guarded(refusal: Option<String>, press: Callback<()>) -> impl Fn(leptos::ev::MouseEvent) {
+fn press_unless_refused(refusal: Option<String>, press: Callback<()>) -> impl Fn(leptos::ev::MouseEvent) {
     let toasts = App::get().toasts;
     move |event| {
         event.stop_propagation();
@@ -27,7 +27,7 @@ pub fn Button(
     #[prop(into)] label: String,
     #[prop(into)] press: Callback<()>,
     #[prop(optional)] icon: Option<Glyph>,
-    #[prop(optional)] look: Look,
+    #[prop(optional)] look: ButtonLook,
     /// Why it is unavailable.
     #[prop(optional_no_strip)]
     refusal: Option<String>,
@@ -37,18 +37,18 @@ pub fn Button(
         return None;
     }
     let class = match look {
-        Look::Plain => "button",
-        Look::Primary => "button primary",
-        Look::Icon => "button icon-only",
+        ButtonLook::Plain => "button",
+        ButtonLook::Primary => "button primary",
+        ButtonLook::Icon => "button icon-only",
     };
-    let name = (look == Look::Icon).then(|| label.clone());
+    let name = (look == ButtonLook::Icon).then(|| label.clone());
     let title = refusal.clone().or(name.clone());
     let unavailable = refusal.is_some().then_some("true");
     Some(view! {
         <button type="button" class=class aria-label=name title=title aria-disabled=unavailable
-            on:click=guarded(refusal, press)>
+            on:click=press_unless_refused(refusal, press)>
             {icon.map(|icon| view! { <Icon icon /> })}
-            {(look != Look::Icon).then_some(label)}
+            {(look != ButtonLook::Icon).then_some(label)}
         </button>
     })
 }
@@ -64,7 +64,7 @@ pub fn row_action(
 }
 
 fn icon_button(icon: Glyph, label: String, refusal: Option<String>, press: Callback<()>) -> AnyView {
-    view! { <Button look=Look::Icon icon label refusal press /> }.into_any()
+    view! { <Button look=ButtonLook::Icon icon label refusal press /> }.into_any()
 }
 
 /// Shows what the server holds: it moves only once the change has been saved.
@@ -74,6 +74,6 @@ pub fn Switch(label: String, on: bool, refusal: Option<String>, #[prop(into)] pr
     let title = refusal.clone();
     view! {
         <button type="button" class="switch" role="switch" aria-label=label aria-checked=on.to_string() title=title
-            aria-disabled=unavailable on:click=guarded(refusal, press)></button>
+            aria-disabled=unavailable on:click=press_unless_refused(refusal, press)></button>
     }
 }

@@ -40,12 +40,12 @@ impl Dialogs {
 
 /// Closes the dialog that it is asked for in.
 #[derive(Clone, Copy)]
-pub struct Closer {
+pub struct DialogCloser {
     node: NodeRef<html::Dialog>,
     remove: Callback<()>,
 }
 
-impl Closer {
+impl DialogCloser {
     pub fn get() -> Self {
         use_context().unwrap_or_else(|| Self { node: NodeRef::new(), remove: Callback::new(|()| ()) })
     }
@@ -56,7 +56,7 @@ impl Closer {
             dialog.close();
         }
         self.remove.try_run(());
-        focus::keep();
+        focus::restore_if_lost();
     }
 }
 
@@ -64,7 +64,7 @@ impl Closer {
 pub fn DialogStack(dialogs: Dialogs) -> impl IntoView {
     let draw = move |(id, draw): (String, ViewFn)| {
         let remove = Callback::new(move |()| dialogs.0.update(|open| open.retain(|(other, _)| *other != id)));
-        provide_context(Closer { node: NodeRef::new(), remove });
+        provide_context(DialogCloser { node: NodeRef::new(), remove });
         untrack(|| draw.run())
     };
     view! { <For each=move || dialogs.0.get() key=|(id, _)| id.clone() children=draw /> }
@@ -81,7 +81,7 @@ pub fn Dialog(
     opaque: bool,
     children: Children,
 ) -> impl IntoView {
-    let closer = Closer::get();
+    let closer = DialogCloser::get();
     let heading = unique_id();
     Effect::new(move || _ = closer.node.get().map(|dialog| dialog.show_modal()));
     // A browser closes a dialog on a second Escape whatever the page says, so a locked one opens again.

@@ -2,27 +2,28 @@
 
 use campuscore_shared::desktop::{PickFile, PickedFile};
 
-use crate::{bridge::ask, prelude::*};
+use crate::{bridge::call_desktop, prelude::*};
 
 /// The last failure of the enclosing form, and the fields that it has.
 #[derive(Clone, Copy)]
-pub struct Faults {
+pub struct FormErrors {
     pub problem: RwSignal<Option<Problem>>,
     names: RwSignal<Vec<&'static str>>,
 }
 
-impl Faults {
+impl FormErrors {
     pub fn provide() -> Self {
-        let faults = Self { problem: RwSignal::new(None), names: RwSignal::new(Vec::new()) };
-        provide_context(faults);
-        faults
+        let errors = Self { problem: RwSignal::new(None), names: RwSignal::new(Vec::new()) };
+        provide_context(errors);
+        errors
     }
 
     /// The failure, unless a field already shows it.
-    pub fn unclaimed(self) -> Option<Problem> {
+    pub fn not_shown_by_field(self) -> Option<Problem> {
         let claimed = |field: &str| self.names.read().contains(&field);
         let problem = self.problem.get()?;
-        (!problem.more.errors.is_empty() || !problem.more.field.as_deref().is_some_and(claimed)).then_some(problem)
+        let is_shown_at_field = problem.more.errors.is_empty() && problem.more.field.as_deref().is_some_and(claimed);
+        (!is_shown_at_field).then_some(problem)
     }
 
     fn claim(self, name: &'static str) -> Signal<Option<String>> {
@@ -43,8 +44,8 @@ pub struct Labelling {
 
 impl Labelling {
     pub fn new(name: &'static str) -> Self {
-        let faults = use_context::<Faults>().filter(|_| !name.is_empty());
-        Self { id: unique_id(), fault: faults.map(|faults| faults.claim(name)).unwrap_or_default() }
+        let errors = use_context::<FormErrors>().filter(|_| !name.is_empty());
+        Self { id: unique_id(), fault: errors.map(|errors| errors.claim(name)).unwrap_or_default() }
     }
 
     pub fn note_id(&self) -> String {
@@ -65,7 +66,7 @@ impl Labelling {
         view! { <div class="note" id=self.note_id()>{note}</div> }.into_any()
     }
 
-    pub fn around(&self, label: &'static str, hint: &'static str, control: AnyView) -> AnyView {
+    pub fn wrap_control(&self, label: &'static str, hint: &'static str, control: AnyView) -> AnyView {
         view! { <div class="field"><label for=self.id.clone()>{label}</label>{control}{self.note(hint)}</div> }
             .into_any()
     }
@@ -87,7 +88,7 @@ pub fn TextField(
             autocomplete="off" aria-describedby=labelling.note_id() aria-invalid=labelling.invalid()
             prop:value=value on:input=move |event| value.set(event_target_value(&event)) />
     };
-    labelling.around(label, hint, input.into_any())
+    labelling.wrap_control(label, hint, input.into_any())
 }
 
 /// A name, and the slug or key that follows it until the user types one of their own.
@@ -140,7 +141,7 @@ pub fn SelectField(
             {options_of(options, value)}
         </select>
     };
-    labelling.around(label, hint, select.into_any())
+    labelling.wrap_control(label, hint, select.into_any())
 }
 
 /// Narrows a list. `any` names the option that does not, whose value is empty.
@@ -194,11 +195,11 @@ pub fn FileField(
     #[prop(optional)] hint: &'static str,
 ) -> impl IntoView {
     let App { toasts, files, .. } = App::get();
-    let faults = use_context::<Faults>();
+    let errors = use_context::<FormErrors>();
     files.accept("Drop the file", move |dropped| {
         // While a preview shows, the field is hidden, and what is confirmed must stay the file that was previewed.
         if document().query_selector(".fields[hidden] .file, [aria-busy=true] .file").ok().flatten().is_none() {
-            faults.inspect(|faults| faults.problem.set(None));
+            errors.inspect(|errors| errors.problem.set(None));
             file.set(Some(dropped));
         }
     });
@@ -206,7 +207,7 @@ pub fn FileField(
     let pick = move || {
         let extensions = extensions.iter().map(ToString::to_string).collect();
         spawn_local(async move {
-            match ask(PickFile { title: label.to_owned(), extensions }).await {
+            match call_desktop(PickFile { title: label.to_owned(), extensions }).await {
                 Ok(Some(picked)) => _ = file.try_set(Some(picked)),
                 Ok(None) => {}
                 Err(problem) => toasts.warn(problem.detail),

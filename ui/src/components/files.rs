@@ -2,7 +2,7 @@
 
 use campuscore_shared::desktop::{CancelTransfer, FILE_NEWS, FileNews, PickedFile, Transfer};
 
-use crate::{bridge::ask, prelude::*};
+use crate::{bridge::call_desktop, prelude::*};
 
 #[derive(Clone)]
 struct DropTarget {
@@ -21,7 +21,7 @@ pub struct Files {
 
 impl Files {
     pub fn listen(self, toasts: Toasts) {
-        on_news(FILE_NEWS, move |news| match news {
+        on_desktop_event(FILE_NEWS, move |news| match news {
             FileNews::Hovering(hovering) => self.hovering.set(hovering),
             FileNews::Dropped(files) => self.deliver(files, toasts),
             FileNews::Progress(now) => self.transfers.update(|all| {
@@ -70,18 +70,16 @@ impl Files {
     }
 
     fn ids(self, of_uploads: bool) -> Vec<u32> {
-        self.transfers
-            .read()
-            .iter()
-            .filter(|it| (it.total.is_some() && !it.opens) == of_uploads)
-            .map(|it| it.id)
-            .collect()
+        let is_upload = |transfer: &Transfer| transfer.total.is_some() && !transfer.opens;
+        self.transfers.read().iter().filter(|it| is_upload(it) == of_uploads).map(|it| it.id).collect()
     }
 
     fn line(self, id: u32) -> AnyView {
         let transfer = Memo::new(move |_| self.transfers.read().iter().find(|it| it.id == id).cloned());
         let share = move || {
-            transfer.get().and_then(|it| Some(it.bytes as f64 / it.total.filter(|all| *all > it.bytes)? as f64))
+            let Transfer { bytes, total, .. } = transfer.get()?;
+            let unfinished_total = total.filter(|total| *total > bytes)?;
+            Some(bytes as f64 / unfinished_total as f64)
         };
         let words = move || {
             transfer.get().map(|Transfer { name, bytes, total, opens, .. }| match total {
@@ -104,7 +102,7 @@ impl Files {
 
 fn cancel(id: u32) {
     // The transfer's own command reports how it ended.
-    spawn_local(async move { _ = ask(CancelTransfer { id }).await });
+    spawn_local(async move { _ = call_desktop(CancelTransfer { id }).await });
 }
 
 fn size(bytes: u64) -> String {

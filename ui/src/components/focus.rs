@@ -9,9 +9,9 @@ use web_sys::{Element, HtmlElement};
 use crate::prelude::*;
 
 /// What can hold the focus in the place of a control that has gone from it.
-const SHELTERS: &str = ".scroller, .drawer, .dialog";
+const FALLBACK_CONTAINERS: &str = ".scroller, .drawer, .dialog";
 /// The parts of the window that F6 goes round, each with what takes the focus in it.
-const PARTS: [(&str, &str); 5] = [
+const WINDOW_PARTS: [(&str, &str); 5] = [
     (".sidebar", ".sidebar [aria-current]"),
     (".banner", ".banner :is(a, button, input)"),
     (".page", ".page h1"),
@@ -20,15 +20,15 @@ const PARTS: [(&str, &str); 5] = [
 ];
 
 thread_local! {
-    /// The control that last had the focus, and its shelter.
-    static LAST: RefCell<Option<(Element, Option<Element>)>> = const { RefCell::new(None) };
-    static IS_DUE: Cell<bool> = const { Cell::new(false) };
+    /// The control that last had the focus, and the container that it is in.
+    static LAST_FOCUSED: RefCell<Option<(Element, Option<Element>)>> = const { RefCell::new(None) };
+    static IS_RESTORE_SCHEDULED: Cell<bool> = const { Cell::new(false) };
 }
 
 pub fn start() {
     window_event_listener(ev::focusin, |_| {
-        let shelter = |control: &Element| control.closest(SHELTERS).ok().flatten();
-        LAST.set(document().active_element().map(|control| (control.clone(), shelter(&control))));
+        let container = |control: &Element| control.closest(FALLBACK_CONTAINERS).ok().flatten();
+        LAST_FOCUSED.set(document().active_element().map(|control| (control.clone(), container(&control))));
     });
     window_event_listener(ev::keydown, |event| {
         if event.key() == "F6" {
@@ -39,30 +39,31 @@ pub fn start() {
 }
 
 /// To call when something is drawn again or hidden. A browser drops the focus of what has gone, and says nothing.
-pub fn keep() {
-    if IS_DUE.replace(true) {
+pub fn restore_if_lost() {
+    if IS_RESTORE_SCHEDULED.replace(true) {
         return;
     }
     request_animation_frame(|| {
-        IS_DUE.set(false);
-        let is_adrift = document().active_element().is_none_or(|it| it.tag_name() == "BODY" || has_gone(&it));
-        let lost = LAST.with_borrow(Clone::clone).filter(|(control, _)| is_adrift && has_gone(control));
-        let Some((control, shelter)) = lost else { return };
-        let shelter = shelter.filter(|shelter| shelter.is_connected());
-        let twin = shelter.clone().or_else(|| first(".frame")).and_then(|within| twin_of(&control, &within));
-        if !twin.iter().chain(&shelter).any(give) {
+        IS_RESTORE_SCHEDULED.set(false);
+        let is_focus_lost = document().active_element().is_none_or(|it| it.tag_name() == "BODY" || has_gone(&it));
+        let lost = LAST_FOCUSED.with_borrow(Clone::clone).filter(|(control, _)| is_focus_lost && has_gone(control));
+        let Some((control, container)) = lost else { return };
+        let container = container.filter(|container| container.is_connected());
+        let replacement =
+            container.clone().or_else(|| first(".frame")).and_then(|within| control_named_like(&control, &within));
+        if !replacement.iter().chain(&container).any(give) {
             to_content();
         }
     });
 }
 
 /// The one control that has the same name. Among several, a guess could put the next key on the wrong object.
-fn twin_of(control: &Element, within: &Element) -> Option<Element> {
+fn control_named_like(control: &Element, within: &Element) -> Option<Element> {
     let name = |control: &Element| control.get_attribute("aria-label").or_else(|| control.text_content());
     let (all, wanted) = (within.query_selector_all(&control.tag_name()).ok()?, name(control));
     let all = (0..all.length()).filter_map(|place| all.get(place)?.dyn_into::<Element>().ok());
-    let [twin] = all.filter(|other| name(other) == wanted).collect::<Vec<_>>().try_into().ok()?;
-    Some(twin)
+    let [replacement] = all.filter(|other| name(other) == wanted).collect::<Vec<_>>().try_into().ok()?;
+    Some(replacement)
 }
 
 /// The view's heading, which a screen reader then reads out.
@@ -72,8 +73,14 @@ pub fn to_content() {
 
 fn to_next_part() {
     let is_in = |part: &str| document().active_element().and_then(|focused| focused.closest(part).ok()?).is_some();
-    let next = PARTS.iter().position(|(part, _)| is_in(part)).map_or(0, |place| place + 1);
-    PARTS.iter().cycle().skip(next).take(PARTS.len()).filter_map(|(_, entry)| first(entry)).any(|entry| give(&entry));
+    let next = WINDOW_PARTS.iter().position(|(part, _)| is_in(part)).map_or(0, |place| place + 1);
+    WINDOW_PARTS
+        .iter()
+        .cycle()
+        .skip(next)
+        .take(WINDOW_PARTS.len())
+        .filter_map(|(_, entry)| first(entry))
+        .any(|entry| give(&entry));
 }
 
 pub fn first(selector: &str) -> Option<Element> {

@@ -64,7 +64,7 @@ pub fn Icon(icon: Glyph) -> impl IntoView {
 }
 
 /// The icon and the word for what someone gains or loses.
-pub fn look_of(kind: TargetKind) -> (Glyph, &'static str) {
+pub fn icon_and_label_of(kind: TargetKind) -> (Glyph, &'static str) {
     match kind {
         TargetKind::Role => (Glyph::Shield, "Role"),
         TargetKind::Feature => (Glyph::Features, "Feature"),

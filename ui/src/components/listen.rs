@@ -12,7 +12,7 @@ pub fn on_window<E: EventDescriptor<EventType: JsCast> + 'static>(event: E, hand
 }
 
 /// What the desktop core tells the page under this name.
-pub fn on_news<T: DeserializeOwned>(name: &'static str, handle: impl Fn(T) + 'static) {
+pub fn on_desktop_event<T: DeserializeOwned>(name: &'static str, handle: impl Fn(T) + 'static) {
     let listener = window_event_listener_untyped(name, move |event| {
         let detail = js_sys::Reflect::get(&event, &"detail".into()).ok().and_then(|detail| detail.as_string());
         parse(&detail.unwrap_or_default()).into_iter().for_each(&handle);

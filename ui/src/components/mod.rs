@@ -1,6 +1,5 @@
 //! The small set of parts that every view is made of.
 
-mod attempt;
 mod badge;
 mod button;
 mod dialog;
@@ -18,6 +17,7 @@ mod picker;
 mod reach;
 mod secret;
 mod states;
+mod submission;
 mod table;
 mod time;
 mod toast;
@@ -30,8 +30,8 @@ use std::{
 use leptos::prelude::*;
 
 pub use self::{
-    attempt::*, badge::*, button::*, dialog::*, download::*, drawer::*, fields::*, files::*, grid::*, icon::*,
-    listen::*, opener::*, page::*, picker::*, reach::*, secret::*, states::*, table::*, time::*, toast::*,
+    badge::*, button::*, dialog::*, download::*, drawer::*, fields::*, files::*, grid::*, icon::*, listen::*,
+    opener::*, page::*, picker::*, reach::*, secret::*, states::*, submission::*, table::*, time::*, toast::*,
 };
 
 /// Draws afresh, with new elements and new state, whenever `key` changes, and at no other time.
@@ -40,17 +40,17 @@ pub fn keyed<K: Clone + Eq + Hash + Send + Sync + 'static>(
     draw: impl Fn(K) -> AnyView + Send + Sync + 'static,
 ) -> AnyView {
     let key = Memo::new(move |_| key());
-    let turn = Memo::new(move |last: Option<&u64>| key.with(|_| last.map_or(0, |turn| turn + 1)));
-    each_turn(turn, Callback::new(move |()| draw(key.get_untracked())))
+    let generation = Memo::new(move |last: Option<&u64>| key.with(|_| last.map_or(0, |generation| generation + 1)));
+    draw_each_generation(generation, Callback::new(move |()| draw(key.get_untracked())))
 }
 
 /// The part of [`keyed`] that need not be compiled for each caller.
-fn each_turn(turn: Memo<u64>, draw: Callback<(), AnyView>) -> AnyView {
+fn draw_each_generation(generation: Memo<u64>, draw: Callback<(), AnyView>) -> AnyView {
     let draw = move |_| {
-        focus::keep();
+        focus::restore_if_lost();
         untrack(|| draw.run(()))
     };
-    view! { <For each=move || [turn.get()] key=|turn| *turn children=draw /> }.into_any()
+    view! { <For each=move || [generation.get()] key=|generation| *generation children=draw /> }.into_any()
 }
 
 /// An id for one element to name another by.

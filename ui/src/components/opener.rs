@@ -3,14 +3,18 @@
 use crate::prelude::*;
 
 /// The main button of a screen, available to those who have the capability `needs`.
-pub fn creator(label: &'static str, needs: Action, form: fn() -> AnyView) -> AnyView {
+pub fn create_button(label: &'static str, needs: Action, form: fn() -> AnyView) -> AnyView {
     let workspace = Workspace::get();
     let press = move || workspace.dialogs.open(form);
-    view! { <Button label icon=Glyph::Plus look=Look::Primary refusal=workspace.refusal(needs) press /> }.into_any()
+    view! { <Button label icon=Glyph::Plus look=ButtonLook::Primary refusal=workspace.refusal(needs) press /> }
+        .into_any()
 }
 
 /// Opens `form` on a copy of the object as it stands now, which is the version that the save will insist on.
-pub fn opens<T: Clone + Send + Sync + 'static>(object: &T, form: fn(T) -> AnyView) -> impl Fn() + Send + Sync + use<T> {
+pub fn form_opener<T: Clone + Send + Sync + 'static>(
+    object: &T,
+    form: fn(T) -> AnyView,
+) -> impl Fn() + Send + Sync + use<T> {
     Workspace::get().dialogs.opener(object.clone(), form)
 }
 

@@ -13,14 +13,14 @@ const LIST_HEIGHT: f64 = 300.0;
 const LIST_MARGINS: f64 = 8.0;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Among {
+pub enum PickerList {
     Roles,
     People,
     Providers,
     Folders,
 }
 
-impl Among {
+impl PickerList {
     fn request(self, words: &str) -> Request {
         let list = ListQuery::search(words, SHOWN);
         match self {
@@ -57,7 +57,7 @@ pub fn required(chosen: RwSignal<Vec<Named>>, field: &str) -> Result<String, Pro
 #[component]
 pub fn Picker(
     label: &'static str,
-    among: Among,
+    among: PickerList,
     chosen: RwSignal<Vec<Named>>,
     #[prop(optional)] name: &'static str,
     #[prop(optional)] hint: &'static str,
@@ -70,7 +70,7 @@ pub fn Picker(
     let (words, open, active) = (RwSignal::new(String::new()), RwSignal::new(false), RwSignal::new(0_usize));
     let api = Workspace::get().api;
     let search = move |asked: String| async move { Ok((api.send(among.request(&asked), None).await, asked)) };
-    let answer = api.follow(move || open.get().then(|| search(words.get())));
+    let answer = api.watch_future(move || open.get().then(|| search(words.get())));
     let found = Memo::new(move |_| Some(answer.get()?.and_then(|(text, _)| parse::<Page<Choice>>(&text?))));
     let choices = move || found.get().and_then(Result::ok).map(|page| page.items).unwrap_or_default();
 
@@ -120,7 +120,7 @@ pub fn Picker(
     };
     let option = move |(index, choice): (usize, Choice)| {
         let taken = chosen.read().iter().any(|other| other.key == choice.key);
-        let (name, key) = (text(&choice.name), (among == Among::People).then(|| muted(&choice.key)));
+        let (name, key) = (text(&choice.name), (among == PickerList::People).then(|| muted(&choice.key)));
         let inactive = (choice.is_active == Some(false)).then(|| badge(Tone::Plain, "Deactivated"));
         view! {
             <li role="option" id=format!("{}-{index}", list_id.get_value()) aria-selected=taken.to_string()
@@ -178,5 +178,5 @@ pub fn Picker(
             {list}
         </div>
     };
-    labelling.around(label, hint, control.into_any())
+    labelling.wrap_control(label, hint, control.into_any())
 }

@@ -33,14 +33,14 @@ pub fn show_invitation(dialogs: Dialogs, invitation: Invitation) {
 
 #[component]
 fn SecretDialog(title: &'static str, label: &'static str, secret: Secret, advice: String) -> impl IntoView {
-    let closer = Closer::get();
+    let closer = DialogCloser::get();
     view! {
         <Dialog title>
             <div class="dialog-body">
                 <p>{advice}</p>
                 <CopyField label value=secret.expose().to_owned() hint="It is shown only this once." />
             </div>
-            <div class="dialog-foot"><Button label="Done" look=Look::Primary press=move || closer.close() /></div>
+            <div class="dialog-foot"><Button label="Done" look=ButtonLook::Primary press=move || closer.close() /></div>
         </Dialog>
     }
 }

@@ -70,7 +70,7 @@ pub fn loaded<T: Clone + Send + Sync + 'static>(
 fn awaited(content: Callback<(), Option<Result<AnyView, Problem>>>) -> AnyView {
     let api = Workspace::get().api;
     let draw = move || {
-        focus::keep();
+        focus::restore_if_lost();
         match content.run(()) {
             None => view! { <Loading /> }.into_any(),
             Some(Err(problem)) => view! { <Failed problem retry=move || api.reload() /> }.into_any(),

@@ -54,7 +54,7 @@ impl Toasts {
 
     fn dismiss(self, id: &str) {
         self.0.update(|toasts| toasts.retain(|toast| toast.id != id));
-        focus::keep();
+        focus::restore_if_lost();
     }
 }
 

@@ -4,13 +4,13 @@ use campuscore_shared::support::{INSTITUTION_HAS, SupportKind, SupportStatus, Su
 
 use crate::{
     prelude::*,
-    views::support::{access, steps, terms},
+    views::support::{access_in_words, steps, terms_in_words},
 };
 
 #[component]
 pub fn Banners(offline: Signal<Option<Problem>>) -> impl IntoView {
     let workspace = Workspace::get();
-    let grants = Memo::new(move |_| workspace.grants());
+    let support_grants = Memo::new(move |_| workspace.support_grants());
     let attention = Memo::new(move |_| workspace.standing.get().map(|it| it.attention).unwrap_or_default());
     let offline = move || {
         let problem = offline.get()?;
@@ -27,10 +27,10 @@ pub fn Banners(offline: Signal<Option<Problem>>) -> impl IntoView {
         {offline}
         <section class="grants" aria-label="Needs your answer" hidden=move || attention.read().is_empty()>
             <For each=move || attention.get() key=|token| (token.id, token.status, token.recovered_admin.clone())
-                children=question />
+                children=attention_banner />
         </section>
-        <section class="grants" aria-label="Active support grants" hidden=move || grants.read().is_empty()>
-            <For each=move || grants.get() key=|grant| (grant.id, grant.ends_at) children=grant />
+        <section class="grants" aria-label="Active support grants" hidden=move || support_grants.read().is_empty()>
+            <For each=move || support_grants.get() key=|support_grant| (support_grant.id, support_grant.ends_at) children=support_grant_banner />
         </section>
     }
 }
@@ -40,14 +40,14 @@ fn receipt_link(token: &SupportToken, label: &'static str) -> AnyView {
         .into_any()
 }
 
-fn question(token: SupportToken) -> AnyView {
+fn attention_banner(token: SupportToken) -> AnyView {
     let (sentence, actions) = match token.status {
         SupportStatus::Requested => (
-            format!("{} asks for {}", token.issued_by, terms(&token)),
+            format!("{} asks for {}", token.issued_by, terms_in_words(&token)),
             (steps::deny_button(&token), steps::approve_button(&token)),
         ),
         _ => (
-            format!("{} was given {}", token.issued_by, access(&token)),
+            format!("{} was given {}", token.issued_by, access_in_words(&token)),
             (receipt_link(&token, "See receipt"), steps::acknowledge_button(&token)),
         ),
     };
@@ -71,30 +71,30 @@ fn question(token: SupportToken) -> AnyView {
     .into_any()
 }
 
-fn grant(grant: SupportToken) -> AnyView {
+fn support_grant_banner(support_grant: SupportToken) -> AnyView {
     let workspace = Workspace::get();
     let sentence = match (workspace.is_vendor(), workspace.in_tenant) {
         (true, true) => "You have support access".to_owned(),
-        (true, false) => format!("You have support access to {}", grant.tenant.name),
-        (false, _) => format!("{} has support access", grant.activated_by.as_deref().unwrap_or("The vendor")),
+        (true, false) => format!("You have support access to {}", support_grant.tenant.name),
+        (false, _) => format!("{} has support access", support_grant.activated_by.as_deref().unwrap_or("The vendor")),
     };
     let action = if !workspace.in_tenant {
-        let href = workspace.app.here().in_tenant(Some(grant.tenant.key.clone())).href();
+        let href = workspace.app.here().in_tenant(Some(support_grant.tenant.key.clone())).href();
         view! { <a class="button" href=href>"Enter tenant"</a> }.into_any()
-    } else if grant.rights.allows(Can::End) {
-        steps::end_button(&grant)
-    } else if grant.rights.allows(Can::Revoke) {
-        let write = steps::revocation(&grant);
-        let press = write.press(workspace, "End support access?".to_owned(), "Revoke");
-        view! { {receipt_link(&grant, "Watch")}<Button label="End access now" press /> }.into_any()
+    } else if support_grant.rights.allows(Can::End) {
+        steps::end_button(&support_grant)
+    } else if support_grant.rights.allows(Can::Revoke) {
+        let write = steps::revocation(&support_grant);
+        let press = write.press_handler(workspace, "End support access?".to_owned(), "Revoke");
+        view! { {receipt_link(&support_grant, "Watch")}<Button label="End access now" press /> }.into_any()
     } else {
         ().into_any()
     };
     view! {
         <div class="banner grant">
             <Icon icon=Glyph::Support />
-            <p class="grow clip"><strong>{sentence}</strong>" · "{grant.reason}</p>
-            <span class="time-left">"Ends in "{countdown(grant.ends_at)}</span>
+            <p class="grow clip"><strong>{sentence}</strong>" · "{support_grant.reason}</p>
+            <span class="time-left">"Ends in "{countdown(support_grant.ends_at)}</span>
             {action}
         </div>
     }

@@ -7,7 +7,7 @@ use campuscore_shared::{
     desktop::{AcceptLog, CheckLog, LogVerdict},
 };
 
-use crate::{bridge::ask, prelude::*};
+use crate::{bridge::call_desktop, prelude::*};
 
 pub fn banner() -> AnyView {
     let workspace = Workspace::get();
@@ -15,7 +15,7 @@ pub fn banner() -> AnyView {
     // A server that was away, or that ended the sign-in, may have come back from a backup.
     let is_connected = Memo::new(move |_| {
         workspace.standing.read().is_some()
-            && workspace.trouble.read().is_none()
+            && workspace.poll_failure.read().is_none()
             && !workspace.api.signed_out.get()
             && workspace.capabilities().contains(&Action::ReadAudit)
     });
@@ -25,9 +25,9 @@ pub fn banner() -> AnyView {
         }
         // Under a support grant, each read is an event in the tenant's log.
         let afresh = untrack(|| workspace.capacity()) != Capacity::Support;
-        let (connection, tenant) = workspace.api.place();
+        let (connection, tenant) = workspace.api.connection_and_tenant();
         spawn_local(async move {
-            match ask(CheckLog { connection, tenant, afresh }).await {
+            match call_desktop(CheckLog { connection, tenant, afresh }).await {
                 Ok(found) => _ = verdict.try_set(Some(found)),
                 Err(problem) if problem.is(ErrorCode::Unreachable) || problem.is(ErrorCode::SignedOut) => {}
                 Err(problem) => workspace.app.toasts.warn(format!("The audit log was not checked. {problem}")),
@@ -82,22 +82,22 @@ fn in_words(verdict: &LogVerdict) -> Option<(&'static str, String)> {
 }
 
 fn acceptance(verdict: RwSignal<Option<LogVerdict>>) -> AnyView {
-    let (api, closer, attempt) = (Workspace::get().api, Closer::get(), Attempt::new());
+    let (api, closer, submission) = (Workspace::get().api, DialogCloser::get(), FormSubmission::new());
     let submit = move || {
-        let (connection, tenant) = api.place();
-        attempt.run(async move {
-            ask(AcceptLog { connection, tenant }).await?;
+        let (connection, tenant) = api.connection_and_tenant();
+        submission.run(async move {
+            call_desktop(AcceptLog { connection, tenant }).await?;
             closer.close();
             verdict.try_set(None);
             Ok(())
         });
     };
     view! {
-        <AttemptForm title="Accept the log as it is now?" verb="Accept" attempt submit>
+        <SubmissionForm title="Accept the log as it is now?" verb="Accept" submission submit>
             <p>"This console forgets the key and the checkpoint that it remembered, which are its evidence, and holds the \
                 server to the present ones from now on."</p>
             <p>"Accept only once whoever runs the server has explained the change. Keep any earlier exports."</p>
-        </AttemptForm>
+        </SubmissionForm>
     }
     .into_any()
 }

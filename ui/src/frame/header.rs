@@ -19,7 +19,7 @@ pub fn Header(capacity: Memo<Capacity>) -> impl IntoView {
         Some(muted(names_of(&standing.campuses).join(", ")))
     };
     let read_only = Memo::new(move |_| {
-        capacity.get() == Capacity::Support && workspace.grants().iter().all(|grant| grant.read_only)
+        capacity.get() == Capacity::Support && workspace.support_grants().iter().all(|grant| grant.read_only)
     });
     // The user's own name for the deployment, as the sidebar and the fleet have it.
     let (deployment, persona) = app.connection().map_or((me.deployment, None), |it| (it.name, it.persona));

@@ -25,10 +25,12 @@ pub fn Frame(api: Api, me: Me, tenant: Option<String>, notice: AnyView) -> impl 
     });
 
     // A passing fault leaves the screen as it is, under a banner. A refusal takes it away.
-    let known = Memo::new(move |_| !workspace.in_tenant || workspace.standing.read().is_some());
-    let obstacle =
-        Memo::new(move |_| workspace.trouble.get().filter(|problem| !problem.is_transient() || !known.get()));
-    let rights = move || (known.get() && obstacle.read().is_none()).then(|| workspace.capabilities());
+    let is_standing_known = Memo::new(move |_| !workspace.in_tenant || workspace.standing.read().is_some());
+    let blocking_problem = Memo::new(move |_| {
+        workspace.poll_failure.get().filter(|problem| !problem.is_transient() || !is_standing_known.get())
+    });
+    let rights =
+        move || (is_standing_known.get() && blocking_problem.read().is_none()).then(|| workspace.capabilities());
     let rights = Memo::new(move |_| rights());
     Effect::new(move |before: Option<Vec<Action>>| {
         let now = rights.get().unwrap_or_default();
@@ -46,7 +48,7 @@ pub fn Frame(api: Api, me: Me, tenant: Option<String>, notice: AnyView) -> impl 
         move || (rights.get(), current.get()),
         move |(_, current)| match screens::open_to(workspace).into_iter().find(|entry| Some(entry.screen) == current) {
             Some(entry) => (entry.draw)(),
-            None => waiting(workspace, obstacle),
+            None => waiting(workspace, blocking_problem),
         },
     );
     view! {
@@ -55,7 +57,7 @@ pub fn Frame(api: Api, me: Me, tenant: Option<String>, notice: AnyView) -> impl 
             {keyed(move || rights.get(), move |_| view! { <Sidebar current /> }.into_any())}
             <div class="stage">
                 <Header capacity />
-                <Banners offline=Signal::derive(move || workspace.trouble.get().filter(|_| obstacle.read().is_none())) />
+                <Banners offline=Signal::derive(move || workspace.poll_failure.get().filter(|_| blocking_problem.read().is_none())) />
                 {continuity::banner()}
                 {notice}
                 <main>{content}</main>
@@ -65,8 +67,8 @@ pub fn Frame(api: Api, me: Me, tenant: Option<String>, notice: AnyView) -> impl 
     }
 }
 
-fn waiting(workspace: Workspace, obstacle: Memo<Option<Problem>>) -> AnyView {
-    let draw = move || match obstacle.get() {
+fn waiting(workspace: Workspace, blocking_problem: Memo<Option<Problem>>) -> AnyView {
+    let draw = move || match blocking_problem.get() {
         Some(problem) => view! { <Failed problem retry=move || workspace.poll() /> }.into_any(),
         None => view! { <Loading /> }.into_any(),
     };

@@ -14,7 +14,7 @@ const PAUSE: Duration = Duration::from_millis(300);
 const OF_EACH_KIND: u32 = 5;
 
 #[derive(Clone, PartialEq)]
-struct Hit {
+struct SearchResult {
     icon: Glyph,
     name: String,
     detail: String,
@@ -45,7 +45,7 @@ pub fn button() -> AnyView {
     .into_any()
 }
 
-async fn search(workspace: Workspace, words: String) -> Result<Vec<Hit>, Problem> {
+async fn search(workspace: Workspace, words: String) -> Result<Vec<SearchResult>, Problem> {
     let (api, here, list) = (workspace.api, workspace.app.here(), || ListQuery::search(&words, OF_EACH_KIND));
     let may = |action| workspace.in_tenant && workspace.can(action);
     let (tenants, people, folders) = (workspace.is_vendor(), may(Action::ReadPeople), may(Action::ReadFolders));
@@ -59,21 +59,21 @@ async fn search(workspace: Workspace, words: String) -> Result<Vec<Hit>, Problem
     let mut hits = Vec::new();
     for it in tenants.transpose()?.into_iter().flat_map(|page| page.items) {
         let route = here.clone().in_tenant(Some(it.slug));
-        hits.push(Hit { icon: Glyph::Tenants, name: it.name, detail: "Tenant".to_owned(), route });
+        hits.push(SearchResult { icon: Glyph::Tenants, name: it.name, detail: "Tenant".to_owned(), route });
     }
     for it in people.transpose()?.into_iter().flat_map(|page| page.items) {
         let route = object(Screen::People, it.id.to_string());
-        hits.push(Hit { icon: Glyph::Person, name: it.name, detail: it.email, route });
+        hits.push(SearchResult { icon: Glyph::Person, name: it.name, detail: it.email, route });
     }
     for it in folders.transpose()?.into_iter().flat_map(|page| page.items) {
         let route = object(Screen::Folders, it.key);
-        hits.push(Hit { icon: Glyph::Folder, name: it.name, detail: "Folder".to_owned(), route });
+        hits.push(SearchResult { icon: Glyph::Folder, name: it.name, detail: "Folder".to_owned(), route });
     }
     Ok(hits)
 }
 
 fn palette() -> AnyView {
-    let (workspace, closer) = (Workspace::get(), Closer::get());
+    let (workspace, closer) = (Workspace::get(), DialogCloser::get());
     let (app, words, active) = (workspace.app, RwSignal::new(String::new()), RwSignal::new(0_usize));
     // `None` while the answer to the current words is awaited.
     let found = RwSignal::new(Some(Ok::<_, Problem>(Vec::new())));
@@ -99,7 +99,7 @@ fn palette() -> AnyView {
     };
     let views = open_to(workspace);
     let hits = Memo::new(move |_| {
-        let views = views.iter().filter(|entry| has_words(entry.label, &words.read())).map(|entry| Hit {
+        let views = views.iter().filter(|entry| has_words(entry.label, &words.read())).map(|entry| SearchResult {
             icon: entry.icon,
             name: entry.label.to_owned(),
             detail: "View".to_owned(),
@@ -127,7 +127,7 @@ fn palette() -> AnyView {
         let option = document().get_element_by_id(&format!("hit-{}", active.get()));
         option.inspect(|option| option.scroll_into_view_with_bool(false));
     });
-    let option = move |(index, Hit { icon, name, detail, .. }): (usize, Hit)| {
+    let option = move |(index, SearchResult { icon, name, detail, .. }): (usize, SearchResult)| {
         view! {
             <li role="option" id=format!("hit-{index}") aria-selected=move || (active.get() == index).to_string()
                 on:click=move |_| choose(index)>

@@ -3,7 +3,7 @@
 use crate::{prelude::*, views};
 
 #[derive(Clone, Copy)]
-pub struct Entry {
+pub struct ScreenEntry {
     pub screen: Screen,
     pub label: &'static str,
     pub icon: Glyph,
@@ -11,10 +11,10 @@ pub struct Entry {
 }
 
 /// The screens that this person may use here, in the sidebar's order.
-pub fn open_to(workspace: Workspace) -> Vec<Entry> {
+pub fn open_to(workspace: Workspace) -> Vec<ScreenEntry> {
     use Action::*;
     let can = |action| workspace.can(action);
-    let entry = |open: bool, screen, label, icon, draw| open.then_some(Entry { screen, label, icon, draw });
+    let entry = |open: bool, screen, label, icon, draw| open.then_some(ScreenEntry { screen, label, icon, draw });
     let entries = if workspace.in_tenant {
         let locked_out = workspace.is_vendor() && !can(ReadPeople);
         vec![
@@ -43,7 +43,13 @@ pub fn open_to(workspace: Workspace) -> Vec<Entry> {
             entry(can(ManagePlatform), Screen::Tenants, "Tenants", Glyph::Tenants, views::tenants::page),
             entry(can(ManagePlatform), Screen::Fleet, "Fleet", Glyph::Server, views::fleet::page),
             entry(can(ManagePlatform), Screen::Registry, "Feature registry", Glyph::Registry, views::registry::page),
-            entry(can(ManagePlatform), Screen::Grants, "Support access", Glyph::Support, views::support::grants),
+            entry(
+                can(ManagePlatform),
+                Screen::SupportGrants,
+                "Support access",
+                Glyph::Support,
+                views::support::vendor_page,
+            ),
             entry(can(ManagePlatform), Screen::Superusers, "Superusers", Glyph::Shield, views::superusers::page),
             entry(can(ManagePlatform), Screen::PlatformLog, "Platform log", Glyph::Audit, views::audit::platform::page),
         ]

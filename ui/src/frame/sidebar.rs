@@ -1,6 +1,6 @@
 //! The screens that this person may use, and the ways out.
 
-use super::screens::{Entry, open_to};
+use super::screens::{ScreenEntry, open_to};
 use crate::{prelude::*, route::Route, session::sign_out, shell::preferences};
 
 #[component]
@@ -8,8 +8,8 @@ pub fn Sidebar(current: Memo<Option<Screen>>) -> impl IntoView {
     let workspace = Workspace::get();
     let app = workspace.app;
     let me = workspace.me.get_value();
-    let link = |Entry { screen, label, icon, .. }| {
-        let count = move || Some(awaiting(workspace)).filter(|count| screen == Screen::Grants && *count > 0);
+    let link = |ScreenEntry { screen, label, icon, .. }| {
+        let count = move || Some(inbox_count(workspace)).filter(|count| screen == Screen::SupportGrants && *count > 0);
         view! {
             <a title=move || count().map(|count| format!("{count} waiting")) href=workspace.link(screen, None)
                 aria-current=move || (current.get() == Some(screen)).then_some("page") on:click=focus::follow_link>
@@ -45,7 +45,7 @@ pub fn Sidebar(current: Memo<Option<Screen>>) -> impl IntoView {
 }
 
 /// How many items of the inbox are the superuser's to activate or to judge.
-fn awaiting(workspace: Workspace) -> usize {
+fn inbox_count(workspace: Workspace) -> usize {
     workspace.inbox.read().iter().filter(|item| item.token.is_some() || !item.rights.allows(Can::End)).count()
 }
 

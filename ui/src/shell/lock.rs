@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use campuscore_shared::desktop::Lock;
 
-use crate::{bridge::ask, prelude::*, views::archive};
+use crate::{bridge::call_desktop, prelude::*, views::archive};
 
 const LOOK_EVERY: Duration = Duration::from_secs(1);
 
@@ -15,7 +15,7 @@ pub fn now(app: App) {
     app.toasts.clear();
     app.locks.update(|count| *count += 1);
     spawn_local(async move {
-        if let Err(problem) = ask(Lock {}).await {
+        if let Err(problem) = call_desktop(Lock {}).await {
             app.toasts.warn(problem.detail);
         }
     });

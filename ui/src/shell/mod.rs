@@ -5,19 +5,19 @@ pub mod preferences;
 
 use campuscore_shared::desktop::{ArchiveSource, Persona, RememberPlace, WISH, Wish};
 
-use crate::{bridge::ask, prelude::*, route::Route, views::archive};
+use crate::{bridge::call_desktop, prelude::*, route::Route, views::archive};
 
-/// Runs `grant` at each such wish, for as long as the calling view is on screen.
-pub fn on_wish(wanted: Wish, grant: impl Fn() + 'static) {
-    on_news(WISH, move |wish: Wish| {
+/// Runs `handle` at each such wish, for as long as the calling view is on screen.
+pub fn on_wish(wanted: Wish, handle: impl Fn() + 'static) {
+    on_desktop_event(WISH, move |wish: Wish| {
         if wish == wanted {
-            grant();
+            handle();
         }
     });
 }
 
 pub fn start(app: App) {
-    on_news(WISH, move |wish| match wish {
+    on_desktop_event(WISH, move |wish| match wish {
         Wish::ChooseAuditFile => archive::pick(app),
         Wish::OpenAuditFile(handle) => archive::open(app, ArchiveSource::Picked(handle)),
         Wish::ExploreSample => app.explore(Persona::InstitutionAdmin),
@@ -42,7 +42,7 @@ pub fn start(app: App) {
     Effect::new(move || {
         if let Some(place) = place.get() {
             // A file that cannot be saved was reported at launch.
-            spawn_local(async move { _ = ask(RememberPlace { place }).await });
+            spawn_local(async move { _ = call_desktop(RememberPlace { place }).await });
         }
     });
 }

@@ -2,14 +2,14 @@
 
 use campuscore_shared::desktop::{Preferences, SavePreferences, Wish, ZOOMS};
 
-use crate::{bridge::ask, prelude::*};
+use crate::{bridge::call_desktop, prelude::*};
 
 const LOCK_MINUTES: [u32; 5] = [0, 5, 15, 30, 60];
 
 /// They take effect at once, even if they cannot be kept for the next run.
 fn save(app: App, preferences: Preferences) -> impl Future<Output = Result<(), Problem>> {
     app.desktop.update(|desktop| desktop.iter_mut().for_each(|desktop| desktop.preferences = preferences));
-    ask(SavePreferences { preferences })
+    call_desktop(SavePreferences { preferences })
 }
 
 pub fn zoom(app: App, wish: &Wish) {
@@ -30,7 +30,7 @@ pub fn open(app: App) {
 }
 
 fn dialog() -> AnyView {
-    let (app, closer, attempt) = (App::get(), Closer::get(), Attempt::new());
+    let (app, closer, submission) = (App::get(), DialogCloser::get(), FormSubmission::new());
     let now = untrack(|| app.preferences());
     let [zoom, minutes] = [now.zoom, now.lock_after_minutes].map(|number| RwSignal::new(number.to_string()));
     let zooms = ZOOMS.map(|zoom| Named::new(zoom.to_string(), format!("{zoom}%"))).to_vec();
@@ -43,15 +43,15 @@ fn dialog() -> AnyView {
     let submit = move || {
         if let [Ok(zoom), Ok(lock_after_minutes)] = [zoom, minutes].map(|field| field.get_untracked().parse()) {
             let saving = save(app, Preferences { zoom, lock_after_minutes });
-            attempt.run(async move { saving.await.map(|()| closer.close()) });
+            submission.run(async move { saving.await.map(|()| closer.close()) });
         }
     };
     view! {
-        <AttemptForm title="Preferences" verb="Save" attempt submit>
+        <SubmissionForm title="Preferences" verb="Save" submission submit>
             <SelectField label="Zoom" name="zoom" value=zoom options=zooms />
             <SelectField label="Lock when idle" name="lock" value=minutes options=waits.into_iter().map(wait).collect()
                 hint="Signs you out of every connection, and closes any audit file. What you were typing is kept." />
-        </AttemptForm>
+        </SubmissionForm>
     }
     .into_any()
 }

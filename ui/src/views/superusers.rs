@@ -8,8 +8,8 @@ pub fn page() -> AnyView {
     let columns = vec![Column::new("Superuser").wide(), Column::new("Status").narrow(), Column::new("Actions").time()];
     view! {
         <Page title="Superusers" about="The vendor's staff on this deployment. None sees a tenant's data without a grant."
-            actions=creator("Add superuser", Action::ManagePlatform, add)>
-            <Table noun=("superuser", "superusers") columns source=Source::new(|list| ListSuperusers { list }, row)
+            actions=create_button("Add superuser", Action::ManagePlatform, add)>
+            <Table noun=("superuser", "superusers") columns source=RowSource::new(|list| ListSuperusers { list }, row)
                 icon=Glyph::Shield empty="Add a colleague, and send them the invitation." />
         </Page>
     }
@@ -27,7 +27,7 @@ fn row(Superuser { id, email, name, is_active, rights }: Superuser) -> Row {
         false => ("Reactivate", "can sign in as a superuser again"),
     };
     let update =
-        Write::new(update, format!("{verb}d {name}.")).matching(&rights).destructive(format!("{name} {effect}."));
+        Write::new(update, format!("{verb}d {name}.")).if_unchanged(&rights).destructive(format!("{name} {effect}."));
     let actions = (
         reset.button("Reset", format!("Reset {name}?"), rights.refusal(Can::Invite)),
         update.button(verb, format!("{verb} {name}?"), rights.refusal(Can::Deactivate)),

@@ -14,14 +14,14 @@ pub struct Outcome {
     undoable: bool,
 }
 
-/// A dry run that awaits the user's word.
+/// A dry run that waits for the user to confirm it.
 #[derive(Clone)]
-pub struct Review {
+pub struct Preview {
     pub write: Write,
     pub impact: Impact,
     pub answer: String,
     /// The impact differs from the one that the user confirmed.
-    pub moved: bool,
+    pub impact_changed: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -32,12 +32,12 @@ pub enum Activity {
 }
 
 #[derive(Clone, Copy)]
-pub struct Flow {
+pub struct WriteFlow {
     workspace: Workspace,
-    closer: Closer,
-    pub faults: Faults,
+    closer: DialogCloser,
+    pub errors: FormErrors,
     pub activity: RwSignal<Activity>,
-    pub review: RwSignal<Option<Review>>,
+    pub preview: RwSignal<Option<Preview>>,
     /// The object's version after someone else's change, once the user has been told of that change.
     accepted_etag: StoredValue<Option<String>>,
 }
@@ -46,50 +46,51 @@ pub fn dry_run(write: &Write, options: WriteOptions) -> Request {
     write.request.clone().with_options(&WriteOptions { dry_run: Some(true), ..options })
 }
 
-impl Flow {
+impl WriteFlow {
     pub fn start() -> Self {
         Self {
             workspace: Workspace::get(),
-            closer: Closer::get(),
-            faults: Faults::provide(),
+            closer: DialogCloser::get(),
+            errors: FormErrors::provide(),
             activity: RwSignal::new(Activity::Idle),
-            review: RwSignal::new(None),
+            preview: RwSignal::new(None),
             accepted_etag: StoredValue::new(None),
         }
     }
 
-    /// Saves what is under review, or else begins with what `write` gives.
+    /// Saves what has been previewed, or else begins with what `write` gives.
     pub fn advance(self, write: Callback<(), Result<Write, Problem>>) {
         if self.activity.get_untracked() != Activity::Idle {
             return;
         }
-        self.faults.problem.set(None);
-        if let Some(Review { write, impact, .. }) = self.review.get_untracked() {
+        self.errors.problem.set(None);
+        if let Some(Preview { write, impact, .. }) = self.preview.get_untracked() {
             self.activity.set(Activity::Saving);
-            return spawn_local(async move { self.settle(self.save(write, Some(impact.digest)).await) });
+            return spawn_local(async move { self.finish(self.save(write, Some(impact.digest)).await) });
         }
         match untrack(|| write.run(())) {
             Ok(mut write) => {
                 write.request.if_match = self.accepted_etag.get_value().or(write.request.if_match);
                 self.activity.set(Activity::Checking);
-                spawn_local(async move { self.settle(self.check(write).await) });
+                spawn_local(async move { self.finish(self.check(write).await) });
             }
-            Err(problem) => self.faults.problem.set(Some(problem)),
+            Err(problem) => self.errors.problem.set(Some(problem)),
         }
     }
 
-    /// Previews the write under review again, now taking away the roles that it leaves unmapped.
+    /// Previews the pending write again, now taking away the roles that it leaves unmapped.
     pub fn revoke_now(self) {
-        let (Some(Review { write, .. }), Activity::Idle) = (self.review.get_untracked(), self.activity.get_untracked())
+        let (Some(Preview { write, .. }), Activity::Idle) =
+            (self.preview.get_untracked(), self.activity.get_untracked())
         else {
             return;
         };
-        let write = write.answering(&WriteOptions { revoke_now: Some(true), ..WriteOptions::default() });
+        let write = write.with_options(&WriteOptions { revoke_now: Some(true), ..WriteOptions::default() });
         self.activity.set(Activity::Checking);
         // It was pinned at its first preview, and is confirmed even if this one shows nothing.
         let warning =
             write.warning.clone().or(Some("The roles that this no longer gives are taken away now.".to_owned()));
-        spawn_local(async move { self.settle(self.check(Write { pin: None, warning, ..write }).await) });
+        spawn_local(async move { self.finish(self.check(Write { pin: None, warning, ..write }).await) });
     }
 
     async fn check(self, mut write: Write) -> Result<(), Problem> {
@@ -101,17 +102,18 @@ impl Flow {
         if let Some(pin) = &write.pin {
             pin(&mut write.request, &answer)?;
         }
-        let affects = moves_access(&impact) || !impact.notes.is_empty();
-        if affects || write.warning.is_some() || write.summary.is_some() {
-            self.review.try_set(Some(Review { write, impact, answer, moved: false }));
+        let has_impact = moves_access(&impact) || !impact.notes.is_empty();
+        if has_impact || write.warning.is_some() || write.summary.is_some() {
+            self.preview.try_set(Some(Preview { write, impact, answer, impact_changed: false }));
             return Ok(());
         }
         self.save(write, Some(impact.digest)).await
     }
 
     async fn save(self, write: Write, expect_impact: Option<String>) -> Result<(), Problem> {
-        // The dialog was cancelled during the dry run.
-        if self.activity.try_set(Activity::Saving).is_some() {
+        // The signal goes with its dialog, which may have been cancelled during the dry run.
+        let is_cancelled = self.activity.try_set(Activity::Saving).is_some();
+        if is_cancelled {
             return Ok(());
         }
         let Workspace { api, app, .. } = self.workspace;
@@ -120,7 +122,7 @@ impl Flow {
             Err(problem) if problem.is(ErrorCode::ImpactChanged) => {
                 let answer = api.send(dry_run(&write, WriteOptions::default()), write.upload).await?;
                 let Outcome { impact, .. } = parse(&answer)?;
-                self.review.try_set(Some(Review { write, impact, answer, moved: true }));
+                self.preview.try_set(Some(Preview { write, impact, answer, impact_changed: true }));
                 return Ok(());
             }
             answer => answer?,
@@ -128,14 +130,15 @@ impl Flow {
         let Outcome { changed, event, undoable, .. } = parse(&answer)?;
         match event.filter(|_| undoable) {
             Some(seq) => {
-                let (mut undo, workspace) = (Write::undo(seq, &write.done), self.workspace);
+                let (mut undo, workspace) = (Write::undo(seq, &write.success_message), self.workspace);
                 undo.request.tenant.clone_from(&write.request.tenant);
-                let press = undo.press(workspace, "Undo this change?".to_owned(), "Undo");
-                app.toasts.offer_undo(write.done.clone(), press);
+                let press = undo.press_handler(workspace, "Undo this change?".to_owned(), "Undo");
+                app.toasts.offer_undo(write.success_message.clone(), press);
             }
-            None => app.toasts.tell(if changed { &write.done } else { "Nothing needed changing." }),
+            None => app.toasts.tell(if changed { &write.success_message } else { "Nothing needed changing." }),
         }
-        if self.activity.try_set(Activity::Idle).is_none() {
+        let is_dialog_open = self.activity.try_set(Activity::Idle).is_none();
+        if is_dialog_open {
             self.closer.close();
             write.then.map(|then| then(&answer)).transpose()?;
         }
@@ -143,7 +146,7 @@ impl Flow {
         Ok(())
     }
 
-    fn settle(self, outcome: Result<(), Problem>) {
+    fn finish(self, outcome: Result<(), Problem>) {
         self.activity.try_set(Activity::Idle);
         let Err(problem) = outcome else { return };
         if problem.is(ErrorCode::Stale) {
@@ -151,8 +154,8 @@ impl Flow {
             self.workspace.api.reload();
         }
         if !problem.is_transient() && !problem.is(ErrorCode::SignedOut) {
-            self.review.try_set(None);
+            self.preview.try_set(None);
         }
-        self.faults.problem.try_set(Some(problem));
+        self.errors.problem.try_set(Some(problem));
     }
 }

@@ -1,11 +1,11 @@
-//! The dialog in which a write is typed, reviewed and saved.
+//! The dialog in which a write is typed, previewed and saved.
 
 use leptos::html;
 
 use super::{
     failure,
-    flow::{Activity, Flow},
-    impact::review,
+    flow::{Activity, WriteFlow},
+    impact::preview,
 };
 use crate::prelude::*;
 
@@ -20,31 +20,31 @@ pub fn WriteForm(
     #[prop(optional)]
     children: Option<Children>,
 ) -> impl IntoView {
-    let (flow, closer) = (Flow::start(), Closer::get());
+    let (flow, closer) = (WriteFlow::start(), DialogCloser::get());
     let files = App::get().files;
     on_cleanup(move || files.cancel_uploads());
     let has_fields = children.is_some();
     if !has_fields {
         flow.advance(write);
     }
-    let reviewing = Memo::new(move |_| flow.review.read().is_some());
+    let is_previewing = Memo::new(move |_| flow.preview.read().is_some());
     let saving = Signal::derive(move || flow.activity.get() == Activity::Saving);
     let busy = move || flow.activity.get() != Activity::Idle;
-    let destructive = move || flow.review.read().as_ref().is_some_and(|review| review.write.warning.is_some());
+    let destructive = move || flow.preview.read().as_ref().is_some_and(|preview| preview.write.warning.is_some());
     let label = move || match flow.activity.get() {
         Activity::Checking => "Checking…",
         Activity::Saving => "Saving…",
-        Activity::Idle if flow.faults.problem.read().as_ref().is_some_and(Problem::is_transient) => "Try again",
-        Activity::Idle if reviewing.get() && has_fields => "Confirm",
+        Activity::Idle if flow.errors.problem.read().as_ref().is_some_and(Problem::is_transient) => "Try again",
+        Activity::Idle if is_previewing.get() && has_fields => "Confirm",
         Activity::Idle => verb,
     };
 
     // Each step is read from its top, and a second Enter cannot confirm an impact that nobody has seen.
     let body = NodeRef::<html::Div>::new();
     Effect::new(move |before: Option<()>| {
-        reviewing.track();
-        let failed = flow.faults.unclaimed().is_some();
-        if let Some(body) = body.get_untracked().filter(|_| before.is_some() && (failed || reviewing.get())) {
+        is_previewing.track();
+        let failed = flow.errors.not_shown_by_field().is_some();
+        if let Some(body) = body.get_untracked().filter(|_| before.is_some() && (failed || is_previewing.get())) {
             _ = body.focus();
             body.set_scroll_top(0);
         }
@@ -62,30 +62,30 @@ pub fn WriteForm(
     let back = move || {
         let press = move || {
             if !saving.get() {
-                flow.review.set(None);
-                focus::keep();
+                flow.preview.set(None);
+                focus::restore_if_lost();
             }
         };
-        (reviewing.get() && has_fields).then(|| view! { <Button label="Back" icon=Glyph::Back press /> })
+        (is_previewing.get() && has_fields).then(|| view! { <Button label="Back" icon=Glyph::Back press /> })
     };
     let offer = move || {
-        let is_open = flow.review.read().as_ref().is_some_and(|review| review.impact.keeping_unmapped > 0);
+        let is_open = flow.preview.read().as_ref().is_some_and(|preview| preview.impact.keeping_unmapped > 0);
         let press = move || {
             flow.revoke_now();
-            focus::keep();
+            focus::restore_if_lost();
         };
         is_open.then(|| view! { <Button label="Take it away now…" press /> })
     };
     view! {
         <Dialog title locked=saving>
             <form on:submit=submit aria-busy=move || busy().to_string()>
-                <div class="dialog-body" node_ref=body tabindex=move || (!has_fields || reviewing.get()).then_some("0")>
-                    {move || flow.faults.unclaimed().map(failure)}
-                    <fieldset class="fields" hidden=move || reviewing.get() || !has_fields>
+                <div class="dialog-body" node_ref=body tabindex=move || (!has_fields || is_previewing.get()).then_some("0")>
+                    {move || flow.errors.not_shown_by_field().map(failure)}
+                    <fieldset class="fields" hidden=move || is_previewing.get() || !has_fields>
                         {children.map(|children| children())}
                     </fieldset>
-                    {move || (!has_fields && busy() && !reviewing.get()).then(|| view! { <Loading label="Working…" /> })}
-                    {move || flow.review.get().map(|pending| untrack(|| review(pending)))}
+                    {move || (!has_fields && busy() && !is_previewing.get()).then(|| view! { <Loading label="Working…" /> })}
+                    {move || flow.preview.get().map(|pending| untrack(|| preview(pending)))}
                 </div>
                 {files.progress(true)}
                 <div class="dialog-foot">

@@ -6,7 +6,7 @@ use campuscore_shared::{
     page::MAX_LIMIT,
 };
 
-use super::flow::{Outcome, Review, dry_run};
+use super::flow::{Outcome, Preview, dry_run};
 use crate::{bridge::parse, prelude::*};
 
 const TARGETS_SHOWN: usize = 6;
@@ -18,8 +18,8 @@ pub fn moves_access(impact: &Impact) -> bool {
     impact.gained + impact.lost > 0 || !impact.groups.is_empty() || !impact.next_login.is_empty()
 }
 
-pub fn review(Review { write, impact, answer, moved }: Review) -> AnyView {
-    let moved = moved.then(|| {
+pub fn preview(Preview { write, impact, answer, impact_changed }: Preview) -> AnyView {
+    let impact_changed = impact_changed.then(|| {
         view! {
             <Notice tone=Tone::Warning alert=true>
                 "Access changed while you were looking, so nothing was saved. This is the effect now."
@@ -38,7 +38,9 @@ pub fn review(Review { write, impact, answer, moved }: Review) -> AnyView {
             </Notice>
         }
     });
-    let access = match (!moves_access(&impact), !has_notes && warning.is_none()) {
+    let leaves_access_alone = !moves_access(&impact);
+    let has_nothing_else_to_say = !has_notes && warning.is_none();
+    let access = match (leaves_access_alone, has_nothing_else_to_say) {
         (true, true) => {
             view! { <p class="muted">"Nobody gains or loses a role, a folder, a feature or a permission."</p> }
                 .into_any()
@@ -46,17 +48,17 @@ pub fn review(Review { write, impact, answer, moved }: Review) -> AnyView {
         (true, false) => ().into_any(),
         (false, _) => groups(write, impact),
     };
-    view! { {moved}{warning}{summary}{notes}{access} }.into_any()
+    view! { {impact_changed}{warning}{summary}{notes}{access} }.into_any()
 }
 
 /// The two lists of an impact.
 #[derive(Clone, Copy)]
-enum When {
+enum TakesEffect {
     Now,
     NextLogin,
 }
 
-impl When {
+impl TakesEffect {
     fn groups(self, impact: &Impact) -> &[ImpactGroup] {
         match self {
             Self::Now => &impact.groups,
@@ -66,8 +68,8 @@ impl When {
 }
 
 fn groups(write: Write, impact: Impact) -> AnyView {
-    let names = Names::new(write, &impact);
-    let list = |when: When| {
+    let names = NameSearch::new(write, &impact);
+    let list = |when: TakesEffect| {
         let groups = when.groups(&impact).iter().map(|it| group(it.clone(), when, names)).collect_view();
         (!groups.is_empty()).then(|| view! { <ul class="impact">{groups}</ul> })
     };
@@ -77,7 +79,7 @@ fn groups(write: Write, impact: Impact) -> AnyView {
         "more folders, features or permissions are",
     );
     let rest = (impact.more_targets > 0).then(|| view! { <p class="muted">{rest}" affected too."</p> });
-    let later = list(When::NextLogin).map(|list| {
+    let later = list(TakesEffect::NextLogin).map(|list| {
         view! {
             <Section title="At their next login">
                 {list}
@@ -89,9 +91,10 @@ fn groups(write: Write, impact: Impact) -> AnyView {
     let now = match is_large {
         true => {
             let summary = format!("Who gains and loses what, in {} groups", thousands(impact.groups.len() as u64));
-            view! { <details class="folded"><summary>{summary}</summary>{list(When::Now)}{rest}</details> }.into_any()
+            view! { <details class="folded"><summary>{summary}</summary>{list(TakesEffect::Now)}{rest}</details> }
+                .into_any()
         }
-        false => (list(When::Now), rest).into_any(),
+        false => (list(TakesEffect::Now), rest).into_any(),
     };
     view! {
         {(impact.gained + impact.lost > 0 || !impact.groups.is_empty()).then(|| totals(&impact, is_large))}
@@ -148,7 +151,7 @@ fn totals(impact: &Impact, by_role: bool) -> AnyView {
 
 /// Asks the dry run again for more names, or for those that match a search.
 #[derive(Clone, Copy)]
-struct Names {
+struct NameSearch {
     opened: RwSignal<bool>,
     words: RwSignal<String>,
     many: RwSignal<bool>,
@@ -156,7 +159,7 @@ struct Names {
     problem: RwSignal<Option<Problem>>,
 }
 
-impl Names {
+impl NameSearch {
     fn new(write: Write, impact: &Impact) -> Self {
         let api = Workspace::get().api;
         let names = Self {
@@ -190,7 +193,7 @@ impl Names {
         names
     }
 
-    fn of(self, when: When, direction: Direction, targets: &[Target]) -> AnyView {
+    fn of(self, when: TakesEffect, direction: Direction, targets: &[Target]) -> AnyView {
         let same = |group: &&ImpactGroup| group.direction == direction && group.targets == targets;
         let Crowd { count, named, hidden, .. } =
             when.groups(&self.impact.read()).iter().find(same).map(|group| group.people.clone()).unwrap_or_default();
@@ -213,7 +216,7 @@ impl Names {
     }
 }
 
-fn group(ImpactGroup { direction, targets, people }: ImpactGroup, when: When, names: Names) -> AnyView {
+fn group(ImpactGroup { direction, targets, people }: ImpactGroup, when: TakesEffect, names: NameSearch) -> AnyView {
     let (tone, sentence) = match direction {
         Direction::Gain => (Tone::Good, count_of(people.count, "person gains", "people gain")),
         Direction::Lose => (Tone::Bad, count_of(people.count, "person loses", "people lose")),
@@ -248,7 +251,7 @@ fn group(ImpactGroup { direction, targets, people }: ImpactGroup, when: When, na
 }
 
 fn target(target: &Target) -> AnyView {
-    let (icon, kind) = look_of(target.kind);
+    let (icon, kind) = icon_and_label_of(target.kind);
     view! { <span class="target"><Icon icon /><span class="unseen">{kind}" "</span>{text(&target.name)}</span> }
         .into_any()
 }

@@ -23,24 +23,24 @@ use crate::{bridge::parse, prelude::*};
 type FromAnswer<T> = Arc<dyn Fn(&str) -> Result<T, Problem> + Send + Sync>;
 
 /// Amends a request from the JSON text of its dry run's answer.
-type Pin = Arc<dyn Fn(&mut Request, &str) -> Result<(), Problem> + Send + Sync>;
+type PinToPreview = Arc<dyn Fn(&mut Request, &str) -> Result<(), Problem> + Send + Sync>;
 
 #[derive(Clone)]
 pub struct Write {
     request: Request,
     upload: Option<u32>,
-    /// The toast.
-    done: String,
+    /// Shown in a toast.
+    success_message: String,
     warning: Option<String>,
     previewed: bool,
     summary: Option<FromAnswer<AnyView>>,
     then: Option<FromAnswer<()>>,
-    pin: Option<Pin>,
+    pin: Option<PinToPreview>,
 }
 
 impl Write {
-    pub fn new(endpoint: impl Endpoint, done: impl Into<String>) -> Self {
-        Self::of(endpoint.into_request(), done)
+    pub fn new(endpoint: impl Endpoint, success_message: impl Into<String>) -> Self {
+        Self::of(endpoint.into_request(), success_message)
     }
 
     /// Reverses the whole write that the event `seq` belongs to. `what` says what that write did.
@@ -52,11 +52,11 @@ impl Write {
     }
 
     /// For a request that the server drew up, such as the fix of a finding.
-    pub fn of(request: Request, done: impl Into<String>) -> Self {
+    pub fn of(request: Request, success_message: impl Into<String>) -> Self {
         Self {
             request,
             upload: None,
-            done: done.into(),
+            success_message: success_message.into(),
             warning: None,
             previewed: true,
             summary: None,
@@ -70,36 +70,37 @@ impl Write {
         endpoint: E,
         file: Option<PickedFile>,
         summary: fn(T) -> AnyView,
-        done: &str,
+        success_message: &str,
     ) -> Result<Self, Problem> {
         let file = file.ok_or_else(|| Problem::of(ErrorCode::Required, "Choose a file first.").in_field("file"))?;
         let summary: FromAnswer<AnyView> = Arc::new(move |answer| parse(answer).map(summary));
-        Ok(Self { upload: Some(file.handle), summary: Some(summary), ..Self::new(endpoint, done) })
+        Ok(Self { upload: Some(file.handle), summary: Some(summary), ..Self::new(endpoint, success_message) })
     }
 
     /// Goes on, once saved, with what the server answered.
     pub fn then<T: DeserializeOwned, E: Endpoint<Reply = Saved<T>>>(
         endpoint: E,
-        done: impl Into<String>,
+        success_message: impl Into<String>,
         then: impl Fn(T) + Send + Sync + 'static,
     ) -> Self {
-        Self { then: Some(Arc::new(move |answer| parse(answer).map(&then))), ..Self::new(endpoint, done) }
+        Self { then: Some(Arc::new(move |answer| parse(answer).map(&then))), ..Self::new(endpoint, success_message) }
     }
 
     /// Holds only while the object is as it was when these rights were read.
-    pub fn matching(mut self, rights: &Rights) -> Self {
+    pub fn if_unchanged(mut self, rights: &Rights) -> Self {
         self.request.if_match = Some(rights.etag.clone()).filter(|etag| !etag.is_empty());
         self
     }
 
     /// Holds only while the dry run's answer does: `query` draws from it the parameters that tell the server so.
-    pub fn pinned<T: DeserializeOwned + 'static, Q: Serialize + 'static>(self, query: fn(T) -> Q) -> Self {
-        let pin: Pin = Arc::new(move |request, answer| parse(answer).map(|value| request.add_query(&query(value))));
+    pub fn pinned_to_preview<T: DeserializeOwned + 'static, Q: Serialize + 'static>(self, query: fn(T) -> Q) -> Self {
+        let pin: PinToPreview =
+            Arc::new(move |request, answer| parse(answer).map(|value| request.add_query(&query(value))));
         Self { pin: Some(pin), ..self }
     }
 
     /// Adds answers to the questions that a preview can raise.
-    pub fn answering(mut self, options: &WriteOptions) -> Self {
+    pub fn with_options(mut self, options: &WriteOptions) -> Self {
         self.request.add_query(options);
         self
     }
@@ -121,7 +122,12 @@ impl Write {
     }
 
     /// What a control does to run a write that needs no form, such as a switch or a deletion.
-    pub fn press(self, workspace: Workspace, title: String, verb: &'static str) -> impl Fn() + Send + Sync + use<> {
+    pub fn press_handler(
+        self,
+        workspace: Workspace,
+        title: String,
+        verb: &'static str,
+    ) -> impl Fn() + Send + Sync + use<> {
         let draw = move |(write, title): (Self, String)| {
             view! { <WriteForm title verb write=move || Ok(write.clone()) /> }.into_any()
         };
@@ -130,13 +136,13 @@ impl Write {
 
     /// A worded button that runs this write.
     pub fn button(self, verb: &'static str, title: String, refusal: Option<String>) -> AnyView {
-        view! { <Button label=verb refusal press=self.press(Workspace::get(), title, verb) /> }.into_any()
+        view! { <Button label=verb refusal press=self.press_handler(Workspace::get(), title, verb) /> }.into_any()
     }
 
     /// The button in a row that runs this destructive write: "Delete Advisor".
     pub fn row_action(self, verb: &'static str, object: &str, refusal: Option<String>) -> AnyView {
         let label = format!("{verb} {object}");
-        let press = self.press(Workspace::get(), format!("{label}?"), verb);
+        let press = self.press_handler(Workspace::get(), format!("{label}?"), verb);
         row_action(Glyph::Trash, label, refusal, press)
     }
 }

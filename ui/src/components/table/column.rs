@@ -7,14 +7,14 @@ pub struct Column {
     title: &'static str,
     width: &'static str,
     sort: Option<&'static str>,
-    rank: &'static str,
+    visibility: &'static str,
 }
 
 impl Column {
     pub const ACTIONS: Self = Self { width: "row-actions", ..Self::new("Actions") };
 
     pub const fn new(title: &'static str) -> Self {
-        Self { title, width: "", sort: None, rank: "" }
+        Self { title, width: "", sort: None, visibility: "" }
     }
 
     pub const fn wide(self) -> Self {
@@ -43,22 +43,22 @@ impl Column {
         Self { width: "buttons", ..self }
     }
 
-    pub const fn sorts(self, field: &'static str) -> Self {
+    pub const fn sorted_by(self, field: &'static str) -> Self {
         Self { sort: Some(field), ..self }
     }
 
     /// Left out when the table is narrow, as beside a drawer.
-    pub const fn minor(self) -> Self {
-        Self { rank: "minor", ..self }
+    pub const fn hidden_when_narrow(self) -> Self {
+        Self { visibility: "minor", ..self }
     }
 
     /// Left out of a narrow table beside a drawer, which shows the same.
-    pub const fn aside(self) -> Self {
-        Self { rank: "aside", ..self }
+    pub const fn hidden_beside_drawer(self) -> Self {
+        Self { visibility: "aside", ..self }
     }
 
     pub(super) fn class(self) -> String {
-        format!("cell {} {}", self.width, self.rank)
+        format!("cell {} {}", self.width, self.visibility)
     }
 }
 
@@ -71,11 +71,13 @@ pub(super) fn heading(column: Column, sort: RwSignal<Option<String>>) -> AnyView
         by if by.strip_prefix('-') == Some(field) => Some(("descending", Glyph::Down)),
         _ => None,
     };
-    let turn =
-        move |_| sort.set(Some(if sort.get().as_deref() == Some(field) { format!("-{field}") } else { field.into() }));
+    let toggle_order = move |_| {
+        let is_ascending = sort.get().as_deref() == Some(field);
+        sort.set(Some(if is_ascending { format!("-{field}") } else { field.into() }));
+    };
     view! {
         <div class=column.class() role="columnheader" aria-sort=move || order().map(|(order, _)| order)>
-            <button type="button" on:click=turn>
+            <button type="button" on:click=toggle_order>
                 {column.title}{move || order().map(|(_, icon)| view! { <Icon icon /> })}
             </button>
         </div>

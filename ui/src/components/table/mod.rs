@@ -12,14 +12,14 @@ use leptos::html;
 
 pub use self::{
     column::Column,
-    local::{Held, has_words},
+    local::{LocalRow, has_words},
     row::Row,
     selection::Selection,
-    source::Source,
+    source::RowSource,
 };
 use self::{
     column::heading,
-    row::{row, step},
+    row::{move_focus_on_arrow, row},
     rows::Rows,
     viewport::Viewport,
 };
@@ -33,7 +33,7 @@ pub fn Table(
     /// What one row is, and what several are: `("person", "people")`.
     noun: (&'static str, &'static str),
     columns: Vec<Column>,
-    source: Source,
+    source: RowSource,
     icon: Glyph,
     /// What to say when the list is empty, besides that it is.
     empty: &'static str,
@@ -66,22 +66,22 @@ pub fn Table(
     let viewport = Memo::new(move |_| Viewport::at(scrolled.get(), height.get(), total.get().unwrap_or(0)));
     let shown = Memo::new(move |_| viewport.get().rows);
 
-    let question =
+    let list_request =
         Memo::new(move |_| source.request.run(ListQuery { q: filled(words), sort: sort.get(), ..Default::default() }));
     let to_top = Callback::new(move |()| {
         scroller.get_untracked().inspect(|scroller| scroller.set_scroll_top(0));
         measure();
     });
     match source.local {
-        Some(local) => rows::keep_all(local, rows, question, to_top),
-        None => rows::keep_filled(api, rows, question, shown, to_top),
+        Some(local) => rows::keep_all(local, rows, list_request, to_top),
+        None => rows::keep_filled(api, rows, list_request, shown, to_top),
     }
 
     let problem = Memo::new(move |_| rows.read().problem.clone());
     let state = move || match (problem.get(), total.get()) {
         (Some(problem), _) => view! { <Failed problem retry=move || api.reload() /> }.into_any(),
         (None, None) => view! { <Loading /> }.into_any(),
-        (None, Some(0)) if question.read().query.is_empty() => {
+        (None, Some(0)) if list_request.read().query.is_empty() => {
             view! { <Empty icon title=format!("No {}", noun.1) detail=empty /> }.into_any()
         }
         (None, Some(0)) => {
@@ -106,9 +106,9 @@ pub fn Table(
             </div>
             <div class="sheet" class:selecting=move || selection.is_some_and(|selection| !selection.is_empty())>
                 <div class="scroller" role="table" tabindex="0" aria-label=noun.1 node_ref=scroller
-                    aria-rowcount=move || total.get().unwrap_or(0) + 1 on:scroll=move |_| measure() on:keydown=step>
+                    aria-rowcount=move || total.get().unwrap_or(0) + 1 on:scroll=move |_| measure() on:keydown=move_focus_on_arrow>
                     <div class="row head" role="row" aria-rowindex="1">
-                        {selection.map(|selection| selection.head_box(noun.1, question, total, source.local))}
+                        {selection.map(|selection| selection.head_box(noun.1, list_request, total, source.local))}
                         {columns.get_value().into_iter().map(|column| heading(column, sort)).collect_view()}
                     </div>
                     <div class="extent" role="rowgroup" style:height=move || format!("{}px", viewport.read().extent)>

@@ -25,12 +25,12 @@ impl Row {
     }
 
     /// Makes the first cell a button, which a click anywhere on the row presses.
-    pub fn presses(self, press: impl Fn() + Send + Sync + 'static) -> Self {
+    pub fn on_press(self, press: impl Fn() + Send + Sync + 'static) -> Self {
         Self { press: Some(Arc::new(press)), ..self }
     }
 
     /// Leads to this object's drawer.
-    pub fn opens(self, object: String) -> Self {
+    pub fn opens_drawer(self, object: String) -> Self {
         self.leads_to(App::get().here().with_object(Some(object)))
     }
 }
@@ -38,15 +38,15 @@ impl Row {
 pub(super) fn row(
     index: u64,
     rows: RwSignal<Rows>,
-    source: Source,
+    source: RowSource,
     columns: StoredValue<Vec<Column>>,
     selection: Option<Selection>,
 ) -> AnyView {
     let app = App::get();
     let json = Memo::new(move |_| rows.read().row(index));
-    on_cleanup(focus::keep);
+    on_cleanup(focus::restore_if_lost);
     let draw = move || {
-        focus::keep();
+        focus::restore_if_lost();
         let Row { cells, link, press } = match json.get().map(|json| untrack(|| source.draw.run(json))) {
             Some(Ok(row)) => row,
             Some(Err(problem)) => Row::new(vec![muted(problem.detail)]),
@@ -83,7 +83,7 @@ pub(super) fn row(
 }
 
 /// The arrow keys move from a row's first control to that of the next, and from checkbox to checkbox.
-pub(super) fn step(event: KeyboardEvent) {
+pub(super) fn move_focus_on_arrow(event: KeyboardEvent) {
     let neighbour = || {
         let focused = document().active_element()?;
         let row = focused.closest(".extent .row").ok()??;

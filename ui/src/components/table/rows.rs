@@ -25,7 +25,7 @@ struct Answer<'a> {
 #[derive(Default)]
 pub struct Rows {
     /// The search, sort and filters that these rows answer.
-    question: Request,
+    list_request: Request,
     /// Each page, with the [`Api::version`] at which it was asked for.
     pages: BTreeMap<u64, (u64, Vec<Arc<str>>)>,
     failed_at: Option<u64>,
@@ -40,8 +40,8 @@ impl Rows {
         self.pages.get(&(index / PAGE))?.1.get((index % PAGE) as usize).cloned()
     }
 
-    fn page_wanted(&self, question: &Request, version: u64, shown: &Range<u64>) -> Option<u64> {
-        if self.question != *question {
+    fn page_wanted(&self, list_request: &Request, version: u64, shown: &Range<u64>) -> Option<u64> {
+        if self.list_request != *list_request {
             return Some(0);
         }
         let mut pages = shown.start / PAGE..=shown.end.saturating_sub(1) / PAGE;
@@ -49,9 +49,9 @@ impl Rows {
         wanted.filter(|_| self.failed_at != Some(version))
     }
 
-    fn take(&mut self, question: Request, version: u64, page: u64, answer: Result<String, Problem>) {
-        if self.question != question {
-            *self = Self { question, ..Self::default() };
+    fn take(&mut self, list_request: Request, version: u64, page: u64, answer: Result<String, Problem>) {
+        if self.list_request != list_request {
+            *self = Self { list_request, ..Self::default() };
         }
         match answer.as_deref().map_err(Clone::clone).and_then(parse::<Answer>) {
             Ok(Answer { items, total, hidden }) => {
@@ -67,26 +67,26 @@ impl Rows {
     }
 }
 
-/// Keeps `rows` filled for the range `shown`. `restarted` is told when they answer a new question.
+/// Keeps `rows` filled for the range `shown`. `restarted` is told when they answer a new request.
 pub fn keep_filled(
     api: Api,
     rows: RwSignal<Rows>,
-    question: Memo<Request>,
+    list_request: Memo<Request>,
     shown: Memo<Range<u64>>,
     restarted: Callback<()>,
 ) {
     let fetching = RwSignal::new(false);
     Effect::new(move || {
-        let (question, version) = (question.get(), api.version());
-        let wanted = rows.read_untracked().page_wanted(&question, version, &shown.get());
+        let (list_request, version) = (list_request.get(), api.version());
+        let wanted = rows.read_untracked().page_wanted(&list_request, version, &shown.get());
         let (false, Some(page)) = (fetching.get(), wanted) else { return };
         fetching.set(true);
         spawn_local(async move {
-            let mut request = question.clone();
+            let mut request = list_request.clone();
             request.add_query(&ListQuery::rows(page * PAGE, PAGE as u32));
             let answer = api.send(request, None).await;
-            let Some(is_new) = rows.try_with_untracked(|rows| rows.question != question) else { return };
-            rows.update(|rows| rows.take(question, version, page, answer));
+            let Some(is_new) = rows.try_with_untracked(|rows| rows.list_request != list_request) else { return };
+            rows.update(|rows| rows.take(list_request, version, page, answer));
             if is_new {
                 restarted.run(());
             }
@@ -96,12 +96,17 @@ pub fn keep_filled(
 }
 
 /// As [`keep_filled`], for rows that need no fetching.
-pub fn keep_all(local: super::local::Local, rows: RwSignal<Rows>, question: Memo<Request>, restarted: Callback<()>) {
+pub fn keep_all(
+    local: super::local::LocalRowSource,
+    rows: RwSignal<Rows>,
+    list_request: Memo<Request>,
+    restarted: Callback<()>,
+) {
     Effect::new(move || {
-        let question = question.get();
-        let (all, is_new) = (local.run(question.clone()), rows.read_untracked().question != question);
+        let list_request = list_request.get();
+        let (all, is_new) = (local.run(list_request.clone()), rows.read_untracked().list_request != list_request);
         let pages = (0..).zip(all.chunks(PAGE as usize).map(|page| (0, page.to_vec()))).collect();
-        rows.set(Rows { question, pages, total: Some(all.len() as u64), ..Rows::default() });
+        rows.set(Rows { list_request, pages, total: Some(all.len() as u64), ..Rows::default() });
         if is_new {
             restarted.run(());
         }

@@ -17,10 +17,10 @@ const MOST_AT_ONCE: u64 = 10_000;
 pub struct Selection {
     /// Names, by key.
     chosen: RwSignal<BTreeMap<String, String>>,
-    /// The question whose rows were all ticked together, until one is unticked.
-    covers: RwSignal<Option<Request>>,
+    /// The request whose rows were all ticked together, until one is unticked.
+    all_selected_for: RwSignal<Option<Request>>,
     /// Rises whenever a "select all" that is under way has been overtaken.
-    turn: StoredValue<u64>,
+    generation: StoredValue<u64>,
     identify: Callback<String, Option<Named>>,
     actions: fn(Selection) -> AnyView,
     bar: NodeRef<html::Div>,
@@ -39,8 +39,8 @@ impl Selection {
     ) -> Self {
         Self {
             chosen: RwSignal::default(),
-            covers: RwSignal::new(None),
-            turn: StoredValue::new(0),
+            all_selected_for: RwSignal::new(None),
+            generation: StoredValue::new(0),
             identify: Callback::new(move |json: String| parse(&json).ok().and_then(&identify)),
             actions,
             bar: NodeRef::new(),
@@ -57,10 +57,10 @@ impl Selection {
 
     /// A dialog may call this after the table has gone.
     pub fn clear(self) {
-        self.turn.try_update_value(|turn| *turn += 1);
+        self.generation.try_update_value(|generation| *generation += 1);
         self.chosen.try_update(BTreeMap::clear);
-        self.covers.try_set(None);
-        focus::keep();
+        self.all_selected_for.try_set(None);
+        focus::restore_if_lost();
     }
 
     pub(super) fn is_empty(self) -> bool {
@@ -87,7 +87,7 @@ impl Selection {
                 true => self.chosen.update(|chosen| _ = chosen.insert(key.clone(), name.clone())),
                 false => {
                     self.chosen.update(|chosen| _ = chosen.remove(&key));
-                    self.covers.set(None);
+                    self.all_selected_for.set(None);
                 }
             };
             view! {
@@ -100,31 +100,31 @@ impl Selection {
         view! { <div class="cell tick" role="cell" on:click=|event| event.stop_propagation()>{tick}</div> }.into_any()
     }
 
-    /// Ticks every row that answers `question`, on screen or not.
+    /// Ticks every row that answers `list_request`, on screen or not.
     pub(super) fn head_box(
         self,
         nouns: &'static str,
-        question: Memo<Request>,
+        list_request: Memo<Request>,
         total: Memo<Option<u64>>,
-        local: Option<super::local::Local>,
+        local: Option<super::local::LocalRowSource>,
     ) -> AnyView {
         let Workspace { api, app, .. } = Workspace::get();
-        let is_all = move || self.covers.read().as_ref() == Some(&*question.read());
+        let is_all_selected = move || self.all_selected_for.read().as_ref() == Some(&*list_request.read());
         let toggle = move |event: web_sys::Event| {
             // The box shows what is selected, which changes only once the rows have come.
             event_target::<web_sys::HtmlInputElement>(&event).set_checked(false);
             match total.get().unwrap_or(0) {
-                _ if is_all() => self.clear(),
+                _ if is_all_selected() => self.clear(),
                 0 => {}
                 1..=MOST_AT_ONCE => {
-                    let (question, turn) = (question.get(), self.turn.get_value());
+                    let (list_request, generation) = (list_request.get(), self.generation.get_value());
                     if let Some(local) = local {
-                        return self.cover(question.clone(), local.run(question).iter().map(|row| &**row));
+                        return self.select_all(list_request.clone(), local.run(list_request).iter().map(|row| &**row));
                     }
                     spawn_local(async move {
-                        match api.all::<Box<RawValue>>(question.clone()).await {
-                            Ok(rows) if self.turn.try_get_value() == Some(turn) => {
-                                self.cover(question, rows.iter().map(|row| row.get()))
+                        match api.all::<Box<RawValue>>(list_request.clone()).await {
+                            Ok(rows) if self.generation.try_get_value() == Some(generation) => {
+                                self.select_all(list_request, rows.iter().map(|row| row.get()))
                             }
                             Ok(_) => {}
                             Err(problem) => app.toasts.warn(problem.detail),
@@ -139,8 +139,8 @@ impl Selection {
         view! {
             <div class="cell tick" role="columnheader">
                 <label>
-                    <input type="checkbox" aria-label=format!("Select all {nouns} in the list") prop:checked=is_all
-                        prop:indeterminate=move || !is_all() && !self.is_empty()
+                    <input type="checkbox" aria-label=format!("Select all {nouns} in the list") prop:checked=is_all_selected
+                        prop:indeterminate=move || !is_all_selected() && !self.is_empty()
                         on:change=toggle on:keydown=move |event| self.on_key(event) />
                 </label>
             </div>
@@ -148,10 +148,10 @@ impl Selection {
         .into_any()
     }
 
-    fn cover<'a>(self, question: Request, rows: impl Iterator<Item = &'a str>) {
+    fn select_all<'a>(self, list_request: Request, rows: impl Iterator<Item = &'a str>) {
         let items: Vec<_> = rows.filter_map(|row| self.identify.run(row.to_owned())).collect();
         self.chosen.update(|chosen| chosen.extend(items.into_iter().map(|item| (item.key, item.name))));
-        self.covers.set(Some(question));
+        self.all_selected_for.set(Some(list_request));
     }
 
     pub(super) fn bar(self, (one, many): (&'static str, &'static str)) -> AnyView {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use campuscore_shared::{Page, endpoint::Request};
 use serde::de::DeserializeOwned;
 
-use super::local::Local;
+use super::local::LocalRowSource;
 use crate::{bridge::parse, prelude::*};
 
 /// An answer that holds a page of items.
@@ -23,13 +23,13 @@ impl Listing for campuscore_shared::folders::Readers {
 
 /// Where a table's rows come from, and how each is drawn.
 #[derive(Clone, Copy)]
-pub struct Source {
+pub struct RowSource {
     pub(super) request: Callback<ListQuery, Request>,
     pub(super) draw: Callback<Arc<str>, Result<Row, Problem>>,
-    pub(super) local: Option<Local>,
+    pub(super) local: Option<LocalRowSource>,
 }
 
-impl Source {
+impl RowSource {
     /// The table loads again when a signal that `endpoint` reads changes.
     pub fn new<E: Endpoint<Reply: Listing>>(
         endpoint: impl Fn(ListQuery) -> E + Send + Sync + 'static,

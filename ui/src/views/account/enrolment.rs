@@ -42,13 +42,13 @@ fn confirm(
     codes: RwSignal<Option<Vec<Secret>>>,
     (label, press): (&'static str, Callback<()>),
 ) -> AnyView {
-    let attempt = Attempt::new();
+    let submission = FormSubmission::new();
     let [code, current] = [(); 2].map(|()| RwSignal::new(String::new()));
     let submit = move |event: leptos::ev::SubmitEvent| {
         event.prevent_default();
         let current_code = filled(current).map(Secret::new);
         let body = Confirmation { ticket: ticket.clone(), code: Secret::new(code.get()), current_code };
-        attempt.run(async move {
+        submission.run(async move {
             codes.try_set(Some(api.call(ConfirmEnrolment { body }).await?.value.recovery_codes));
             api.reload();
             Ok(())
@@ -58,7 +58,7 @@ fn confirm(
     let key = letters.chunks(4).map(String::from_iter).collect::<Vec<_>>().join(" ");
     view! {
         <form class="fields" on:submit=submit>
-            {attempt.failure()}
+            {submission.failure()}
             <div class="scan">
                 {qr_code(&qr)}
                 <div>
@@ -72,7 +72,7 @@ fn confirm(
                 <TextField label="Code from the old authenticator" name="current_code" value=current
                     hint="Or a recovery code. The old authenticator and its recovery codes stop working." />
             })}
-            <div class="spread"><Button label press />{attempt.submit_button("Turn on")}</div>
+            <div class="spread"><Button label press />{submission.submit_button("Turn on")}</div>
         </form>
     }
     .into_any()
@@ -112,7 +112,7 @@ pub fn RecoveryList(codes: Vec<Secret>, #[prop(into)] done: Callback<()>) -> imp
         <p class="muted" role="status">{outcome}</p>
         <div class="spread">
             <Button label="Copy" icon=Glyph::Copy press=copy />
-            <Button label="I have saved them" look=Look::Primary press=done />
+            <Button label="I have saved them" look=ButtonLook::Primary press=done />
         </div>
     }
 }

@@ -18,13 +18,13 @@ pub fn page() -> AnyView {
         Column::new("Sign-in").wide(),
         Column::new("Address"),
         Column::new("Began").time(),
-        Column::new("Ends").time().minor(),
+        Column::new("Ends").time().hidden_when_narrow(),
         Column::ACTIONS,
     ];
     view! {
         <Page title="Account" about="How you sign in, and where you are signed in now.">
             {loaded(account, credentials)}
-            <Table noun=("sign-in", "sign-ins") columns source=Source::new(|list| ListMySignIns { list }, row)
+            <Table noun=("sign-in", "sign-ins") columns source=RowSource::new(|list| ListMySignIns { list }, row)
                 icon=Glyph::Key empty="You are not signed in anywhere." />
         </Page>
     }
@@ -123,7 +123,7 @@ fn change_password() -> AnyView {
 }
 
 fn enrol() -> AnyView {
-    let (api, closer) = (Workspace::get().api, Closer::get());
+    let (api, closer) = (Workspace::get().api, DialogCloser::get());
     view! {
         <Dialog title="Set up an authenticator">
             <div class="dialog-body">
@@ -137,7 +137,7 @@ fn enrol() -> AnyView {
 fn replace_codes() -> AnyView {
     let (dialogs, code) = (Workspace::get().dialogs, RwSignal::new(String::new()));
     let show = move |codes: Vec<Secret>| {
-        let closer = Closer::get();
+        let closer = DialogCloser::get();
         view! {
             <Dialog title="New recovery codes">
                 <div class="dialog-body"><RecoveryList codes done=move || closer.close() /></div>

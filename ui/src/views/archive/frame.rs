@@ -9,10 +9,10 @@ use crate::{
     views::{audit, features, folders, people, roles},
 };
 
-type Entry = (Screen, &'static str, Glyph, fn() -> AnyView);
+type ScreenEntry = (Screen, &'static str, Glyph, fn() -> AnyView);
 
 /// The first needs only events. The others need the state of access, which only an export has.
-const SCREENS: [Entry; 7] = [
+const SCREENS: [ScreenEntry; 7] = [
     (Screen::Audit, "Audit", Glyph::Audit, audit::page),
     (Screen::Folders, "Folders", Glyph::Folder, folders::page),
     (Screen::People, "People", Glyph::People, people::page),
@@ -54,14 +54,14 @@ pub fn frame(archive: u32) -> AnyView {
     // `None` until the file has said whether it holds the state of access.
     let has_state = Memo::new(move |_| match workspace.standing.read().is_some() {
         true => Some(true),
-        false => workspace.trouble.read().is_some().then_some(false),
+        false => workspace.poll_failure.read().is_some().then_some(false),
     });
     let open = move || SCREENS.into_iter().take(if has_state.get() == Some(true) { SCREENS.len() } else { 1 });
     let current = Memo::new(move |_| match app.route.read().screen {
         wanted if open().any(|entry| entry.0 == wanted) => Some(wanted),
         _ => has_state.get().map(|_| Screen::Audit),
     });
-    let link = move |(screen, label, icon, _): Entry| {
+    let link = move |(screen, label, icon, _): ScreenEntry| {
         view! {
             <a href=workspace.link(screen, None) aria-current=move || (current.get() == Some(screen)).then_some("page")
                 on:click=focus::follow_link>

@@ -17,18 +17,18 @@ use crate::{
 
 /// Where the period starts. It ends at the file's chosen moment, and both outlast a change of screen.
 #[derive(Clone, Copy)]
-struct Start {
+struct PeriodStart {
     chosen: RwSignal<Timestamp>,
     of_file: Timestamp,
 }
 
 pub fn provide_start(of_file: Timestamp) {
-    provide_context(Start { chosen: RwSignal::new(of_file), of_file });
+    provide_context(PeriodStart { chosen: RwSignal::new(of_file), of_file });
 }
 
 /// The period, and the fields that set it.
 fn period() -> Option<(Signal<Span>, AnyView)> {
-    let (file, start) = (Workspace::get().api.file?, use_context::<Start>()?.chosen);
+    let (file, start) = (Workspace::get().api.file?, use_context::<PeriodStart>()?.chosen);
     let end = moment::chosen(file);
     let fields = (
         moment::field("From", start.into(), move |moment| start.set(moment)),
@@ -38,7 +38,7 @@ fn period() -> Option<(Signal<Span>, AnyView)> {
     Some((Signal::derive(move || Span { from: start.get(), to: end.get() }), fields.into_any()))
 }
 
-fn question(endpoint: &str, params: Vec<String>, span: Span, list: &ListQuery) -> Request {
+fn period_request(endpoint: &str, params: Vec<String>, span: Span, list: &ListQuery) -> Request {
     let mut request = Request { endpoint: endpoint.to_owned(), params, ..Request::default() };
     request.add_query(&span);
     request.add_query(list);
@@ -51,13 +51,14 @@ fn person(Named { key, name }: Named) -> AnyView {
 
 /// What turned someone's access, and when. It leads to the event, which for an expiry is the last change of their roles.
 fn cause(Turn { at, by_expiry, event }: Turn) -> AnyView {
-    let told = match &event {
+    let explanation = match &event {
         _ if by_expiry => "Their role expired.".to_owned(),
         Some(event) => event.summary.clone(),
         None => "The file has no event for this.".to_owned(),
     };
     let href = event.map(|event| App::get().here().with_object(Some(event.seq.to_string())).href());
-    view! { <a class="stacked cause" href=href>{text(told)}<span class="muted">{local_time(at)}</span></a> }.into_any()
+    view! { <a class="stacked cause" href=href>{text(explanation)}<span class="muted">{local_time(at)}</span></a> }
+        .into_any()
 }
 
 pub fn comparison() -> AnyView {
@@ -69,7 +70,7 @@ pub fn comparison() -> AnyView {
             Direction::Gain => badge(Tone::Good, "Gained"),
             Direction::Lose => badge(Tone::Bad, "Lost"),
         };
-        let (_, kind) = look_of(it.target.kind);
+        let (_, kind) = icon_and_label_of(it.target.kind);
         Row::new(vec![
             person(it.person),
             change,
@@ -81,20 +82,20 @@ pub fn comparison() -> AnyView {
         <Page title="Compare" about="Who gained and lost what between two moments, and why." drawer=selected(audit::drawer)>
             <div class="period">{fields}</div>
             <Table noun=("difference", "differences") columns icon=Glyph::Mapping empty="Access is the same at both moments."
-                source=Source::of(move |list| question(LIST_MOVEMENTS, Vec::new(), span.get(), &list), row) />
+                source=RowSource::of(move |list| period_request(LIST_MOVEMENTS, Vec::new(), span.get(), &list), row) />
         </Page>
     }
     .into_any()
 }
 
 /// Leads from a folder at a moment to each of its readers until then, with the event that let them in.
-pub fn who_let_them(key: &str) -> AnyView {
-    let (app, start, key) = (App::get(), use_context::<Start>(), key.to_owned());
+pub fn reader_history_button(key: &str) -> AnyView {
+    let (app, start, key) = (App::get(), use_context::<PeriodStart>(), key.to_owned());
     let press = move || {
         start.inspect(|start| start.chosen.set(start.of_file));
         app.go(Route { tab: Some(key.clone()), ..app.here().at(Screen::Readers) });
     };
-    view! { <Button label="Who let them in?" icon=Glyph::Clock look=Look::Primary press /> }.into_any()
+    view! { <Button label="Who let them in?" icon=Glyph::Clock look=ButtonLook::Primary press /> }.into_any()
 }
 
 pub fn readers() -> AnyView {
@@ -110,7 +111,7 @@ pub fn readers() -> AnyView {
     let content = keyed(
         move || key_of(folder),
         move |key| match key {
-            Some(key) => spells(key, span),
+            Some(key) => access_periods(key, span),
             None => view! {
                 <Empty icon=Glyph::Folder title="Choose a folder"
                     detail="To find one that was deleted, end the period while it still existed." />
@@ -121,17 +122,17 @@ pub fn readers() -> AnyView {
     view! {
         <Page title="Readers over time" about="Everyone who could read a folder at any time in a period, and who let them."
             drawer=selected(audit::drawer)>
-            <div class="period"><Picker label="Folder" among=Among::Folders chosen=folder />{fields}</div>
+            <div class="period"><Picker label="Folder" among=PickerList::Folders chosen=folder />{fields}</div>
             {content}
         </Page>
     }
     .into_any()
 }
 
-fn spells(key: String, span: Signal<Span>) -> AnyView {
+fn access_periods(key: String, span: Signal<Span>) -> AnyView {
     let columns = vec![
-        Column::new("Reader").sorts("name"),
-        Column::new("Way in").time().minor(),
+        Column::new("Reader").sorted_by("name"),
+        Column::new("Way in").time().hidden_when_narrow(),
         Column::new("Let in").wide(),
         Column::new("Until"),
     ];
@@ -146,7 +147,7 @@ fn spells(key: String, span: Signal<Span>) -> AnyView {
     };
     view! {
         <Table noun=("spell of access", "spells of access") columns icon=Glyph::Lock empty="Nobody could read it."
-            source=Source::of(move |list| question(LIST_SPELLS, vec![key.clone()], span.get(), &list), row) />
+            source=RowSource::of(move |list| period_request(LIST_SPELLS, vec![key.clone()], span.get(), &list), row) />
     }
     .into_any()
 }

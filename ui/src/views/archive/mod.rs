@@ -10,8 +10,8 @@ use campuscore_shared::{
     desktop::{ArchiveSource, CloseArchive, OpenArchive, Persona, PickFile},
 };
 
-pub use self::{frame::frame, history::who_let_them, moment::travel_to};
-use crate::{bridge::ask, prelude::*, route::Route};
+pub use self::{frame::frame, history::reader_history_button, moment::travel_to};
+use crate::{bridge::call_desktop, prelude::*, route::Route};
 
 pub fn open(app: App, source: ArchiveSource) {
     if app.opening.get_untracked() {
@@ -20,7 +20,7 @@ pub fn open(app: App, source: ArchiveSource) {
     app.opening.set(true);
     let screen = if matches!(source, ArchiveSource::Live { .. }) { Screen::Folders } else { Screen::Audit };
     spawn_local(async move {
-        match ask(OpenArchive { source }).await {
+        match call_desktop(OpenArchive { source }).await {
             Ok(opened) => {
                 let route = Route { archive: Some(opened.id), ..app.here().at(screen) };
                 app.archive.set(Some(opened));
@@ -34,7 +34,7 @@ pub fn open(app: App, source: ArchiveSource) {
 
 pub fn pick(app: App) {
     spawn_local(async move {
-        match ask(PickFile { title: "Open an audit file".to_owned(), extensions: Vec::new() }).await {
+        match call_desktop(PickFile { title: "Open an audit file".to_owned(), extensions: Vec::new() }).await {
             Ok(Some(file)) => open(app, ArchiveSource::Picked(file.handle)),
             Ok(None) => {}
             Err(problem) => app.toasts.warn(problem.detail),
@@ -59,7 +59,7 @@ pub fn close(app: App) {
     }
     app.go(back);
     app.archive.set(None);
-    spawn_local(async move { _ = ask(CloseArchive {}).await });
+    spawn_local(async move { _ = call_desktop(CloseArchive {}).await });
 }
 
 fn info(app: App) -> ArchiveInfo {

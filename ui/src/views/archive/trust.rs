@@ -6,9 +6,9 @@ use campuscore_shared::{
 };
 
 use super::info;
-use crate::{bridge::ask, prelude::*};
+use crate::{bridge::call_desktop, prelude::*};
 
-fn look(trust: Trust) -> (Tone, Glyph, &'static str) {
+fn appearance(trust: Trust) -> (Tone, Glyph, &'static str) {
     match trust {
         Trust::Verified => (Tone::Good, Glyph::Shield, "Verified"),
         Trust::UnknownKey => (Tone::Warning, Glyph::Key, "Unknown key"),
@@ -21,14 +21,14 @@ fn look(trust: Trust) -> (Tone, Glyph, &'static str) {
 pub fn mark() -> AnyView {
     let Workspace { app, dialogs, .. } = Workspace::get();
     let verdict = move || {
-        let (tone, icon, word) = look(info(app).trust);
+        let (tone, icon, word) = appearance(info(app).trust);
         view! { <span class=format!("badge {}", tone.class())><Icon icon />{word}</span> }
     };
     view! { <span role="status">{verdict}</span><Button label="About this file" press=move || dialogs.open(details) /> }
         .into_any()
 }
 
-fn placed(Fault { line, message }: &Fault) -> String {
+fn fault_in_words(Fault { line, message }: &Fault) -> String {
     line.map_or_else(|| message.clone(), |line| format!("Line {}: {message}", thousands(line)))
 }
 
@@ -43,7 +43,7 @@ fn verdict(info: &ArchiveInfo) -> (&'static str, String) {
             ),
         ),
         Trust::Altered => {
-            ("This file was altered. Do not rely on it.", info.faults.first().map(placed).unwrap_or_default())
+            ("This file was altered. Do not rely on it.", info.faults.first().map(fault_in_words).unwrap_or_default())
         }
         Trust::Unsigned => (
             "This log is unsigned.",
@@ -66,7 +66,7 @@ pub fn banner() -> AnyView {
     };
     let draw = move || {
         let info = Some(info(app)).filter(|it| it.trust != Trust::Verified || !it.notes.is_empty())?;
-        let ((tone, icon, _), (title, detail)) = (look(info.trust), verdict(&info));
+        let ((tone, icon, _), (title, detail)) = (appearance(info.trust), verdict(&info));
         let faults = if info.trust == Trust::Altered { "What failed" } else { "Unreadable lines" };
         Some(view! {
             <div class=format!("banner toned {}", tone.class()) role="alert">
@@ -82,24 +82,25 @@ pub fn banner() -> AnyView {
 }
 
 fn details() -> AnyView {
-    let (info, closer) = (info(App::get()), Closer::get());
-    let (tone, title) = (look(info.trust).0, verdict(&info).0);
+    let (info, closer) = (info(App::get()), DialogCloser::get());
+    let (tone, title) = (appearance(info.trust).0, verdict(&info).0);
+    let end_label = if info.period.is_some_and(|it| it.to.is_some()) { "Until just before" } else { "To" };
     let lines = [
         ("Institution", info.tenant.map(|tenant| text(tenant.name))),
         ("Deployment", info.deployment.map(text)),
         ("Exported", info.exported_at.map(local_time)),
         ("Events", Some(text(thousands(info.events)))),
         ("From", info.covers.from.map(local_time)),
-        (
-            if info.period.is_some_and(|it| it.to.is_some()) { "Until just before" } else { "To" },
-            info.covers.to.map(local_time),
-        ),
+        (end_label, info.covers.to.map(local_time)),
         ("Key fingerprint", info.fingerprint.map(mono)),
     ];
     let lines = facts(lines.into_iter().filter_map(|(label, value)| Some((label, value?))).collect());
     let unlisted = info.fault_count.saturating_sub(info.faults.len() as u64);
-    let faults =
-        info.faults.iter().map(placed).chain((unlisted > 0).then(|| format!("And {} more.", thousands(unlisted))));
+    let faults = info
+        .faults
+        .iter()
+        .map(fault_in_words)
+        .chain((unlisted > 0).then(|| format!("And {} more.", thousands(unlisted))));
     let faults = faults.map(|fault| view! { <li>{fault}</li> }).collect_view();
     let heading = if info.trust == Trust::Altered { "What failed" } else { "Unreadable lines" };
     view! {
@@ -123,11 +124,12 @@ fn form<C: Command<Reply = OpenedArchive> + 'static>(
     command: impl Fn(u32) -> C + Send + Sync + 'static,
     fields: impl FnOnce() -> AnyView,
 ) -> AnyView {
-    let (Workspace { api, app, .. }, closer, attempt) = (Workspace::get(), Closer::get(), Attempt::new());
+    let (Workspace { api, app, .. }, closer, submission) =
+        (Workspace::get(), DialogCloser::get(), FormSubmission::new());
     let submit = move || {
         let Some(command) = api.file.map(|file| command(file.archive)) else { return };
-        attempt.run(async move {
-            let changed = ask(command).await?;
+        submission.run(async move {
+            let changed = call_desktop(command).await?;
             closer.close();
             app.archive
                 .update(|open| open.iter_mut().filter(|it| it.id == changed.id).for_each(|it| *it = changed.clone()));
@@ -135,7 +137,7 @@ fn form<C: Command<Reply = OpenedArchive> + 'static>(
         });
     };
     let fields = fields();
-    view! { <AttemptForm title verb attempt submit>{fields}</AttemptForm> }.into_any()
+    view! { <SubmissionForm title verb submission submit>{fields}</SubmissionForm> }.into_any()
 }
 
 fn key_form() -> AnyView {

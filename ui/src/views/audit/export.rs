@@ -6,19 +6,20 @@ use campuscore_shared::{
     desktop::{ArchiveSource, CheckLog},
 };
 
-use super::viewer::Inquiry;
-use crate::{bridge::ask, prelude::*, views::archive};
+use super::viewer::AuditSearch;
+use crate::{bridge::call_desktop, prelude::*, views::archive};
 
-pub fn actions(inquiry: Inquiry) -> AnyView {
+pub fn actions(audit_search: AuditSearch) -> AnyView {
     let workspace = Workspace::get();
-    let request =
-        Callback::new(move |()| ExtractAudit { list: inquiry.list(), query: inquiry.filter() }.into_request());
+    let request = Callback::new(move |()| {
+        ExtractAudit { list: audit_search.list(), query: audit_search.filter() }.into_request()
+    });
     let extract = save_button(request, "Unsigned CSV", "these events, unsigned,", "audit-unsigned.csv".to_owned());
     if workspace.in_file() {
         return extract;
     }
     let travel = move || {
-        let (connection, tenant) = workspace.api.place();
+        let (connection, tenant) = workspace.api.connection_and_tenant();
         archive::open(workspace.app, ArchiveSource::Live { connection, tenant });
     };
     let refusal = || workspace.refusal(Action::ExportAudit);
@@ -26,14 +27,14 @@ pub fn actions(inquiry: Inquiry) -> AnyView {
         <Button label="Time travel" icon=Glyph::Clock refusal=refusal() press=travel />
         <Button label="Signing key" icon=Glyph::Key press=move || workspace.dialogs.open(key) />
         {extract}
-        <Button label="Signed export" icon=Glyph::Shield look=Look::Primary refusal=refusal()
+        <Button label="Signed export" icon=Glyph::Shield look=ButtonLook::Primary refusal=refusal()
             press=move || workspace.dialogs.open(form) />
     }
     .into_any()
 }
 
 fn form() -> AnyView {
-    let (workspace, closer, attempt) = (Workspace::get(), Closer::get(), Attempt::new());
+    let (workspace, closer, submission) = (Workspace::get(), DialogCloser::get(), FormSubmission::new());
     let (is_all, first, last) = (RwSignal::new(true), RwSignal::new(String::new()), RwSignal::new(String::new()));
     let submit = move || {
         let day = |field| filled(field).filter(|_| !is_all.get());
@@ -42,9 +43,9 @@ fn form() -> AnyView {
         if from.zip(to).is_some_and(|(from, to)| to <= from) {
             let backwards =
                 Problem::of(ErrorCode::InvalidPeriod, "The last day is before the first. Choose a later one.");
-            return attempt.faults.problem.set(Some(backwards.in_field("to")));
+            return submission.errors.problem.set(Some(backwards.in_field("to")));
         }
-        let name = format!("{}-audit.jsonl", workspace.api.place().1);
+        let name = format!("{}-audit.jsonl", workspace.api.connection_and_tenant().1);
         spawn_local(save(workspace, ExportAudit { query: Period { from, to } }.into_request(), "the signed log", name));
         closer.close();
     };
@@ -57,22 +58,22 @@ fn form() -> AnyView {
         }
     };
     view! {
-        <AttemptForm title="Export the signed log" verb="Export…" attempt submit>
+        <SubmissionForm title="Export the signed log" verb="Export…" submission submit>
             <p>"An auditor opens this file with no account, sees that nobody altered it, and can ask who had access at any \
                 moment that it covers."</p>
             <CheckField label="The whole log" value=is_all />
             {move || (!is_all.get()).then(days)}
             <p class="muted">"It holds everyone's name and email. The export is itself recorded in the log."</p>
-        </AttemptForm>
+        </SubmissionForm>
     }
     .into_any()
 }
 
 fn key() -> AnyView {
-    let (api, closer) = (Workspace::get().api, Closer::get());
-    let verdict = api.follow(move || {
-        let (connection, tenant) = api.place();
-        Some(ask(CheckLog { connection, tenant, afresh: false }))
+    let (api, closer) = (Workspace::get().api, DialogCloser::get());
+    let verdict = api.watch_future(move || {
+        let (connection, tenant) = api.connection_and_tenant();
+        Some(call_desktop(CheckLog { connection, tenant, afresh: false }))
     });
     let content = loaded(verdict, |verdict| {
         view! {
@@ -87,7 +88,7 @@ fn key() -> AnyView {
                 <p>"Give your auditor this key, or read them its fingerprint, by another way than the file travels."</p>
                 {content}
             </div>
-            <div class="dialog-foot"><Button label="Done" look=Look::Primary press=move || closer.close() /></div>
+            <div class="dialog-foot"><Button label="Done" look=ButtonLook::Primary press=move || closer.close() /></div>
         </Dialog>
     }
     .into_any()

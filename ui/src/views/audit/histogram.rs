@@ -6,9 +6,9 @@ use leptos::ev::{self, KeyboardEvent, MouseEvent};
 use crate::prelude::*;
 
 /// From a moment up to, but not including, another.
-pub type Stretch = (Timestamp, Timestamp);
+pub type TimeRange = (Timestamp, Timestamp);
 
-pub fn draw(bars: Memo<Vec<Bar>>, stretch: RwSignal<Option<Stretch>>) -> AnyView {
+pub fn draw(bars: Memo<Vec<Bar>>, time_range: RwSignal<Option<TimeRange>>) -> AnyView {
     // The bar at which the marking began, and the one that it has reached.
     let marked = RwSignal::new(None::<(usize, usize)>);
     let dragging = StoredValue::new(false);
@@ -20,7 +20,7 @@ pub fn draw(bars: Memo<Vec<Bar>>, stretch: RwSignal<Option<Stretch>>) -> AnyView
     };
     let apply = move || {
         if let Some((from, to, _)) = untrack(under_mark) {
-            stretch.set(Some((from, to)));
+            time_range.set(Some((from, to)));
         }
         marked.set(None);
     };
@@ -42,7 +42,7 @@ pub fn draw(bars: Memo<Vec<Bar>>, stretch: RwSignal<Option<Stretch>>) -> AnyView
             "End" => reach(last, event.shift_key()),
             "Enter" => apply(),
             "Escape" if at.is_some() => marked.set(None),
-            "Escape" => stretch.set(None),
+            "Escape" => time_range.set(None),
             _ => return,
         }
         event.prevent_default();
@@ -80,10 +80,11 @@ pub fn draw(bars: Memo<Vec<Bar>>, stretch: RwSignal<Option<Stretch>>) -> AnyView
         .into_any(),
     };
     let widen = move |_| {
-        stretch.set(None);
-        focus::keep();
+        time_range.set(None);
+        focus::restore_if_lost();
     };
-    let ends = Memo::new(move |_| stretch.get().or_else(|| Some((bars.read().first()?.from, bars.read().last()?.to))));
+    let ends =
+        Memo::new(move |_| time_range.get().or_else(|| Some((bars.read().first()?.from, bars.read().last()?.to))));
     view! {
         <div class="histogram">
             <div class="columns" role="application" aria-label="Activity over time" tabindex="0" on:keydown=on_key
@@ -93,7 +94,7 @@ pub fn draw(bars: Memo<Vec<Bar>>, stretch: RwSignal<Option<Stretch>>) -> AnyView
             <div class="spread hint">
                 <span>{move || ends.get().map(|(from, _)| local_time(from))}</span>
                 <span class="clip reading" role="status">{reading}</span>
-                <button type="button" class="link" hidden=move || stretch.read().is_none()
+                <button type="button" class="link" hidden=move || time_range.read().is_none()
                     on:click=widen>"Show all time"</button>
                 <span>{move || ends.get().map(|(_, to)| local_time(to))}</span>
             </div>

@@ -18,7 +18,7 @@ pub fn page() -> AnyView {
     if !workspace.in_file() {
         archive::accept_drops(workspace.dialogs);
     }
-    let inquiry = viewer::Inquiry::default();
+    let audit_search = viewer::AuditSearch::default();
     let about = match archive::is_unsigned() {
         true => "Every line that could be read, newest first.",
         false if !workspace.in_file() && !workspace.can(Action::ExportAudit) => {
@@ -27,7 +27,7 @@ pub fn page() -> AnyView {
         false => "Every change and every refusal, newest first.",
     };
     view! {
-        <Page title="Audit" about actions=export::actions(inquiry) drawer=selected(drawer)>{viewer::draw(inquiry)}</Page>
+        <Page title="Audit" about actions=export::actions(audit_search) drawer=selected(drawer)>{viewer::draw(audit_search)}</Page>
     }
     .into_any()
 }
@@ -45,7 +45,7 @@ pub fn history(target: String) -> AnyView {
     };
     view! {
         <Table noun=("event", "events") columns=vec![Column::new("Event, newest first")] icon=Glyph::Audit
-            source=Source::new(move |list| ListAudit { list, query: query.clone() }, row) empty="Nothing has happened yet." />
+            source=RowSource::new(move |list| ListAudit { list, query: query.clone() }, row) empty="Nothing has happened yet." />
     }
     .into_any()
 }
@@ -75,7 +75,7 @@ fn marks(entry: &AuditEntry) -> AnyView {
 fn row(entry: AuditEntry) -> Row {
     let time = view! { <span class="muted">{local_time(entry.at)}</span> }.into_any();
     Row::new(vec![(text(&entry.summary), marks(&entry)).into_any(), action_badge(&entry), time])
-        .opens(entry.seq.to_string())
+        .opens_drawer(entry.seq.to_string())
 }
 
 pub fn drawer(seq: String) -> AnyView {
@@ -94,7 +94,7 @@ pub fn drawer(seq: String) -> AnyView {
 fn details(entry: AuditEntry) -> AnyView {
     let undo = entry.undoable.then(|| {
         let (workspace, write) = (Workspace::get(), Write::undo(entry.seq, &entry.summary));
-        let press = write.press(workspace, "Undo this change?".to_owned(), "Undo");
+        let press = write.press_handler(workspace, "Undo this change?".to_owned(), "Undo");
         view! { <div class="actions"><Button label="Undo this change" icon=Glyph::Back press /></div> }
     });
     let travel = archive::travel_to(&entry);

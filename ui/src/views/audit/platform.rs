@@ -7,7 +7,7 @@ use crate::prelude::*;
 
 pub fn page() -> AnyView {
     let columns = vec![Column::new("Event").wide(), Column::new("Time").time()];
-    let source = Source::new(
+    let source = RowSource::new(
         |list| ListPlatformAudit { list, query: with_names() },
         |entry: AuditEntry| Row::new(vec![text(entry.summary), local_time(entry.at)]),
     );

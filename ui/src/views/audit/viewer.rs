@@ -6,7 +6,7 @@ use campuscore_shared::{
 };
 
 use super::{
-    histogram::{self, Stretch},
+    histogram::{self, TimeRange},
     in_words, row, with_names,
 };
 use crate::{prelude::*, views::archive};
@@ -21,33 +21,33 @@ const VIEWS: [(Option<ReadyView>, &str); 5] = [
     (Some(ReadyView::Denials), "Denials"),
 ];
 
-type Choice = RwSignal<Option<Named>>;
+type FacetChoice = RwSignal<Option<Named>>;
 
 /// All that narrows the log.
 #[derive(Clone, Copy, Default)]
-pub struct Inquiry {
+pub struct AuditSearch {
     words: RwSignal<String>,
     view: RwSignal<Option<ReadyView>>,
-    stretch: RwSignal<Option<Stretch>>,
-    action: Choice,
-    actor: Choice,
-    target: Choice,
-    grant: Choice,
+    time_range: RwSignal<Option<TimeRange>>,
+    action: FacetChoice,
+    actor: FacetChoice,
+    target: FacetChoice,
+    support_grant: FacetChoice,
 }
 
-impl Inquiry {
+impl AuditSearch {
     pub fn list(self) -> ListQuery {
         ListQuery { q: filled(self.words), ..ListQuery::default() }
     }
 
     pub fn filter(self) -> AuditFilter {
-        let key = |choice: Choice| choice.get().map(|chosen| chosen.key);
-        let (from, to) = self.stretch.get().unzip();
+        let key = |choice: FacetChoice| choice.get().map(|chosen| chosen.key);
+        let (from, to) = self.time_range.get().unzip();
         AuditFilter {
             action: key(self.action),
             actor: key(self.actor),
             target: key(self.target),
-            grant: key(self.grant).and_then(|id| id.parse().ok()),
+            grant: key(self.support_grant).and_then(|id| id.parse().ok()),
             view: self.view.get(),
             from,
             to,
@@ -56,8 +56,9 @@ impl Inquiry {
     }
 }
 
-pub fn draw(inquiry: Inquiry) -> AnyView {
-    let answer = Workspace::get().api.watch(move || GetAuditSummary { list: inquiry.list(), query: inquiry.filter() });
+pub fn draw(audit_search: AuditSearch) -> AnyView {
+    let answer =
+        Workspace::get().api.watch(move || GetAuditSummary { list: audit_search.list(), query: audit_search.filter() });
     // The table asks the same question, and says so if it fails.
     let summary = Memo::new(move |_| answer.get().and_then(Result::ok));
     let bars = Memo::new(move |_| summary.get().map(|it| it.histogram).unwrap_or_default());
@@ -65,28 +66,31 @@ pub fn draw(inquiry: Inquiry) -> AnyView {
     let actions = |it: AuditSummary| it.actions.into_iter().map(|it| Tally { name: in_words(&it.key), ..it }).collect();
     let ready = move |(ready, label): (Option<ReadyView>, &'static str)| {
         view! {
-            <button type="button" aria-pressed=move || (inquiry.view.get() == ready).to_string()
-                on:click=move |_| inquiry.view.set(ready)>{label}</button>
+            <button type="button" aria-pressed=move || (audit_search.view.get() == ready).to_string()
+                on:click=move |_| audit_search.view.set(ready)>{label}</button>
         }
     };
     let views = (!archive::is_unsigned())
         .then(|| view! { <div class="segments" role="group" aria-label="Ready views">{VIEWS.map(ready).collect_view()}</div> });
-    let columns =
-        vec![Column::new("Event").wide(), Column::new("Action").time().minor(), Column::new("Time").time().aside()];
+    let columns = vec![
+        Column::new("Event").wide(),
+        Column::new("Action").time().hidden_when_narrow(),
+        Column::new("Time").time().hidden_beside_drawer(),
+    ];
     view! {
         <div class="log">
-            {histogram::draw(bars, inquiry.stretch)}
+            {histogram::draw(bars, audit_search.time_range)}
             <div class="log-body">
                 <div class="facets">
-                    {facet("Action", values(actions), inquiry.action)}
-                    {facet("Actor", values(|it| it.actors), inquiry.actor)}
-                    {facet("Target", values(|it| it.targets), inquiry.target)}
-                    {facet("Support grant", values(|it| it.grants), inquiry.grant)}
+                    {facet("Action", values(actions), audit_search.action)}
+                    {facet("Actor", values(|it| it.actors), audit_search.actor)}
+                    {facet("Target", values(|it| it.targets), audit_search.target)}
+                    {facet("Support grant", values(|it| it.grants), audit_search.support_grant)}
                 </div>
-                <Table noun=("event", "events") columns icon=Glyph::Audit empty="Nothing has happened yet." words=inquiry.words
-                    source=Source::new(move |list| ListAudit { list, query: inquiry.filter() }, row)>
+                <Table noun=("event", "events") columns icon=Glyph::Audit empty="Nothing has happened yet." words=audit_search.words
+                    source=RowSource::new(move |list| ListAudit { list, query: audit_search.filter() }, row)>
                     {views}
-                    {[inquiry.action, inquiry.actor, inquiry.target, inquiry.grant].map(chip).collect_view()}
+                    {[audit_search.action, audit_search.actor, audit_search.target, audit_search.support_grant].map(chip).collect_view()}
                 </Table>
             </div>
         </div>
@@ -94,7 +98,7 @@ pub fn draw(inquiry: Inquiry) -> AnyView {
     .into_any()
 }
 
-fn chip(choice: Choice) -> AnyView {
+fn chip(choice: FacetChoice) -> AnyView {
     let draw = move || {
         let Named { name, .. } = choice.get()?;
         let remove = row_action(Glyph::Close, format!("Remove {name}"), None, move || choice.set(None));
@@ -103,7 +107,7 @@ fn chip(choice: Choice) -> AnyView {
     draw.into_any()
 }
 
-fn facet(title: &'static str, values: Memo<Vec<Tally>>, choice: Choice) -> AnyView {
+fn facet(title: &'static str, values: Memo<Vec<Tally>>, choice: FacetChoice) -> AnyView {
     let unfolded = RwSignal::new(false);
     let shown = move || values.get().into_iter().take(if unfolded.get() { usize::MAX } else { FOLDED });
     // Keyed by value, so that the button that was pressed keeps the focus while the counts change.

@@ -22,10 +22,14 @@ fn table() -> AnyView {
     let mut columns =
         vec![Column::new("Feature").wide(), Column::new("Available").narrow(), Column::new("Enabled").number()];
     if Workspace::get().can(Action::ReadPeople) {
-        columns.extend([Column::new("For roles").wide(), Column::new("People").number().minor(), Column::ACTIONS]);
+        columns.extend([
+            Column::new("For roles").wide(),
+            Column::new("People").number().hidden_when_narrow(),
+            Column::ACTIONS,
+        ]);
     }
     view! {
-        <Table noun=("feature", "features") columns source=Source::new(|list| ListFeatures { list }, row)
+        <Table noun=("feature", "features") columns source=RowSource::new(|list| ListFeatures { list }, row)
             icon=Glyph::Features empty="Features appear here once the vendor has synced its registry." />
     }
     .into_any()
@@ -46,7 +50,7 @@ fn row(feature: Feature) -> Row {
         enablement(&feature),
         roles,
         text(feature.people.map(thousands).unwrap_or_default()),
-        row_action(Glyph::Edit, format!("Edit roles of {}", feature.name), refusal, opens(&feature, edit_roles)),
+        row_action(Glyph::Edit, format!("Edit roles of {}", feature.name), refusal, form_opener(&feature, edit_roles)),
     ])
 }
 
@@ -72,8 +76,8 @@ fn availability(feature: &Feature) -> AnyView {
             (format!("Withdraw {name}?"), "Withdraw", Write::new(put, format!("Withdrew {name}.")).destructive(effect))
         }
     };
-    let write = write.matching(rights);
-    let press = write.press(workspace, title, verb);
+    let write = write.if_unchanged(rights);
+    let press = write.press_handler(workspace, title, verb);
     let (label, refusal) = (format!("{name} available"), rights.refusal(Can::SetAvailability));
     view! { <Switch label on=*on refusal press /> }.into_any()
 }
@@ -81,15 +85,15 @@ fn availability(feature: &Feature) -> AnyView {
 fn enable(feature: &Feature, is_enabled: bool, enabled_for_roles: Option<Vec<String>>) -> Write {
     let body = Enablement { is_enabled, enabled_for_roles, is_available: None };
     let done = format!("{} is {}.", feature.name, if is_enabled { "enabled" } else { "off" });
-    Write::new(PutEnablement { slug: feature.slug.clone(), body }, done).matching(&feature.rights)
+    Write::new(PutEnablement { slug: feature.slug.clone(), body }, done).if_unchanged(&feature.rights)
 }
 
 fn enablement(feature: &Feature) -> AnyView {
     let workspace = Workspace::get();
     let (name, on) = (feature.name.clone(), feature.is_enabled && !feature.is_deprecated);
     let (label, refusal) = (format!("{name} enabled"), feature.rights.refusal(Can::Enable));
-    let turn_off = enable(feature, false, None).press(workspace, format!("Turn off {name}?"), "Turn off");
-    let choose_roles = opens(feature, |feature| form(feature, true));
+    let turn_off = enable(feature, false, None).press_handler(workspace, format!("Turn off {name}?"), "Turn off");
+    let choose_roles = form_opener(feature, |feature| form(feature, true));
     let press = move || if on { turn_off() } else { choose_roles() };
     view! { <Switch label on refusal press /> }.into_any()
 }
@@ -107,7 +111,7 @@ fn form(feature: Feature, is_enabled: bool) -> AnyView {
     view! {
         <WriteForm title verb=if turning_on { "Enable" } else { "Save" } write>
             <p class="muted">{about}</p>
-            <Picker label="Roles" name="enabled_for_roles" among=Among::Roles chosen=roles multiple=true
+            <Picker label="Roles" name="enabled_for_roles" among=PickerList::Roles chosen=roles multiple=true
                 hint="Only people who hold one of these roles get it. An enabled feature needs at least one." />
         </WriteForm>
     }

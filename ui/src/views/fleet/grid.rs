@@ -2,23 +2,24 @@
 
 use campuscore_shared::fleet::FleetTenant;
 
-use super::Sites;
+use super::Deployments;
 use crate::prelude::*;
 
 const MOST_SHOWN: usize = 100;
 
 pub fn draw() -> AnyView {
-    let sites: Sites = expect_context();
+    let deployments: Deployments = expect_context();
     let words = RwSignal::new(String::new());
     let grid = move || {
-        let (features, all, search) = (sites.features(), sites.all.read(), words.get());
+        let (features, all, search) = (deployments.features(), deployments.all.read(), words.get());
         let mut found = Vec::new();
-        for site in all.iter() {
-            let (name, tenants) = (&site.connection.name, site.fleet().into_iter().flat_map(|fleet| &fleet.tenants));
+        for deployment in all.iter() {
+            let name = &deployment.connection.name;
+            let tenants = deployment.fleet().into_iter().flat_map(|fleet| &fleet.tenants);
             let fits = |it: &&FleetTenant| has_words(&format!("{name} {} {}", it.tenant.name, it.tenant.slug), &search);
             found.extend(tenants.filter(fits).map(|tenant| (name, tenant)));
         }
-        if found.is_empty() && sites.is_waiting() {
+        if found.is_empty() && deployments.is_waiting() {
             return view! { <Loading /> }.into_any();
         }
         if found.is_empty() {

@@ -17,9 +17,9 @@ fn actions(selection: Selection) -> AnyView {
     let transfer = |selection: Selection| transfer(selection.items(), move || selection.clear());
     let review = |selection: Selection| reviews::forms::start(selection.items());
     view! {
-        <Button label="Edit access" look=Look::Primary press=opens(&selection, scope) />
-        <Button label="Transfer" press=opens(&selection, transfer) />
-        <Button label="Start review" refusal=Workspace::get().refusal(Action::ManageReviews) press=opens(&selection, review) />
+        <Button label="Edit access" look=ButtonLook::Primary press=form_opener(&selection, scope) />
+        <Button label="Transfer" press=form_opener(&selection, transfer) />
+        <Button label="Start review" refusal=Workspace::get().refusal(Action::ManageReviews) press=form_opener(&selection, review) />
     }
     .into_any()
 }
@@ -30,7 +30,7 @@ pub fn listed(folders: &[Named]) -> AnyView {
 }
 
 /// The keys, and what a sentence calls them all.
-fn called(folders: &[Named]) -> (Vec<String>, String) {
+fn keys_and_title(folders: &[Named]) -> (Vec<String>, String) {
     let name = match folders {
         [only] => only.name.clone(),
         _ => count_of(folders.len() as u64, "folder", "folders"),
@@ -43,7 +43,7 @@ pub fn transfer_one(folder: Named) -> AnyView {
 }
 
 fn transfer(folders: Vec<Named>, after: impl Fn() + Copy + Send + Sync + 'static) -> AnyView {
-    let ((keys, name), owner) = (called(&folders), RwSignal::new(Vec::new()));
+    let ((keys, name), owner) = (keys_and_title(&folders), RwSignal::new(Vec::new()));
     let (title, names) = (format!("Transfer {name}"), (folders.len() > 1).then(|| listed(&folders)));
     let write = move || {
         let body =
@@ -54,7 +54,7 @@ fn transfer(folders: Vec<Named>, after: impl Fn() + Copy + Send + Sync + 'static
     view! {
         <WriteForm title verb="Transfer" write>
             {names}
-            <Picker label="New owner" name="owner" among=Among::People chosen=owner
+            <Picker label="New owner" name="owner" among=PickerList::People chosen=owner
                 hint="An owner can always read the folder. The old one keeps it only by another way in." />
         </WriteForm>
     }
@@ -63,7 +63,7 @@ fn transfer(folders: Vec<Named>, after: impl Fn() + Copy + Send + Sync + 'static
 
 fn scope(selection: Selection) -> AnyView {
     let folders = selection.items();
-    let ((keys, name), names) = (called(&folders), listed(&folders));
+    let ((keys, name), names) = (keys_and_title(&folders), listed(&folders));
     let [add_roles, remove_roles, add_users, remove_users] = [(); 4].map(|()| RwSignal::new(Vec::new()));
     let public = RwSignal::new(String::new());
     let title = format!("Edit access to {name}");
@@ -86,10 +86,10 @@ fn scope(selection: Selection) -> AnyView {
         <WriteForm title write>
             {names}
             <div class="pair even">
-                <Picker label="Add roles" name="add_roles" among=Among::Roles chosen=add_roles multiple=true />
-                <Picker label="Remove roles" name="remove_roles" among=Among::Roles chosen=remove_roles multiple=true />
-                <Picker label="Add people" name="add_users" among=Among::People chosen=add_users multiple=true />
-                <Picker label="Remove people" name="remove_users" among=Among::People chosen=remove_users multiple=true />
+                <Picker label="Add roles" name="add_roles" among=PickerList::Roles chosen=add_roles multiple=true />
+                <Picker label="Remove roles" name="remove_roles" among=PickerList::Roles chosen=remove_roles multiple=true />
+                <Picker label="Add people" name="add_users" among=PickerList::People chosen=add_users multiple=true />
+                <Picker label="Remove people" name="remove_users" among=PickerList::People chosen=remove_users multiple=true />
             </div>
             <SelectField label="Open to everyone" name="is_public" value=public options
                 hint="Whatever you do not mention stays as it is." />

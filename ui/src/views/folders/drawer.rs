@@ -38,15 +38,15 @@ fn details(folder: Folder) -> AnyView {
     let lines = facts(lines);
     let deletion =
         Write::then(DeleteFolder { key: key.clone() }, format!("Deleted {name}."), move |_| workspace.app.select(None))
-            .matching(rights)
+            .if_unchanged(rights)
             .destructive(format!("{name} and its scope are deleted. Nobody can read it afterwards."));
     view! {
         {lines}
         <div class="actions">
-            {workspace.in_file().then(|| archive::who_let_them(key))}
-            <Button label="Change access" look=Look::Primary refusal=rights.refusal(Can::Edit) press=opens(&folder, forms::scope) />
-            <Button label="Transfer" refusal=rights.refusal(Can::Edit) press=opens(&Named::new(key, name), bulk::transfer_one) />
-            <Button label="Edit details" refusal=rights.refusal(Can::Edit) press=opens(&folder, forms::edit) />
+            {workspace.in_file().then(|| archive::reader_history_button(key))}
+            <Button label="Change access" look=ButtonLook::Primary refusal=rights.refusal(Can::Edit) press=form_opener(&folder, forms::scope) />
+            <Button label="Transfer" refusal=rights.refusal(Can::Edit) press=form_opener(&Named::new(key, name), bulk::transfer_one) />
+            <Button label="Edit details" refusal=rights.refusal(Can::Edit) press=form_opener(&folder, forms::edit) />
             {deletion.button("Delete", format!("Delete {name}?"), rights.refusal(Can::Delete))}
         </div>
     }
@@ -68,13 +68,13 @@ fn readers(key: String) -> AnyView {
     });
     let row = move |Reader { email, name, ways, .. }| {
         let who = if name.is_empty() || name == email { strong(&email) } else { stacked(name, email.clone()) };
-        Row::new(vec![who, explain::ways(&ways)]).presses(move || ask(email.clone()))
+        Row::new(vec![who, explain::ways(&ways)]).on_press(move || ask(email.clone()))
     };
     view! {
         <Table noun=("reader", "readers") columns=vec![Column::new("Reader"), Column::new("Ways in")] icon=Glyph::Lock
-            source=Source::new(move |list| ListReaders { key: key.get_value(), list }, row)
+            source=RowSource::new(move |list| ListReaders { key: key.get_value(), list }, row)
             empty="Nobody within your reach can read this folder.">
-            <Picker label="Check anyone" among=Among::People chosen=anyone placeholder="Check anyone…" />
+            <Picker label="Check anyone" among=PickerList::People chosen=anyone placeholder="Check anyone…" />
         </Table>
     }
     .into_any()

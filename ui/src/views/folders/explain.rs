@@ -25,7 +25,7 @@ pub fn kind_in_words(kind: PathKind) -> &'static str {
 }
 
 pub fn dialog(question: ExplainAccess) -> AnyView {
-    let (workspace, closer) = (Workspace::get(), Closer::get());
+    let (workspace, closer) = (Workspace::get(), DialogCloser::get());
     let answer = workspace.api.watch(move || question.clone());
     let title = Signal::derive(move || match answer.get() {
         Some(Ok(Explanation { person, folder, .. })) => format!("Can {} read {}?", person.name, folder.name),

@@ -21,7 +21,7 @@ fn campus_and_owner(campus: RwSignal<String>, owner: RwSignal<Vec<Named>>) -> An
     };
     view! {
         {(!campuses.is_empty()).then(field)}
-        <Picker label="Owner" name="owner" among=Among::People chosen=owner hint="Optional. The owner can always read it." />
+        <Picker label="Owner" name="owner" among=PickerList::People chosen=owner hint="Optional. The owner can always read it." />
     }
     .into_any()
 }
@@ -65,7 +65,7 @@ pub fn edit(folder: Folder) -> AnyView {
             roles_need_campus: edited(needs_campus.get(), &folder.roles_need_campus),
         };
         let done = format!("Saved {}.", name.get());
-        Ok(Write::new(UpdateFolder { key: folder.key.clone(), body }, done).matching(&folder.rights))
+        Ok(Write::new(UpdateFolder { key: folder.key.clone(), body }, done).if_unchanged(&folder.rights))
     };
     view! {
         <WriteForm title write>
@@ -78,7 +78,7 @@ pub fn edit(folder: Folder) -> AnyView {
 }
 
 /// How many people a restricted folder would gain, said as soon as the box is ticked.
-fn widening(folder: &Folder, public: RwSignal<bool>) -> AnyView {
+fn making_public_warning(folder: &Folder, public: RwSignal<bool>) -> AnyView {
     let (allowed_roles, allowed_users) = (folder.allowed_roles.clone(), folder.allowed_users.clone());
     let body = FolderAccess { is_public: true, allowed_roles, allowed_users };
     let trial = PutFolderAccess { key: folder.key.clone(), body }.into_request();
@@ -97,7 +97,7 @@ fn widening(folder: &Folder, public: RwSignal<bool>) -> AnyView {
 pub fn scope(folder: Folder) -> AnyView {
     let title = format!("Who can read {}", folder.name);
     let public = RwSignal::new(folder.is_public);
-    let widening = (!folder.is_public).then(|| widening(&folder, public));
+    let widening = (!folder.is_public).then(|| making_public_warning(&folder, public));
     let (roles, users) = (RwSignal::new(folder.roles.clone()), RwSignal::new(folder.users.clone()));
     let unseen = folder.named_count.saturating_sub(folder.users.len() as u64);
     let unseen =
@@ -106,15 +106,15 @@ pub fn scope(folder: Folder) -> AnyView {
         let body =
             FolderAccess { is_public: public.get(), allowed_roles: keys_of(roles), allowed_users: keys_of(users) };
         let done = format!("Saved who can read {}.", folder.name);
-        Ok(Write::new(PutFolderAccess { key: folder.key.clone(), body }, done).matching(&folder.rights))
+        Ok(Write::new(PutFolderAccess { key: folder.key.clone(), body }, done).if_unchanged(&folder.rights))
     };
     view! {
         <WriteForm title write>
             <CheckField label="Open to everyone" name="is_public" value=public
                 hint="Every active person in the institution can read it, whatever their role." />
             {widening}
-            <Picker label="Roles" name="allowed_roles" among=Among::Roles chosen=roles multiple=true />
-            <Picker label="Named people" name="allowed_users" among=Among::People chosen=users multiple=true />
+            <Picker label="Roles" name="allowed_roles" among=PickerList::Roles chosen=roles multiple=true />
+            <Picker label="Named people" name="allowed_users" among=PickerList::People chosen=users multiple=true />
             {unseen.map(|unseen| view! { <p class="hint">{unseen}" named."</p> })}
         </WriteForm>
     }

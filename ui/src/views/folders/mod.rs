@@ -22,7 +22,7 @@ pub fn page() -> AnyView {
         download_button(GetAccessReport {}, "Access report", "the access report", "access-report.csv"),
         download_button(ExportFolders {}, "Export", "the folders", "folders.csv"),
         imports::button(import, "Import folders", IMPORT_COLUMNS, Action::ScopeFolders),
-        creator("New folder", Action::ScopeFolders, forms::create),
+        create_button("New folder", Action::ScopeFolders, forms::create),
     );
     let sections =
         vec![Tab { key: "list", label: "List", draw: table }, Tab { key: "grid", label: "By role", draw: grid::draw }];
@@ -41,20 +41,20 @@ fn table() -> AnyView {
     let query =
         move || FolderFilter { campus: filled(campus), role: key_of(role), is_public: public.get().parse().ok() };
     let columns = vec![
-        Column::new("Folder").wide().sorts("name"),
-        Column::new("Open to").wide().minor(),
-        Column::new("Owner").minor(),
-        Column::new("Campus").narrow().minor(),
+        Column::new("Folder").wide().sorted_by("name"),
+        Column::new("Open to").wide().hidden_when_narrow(),
+        Column::new("Owner").hidden_when_narrow(),
+        Column::new("Campus").narrow().hidden_when_narrow(),
         Column::new("Readers").number(),
     ];
     let scopes = vec![Named::new("true", "Open to everyone"), Named::new("false", "Restricted")];
     let selection = Workspace::get().can(Action::ScopeFolders).then(bulk::selection);
     view! {
         <Table noun=("folder", "folders") columns icon=Glyph::Folder empty="Create a folder, or import them from a file."
-            selection source=Source::new(move |list| ListFolders { list, query: query() }, row)>
+            selection source=RowSource::new(move |list| ListFolders { list, query: query() }, row)>
             <CampusFilter value=campus />
             <Filter label="Open to" any="Open or not" value=public options=scopes />
-            <Picker label="Filter by role" among=Among::Roles chosen=role placeholder="Any role" />
+            <Picker label="Filter by role" among=PickerList::Roles chosen=role placeholder="Any role" />
         </Table>
     }
     .into_any()
@@ -68,7 +68,7 @@ fn row(folder: Folder) -> Row {
         name_or(folder.campus.as_ref(), "None"),
         text(thousands(folder.readers)),
     ])
-    .opens(folder.key)
+    .opens_drawer(folder.key)
 }
 
 fn name_or(object: Option<&Named>, absent: &'static str) -> AnyView {

@@ -9,7 +9,7 @@ use crate::prelude::*;
 
 const GROUPS_A_PAGE: usize = 20;
 /// The height of a node with its margin, in pixels.
-const PITCH: usize = 46;
+const NODE_SPACING: usize = 46;
 
 /// The mappings of one group at one provider.
 type Group = Vec<Mapping>;
@@ -17,7 +17,7 @@ type Group = Vec<Mapping>;
 pub fn draw() -> AnyView {
     let api = Workspace::get().api;
     let (words, role, usage) = (RwSignal::new(String::new()), RwSignal::new(Vec::new()), RwSignal::new(String::new()));
-    let found = api.follow(move || {
+    let found = api.watch_future(move || {
         let list = ListQuery { q: filled(words), sort: Some("role".to_owned()), ..ListQuery::default() };
         Some(api.all::<Mapping>(ListMappings { list }.into_request()))
     });
@@ -46,7 +46,7 @@ pub fn draw() -> AnyView {
     view! {
         <div class="toolbar">
             <SearchBox label="Search groups and roles" words />
-            <Picker label="Filter by role" among=Among::Roles chosen=role placeholder="Any role" />
+            <Picker label="Filter by role" among=PickerList::Roles chosen=role placeholder="Any role" />
             <Filter label="Use" any="Matched or not" value=usage options />
         </div>
         {content}
@@ -78,7 +78,7 @@ fn paged(groups: Vec<Group>, page: RwSignal<usize>) -> AnyView {
         let [from, to] = [first + 1, total.min(first + GROUPS_A_PAGE)].map(|place| thousands(place as u64));
         if last == 0 { all } else { format!("{from} to {to} of {all}") }
     };
-    let turners = (last > 0).then(|| {
+    let page_buttons = (last > 0).then(|| {
         (
             row_action(Glyph::Back, "Previous groups".to_owned(), None, move || page.set(current().saturating_sub(1))),
             row_action(Glyph::Arrow, "Next groups".to_owned(), None, move || page.set(last.min(current() + 1))),
@@ -90,31 +90,31 @@ fn paged(groups: Vec<Group>, page: RwSignal<usize>) -> AnyView {
             <span class="key"></span>"Matched at a login"
             <span class="key unused"></span><span class="grow">"Never matched"</span>
             <span role="status">{range}</span>
-            {turners}
+            {page_buttons}
         </div>
     }
     .into_any()
 }
 
 /// Puts each node level with the middle of the rows that lead to it, or as near below as there is room.
-fn tops<K: Ord>(sources: BTreeMap<K, Vec<usize>>) -> Vec<(K, usize)> {
-    let middle = |rows: Vec<usize>| rows.iter().sum::<usize>() * PITCH / rows.len().max(1);
-    let mut tops: Vec<_> = sources.into_iter().map(|(node, rows)| (node, middle(rows))).collect();
-    tops.sort_by_key(|(_, top)| *top);
+fn node_tops<K: Ord>(sources: BTreeMap<K, Vec<usize>>) -> Vec<(K, usize)> {
+    let middle = |rows: Vec<usize>| rows.iter().sum::<usize>() * NODE_SPACING / rows.len().max(1);
+    let mut node_tops: Vec<_> = sources.into_iter().map(|(node, rows)| (node, middle(rows))).collect();
+    node_tops.sort_by_key(|(_, top)| *top);
     let mut free = 0;
-    for (_, top) in &mut tops {
+    for (_, top) in &mut node_tops {
         *top = free.max(*top);
-        free = *top + PITCH;
+        free = *top + NODE_SPACING;
     }
-    tops
+    node_tops
 }
 
 /// The ids of the mappings of the node that is under the pointer or has the focus.
 #[derive(Clone, Copy)]
-struct Spotlight(RwSignal<Vec<u32>>);
+struct Highlight(RwSignal<Vec<u32>>);
 
-impl Spotlight {
-    fn lights(self, ids: &[u32]) -> bool {
+impl Highlight {
+    fn includes_any(self, ids: &[u32]) -> bool {
         self.0.read().iter().any(|id| ids.contains(id))
     }
 
@@ -125,7 +125,7 @@ impl Spotlight {
         let title = sentence.clone();
         view! {
             <li class="node" tabindex="0" style:top=format!("{top}px") title=title
-                class:lit=move || self.lights(&ids.read_value())
+                class:lit=move || self.includes_any(&ids.read_value())
                 on:mouseenter=move |_| on() on:focus=move |_| on() on:mouseleave=move |_| off() on:blur=move |_| off()>
                 {content}<span class="unseen">{sentence}</span>
             </li>
@@ -135,34 +135,34 @@ impl Spotlight {
 }
 
 fn picture(groups: &[Group], has_providers: bool) -> AnyView {
-    let spotlight = Spotlight(RwSignal::default());
+    let highlight = Highlight(RwSignal::default());
     let placed = || groups.iter().enumerate().flat_map(|(row, group)| group.iter().map(move |mapping| (row, mapping)));
     let mut sources = BTreeMap::<_, Vec<_>>::new();
     for (row, mapping) in placed() {
         sources.entry((&mapping.role_name, &mapping.role)).or_default().push(row);
     }
-    let roles = tops(sources);
-    let height = roles.last().map_or(0, |(_, top)| top + PITCH).max(groups.len() * PITCH);
+    let roles = node_tops(sources);
+    let height = roles.last().map_or(0, |(_, top)| top + NODE_SPACING).max(groups.len() * NODE_SPACING);
 
     let (mut lines, mut role_nodes) = (Vec::new(), Vec::new());
     for ((name, slug), top) in roles {
         let (rows, mappings): (Vec<_>, Vec<_>) = placed().filter(|(_, mapping)| mapping.role == *slug).unzip();
         for (row, mapping) in rows.into_iter().zip(&mappings) {
-            let (from, to, id) = (row * PITCH + PITCH / 2, top + PITCH / 2, mapping.id);
+            let (from, to, id) = (row * NODE_SPACING + NODE_SPACING / 2, top + NODE_SPACING / 2, mapping.id);
             let is_unused = mapping.last_matched_at.is_none();
             // WebKit strokes a flat curve unevenly.
             let path =
                 if from == to { format!("M0 {from}H100") } else { format!("M0 {from}C50 {from} 50 {to} 100 {to}") };
             lines.push(view! {
                 <path d=path class:unused=is_unused
-                    class:lit=move || spotlight.lights(&[id]) />
+                    class:lit=move || highlight.includes_any(&[id]) />
             });
         }
-        let givers: Vec<_> = mappings.iter().map(|mapping| mapping.group.as_str()).collect();
+        let group_names: Vec<_> = mappings.iter().map(|mapping| mapping.group.as_str()).collect();
         let content = view! { <span class="muted"><Icon icon=Glyph::Shield /></span>{strong(name)} }.into_any();
-        role_nodes.push(spotlight.node(&mappings, top, format!("Given by {}.", givers.join("; ")), content));
+        role_nodes.push(highlight.node(&mappings, top, format!("Given by {}.", group_names.join("; ")), content));
     }
-    let group_nodes = groups.iter().enumerate().map(|(row, group)| group_node(spotlight, row, group, has_providers));
+    let group_nodes = groups.iter().enumerate().map(|(row, group)| group_node(highlight, row, group, has_providers));
     view! {
         <div class="diagram">
             <div class="diagram-body" style:height=format!("{height}px")>
@@ -178,23 +178,23 @@ fn picture(groups: &[Group], has_providers: bool) -> AnyView {
     .into_any()
 }
 
-fn group_node(spotlight: Spotlight, row: usize, group: &Group, has_providers: bool) -> AnyView {
+fn group_node(highlight: Highlight, row: usize, group: &Group, has_providers: bool) -> AnyView {
     let Some(first) = group.first() else { return ().into_any() };
     let members = group.iter().map(|mapping| mapping.members).max().unwrap_or(0);
     let reaches: BTreeSet<_> = group.iter().map(|mapping| mapping.reach_name.clone()).collect();
     let mut details = vec![count_of(members, "member", "members"), Vec::from_iter(reaches).join(" / ")];
     details.extend(has_providers.then(|| first.provider_name.clone()));
     let is_unused = group.iter().all(|mapping| mapping.last_matched_at.is_none());
-    let gift = |mapping: &Mapping| {
+    let role_in_words = |mapping: &Mapping| {
         let unused = if mapping.last_matched_at.is_none() { ", never matched" } else { "" };
         format!("{} ({}{unused})", mapping.role_name, mapping.reach_name)
     };
-    let sentence = format!("Gives {}.", group.iter().map(gift).collect::<Vec<_>>().join(" and "));
+    let sentence = format!("Gives {}.", group.iter().map(role_in_words).collect::<Vec<_>>().join(" and "));
     let content = view! {
         <span class="stacked grow">{mono(&first.group)}{muted(details.join(" · "))}</span>
         {is_unused.then(never_matched)}
     };
-    spotlight.node(&Vec::from_iter(group), row * PITCH, sentence, content.into_any())
+    highlight.node(&Vec::from_iter(group), row * NODE_SPACING, sentence, content.into_any())
 }
 
 #[cfg(test)]
@@ -204,6 +204,6 @@ mod tests {
     #[test]
     fn roles_stand_level_with_their_groups_and_never_overlap() {
         let sources = BTreeMap::from([("a", vec![0, 2]), ("b", vec![1]), ("c", vec![5])]);
-        assert_eq!(tops(sources), [("a", PITCH), ("b", 2 * PITCH), ("c", 5 * PITCH)]);
+        assert_eq!(node_tops(sources), [("a", NODE_SPACING), ("b", 2 * NODE_SPACING), ("c", 5 * NODE_SPACING)]);
     }
 }

@@ -41,7 +41,7 @@ fn form(before: Option<Mapping>, provider: RwSignal<Vec<Named>>, group: String) 
         };
         Ok(match &before {
             Some(was) => {
-                Write::new(UpdateMapping { id: was.id.to_string(), body }, "Mapping saved.").matching(&was.rights)
+                Write::new(UpdateMapping { id: was.id.to_string(), body }, "Mapping saved.").if_unchanged(&was.rights)
             }
             None => Write::new(CreateMapping { body }, "Mapping added."),
         })
@@ -52,10 +52,10 @@ fn form(before: Option<Mapping>, provider: RwSignal<Vec<Named>>, group: String) 
         <WriteForm title write>
             <TextField label="Group" name="group" value=group hint="As the identity provider sends it: a name, a DN or an id." />
             <div class="pair">
-                <Picker label="Identity provider" name="provider" among=Among::Providers chosen=provider />
+                <Picker label="Identity provider" name="provider" among=PickerList::Providers chosen=provider />
                 <SelectField label="Match" name="match" value=matching options />
             </div>
-            <Picker label="Role" name="role" among=Among::Roles chosen=role />
+            <Picker label="Role" name="role" among=PickerList::Roles chosen=role />
             <ReachField reach />
         </WriteForm>
     }

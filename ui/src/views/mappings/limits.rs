@@ -12,7 +12,7 @@ use campuscore_shared::{
 use crate::prelude::*;
 
 #[derive(Clone, Copy)]
-pub struct Limits {
+pub struct LoginLimitFields {
     domains: RwSignal<String>,
     pub claims: RwSignal<String>,
     acr: RwSignal<String>,
@@ -37,7 +37,7 @@ fn required_claims(text: &str) -> Result<BTreeMap<String, Vec<String>>, Problem>
     Ok(required)
 }
 
-impl Limits {
+impl LoginLimitFields {
     pub fn of(was: Option<&Provider>) -> Self {
         let lines = |was: &Provider| {
             let pairs =
@@ -76,7 +76,7 @@ impl Limits {
             <div class="pair even">
                 <TextField label="Allowed domains" name="allowed_domains" value=self.domains optional=true
                     hint="Of the email. List each subdomain. Blank allows any." />
-                {labelling.around("Required claims", "One claim=value a line. Repeat a claim to allow several values.", lines.into_any())}
+                {labelling.wrap_control("Required claims", "One claim=value a line. Repeat a claim to allow several values.", lines.into_any())}
             </div>
             <CheckField label="Create people at their first login" value=self.create_people
                 hint="Without this, only people whom you have added get in." />
@@ -91,12 +91,12 @@ impl Limits {
 
 /// The question that a change of issuer, or of the external id claim, asks.
 #[derive(Clone, Copy)]
-pub struct SamePeople {
+pub struct SamePeopleQuestion {
     is_asked: Signal<bool>,
     answer: RwSignal<bool>,
 }
 
-impl SamePeople {
+impl SamePeopleQuestion {
     pub fn asked_when(is_asked: impl Fn() -> bool + Send + Sync + 'static) -> Self {
         Self { is_asked: Signal::derive(is_asked), answer: RwSignal::new(false) }
     }

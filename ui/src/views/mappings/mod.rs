@@ -38,8 +38,8 @@ pub fn page() -> AnyView {
 
 fn table() -> AnyView {
     let columns = vec![
-        Column::new("Group").wide().sorts("group"),
-        Column::new("Role").sorts("role"),
+        Column::new("Group").wide().sorted_by("group"),
+        Column::new("Role").sorted_by("role"),
         Column::new("Campus reach").narrow(),
         Column::new("Members").number(),
         Column::new("Last matched").narrow(),
@@ -47,12 +47,12 @@ fn table() -> AnyView {
     ];
     let import = ImportMappings { body: Upload::default() };
     view! {
-        <Table noun=("mapping", "mappings") columns source=Source::new(|list| ListMappings { list }, row)
+        <Table noun=("mapping", "mappings") columns source=RowSource::new(|list| ListMappings { list }, row)
             icon=Glyph::Mapping empty=NO_MAPPINGS>
             <div class="actions">
                 {download_button(ExportMappings {}, "Export", "the mappings", "mappings.csv")}
                 {imports::button(import, "Import mappings", IMPORT_COLUMNS, Action::Configure)}
-                {creator("New mapping", Action::Configure, forms::create)}
+                {create_button("New mapping", Action::Configure, forms::create)}
             </div>
         </Table>
     }
@@ -68,9 +68,9 @@ fn row(mapping: Mapping) -> Row {
     let source =
         format!("{}{}", mapping.provider_name, if mapping.matching == Match::Iexact { " · ignoring case" } else { "" });
     let deletion = Write::new(DeleteMapping { id: mapping.id.to_string() }, "Mapping deleted.")
-        .matching(rights)
+        .if_unchanged(rights)
         .destructive(format!("Members of {group} will no longer be given the role {role_name}."));
-    let edit = opens(&mapping, forms::edit);
+    let edit = form_opener(&mapping, forms::edit);
     let actions = (
         row_action(Glyph::Edit, format!("Edit {group}"), rights.refusal(Can::Edit), edit),
         deletion.row_action("Delete", &format!("the mapping of {group}"), rights.refusal(Can::Delete)),

@@ -7,7 +7,7 @@ use campuscore_shared::{
     word_of,
 };
 
-use super::limits::{Limits, SamePeople};
+use super::limits::{LoginLimitFields, SamePeopleQuestion};
 use crate::prelude::*;
 
 pub fn create() -> AnyView {
@@ -53,9 +53,10 @@ fn form(before: Option<Provider>) -> AnyView {
     let separator = RwSignal::new(word_of(&was.map(|was| was.separator).unwrap_or_default()));
     let on_empty = RwSignal::new(word_of(&was.map(|was| was.on_empty).unwrap_or_default()));
     let default_role = RwSignal::new(Vec::from_iter(was.and_then(|was| was.default_role.clone())));
-    let (limits, issuer) = (Limits::of(was), RwSignal::new(was.map(|was| was.issuer.clone()).unwrap_or_default()));
+    let (limits, issuer) =
+        (LoginLimitFields::of(was), RwSignal::new(was.map(|was| was.issuer.clone()).unwrap_or_default()));
     let bound = was.filter(|was| was.links > 0).map(|was| (was.issuer.clone(), was.claims.external_id.clone()));
-    let same_people = SamePeople::asked_when(move || {
+    let same_people = SamePeopleQuestion::asked_when(move || {
         bound.as_ref().is_some_and(|(url, claim)| {
             (!url.is_empty() && url != issuer.get().trim()) || claim != external_id.get().trim()
         })
@@ -94,9 +95,9 @@ fn form(before: Option<Provider>) -> AnyView {
         };
         let (slug, done) = (slug.get(), format!("Saved {}.", name.get()));
         Ok(match &before {
-            Some(was) => {
-                Write::new(PutProvider { slug, body }, done).matching(&was.rights).answering(&same_people.options())
-            }
+            Some(was) => Write::new(PutProvider { slug, body }, done)
+                .if_unchanged(&was.rights)
+                .with_options(&same_people.options()),
             None => Write::new(CreateProvider { slug, body }, done),
         })
     };
@@ -116,7 +117,7 @@ fn form(before: Option<Provider>) -> AnyView {
                     hint="Leave it blank to turn role sync off." />
                 <SelectField label="Separator" name="separator" value=separator options=separators
                     hint="Splits groups that come as one string." />
-                <Picker label="Default role" name="default_role" among=Among::Roles chosen=default_role placeholder="None"
+                <Picker label="Default role" name="default_role" among=PickerList::Roles chosen=default_role placeholder="None"
                     hint="For those whose groups are all unmapped." />
                 <SelectField label="If groups are empty or missing" name="on_empty" value=on_empty options=outcomes
                     hint="Roles granted by hand always stay." />

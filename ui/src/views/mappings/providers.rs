@@ -25,8 +25,8 @@ pub fn table() -> AnyView {
     view! {
         {warnings}
         <Table noun=("identity provider", "identity providers") columns icon=Glyph::Globe
-            source=Source::new(|list| ListProviders { list }, row) empty="Add one before you map its groups.">
-            {creator("New provider", Action::ManageCredentials, provider_form::create)}
+            source=RowSource::new(|list| ListProviders { list }, row) empty="Add one before you map its groups.">
+            {create_button("New provider", Action::ManageCredentials, provider_form::create)}
         </Table>
     }
     .into_any()
@@ -35,7 +35,7 @@ pub fn table() -> AnyView {
 fn row(provider: Provider) -> Row {
     let Provider { slug, name, rights, .. } = &provider;
     let deletion = Write::new(DeleteProvider { slug: slug.clone() }, format!("Deleted {name}."))
-        .matching(rights)
+        .if_unchanged(rights)
         .destructive(format!(
             "{name} is deleted, with all of its mappings. Its people are unlinked, and lose the roles that it gave."
         ));
@@ -44,7 +44,7 @@ fn row(provider: Provider) -> Row {
             Glyph::Edit,
             format!("Edit {name}"),
             rights.refusal(Can::Edit),
-            opens(&provider, provider_form::edit),
+            form_opener(&provider, provider_form::edit),
         ),
         deletion.row_action("Delete", name, rights.refusal(Can::Delete)),
     );
@@ -53,7 +53,7 @@ fn row(provider: Provider) -> Row {
     let default_role =
         provider.default_role.as_ref().map_or_else(|| muted("None"), |role| badge(Tone::Accent, &role.name));
     let import = ImportLinks { slug: slug.clone(), body: Upload::default() };
-    let press = opens(&import, |import| imports::form(import, "Import links", LINK_COLUMNS, None));
+    let press = form_opener(&import, |import| imports::form(import, "Import links", LINK_COLUMNS, None));
     let links = view! { <Button label="Import links…" refusal=rights.refusal(Can::Edit) press /> }.into_any();
     let about = format!("{slug} · {} linked", thousands(provider.links));
     Row::new(vec![

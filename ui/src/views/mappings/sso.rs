@@ -6,7 +6,7 @@ use campuscore_shared::{
     sso::{OidcClient, OidcSettings},
 };
 
-use super::limits::SamePeople;
+use super::limits::SamePeopleQuestion;
 use crate::prelude::*;
 
 /// The button in a provider's row.
@@ -29,7 +29,7 @@ fn form(Provider { slug, name, issuer: bound_to, links, .. }: Provider, client: 
     let issuer = if is_configured { issuer } else { bound_to.clone() };
     let [issuer, client_id, scopes, secret] = [issuer, client_id, scopes, String::new()].map(RwSignal::new);
     let same_people =
-        SamePeople::asked_when(move || links > 0 && !bound_to.is_empty() && bound_to != issuer.get().trim());
+        SamePeopleQuestion::asked_when(move || links > 0 && !bound_to.is_empty() && bound_to != issuer.get().trim());
     let [is_on, check_issuer, drops_secret] = [true, true, false].map(RwSignal::new);
     let (title, rights) = (format!("Console sign-in through {name}"), Rights { etag, ..Rights::default() });
     let write = move || {
@@ -37,7 +37,7 @@ fn form(Provider { slug, name, issuer: bound_to, links, .. }: Provider, client: 
         if !is_on.get() {
             let effect = format!("Nobody can sign in to the console through {name}, and its client secret is deleted.");
             let off = Write::new(DeleteOidcClient { slug }, format!("Turned off sign-in through {name}."));
-            return Ok(off.matching(&rights).destructive(effect));
+            return Ok(off.if_unchanged(&rights).destructive(effect));
         }
         let body = OidcSettings {
             issuer: issuer.get(),
@@ -47,8 +47,8 @@ fn form(Provider { slug, name, issuer: bound_to, links, .. }: Provider, client: 
             check_issuer: check_issuer.get(),
         };
         Ok(Write::new(PutOidcClient { slug, body }, format!("People can sign in with {name}."))
-            .matching(&rights)
-            .answering(&same_people.options()))
+            .if_unchanged(&rights)
+            .with_options(&same_people.options()))
     };
     let secret_hint = match has_secret {
         true => "One is stored. Leave this blank to keep it.",

@@ -76,7 +76,7 @@ fn group(provider: &Named, TrialGroup { group, matched, near_misses }: TrialGrou
         (true, true) => badge(Tone::Plain, "Not mapped"),
     };
     let shortcut = (matched.is_empty() && Workspace::get().can(Action::Configure)).then(|| {
-        let (label, press) = (format!("Map this group: {group}"), opens(&(provider.clone(), group.clone()), forms::create_for));
+        let (label, press) = (format!("Map this group: {group}"), form_opener(&(provider.clone(), group.clone()), forms::create_for));
         view! { <button type="button" class="link" aria-label=label on:click=move |_| press()>"Map this group"</button> }
     });
     // A mapping whose group is written just as this one needs no line of its own.

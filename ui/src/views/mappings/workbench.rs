@@ -15,26 +15,27 @@ const TOO_LONG: &str = "That is more than 1 MB, which no token or assertion is, 
 
 pub fn draw() -> AnyView {
     let providers = Workspace::get().api.watch(|| ListProviders { list: ListQuery::rows(0, MAX_LIMIT) });
-    let input = Input { provider: RwSignal::default(), text: RwSignal::default(), tried: RwSignal::new(false) };
+    let input =
+        WorkbenchInput { provider: RwSignal::default(), text: RwSignal::default(), tried: RwSignal::new(false) };
     loaded(providers, move |providers| {
         if providers.items.is_empty() {
             let detail = "Add one under Identity providers, then try its claims here.";
             return view! { <Empty icon=Glyph::Globe title="No identity providers" detail /> }.into_any();
         }
-        bench(input, providers.items)
+        form_and_result(input, providers.items)
     })
 }
 
 /// Kept apart from what is drawn, so that it outlasts a change to the providers.
 #[derive(Clone, Copy)]
-struct Input {
+struct WorkbenchInput {
     provider: RwSignal<String>,
     text: RwSignal<String>,
     /// False again after an edit, so that a result is never shown beside other text than its own.
     tried: RwSignal<bool>,
 }
 
-fn bench(input: Input, providers: Vec<Provider>) -> AnyView {
+fn form_and_result(input: WorkbenchInput, providers: Vec<Provider>) -> AnyView {
     let Workspace { api, app, .. } = Workspace::get();
     let options: Vec<_> = providers.iter().map(|it| Named::new(&it.slug, &it.name)).collect();
     if !options.iter().any(|it| it.key == input.provider.get()) {
@@ -70,7 +71,7 @@ fn bench(input: Input, providers: Vec<Provider>) -> AnyView {
                 <SelectField label="Identity provider" name="" value=input.provider options />
                 {paste_box(input)}
                 <div class="actions">
-                    <Button label="Try" look=Look::Primary press=move || input.tried.set(true) />
+                    <Button label="Try" look=ButtonLook::Primary press=move || input.tried.set(true) />
                     <Button label="Use a sample" press=use_sample />
                     <Button label="Clear" press=move || edit(input, String::new()) />
                 </div>
@@ -81,14 +82,14 @@ fn bench(input: Input, providers: Vec<Provider>) -> AnyView {
     .into_any()
 }
 
-fn edit(input: Input, text: String) {
+fn edit(input: WorkbenchInput, text: String) {
     input.tried.set(false);
     input.text.set(text);
 }
 
-fn paste_box(input: Input) -> AnyView {
-    let (faults, labelling) = (Faults::provide(), Labelling::new("text"));
-    let refuse = move || faults.problem.set(Some(Problem::of(ErrorCode::TooLong, TOO_LONG).in_field("text")));
+fn paste_box(input: WorkbenchInput) -> AnyView {
+    let (errors, labelling) = (FormErrors::provide(), Labelling::new("text"));
+    let refuse = move || errors.problem.set(Some(Problem::of(ErrorCode::TooLong, TOO_LONG).in_field("text")));
     // Laying out a huge paste would hold up the window, so it is stopped before it lands.
     let on_paste = move |event: ClipboardEvent| {
         let pasted = event.clipboard_data().and_then(|data| data.get_data("text/plain").ok());
@@ -104,7 +105,7 @@ fn paste_box(input: Input) -> AnyView {
         }
         text => edit(input, text),
     };
-    Effect::new(move || input.text.with(|_| faults.problem.set(None)));
+    Effect::new(move || input.text.with(|_| errors.problem.set(None)));
     let on_key = move |event: KeyboardEvent| {
         if event.key() == "Enter" && (event.ctrl_key() || event.meta_key()) {
             event.prevent_default();
@@ -117,7 +118,7 @@ fn paste_box(input: Input) -> AnyView {
             aria-describedby=labelling.note_id() aria-invalid=labelling.invalid()
             prop:value=input.text on:paste=on_paste on:input=on_input on:keydown=on_key></textarea>
     };
-    labelling.around(
+    labelling.wrap_control(
         "Claims or token",
         "Nothing you paste is stored or logged. Signatures are not checked.",
         area.into_any(),

@@ -58,7 +58,7 @@ fn steps(setup: &Setup) -> Vec<Step> {
 }
 
 /// Whether the tenant is so new that its figures would say nothing.
-pub fn stands_alone(setup: &Setup) -> bool {
+pub fn is_tenant_empty(setup: &Setup) -> bool {
     !setup.people && !setup.folders
 }
 

@@ -79,7 +79,7 @@ fn line(Finding { kind, subject, about, sentence, fix, other_fixes }: Finding) -
     let button = |fix: Fix| {
         let title = format!("{}: {}", about.name, fix.label);
         let write = Write::of(fix.request(), format!("{title}."));
-        let press = write.press(workspace, title, "Apply");
+        let press = write.press_handler(workspace, title, "Apply");
         view! { <Button label=fix.label press /> }.into_any()
     };
     // Several choices go beneath the sentence, which is long where there are several.
@@ -93,7 +93,7 @@ fn line(Finding { kind, subject, about, sentence, fix, other_fixes }: Finding) -
     let remedy = match fix {
         Some(fix) => button(fix),
         None if needs_owner && workspace.can(Action::ScopeFolders) => {
-            view! { <Button label="Choose an owner" press=opens(&about, bulk::transfer_one) /> }.into_any()
+            view! { <Button label="Choose an owner" press=form_opener(&about, bulk::transfer_one) /> }.into_any()
         }
         None => ().into_any(),
     };

@@ -23,9 +23,9 @@ pub fn page() -> AnyView {
         false => "Who is here and what they can reach, on the campuses within your reach.",
     };
     let setup = Memo::new(move |_| overview.get()?.ok()?.setup);
-    let is_new = Memo::new(move |_| setup.read().as_ref().is_some_and(checklist::stands_alone));
+    let is_new = Memo::new(move |_| setup.read().as_ref().is_some_and(checklist::is_tenant_empty));
     let content = loaded(overview, move |overview| {
-        if overview.setup.as_ref().is_some_and(checklist::stands_alone) {
+        if overview.setup.as_ref().is_some_and(checklist::is_tenant_empty) {
             return ().into_any();
         }
         view! {

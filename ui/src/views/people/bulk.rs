@@ -5,7 +5,7 @@ use campuscore_shared::{
     people::{BulkGrant, BulkRevocation, NewAssignment, Person},
 };
 
-use super::{forms::Terms, name_of};
+use super::{forms::RoleAssignmentFields, name_of};
 use crate::prelude::*;
 
 const NAMES_SHOWN: usize = 8;
@@ -16,8 +16,8 @@ pub fn selection() -> Selection {
 
 fn actions(selection: Selection) -> AnyView {
     view! {
-        <Button label="Grant role" look=Look::Primary press=opens(&selection, grant) />
-        <Button label="Revoke role" press=opens(&selection, revoke) />
+        <Button label="Grant role" look=ButtonLook::Primary press=form_opener(&selection, grant) />
+        <Button label="Revoke role" press=form_opener(&selection, revoke) />
     }
     .into_any()
 }
@@ -31,18 +31,18 @@ fn ticked(selection: Selection) -> (Vec<String>, String, AnyView) {
 }
 
 fn grant(selection: Selection) -> AnyView {
-    let ((users, count, names), terms) = (ticked(selection), Terms::new());
+    let ((users, count, names), assignment_fields) = (ticked(selection), RoleAssignmentFields::new());
     let title = format!("Grant a role to {count}");
     let write = move || {
-        let NewAssignment { role, reach, expires_at } = terms.assignment()?;
+        let NewAssignment { role, reach, expires_at } = assignment_fields.assignment()?;
         let body = BulkGrant { users: users.clone(), role, reach, expires_at };
-        let done = format!("Granted {} to {count}.", terms.role_name());
+        let done = format!("Granted {} to {count}.", assignment_fields.role_name());
         Ok(Write::then(GrantRoleToMany { body }, done, move |_: Nothing| selection.clear()))
     };
     view! {
         <WriteForm title verb="Grant" write>
             {names}
-            {terms.fields()}
+            {assignment_fields.fields()}
             <p class="hint">"Whoever already holds the role by hand gets this reach and expiry in place of their own."</p>
         </WriteForm>
     }
@@ -64,7 +64,7 @@ fn revoke(selection: Selection) -> AnyView {
     view! {
         <WriteForm title verb="Revoke" write>
             {names}
-            <Picker label="Role" name="role" among=Among::Roles chosen=role hint="Those who do not hold it are passed over." />
+            <Picker label="Role" name="role" among=PickerList::Roles chosen=role hint="Those who do not hold it are passed over." />
         </WriteForm>
     }
     .into_any()

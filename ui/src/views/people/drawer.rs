@@ -57,7 +57,7 @@ fn details(person: Person) -> AnyView {
     let identity = (!Workspace::get().in_file()).then(|| identity::section(&person));
     let grant = view! {
         <Button label="Grant role" icon=Glyph::Plus refusal=person.rights.refusal(Can::Grant)
-            press=opens(&person, forms::grant) />
+            press=form_opener(&person, forms::grant) />
     };
     let roles = person.roles.iter().map(|held| assignment(&person, held)).collect_view();
     let roles = match roles.is_empty() {
@@ -89,14 +89,14 @@ fn actions(person: &Person) -> AnyView {
         false => ("Reactivate", format!("{name} can sign in again, and their roles apply again.")),
     };
     let activation =
-        Write::new(UpdatePerson { user, body }, format!("{verb}d {name}.")).matching(rights).destructive(effect);
+        Write::new(UpdatePerson { user, body }, format!("{verb}d {name}.")).if_unchanged(rights).destructive(effect);
     view! {
         <div class="actions">
-            <Button label="Edit" refusal=rights.refusal(Can::Edit) press=opens(person, forms::edit) />
+            <Button label="Edit" refusal=rights.refusal(Can::Edit) press=form_opener(person, forms::edit) />
             {button("Invite", Can::Invite, format!("Invite {name}?"), invitation)}
             {button("End sign-ins", Can::Invite, format!("End the sign-ins of {name}?"), ending)}
             {button("Reset authenticator", Can::Invite, format!("Reset the authenticator of {name}?"), reset)}
-            <Button label="Merge" refusal=rights.refusal(Can::Invite) press=opens(person, identity::merge_form) />
+            <Button label="Merge" refusal=rights.refusal(Can::Invite) press=form_opener(person, identity::merge_form) />
             {button(verb, Can::Deactivate, format!("{verb} {name}?"), activation)}
         </div>
     }
@@ -112,7 +112,7 @@ fn assignment(person: &Person, held: &Assignment) -> AnyView {
     let query = SourceFilter { source: Some(held.source) };
     let revocation = RevokeRole { user: person.id.to_string(), role: held.role.clone(), query };
     let revocation = Write::new(revocation, format!("Revoked {role} from {name}."))
-        .matching(&person.rights)
+        .if_unchanged(&person.rights)
         .destructive(format!("{name} loses the role {role}."));
     view! {
         <li>

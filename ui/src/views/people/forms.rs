@@ -43,7 +43,7 @@ pub fn edit(person: Person) -> AnyView {
             is_active: None,
             institution_id: edited(number.get().trim().to_owned(), &person.institution_id.clone().unwrap_or_default()),
         };
-        Ok(Write::new(UpdatePerson { user: person.id.to_string(), body }, "Person saved.").matching(&person.rights))
+        Ok(Write::new(UpdatePerson { user: person.id.to_string(), body }, "Person saved.").if_unchanged(&person.rights))
     };
     view! {
         <WriteForm title write>
@@ -55,16 +55,16 @@ pub fn edit(person: Person) -> AnyView {
     .into_any()
 }
 
-/// What a grant asks for, whether it is to one person or to many.
+/// The fields of a role assignment, whether it is for one person or for many.
 #[derive(Clone, Copy)]
-pub struct Terms {
+pub struct RoleAssignmentFields {
     role: RwSignal<Vec<Named>>,
     reach: RwSignal<Reach>,
     expires: RwSignal<bool>,
     last_day: RwSignal<String>,
 }
 
-impl Terms {
+impl RoleAssignmentFields {
     pub fn new() -> Self {
         let reach = RwSignal::new(default_reach(Workspace::get()));
         Self { role: RwSignal::default(), reach, expires: RwSignal::new(false), last_day: RwSignal::default() }
@@ -88,7 +88,7 @@ impl Terms {
             }
         };
         view! {
-            <Picker label="Role" name="role" among=Among::Roles chosen=role />
+            <Picker label="Role" name="role" among=PickerList::Roles chosen=role />
             <ReachField reach />
             <CheckField label="Expires" value=expires />
             {move || expires.get().then(day)}
@@ -98,11 +98,11 @@ impl Terms {
 }
 
 pub fn grant(person: Person) -> AnyView {
-    let (title, terms) = (format!("Grant a role to {}", name_of(&person)), Terms::new());
+    let (title, assignment_fields) = (format!("Grant a role to {}", name_of(&person)), RoleAssignmentFields::new());
     let write = move || {
-        let done = format!("Granted {} to {}.", terms.role_name(), name_of(&person));
-        Ok(Write::new(GrantRole { user: person.id.to_string(), body: terms.assignment()? }, done)
-            .matching(&person.rights))
+        let done = format!("Granted {} to {}.", assignment_fields.role_name(), name_of(&person));
+        Ok(Write::new(GrantRole { user: person.id.to_string(), body: assignment_fields.assignment()? }, done)
+            .if_unchanged(&person.rights))
     };
-    view! { <WriteForm title verb="Grant" write>{terms.fields()}</WriteForm> }.into_any()
+    view! { <WriteForm title verb="Grant" write>{assignment_fields.fields()}</WriteForm> }.into_any()
 }

@@ -11,9 +11,10 @@ use crate::{prelude::*, views::mappings::choose_only_provider};
 
 pub fn section(person: &Person) -> AnyView {
     let refusal = person.rights.refusal(Can::Invite);
-    let add = view! { <Button label="Link" icon=Glyph::Plus refusal press=opens(person, link_form) /> }.into_any();
+    let add =
+        view! { <Button label="Link" icon=Glyph::Plus refusal press=form_opener(person, link_form) /> }.into_any();
     let links = person.links.iter().map(|it| link(person, it));
-    let lines: Vec<_> = links.chain(person.former_emails.iter().map(|email| former(person, email))).collect();
+    let lines: Vec<_> = links.chain(person.former_emails.iter().map(|email| former_address(person, email))).collect();
     let unlinked = person.links.is_empty().then(|| muted("Not linked to an identity provider."));
     let list = (!lines.is_empty()).then(|| view! { <ul class="held">{lines}</ul> });
     view! { <Section title="Identity" action=add>{unlinked}{list}</Section> }.into_any()
@@ -23,7 +24,7 @@ fn link(person: &Person, link: &PersonLink) -> AnyView {
     let (name, provider) = (name_of(person), &link.provider.name);
     let removal =
         Write::new(RemoveLink { user: person.id.to_string(), id: link.id.to_string() }, format!("Unlinked {name}."))
-            .matching(&person.rights)
+            .if_unchanged(&person.rights)
             .destructive(format!("{name} is unlinked from {provider}, and loses the roles that it alone gave."));
     let trouble = match link.trouble {
         _ if !link.is_live => Some("Former issuer"),
@@ -49,7 +50,7 @@ fn link(person: &Person, link: &PersonLink) -> AnyView {
     .into_any()
 }
 
-fn former(person: &Person, email: &str) -> AnyView {
+fn former_address(person: &Person, email: &str) -> AnyView {
     let release =
         Write::new(ReleaseAddress { body: Address { email: email.to_owned() } }, format!("Released {email}."))
             .destructive(format!("{email} is no longer kept for {}, and can pass to someone else.", name_of(person)));
@@ -74,11 +75,11 @@ pub fn merge_form(person: Person) -> AnyView {
         let effect =
             format!("All that {name} has goes to {}, and this record is deactivated.", names_of(&into.get()).concat());
         let show = move |kept: Person| workspace.app.select(Some(kept.id.to_string()));
-        Ok(Write::then(merge, format!("Merged {name}."), show).matching(&person.rights).destructive(effect))
+        Ok(Write::then(merge, format!("Merged {name}."), show).if_unchanged(&person.rights).destructive(effect))
     };
     view! {
         <WriteForm title verb="Preview" write>
-            <Picker label="The record that remains" name="into" among=Among::People chosen=into
+            <Picker label="The record that remains" name="into" among=PickerList::People chosen=into
                 hint="It gets this one's links, roles, folders and groups." />
             <CheckField label="It takes this record's email" value=take_email hint="The other address is remembered as a former one." />
         </WriteForm>
@@ -95,11 +96,11 @@ fn link_form(person: Person) -> AnyView {
         let name = name_of(&person);
         let effect = format!("{name} is linked to the subject “{}”.", body.subject);
         let link = LinkPerson { user: person.id.to_string(), body };
-        Ok(Write::new(link, format!("Linked {name}.")).matching(&person.rights).destructive(effect))
+        Ok(Write::new(link, format!("Linked {name}.")).if_unchanged(&person.rights).destructive(effect))
     };
     view! {
         <WriteForm title verb="Link" write>
-            <Picker label="Identity provider" name="provider" among=Among::Providers chosen=provider />
+            <Picker label="Identity provider" name="provider" among=PickerList::Providers chosen=provider />
             <TextField label="Subject" name="subject" value=subject
                 hint="Their external id at the provider. A refused login shows it under Findings, as does the workbench." />
         </WriteForm>

@@ -20,10 +20,10 @@ pub fn page() -> AnyView {
     let (campus, role) = (RwSignal::new(String::new()), RwSignal::new(Vec::new()));
     let query = move || PeopleFilter { campus: filled(campus), role: key_of(role), is_active: None };
     let columns = vec![
-        Column::new("Name").sorts("name"),
-        Column::new("Email").sorts("email").minor(),
+        Column::new("Name").sorted_by("name"),
+        Column::new("Email").sorted_by("email").hidden_when_narrow(),
         Column::new("Roles"),
-        Column::new("Campus").narrow().minor(),
+        Column::new("Campus").narrow().hidden_when_narrow(),
     ];
     let actions = (
         download_button(ExportPeople {}, "Export", "the people", "people.csv"),
@@ -33,16 +33,16 @@ pub fn page() -> AnyView {
             IMPORT_COLUMNS,
             Action::ManagePeople,
         ),
-        creator("Add person", Action::ManagePeople, forms::create),
+        create_button("Add person", Action::ManagePeople, forms::create),
     );
     let selection = Workspace::get().can(Action::ManagePeople).then(bulk::selection);
     view! {
         <Page title="People" about="Who holds which role, and what that lets them reach." actions=actions.into_any()
             drawer=selected(drawer::draw)>
             <Table noun=("person", "people") columns icon=Glyph::People empty="Add people, or import them from a file."
-                selection source=Source::new(move |list| ListPeople { list, query: query() }, row)>
+                selection source=RowSource::new(move |list| ListPeople { list, query: query() }, row)>
                 <CampusFilter value=campus />
-                <Picker label="Filter by role" among=Among::Roles chosen=role placeholder="Any role" />
+                <Picker label="Filter by role" among=PickerList::Roles chosen=role placeholder="Any role" />
             </Table>
         </Page>
     }
@@ -64,5 +64,5 @@ fn row(person: Person) -> Row {
         true => badges(roles, 2),
     };
     let campuses = if person.campuses.is_empty() { muted("None") } else { text(names_of(&person.campuses).join(", ")) };
-    Row::new(vec![strong(name_of(&person)), muted(&person.email), roles, campuses]).opens(person.id.to_string())
+    Row::new(vec![strong(name_of(&person)), muted(&person.email), roles, campuses]).opens_drawer(person.id.to_string())
 }

@@ -4,7 +4,7 @@ use campuscore_shared::permissions::{Group, GroupSettings, Rule};
 
 use super::{
     declared_types,
-    rule_editor::{self, Draft},
+    rule_editor::{self, RuleDraft},
     rules, unused,
 };
 use crate::prelude::*;
@@ -13,12 +13,16 @@ const EVERYONE: &str = "everyone";
 const NAMES_SHOWN: usize = 50;
 
 pub fn table() -> AnyView {
-    let columns =
-        vec![Column::new("Group"), Column::new("Roles").minor(), Column::new("Rules"), Column::new("Members").number()];
+    let columns = vec![
+        Column::new("Group"),
+        Column::new("Roles").hidden_when_narrow(),
+        Column::new("Rules"),
+        Column::new("Members").number(),
+    ];
     view! {
-        <Table noun=("group", "groups") columns source=Source::new(|list| ListGroups { list }, row) icon=Glyph::People
+        <Table noun=("group", "groups") columns source=RowSource::new(|list| ListGroups { list }, row) icon=Glyph::People
             empty="A group gives its members rules.">
-            {creator("New group", Action::Configure, || form(None))}
+            {create_button("New group", Action::Configure, || form(None))}
         </Table>
     }
     .into_any()
@@ -33,7 +37,7 @@ fn row(group: Group) -> Row {
         _ => badges(names_of(&group.roles), 2),
     };
     let rules = (text(count_of(group.rules.len() as u64, "rule", "rules")), idle).into_any();
-    Row::new(vec![strong(group.name), roles, rules, text(thousands(group.size))]).opens(group.slug)
+    Row::new(vec![strong(group.name), roles, rules, text(thousands(group.size))]).opens_drawer(group.slug)
 }
 
 pub fn drawer(slug: String) -> AnyView {
@@ -55,7 +59,7 @@ fn details(group: Group) -> AnyView {
     let deletion = Write::then(DeleteGroup { slug: slug.clone() }, format!("Deleted {name}."), move |_| {
         workspace.app.select(None)
     })
-    .matching(rights)
+    .if_unchanged(rights)
     .destructive(format!("{name} is deleted, and its rules stop applying to its members."))
     .button("Delete", format!("Delete {name}?"), rights.refusal(Can::Delete));
     let rules = match group.rules.is_empty() {
@@ -68,10 +72,10 @@ fn details(group: Group) -> AnyView {
     let caveat = (!group.roles.is_empty() && !group.rules.is_empty() && !workspace.campuses().is_empty()).then(|| {
         view! { <p class="hint">"For a member by role, an Allow holds only on the campuses that their role reaches."</p> }
     });
-    let (refusal, edit) = (rights.refusal(Can::Edit), opens(&Some(group.clone()), form));
+    let (refusal, edit) = (rights.refusal(Can::Edit), form_opener(&Some(group.clone()), form));
     view! {
         {facts(lines)}
-        <div class="actions"><Button label="Edit group" look=Look::Primary refusal press=edit />{deletion}</div>
+        <div class="actions"><Button label="Edit group" look=ButtonLook::Primary refusal press=edit />{deletion}</div>
         <div class="group-rules"><Section title="Rules">{rules}{caveat}</Section></div>
     }
     .into_any()
@@ -92,17 +96,18 @@ fn form(old: Option<Group>) -> AnyView {
     let is_everyone = slug == EVERYONE;
     let (slug, name) = (RwSignal::new(slug), RwSignal::new(name));
     let (people, roles) = (RwSignal::new(people), RwSignal::new(roles));
-    let rules = RwSignal::new(rules.iter().map(Draft::of_rule).collect::<Vec<_>>());
-    let existing =
-        api.follow(move || is_new.then(|| api.all::<Group>(ListGroups { list: ListQuery::default() }.into_request())));
+    let rules = RwSignal::new(rules.iter().map(RuleDraft::of_rule).collect::<Vec<_>>());
+    let existing = api.watch_future(move || {
+        is_new.then(|| api.all::<Group>(ListGroups { list: ListQuery::default() }.into_request()))
+    });
     let write = move || {
         let slug = filled(slug).unwrap_or_default();
         if is_new {
             unused(existing, "slug", |group| group.slug.eq_ignore_ascii_case(&slug))?;
         }
-        let rules = rules.get().into_iter().map(Draft::rule).collect();
+        let rules = rules.get().into_iter().map(RuleDraft::rule).collect();
         let body = GroupSettings { name: name.get(), members: keys_of(people), roles: keys_of(roles), rules };
-        Ok(Write::new(PutGroup { slug, body }, format!("Saved {}.", name.get())).matching(&rights))
+        Ok(Write::new(PutGroup { slug, body }, format!("Saved {}.", name.get())).if_unchanged(&rights))
     };
     let naming = move || match is_new {
         true => view! { <div class="pair even"><NameAndSlug name slug /></div> }.into_any(),
@@ -112,9 +117,9 @@ fn form(old: Option<Group>) -> AnyView {
         true => muted("Every active person is in this group, so it lists no members."),
         false => view! {
             <div class="pair even">
-                <Picker label="Roles" name="roles" among=Among::Roles chosen=roles multiple=true
+                <Picker label="Roles" name="roles" among=PickerList::Roles chosen=roles multiple=true
                     hint="Holders are members, within their role's campus reach." />
-                <Picker label="Named members" name="members" among=Among::People chosen=people multiple=true
+                <Picker label="Named members" name="members" among=PickerList::People chosen=people multiple=true
                     hint="A named member is not limited by campus reach." />
             </div>
         }

@@ -25,7 +25,7 @@ pub fn page() -> AnyView {
 
 fn declared_types() -> Remote<Vec<ResourceType>> {
     let api = Workspace::get().api;
-    api.follow(move || Some(api.all(ListResourceTypes { list: ListQuery::default() }.into_request())))
+    api.watch_future(move || Some(api.all(ListResourceTypes { list: ListQuery::default() }.into_request())))
 }
 
 /// Saving a new object under a key that is in use would replace the object that has it.

@@ -4,7 +4,7 @@ use campuscore_shared::permissions::{Invariant, ResourceType, TypeSettings};
 
 use super::{
     declared_types,
-    rule_editor::{self, Draft, effect_field, effect_of, effect_signal, words_of},
+    rule_editor::{self, RuleDraft, effect_field, effect_of, effect_signal, words_of},
     rules::{action_in_words, effect_badge, with_condition},
     unused,
 };
@@ -22,8 +22,8 @@ pub fn table() -> AnyView {
     ];
     view! {
         <Table noun=("resource type", "resource types") columns icon=Glyph::Registry empty=NONE_DECLARED
-            source=Source::new(|list| ListResourceTypes { list }, row)>
-            {creator("New resource type", Action::Configure, || form(None))}
+            source=RowSource::new(|list| ListResourceTypes { list }, row)>
+            {create_button("New resource type", Action::Configure, || form(None))}
         </Table>
     }
     .into_any()
@@ -32,10 +32,15 @@ pub fn table() -> AnyView {
 fn row(kind: ResourceType) -> Row {
     let ResourceType { key, rights, .. } = &kind;
     let deletion = Write::new(DeleteResourceType { type_key: key.clone() }, format!("Deleted {key}."))
-        .matching(rights)
+        .if_unchanged(rights)
         .destructive(format!("{key} is deleted. Applications are then refused every action on it."));
     let actions = (
-        row_action(Glyph::Edit, format!("Edit {key}"), rights.refusal(Can::Edit), opens(&Some(kind.clone()), form)),
+        row_action(
+            Glyph::Edit,
+            format!("Edit {key}"),
+            rights.refusal(Can::Edit),
+            form_opener(&Some(kind.clone()), form),
+        ),
         deletion.row_action("Delete", key, rights.refusal(Can::Delete)),
     );
     let sentence = |it: &Invariant| with_condition(&format!("Block {}", action_in_words(&it.action)), &it.when);
@@ -55,7 +60,7 @@ fn form(old: Option<ResourceType>) -> AnyView {
         old.map(|it| (it.key, it.actions, it.default, it.by_campus, it.invariants, it.rights)).unwrap_or_default();
     let (key, actions) = (RwSignal::new(key), RwSignal::new(actions.join(", ")));
     let (default, by_campus) = (effect_signal(default), RwSignal::new(by_campus));
-    let invariants = RwSignal::new(invariants.iter().map(Draft::of_invariant).collect::<Vec<_>>());
+    let invariants = RwSignal::new(invariants.iter().map(RuleDraft::of_invariant).collect::<Vec<_>>());
     let existing = declared_types();
     let write = move || {
         let type_key = filled(key).unwrap_or_default();
@@ -66,10 +71,10 @@ fn form(old: Option<ResourceType>) -> AnyView {
             actions: words_of(actions),
             default: effect_of(default),
             by_campus: by_campus.get(),
-            invariants: invariants.get().into_iter().map(Draft::invariant).collect(),
+            invariants: invariants.get().into_iter().map(RuleDraft::invariant).collect(),
         };
         let done = format!("Saved {type_key}.");
-        Ok(Write::new(PutResourceType { type_key, body }, done).matching(&rights))
+        Ok(Write::new(PutResourceType { type_key, body }, done).if_unchanged(&rights))
     };
     view! {
         <WriteForm title write>

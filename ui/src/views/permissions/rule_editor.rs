@@ -7,7 +7,7 @@ use crate::prelude::*;
 
 /// A rule as it is being typed.
 #[derive(Clone, Copy)]
-pub struct Draft {
+pub struct RuleDraft {
     pub kind: RwSignal<String>,
     pub id: RwSignal<String>,
     pub action: RwSignal<String>,
@@ -16,7 +16,7 @@ pub struct Draft {
     states: RwSignal<String>,
 }
 
-impl Draft {
+impl RuleDraft {
     fn new(Permission { kind, id, action }: Permission, effect: wire::Effect, when: &Condition) -> Self {
         Self {
             kind: RwSignal::new(kind),
@@ -92,7 +92,7 @@ fn action_field(action: RwSignal<String>, actions: Vec<String>) -> AnyView {
 }
 
 /// The resource type, and one of its actions. A rule may name them all; a question may not.
-pub fn permission_fields(draft: Draft, types: Vec<ResourceType>, offers_all: bool) -> AnyView {
+pub fn permission_fields(draft: RuleDraft, types: Vec<ResourceType>, offers_all: bool) -> AnyView {
     let keys = types.iter().map(|kind| Named::new(&kind.key, &kind.key)).collect();
     let first_key = draft.kind.get_untracked();
     let is_untouched = StoredValue::new(true);
@@ -108,7 +108,7 @@ pub fn permission_fields(draft: Draft, types: Vec<ResourceType>, offers_all: boo
     (declared_field("Resource type", draft.kind, keys), keyed(move || draft.kind.get(), actions)).into_any()
 }
 
-fn condition_fields(draft: Draft) -> AnyView {
+fn condition_fields(draft: RuleDraft) -> AnyView {
     let options = [("", "Anyone"), ("true", "The person"), ("false", "Someone else")];
     let options = options.map(|(key, name)| Named::new(key, name)).to_vec();
     view! {
@@ -118,11 +118,11 @@ fn condition_fields(draft: Draft) -> AnyView {
     .into_any()
 }
 
-pub fn rules(drafts: RwSignal<Vec<Draft>>, types: Vec<ResourceType>) -> AnyView {
+pub fn rules(drafts: RwSignal<Vec<RuleDraft>>, types: Vec<ResourceType>) -> AnyView {
     let refusal = types.is_empty().then(|| "Declare a resource type first.".to_owned());
     let first = types.first().cloned();
-    let add = move || drafts.update(|drafts| drafts.extend(first.as_ref().map(Draft::first_of)));
-    let fields = move |draft: Draft| {
+    let add = move || drafts.update(|drafts| drafts.extend(first.as_ref().map(RuleDraft::first_of)));
+    let fields = move |draft: RuleDraft| {
         view! {
             {effect_field("Effect", draft.effect, "")}
             {permission_fields(draft, types.clone(), true)}
@@ -135,13 +135,13 @@ pub fn rules(drafts: RwSignal<Vec<Draft>>, types: Vec<ResourceType>) -> AnyView 
     list("Rules", "rules", drafts, Callback::new(fields), add)
 }
 
-pub fn invariants(drafts: RwSignal<Vec<Draft>>, actions: RwSignal<String>) -> AnyView {
+pub fn invariants(drafts: RwSignal<Vec<RuleDraft>>, actions: RwSignal<String>) -> AnyView {
     let offered = move || words_of(actions).into_iter().chain([ANY_ACTION.to_owned()]).collect::<Vec<_>>();
     let add = move || {
         let invariant = Invariant { action: offered().remove(0), when: Condition::default() };
-        drafts.update(|drafts| drafts.push(Draft::of_invariant(&invariant)));
+        drafts.update(|drafts| drafts.push(RuleDraft::of_invariant(&invariant)));
     };
-    let fields = move |draft: Draft| {
+    let fields = move |draft: RuleDraft| {
         (keyed(offered, move |actions| action_field(draft.action, actions)), condition_fields(draft)).into_any()
     };
     let add = view! { <Button label="Add invariant" icon=Glyph::Plus press=add /> }.into_any();
@@ -151,11 +151,11 @@ pub fn invariants(drafts: RwSignal<Vec<Draft>>, actions: RwSignal<String>) -> An
 fn list(
     title: &'static str,
     name: &'static str,
-    drafts: RwSignal<Vec<Draft>>,
-    fields: Callback<Draft, AnyView>,
+    drafts: RwSignal<Vec<RuleDraft>>,
+    fields: Callback<RuleDraft, AnyView>,
     add: AnyView,
 ) -> AnyView {
-    let item = move |draft: Draft| {
+    let item = move |draft: RuleDraft| {
         let remove = move || drafts.update(|drafts| drafts.retain(|other| other.action != draft.action));
         view! {
             <li>

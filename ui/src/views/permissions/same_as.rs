@@ -20,8 +20,8 @@ pub fn draw() -> AnyView {
     view! {
         <div class="workbench">
             <div class="bench-input">
-                <Picker label="Give this person" among=Among::People chosen=person />
-                <Picker label="The same as" among=Among::People chosen=model />
+                <Picker label="Give this person" among=PickerList::People chosen=person />
+                <Picker label="The same as" among=PickerList::People chosen=model />
                 <p class="hint">"Only groups are copied. Roles, folders and features stay as they are."</p>
                 {(!Workspace::get().can(Action::Configure)).then(|| view! {
                     <Notice>"You can compare groups. Only an admin of all campuses can add someone to one."</Notice>
@@ -36,7 +36,7 @@ pub fn draw() -> AnyView {
 fn compare(person: Named, model: Named) -> AnyView {
     let api = Workspace::get().api;
     let users = [person.key.clone(), model.key.clone()];
-    let both = api.follow(move || {
+    let both = api.watch_future(move || {
         let [own, theirs] = users
             .clone()
             .map(|user| api.all::<Membership>(ListMemberships { user, list: ListQuery::default() }.into_request()));
@@ -52,9 +52,10 @@ fn compare(person: Named, model: Named) -> AnyView {
 }
 
 /// "by name and by the role Advisor".
-fn how(membership: &Membership) -> String {
+fn membership_in_words(membership: &Membership) -> String {
     let roles = membership.roles.iter().map(|role| format!("by the role {}", role.name));
-    membership.is_named.then(|| "by name".to_owned()).into_iter().chain(roles).collect::<Vec<_>>().join(" and ")
+    let by_name = membership.is_named.then(|| "by name".to_owned());
+    by_name.into_iter().chain(roles).collect::<Vec<_>>().join(" and ")
 }
 
 fn choices(person: Named, model: &Named, own: &[Membership], theirs: &[Membership]) -> AnyView {
@@ -76,9 +77,9 @@ fn choices(person: Named, model: &Named, own: &[Membership], theirs: &[Membershi
                     <label class="check strong">
                         <input type="checkbox" prop:checked=is_named disabled=is_named on:change=toggle />{name}
                     </label>
-                    <p class="hint">{format!("{} is in {}.", model.name, how(membership))}</p>
+                    <p class="hint">{format!("{} is in {}.", model.name, membership_in_words(membership))}</p>
                 </div>
-                {own.map(|own| badge(Tone::Accent, format!("Already in {}", how(own))))}
+                {own.map(|own| badge(Tone::Accent, format!("Already in {}", membership_in_words(own))))}
             </li>
         }
     };
@@ -95,8 +96,8 @@ fn choices(person: Named, model: &Named, own: &[Membership], theirs: &[Membershi
             .or_else(|| groups.is_empty().then(|| "Tick a group first.".to_owned()));
         let write =
             Write::new(JoinGroups { user: person.key.clone(), body: Joining { groups } }, format!("Added {what}."));
-        let press = write.press(workspace, format!("Add {what}?"), "Add");
-        view! { <Button label="Add to the ticked groups" look=Look::Primary refusal press /> }
+        let press = write.press_handler(workspace, format!("Add {what}?"), "Add");
+        view! { <Button label="Add to the ticked groups" look=ButtonLook::Primary refusal press /> }
     };
     view! {
         <ul class="held memberships">{choices}</ul>

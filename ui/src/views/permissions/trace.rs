@@ -5,19 +5,19 @@ use campuscore_shared::permissions::{PermissionQuestion, Resource, ResourceType,
 use super::{
     declared_types,
     resource_types::NONE_DECLARED,
-    rule_editor::{Draft, permission_fields},
+    rule_editor::{RuleDraft, permission_fields},
     rules,
 };
 use crate::prelude::*;
 
 pub fn draw() -> AnyView {
-    loaded(declared_types(), |types| match types.first().map(Draft::first_of) {
-        Some(draft) => bench(draft, types),
+    loaded(declared_types(), |types| match types.first().map(RuleDraft::first_of) {
+        Some(draft) => form_and_result(draft, types),
         None => view! { <Empty icon=Glyph::Registry title="No resource types" detail=NONE_DECLARED /> }.into_any(),
     })
 }
 
-fn bench(draft: Draft, types: Vec<ResourceType>) -> AnyView {
+fn form_and_result(draft: RuleDraft, types: Vec<ResourceType>) -> AnyView {
     let workspace = Workspace::get();
     let (person, owner) = (RwSignal::new(Vec::new()), RwSignal::new(Vec::new()));
     let (state, campus) = (RwSignal::new(String::new()), RwSignal::new(String::new()));
@@ -41,10 +41,10 @@ fn bench(draft: Draft, types: Vec<ResourceType>) -> AnyView {
     view! {
         <div class="workbench">
             <div class="bench-input">
-                <Picker label="Person" among=Among::People chosen=person />
+                <Picker label="Person" among=PickerList::People chosen=person />
                 <div class="pair">{permission_fields(draft, types, false)}</div>
                 <TextField label="Object id" name="" value=draft.id optional=true placeholder="Not given" />
-                <Picker label="Its owner" among=Among::People chosen=owner placeholder="Not given" />
+                <Picker label="Its owner" among=PickerList::People chosen=owner placeholder="Not given" />
                 <div class="pair even">
                     <TextField label="Its state" name="" value=state optional=true placeholder="Not given" />
                     <SelectField label="Its campus" name="" value=campus options />

@@ -16,11 +16,11 @@ pub fn page() -> AnyView {
         Column::new("Status").narrow(),
     ];
     let actions = view! {
-        <Button label="Sync from file" icon=Glyph::Upload look=Look::Primary press=move || dialogs.open(sync) />
+        <Button label="Sync from file" icon=Glyph::Upload look=ButtonLook::Primary press=move || dialogs.open(sync) />
     };
     view! {
         <Page title="Feature registry" about="Every feature that a tenant can be given." actions=actions.into_any()>
-            <Table noun=("feature", "features") columns source=Source::new(|list| ListRegistry { list }, row)
+            <Table noun=("feature", "features") columns source=RowSource::new(|list| ListRegistry { list }, row)
                 icon=Glyph::Registry empty="Sync a registry file to list the product's features." />
         </Page>
     }

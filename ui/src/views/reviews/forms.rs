@@ -15,13 +15,13 @@ pub fn start(given: Vec<Named>) -> AnyView {
             .ok_or_else(|| Problem::of(ErrorCode::Required, "Choose a day.").in_field("due_at"))?;
         let body = NewCampaign { name: name.get(), folders: keys_of(folders), reviewers: keys_of(reviewers), due_at };
         let done = format!("Started {}.", body.name);
-        Ok(Write::then(StartCampaign { body }, done, move |campaign| {
-            app.go(app.here().at(Screen::Reviews).with_object(Some(campaign.id.to_string())));
+        Ok(Write::then(StartCampaign { body }, done, move |review| {
+            app.go(app.here().at(Screen::Reviews).with_object(Some(review.id.to_string())));
         }))
     };
     let picker = move || {
         view! {
-            <Picker label="Folders" name="folders" among=Among::Folders chosen=folders multiple=true
+            <Picker label="Folders" name="folders" among=PickerList::Folders chosen=folders multiple=true
                 hint="To review many, tick them in Folders and start from there." />
         }
         .into_any()
@@ -30,7 +30,7 @@ pub fn start(given: Vec<Named>) -> AnyView {
         <WriteForm title="Start a review" verb="Start" write>
             <TextField label="Name" name="name" value=name placeholder="Autumn review of student records" />
             {listed.unwrap_or_else(picker)}
-            <Picker label="Reviewers" name="reviewers" among=Among::People chosen=reviewers multiple=true
+            <Picker label="Reviewers" name="reviewers" among=PickerList::People chosen=reviewers multiple=true
                 hint="Admins and registrars. Nobody decides their own access." />
             <TextField label="Due" name="due_at" kind="date" value=due />
         </WriteForm>

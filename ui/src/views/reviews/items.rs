@@ -1,34 +1,34 @@
-//! The grants under review, each with its decision.
+//! The items of a review, which are the ways into its folders, each with its decision.
 
 use campuscore_shared::{
     folders::PathKind,
     reviews::{ItemFilter, ItemStatus, ReviewItem, Verdict},
 };
 
-use super::desk::{Batch, Desk};
+use super::decisions::{DecisionControls, ItemsToDecide};
 use crate::{prelude::*, views::folders::explain::kind_in_words};
 
 const KEYS: [(&str, &str); 5] = [("↑ ↓", "Move"), ("K", "Keep"), ("R", "Revoke"), ("N", "Note"), ("Space", "Select")];
 
 /// `refusal` is why the caller may decide nothing here.
 pub fn table(id: String, is_closed: bool, refusal: Option<String>) -> AnyView {
-    let desk = refusal.is_none().then(|| Desk::start(id.clone(), bulk_actions));
+    let controls = refusal.is_none().then(|| DecisionControls::start(id.clone(), bulk_actions));
     let pending = RwSignal::new(String::new());
     let mut columns = vec![Column::new("Folder").wide(), Column::new("Who").wide(), Column::new("Decision").wide()];
-    columns.extend(desk.map(|_| Column::new("Decide").buttons()));
-    let source = Source::new(
+    columns.extend(controls.map(|_| Column::new("Decide").buttons()));
+    let source = RowSource::new(
         move |list| ListReviewItems { id: id.clone(), list, query: ItemFilter { pending: pending.get().parse().ok() } },
-        move |item| row(item, is_closed, desk),
+        move |item| row(item, is_closed, controls),
     );
     let options = vec![Named::new("true", "Pending"), Named::new("false", "Decided")];
-    let keys = desk.map(|_| {
+    let keys = controls.map(|_| {
         let keys = KEYS.map(|(key, effect)| view! { <li><kbd>{key}</kbd>{effect}</li> });
         view! { <ul class="keys hint" aria-label="Keys">{keys.collect_view()}</ul> }
     });
     view! {
         {refusal.filter(|_| !is_closed).map(|reason| view! { <Notice>"You can read this review, but not decide it. "{reason}</Notice> })}
         <div class="table review">
-            <Table noun=("grant", "grants") columns source icon=Glyph::Review selection=desk.map(|desk| desk.selection)
+            <Table noun=("grant", "grants") columns source icon=Glyph::Review selection=controls.map(|controls| controls.selection)
                 empty="Nobody has a way into these folders.">
                 <Filter label="Decision" any="All grants" value=pending options />
                 {keys}
@@ -39,24 +39,24 @@ pub fn table(id: String, is_closed: bool, refusal: Option<String>) -> AnyView {
 }
 
 fn bulk_actions(selection: Selection) -> AnyView {
-    let desk = expect_context::<Desk>();
+    let controls = expect_context::<DecisionControls>();
     view! {
-        <Button label="Keep" press=move || desk.decide(Batch::ticked(selection), Verdict::Keep) />
-        <Button label="Revoke" press=move || desk.decide(Batch::ticked(selection), Verdict::Revoke) />
-        <Button label="Decide with a note" press=move || desk.annotate(Batch::ticked(selection)) />
+        <Button label="Keep" press=move || controls.decide(ItemsToDecide::ticked(selection), Verdict::Keep) />
+        <Button label="Revoke" press=move || controls.decide(ItemsToDecide::ticked(selection), Verdict::Revoke) />
+        <Button label="Decide with a note" press=move || controls.decide_with_note(ItemsToDecide::ticked(selection)) />
     }
     .into_any()
 }
 
-fn row(item: ReviewItem, is_closed: bool, desk: Option<Desk>) -> Row {
+fn row(item: ReviewItem, is_closed: bool, controls: Option<DecisionControls>) -> Row {
     let kind = if item.kind == PathKind::AllowedUser { "Named person" } else { kind_in_words(item.kind) };
     let about = if item.context.is_empty() { kind.to_owned() } else { format!("{kind} · {}", item.context) };
     let mut cells = vec![
         text(&item.folder.name),
         stacked(item.holder.name.clone(), about),
-        decision(&item, is_closed, desk.is_some()),
+        decision(&item, is_closed, controls.is_some()),
     ];
-    cells.extend(desk.map(|desk| buttons(item, desk)));
+    cells.extend(controls.map(|controls| buttons(item, controls)));
     Row::new(cells)
 }
 
@@ -79,20 +79,20 @@ fn decision(item: &ReviewItem, is_closed: bool, may_decide: bool) -> AnyView {
     view! { {status}<span class="remark hint" title=remark.clone()>{remark.clone()}</span> }.into_any()
 }
 
-fn buttons(item: ReviewItem, desk: Desk) -> AnyView {
-    desk.keep_place();
+fn buttons(item: ReviewItem, controls: DecisionControls) -> AnyView {
+    controls.restore_focus();
     let (id, json) = (item.id.clone(), serde_json::to_string(&item).unwrap_or_default());
     let button = |label: &'static str, verdict| {
-        let batch = Batch::of(&item);
-        view! { <Button label refusal=item.refusal.clone() press=move || desk.decide(batch.clone(), verdict) /> }
+        let to_decide = ItemsToDecide::of(&item);
+        view! { <Button label refusal=item.refusal.clone() press=move || controls.decide(to_decide.clone(), verdict) /> }
     };
-    let batch = Batch::of(&item);
+    let to_decide = ItemsToDecide::of(&item);
     let label = format!("Decide {} with a note", item.holder.name);
     view! {
         <span class="actions" data-id=id data-item=json>
             {button("Keep", Verdict::Keep)}
             {button("Revoke", Verdict::Revoke)}
-            {row_action(Glyph::Edit, label, item.refusal.clone(), move || desk.annotate(batch.clone()))}
+            {row_action(Glyph::Edit, label, item.refusal.clone(), move || controls.decide_with_note(to_decide.clone()))}
         </span>
     }
     .into_any()

@@ -1,7 +1,7 @@
-//! Review campaigns: keeping or revoking each grant on some folders.
+//! Reviews: keeping or revoking each way into some folders.
 
-mod campaign;
-mod desk;
+mod decisions;
+mod detail;
 pub mod forms;
 mod items;
 
@@ -11,13 +11,13 @@ use crate::prelude::*;
 
 pub fn page() -> AnyView {
     let app = App::get();
-    keyed(move || app.route.get().object, |id| id.map_or_else(list, campaign::page))
+    keyed(move || app.route.get().object, |id| id.map_or_else(list, detail::page))
 }
 
 fn list() -> AnyView {
     let columns = vec![
         Column::new("Review").wide(),
-        Column::new("Reviewers").minor(),
+        Column::new("Reviewers").hidden_when_narrow(),
         Column::new("Decided").time(),
         Column::new("Due").narrow(),
         Column::new("Status").narrow(),
@@ -25,43 +25,43 @@ fn list() -> AnyView {
     let about = "Keep or revoke each way into a folder, and hand an auditor the proof.";
     view! {
         <Page title="Reviews" about=Workspace::get().within_reach(about, "Folders and grants")
-            actions=creator("Start review", Action::ManageReviews, || forms::start(Vec::new()))>
-            <Table noun=("review", "reviews") columns icon=Glyph::Review source=Source::new(|list| ListCampaigns { list }, row)
+            actions=create_button("Start review", Action::ManageReviews, || forms::start(Vec::new()))>
+            <Table noun=("review", "reviews") columns icon=Glyph::Review source=RowSource::new(|list| ListCampaigns { list }, row)
                 empty="An admin starts a review by choosing folders, reviewers and a due date." />
         </Page>
     }
     .into_any()
 }
 
-fn row(campaign: Campaign) -> Row {
-    let about = format!("{}, started by {}", count_of(campaign.folders, "folder", "folders"), campaign.created_by);
+fn row(review: Campaign) -> Row {
+    let about = format!("{}, started by {}", count_of(review.folders, "folder", "folders"), review.created_by);
     Row::new(vec![
-        stacked(campaign.name.clone(), about),
-        text(campaign.reviewers.join(", ")),
-        progress(&campaign),
-        local_day(campaign.due_at),
-        status(&campaign),
+        stacked(review.name.clone(), about),
+        text(review.reviewers.join(", ")),
+        progress(&review),
+        local_day(review.due_at),
+        status(&review),
     ])
-    .opens(campaign.id.to_string())
+    .opens_drawer(review.id.to_string())
 }
 
-fn undecided(campaign: &Campaign) -> u64 {
-    campaign.grants.saturating_sub(campaign.kept + campaign.revoked)
+fn undecided(review: &Campaign) -> u64 {
+    review.grants.saturating_sub(review.kept + review.revoked)
 }
 
-fn progress(campaign: &Campaign) -> AnyView {
-    let decided = campaign.kept + campaign.revoked;
-    let width = format!("{}%", decided as f64 / campaign.grants.max(1) as f64 * 100.0);
+fn progress(review: &Campaign) -> AnyView {
+    let decided = review.kept + review.revoked;
+    let width = format!("{}%", decided as f64 / review.grants.max(1) as f64 * 100.0);
     view! {
         <span class="bar grow"><span hidden=decided == 0 style:width=width></span></span>
-        <span class="figure">{format!("{} of {}", thousands(decided), thousands(campaign.grants))}</span>
+        <span class="figure">{format!("{} of {}", thousands(decided), thousands(review.grants))}</span>
     }
     .into_any()
 }
 
-fn status(campaign: &Campaign) -> AnyView {
-    let (now, due_at) = (Workspace::get().now, campaign.due_at);
-    let (is_closed, is_decided) = (campaign.closed_at.is_some(), undecided(campaign) == 0);
+fn status(review: &Campaign) -> AnyView {
+    let (now, due_at) = (Workspace::get().now, review.due_at);
+    let (is_closed, is_decided) = (review.closed_at.is_some(), undecided(review) == 0);
     let is_overdue = Memo::new(move |_| now.get() > due_at);
     let draw = move || match () {
         () if is_closed => badge(Tone::Plain, "Closed"),

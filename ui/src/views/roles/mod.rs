@@ -11,7 +11,7 @@ pub fn page() -> AnyView {
             <div class="card locked">
                 <Empty icon=Glyph::Lock title="The list of roles needs a support grant"
                     detail="You can add a role without one. The institution sees it in its audit log.">
-                    {creator("New role", Action::AddRoles, create)}
+                    {create_button("New role", Action::AddRoles, create)}
                 </Empty>
             </div>
         </Page>
@@ -28,9 +28,9 @@ pub fn table() -> AnyView {
         Column::ACTIONS,
     ];
     view! {
-        <Table noun=("role", "roles") columns source=Source::new(|list| ListRoles { list }, row) icon=Glyph::Shield
+        <Table noun=("role", "roles") columns source=RowSource::new(|list| ListRoles { list }, row) icon=Glyph::Shield
             empty="Roles open features and folders to the people who hold them.">
-            {creator("New role", Action::AddRoles, create)}
+            {create_button("New role", Action::AddRoles, create)}
         </Table>
     }
     .into_any()
@@ -39,10 +39,10 @@ pub fn table() -> AnyView {
 fn row(role: Role) -> Row {
     let Role { slug, name, rights, .. } = &role;
     let deletion = Write::new(DeleteRole { slug: slug.clone() }, format!("Deleted {name}."))
-        .matching(rights)
+        .if_unchanged(rights)
         .destructive(format!("The role {name} is taken from every person, mapping, feature and folder, and deleted."));
     let actions = (
-        row_action(Glyph::Edit, format!("Edit {name}"), rights.refusal(Can::Edit), opens(&role, edit)),
+        row_action(Glyph::Edit, format!("Edit {name}"), rights.refusal(Can::Edit), form_opener(&role, edit)),
         deletion.row_action("Delete", name, rights.refusal(Can::Delete)),
     );
     let kind = match (role.is_active, role.is_system) {
@@ -89,7 +89,7 @@ fn edit(role: Role) -> AnyView {
             campus_admins_may_give: edited(theirs.get(), &role.campus_admins_may_give),
         };
         Ok(Write::new(UpdateRole { slug: role.slug.clone(), body }, format!("Saved {}.", name.get()))
-            .matching(&role.rights))
+            .if_unchanged(&role.rights))
     };
     view! {
         <WriteForm title write>

@@ -7,9 +7,9 @@ use crate::prelude::*;
 pub fn table() -> AnyView {
     let columns = vec![Column::new("Campus"), Column::new("Slug"), Column::ACTIONS];
     view! {
-        <Table noun=("campus", "campuses") columns source=Source::new(|list| ListCampuses { list }, row)
+        <Table noun=("campus", "campuses") columns source=RowSource::new(|list| ListCampuses { list }, row)
             icon=Glyph::Tenants empty="Add campuses if some admins or registrars should reach only part of the institution.">
-            {creator("New campus", Action::Configure, create)}
+            {create_button("New campus", Action::Configure, create)}
         </Table>
     }
     .into_any()
@@ -18,10 +18,10 @@ pub fn table() -> AnyView {
 fn row(campus: Campus) -> Row {
     let Campus { slug, name, rights } = &campus;
     let deletion = Write::new(DeleteCampus { slug: slug.clone() }, format!("Deleted {name}."))
-        .matching(rights)
+        .if_unchanged(rights)
         .destructive(format!("{name} is deleted. Its people and folders are kept."));
     let actions = (
-        row_action(Glyph::Edit, format!("Rename {name}"), rights.refusal(Can::Edit), opens(&campus, rename)),
+        row_action(Glyph::Edit, format!("Rename {name}"), rights.refusal(Can::Edit), form_opener(&campus, rename)),
         deletion.row_action("Delete", name, rights.refusal(Can::Delete)),
     );
     Row::new(vec![strong(name), mono(slug), actions.into_any()])
@@ -38,7 +38,8 @@ fn create() -> AnyView {
 
 fn rename(Campus { slug, name, rights }: Campus) -> AnyView {
     let write = move |name| {
-        Write::new(UpdateCampus { slug: slug.clone(), body: CampusPatch { name } }, "Campus renamed.").matching(&rights)
+        Write::new(UpdateCampus { slug: slug.clone(), body: CampusPatch { name } }, "Campus renamed.")
+            .if_unchanged(&rights)
     };
     rename_form(name, Callback::new(write))
 }

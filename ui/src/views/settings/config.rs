@@ -34,7 +34,7 @@ pub fn draw() -> AnyView {
                     "Choose a file, or drop one here. You see what would change, and who gains and loses. Then all of \
                      it is applied, or nothing."
                 </p>
-                <Button label="Plan from a file" icon=Glyph::Upload look=Look::Primary press=move || dialogs.open(|| form(None)) />
+                <Button label="Plan from a file" icon=Glyph::Upload look=ButtonLook::Primary press=move || dialogs.open(|| form(None)) />
             </section>
         </div>
     }
@@ -47,7 +47,7 @@ fn form(dropped: Option<PickedFile>) -> AnyView {
         let apply =
             ApplyConfig { query: ApplyOptions { prune: Some(prune.get()), plan: None }, body: Upload::default() };
         let write = Write::upload(apply, file.get(), summary, "Configuration applied.")?;
-        Ok(write.pinned(|ConfigPlan { plan, .. }| ApplyOptions { prune: None, plan: Some(plan) }))
+        Ok(write.pinned_to_preview(|ConfigPlan { plan, .. }| ApplyOptions { prune: None, plan: Some(plan) }))
     };
     view! {
         <WriteForm title=TITLE verb="Plan" write>

@@ -29,9 +29,9 @@ pub fn table() -> AnyView {
         Column::ACTIONS,
     ];
     view! {
-        <Table noun=("service key", "service keys") columns source=Source::new(|list| ListServiceKeys { list }, row)
+        <Table noun=("service key", "service keys") columns source=RowSource::new(|list| ListServiceKeys { list }, row)
             icon=Glyph::Key empty="An application needs a key to ask who may do what.">
-            {creator("New service key", Action::ManageCredentials, create)}
+            {create_button("New service key", Action::ManageCredentials, create)}
         </Table>
     }
     .into_any()
@@ -40,11 +40,11 @@ pub fn table() -> AnyView {
 fn row(key: ServiceKey) -> Row {
     let ServiceKey { id, name, rights, .. } = &key;
     let revocation = Write::new(RevokeServiceKey { id: id.to_string() }, format!("Revoked {name}."))
-        .matching(rights)
+        .if_unchanged(rights)
         .destructive(format!("Any application that uses the key {name} is refused from its next request."));
     let actions = key.works.then(|| {
         (
-            row_action(Glyph::Rotate, format!("Rotate {name}"), rights.refusal(Can::Edit), opens(&key, rotate)),
+            row_action(Glyph::Rotate, format!("Rotate {name}"), rights.refusal(Can::Edit), form_opener(&key, rotate)),
             revocation.row_action("Revoke", name, rights.refusal(Can::Revoke)),
         )
     });
@@ -102,7 +102,7 @@ fn rotate(ServiceKey { id, name, rights, .. }: ServiceKey) -> AnyView {
     let write = move || {
         let overlap_hours = hours.get().parse().map_err(|_| Problem::of(ErrorCode::Required, "Choose an overlap."))?;
         let rotation = RotateServiceKey { id: id.to_string(), body: Rotation { overlap_hours } };
-        Ok(Write::then(rotation, format!("Rotated {name}."), move |key| show_token(dialogs, key)).matching(&rights))
+        Ok(Write::then(rotation, format!("Rotated {name}."), move |key| show_token(dialogs, key)).if_unchanged(&rights))
     };
     let options = OVERLAPS.map(|(hours, words)| Named::new(hours, words)).to_vec();
     view! {

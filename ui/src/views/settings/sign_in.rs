@@ -20,7 +20,7 @@ fn card(policy: SignInPolicy) -> AnyView {
             <section class="card">
                 <h2>"Passwords"</h2>
                 <p class="muted">{state}</p>
-                <Button label="Change" press=opens(&policy, form) />
+                <Button label="Change" press=form_opener(&policy, form) />
             </section>
         </div>
     }
@@ -33,11 +33,11 @@ fn form(SignInPolicy { passwords, break_glass_admin, etag }: SignInPolicy) -> An
     let write = move || {
         let break_glass_admin = (!passwords.get()).then(|| required(admin, "break_glass_admin")).transpose()?;
         let body = SignInSettings { passwords: passwords.get(), break_glass_admin };
-        Ok(Write::new(PutSignInPolicy { body }, "Saved who may use a password.").matching(&rights))
+        Ok(Write::new(PutSignInPolicy { body }, "Saved who may use a password.").if_unchanged(&rights))
     };
     let picker = move || {
         view! {
-            <Picker label="Break-glass admin" name="break_glass_admin" among=Among::People chosen=admin
+            <Picker label="Break-glass admin" name="break_glass_admin" among=PickerList::People chosen=admin
                 hint="A permanent admin of all campuses, who has a password and keeps it." />
         }
     };

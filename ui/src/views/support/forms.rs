@@ -6,13 +6,13 @@ use super::hours_of;
 use crate::prelude::*;
 
 #[derive(Clone, Copy)]
-struct Terms {
+struct SupportGrantFields {
     reason: RwSignal<String>,
     hours: RwSignal<String>,
     read_only: RwSignal<String>,
 }
 
-impl Terms {
+impl SupportGrantFields {
     fn new() -> Self {
         let [reason, hours, read_only] = ["", "2", "false"].map(|text| RwSignal::new(text.to_owned()));
         Self { reason, hours, read_only }
@@ -37,20 +37,20 @@ impl Terms {
 }
 
 pub fn issue() -> AnyView {
-    let (dialogs, terms) = (Workspace::get().dialogs, Terms::new());
+    let (dialogs, support_grant) = (Workspace::get().dialogs, SupportGrantFields::new());
     let write = move || {
-        Ok(Write::then(IssueSupportToken { body: terms.body() }, "Support token issued.", move |issued| {
+        Ok(Write::then(IssueSupportToken { body: support_grant.body() }, "Support token issued.", move |issued| {
             let advice = format!(
                 "It is in the vendor's inbox, and you can also send it to their engineer. It gives one of them {}, \
                  from when they activate it.",
-                super::terms(&issued)
+                super::terms_in_words(&issued)
             );
             show_secret(dialogs, "Support token ready", "Support token", issued.token, advice);
         }))
     };
     view! {
         <WriteForm title="Issue a support token" verb="Issue" write>
-            {terms.fields(MAX_HOURS, "Counted from activation. You can revoke it at any time.")}
+            {support_grant.fields(MAX_HOURS, "Counted from activation. You can revoke it at any time.")}
         </WriteForm>
     }
     .into_any()
@@ -58,16 +58,16 @@ pub fn issue() -> AnyView {
 
 pub fn request_button() -> AnyView {
     view! {
-        <Button label="Ask for access" press=opens(&false, request) />
-        <Button label="Emergency access" icon=Glyph::Alert press=opens(&true, request) />
+        <Button label="Ask for access" press=form_opener(&false, request) />
+        <Button label="Emergency access" icon=Glyph::Alert press=form_opener(&true, request) />
     }
     .into_any()
 }
 
 fn request(is_emergency: bool) -> AnyView {
-    let terms = Terms::new();
+    let support_grant = SupportGrantFields::new();
     let write = move || {
-        let NewSupportToken { hours, reason, read_only } = terms.body();
+        let NewSupportToken { hours, reason, read_only } = support_grant.body();
         let body = SupportRequest { hours, reason, read_only, is_emergency };
         Ok(Write::new(RequestSupport { body }, "Asked. The answer comes to your inbox, and to this tenant's Overview."))
     };
@@ -86,7 +86,7 @@ fn request(is_emergency: bool) -> AnyView {
             "Counted from activation.",
         ),
     };
-    view! { <WriteForm title verb="Ask" write><p class="muted">{about}</p>{terms.fields(most_hours, counted)}</WriteForm> }
+    view! { <WriteForm title verb="Ask" write><p class="muted">{about}</p>{support_grant.fields(most_hours, counted)}</WriteForm> }
         .into_any()
 }
 

@@ -5,20 +5,20 @@ use campuscore_shared::{
     support::{Activation, INSTITUTION_HAS, SupportStatus, SupportToken},
 };
 
-use super::{activation::ACTIVE, ending, status, steps, terms};
+use super::{activation::ACTIVE, ending, status, steps, terms_in_words};
 use crate::prelude::*;
 
 pub fn table() -> AnyView {
     let columns = vec![
         Column::new("Reason and tenant").wide(),
         Column::new("Status").status(),
-        Column::new("Ends").time().minor(),
+        Column::new("Ends").time().hidden_when_narrow(),
         Column::new("Actions").time(),
     ];
     let inbox = Workspace::get().inbox;
-    let hold = |it: &SupportToken| Held::new(it, format!("{} {} {}", it.tenant.name, it.reason, it.issued_by));
+    let local_row = |it: &SupportToken| LocalRow::new(it, format!("{} {} {}", it.tenant.name, it.reason, it.issued_by));
     view! {
-        <Table noun=("item", "items") columns source=Source::local(move || inbox.read().iter().map(hold).collect(), row)
+        <Table noun=("item", "items") columns source=RowSource::local(move || inbox.read().iter().map(local_row).collect(), row)
             icon=Glyph::Support empty="Tokens to activate, emergencies to approve and your own requests appear here." />
     }
     .into_any()
@@ -27,11 +27,12 @@ pub fn table() -> AnyView {
 /// What is in the inbox for the open tenant, each with its next step.
 pub fn of_tenant() -> AnyView {
     let workspace = Workspace::get();
-    let (_, tenant) = workspace.api.place();
+    let (_, tenant) = workspace.api.connection_and_tenant();
     let own = move || workspace.inbox.get().into_iter().filter(|it| it.tenant.key == tenant).collect::<Vec<_>>();
     let own = Memo::new(move |_| own());
     let line = |item: SupportToken| {
-        let about = stacked(item.reason.clone(), format!("{} · {}", in_sentence_case(&terms(&item)), item.issued_by));
+        let about =
+            stacked(item.reason.clone(), format!("{} · {}", in_sentence_case(&terms_in_words(&item)), item.issued_by));
         view! { <li><div class="grow">{about}</div>{status(&item)}{actions(&item)}</li> }
     };
     view! {
@@ -57,13 +58,14 @@ fn actions(item: &SupportToken) -> AnyView {
 }
 
 fn row(item: SupportToken) -> Row {
-    let about = stacked(item.reason.clone(), format!("{} · {}: {}", item.tenant.name, item.issued_by, terms(&item)));
+    let about =
+        stacked(item.reason.clone(), format!("{} · {}: {}", item.tenant.name, item.issued_by, terms_in_words(&item)));
     Row::new(vec![about, status(&item), ending(&item), actions(&item)])
 }
 
 fn token_buttons(token: Secret) -> AnyView {
     let app = App::get();
-    let enter = move |grant: SupportToken| app.go(app.here().in_tenant(Some(grant.tenant.key)));
+    let enter = move |support_grant: SupportToken| app.go(app.here().in_tenant(Some(support_grant.tenant.key)));
     let activation = Write::then(ActivateSupportToken { body: Activation { token: token.clone() } }, ACTIVE, enter);
     let copy = move || {
         to_clipboard(token.expose(), move |took| match took {

@@ -21,7 +21,7 @@ pub fn page() -> AnyView {
         }
         false => (
             "The vendor gets in only for a set time: when you let them, or when an emergency goes unanswered for an hour.",
-            creator("Issue token", Action::ManageCredentials, forms::issue),
+            create_button("Issue token", Action::ManageCredentials, forms::issue),
         ),
     };
     let mut sections = vec![Tab { key: "tokens", label: "Tokens and requests", draw: tokens }];
@@ -39,13 +39,13 @@ fn tokens() -> AnyView {
     };
     let draw = |token: SupportToken| {
         let verb = if token.kind == SupportKind::Token { "Issued" } else { "Asked for" };
-        row(&token, format!("{verb} by {}", token.issued_by)).opens(token.id.to_string())
+        row(&token, format!("{verb} by {}", token.issued_by)).opens_drawer(token.id.to_string())
     };
-    table(Source::new(|list| ListSupportTokens { list }, draw), empty)
+    table(RowSource::new(|list| ListSupportTokens { list }, draw), empty)
 }
 
-/// A superuser's inbox, and their grants in all tenants.
-pub fn grants() -> AnyView {
+/// A superuser's inbox, and their support grants in all tenants.
+pub fn vendor_page() -> AnyView {
     let sections = vec![
         Tab { key: "inbox", label: "Inbox", draw: inbox::table },
         Tab { key: "history", label: "History", draw: history },
@@ -61,15 +61,15 @@ pub fn grants() -> AnyView {
 
 fn history() -> AnyView {
     let draw = |token: SupportToken| row(&token, token.tenant.name.clone()).leads_to(receipt::route(&token));
-    table(Source::new(|list| ListMyGrants { list }, draw), "Your requests and grants are listed here.")
+    table(RowSource::new(|list| ListMyGrants { list }, draw), "Your requests and grants are listed here.")
 }
 
-fn table(source: Source, empty: &'static str) -> AnyView {
+fn table(source: RowSource, empty: &'static str) -> AnyView {
     let columns = vec![
         Column::new("Reason").wide(),
         Column::new("Status").status(),
-        Column::new("Activated by").minor(),
-        Column::new("Ends").time().minor(),
+        Column::new("Activated by").hidden_when_narrow(),
+        Column::new("Ends").time().hidden_when_narrow(),
         Column::ACTIONS,
     ];
     view! { <Table noun=("support token", "support tokens") columns source icon=Glyph::Support empty /> }.into_any()
@@ -80,11 +80,11 @@ fn hours_of(hours: u32) -> String {
 }
 
 /// "read-only emergency access for 2 hours".
-pub fn terms(token: &SupportToken) -> String {
-    format!("{} for {}", access(token), hours_of(token.hours))
+pub fn terms_in_words(token: &SupportToken) -> String {
+    format!("{} for {}", access_in_words(token), hours_of(token.hours))
 }
 
-pub fn access(token: &SupportToken) -> String {
+pub fn access_in_words(token: &SupportToken) -> String {
     let emergency = if token.kind == SupportKind::Emergency { " emergency" } else { "" };
     format!("{}{emergency} access", if token.read_only { "read-only" } else { "full" })
 }
@@ -120,7 +120,7 @@ fn row(token: &SupportToken, whose: String) -> Row {
     let action = match token.status {
         _ if token.rights.allows(Can::End) => {
             let label = format!("End your access for “{}”", token.reason);
-            let press = steps::ending(token).press(Workspace::get(), format!("{label}?"), "End");
+            let press = steps::ending(token).press_handler(Workspace::get(), format!("{label}?"), "End");
             Some(row_action(Glyph::SignOut, label, None, press))
         }
         SupportStatus::Waiting | SupportStatus::Active => Some(revoke()),
@@ -129,7 +129,7 @@ fn row(token: &SupportToken, whose: String) -> Row {
         _ => None,
     };
     Row::new(vec![
-        stacked(token.reason.clone(), format!("{} · {whose}", in_sentence_case(&terms(token)))),
+        stacked(token.reason.clone(), format!("{} · {whose}", in_sentence_case(&terms_in_words(token)))),
         status(token),
         token.activated_by.as_ref().map_or_else(|| muted("Nobody"), text),
         ending(token),

@@ -1,4 +1,4 @@
-//! What was seen and changed under a grant. It follows a grant that is still active.
+//! What was seen and changed under a support grant. It follows one that is still active.
 
 use campuscore_shared::{
     audit::AuditEntry,
@@ -7,7 +7,7 @@ use campuscore_shared::{
     time::MINUTE,
 };
 
-use super::{ending, status, terms};
+use super::{ending, status, terms_in_words};
 use crate::{prelude::*, route::Route};
 
 pub fn route(token: &SupportToken) -> Route {
@@ -23,25 +23,29 @@ pub fn drawer(id: String) -> AnyView {
     view! { <Drawer title="Receipt">{loaded(receipt, draw)}</Drawer> }.into_any()
 }
 
-fn draw(Receipt { grant, reads, changes, refusals, saw, changed, refused }: Receipt) -> AnyView {
-    let is_active = grant.status == SupportStatus::Active;
+fn draw(Receipt { grant: support_grant, reads, changes, refusals, saw, changed, refused }: Receipt) -> AnyView {
+    let is_active = support_grant.status == SupportStatus::Active;
     let mut lines = vec![
-        ("Status", status(&grant)),
-        ("Why", text(&grant.reason)),
-        ("Terms", text(in_sentence_case(&terms(&grant)))),
+        ("Status", status(&support_grant)),
+        ("Why", text(&support_grant.reason)),
+        ("Terms", text(in_sentence_case(&terms_in_words(&support_grant)))),
     ];
-    lines.extend(grant.activated_by.as_ref().map(|who| ("Who", text(who))));
-    lines.push(match &grant.approved_by {
+    lines.extend(support_grant.activated_by.as_ref().map(|who| ("Who", text(who))));
+    lines.push(match &support_grant.approved_by {
         Some(approver) => ("Approved by", text(approver)),
-        None => (if grant.kind == SupportKind::Token { "Issued by" } else { "Asked for by" }, text(&grant.issued_by)),
+        None => (
+            if support_grant.kind == SupportKind::Token { "Issued by" } else { "Asked for by" },
+            text(&support_grant.issued_by),
+        ),
     });
-    if let Some(start) = grant.activated_at {
-        lines.extend([("Began", local_time(start)), (if is_active { "Ends" } else { "Ended" }, ending(&grant))]);
-        let minutes = ((grant.ends_at.0 - start.0).max(1) as u64).div_ceil(MINUTE as u64);
+    if let Some(start) = support_grant.activated_at {
+        lines
+            .extend([("Began", local_time(start)), (if is_active { "Ends" } else { "Ended" }, ending(&support_grant))]);
+        let minutes = ((support_grant.ends_at.0 - start.0).max(1) as u64).div_ceil(MINUTE as u64);
         lines.extend((!is_active).then(|| ("Lasted", text(count_of(minutes, "minute", "minutes")))));
     }
-    lines.extend(grant.ended_by.as_ref().map(|who| ("Ended by", text(who))));
-    lines.extend(grant.recovered_admin.as_ref().map(|who| ("Admin recovered", text(who))));
+    lines.extend(support_grant.ended_by.as_ref().map(|who| ("Ended by", text(who))));
+    lines.extend(support_grant.recovered_admin.as_ref().map(|who| ("Admin recovered", text(who))));
     let counts = [(reads, "read", "reads"), (changes, "change", "changes"), (refusals, "refusal", "refusals")];
     lines.push(("Activity", text(counts.map(|(count, one, many)| count_of(count, one, many)).join(", "))));
 

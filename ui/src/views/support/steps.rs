@@ -3,7 +3,7 @@
 
 use campuscore_shared::support::{SupportKind, SupportStatus, SupportToken};
 
-use super::terms;
+use super::terms_in_words;
 use crate::prelude::*;
 
 pub fn revocation(token: &SupportToken) -> Write {
@@ -33,7 +33,7 @@ pub fn approve_button(token: &SupportToken) -> AnyView {
         .destructive(format!(
             "{} gets {} to {}, {start}. Their reason: “{}”",
             token.issued_by,
-            terms(token),
+            terms_in_words(token),
             token.tenant.name,
             token.reason
         ))

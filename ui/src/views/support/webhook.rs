@@ -19,7 +19,7 @@ pub fn draw() -> AnyView {
 
 fn card(Webhook { url, pending, last_failure, .. }: Webhook) -> AnyView {
     let Some(url) = url else {
-        let press = opens(&String::new(), form);
+        let press = form_opener(&String::new(), form);
         return view! {
             <Empty icon=Glyph::Globe title="No webhook"
                 detail="Set an address, to hear of each request, token and grant while the console is closed.">
@@ -39,7 +39,7 @@ fn card(Webhook { url, pending, last_failure, .. }: Webhook) -> AnyView {
         <p class="muted">{ABOUT}</p>
         {facts(lines)}
         <div class="actions">
-            <Button label="Change" press=opens(&url, form) />
+            <Button label="Change" press=form_opener(&url, form) />
             {removal.button("Remove", "Remove the webhook?".to_owned(), None)}
         </div>
     }

@@ -13,13 +13,13 @@ pub fn page() -> AnyView {
         Column::new("Status").narrow(),
         Column::new("Features"),
         Column::new("Support access"),
-        Column::new("Admin cap").number().minor(),
+        Column::new("Admin cap").number().hidden_when_narrow(),
         Column::ACTIONS,
     ];
     view! {
         <Page title="Tenants" about="The institutions on this deployment. Their data stays closed to you without a support grant."
-            actions=creator("New tenant", Action::ManagePlatform, create)>
-            <Table noun=("tenant", "tenants") columns source=Source::new(|list| ListTenants { list }, row)
+            actions=create_button("New tenant", Action::ManagePlatform, create)>
+            <Table noun=("tenant", "tenants") columns source=RowSource::new(|list| ListTenants { list }, row)
                 icon=Glyph::Tenants empty="Create a tenant, and send its first admin the invitation." />
         </Page>
     }
@@ -41,7 +41,7 @@ fn row(tenant: Tenant) -> Row {
         text(format!("{} of {} on", tenant.features_enabled, tenant.features_available)),
         support,
         text(tenant.max_admins.to_string()),
-        row_action(Glyph::Edit, format!("Edit {}", tenant.name), refusal, opens(&tenant, edit)),
+        row_action(Glyph::Edit, format!("Edit {}", tenant.name), refusal, form_opener(&tenant, edit)),
     ])
     .leads_to(workspace.app.here().in_tenant(Some(tenant.slug)))
 }
@@ -80,7 +80,7 @@ fn edit(tenant: Tenant) -> AnyView {
         };
         let suspends = body.is_suspended == Some(true);
         let write = Write::new(UpdateTenant { body }, format!("Saved {}.", name.get()));
-        let write = write.in_tenant(&tenant.slug).matching(&tenant.rights);
+        let write = write.in_tenant(&tenant.slug).if_unchanged(&tenant.rights);
         let effect = format!("{} is suspended until you lift it. Its data is kept.", tenant.name);
         Ok(if suspends { write.destructive(effect) } else { write })
     };

@@ -2,10 +2,10 @@
 
 use campuscore_shared::desktop::{Connection, PickedFile, RemoveConnection, SaveConnection, TestConnection};
 
-use crate::{bridge::ask, prelude::*};
+use crate::{bridge::call_desktop, prelude::*};
 
 pub fn form(before: Option<Connection>) -> AnyView {
-    let (app, closer, attempt) = (App::get(), Closer::get(), Attempt::new());
+    let (app, closer, submission) = (App::get(), DialogCloser::get(), FormSubmission::new());
     let is_new = before.is_none();
     let (id, name, url, ca_file) =
         before.map(|before| (Some(before.id), before.name, before.url, before.ca_file)).unwrap_or_default();
@@ -17,13 +17,13 @@ pub fn form(before: Option<Connection>) -> AnyView {
         let (url, ca_file) = (url.get().trim().to_owned(), file.get().map(|file| file.path));
         // A connection can be renamed while its server is down.
         let moved = (url.clone(), ca_file.clone()) != trusted;
-        attempt.run(async move {
+        submission.run(async move {
             let test = TestConnection { url: url.clone(), ca_file: ca_file.clone() };
             let name = match name {
                 Some(name) if !moved => name,
-                name => name.unwrap_or(ask(test).await?.deployment),
+                name => name.unwrap_or(call_desktop(test).await?.deployment),
             };
-            let saved = ask(SaveConnection { id, name, url, ca_file }).await?;
+            let saved = call_desktop(SaveConnection { id, name, url, ca_file }).await?;
             app.refresh().await;
             closer.close();
             if is_new {
@@ -34,32 +34,32 @@ pub fn form(before: Option<Connection>) -> AnyView {
     };
     let (title, verb) = if is_new { ("Connect to a deployment", "Connect") } else { ("Edit connection", "Save") };
     view! {
-        <AttemptForm title verb attempt submit>
+        <SubmissionForm title verb submission submit>
             <TextField label="URL" name="url" value=url placeholder="https://access.example.edu"
                 hint=if is_new { "HTTPS is required, except on this computer." } else { "Changing it signs you out." } />
             <TextField label="Name" name="name" value=name optional=true
                 hint="Optional. The deployment's own name is used otherwise." />
             <FileField label="Private CA file" name="ca_file" extensions=&["pem", "crt", "cer"] file
                 hint="Optional. For a server whose certificate comes from your own authority." />
-        </AttemptForm>
+        </SubmissionForm>
     }
     .into_any()
 }
 
 pub fn removal(Connection { id, name, .. }: Connection) -> AnyView {
-    let (app, closer, attempt) = (App::get(), Closer::get(), Attempt::new());
+    let (app, closer, submission) = (App::get(), DialogCloser::get(), FormSubmission::new());
     let submit = move || {
         let connection = id.clone();
-        attempt.run(async move {
-            let removed = ask(RemoveConnection { connection }).await;
+        submission.run(async move {
+            let removed = call_desktop(RemoveConnection { connection }).await;
             app.refresh().await;
             removed.map(|()| closer.close())
         });
     };
     view! {
-        <AttemptForm title=format!("Remove {name}?") verb="Remove" destructive=true attempt submit>
+        <SubmissionForm title=format!("Remove {name}?") verb="Remove" destructive=true submission submit>
             <p>"This signs you out and forgets the connection on this computer. Nothing on the server is deleted."</p>
-        </AttemptForm>
+        </SubmissionForm>
     }
     .into_any()
 }

@@ -88,7 +88,7 @@ pub fn Welcome() -> impl IntoView {
                 <section class="card">
                     <div class="section-head"><h2>"Your deployments"</h2>{sharing::buttons()}</div>
                     <div class="choices">{connections}</div>
-                    <Button label="Connect to a deployment" icon=Glyph::Plus look=Look::Primary press=add />
+                    <Button label="Connect to a deployment" icon=Glyph::Plus look=ButtonLook::Primary press=add />
                 </section>
                 <section class="card">
                     <h2>"Explore the sample"</h2>
@@ -134,7 +134,7 @@ fn saved_connection(connection: Connection, dialogs: Dialogs) -> AnyView {
 
 /// A lone card that names the open connection, for when there is no frame yet.
 #[component]
-pub fn Gate(children: Children) -> impl IntoView {
+pub fn ConnectionCard(children: Children) -> impl IntoView {
     let connection = App::get().connection();
     view! {
         <main class="gate">

@@ -2,7 +2,7 @@
 
 use campuscore_shared::desktop::{ExportConnections, ImportConnections, ImportedConnections};
 
-use crate::{bridge::ask, prelude::*};
+use crate::{bridge::call_desktop, prelude::*};
 
 pub fn buttons() -> AnyView {
     let app = App::get();
@@ -13,14 +13,14 @@ pub fn buttons() -> AnyView {
     };
     let export = move || {
         let saved = |path| format!("Saved names and addresses to {path}.");
-        spawn_local(async move { report(ask(ExportConnections {}).await.map(|path| path.map(saved))) });
+        spawn_local(async move { report(call_desktop(ExportConnections {}).await.map(|path| path.map(saved))) });
     };
     let import = move || {
         let summary = |ImportedConnections { added, known }| {
             format!("Added {}; {known} already saved.", count_of(added, "connection", "connections"))
         };
         spawn_local(async move {
-            report(ask(ImportConnections {}).await.map(|imported| imported.map(summary)));
+            report(call_desktop(ImportConnections {}).await.map(|imported| imported.map(summary)));
             app.refresh().await;
         });
     };

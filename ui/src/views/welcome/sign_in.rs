@@ -9,7 +9,7 @@ use campuscore_shared::{
 
 use super::sso::Providers;
 use crate::{
-    bridge::ask,
+    bridge::call_desktop,
     prelude::*,
     session::AllConnections,
     views::account::{NewPassword, code_field},
@@ -17,13 +17,13 @@ use crate::{
 
 #[component]
 pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callback<Me>) -> impl IntoView {
-    let (app, attempt) = (App::get(), Attempt::new());
+    let (app, submission) = (App::get(), FormSubmission::new());
     let saved = app.connection();
     if let Some(persona) = saved.as_ref().and_then(|saved| saved.persona) {
-        let again = view! { <Button label="Sign in" look=Look::Primary press=move || app.explore(persona) /> };
+        let again = view! { <Button label="Sign in" look=ButtonLook::Primary press=move || app.explore(persona) /> };
         return view! { {again}<AllConnections /> }.into_any();
     }
-    attempt.faults.problem.set(failure.filter(|problem| problem.is(ErrorCode::KeychainUnavailable)));
+    submission.errors.problem.set(failure.filter(|problem| problem.is(ErrorCode::KeychainUnavailable)));
     let connection = StoredValue::new(connection);
     let email = RwSignal::new(saved.and_then(|saved| saved.email).unwrap_or_default());
     let [password, invitation, tenant, digits] = [(); 4].map(|()| RwSignal::new(String::new()));
@@ -47,10 +47,10 @@ pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callb
     };
     let sign_in = move |proof: Result<Proof, Problem>| {
         let (connection, remember) = (connection.get_value(), remember.get_untracked());
-        attempt.run(async move {
+        submission.run(async move {
             let proof = proof?;
             last.try_set_value(Some(proof.clone()));
-            match ask(desktop::SignIn { connection, proof: proof.clone(), remember }).await {
+            match call_desktop(desktop::SignIn { connection, proof: proof.clone(), remember }).await {
                 Ok(me) => {
                     app.refresh().await;
                     signed_in.try_run(me);
@@ -102,10 +102,10 @@ pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callb
         },
     );
     let without_keychain = move || {
-        attempt.faults.problem.get().filter(|problem| problem.is(ErrorCode::KeychainUnavailable))?;
+        submission.errors.problem.get().filter(|problem| problem.is(ErrorCode::KeychainUnavailable))?;
         let press = move || {
             remember.set(false);
-            last.get_value().map_or_else(|| attempt.faults.problem.set(None), |proof| sign_in(Ok(proof)));
+            last.get_value().map_or_else(|| submission.errors.problem.set(None), |proof| sign_in(Ok(proof)));
         };
         Some(view! { <Button label="Sign in for this run only" press /> })
     };
@@ -115,11 +115,11 @@ pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callb
     };
     let returned = Callback::new(move |proof: Result<SsoProof, Problem>| sign_in(proof.map(Proof::Sso)));
     let switch = move |_| {
-        attempt.faults.problem.set(None);
+        submission.errors.problem.set(None);
         if asks_code.get() { wants_code.set(None) } else { invited.set(!invited.get()) }
     };
     view! {
-        {attempt.failure()}
+        {submission.failure()}
         {without_keychain}
         <div class="fields providers" hidden=move || asks_code.get() || invited.get()>
             <Providers connection=connection.get_value() waiting returned />
@@ -127,7 +127,7 @@ pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callb
         <form class="fields" on:submit=submit hidden=waiting>
             {fields}
             <CheckField label="Stay signed in" value=remember hint="Keeps your sign-in in this computer's keychain." />
-            {attempt.submit_button("Sign in")}
+            {submission.submit_button("Sign in")}
             <div class="spread">
                 <AllConnections />
                 <button type="button" class="link" on:click=switch>

@@ -5,7 +5,7 @@ use campuscore_shared::{
     sso::{Institution, SsoOffer, SsoProof},
 };
 
-use crate::{api::Api, bridge::ask, prelude::*};
+use crate::{api::Api, bridge::call_desktop, prelude::*};
 
 #[component]
 pub fn Providers(
@@ -23,14 +23,14 @@ pub fn Providers(
     });
     let needs_tenant = Memo::new(move |_| offer.read().needs_tenant);
     let connection = StoredValue::new(connection);
-    let cancel = move || spawn_local(async { _ = ask(CancelBrowser {}).await });
+    let cancel = move || spawn_local(async { _ = call_desktop(CancelBrowser {}).await });
     on_cleanup(cancel);
     let button = move |Named { key, name }| {
         let press = move || {
             let open = OpenBrowser { connection: connection.get_value(), tenant: filled(slug), provider: key.clone() };
             waiting.set(true);
             spawn_local(async move {
-                let outcome = ask(open).await.transpose();
+                let outcome = call_desktop(open).await.transpose();
                 waiting.try_set(false);
                 outcome.map(|outcome| returned.try_run(outcome));
             });

@@ -7,23 +7,21 @@ use crate::prelude::*;
 
 pub fn page(id: String) -> AnyView {
     let (workspace, id) = (Workspace::get(), StoredValue::new(id));
-    let campaign = workspace.api.watch(move || GetCampaign { id: id.get_value() });
+    let review = workspace.api.watch(move || GetCampaign { id: id.get_value() });
     // Apart from the head, so that a decision leaves the table and its focus alone.
     let items = keyed(
-        move || {
-            campaign.get()?.ok().map(|campaign| (campaign.closed_at.is_some(), campaign.rights.refusal(Can::Decide)))
-        },
+        move || review.get()?.ok().map(|review| (review.closed_at.is_some(), review.rights.refusal(Can::Decide))),
         move |found| found.map(|(is_closed, refusal)| items::table(id.get_value(), is_closed, refusal)).into_any(),
     );
     // The head is drawn afresh at each decision, and only a region that stays is read out.
     let decided = move || {
-        let Campaign { kept, revoked, grants, .. } = campaign.get()?.ok()?;
+        let Campaign { kept, revoked, grants, .. } = review.get()?.ok()?;
         Some(format!("{} of {} decided", thousands(kept + revoked), thousands(grants)))
     };
     view! {
         <div class="page">
             <div><a class="back" href=workspace.link(Screen::Reviews, None)><Icon icon=Glyph::Back />"All reviews"</a></div>
-            {loaded(campaign, head)}
+            {loaded(review, head)}
             <p class="unseen" role="status">{decided}</p>
             {items}
         </div>
@@ -31,58 +29,55 @@ pub fn page(id: String) -> AnyView {
     .into_any()
 }
 
-fn head(campaign: Campaign) -> AnyView {
-    let id = campaign.id;
+fn head(review: Campaign) -> AnyView {
+    let id = review.id;
     let report = |format, label, extension: &str| {
         let endpoint = GetReviewReport { id: id.to_string(), query: ReportOptions { format: Some(format) } };
         download_button(endpoint, label, "the report", format!("review-{id}.{extension}"))
     };
-    let (when, tally) = match campaign.closed_at {
+    let (when, tally) = match review.closed_at {
         Some(at) => (
-            (format!("Applied by {} on ", campaign.closed_by.clone().unwrap_or_default()), local_day(at)),
-            format!("{} kept, {} revoked", thousands(campaign.kept), thousands(campaign.revoked)),
+            (format!("Applied by {} on ", review.closed_by.clone().unwrap_or_default()), local_day(at)),
+            format!("{} kept, {} revoked", thousands(review.kept), thousands(review.revoked)),
         ),
         None => (
-            ("Due ".to_owned(), local_day(campaign.due_at)),
+            ("Due ".to_owned(), local_day(review.due_at)),
             format!(
                 "{} to keep, {} to revoke. No access changes until an admin applies the review.",
-                thousands(campaign.kept),
-                thousands(campaign.revoked)
+                thousands(review.kept),
+                thousands(review.revoked)
             ),
         ),
     };
-    let about = format!(
-        " · {} · Reviewers: {}",
-        count_of(campaign.folders, "folder", "folders"),
-        campaign.reviewers.join(", ")
-    );
+    let about =
+        format!(" · {} · Reviewers: {}", count_of(review.folders, "folder", "folders"), review.reviewers.join(", "));
     view! {
         <div class="page-head">
-            <div><div class="actions"><h1>{campaign.name.clone()}</h1>{status(&campaign)}</div><p class="muted">{when}{about}</p></div>
+            <div><div class="actions"><h1>{review.name.clone()}</h1>{status(&review)}</div><p class="muted">{when}{about}</p></div>
             <div class="actions">
                 {report(ReportFormat::Csv, "CSV", "csv")}
                 {report(ReportFormat::Html, "Printable report", "html")}
-                {campaign.closed_at.is_none().then(|| endings(&campaign))}
+                {review.closed_at.is_none().then(|| discard_and_apply_buttons(&review))}
             </div>
         </div>
-        <p class="standing">{progress(&campaign)}"decided"<span class="muted">{tally}</span></p>
+        <p class="standing">{progress(&review)}"decided"<span class="muted">{tally}</span></p>
     }
     .into_any()
 }
 
-fn endings(campaign: &Campaign) -> AnyView {
+fn discard_and_apply_buttons(review: &Campaign) -> AnyView {
     let workspace = Workspace::get();
-    let (id, Campaign { name, rights, .. }) = (campaign.id.to_string(), campaign);
-    let revoked = count_of(campaign.revoked, "grant is", "grants are");
+    let (id, Campaign { name, rights, .. }) = (review.id.to_string(), review);
+    let revoked = count_of(review.revoked, "grant is", "grants are");
     let closing = Write::new(CloseCampaign { id: id.clone() }, format!("Applied and closed {name}."))
         .destructive(format!("{revoked} revoked, and the review closes for good."));
     let cancelling =
         Write::then(CancelCampaign { id }, format!("Discarded {name}."), move |_| workspace.app.select(None))
             .destructive("The review and its decisions are deleted. Nobody's access changes.");
-    let press = |write: Write, verb| write.press(workspace, format!("{verb} {name}?"), verb);
+    let press = |write: Write, verb| write.press_handler(workspace, format!("{verb} {name}?"), verb);
     view! {
         <Button label="Discard" refusal=rights.refusal(Can::Delete) press=press(cancelling, "Discard") />
-        <Button label="Apply and close" look=Look::Primary refusal=rights.refusal(Can::Edit) press=press(closing, "Apply") />
+        <Button label="Apply and close" look=ButtonLook::Primary refusal=rights.refusal(Can::Edit) press=press(closing, "Apply") />
     }
     .into_any()
 }

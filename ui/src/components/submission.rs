@@ -4,14 +4,14 @@ use crate::{prelude::*, write::failure};
 
 /// A command to the desktop core that a form waits for.
 #[derive(Clone, Copy)]
-pub struct Attempt {
-    pub faults: Faults,
+pub struct FormSubmission {
+    pub errors: FormErrors,
     busy: RwSignal<bool>,
 }
 
-impl Attempt {
+impl FormSubmission {
     pub fn new() -> Self {
-        Self { faults: Faults::provide(), busy: RwSignal::new(false) }
+        Self { errors: FormErrors::provide(), busy: RwSignal::new(false) }
     }
 
     pub fn run(self, work: impl Future<Output = Result<(), Problem>> + 'static) {
@@ -19,15 +19,15 @@ impl Attempt {
             return;
         }
         self.busy.set(true);
-        self.faults.problem.set(None);
+        self.errors.problem.set(None);
         spawn_local(async move {
-            self.faults.problem.try_set(work.await.err());
+            self.errors.problem.try_set(work.await.err());
             self.busy.try_set(false);
         });
     }
 
     pub fn failure(self) -> AnyView {
-        (move || self.faults.unclaimed().map(failure)).into_any()
+        (move || self.errors.not_shown_by_field().map(failure)).into_any()
     }
 
     pub fn submit_button(self, label: &'static str) -> AnyView {
@@ -45,17 +45,17 @@ impl Attempt {
     }
 }
 
-/// A dialog whose form `submit` sends. It shows what `attempt` fails with, and stays open until it is closed.
+/// A dialog whose form `submit` sends. It shows what `submission` fails with, and stays open until it is closed.
 #[component]
-pub fn AttemptForm(
+pub fn SubmissionForm(
     #[prop(into)] title: String,
     verb: &'static str,
-    attempt: Attempt,
+    submission: FormSubmission,
     #[prop(into)] submit: Callback<()>,
     #[prop(optional)] destructive: bool,
     children: Children,
 ) -> impl IntoView {
-    let closer = Closer::get();
+    let closer = DialogCloser::get();
     let submit = move |event: leptos::ev::SubmitEvent| {
         event.prevent_default();
         submit.run(());
@@ -64,8 +64,8 @@ pub fn AttemptForm(
     view! {
         <Dialog title>
             <form on:submit=submit>
-                <div class="dialog-body">{attempt.failure()}{children()}</div>
-                <div class="dialog-foot"><Button label="Cancel" press=move || closer.close() />{attempt.button(verb, class)}</div>
+                <div class="dialog-body">{submission.failure()}{children()}</div>
+                <div class="dialog-foot"><Button label="Cancel" press=move || closer.close() />{submission.button(verb, class)}</div>
             </form>
         </Dialog>
     }
