@@ -18,7 +18,7 @@ use axum::{
 use axum_server::tls_rustls::RustlsConfig;
 use campuscore_client::{Client, Connections, SavedConnection, normal_url};
 use campuscore_shared::{Secret, api, endpoint::Endpoint, problem::code};
-use rcgen::{BasicConstraints, CertificateParams, DnType, IsCa, KeyPair};
+use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
 use tokio::{
     io::{AsyncReadExt, AsyncWriteExt},
     net::TcpListener,
@@ -129,12 +129,12 @@ async fn a_private_ca_is_trusted_only_when_named_and_only_for_the_certified_name
     let mut ca = CertificateParams::default();
     ca.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
     ca.distinguished_name.push(DnType::CommonName, "Test CA");
-    let ca = ca.self_signed(&ca_key).unwrap();
-    let leaf = CertificateParams::new(["localhost".to_owned()]).unwrap().signed_by(&key, &ca, &ca_key).unwrap();
+    let ca = CertifiedIssuer::self_signed(ca, ca_key).unwrap();
+    let leaf = CertificateParams::new(["localhost".to_owned()]).unwrap().signed_by(&key, &ca).unwrap();
     let tls = RustlsConfig::from_pem(leaf.pem().into(), key.serialize_pem().into()).await.unwrap();
     let listener = listen().await.0.into_std().unwrap();
     let port = listener.local_addr().unwrap().port();
-    tokio::spawn(axum_server::from_tcp_rustls(listener, tls).serve(echo().into_make_service()));
+    tokio::spawn(axum_server::from_tcp_rustls(listener, tls).unwrap().serve(echo().into_make_service()));
 
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("ca");

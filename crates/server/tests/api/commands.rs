@@ -28,7 +28,7 @@ async fn a_real_deployment_goes_from_init_to_its_first_admin_over_tls() {
     let identity = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();
     let (certificate, key) = (site.dir.path().join("cert.pem"), site.dir.path().join("key.pem"));
     std::fs::write(&certificate, identity.cert.pem()).unwrap();
-    std::fs::write(&key, identity.key_pair.serialize_pem()).unwrap();
+    std::fs::write(&key, identity.signing_key.serialize_pem()).unwrap();
     let node = site.serve(&["--tls-cert", certificate.to_str().unwrap(), "--tls-key", key.to_str().unwrap()]).await;
     let url = &node.url;
     if !on_postgres() {
