@@ -1,11 +1,11 @@
 //! The CampusCore API as Rust types: what each endpoint takes, and what it answers.
 //!
-//! The server, the client, `campusctl` and the console are all built from these, so they cannot disagree. The crate does
-//! no I/O and decides nothing, which lets it run in the console's webview too.
+//! The server, the client, `campusctl` and the console are all built from these, so they cannot disagree. The crate
+//! does no I/O and decides nothing, which lets it run in the console's webview too.
 //!
 //! [`api`] declares every endpoint, and [`endpoint`] explains how. The types are in one module for each domain, such as
-//! [`folders`] and [`people`]. Every failure is a [`Problem`]. [`desktop`] is a second, smaller API, between the webview
-//! and the desktop app around it.
+//! [`folders`] and [`people`]. Every failure is a [`Problem`]. [`desktop`] is a second, smaller API, between the
+//! webview and the desktop app around it.
 //!
 //! # Example
 //!
@@ -29,8 +29,8 @@
 //!
 //! # Declaring a type
 //!
-//! One attribute derives `Clone`, `Debug`, `PartialEq`, serde's traits and, with the feature `schema`, the type's OpenAPI
-//! schema. Put it above any other `derive` or `serde` attribute.
+//! One attribute derives `Clone`, `Debug`, `PartialEq`, serde's traits and, with the feature `schema`, the type's
+//! OpenAPI schema. Put it above any other `derive` or `serde` attribute.
 //!
 //! | Attribute | For | What is particular to it |
 //! |---|---|---|

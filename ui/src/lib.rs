@@ -1,7 +1,7 @@
 //! The console's views: a Leptos application, compiled to WebAssembly, that runs in the desktop app's webview.
 //!
-//! The views decide nothing. They draw the capabilities and the rights that the server sends. Nor do they hold a sign-in
-//! token or touch the network: they name an endpoint, and the desktop core (`src-tauri`) makes the call.
+//! The views decide nothing. They draw the capabilities and the rights that the server sends. Nor do they hold a
+//! sign-in token or touch the network: they name an endpoint, and the desktop core (`src-tauri`) makes the call.
 //!
 //! | Module | Job |
 //! |---|---|

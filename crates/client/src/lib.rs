@@ -1,14 +1,14 @@
 //! The Rust client for a CampusCore server, which decides who may reach what at a university.
 //!
 //! - [`Client`] calls any endpoint that [`campuscore_shared::api`] declares, and answers with that endpoint's own type.
-//! - [`guards`] protects the axum routes of a *host application*: a program, such as an advising tool, that signs people
-//!   in by itself and asks CampusCore what they may do.
+//! - [`guards`] protects the axum routes of a *host application*: a program, such as an advising tool, that signs
+//!   people in by itself and asks CampusCore what they may do.
 //! - `Connections` and `SignIns` keep the saved connections and the sign-ins that the console and `campusctl` share.
 //!
 //! # Example
 //!
-//! A host application asks about a student of the sample deployment, and then has a guard ask at every request. It needs
-//! the server's `url`, and a `service_key` that an admin of the tenant (the institution) has made for it.
+//! A host application asks about a student of the sample deployment, and then has a guard ask at every request. It
+//! needs the server's `url`, and a `service_key` that an admin of the tenant (the institution) has made for it.
 //!
 //! ```
 //! use axum::{Extension, Router, routing::get};
