@@ -1,4 +1,30 @@
-//! `campusctl`: the CampusCore API from a shell.
+//! `campusctl`: the CampusCore API from a shell, for admins and for their scripts.
+//!
+//! It uses the token in `CAMPUSCORE_TOKEN`, or else a connection that it shares with the console. It prints text for
+//! people, or JSON with `--json`, and previews a change with `--dry-run`. `claims`, and the `audit` commands that read
+//! an export, need no server.
+//!
+//! Each domain has a module that declares its arguments and runs them. `server` has the three shapes of command (show,
+//! list and change), and only `output` prints.
+//!
+//! # Example
+//!
+//! ```sh
+//! campusctl campuses add west "West Campus" --dry-run
+//! ```
+//!
+//! That command is one variant and one match arm in `campuses.rs`. The variant's doc comment is its help text. `Server`
+//! finds the tenant, applies `--dry-run` and `--json`, and prints who gains and loses access. A failure becomes a
+//! message and an exit code in `main`.
+//!
+//! ```ignore
+//! /// Add a campus
+//! Add { slug: String, name: String },
+//!
+//! Self::Add { slug, name } => {
+//!     server.change_showing_impact(api::CreateCampus { body: NewCampus { slug, name } }).await
+//! }
+//! ```
 
 mod audit;
 mod auth;
@@ -110,7 +136,7 @@ enum Command {
     #[command(subcommand)]
     Superusers(superusers::Command),
     /// List access that deserves a second look
-    Findings(options::Listing),
+    Findings(options::ListArguments),
     /// Print a script that completes these commands in a shell
     Completions { shell: clap_complete::Shell },
     /// Ask whether a person may do something, and why
@@ -131,7 +157,7 @@ async fn main() -> ExitCode {
         }
     };
     run(command, &options).await.unwrap_or_else(|problem| {
-        output::complain(&problem, options.json);
+        output::print_problem(&problem, options.json);
         ExitCode::from(exit_code(&problem))
     })
 }
@@ -164,7 +190,7 @@ async fn run(command: Command, options: &Options) -> Outcome<ExitCode> {
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "campusctl", &mut script);
-            output::written(output::stdout().write_all(&script))
+            output::check_written(output::stdout().write_all(&script))
         }
         Command::Audit(command) => return command.run(options).await,
         Command::Check(check) => return check.run(&server().await?).await,

@@ -1,4 +1,4 @@
-//! Review campaigns.
+//! Reviews of who can read some folders.
 
 use campuscore_shared::{
     ListQuery, Timestamp, api,
@@ -10,7 +10,7 @@ use clap::Subcommand;
 use crate::{
     Outcome,
     exports::Export,
-    options::{Listing, expiry, word},
+    options::{ListArguments, expiry, word},
     output::{Lines, yes_no},
     server::Server,
 };
@@ -20,7 +20,7 @@ const HEADER: [&str; 7] = ["id", "name", "due", "grants", "keep", "revoke", "clo
 #[derive(Subcommand)]
 pub enum Command {
     /// List the campaigns
-    List(Listing),
+    List(ListArguments),
     /// Start a campaign
     Start {
         name: String,
@@ -35,7 +35,7 @@ pub enum Command {
     Items {
         id: String,
         #[command(flatten)]
-        listing: Listing,
+        listing: ListArguments,
     },
     /// Keep or revoke some of them
     Decide {
@@ -65,7 +65,7 @@ pub enum Command {
 impl Command {
     pub async fn run(self, server: &Server<'_>) -> Outcome {
         let list = ListQuery::default();
-        let describe = |campaign: &Campaign| Lines::table(HEADER, [row(campaign)].into_iter());
+        let describe = |review: &Campaign| Lines::table(HEADER, [row(review)].into_iter());
         match self {
             Self::List(listing) => server.list(api::ListCampaigns { list }, listing, HEADER, row).await,
             Self::Start { name, folders, reviewers, due } => {
@@ -94,7 +94,7 @@ impl Command {
                 server.change(api::DecideItems { id, body: Decisions { items, verdict, note } }, None, describe).await
             }
             Self::Close { id } => server.change(api::CloseCampaign { id }, None, describe).await,
-            Self::Cancel { id } => server.act(api::CancelCampaign { id }).await,
+            Self::Cancel { id } => server.change_showing_impact(api::CancelCampaign { id }).await,
             Self::Report { id, html, export } => {
                 let report =
                     api::GetReviewReport { id, query: ReportOptions { format: html.then_some(ReportFormat::Html) } };
@@ -104,8 +104,8 @@ impl Command {
     }
 }
 
-fn row(campaign: &Campaign) -> [String; 7] {
+fn row(review: &Campaign) -> [String; 7] {
     let [id, grants, kept, revoked] =
-        [campaign.id.into(), campaign.grants, campaign.kept, campaign.revoked].map(|it| it.to_string());
-    [id, campaign.name.clone(), campaign.due_at.day(), grants, kept, revoked, yes_no(campaign.closed_at.is_some())]
+        [review.id.into(), review.grants, review.kept, review.revoked].map(|it| it.to_string());
+    [id, review.name.clone(), review.due_at.day(), grants, kept, revoked, yes_no(review.closed_at.is_some())]
 }

@@ -18,32 +18,39 @@ use crate::{Client, Connections, SavedConnection, keychain};
 /// Signing out must not keep someone waiting on a server that is down. A silent one is asked twice.
 const SIGN_OUT_TIMEOUT: Duration = Duration::from_secs(3);
 
+/// A person's connections, and their sign-in to each. Methods name a connection by its [`SavedConnection::id`].
+///
+/// A token is held in memory, and in the system's keychain if the person asks to be remembered. It is never written to
+/// a file.
 pub struct SignIns {
     file: Connections,
-    memory: Mutex<Memory>,
+    memory: Mutex<InMemory>,
 }
 
 #[derive(Default)]
-struct Memory {
+struct InMemory {
     /// Connections that last for this run only. Their tokens never go to the keychain.
     unsaved: HashMap<String, SavedConnection>,
     signed_in: HashMap<String, Client>,
 }
 
 impl SignIns {
+    /// Starts with no token in memory. Neither the file nor the keychain is read until it is needed.
     pub fn new(file: Connections) -> Self {
         Self { file, memory: Mutex::default() }
     }
 
+    /// The file of saved connections. Edit a connection with [`Self::save`], which signs it out when that is needed.
     pub fn file(&self) -> &Connections {
         &self.file
     }
 
-    /// Adds a connection for this run only.
+    /// Adds a connection for this run only. Neither it nor its token is ever stored.
     pub fn add_unsaved(&self, connection: SavedConnection) {
         self.memory().unsaved.insert(connection.id.clone(), connection);
     }
 
+    /// The connection with this id, saved or not. If there is none, it fails with `unknown_connection`.
     pub fn connection(&self, id: &str) -> Result<SavedConnection, Problem> {
         let unsaved = self.memory().unsaved.get(id).cloned();
         unsaved.map_or_else(|| self.file.load()?.get_mut(id).cloned(), Ok)
@@ -54,12 +61,14 @@ impl SignIns {
         Ok(self.file.load()?.connections.into_iter().chain(self.memory().unsaved.values().cloned()).collect())
     }
 
-    /// As [`Self::client`], without asking the keychain.
+    /// The connection's client, if its token is in memory already. Unlike [`Self::client`], this never asks the
+    /// keychain.
     pub fn held(&self, id: &str) -> Option<Client> {
         self.memory().signed_in.get(id).cloned()
     }
 
-    /// Adds `new`, or gives its settings to the connection `id`. Another address or CA file signs that one out.
+    /// Adds `new`, or gives its name, address and CA file to the connection `id`. Another address or CA file signs that
+    /// one out. It fails with `name_taken` if another connection has the name.
     pub async fn save(&self, id: Option<&str>, new: SavedConnection) -> Result<SavedConnection, Problem> {
         let others = self.file.load()?.connections.into_iter().filter(|other| Some(other.id.as_str()) != id);
         if others.map(|other| other.name.to_lowercase()).any(|name| name == new.name.to_lowercase()) {
@@ -75,7 +84,7 @@ impl SignIns {
         };
         let old = self.connection(id)?;
         if (&old.url, &old.ca_file) != (&new.url, &new.ca_file) {
-            self.abandon(id).await;
+            self.try_sign_out(id).await;
         }
         self.file.update(|saved| {
             let connection = saved.get_mut(id)?;
@@ -86,7 +95,7 @@ impl SignIns {
 
     /// Signs out as far as that is possible, and forgets the connection.
     pub async fn remove(&self, id: &str) -> Result<(), Problem> {
-        self.abandon(id).await;
+        self.try_sign_out(id).await;
         if self.memory().unsaved.remove(id).is_some() {
             return Ok(());
         }
@@ -108,7 +117,8 @@ impl SignIns {
         })
     }
 
-    /// Keeps the head that a tenant's log is to be held against from now on.
+    /// Keeps the key and the checkpoint of a tenant's audit log, so that a later check can tell if the log was rolled
+    /// back or rewritten. It does not verify `head`.
     pub fn remember_log(&self, id: &str, tenant: &str, head: SignedHead) -> Result<(), Problem> {
         let head = SignedHead { proof: Vec::new(), ..head };
         if let Some(unsaved) = self.memory().unsaved.get_mut(id) {
@@ -124,7 +134,10 @@ impl SignIns {
         connections.into_iter().flat_map(|it| it.logs.into_values()).map(|head| head.key).collect()
     }
 
-    /// With `remember`, the token goes to the keychain; if it cannot, no sign-in is left behind.
+    /// Signs in, ends any earlier sign-in to a saved connection, and answers with who the person is.
+    ///
+    /// With `remember`, a saved connection's token goes to the keychain. If it cannot, this fails and leaves no new
+    /// sign-in behind.
     pub async fn sign_in(&self, id: &str, proof: Proof, remember: bool) -> Result<Me, Problem> {
         let connection = self.connection(id)?;
         let is_saved = !self.is_unsaved(id);
@@ -136,7 +149,7 @@ impl SignIns {
         let signed_in = client.prove(proof).await?;
         let client = client.with_token(signed_in.token.clone());
         if is_saved {
-            self.abandon(id).await;
+            self.try_sign_out(id).await;
             let kept = async {
                 self.file.update(|saved| {
                     let connection = saved.get_mut(id)?;
@@ -146,7 +159,7 @@ impl SignIns {
                 if remember { keychain::store(&connection, signed_in.token).await } else { Ok(()) }
             };
             if let Err(problem) = kept.await {
-                end(&client).await.ok();
+                end_on_server(&client).await.ok();
                 return Err(problem);
             }
         }
@@ -161,14 +174,15 @@ impl SignIns {
         Ok(())
     }
 
-    /// Forgets the token here, even when the server cannot be told.
+    /// Ends the sign-in on the server, and forgets its token. When the server cannot be told, the token is forgotten
+    /// all the same, and the error says so.
     pub async fn sign_out(&self, id: &str) -> Result<(), Problem> {
         let connection = self.connection(id)?;
         let client = self.client(id).await;
         self.memory().signed_in.remove(id);
-        let forgotten = self.forget(&connection).await;
+        let forgotten = self.forget_stored_token(&connection).await;
         let ended = match client {
-            Ok(client) => end(&client).await,
+            Ok(client) => end_on_server(&client).await,
             Err(_) => Ok(()),
         };
         forgotten?;
@@ -190,7 +204,8 @@ impl SignIns {
         outcomes.into_iter().chain([saved.map(drop)]).collect()
     }
 
-    /// A client that holds the connection's token. Pass what it answers through [`Self::observe`].
+    /// A client that holds the connection's token, from memory or else from the keychain. With no token, it fails with
+    /// `signed_out`. Pass what the client answers through [`Self::observe`].
     pub async fn client(&self, id: &str) -> Result<Client, Problem> {
         if let Some(client) = self.held(id) {
             return Ok(client);
@@ -202,7 +217,8 @@ impl SignIns {
         Ok(self.memory().signed_in.entry(id.to_owned()).or_insert(client).clone())
     }
 
-    /// Drops `client`'s token if the server says that it has ended. A newer token, from either program, stays.
+    /// Hands `outcome` back, after dropping `client`'s token if the server said that its sign-in has ended. A newer
+    /// token, from this program or another, stays.
     pub async fn observe<T>(&self, id: &str, client: &Client, outcome: Result<T, Problem>) -> Result<T, Problem> {
         if outcome.as_ref().is_err_and(|problem| problem.status == 401 && problem.is(ErrorCode::SignedOut)) {
             self.memory().signed_in.retain(|_, held| held.token() != client.token());
@@ -210,20 +226,20 @@ impl SignIns {
                 && connection.remembered
                 && keychain::load(&connection).await.is_ok_and(|stored| stored.as_ref() == client.token())
             {
-                self.forget(&connection).await.ok();
+                self.forget_stored_token(&connection).await.ok();
             }
         }
         outcome
     }
 
     /// Signs out on the way to something else, which a dead server or keychain must not prevent.
-    async fn abandon(&self, id: &str) {
+    async fn try_sign_out(&self, id: &str) {
         if let Err(problem) = self.sign_out(id).await {
             tracing::warn!(problem.code, "an earlier sign-in could not be ended");
         }
     }
 
-    async fn forget(&self, connection: &SavedConnection) -> Result<(), Problem> {
+    async fn forget_stored_token(&self, connection: &SavedConnection) -> Result<(), Problem> {
         if !connection.remembered {
             return Ok(());
         }
@@ -236,13 +252,14 @@ impl SignIns {
         self.memory().unsaved.contains_key(id)
     }
 
-    fn memory(&self) -> MutexGuard<'_, Memory> {
+    fn memory(&self) -> MutexGuard<'_, InMemory> {
         self.memory.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 impl Client {
-    /// Trades a password, an invitation or the browser's answer for a token.
+    /// Trades a password, an invitation or the browser's answer for a token. It keeps nothing: give the token to
+    /// [`Self::with_token`].
     pub async fn prove(&self, proof: Proof) -> Result<SignedIn, Problem> {
         match proof {
             Proof::Password(body) => self.call(api::SignIn { body }).await,
@@ -252,7 +269,7 @@ impl Client {
     }
 }
 
-async fn end(client: &Client) -> Result<(), Problem> {
+async fn end_on_server(client: &Client) -> Result<(), Problem> {
     match client.with_timeout(SIGN_OUT_TIMEOUT).call(api::SignOut {}).await {
         Err(problem) if !problem.is(ErrorCode::SignedOut) => Err(problem),
         _ => Ok(()),

@@ -3,6 +3,7 @@
 use campuscore_shared::impact::TargetKind;
 use leptos::prelude::*;
 
+/// Declares the icons. Each line is a variant of `Glyph`, and then the `d` attribute of its SVG path.
 macro_rules! glyphs {
     ($($name:ident $path:literal)*) => {
         #[derive(Clone, Copy, PartialEq)]
@@ -63,7 +64,7 @@ pub fn Icon(icon: Glyph) -> impl IntoView {
 }
 
 /// The icon and the word for what someone gains or loses.
-pub fn look_of(kind: TargetKind) -> (Glyph, &'static str) {
+pub fn icon_and_label_of(kind: TargetKind) -> (Glyph, &'static str) {
     match kind {
         TargetKind::Role => (Glyph::Shield, "Role"),
         TargetKind::Feature => (Glyph::Features, "Feature"),
