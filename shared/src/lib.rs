@@ -69,6 +69,7 @@ pub mod sso;
 pub mod support;
 pub mod tenants;
 pub mod time;
+pub mod typed_text;
 pub mod version;
 
 pub use access::{Action, Decision, Named, Reach, Rights};

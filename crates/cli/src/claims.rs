@@ -30,7 +30,7 @@ impl Claims {
         let text = campuscore_tabular::decode(&read_upload(&self.file)?)
             .map_err(|error| Problem::of(ErrorCode::MalformedClaims, error.message))?;
         let separator = from_word(&self.separator).unwrap_or_default();
-        let groups = claims::groups(&claims::parse(&text)?.claims, &self.claim, separator)?;
+        let groups = claims::groups(&campuscore_formats::claims::parse(&text)?.claims, &self.claim, separator)?;
         output::print(options, &groups, |found| {
             found.groups.iter().fold(Lines::of(format!("Status: {}", word_of(&found.status))), Lines::and)
         })

@@ -216,12 +216,12 @@ impl History {
                     let campus = if rarely { "all" } else { &campus };
                     file += &format!("{email},{},{campus}\n", self.some(ROLES).join("|"));
                 }
-                people::import::import(draft, file.as_bytes()).map(drop)
+                campuscore_formats::people::import(draft, file.as_bytes()).map(drop)
             }
             _ => {
                 let (roles, users) = (self.some(ROLES).join("|"), self.people().join("|"));
                 let file = format!("key,is_public,allowed_roles,allowed_users\n{folder},{rarely},{roles},{users}\n");
-                folders::import::import(draft, file.as_bytes()).map(drop)
+                campuscore_formats::folders::import(draft, file.as_bytes()).map(drop)
             }
         }
     }

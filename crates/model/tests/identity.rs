@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use campuscore_model::History;
 use campuscore_policy::{
-    Actor, Authority, Draft, Result, Viewer, checks, folders,
+    Actor, Authority, Draft, Result, Viewer, checks,
     ids::UserId,
     logins::{self, links},
     people::{self, addresses, merge},
@@ -96,7 +96,7 @@ impl University {
     fn claim(&mut self, user: UserId, human: usize) {
         assert_eq!(*self.records.entry(user).or_insert(human), human, "{user:?} was taken for someone else");
         let file = format!("key,owner\nof-{human}-{},id:{}", user.0, user.0);
-        self.write(|draft| folders::import::import(draft, file.as_bytes()));
+        self.write(|draft| campuscore_formats::folders::import(draft, file.as_bytes()));
     }
 
     /// With no institution ID and no link, an address is all that there is to know a record by.
@@ -135,7 +135,7 @@ impl University {
             return;
         }
         let file = format!("email,institution_id\n{email},{number}");
-        if self.write(|draft| people::import::import(draft, file.as_bytes())).is_some() {
+        if self.write(|draft| campuscore_formats::people::import(draft, file.as_bytes())).is_some() {
             let key = if self.has_numbers { format!("institution_id:{number}") } else { email };
             self.claim(people::lookup(&self.history.state, &key).unwrap().id, human);
         }

@@ -103,7 +103,7 @@ fn check_lists_explanation_and_report_agree_with_the_model() {
             }
         }
         let mut report = Vec::new();
-        folders::report::write(&viewer, |chunk| {
+        campuscore_formats::folders::access_report(&viewer, |chunk| {
             report.extend(chunk);
             true
         })

@@ -1,74 +1,77 @@
 //! What all imports share: every row is tried, and any fault refuses the whole file.
+//!
+//! An import takes typed rows, each with the number that a spreadsheet shows for it. `campuscore-formats` reads them
+//! out of files.
 
 use campuscore_shared::{ErrorCode, Problem, imports::ImportSummary, problem::RowError};
-use campuscore_tabular::{Row, Table, invalid_file};
 
 use crate::{Result, text};
 
-pub enum Outcome {
+/// A cell's value, or the sentence that says why it cannot be read. The import reports that when it comes to the cell,
+/// so a row's first fault is the same whether it lies in the spelling or in the meaning.
+pub type Parsed<T> = Result<T, String>;
+
+/// What an import did, or why it is refused. After a refusal the draft holds the good rows, and must be dropped.
+pub type ImportResult = Result<ImportSummary, RowFaults>;
+
+/// Why an import is refused.
+#[derive(Debug, Default)]
+pub struct RowFaults {
+    /// One for each faulty row, in the order in which they were found.
+    pub errors: Vec<RowError>,
+    /// The code of the first row that the caller was not allowed to import, if there is one.
+    pub refusal: Option<String>,
+}
+
+pub(crate) enum RowOutcome {
     Created,
     Updated,
     Unchanged,
 }
 
-impl Outcome {
+impl RowOutcome {
     pub fn of_edit(changed: bool) -> Self {
         if changed { Self::Updated } else { Self::Unchanged }
     }
 }
 
-pub struct Tally {
+/// The outcomes of an import's rows so far.
+#[derive(Default)]
+pub(crate) struct ImportTally {
     summary: ImportSummary,
-    errors: Vec<RowError>,
-    /// The code of the first row that the caller was not allowed to import.
-    refusal: Option<String>,
+    faults: RowFaults,
 }
 
-impl Tally {
-    pub fn new(table: &Table) -> Self {
-        let summary = ImportSummary { unknown_columns: table.unknown_columns.clone(), ..ImportSummary::default() };
-        Self { summary, errors: Vec::new(), refusal: None }
-    }
-
+impl ImportTally {
     pub fn fault(&mut self, row: u64, problem: Problem) {
         if problem.status == 403 {
-            self.refusal.get_or_insert_with(|| problem.code.clone());
+            self.faults.refusal.get_or_insert_with(|| problem.code.clone());
         }
-        self.errors.push(RowError { row, column: problem.more.field, code: problem.code, message: problem.detail });
+        let error = RowError { row, column: problem.more.field, code: problem.code, message: problem.detail };
+        self.faults.errors.push(error);
     }
 
-    pub fn count(&mut self, row: u64, outcome: Result<Outcome>) {
+    pub fn count(&mut self, row: u64, outcome: Result<RowOutcome>) {
         match outcome {
-            Ok(Outcome::Created) => self.summary.created += 1,
-            Ok(Outcome::Updated) => self.summary.updated += 1,
-            Ok(Outcome::Unchanged) => self.summary.unchanged += 1,
+            Ok(RowOutcome::Created) => self.summary.created += 1,
+            Ok(RowOutcome::Updated) => self.summary.updated += 1,
+            Ok(RowOutcome::Unchanged) => self.summary.unchanged += 1,
             Err(problem) => self.fault(row, problem),
         }
     }
 
-    pub fn finish(self) -> Result<ImportSummary> {
-        if self.errors.is_empty() {
-            return Ok(self.summary);
-        }
-        let problem = invalid_file(self.errors);
-        // A refusal is one whichever way it was asked for, and is audited as such.
-        Err(match self.refusal {
-            Some(code) => Problem { status: 403, code, ..problem },
-            None => problem,
-        })
+    pub fn finish(self) -> ImportResult {
+        if self.faults.errors.is_empty() { Ok(self.summary) } else { Err(self.faults) }
     }
 }
 
-/// Reads a cell, if the file has its column.
-pub fn cell<T>(row: &Row, column: &str, parse: impl Fn(&str) -> Result<T, String>) -> Result<Option<T>> {
-    let parsed = row.get(column).map(parse).transpose();
-    parsed.map_err(|message| text::invalid(column, message))
+/// The value of a cell that the row has, or its fault as a problem in that column.
+pub(crate) fn cell_value<T>(column: &str, cell: Option<Parsed<T>>) -> Result<Option<T>> {
+    cell.transpose().map_err(|message| text::invalid(column, message))
 }
 
-pub fn repeated(column: &str, what: &str, first_row: u64) -> Problem {
-    Problem::of(
-        ErrorCode::RepeatedRow,
-        format!("Row {first_row} says something else about {what}. Make the two agree, or keep one."),
-    )
-    .in_field(column)
+/// The fault of a row that contradicts an earlier one about `what`.
+pub(crate) fn repeated(column: &str, what: &str, first_row: u64) -> Problem {
+    let detail = format!("Row {first_row} says something else about {what}. Make the two agree, or keep one.");
+    Problem::of(ErrorCode::RepeatedRow, detail).in_field(column)
 }

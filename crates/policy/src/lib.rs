@@ -10,7 +10,6 @@ pub mod change;
 pub mod checks;
 pub mod claims;
 pub mod config;
-pub mod exports;
 pub mod features;
 pub mod findings;
 pub mod folders;
@@ -33,7 +32,6 @@ pub mod superusers;
 pub mod support;
 pub mod tenants;
 pub mod text;
-mod toml_file;
 pub mod undo;
 pub mod viewer;
 

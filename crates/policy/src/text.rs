@@ -1,6 +1,6 @@
 //! Checks on what people type.
 
-use campuscore_shared::{ErrorCode, Problem};
+use campuscore_shared::{ErrorCode, Problem, typed_text::trim};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::Result;
@@ -9,7 +9,7 @@ const MAX_NAME_CHARS: usize = 200;
 const MAX_SLUG_CHARS: usize = 64;
 const MAX_EMAIL_CHARS: usize = 254;
 
-pub(crate) fn invalid(field: &str, detail: impl Into<String>) -> Problem {
+pub fn invalid(field: &str, detail: impl Into<String>) -> Problem {
     Problem::of(ErrorCode::InvalidField, detail).in_field(field)
 }
 
@@ -39,7 +39,7 @@ pub fn exact(field: &str, text: &str, max: usize) -> Result<String> {
         );
     }
     // An import trims these from a cell, so the text would come back from its own export as another.
-    if campuscore_tabular::trim(text) != text {
+    if trim(text) != text {
         return refuse(field, format!("The {field} starts or ends with an invisible character. Type it again."));
     }
     Ok(text.to_owned())
@@ -49,7 +49,7 @@ pub fn exact(field: &str, text: &str, max: usize) -> Result<String> {
 pub fn line(field: &str, text: &str, max: usize) -> Result<String> {
     let pieces: Vec<&str> = text.split(['\r', '\n', '\t']).filter(|piece| !piece.is_empty()).collect();
     let text: String = pieces.join(" ").replace('\u{a0}', " ").nfc().collect();
-    exact(field, campuscore_tabular::trim(&text), max)
+    exact(field, trim(&text), max)
 }
 
 pub fn required(field: &str, text: String) -> Result<String> {

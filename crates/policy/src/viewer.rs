@@ -149,7 +149,7 @@ pub fn etag(content: &impl Serialize) -> String {
     format!("\"{}\"", digest_of(content))
 }
 
-pub(crate) fn digest_of(content: &impl Serialize) -> String {
+pub fn digest_of(content: &impl Serialize) -> String {
     short_digest(Sha256::new_with_prefix(serde_json::to_vec(content).unwrap_or_default()))
 }
 

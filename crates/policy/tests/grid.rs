@@ -8,9 +8,10 @@ use campuscore_policy::{
     people, service_keys, support, tenants,
 };
 use campuscore_shared::{
-    Action, Timestamp,
+    Action, Reach as WireReach, Timestamp,
     campuses::NewCampus,
     from_word,
+    people::{NewAssignment, NewPerson},
     service_keys::NewServiceKey,
     support::{NewSupportToken, SupportRequest},
     tenants::NewTenant,
@@ -30,9 +31,19 @@ fn tenant() -> State {
     for slug in ["north", "south"] {
         campuses::create(&mut draft, &NewCampus { slug: slug.into(), name: slug.into() }).unwrap();
     }
-    let file = "email,roles,campus\ncampus@example.edu,institution_admin,north\nregistrar@example.edu,registrar,north\n\
-        other@example.edu,student|faculty|staff|advisor,all\n";
-    people::import::import(&mut draft, file.as_bytes()).unwrap();
+    let north = || WireReach::Campuses(vec!["north".into()]);
+    for (email, roles, reach) in [
+        ("campus@example.edu", &["institution_admin"][..], north()),
+        ("registrar@example.edu", &["registrar"], north()),
+        ("other@example.edu", &["student", "faculty", "staff", "advisor"], WireReach::ALL),
+    ] {
+        people::create(&mut draft, &NewPerson { email: email.into(), name: String::new(), campuses: Vec::new() })
+            .unwrap();
+        for role in roles {
+            let assignment = NewAssignment { role: role.to_string(), reach: reach.clone(), expires_at: None };
+            people::grant(&mut draft, email, &assignment).unwrap();
+        }
+    }
     service_keys::create(&mut draft, &NewServiceKey { name: "Host".into(), scopes: None }).unwrap();
     let token =
         support::issue(&mut draft, &NewSupportToken { hours: 1, reason: "Ticket".into(), read_only: false }).unwrap();

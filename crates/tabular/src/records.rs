@@ -5,6 +5,7 @@
 
 use std::borrow::Cow;
 
+pub use campuscore_shared::typed_text::{is_blank, trim};
 use campuscore_shared::{ErrorCode, problem::RowError};
 
 use crate::faults::fault;
@@ -84,13 +85,4 @@ impl<'a> Records<'a> {
         let cell = &inside[..end];
         Ok(if cell.contains('"') { cell.replace("\"\"", "\"").into() } else { cell.into() })
     }
-}
-
-/// Trims spaces, and the invisible marks that come with pasted or concatenated text.
-pub fn trim(cell: &str) -> &str {
-    cell.trim_matches(is_blank)
-}
-
-pub fn is_blank(char: char) -> bool {
-    char.is_whitespace() || matches!(char, '\u{FEFF}' | '\u{200B}' | '\u{200E}' | '\u{200F}')
 }

@@ -4,7 +4,8 @@ use base64::{
     Engine,
     prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD},
 };
-use campuscore_policy::claims::{self, Claims, Pasted};
+use campuscore_formats::claims::Pasted;
+use campuscore_policy::claims::{self, Claims};
 use campuscore_shared::providers::{GroupsStatus, Separator};
 use serde_json::{Value, json};
 
@@ -72,12 +73,12 @@ fn groups_of(claims: &Claims, name: &str, separator: Separator) -> String {
 
 fn check(bytes: &[u8]) -> Result<String, String> {
     let text = String::from_utf8_lossy(bytes);
-    let Pasted { format, claims } = claims::parse(&text).map_err(|problem| {
+    let Pasted { format, claims } = campuscore_formats::claims::parse(&text).map_err(|problem| {
         assert!(!problem.detail.contains(SECRET), "the message quotes the paste: {}", problem.detail);
         refusal(problem)
     })?;
     if text.starts_with(['{', '<']) {
-        let encoded = claims::parse(&BASE64_STANDARD.encode(&*text)).unwrap();
+        let encoded = campuscore_formats::claims::parse(&BASE64_STANDARD.encode(&*text)).unwrap();
         assert_eq!(encoded.claims, claims, "base64 of the same text reads differently");
     }
     let mut outcome = format.to_owned();
@@ -92,7 +93,7 @@ fn check(bytes: &[u8]) -> Result<String, String> {
 fn group_claims() {
     let turn = Turn::take();
     let cases: Vec<Value> =
-        serde_json::from_str(include_str!("../../../policy/tests/cases/group-claims.json")).unwrap();
+        serde_json::from_str(include_str!("../../../formats/tests/cases/group-claims.json")).unwrap();
     let nested = json!({ "access": { "app.example.edu": { "roles": ["a", { "value": 7 }] } }, "roles": "R\\,D; x" });
     let samples = cases.iter().map(|case| &case["claims"]).chain([&nested]).map(|it| it.to_string().into()).collect();
     turn.fuzz(Target { name: "group-claims", cases: 3000, samples, words: WORDS }, check);

@@ -86,7 +86,7 @@ fn originals() -> [Vec<u8>; 2] {
     let mut history = History::new(1).unwrap();
     let mut draft = history.draft(campuscore_policy::Actor::System);
     let folder = b"key,owner,allowed_roles,allowed_users\na,p0@example.edu,student,p0@example.edu\n";
-    campuscore_policy::folders::import::import(&mut draft, folder).unwrap();
+    campuscore_formats::folders::import(&mut draft, folder).unwrap();
     history.commit(&draft.finish().unwrap());
     history.advance(50);
     let count = history.lines.len();

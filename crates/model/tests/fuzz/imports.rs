@@ -1,8 +1,9 @@
 //! Imports of people, folders and mappings, and the configuration file, into a tenant with a past.
 
 use campuscore_audit::Event;
+use campuscore_formats::{config, folders, mappings, people};
 use campuscore_model::History;
-use campuscore_policy::{Actor, Draft, Plan, Result, Viewer, config, exports, folders, mappings, people};
+use campuscore_policy::{Actor, Draft, Plan, Result, Viewer};
 use campuscore_shared::config::ApplyOptions;
 
 use crate::runner::{Target, Turn, refusal};
@@ -55,9 +56,9 @@ const FORMATS: [Format; 4] = [Format::People, Format::Folders, Format::Mappings,
 impl Format {
     fn import(self, mut draft: Draft, file: &[u8]) -> Result<Plan> {
         match self {
-            Self::People => drop(people::import::import(&mut draft, file)?),
-            Self::Folders => drop(folders::import::import(&mut draft, file)?),
-            Self::Mappings => drop(mappings::table::import(&mut draft, file)?),
+            Self::People => drop(people::import(&mut draft, file)?),
+            Self::Folders => drop(folders::import(&mut draft, file)?),
+            Self::Mappings => drop(mappings::import(&mut draft, file)?),
             Self::Config => drop(config::apply(&mut draft, file, &ApplyOptions { prune: Some(true), plan: None })?),
         }
         draft.finish()
@@ -70,9 +71,9 @@ impl Format {
             true
         };
         match self {
-            Self::People => exports::people(viewer, send).unwrap(),
-            Self::Folders => exports::folders(viewer, send).unwrap(),
-            Self::Mappings => file = mappings::table::export(viewer.state),
+            Self::People => people::export(viewer, send).unwrap(),
+            Self::Folders => folders::export(viewer, send).unwrap(),
+            Self::Mappings => file = mappings::export(viewer.state),
             Self::Config => file = config::export(viewer).unwrap().into(),
         }
         file

@@ -1,17 +1,12 @@
 //! Reading facts, and above all groups, out of a login's claims.
 
 mod groups;
-mod pasted;
-mod saml;
 
-use campuscore_shared::providers::Separator;
+use campuscore_shared::{providers::Separator, typed_text::yes_or_no};
 use serde_json::{Number, Value};
 
+pub use self::groups::{NO_USERINFO, groups};
 pub(crate) use self::groups::{misread, other_readings, require_truly_empty};
-pub use self::{
-    groups::{NO_USERINFO, groups},
-    pasted::{Pasted, parse},
-};
 use crate::text;
 
 pub type Claims = serde_json::Map<String, Value>;
@@ -57,9 +52,7 @@ pub fn single(claims: &Claims, name: &str) -> Option<String> {
 pub(crate) fn flag(claims: &Claims, name: &str) -> Option<bool> {
     let values = items(claims.get(name)?);
     let is_yes = |value: &Value| {
-        value
-            .as_bool()
-            .unwrap_or_else(|| scalar(value).is_some_and(|text| campuscore_tabular::boolean(&text) == Ok(true)))
+        value.as_bool().unwrap_or_else(|| scalar(value).is_some_and(|text| yes_or_no(&text) == Some(true)))
     };
     values.iter().filter(|value| !value.is_null() && *value != "").map(is_yes).reduce(|one, other| one && other)
 }

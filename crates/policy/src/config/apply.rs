@@ -1,17 +1,16 @@
-//! Making a tenant match a file, through the commands that any other change uses.
+//! Making a tenant match a configuration, through the commands that any other change uses.
 
 use std::collections::{HashMap, HashSet};
 
 use campuscore_shared::{
     AuditAction, ErrorCode, Problem, Reach,
     campuses::{CampusPatch, NewCampus},
-    config::{ApplyOptions, ConfigPlan},
     features::Enablement,
     folders::FolderAccess,
     permissions::{GroupSettings, TypeSettings},
 };
 
-use super::{FORMAT_VERSION, File, Section, export};
+use super::{Configuration, Section};
 use crate::{
     Change, Draft, Entity, Result, State,
     campuses::{self, Campus},
@@ -20,12 +19,19 @@ use crate::{
     mappings::{self, Mapping},
     people,
     permissions::{self, EVERYONE, Group, ResourceType},
-    toml_file::{self, located},
-    viewer::digest_of,
+    state::Kind,
 };
 
+/// What applying a configuration did.
+pub struct Applied {
+    /// A sentence for each change: "Add the campus North".
+    pub changes: Vec<String>,
+    /// How many objects the configuration leaves out, and only pruning would remove.
+    pub kept: u64,
+}
+
 struct Run<'a> {
-    source: &'a str,
+    locate: &'a dyn Fn(Kind, usize, Problem) -> Problem,
     prune: bool,
     kept: u64,
 }
@@ -44,7 +50,7 @@ impl Run<'_> {
     ) -> Result<Vec<T>> {
         let Some(entries) = entries else { return Ok(Vec::new()) };
         let mut listed = HashSet::new();
-        for entry in entries {
+        for (place, entry) in entries.iter().enumerate() {
             let once = |id| {
                 if listed.insert(id) {
                     Ok(())
@@ -52,13 +58,7 @@ impl Run<'_> {
                     Err(invalid(format!("This {} is listed twice. Keep one entry.", T::NOUN)))
                 }
             };
-            put(draft, entry.get_ref()).and_then(once).map_err(|problem| {
-                let start = entry.span().start;
-                let rest = self.source.get(start..).unwrap_or_default();
-                let own = rest.split("\n[[").next().unwrap_or(rest);
-                let field = problem.more.field.as_ref().and_then(|field| own.find(&format!("\n{field} ")));
-                located(self.source, start + field.map_or(0, |at| at + 1), problem)
-            })?;
+            put(draft, entry).and_then(once).map_err(|problem| (self.locate)(T::KIND, place, problem))?;
         }
         let left_out = T::table(draft.state()).iter().filter(|row| !listed.contains(&row.id()));
         let left_out: Vec<T> = left_out.map(|row| T::clone(row)).collect();
@@ -71,44 +71,28 @@ fn id_of<T: Entity>(draft: &Draft, key: &str) -> Result<T::Id> {
     draft.viewer().find::<T>(key).map(|row| row.id())
 }
 
-pub fn apply(draft: &mut Draft, bytes: &[u8], options: &ApplyOptions) -> Result<ConfigPlan> {
-    let (file, source): (File, _) = toml_file::read(bytes, ErrorCode::InvalidConfig)?;
-    if *file.version.get_ref() != FORMAT_VERSION {
-        return Err(located(
-            &source,
-            file.version.span().start,
-            invalid(format!("This server reads version {FORMAT_VERSION}. Change this line, or update the server.")),
-        ));
-    }
-    if let Some(tenant) = file.tenant.as_ref().filter(|tenant| *tenant.get_ref() != draft.state().tenant().slug) {
-        return Err(located(
-            &source,
-            tenant.span().start,
-            invalid("This file is another tenant's. Change or remove this line."),
-        ));
-    }
-    let mut run = Run { source: &source, prune: options.prune == Some(true), kept: 0 };
-    let plan = digest_of(&(&source, run.prune, export(&draft.viewer())?));
-    if options.plan.as_ref().is_some_and(|expected| *expected != plan) {
-        return Err(Problem::of(
-            ErrorCode::StalePlan,
-            "The file or the tenant has changed since the plan. Plan again.",
-        ));
-    }
+/// Makes the tenant match `wanted`, and with `prune` also removes what its sections leave out.
+///
+/// `locate` gets the problem of a faulty entry, with the kind of its section and its place there, counted from 0. It
+/// answers with the problem to report, so that a caller who has a file can name the line.
+pub fn apply(
+    draft: &mut Draft,
+    wanted: &Configuration,
+    prune: bool,
+    locate: &dyn Fn(Kind, usize, Problem) -> Problem,
+) -> Result<Applied> {
+    let mut run = Run { locate, prune, kept: 0 };
     let before = draft.state().clone();
-    // There is no one object for If-Match to name: the plan does that job.
+    // There is no one object for If-Match to name.
     draft.expect(None);
-    put_all(&mut run, draft, &file)?;
-    Ok(ConfigPlan {
-        changes: draft.changes().filter_map(|change| describe(&before, draft.state(), change)).collect(),
-        kept: run.kept,
-        plan,
-    })
+    put_all(&mut run, draft, wanted)?;
+    let changes = draft.changes().filter_map(|change| describe(&before, draft.state(), change)).collect();
+    Ok(Applied { changes, kept: run.kept })
 }
 
-fn put_all(run: &mut Run, draft: &mut Draft, file: &File) -> Result<()> {
+fn put_all(run: &mut Run, draft: &mut Draft, wanted: &Configuration) -> Result<()> {
     let old_campuses =
-        run.section::<Campus, _>(draft, &file.campus, |draft, entry| match id_of::<Campus>(draft, &entry.slug) {
+        run.section::<Campus, _>(draft, &wanted.campuses, |draft, entry| match id_of::<Campus>(draft, &entry.slug) {
             Ok(id) => campuses::update(draft, &entry.slug, &CampusPatch { name: entry.name.clone() }).map(|()| id),
             Err(_) => campuses::create(draft, &NewCampus { slug: entry.slug.clone(), name: entry.name.clone() }),
         })?;
@@ -123,7 +107,7 @@ fn put_all(run: &mut Run, draft: &mut Draft, file: &File) -> Result<()> {
     };
 
     let mut known: HashMap<_, _> = draft.state().mappings.iter().map(|row| (row.identity(), row.id)).collect();
-    let old_mappings = run.section::<Mapping, _>(draft, &file.mapping, |draft, rule| {
+    let old_mappings = run.section::<Mapping, _>(draft, &wanted.mappings, |draft, rule| {
         if let Reach::Campuses(slugs) = &rule.reach {
             slugs.iter().try_for_each(stays)?;
         }
@@ -139,7 +123,7 @@ fn put_all(run: &mut Run, draft: &mut Draft, file: &File) -> Result<()> {
     })?;
     old_mappings.iter().try_for_each(|mapping| draft.delete::<Mapping>(AuditAction::MappingDeleted, mapping.id))?;
 
-    let old_features = run.section::<Feature, _>(draft, &file.feature, |draft, entry| {
+    let old_features = run.section::<Feature, _>(draft, &wanted.features, |draft, entry| {
         let body = Enablement {
             is_enabled: entry.is_enabled,
             enabled_for_roles: Some(entry.enabled_for_roles.clone()),
@@ -151,7 +135,7 @@ fn put_all(run: &mut Run, draft: &mut Draft, file: &File) -> Result<()> {
         .iter()
         .try_for_each(|row| features::set_enablement(draft, &row.definition.slug, &Enablement::default()))?;
 
-    let old_folders = run.section::<Folder, _>(draft, &file.folder, |draft, entry| {
+    let old_folders = run.section::<Folder, _>(draft, &wanted.folders, |draft, entry| {
         entry.campus.iter().try_for_each(stays)?;
         entry.owner.iter().try_for_each(|key| people::require_unambiguous("owner", key))?;
         entry.allowed_users.iter().try_for_each(|key| people::require_unambiguous("allowed_users", key))?;
@@ -164,14 +148,14 @@ fn put_all(run: &mut Run, draft: &mut Draft, file: &File) -> Result<()> {
     })?;
     old_folders.iter().try_for_each(|folder| folders::delete(draft, &folder.key))?;
 
-    let old_types = run.section::<ResourceType, _>(draft, &file.resource_type, |draft, entry| {
+    let old_types = run.section::<ResourceType, _>(draft, &wanted.resource_types, |draft, entry| {
         let (actions, invariants) = (entry.actions.clone(), entry.invariants.clone());
         let settings = TypeSettings { actions, default: entry.default, by_campus: entry.by_campus, invariants };
         permissions::put_type(draft, &entry.key, &settings).and_then(|()| id_of::<ResourceType>(draft, &entry.key))
     })?;
     old_types.iter().try_for_each(|kind| permissions::delete_type(draft, &kind.key))?;
 
-    let old_groups = run.section::<Group, _>(draft, &file.group, |draft, entry| {
+    let old_groups = run.section::<Group, _>(draft, &wanted.groups, |draft, entry| {
         entry.members.iter().try_for_each(|key| people::require_unambiguous("members", key))?;
         let (name, members, roles, rules) =
             (entry.name.clone(), entry.members.clone(), entry.roles.clone(), entry.rules.clone());

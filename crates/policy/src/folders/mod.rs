@@ -2,11 +2,10 @@
 
 mod commands;
 pub mod explain;
-mod footer;
+pub mod export;
 mod gates;
 pub mod import;
 pub(crate) mod lookalikes;
-pub mod report;
 mod views;
 
 use std::{borrow::Cow, sync::Arc};

@@ -5,20 +5,18 @@ use std::collections::HashMap;
 use campuscore_shared::{
     Action, AuditAction, ErrorCode, Problem, Timestamp,
     identity::PersonLink,
-    imports::ImportSummary,
     people::Source,
     providers::{Link, SyncOutcome},
 };
-use campuscore_tabular::Row;
 use serde::Serialize;
 
 use super::{Issuer, Rules, issuers, issues, unmapped};
 use crate::{
     Draft, Entity, Ref, Result, State, Viewer,
     ids::{self, IssuerId, LinkId, ProviderId, UserId},
-    imports::{Outcome, Tally, repeated},
+    imports::{ImportResult, ImportTally, RowOutcome, repeated},
     mappings::GroupHash,
-    people::{self, Person, User},
+    people::{self, Person, User, import::PersonCells},
     providers::Provider,
     state::Labelled,
     text,
@@ -26,7 +24,6 @@ use crate::{
 };
 
 const MAX_SUBJECT_CHARS: usize = 512;
-const COLUMNS: &[&str] = &["email", "subject", "institution_id"];
 
 /// A person's link to a subject at an issuer, and what their last login by it showed. No event holds it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -127,9 +124,18 @@ pub fn link(draft: &mut Draft, key: &str, link: &Link) -> Result<UserId> {
     Ok(user)
 }
 
+/// One row of an import of links.
+#[derive(Clone, Copy, Debug)]
+pub struct LinkRow<'a> {
+    /// Whom to link. They must exist already.
+    pub person: PersonCells<'a>,
+    /// Their id at the provider's present issuer.
+    pub subject: &'a str,
+}
+
 /// The row's person, on whom all of its names must agree.
-fn person_in(viewer: &Viewer, row: &Row) -> Result<UserId> {
-    let (key, number) = people::import::names_in(row)?;
+fn person_in(viewer: &Viewer, row: LinkRow) -> Result<UserId> {
+    let (key, number) = people::import::names_in(row.person)?;
     let user = people::resolve(viewer, "email", &key)?;
     if number.is_some_and(|number| viewer.state.by_institution_id(&number) != Some(user)) {
         let detail = "This institution ID is not this person's. Mend the row, or import the people first.";
@@ -139,7 +145,7 @@ fn person_in(viewer: &Viewer, row: &Row) -> Result<UserId> {
         // Unless the row settles the doubt, by naming the very subject that raised it.
         let raised_it =
             |subject| viewer.state.login_issues.iter().all(|it| !it.is_about(&key) || it.subject == subject);
-        if !raised_it(row.get("subject").unwrap_or_default()) {
+        if !raised_it(row.subject) {
             return Err(people::in_doubt().in_field("email"));
         }
     }
@@ -147,26 +153,22 @@ fn person_in(viewer: &Viewer, row: &Row) -> Result<UserId> {
 }
 
 /// Links many people, as for a move to a new IdP.
-pub fn import(draft: &mut Draft, provider: &str, file: &[u8]) -> Result<ImportSummary> {
-    let provider = draft.viewer().find::<Provider>(provider)?.id;
-    let table = people::import::read_by_person(file, COLUMNS)?;
-    if !table.has("subject") {
-        return Err(text::invalid(
-            "file",
-            "The file needs the column “subject”, with each person's id at the provider.",
-        ));
-    }
-    let (mut tally, mut first_rows) = (Tally::new(&table), HashMap::new());
-    for row in table.rows() {
-        let subject = row.get("subject").unwrap_or_default();
-        let outcome = person_in(&draft.viewer(), &row).and_then(|user| {
-            let (first_row, first) = *first_rows.entry(user).or_insert((row.number, subject));
+pub fn import<'a>(
+    draft: &mut Draft,
+    provider: ProviderId,
+    rows: impl IntoIterator<Item = (u64, LinkRow<'a>)>,
+) -> ImportResult {
+    let (mut tally, mut first_rows) = (ImportTally::default(), HashMap::new());
+    for (row_number, row) in rows {
+        let subject = row.subject;
+        let outcome = person_in(&draft.viewer(), row).and_then(|user| {
+            let (first_row, first) = *first_rows.entry(user).or_insert((row_number, subject));
             if first != subject {
                 return Err(repeated("subject", "this person", first_row));
             }
-            Ok(if link_to(draft, user, provider, subject)? { Outcome::Created } else { Outcome::Unchanged })
+            Ok(if link_to(draft, user, provider, subject)? { RowOutcome::Created } else { RowOutcome::Unchanged })
         });
-        tally.count(row.number, outcome);
+        tally.count(row_number, outcome);
     }
     if draft.has_steps() {
         draft.remark("Whoever logs in with a row's subject is then that person, with all of their access. This cannot be undone.");

@@ -22,11 +22,10 @@ use crate::{
 const MAX_FOLDERS: usize = 200;
 const MAX_GROUPS: usize = 1000;
 
-pub fn trial(viewer: &Viewer, provider: &str, pasted: &str) -> Result<Trial> {
+/// What a login with these claims would do. `format` says what they were read from, and is passed on to the answer.
+pub fn trial(viewer: &Viewer, provider: &Provider, format: &str, claims: &Claims) -> Result<Trial> {
     let state = viewer.state;
-    let provider = viewer.find::<Provider>(provider)?;
-    let claims::Pasted { format, claims } = claims::parse(pasted)?;
-    let reading = sync::read(state, &provider, &claims).map_err(|problem| problem.in_field("text"))?;
+    let reading = sync::read(state, provider, claims).map_err(|problem| problem.in_field("text"))?;
     let roles = reading.roles.clone().unwrap_or_default();
     let opens = |listed: &[RoleId]| listed.iter().any(|role| roles.contains_key(role) && state.role_is_active(*role));
     let scope = viewer.scope(Action::ReadFolders)?;
@@ -35,7 +34,7 @@ pub fn trial(viewer: &Viewer, provider: &str, pasted: &str) -> Result<Trial> {
     };
     let opened: Vec<_> =
         folders::within(state, &scope).filter(|it| it.roles.iter().any(|role| lets_in(it, role))).collect();
-    let login = Login::read(&provider, &claims);
+    let login = Login::read(provider, claims);
 
     let mut by_core: FxHashMap<String, Vec<&Mapping>> = FxHashMap::default();
     for mapping in state.mappings.iter().filter(|mapping| mapping.provider == provider.id) {
@@ -53,7 +52,7 @@ pub fn trial(viewer: &Viewer, provider: &str, pasted: &str) -> Result<Trial> {
         email: login.emails.first().cloned(),
         name: login.full_name(),
         sync: reading.outcome,
-        notes: [notes(state, &provider, &claims, &reading), refusal(viewer, &login)].concat(),
+        notes: [notes(state, provider, claims, &reading), refusal(viewer, &login)].concat(),
         groups: reading.groups.iter().take(MAX_GROUPS).map(describe).collect(),
         roles: roles.iter().map(role).collect(),
         features: state.features.iter().filter(|row| opens(row.effective_roles())).map(|row| row.named()).collect(),

@@ -1,7 +1,7 @@
 //! Mappings from an IdP's groups to roles.
 
 mod groups;
-pub mod table;
+pub mod import;
 
 use campuscore_shared::{
     AuditAction, ErrorCode, ListQuery, Page, Problem, Timestamp,

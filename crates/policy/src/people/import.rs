@@ -2,25 +2,49 @@
 
 use std::collections::HashMap;
 
-use campuscore_shared::{
-    self as shared, Action, AuditAction, ErrorCode, Problem, Timestamp, imports::ImportSummary, people::Source,
-};
-use campuscore_tabular::{self as tabular, Row, Table};
+use campuscore_shared::{self as shared, Action, AuditAction, ErrorCode, Problem, Timestamp, people::Source};
 
 use super::{Grant, Person, User, commands, find, find_to_change, lookup, require_unambiguous};
 use crate::{
     Draft, Reach, Result, State, Viewer,
     campuses::Campus,
     ids::{CampusId, RoleId, UserId, sorted},
-    imports::{Outcome, Tally, cell, repeated},
+    imports::{ImportResult, ImportTally, Parsed, RowOutcome, cell_value, repeated},
     roles::Role,
     text,
 };
 
-pub const COLUMNS: &[&str] =
-    &["email", "name", "roles", "campus", "expires_at", "home_campus", "is_active", "role", "institution_id"];
-
 const MAX_MOVES_TOLD: usize = 20;
+
+/// The cells by which a row names its person.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PersonCells<'a> {
+    /// An email, `id:12` or `institution_id:S0042`. It may be empty if there is an institution ID.
+    pub email: &'a str,
+    /// Their student or staff number, or empty.
+    pub institution_id: &'a str,
+}
+
+/// One row of an import of people. `None` is a column that the file lacks, which leaves that part of them as it is.
+#[derive(Clone, Debug, Default)]
+pub struct PersonRow<'a> {
+    /// Whom the row is about. Someone unknown is added, if the row has their email.
+    pub person: PersonCells<'a>,
+    /// Their name. A blank clears it.
+    pub name: Option<&'a str>,
+    /// Slugs. With the person's other rows, these replace the manual role assignments within the caller's reach.
+    pub roles: Option<Vec<&'a str>>,
+    /// The slug of a role that stands in for the IdP's until the person's first role sync. A blank says nothing.
+    pub baseline_role: Option<&'a str>,
+    /// The reach of the row's roles. Without `home_campuses`, the campuses that it lists are also the person's own.
+    pub reach: Option<shared::Reach>,
+    /// When the row's roles end, or `None` within for never. Without `roles`, it applies to their manual assignments.
+    pub expires_at: Option<Parsed<Option<Timestamp>>>,
+    /// The slugs of the campuses that they belong to.
+    pub home_campuses: Option<Vec<&'a str>>,
+    /// Also `None` for a blank cell, which must not deactivate anyone.
+    pub is_active: Option<Parsed<bool>>,
+}
 
 /// What a row says of its roles. `None` is a column that the file lacks.
 #[derive(Clone, PartialEq)]
@@ -45,14 +69,14 @@ struct Entry {
     expires_at: Option<Option<Timestamp>>,
 }
 
-pub fn import(draft: &mut Draft, file: &[u8]) -> Result<ImportSummary> {
-    let table = read_by_person(file, COLUMNS)?;
-    let mut tally = Tally::new(&table);
+/// Adds and updates people. Nobody is deactivated for being left out.
+pub fn import<'a>(draft: &mut Draft, rows: impl IntoIterator<Item = (u64, PersonRow<'a>)>) -> ImportResult {
+    let mut tally = ImportTally::default();
     let mut entries: Vec<Entry> = Vec::new();
     let mut places: HashMap<String, usize> = HashMap::new();
     let mut numbers: HashMap<String, usize> = HashMap::new();
-    for row in table.rows() {
-        let merged = read(&draft.viewer(), &row).and_then(|entry| {
+    for (row_number, row) in rows {
+        let merged = resolve_row(&draft.viewer(), row_number, row).and_then(|entry| {
             let mut place = *places.entry(entry.whom(draft.state())).or_insert(entries.len());
             // Two rows with one institution ID are about one person, even one who is new.
             if let Some(id) = &entry.institution_id {
@@ -66,7 +90,7 @@ pub fn import(draft: &mut Draft, file: &[u8]) -> Result<ImportSummary> {
                 }
             }
         });
-        merged.unwrap_or_else(|problem| tally.fault(row.number, problem));
+        merged.unwrap_or_else(|problem| tally.fault(row_number, problem));
     }
     let mut moves = Vec::new();
     for entry in entries {
@@ -85,19 +109,10 @@ fn remark_on_moves(draft: &mut Draft, moves: &[String]) {
     }
 }
 
-/// Reads a table whose rows are people. It needs the column `email`, or else `institution_id`, which is the last.
-pub(crate) fn read_by_person(file: &[u8], columns: &[&'static str]) -> Result<Table> {
-    tabular::read(file, columns).or_else(|problem| {
-        let by_number: Vec<_> = columns.iter().rev().copied().collect();
-        let lacks_email = problem.more.errors.iter().any(|error| error.code == ErrorCode::MissingColumn.as_str());
-        lacks_email.then(|| tabular::read(file, &by_number).ok()).flatten().ok_or(problem)
-    })
-}
-
 /// What names the row's person, and their institution ID if the row has one.
-pub(crate) fn names_in(row: &Row) -> Result<(String, Option<String>)> {
-    let id = row.get("institution_id").map(text::institution_id).transpose()?.filter(|id| !id.is_empty());
-    let key = match (row.get("email").unwrap_or_default(), &id) {
+pub(crate) fn names_in(cells: PersonCells) -> Result<(String, Option<String>)> {
+    let id = Some(text::institution_id(cells.institution_id)?).filter(|id| !id.is_empty());
+    let key = match (cells.email, &id) {
         ("", Some(id)) => format!("institution_id:{id}"),
         (key, _) if !key.contains('@') && (key.starts_with("id:") || key.starts_with("institution_id:")) => {
             key.to_owned()
@@ -107,25 +122,23 @@ pub(crate) fn names_in(row: &Row) -> Result<(String, Option<String>)> {
     Ok((key, id))
 }
 
-fn read(viewer: &Viewer, row: &Row) -> Result<Entry> {
-    let (key, institution_id) = names_in(row)?;
-    let reach =
-        row.get("campus").map(|cell| Reach::resolve(viewer, "campus", &shared::Reach::from_cell(cell))).transpose()?;
-    let home = match row.get("home_campus") {
-        Some(cell) => Some(viewer.resolve_all::<Campus>("home_campus", tabular::values(cell))?),
+fn resolve_row(viewer: &Viewer, row_number: u64, row: PersonRow) -> Result<Entry> {
+    let (key, institution_id) = names_in(row.person)?;
+    let reach = row.reach.map(|reach| Reach::resolve(viewer, "campus", &reach)).transpose()?;
+    let home = match row.home_campuses {
+        Some(slugs) => Some(viewer.resolve_all::<Campus>("home_campus", slugs)?),
         None => reach.as_ref().map(|reach| reach.listed().to_vec()),
     };
-    let terms = Terms { reach, expires_at: cell(row, "expires_at", tabular::expiry)? };
-    let roles = row.get("roles").map(|cell| viewer.resolve_all::<Role>("roles", tabular::values(cell))).transpose()?;
-    let baseline = row.get("role").filter(|cell| !cell.is_empty()).map(|cell| viewer.resolve::<Role>("role", cell));
+    let terms = Terms { reach, expires_at: cell_value("expires_at", row.expires_at)? };
+    let roles = row.roles.map(|slugs| viewer.resolve_all::<Role>("roles", slugs)).transpose()?;
+    let baseline = row.baseline_role.filter(|slug| !slug.is_empty()).map(|slug| viewer.resolve::<Role>("role", slug));
     Ok(Entry {
         baseline: baseline.transpose()?.map(|role| (role, terms.clone())),
-        row: row.number,
+        row: row_number,
         key,
         institution_id,
-        name: row.get("name").map(text::optional_name).transpose()?,
-        // A blank cell must not deactivate anyone.
-        is_active: cell(row, "is_active", tabular::boolean)?.filter(|_| row.get("is_active") != Some("")),
+        name: row.name.map(text::optional_name).transpose()?,
+        is_active: cell_value("is_active", row.is_active)?,
         campuses: home,
         roles: roles.map(|roles| roles.into_iter().map(|role| (role, terms.clone())).collect()),
         expires_at: terms.expires_at,
@@ -186,7 +199,7 @@ fn two_people(detail: String) -> Problem {
 }
 
 /// Adds to `moves` if the person's email changes.
-fn apply(draft: &mut Draft, mut entry: Entry, moves: &mut Vec<String>) -> Result<Outcome> {
+fn apply(draft: &mut Draft, mut entry: Entry, moves: &mut Vec<String>) -> Result<RowOutcome> {
     let viewer = draft.viewer();
     let (state, by_number) = (viewer.state, entry.by_number(viewer.state));
     let by_key = lookup(state, &entry.key).map(|user| user.id).or_else(|| state.by_former_email(&entry.key));
@@ -195,7 +208,7 @@ fn apply(draft: &mut Draft, mut entry: Entry, moves: &mut Vec<String>) -> Result
         let user = edited(&viewer, &User::new(state), &entry)?;
         let Entry { key: email, name, institution_id, .. } = entry;
         let person = Person { email, name: name.unwrap_or_default(), institution_id, ..Person::default() };
-        return commands::add_whole(draft, user, person).map(|_| Outcome::Created);
+        return commands::add_whole(draft, user, person).map(|_| RowOutcome::Created);
     }
     let is_leaver = entry.is_active == Some(false);
     let old = match by_number {
@@ -243,7 +256,7 @@ fn apply(draft: &mut Draft, mut entry: Entry, moves: &mut Vec<String>) -> Result
     }
     person.name = entry.name.unwrap_or(person.name);
     person.institution_id = entry.institution_id.or(person.institution_id);
-    commands::save(draft, AuditAction::PersonUpdated, user, person).map(Outcome::of_edit)
+    commands::save(draft, AuditAction::PersonUpdated, user, person).map(RowOutcome::of_edit)
 }
 
 /// The file replaces the manual roles and campuses that are within the caller's reach, and leaves the rest.

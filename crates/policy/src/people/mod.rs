@@ -2,6 +2,7 @@
 
 pub mod addresses;
 mod commands;
+pub mod export;
 pub mod import;
 pub mod merge;
 mod naming;

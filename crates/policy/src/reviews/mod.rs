@@ -3,7 +3,6 @@
 
 mod commands;
 mod items;
-pub mod report;
 mod views;
 
 use std::sync::Arc;

@@ -83,7 +83,7 @@ fn context(viewer: &Viewer, folder: FolderId, door: Door) -> String {
     }
 }
 
-pub(super) fn item_view(viewer: &Viewer, campaign: &Campaign, bases: &mut Bases, item: &Item) -> wire::ReviewItem {
+fn item_view(viewer: &Viewer, campaign: &Campaign, bases: &mut Bases, item: &Item) -> wire::ReviewItem {
     let is_hidden = matches!(item.door, Door::Owner(user) | Door::Named(user) if !viewer.sees(user));
     let note = item.ruling.and_then(|ruling| viewer.state.ruling_notes.get(ruling.id)).filter(|_| !is_hidden);
     let is_open = campaign.closed_at.is_none();
@@ -119,4 +119,26 @@ pub fn list_items(
     let mut bases = Bases::new(viewer.state);
     Ok(listing::page_by(items, query, |item| (item.folder, item.door.place()))?
         .map(|item| item_view(viewer, &campaign, &mut bases, &item)))
+}
+
+/// A review whole, for an auditor, as far as the caller reaches.
+pub struct Report {
+    /// Its name, its dates and its counts.
+    pub summary: wire::Campaign,
+    /// Every item within the caller's reach, folder by folder.
+    pub items: Vec<wire::ReviewItem>,
+    /// How many of its folders are outside the caller's reach.
+    pub folders_left_out: u64,
+    /// The caller's name.
+    pub exported_by: String,
+}
+
+/// The report of the review with this id.
+pub fn report(viewer: &Viewer, id: &str) -> Result<Report> {
+    let campaign = find(viewer, id)?;
+    let mut bases = Bases::new(viewer.state);
+    let items = items(viewer, &campaign)?.iter().map(|item| item_view(viewer, &campaign, &mut bases, item)).collect();
+    let summary = view(viewer, &campaign);
+    let folders_left_out = campaign.folders.len() as u64 - summary.folders;
+    Ok(Report { summary, items, folders_left_out, exported_by: viewer.actor_name(viewer.authority.actor) })
 }

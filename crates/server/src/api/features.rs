@@ -17,7 +17,7 @@ impl Handle for ListRegistry {
 
 impl Handle for SyncRegistry {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        let definitions = heavy(|| registry::parse(&self.body.0))?;
+        let definitions = heavy(|| campuscore_formats::features::parse_registry(&self.body.0))?;
         cx.write_together(|platform| cx.deployment.plan_registry_sync(platform, &definitions)).await
     }
 }

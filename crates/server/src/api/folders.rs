@@ -1,7 +1,7 @@
 //! Folders.
 
 use axum::response::Response;
-use campuscore_policy::{exports, findings, folders};
+use campuscore_policy::{findings, folders};
 use campuscore_shared::api::*;
 
 use super::by_id;
@@ -54,19 +54,19 @@ impl Handle for DeleteFolder {
 
 impl Handle for ImportFolders {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        cx.write_plain(|draft| folders::import::import(draft, &self.body.0)).await
+        cx.write_plain(|draft| campuscore_formats::folders::import(draft, &self.body.0)).await
     }
 }
 
 impl Respond for GetAccessReport {
     async fn respond(self, cx: &Cx) -> Result<Response> {
-        cx.stream_csv(|viewer, send| folders::report::write(viewer, send))
+        cx.stream_csv(|viewer, send| campuscore_formats::folders::access_report(viewer, send))
     }
 }
 
 impl Respond for ExportFolders {
     async fn respond(self, cx: &Cx) -> Result<Response> {
-        cx.stream_csv(|viewer, send| exports::folders(viewer, send))
+        cx.stream_csv(|viewer, send| campuscore_formats::folders::export(viewer, send))
     }
 }
 

@@ -36,7 +36,7 @@ impl Handle for RemoveLink {
 
 impl Handle for ImportLinks {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        cx.write_plain(|draft| links::import(draft, &self.slug, &self.body.0)).await
+        cx.write_plain(|draft| campuscore_formats::links::import(draft, &self.slug, &self.body.0)).await
     }
 }
 

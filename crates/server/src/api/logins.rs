@@ -104,6 +104,6 @@ impl Handle for ReportLogin {
 
 impl Handle for TryClaims {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        cx.read(|viewer| logins::workbench::trial(viewer, &self.slug, self.body.text.expose()))
+        cx.read(|viewer| campuscore_formats::claims::trial(viewer, &self.slug, self.body.text.expose()))
     }
 }

@@ -64,13 +64,13 @@ impl Handle for DeleteMapping {
 
 impl Handle for ImportMappings {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        cx.write_plain(|draft| mappings::table::import(draft, &self.body.0)).await
+        cx.write_plain(|draft| campuscore_formats::mappings::import(draft, &self.body.0)).await
     }
 }
 
 impl Respond for ExportMappings {
     async fn respond(self, cx: &Cx) -> Result<Response> {
-        Ok(file(CSV, cx.read(|viewer| mappings::table::export(viewer.state))))
+        Ok(file(CSV, cx.read(|viewer| campuscore_formats::mappings::export(viewer.state))))
     }
 }
 

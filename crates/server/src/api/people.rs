@@ -1,7 +1,7 @@
 //! People and their roles.
 
 use axum::response::Response;
-use campuscore_policy::{Ref, exports, people};
+use campuscore_policy::{Ref, people};
 use campuscore_shared::{AuditAction, api::*};
 
 use super::by_id;
@@ -60,7 +60,7 @@ impl Handle for RevokeRole {
 
 impl Handle for ImportPeople {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        cx.write_plain(|draft| people::import::import(draft, &self.body.0)).await
+        cx.write_plain(|draft| campuscore_formats::people::import(draft, &self.body.0)).await
     }
 }
 
@@ -104,6 +104,6 @@ impl Handle for RevokeRoleFromMany {
 
 impl Respond for ExportPeople {
     async fn respond(self, cx: &Cx) -> Result<Response> {
-        cx.stream_csv(|viewer, send| exports::people(viewer, send))
+        cx.stream_csv(|viewer, send| campuscore_formats::people::export(viewer, send))
     }
 }

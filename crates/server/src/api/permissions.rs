@@ -1,7 +1,7 @@
 //! Resource types, groups, and the configuration file.
 
 use axum::response::Response;
-use campuscore_policy::{config, permissions};
+use campuscore_policy::permissions;
 use campuscore_shared::api::*;
 
 use super::by_key;
@@ -80,12 +80,12 @@ impl Handle for JoinGroups {
 
 impl Respond for ExportConfig {
     async fn respond(self, cx: &Cx) -> Result<Response> {
-        Ok(file("application/toml", cx.read(config::export)?))
+        Ok(file("application/toml", cx.read(campuscore_formats::config::export)?))
     }
 }
 
 impl Handle for ApplyConfig {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        cx.write_plain(|draft| config::apply(draft, &self.body.0, &self.query)).await
+        cx.write_plain(|draft| campuscore_formats::config::apply(draft, &self.body.0, &self.query)).await
     }
 }

@@ -56,6 +56,6 @@ impl Respond for GetReviewReport {
     async fn respond(self, cx: &Cx) -> Result<Response> {
         let format = self.query.format.unwrap_or_default();
         let content_type = if format == ReportFormat::Html { "text/html; charset=utf-8" } else { CSV };
-        Ok(file(content_type, cx.read(|viewer| reviews::report::write(viewer, &self.id, format))?))
+        Ok(file(content_type, cx.read(|viewer| campuscore_formats::reviews::report(viewer, &self.id, format))?))
     }
 }

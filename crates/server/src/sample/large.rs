@@ -3,7 +3,7 @@
 use campuscore_policy::{
     Draft, Ref, campuses,
     features::{self, Definition},
-    folders, mappings, people, roles,
+    folders, people, roles,
 };
 use campuscore_shared::{
     AuditAction,
@@ -113,7 +113,7 @@ pub async fn grow(script: &mut Script<'_>) -> Result<()> {
     for number in state.mappings.len()..MAPPINGS {
         write_row(&mut table, [format!("cohort-{number}").as_str(), &some(random, &pools.roles, 1).concat(), PROVIDER]);
     }
-    script.by(ADMIN, |write| mappings::table::import(write, &table).map(drop)).await
+    script.by(ADMIN, |write| campuscore_formats::mappings::import(write, &table).map(drop)).await
 }
 
 /// This day's share of the million events. Each change is taken back, so that the campus keeps its shape.

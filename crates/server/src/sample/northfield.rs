@@ -1,6 +1,6 @@
 //! Ninety days at Northfield University, with a few access mistakes for a reviewer to find.
 
-use campuscore_policy::{campuses, config, folders, mappings, people, reviews, roles, support};
+use campuscore_policy::{campuses, folders, mappings, people, reviews, roles, support};
 use campuscore_shared::{
     Reach,
     campuses::NewCampus,
@@ -120,7 +120,9 @@ async fn set_up(script: &mut Script<'_>, people: &[Member], folders: &[Folder]) 
         script.enable(ADMIN, slug, roles).await?;
     }
     for example in EXAMPLES {
-        script.by(ADMIN, |write| config::apply(write, example.as_bytes(), &Default::default())).await?;
+        script
+            .by(ADMIN, |write| campuscore_formats::config::apply(write, example.as_bytes(), &Default::default()))
+            .await?;
     }
     logins::log_in(script, people.iter().skip(NAMED_PEOPLE)).await
 }

@@ -3,9 +3,7 @@
 use std::sync::Arc;
 
 use campuscore_policy::{
-    Actor, Ref,
-    features::{self, registry},
-    folders,
+    Actor, Ref, features,
     people::{self, User},
     providers, service_keys, tenants,
 };
@@ -94,8 +92,8 @@ impl<'a> Script<'a> {
     }
 
     pub async fn import(&mut self, admin: &str, people: Upload, folders: Upload) -> Result<()> {
-        self.by(admin, |write| people::import::import(write, &people.0)).await?;
-        self.by(admin, |write| folders::import::import(write, &folders.0)).await.map(drop)
+        self.by(admin, |write| campuscore_formats::people::import(write, &people.0)).await?;
+        self.by(admin, |write| campuscore_formats::folders::import(write, &folders.0)).await.map(drop)
     }
 }
 
@@ -117,7 +115,7 @@ pub async fn build(deployment: &Deployment, password: &Secret, size: Size) -> Re
     };
     deployment.apply(&deployment.platform, Author::Caller(Actor::System), found).await?;
     let as_vendor = || deployment.begin(&deployment.platform, Author::Caller(VENDOR));
-    let mut definitions = registry::parse(REGISTRY.as_bytes())?;
+    let mut definitions = campuscore_formats::features::parse_registry(REGISTRY.as_bytes())?;
     if size == Size::Large {
         definitions.extend(large::definitions(definitions.len()));
     }

@@ -11,7 +11,7 @@ use campuscore_shared::providers::Separator;
 use serde_json::{Value, json};
 
 fn groups(text: &str, claim: &str, separator: Separator) -> Value {
-    json!(claims::groups(&claims::parse(text).unwrap().claims, claim, separator).unwrap())
+    json!(claims::groups(&campuscore_formats::claims::parse(text).unwrap().claims, claim, separator).unwrap())
 }
 
 #[test]
@@ -81,7 +81,7 @@ fn a_saml_assertion_reads_as_xml_base64_or_a_form_post() {
             );
         }
     }
-    assert_eq!(claims::parse(ASSERTION).unwrap().claims["sub"], "abc123");
+    assert_eq!(campuscore_formats::claims::parse(ASSERTION).unwrap().claims["sub"], "abc123");
 }
 
 #[test]
@@ -105,7 +105,7 @@ fn a_malformed_paste_names_its_cause() {
         (&"[".repeat(100_000), "recursion limit"),
         (&"x".repeat(1_000_001), "more than 1 MB"),
     ] {
-        let problem = claims::parse(pasted).unwrap_err();
+        let problem = campuscore_formats::claims::parse(pasted).unwrap_err();
         assert!(problem.detail.contains(cause), "{cause}: {problem}");
     }
 }

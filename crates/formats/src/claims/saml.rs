@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use campuscore_policy::{Result, claims::Claims};
 use roxmltree::{Document, Error, Node};
 use serde_json::Value;
 
-use super::{Claims, pasted::malformed};
-use crate::Result;
+use super::malformed;
 
 /// The parser recurses, so this is checked before it runs. Real assertions nest about ten deep.
 const MAX_DEPTH: usize = 64;

@@ -1,7 +1,11 @@
-//! A campaign's result for an auditor: as CSV, or as one page that needs nothing else to open or print.
+//! A review's result for an auditor: as CSV, or as one page that needs nothing else to open or print.
 
 use std::fmt::Write;
 
+use campuscore_policy::{
+    Result, Viewer,
+    reviews::{self, Report},
+};
 use campuscore_shared::{
     Timestamp,
     folders::PathKind,
@@ -10,14 +14,6 @@ use campuscore_shared::{
     time::{DAY, HOUR, MINUTE},
 };
 use campuscore_tabular::{start_file, write_row};
-
-use super::{
-    find,
-    items::{Bases, items},
-    view,
-    views::item_view,
-};
-use crate::{Result, Viewer};
 
 const COLUMNS: [&str; 9] =
     ["folder_key", "folder", "grant", "holder_key", "holder", "decision", "decided_by", "decided_at", "note"];
@@ -28,18 +24,12 @@ const STYLE: &str = "body{font:13px/1.45 system-ui,sans-serif;color:#1b1f27;max-
     th,td{text-align:left;vertical-align:top;padding:.3rem .5rem .3rem 0;border-bottom:1px solid #d5d9e0;overflow-wrap:anywhere}\
     .Revoke{font-weight:700;color:#a3161f}.Open,.Changed{font-style:italic}";
 
-pub fn write(viewer: &Viewer, id: &str, format: ReportFormat) -> Result<Vec<u8>> {
-    let campaign = find(viewer, id)?;
-    let mut bases = Bases::new(viewer.state);
-    let items: Vec<_> =
-        items(viewer, &campaign)?.iter().map(|item| item_view(viewer, &campaign, &mut bases, item)).collect();
-    let summary = view(viewer, &campaign);
+/// The report of the review with this id, as far as the caller reaches.
+pub fn report(viewer: &Viewer, id: &str, format: ReportFormat) -> Result<Vec<u8>> {
+    let report = reviews::report(viewer, id)?;
     Ok(match format {
-        ReportFormat::Csv => csv(&summary, &items),
-        ReportFormat::Html => {
-            let left_out = campaign.folders.len() as u64 - summary.folders;
-            html(viewer, &summary, left_out, &items).unwrap_or_default().into_bytes()
-        }
+        ReportFormat::Csv => csv(&report.summary, &report.items),
+        ReportFormat::Html => html(viewer, &report).unwrap_or_default().into_bytes(),
     })
 }
 
@@ -95,7 +85,8 @@ fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
-fn html(viewer: &Viewer, campaign: &Campaign, left_out: u64, items: &[ReviewItem]) -> Result<String, std::fmt::Error> {
+fn html(viewer: &Viewer, report: &Report) -> Result<String, std::fmt::Error> {
+    let Report { summary: campaign, items, folders_left_out: left_out, exported_by } = report;
     let (name, tenant) = (escaped(&campaign.name), escaped(&viewer.state.tenant().name));
     let mut page = format!(
         "<!doctype html><html lang=\"en\"><meta charset=\"utf-8\">\
@@ -109,7 +100,7 @@ fn html(viewer: &Viewer, campaign: &Campaign, left_out: u64, items: &[ReviewItem
     let [grants, kept, revoked, rest] =
         [campaign.grants, campaign.kept, campaign.revoked, campaign.grants - campaign.kept - campaign.revoked]
             .map(thousands);
-    let beyond = if left_out > 0 { format!(", and {left_out} beyond the exporter's reach") } else { String::new() };
+    let beyond = if *left_out > 0 { format!(", and {left_out} beyond the exporter's reach") } else { String::new() };
     for (term, value) in [
         ("Status", status),
         (
@@ -119,7 +110,7 @@ fn html(viewer: &Viewer, campaign: &Campaign, left_out: u64, items: &[ReviewItem
         ("Reviewers", campaign.reviewers.join(", ")),
         ("Folders", format!("{}{beyond}", thousands(campaign.folders))),
         ("Grants", format!("{grants}: {kept} to keep, {revoked} to revoke, {rest} undecided")),
-        ("Exported", format!("By {} on {}", viewer.actor_name(viewer.authority.actor), minute(viewer.now))),
+        ("Exported", format!("By {exported_by} on {}", minute(viewer.now))),
         ("Audit log", format!("The review is campaign:{}, and each decision is an event of its folder", campaign.id)),
     ] {
         write!(page, "<dt>{term}</dt><dd>{}</dd>", escaped(&value))?;

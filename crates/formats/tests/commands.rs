@@ -2,9 +2,10 @@
 
 #![cfg(test)]
 
+use campuscore_formats::{config, features, folders};
 use campuscore_policy::{
-    Actor, Authority, Draft, Plan, Result, State, Viewer, campuses, config, features::registry, folders, impact,
-    logins, mappings, people, reviews, support, tenants, undo,
+    Actor, Authority, Draft, Plan, Result, State, Viewer, campuses, impact, logins, mappings, people, reviews, support,
+    tenants, undo,
 };
 use campuscore_shared::{
     Action, Timestamp,
@@ -34,7 +35,7 @@ impl Tenant {
             let provider = ProviderSettings { name: "IdP".into(), ..ProviderSettings::default() };
             campuscore_policy::providers::put(draft, "idp", &provider)?;
             config::apply(draft, format!("version = 1\n{sections}").as_bytes(), &ApplyOptions::default())?;
-            people::import::import(draft, format!("email,roles,campus\n{rows}\n").as_bytes())
+            campuscore_formats::people::import(draft, format!("email,roles,campus\n{rows}\n").as_bytes())
         };
         tenant.write(Actor::System, found).unwrap();
         tenant
@@ -132,7 +133,11 @@ fn no_way_leads_to_the_same_mapping_twice() {
     let mut tenant = Tenant::with("mapping = [{ provider = 'idp', group = 'Zo\u{eb}', role = 'staff' }]", "");
     let decomposed = "group,role\nZoe\u{308},staff\n";
     assert!(
-        tenant.write(Actor::System, |it| mappings::table::import(it, decomposed.as_bytes())).unwrap().steps.is_empty()
+        tenant
+            .write(Actor::System, |it| campuscore_formats::mappings::import(it, decomposed.as_bytes()))
+            .unwrap()
+            .steps
+            .is_empty()
     );
 
     let edit = tenant.write(Actor::System, |draft| mappings::update(draft, "1", &rule("Other"))).unwrap();
@@ -147,14 +152,14 @@ fn no_way_leads_to_the_same_mapping_twice() {
 #[test]
 fn a_pasted_toml_file_is_read_or_its_fault_is_placed() {
     let fenced = "```toml\nversion = 1\nfeature = [{ slug = 'a', name = 'A' }]\n```\n";
-    assert_eq!(registry::parse(fenced.as_bytes()).unwrap()[0].name, "A");
+    assert_eq!(features::parse_registry(fenced.as_bytes()).unwrap()[0].name, "A");
     let files: [(&[u8], &str); 3] = [
         ("```\nversion =\u{a0}1\n```".as_bytes(), "Line 2, column 10: This is a no-break space"),
         ("version = 1\n[[feature]]\nslug = “a”".as_bytes(), "Line 3, column 8: This is a curly quotation mark"),
         (b"version = 1\n# \xCE\xEB\xFC\xE3\xE0\n", "Line 2: This line is not UTF-8"),
     ];
     for (file, start) in files {
-        let problem = registry::parse(file).unwrap_err();
+        let problem = features::parse_registry(file).unwrap_err();
         assert!(problem.detail.starts_with(start) && !problem.detail.contains("CSV"), "{problem}");
     }
 }
@@ -164,7 +169,7 @@ fn a_footer_makes_no_folder() {
     let import = |rows: &str| {
         let file = format!("key,name,is_public\nexams,Exams,no\n{rows}\n");
         let mut tenant = Tenant::with("folder = [{ key = 'Total: 7' }]", "");
-        let plan = tenant.write(Actor::System, |draft| folders::import::import(draft, file.as_bytes()));
+        let plan = tenant.write(Actor::System, |draft| folders::import(draft, file.as_bytes()));
         plan.map(|_| ()).map_err(|problem| Vec::from_iter(problem.more.errors.into_iter().map(|it| (it.row, it.code))))
     };
     let footer = |row| (row, "footer_row".to_owned());

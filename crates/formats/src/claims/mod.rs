@@ -1,31 +1,45 @@
 //! Claims as people paste them. No signature is checked, so this serves the workbench and never a sign-in.
 //! Messages name the cause and never quote the text, which may be a live token.
 
+mod saml;
+
 use base64::{
     Engine, alphabet,
     engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig},
 };
-use campuscore_shared::{ErrorCode, Problem, providers::MAX_PASTED_BYTES};
+use campuscore_policy::{Result, Viewer, claims::Claims, logins::workbench, providers::Provider};
+use campuscore_shared::{
+    ErrorCode, Problem,
+    providers::{MAX_PASTED_BYTES, Trial},
+};
 use serde_json::Value;
-
-use super::{Claims, saml};
-use crate::Result;
 
 const BASE64: GeneralPurpose = GeneralPurpose::new(
     &alphabet::STANDARD,
     GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent),
 );
 
+/// What was read out of pasted text.
 #[derive(Debug)]
 pub struct Pasted {
+    /// What the text was, in words for the screen: "JSON", "JWT" or "SAML assertion".
     pub format: &'static str,
+    /// Its claims, which nothing has verified.
     pub claims: Claims,
 }
 
-pub(super) fn malformed(detail: impl Into<String>) -> Problem {
+fn malformed(detail: impl Into<String>) -> Problem {
     Problem::of(ErrorCode::MalformedClaims, detail).in_field("text")
 }
 
+/// What a login with these pasted claims would do at the provider of this slug. It changes nothing.
+pub fn trial(viewer: &Viewer, provider: &str, text: &str) -> Result<Trial> {
+    let provider = viewer.find::<Provider>(provider)?;
+    let Pasted { format, claims } = parse(text)?;
+    workbench::trial(viewer, &provider, format, &claims)
+}
+
+/// Reads JSON, a JWT or a SAML assertion: bare, in base64, or inside a header, a form post or a code fence.
 pub fn parse(text: &str) -> Result<Pasted> {
     if text.len() > MAX_PASTED_BYTES {
         let detail = "This is more than 1 MB, which no token or assertion is. Paste one alone.";

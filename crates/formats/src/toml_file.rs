@@ -1,9 +1,8 @@
 //! Reading a TOML file, with faults that give their line and column.
 
+use campuscore_policy::Result;
 use campuscore_shared::{ErrorCode, Problem};
 use serde::de::DeserializeOwned;
-
-use crate::Result;
 
 const MAX_BYTES: usize = 32_000_000;
 /// The most memory that parsing may need, by [`memory_for`]. A campus of 20,000 folders needs about two thirds of it.
@@ -76,6 +75,7 @@ pub fn read<T: DeserializeOwned>(bytes: &[u8], code: ErrorCode) -> Result<(T, St
     Ok((content, source))
 }
 
+/// The problem, with the line and the column of this byte offset in front of its detail.
 pub fn located(source: &str, offset: usize, mut problem: Problem) -> Problem {
     let before = source.get(..offset).unwrap_or_default();
     let column = before.rsplit('\n').next().unwrap_or_default().chars().count() + 1;
