@@ -1,7 +1,7 @@
 //! One line of the log.
 
 use campuscore_policy::{Actor, Authority, Change, Plan, Ref, State, change::Detail, ids::SupportTokenId};
-use campuscore_shared::{Action, AuditAction, Timestamp, audit_actions::Undo};
+use campuscore_shared::{AuditAction, Timestamp, audit_actions::Undo};
 use serde::{Deserialize, Serialize};
 
 use crate::{Tags, index::Summary};
@@ -57,8 +57,8 @@ impl Event {
             seq,
             at: plan.now,
             action: step.action.to_string(),
-            actor: plan.authority.actor,
-            grant: plan.authority.grant,
+            actor: plan.actor,
+            grant: plan.authority.support_grant(),
             target: step.target,
             batch,
             tags: Tags::of(step),
@@ -74,10 +74,7 @@ impl Event {
 
     /// Whether the caller may try to undo this event. Those who cannot read the log may undo their own.
     pub fn may_undo(&self, authority: &Authority) -> bool {
-        self.undo() == Undo::Reverses
-            && !self.changes.is_empty()
-            && authority.reach(Action::Undo).is_some()
-            && (authority.reads_whole_log() || authority.actor == self.actor)
+        self.undo() == Undo::Reverses && !self.changes.is_empty() && authority.may_undo_write_by(self.actor)
     }
 
     /// The event's line, without a line end. These exact bytes are stored, and never written again.

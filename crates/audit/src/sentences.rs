@@ -8,7 +8,7 @@ use campuscore_policy::{
     state::Kind,
     text,
 };
-use campuscore_shared::{Action, AuditAction, audit::AuditEntry, count_of, reviews::ItemStatus};
+use campuscore_shared::{AuditAction, audit::AuditEntry, count_of, reviews::ItemStatus};
 
 use crate::{Event, facts, index::Labels, read_in_words};
 
@@ -192,12 +192,8 @@ impl Labels for Narrator<'_> {
     }
 
     fn may_read(&self, target: &str) -> bool {
-        let Viewer { state, authority, .. } = self.viewer;
-        let is_within = |id: u32| {
-            authority.reach(Action::ReadAudit).is_some_and(|scope| scope.includes(state.campus_of(id.into())))
-        };
-        authority.reads_whole_log()
-            || target.strip_prefix("folder:").and_then(|id| id.parse().ok()).is_some_and(is_within)
+        // This is asked of every target in the log, and most callers need none of them parsed.
+        self.viewer.authority.reads_whole_log() || self.viewer.may_read_events_about(target.parse().ok())
     }
 
     fn resolve_actor(&self, given: &str) -> campuscore_policy::Result<String> {

@@ -13,7 +13,7 @@
 //! use campuscore_policy::{Actor, Authority, Draft, State, tenants};
 //! use campuscore_shared::{Timestamp, tenants::NewTenant};
 //!
-//! let mut draft = Draft::new(&State::default(), Authority::on_behalf_of(Actor::System), Timestamp(0));
+//! let mut draft = Draft::new(&State::default(), Authority::unlimited(Actor::System), Timestamp(0));
 //! let tenant = NewTenant {
 //!     slug: "northfield".into(),
 //!     name: "Northfield".into(),

@@ -13,9 +13,11 @@ use crate::{
 /// Nobody deactivates or resets themselves, so one superuser always remains.
 fn may_change(viewer: &Viewer, user: UserId) -> Result<()> {
     viewer.require(Action::ManagePlatform)?;
-    match viewer.authority.actor {
-        Actor::Vendor(me) if me == user => Err(Problem::of(ErrorCode::OwnAccount, "Ask another superuser to do this.")),
-        Actor::Vendor(me) if !viewer.state.is_active(me) => Err(Problem::of(
+    match viewer.authority.actor() {
+        Some(Actor::Vendor(me)) if me == user => {
+            Err(Problem::of(ErrorCode::OwnAccount, "Ask another superuser to do this."))
+        }
+        Some(Actor::Vendor(me)) if !viewer.state.is_active(me) => Err(Problem::of(
             ErrorCode::UserDeactivated,
             "You are deactivated. Ask another superuser to reactivate you.",
         )),

@@ -109,6 +109,7 @@ pub fn view(viewer: &Viewer) -> wire::Tenant {
     let settings = state.tenant();
     let tokens = |status| state.support_tokens.iter().filter(|token| token.status(now) == status).count() as u64;
     let (features_available, features_enabled) = feature_counts(state);
+    let support_grant = viewer.authority.support_grant().and_then(|id| state.support_tokens.get(id));
     wire::Tenant {
         slug: settings.slug.clone(),
         name: settings.name.clone(),
@@ -119,7 +120,7 @@ pub fn view(viewer: &Viewer) -> wire::Tenant {
         features_enabled,
         waiting_tokens: tokens(SupportStatus::Waiting),
         active_grants: tokens(SupportStatus::Active),
-        my_grant_until: viewer.authority.grant.and_then(|id| state.support_tokens.get(id)).map(|grant| grant.ends_at()),
+        my_grant_until: support_grant.map(|token| token.ends_at()),
         rights: rights(etag(settings), [(Can::Edit, viewer.require(Action::ManagePlatform))]),
     }
 }
@@ -129,7 +130,7 @@ pub fn standing(viewer: &Viewer, revision: u64) -> wire::Standing {
     let reach = authority.reach(Action::ReadPeople).unwrap_or(Reach::NOWHERE);
     let campuses = state.campuses.iter().filter(|campus| reach.includes(Some(campus.id)));
     // How busy a tenant is, is the tenant's own business.
-    let is_outside = matches!(authority.actor, Actor::Vendor(_)) && authority.grant.is_none();
+    let is_outside = matches!(authority.actor(), Some(Actor::Vendor(_))) && authority.support_grant().is_none();
     wire::Standing {
         tenant: state.tenant().named(),
         capacity: authority.capacity(),

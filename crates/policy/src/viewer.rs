@@ -7,7 +7,7 @@ use serde::Serialize;
 use sha2::{Digest, Sha256};
 
 use crate::{
-    Actor, Authority, Entity, Reach, Result, State,
+    Actor, Authority, Entity, Reach, Ref, Result, State,
     ids::{IdSet, UserId, sorted},
     state::Kind,
     state::Labelled,
@@ -52,6 +52,16 @@ impl<'a> Viewer<'a> {
                 scope.zip(self.state.users.get(user)).is_some_and(|(scope, user)| user.is_within(&scope, self.now))
             }
         }
+    }
+
+    /// Whether the caller may read the audit events about this object, or with `None` those that are about nothing.
+    /// Someone who cannot read the whole log reads only those of the folders within their reach.
+    pub fn may_read_events_about(&self, target: Option<Ref>) -> bool {
+        let is_folder_within_reach = |Ref { kind, id }| {
+            let includes_it = |scope: Reach| scope.includes(self.state.campus_of(id.into()));
+            kind == Kind::Folder && self.authority.reach(Action::ReadAudit).is_some_and(includes_it)
+        };
+        self.authority.reads_whole_log() || target.is_some_and(is_folder_within_reach)
     }
 
     /// Those of `people` for whom [`Viewer::sees`] is true.

@@ -24,7 +24,7 @@ const READER: Actor = Actor::Vendor(UserId(3));
 const RESCUER: Actor = Actor::Vendor(UserId(4));
 
 fn tenant() -> State {
-    let mut draft = Draft::new(&State::default(), Authority::on_behalf_of(ENGINEER), NOW);
+    let mut draft = Draft::new(&State::default(), Authority::unlimited(ENGINEER), NOW);
     let new =
         NewTenant { slug: "t".into(), name: "T".into(), admin_email: "admin@example.edu".into(), admin_name: None };
     tenants::found(&mut draft, &new, &State::default()).unwrap();
@@ -106,5 +106,5 @@ fn the_policy_matches_every_cell() {
 
 #[test]
 fn someone_who_has_not_signed_in_may_do_nothing() {
-    assert_eq!(Authority::nobody().capabilities(), []);
+    assert_eq!(Authority::anonymous().capabilities(), []);
 }

@@ -64,7 +64,7 @@ impl Deployment {
     fn grant_held(&self, denial: &Denial) -> Option<SupportTokenId> {
         let Actor::Vendor(_) = denial.actor else { return None };
         let snapshot = self.tenant_by_id(denial.tenant).ok()?.last_known()?;
-        Authority::of(&snapshot.state, denial.actor, self.now_in(&snapshot)).grant
+        Authority::of(&snapshot.state, denial.actor, self.now_in(&snapshot)).support_grant()
     }
 
     /// As [`Deployment::audit_denial`], for one tenant's decisions, which a host's page is waiting for.

@@ -94,7 +94,7 @@ impl Deployment {
         self.sync().await?;
         let mut writes = Vec::new();
         for tenant in self.tenants() {
-            let mut write = self.begin(&tenant, Author::ServerFor(platform.authority().actor)).await?;
+            let mut write = self.begin(&tenant, Author::ServerFor(platform.authority().require_actor()?)).await?;
             support::end_all_of(&mut write, superuser)?;
             if write.has_steps() {
                 writes.push(write.finish()?);
@@ -114,7 +114,7 @@ impl Deployment {
         mut platform: Write,
         new: &NewTenant,
     ) -> Result<(Vec<Ready>, CreatedTenant)> {
-        let vendor = platform.authority().actor;
+        let vendor = platform.authority().require_actor()?;
         self.discover_tenants().await?;
         if self.tenant(new.slug.trim()).is_ok() {
             let detail = format!("The tenant “{}” already exists. Choose another slug.", new.slug.trim());
@@ -136,7 +136,7 @@ impl Deployment {
         mut platform: Write,
         definitions: &[Definition],
     ) -> Result<(Vec<Ready>, RegistrySync)> {
-        let vendor = platform.authority().actor;
+        let vendor = platform.authority().require_actor()?;
         let outcome = registry::sync(&mut platform, definitions)?;
         let mut writes = vec![platform.finish()?];
         self.discover_tenants().await?;

@@ -158,7 +158,7 @@ impl Deployment {
         let event =
             events::by_seq(&self.db, tenant, &[seq]).await?.pop().ok_or_else(|| internal("an event is missing"))?;
         let snapshot = self.snapshot(&*self.tenant_by_id(tenant)?).await?;
-        let authority = Authority::on_behalf_of(Actor::System);
+        let authority = Authority::unlimited(Actor::System);
         let narrator = Narrator { viewer: Viewer::new(&snapshot.state, &authority, event.at), names: false };
         let settings = snapshot.state.tenant();
         let text = format!("{}: {}", settings.name, narrator.entry(&event).summary);

@@ -43,7 +43,7 @@ fn may_reactivate(viewer: &Viewer, user: UserId) -> Result<()> {
 }
 
 fn is_vendor(viewer: &Viewer) -> bool {
-    matches!(viewer.authority.actor, Actor::Vendor(_))
+    matches!(viewer.authority.actor(), Some(Actor::Vendor(_)))
 }
 
 fn is_reactivation(delta: &Delta<User>) -> bool {

@@ -17,7 +17,7 @@ use crate::{
 };
 
 pub(super) fn authorize(viewer: &Viewer, change: &Change) -> Result<()> {
-    if viewer.authority.is_system() {
+    if viewer.authority.is_unlimited() {
         return Ok(());
     }
     may_edit(viewer, change)?;

@@ -18,7 +18,7 @@ pub(crate) use self::{
     guard::{may_change_grant, may_change_person, may_map},
 };
 pub use crate::state::Change;
-use crate::{Authority, Entity, Ref, Result, State, Viewer, admins, viewer::etag};
+use crate::{Actor, Authority, Entity, Ref, Result, State, Viewer, admins, state::LoginActivity, viewer::etag};
 
 /// An object before and after a change. `None` before is a creation, and `None` after a deletion.
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -78,7 +78,7 @@ pub struct Draft {
     subject: Option<Ref>,
     pending: Vec<Change>,
     steps: Vec<Step>,
-    remembered: Vec<Change>,
+    login_activity: Vec<Change>,
     notes: Vec<String>,
     /// The platform's state, for the emails of superusers.
     platform: Option<State>,
@@ -92,10 +92,12 @@ pub struct Plan {
     pub before: State,
     pub after: State,
     pub authority: Authority,
+    /// Whom its events name.
+    pub actor: Actor,
     pub now: Timestamp,
     pub steps: Vec<Step>,
-    /// Stored with the steps, and in no event.
-    pub remembered: Vec<Change>,
+    /// What logins showed, such as their time. It is stored with the steps, and is in no event.
+    pub login_activity: Vec<Change>,
     /// Sentences for the preview.
     pub notes: Vec<String>,
     /// How many people keep, for now, a role that this leaves unmapped.
@@ -104,7 +106,7 @@ pub struct Plan {
 
 impl Plan {
     pub fn changes(&self) -> impl Iterator<Item = &Change> {
-        self.steps.iter().flat_map(|step| &step.changes).chain(&self.remembered)
+        self.steps.iter().flat_map(|step| &step.changes).chain(&self.login_activity)
     }
 
     /// The state after the plan, as its author sees it.
@@ -124,7 +126,7 @@ impl Draft {
             subject: None,
             pending: Vec::new(),
             steps: Vec::new(),
-            remembered: Vec::new(),
+            login_activity: Vec::new(),
             notes: Vec::new(),
             platform: None,
             idp_decides: false,
@@ -155,9 +157,10 @@ impl Draft {
         self.platform.as_ref().is_some_and(|platform| platform.people.by_key(email).is_some())
     }
 
-    /// Runs what the server itself does as a consequence of the caller's request.
-    pub(crate) fn as_server<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let elevated = Authority::on_behalf_of(self.authority.actor);
+    /// Runs what the server itself does as a consequence of the caller's request, with unlimited authority in their
+    /// name. The command must first have checked that the caller may make the request.
+    pub(crate) fn as_server<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let elevated = Authority::unlimited(self.authority.require_actor()?);
         let own = std::mem::replace(&mut self.authority, elevated);
         let outcome = work(self);
         self.authority = own;
@@ -165,7 +168,7 @@ impl Draft {
     }
 
     /// As [`Draft::as_server`], on an identity provider's word, which may remove the last admin.
-    pub(crate) fn for_the_idp<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(crate) fn for_the_idp<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.idp_decides = true;
         self.as_server(work)
     }
@@ -178,13 +181,13 @@ impl Draft {
         self.steps.iter().flat_map(|step| &step.changes)
     }
 
-    /// Stores activity, such as the time of a login, which decides nothing and so gets no event.
-    pub(crate) fn remember<T: Entity>(&mut self, row: T) {
+    /// Stores what a login showed, such as its time, with no authorisation, no validation and no audit event. Only
+    /// the types that are [`LoginActivity`] can take this path.
+    pub(crate) fn put_unchecked_login_activity<T: LoginActivity>(&mut self, row: T) {
         let before = T::table(&self.state).get(row.id()).cloned();
         let change = T::change(Delta { before, after: Some(Arc::new(row)) });
-        debug_assert!(change.is_private());
         self.state.apply(&change);
-        self.remembered.push(change);
+        self.login_activity.push(change);
     }
 
     /// The state with all changes so far.
@@ -320,6 +323,7 @@ impl Draft {
     }
 
     pub fn finish(mut self) -> Result<Plan> {
+        let actor = self.authority.require_actor()?;
         if !self.pending.is_empty() {
             return Err(Problem::of(
                 ErrorCode::UnauditedChange,
@@ -335,7 +339,7 @@ impl Draft {
             admins::check_last(&self.before, &self.state, self.now)?;
             crate::sign_in_policy::check_break_glass(&self.before, &self.state, self.now)?;
         }
-        let Self { before, state: after, authority, now, steps, remembered, notes, .. } = self;
-        Ok(Plan { before, after, authority, now, steps, remembered, notes, keeping_unmapped })
+        let Self { before, state: after, authority, now, steps, login_activity, notes, .. } = self;
+        Ok(Plan { before, after, authority, actor, now, steps, login_activity, notes, keeping_unmapped })
     }
 }

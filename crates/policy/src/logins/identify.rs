@@ -274,7 +274,7 @@ pub(super) fn admit(draft: &mut Draft, login: &Login) -> Result<Identity> {
     people::save(draft, AuditAction::PersonUpdated, User::clone(&user), person)?;
     report(draft, login, &link)?;
     let link = Identity { last_login_at: Some(draft.now()), has_their_email, ..link };
-    draft.remember(link.clone());
+    draft.put_unchecked_login_activity(link.clone());
     Ok(link)
 }
 

@@ -122,7 +122,7 @@ pub(super) fn sync(
             .note("provider", provider.id);
     }
     let link = Identity { trouble, ..link };
-    draft.remember(link.clone());
+    draft.put_unchecked_login_activity(link.clone());
     apply(draft, &state, link, reading?).map(|changed| (outcome, changed))
 }
 
@@ -146,7 +146,7 @@ fn apply(draft: &mut Draft, state: &State, link: Identity, reading: Reading) -> 
         let (siblings, others): (Vec<_>, Vec<_>) = others.partition(|other| other.issuer == link.issuer);
         // A merge can leave two subjects at one issuer, of which one may never log in again. The latest login speaks.
         for sibling in siblings {
-            draft.remember(Identity { synced_at: None, groups: Vec::new(), ..sibling.clone() });
+            draft.put_unchecked_login_activity(Identity { synced_at: None, groups: Vec::new(), ..sibling.clone() });
         }
         let elsewhere = Rules::of(state).of_links(others.into_iter()).unwrap_or_default().into_iter();
         let held =
@@ -169,14 +169,14 @@ fn apply(draft: &mut Draft, state: &State, link: Identity, reading: Reading) -> 
 
     let hashes = |matching| forms(&groups, matching).map(move |form| state.group_key.hash(&form, matching));
     let groups = sorted(hashes(Match::Exact).chain(hashes(Match::Iexact)));
-    draft.remember(Identity {
+    draft.put_unchecked_login_activity(Identity {
         first_synced_at: link.first_synced_at.or(Some(now)),
         synced_at: Some(now),
         groups,
         ..link
     });
     for mapping in matched.into_iter().filter(|row| row.last_matched_at(state).is_none_or(|at| at + DAY < now)) {
-        draft.remember(MappingUse { id: mapping.id, group: mapping.group, matched_at: now });
+        draft.put_unchecked_login_activity(MappingUse { id: mapping.id, group: mapping.group, matched_at: now });
     }
     Ok(changed)
 }

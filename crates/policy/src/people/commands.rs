@@ -24,7 +24,7 @@ fn about_email(problem: Problem) -> Problem {
 
 pub(crate) fn add_whole(draft: &mut Draft, user: User, person: Person) -> Result<UserId> {
     let id = user.id;
-    if draft.authority().grant.is_some() && draft.is_superusers(&person.email) {
+    if draft.authority().support_grant().is_some() && draft.is_superusers(&person.email) {
         let detail = "Under a support grant, a superuser cannot be added to the institution. Ask its admin.";
         return Err(Problem::of(ErrorCode::VendorEmail, detail).in_field("email"));
     }

@@ -140,8 +140,8 @@ pub fn access(viewer: &Viewer, key: &str, query: &ListQuery, kind: Option<Target
 
 /// All that the caller reaches. A superuser or a service reaches nothing.
 pub fn own_access(viewer: &Viewer, query: &ListQuery, kind: Option<TargetKind>) -> Result<Page<wire::Reached>> {
-    match viewer.authority.actor {
-        crate::Actor::User(user) => reached(viewer, user, true, &Reach::All, query, kind),
+    match viewer.authority.actor() {
+        Some(crate::Actor::User(user)) => reached(viewer, user, true, &Reach::All, query, kind),
         _ => listing::page(Vec::new(), query),
     }
 }

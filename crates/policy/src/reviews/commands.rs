@@ -49,7 +49,7 @@ pub fn create(draft: &mut Draft, new: &wire::NewCampaign) -> Result<CampaignId> 
         id: viewer.state.campaigns.next_id(),
         name: text::name(&new.name)?,
         due_at: new.due_at,
-        created_by: viewer.authority.actor,
+        created_by: viewer.authority.require_actor()?,
         created_at: viewer.now,
         closed_by: None,
         closed_at: None,
@@ -102,11 +102,11 @@ pub fn decide(draft: &mut Draft, id: &str, decisions: &wire::Decisions) -> Resul
         };
         may_decide(&viewer, &campaign, item.folder, item.door)?;
         let standing = item.ruling.filter(|_| matches!(item.status, ItemStatus::Keep | ItemStatus::Revoke));
-        replaced.extend(standing.and_then(|ruling| ruling.decided_by).filter(|by| *by != authority.actor));
+        replaced.extend(standing.and_then(|ruling| ruling.decided_by).filter(|by| !authority.acts_as(*by)));
         let ruling = Ruling {
             status: if decisions.verdict == Verdict::Keep { ItemStatus::Keep } else { ItemStatus::Revoke },
             basis: basis.to_owned(),
-            decided_by: Some(authority.actor),
+            decided_by: Some(authority.require_actor()?),
             decided_at: Some(now),
             ..ruling_for(draft.state(), campaign.id, item)
         };
@@ -164,7 +164,7 @@ pub fn close(draft: &mut Draft, id: &str) -> Result<CampaignId> {
     draft
         .save(
             AuditAction::ReviewClosed,
-            Campaign { closed_by: Some(authority.actor), closed_at: Some(now), ..campaign },
+            Campaign { closed_by: Some(authority.require_actor()?), closed_at: Some(now), ..campaign },
         )
         .map(|_| id)
 }

@@ -185,7 +185,7 @@ pub(crate) fn may_manage(viewer: &Viewer, campaign: &Campaign) -> Result<()> {
 /// For one of its folders, or for any. An admin need not be a reviewer, on the campuses that they administer.
 fn may_review(viewer: &Viewer, campaign: &Campaign, folder: Option<FolderId>) -> Result<()> {
     viewer.require(Action::ReviewFolders)?;
-    let is_reviewer = matches!(viewer.authority.actor, Actor::User(me) if campaign.reviewers.contains(&me));
+    let is_reviewer = matches!(viewer.authority.actor(), Some(Actor::User(me)) if campaign.reviewers.contains(&me));
     let administers = |scope: Reach| match folder {
         Some(folder) => is_within(viewer, folder, &scope),
         None => campaign.folders_within(viewer, &scope).next().is_some(),
@@ -201,7 +201,7 @@ fn may_review(viewer: &Viewer, campaign: &Campaign, folder: Option<FolderId>) ->
 
 fn may_decide(viewer: &Viewer, campaign: &Campaign, folder: FolderId, door: Door) -> Result<()> {
     may_review(viewer, campaign, Some(folder))?;
-    let Actor::User(me) = viewer.authority.actor else { return Ok(()) };
+    let Some(Actor::User(me)) = viewer.authority.actor() else { return Ok(()) };
     match door {
         Door::Owner(user) | Door::Named(user) if user == me => Err(own_access()),
         Door::Role(role) if viewer.state.holds(me, role, viewer.now) => Err(own_access()),

@@ -140,5 +140,5 @@ pub fn report(viewer: &Viewer, id: &str) -> Result<Report> {
     let items = items(viewer, &campaign)?.iter().map(|item| item_view(viewer, &campaign, &mut bases, item)).collect();
     let summary = view(viewer, &campaign);
     let folders_left_out = campaign.folders.len() as u64 - summary.folders;
-    Ok(Report { summary, items, folders_left_out, exported_by: viewer.actor_name(viewer.authority.actor) })
+    Ok(Report { summary, items, folders_left_out, exported_by: viewer.actor_name(viewer.authority.require_actor()?) })
 }

@@ -70,6 +70,18 @@ pub trait Entity: Labelled + Clone + Debug + PartialEq + Serialize + Sized {
     }
 }
 
+/// A stored type that no event holds. `entities!` implements this for those that it lists as `private`.
+pub(crate) trait PrivateEntity: Entity {}
+
+/// A stored type that every login updates, and that a draft therefore stores with no check and no event.
+///
+/// It must be private, since a replay of the log would miss an unaudited change to anything else. No access decision may
+/// read the fields that are stored this way: the roles that follow from them are changes of their own.
+pub(crate) trait LoginActivity: PrivateEntity {}
+
+impl LoginActivity for Identity {}
+impl LoginActivity for MappingUse {}
+
 macro_rules! entities {
     (
         logged { $($logged:ident($logged_id:ty) in $logged_table:ident as $logged_noun:literal,)* }
@@ -85,6 +97,8 @@ macro_rules! entities {
             $($logged(Delta<$logged>),)*
             $(#[serde(skip)] $private(Delta<$private>),)*
         }
+
+        $(impl PrivateEntity for $private {})*
 
         impl Change {
             pub fn is_private(&self) -> bool {

@@ -17,8 +17,8 @@ use crate::{
 
 const MAX_REASON_CHARS: usize = 500;
 
-fn act(draft: &Draft) -> Option<Act> {
-    Some(Act { by: draft.authority().actor, at: draft.now() })
+fn by_caller_now(draft: &Draft) -> Result<Act> {
+    Ok(Act { by: draft.authority().require_actor()?, at: draft.now() })
 }
 
 fn store(draft: &mut Draft, action: AuditAction, token: SupportToken) -> Result<SupportTokenId> {
@@ -41,7 +41,7 @@ fn blank(draft: &Draft, kind: SupportKind, hours: u32, reason: &str, read_only: 
         hours,
         read_only,
         reason: text::required("reason", text::line("reason", reason, MAX_REASON_CHARS)?)?,
-        issued_by: draft.authority().actor,
+        issued_by: draft.authority().require_actor()?,
         issued_at: draft.now(),
         approval: None,
         activation: None,
@@ -87,8 +87,8 @@ pub(super) fn may_approve(viewer: &Viewer, token: &SupportToken) -> Result<()> {
             "This does not await an answer: it has had one, has lapsed, or needs none.",
         ));
     }
-    match viewer.authority.actor {
-        vendor @ Actor::Vendor(_) if token.kind == SupportKind::Emergency => {
+    match viewer.authority.actor() {
+        Some(vendor @ Actor::Vendor(_)) if token.kind == SupportKind::Emergency => {
             if vendor == token.issued_by {
                 return Err(Problem::of(ErrorCode::OwnRequest, "Another superuser must approve your request."));
             }
@@ -109,7 +109,7 @@ pub(super) fn may_approve(viewer: &Viewer, token: &SupportToken) -> Result<()> {
 pub fn approve(draft: &mut Draft, id: &str) -> Result<SupportTokenId> {
     let mut token = open(draft, id)?;
     may_approve(&draft.viewer(), &token)?;
-    token.approval = act(draft);
+    token.approval = Some(by_caller_now(draft)?);
     if token.kind == SupportKind::Emergency {
         token.activation = Some(Act { by: token.issued_by, at: draft.now() });
     }
@@ -117,14 +117,15 @@ pub fn approve(draft: &mut Draft, id: &str) -> Result<SupportTokenId> {
 }
 
 pub fn activate(draft: &mut Draft, id: SupportTokenId) -> Result<()> {
-    let (vendor @ Actor::Vendor(_), Some(token)) = (draft.authority().actor, draft.state().support_tokens.get(id))
+    let (Some(vendor @ Actor::Vendor(_)), Some(token)) =
+        (draft.authority().actor(), draft.state().support_tokens.get(id))
     else {
         return Err(unknown_token());
     };
     let (code, detail) = match token.status(draft.now()) {
         SupportStatus::Waiting if token.kind == SupportKind::Token || token.issued_by == vendor => {
             draft.authority().require_not_suspended()?;
-            let token = SupportToken { activation: act(draft), ..SupportToken::clone(token) };
+            let token = SupportToken { activation: Some(by_caller_now(draft)?), ..SupportToken::clone(token) };
             return store(draft, AuditAction::SupportTokenActivated, token).map(drop);
         }
         SupportStatus::Waiting | SupportStatus::Requested => {
@@ -157,8 +158,8 @@ pub fn revoke(draft: &mut Draft, id: &str) -> Result<SupportTokenId> {
 }
 
 pub(super) fn may_end(viewer: &Viewer, token: &SupportToken) -> Result<()> {
-    match viewer.authority.actor {
-        vendor @ Actor::Vendor(_) if token.belongs_to(vendor) => Ok(()),
+    match viewer.authority.actor() {
+        Some(vendor @ Actor::Vendor(_)) if token.belongs_to(vendor) => Ok(()),
         _ => {
             Err(Problem::of(ErrorCode::NotYours, "Only the superuser who holds this can end it. An admin revokes it."))
         }
@@ -174,7 +175,7 @@ pub fn end(draft: &mut Draft, id: &str) -> Result<SupportTokenId> {
 
 fn end_live(draft: &mut Draft, action: AuditAction, token: SupportToken) -> Result<SupportTokenId> {
     if token.is_live(draft.now()) {
-        store(draft, action, SupportToken { ending: act(draft), ..token })
+        store(draft, action, SupportToken { ending: Some(by_caller_now(draft)?), ..token })
     } else {
         Ok(token.id)
     }
@@ -197,7 +198,7 @@ pub fn end_all_of(draft: &mut Draft, superuser: UserId) -> Result<()> {
 }
 
 fn end_where(draft: &mut Draft, is_meant: impl Fn(&SupportToken) -> bool) -> Result<()> {
-    let (now, ending) = (draft.now(), act(draft));
+    let (now, ending) = (draft.now(), Some(by_caller_now(draft)?));
     let ends = |token: &SupportToken| token.is_live(now) && is_meant(token);
     draft.as_server(|draft| draft.edit_all(AuditAction::SupportEnded, ends, |token| token.ending = ending))
 }
@@ -230,7 +231,7 @@ pub(super) fn may_acknowledge(viewer: &Viewer, token: &SupportToken) -> Result<(
 pub fn acknowledge(draft: &mut Draft, id: &str) -> Result<SupportTokenId> {
     let token = open(draft, id)?;
     may_acknowledge(&draft.viewer(), &token)?;
-    let token = SupportToken { acknowledgement: act(draft), ..token };
+    let token = SupportToken { acknowledgement: Some(by_caller_now(draft)?), ..token };
     store(draft, AuditAction::SupportEmergencyAcknowledged, token)
 }
 

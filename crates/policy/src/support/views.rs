@@ -20,8 +20,8 @@ use crate::{
 
 /// An admin sees all tokens. A superuser sees their own, and the emergencies that they are asked to judge.
 fn is_visible(viewer: &Viewer, token: &SupportToken) -> bool {
-    match viewer.authority.actor {
-        vendor @ Actor::Vendor(_) => {
+    match viewer.authority.actor() {
+        Some(vendor @ Actor::Vendor(_)) => {
             let judges = token.status(viewer.now) == SupportStatus::Requested
                 || token.approval.is_some_and(|act| act.by == vendor);
             token.belongs_to(vendor) || (token.kind == SupportKind::Emergency && judges)
@@ -49,8 +49,8 @@ pub fn visible(viewer: &Viewer) -> Vec<wire::SupportToken> {
 
 /// The active grants whose countdown the caller sees.
 pub fn active(viewer: &Viewer) -> Vec<wire::SupportToken> {
-    let is_shown = |token: &SupportToken| match viewer.authority.actor {
-        vendor @ Actor::Vendor(_) => token.belongs_to(vendor),
+    let is_shown = |token: &SupportToken| match viewer.authority.actor() {
+        Some(vendor @ Actor::Vendor(_)) => token.belongs_to(vendor),
         _ => is_visible(viewer, token),
     };
     picked(viewer, |token| token.status(viewer.now) == SupportStatus::Active && is_shown(token))
@@ -68,7 +68,7 @@ pub fn inbox(viewer: &Viewer) -> Vec<wire::SupportToken> {
     picked(viewer, |token| match token.status(viewer.now) {
         SupportStatus::Waiting => token.kind == SupportKind::Token || is_visible(viewer, token),
         SupportStatus::Requested => is_visible(viewer, token),
-        SupportStatus::Active => token.belongs_to(viewer.authority.actor),
+        SupportStatus::Active => viewer.authority.actor().is_some_and(|actor| token.belongs_to(actor)),
         _ => false,
     })
 }

@@ -180,7 +180,7 @@ impl Handle for ResetPersonMfa {
         cx.write_only(|write| {
             let user = people::open_to_take(write, &self.user)?.id;
             // Otherwise a stolen sign-in could swap the authenticator without knowing a code.
-            if write.authority().actor == Actor::User(user) {
+            if write.authority().acts_as(Actor::User(user)) {
                 let detail = "Replace your own authenticator under Account, or ask another admin to reset it.";
                 return Err(Problem::of(ErrorCode::OwnMfa, detail));
             }

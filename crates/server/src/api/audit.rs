@@ -64,7 +64,7 @@ impl Handle for ListAudit {
 
 impl Handle for ListPlatformAudit {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        list(cx, &Authority::on_behalf_of(cx.authority.actor), &self.list, &self.query).await
+        list(cx, &Authority::unlimited(cx.authority.require_actor()?), &self.list, &self.query).await
     }
 }
 
@@ -72,7 +72,7 @@ impl Handle for UndoEvent {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
         let (db, tenant) = (&cx.deployment.db, cx.tenant.id);
         let seq: Vec<u64> = ids::number(&self.seq).into_iter().map(u64::from).collect();
-        let may_know = |event: &Event| cx.authority.reads_whole_log() || event.actor == cx.authority.actor;
+        let may_know = |event: &Event| cx.authority.reads_whole_log() || cx.authority.acts_as(event.actor);
         let event = events::by_seq(db, tenant, &seq).await?.pop().filter(may_know);
         let batch = event
             .ok_or_else(|| Problem::not_found("There is no such event. Check its number in the audit log."))?

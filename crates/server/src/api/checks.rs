@@ -21,7 +21,7 @@ async fn account_for(cx: &Cx, questions: &[Question], decisions: &[Decision]) ->
     let denial = |(question, decision): (&Question, &Decision)| {
         Ok(Denial {
             tenant: cx.tenant.id,
-            actor: cx.authority.actor,
+            actor: cx.authority.require_actor()?,
             action: AuditAction::PermissionDenied,
             target: people::lookup(&cx.snapshot.state, &question.user).map(|user| Ref::user(user.id)),
             code: decision.code.to_string(),

@@ -86,7 +86,7 @@ impl Handle for ReportLogin {
             Err(problem) => problem,
         };
         if !cx.is_dry_run() {
-            cx.deployment.note_refusal(&cx.tenant, cx.authority.actor, &problem, provider, claims).await;
+            cx.deployment.note_refusal(&cx.tenant, cx.authority.require_actor()?, &problem, provider, claims).await;
         }
         let user = cx.deployment.despite(problem, &cx.tenant, provider, claims).await?;
         let value =

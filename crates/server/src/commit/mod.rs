@@ -163,7 +163,7 @@ impl Ready {
 
     /// Whether committing it would store anything.
     pub fn stores_anything(&self) -> bool {
-        self.changes_anything() || !self.plan.remembered.is_empty()
+        self.changes_anything() || !self.plan.login_activity.is_empty()
     }
 }
 
@@ -195,12 +195,8 @@ impl Deployment {
         let now = self.time_of_write(&base)?;
         let authority = match author {
             Author::Caller(actor) => Authority::of(&base.state, actor, now),
-            Author::ServerFor(actor) => Authority::on_behalf_of(actor),
-            Author::RecordOf(actor, grant) => {
-                let mut authority = Authority::on_behalf_of(actor);
-                authority.grant = grant;
-                authority
-            }
+            Author::ServerFor(actor) => Authority::unlimited(actor),
+            Author::RecordOf(actor, grant) => Authority::unlimited_under(actor, grant),
         };
         let draft = Draft::new(&base.state, authority, now).with_platform(platform.state.clone());
         let (conditions, credentials) = Default::default();

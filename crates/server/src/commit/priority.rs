@@ -26,8 +26,7 @@ pub fn of(writes: &[Ready], is_large: bool) -> Priority {
     let steps = || writes.iter().flat_map(|write| &write.plan.steps);
     let revokes = |step: &&Step| step.changes.iter().any(takes_away);
     // A login that a host reports ends sign-ins also when it only adds a role.
-    let ends_sign_ins =
-        |write: &Ready| write.pending.ends_sign_ins && !matches!(write.plan.authority.actor, Actor::Service(_));
+    let ends_sign_ins = |write: &Ready| write.pending.ends_sign_ins && !matches!(write.plan.actor, Actor::Service(_));
     match is_large {
         false if steps().any(|step| revokes(&step)) || writes.iter().any(ends_sign_ins) => Priority::Revocation,
         // An import that happens to drop a few roles is still an import.

@@ -211,7 +211,8 @@ fn no_earlier_than(last_at: Timestamp, mut event: Event) -> Event {
 }
 
 fn allow_the_same(one: &Authority, other: &Authority) -> bool {
-    one.grant == other.grant && Action::ALL.iter().all(|action| one.reach(*action) == other.reach(*action))
+    one.support_grant() == other.support_grant()
+        && Action::ALL.iter().all(|action| one.reach(*action) == other.reach(*action))
 }
 
 pub fn overtaken() -> Problem {

@@ -64,7 +64,7 @@ impl Cx {
     ) -> Self {
         let now = deployment.now_in(&snapshot);
         let authority =
-            caller.as_ref().map_or_else(Authority::nobody, |it| Authority::of(&snapshot.state, it.actor, now));
+            caller.as_ref().map_or_else(Authority::anonymous, |it| Authority::of(&snapshot.state, it.actor, now));
         let (options, if_match, if_none_match, retryable, shown, lane_until_planned) = Default::default();
         Self {
             deployment,
@@ -108,7 +108,7 @@ impl Cx {
     }
 
     pub fn is_vendor(&self) -> bool {
-        matches!(self.authority.actor, Actor::Vendor(_))
+        matches!(self.authority.actor(), Some(Actor::Vendor(_)))
     }
 
     pub fn is_dry_run(&self) -> bool {

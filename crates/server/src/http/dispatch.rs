@@ -129,7 +129,7 @@ impl Route {
                 code: code.clone(),
                 attempt: self.meta.in_words(),
             };
-            Box::pin(cx.deployment.audit_denial_under(cx.authority.grant, denial)).await;
+            Box::pin(cx.deployment.audit_denial_under(cx.authority.support_grant(), denial)).await;
         }
         outcome.map(|response| responses::holding(response, lane))
     }

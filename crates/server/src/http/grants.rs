@@ -35,7 +35,7 @@ struct GrantUse {
 
 impl Shown {
     pub fn add(&self, tenant: TenantId, authority: &Authority) {
-        let Some(grant) = authority.grant else { return };
+        let Some(grant) = authority.support_grant() else { return };
         let mut uses = self.0.lock();
         if uses.iter().all(|known| (known.tenant, known.grant) != (tenant, grant)) {
             uses.push(GrantUse { tenant, grant, is_in_the_log: false });
@@ -62,7 +62,10 @@ impl Cx {
         for used in uses.iter().filter(|used| !used.is_in_the_log) {
             self.record_read(used, params).await?;
         }
-        if self.authority.grant.is_some() && !self.needs_no_grant() && uses.iter().all(|used| !used.is_in_the_log) {
+        if self.authority.support_grant().is_some()
+            && !self.needs_no_grant()
+            && uses.iter().all(|used| !used.is_in_the_log)
+        {
             self.require_grant_still().await?;
         }
         outcome
@@ -75,7 +78,8 @@ impl Cx {
         if is_standing && tenant.standing_recorded.read().contains(&grant) {
             return Ok(());
         }
-        let mut write = self.deployment.begin(&tenant, Author::RecordOf(self.authority.actor, Some(grant))).await?;
+        let mut write =
+            self.deployment.begin(&tenant, Author::RecordOf(self.authority.require_actor()?, Some(grant))).await?;
         let target = self.object_in(write.state(), params);
         let manner = match self.meta.effect {
             Effect::Reads => "",
@@ -105,7 +109,7 @@ impl Cx {
         let now = self.deployment.now_in(&latest);
         match self.meta.policy {
             Policy::Needs(_) => {
-                Authority::of(&latest.state, self.authority.actor, now).scope(Action::ReadPeople).map(drop)
+                Authority::of(&latest.state, self.authority.require_actor()?, now).scope(Action::ReadPeople).map(drop)
             }
             _ => Ok(()),
         }

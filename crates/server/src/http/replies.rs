@@ -42,7 +42,7 @@ impl Retryable {
         let (method, target) = (&parts.method, parts.uri.path_and_query().map(|it| it.as_str()).unwrap_or_default());
         let mut line = format!("{method} {target} {:?}\n", parts.headers.get(header::IF_MATCH));
         // What a grant showed is not shown again once it has ended.
-        if let Some(grant) = cx.authority.grant.filter(|_| !cx.needs_no_grant()) {
+        if let Some(grant) = cx.authority.support_grant().filter(|_| !cx.needs_no_grant()) {
             line = format!("grant {} {line}", grant.0);
         }
         Ok(Some(Self {

@@ -35,11 +35,11 @@ impl Cx {
         events.truncate(events.iter().position(began_at_theirs).unwrap_or(0) + 1);
         let narrator = Narrator { viewer: write.viewer().with_platform(&self.platform.state), names: true };
         if !narrator.may_read(&subject.to_string()) {
-            events.retain(|event| match write.authority().actor {
+            events.retain(|event| match write.authority().actor() {
                 // The platform's log has what the vendor did with no grant.
-                Actor::Vendor(_) => matches!(event.actor, Actor::Vendor(_)) && event.grant.is_none(),
-                person @ Actor::User(_) => event.actor == person,
-                Actor::Service(_) | Actor::System => false,
+                Some(Actor::Vendor(_)) => matches!(event.actor, Actor::Vendor(_)) && event.grant.is_none(),
+                Some(person @ Actor::User(_)) => event.actor == person,
+                Some(Actor::Service(_) | Actor::System) | None => false,
             });
         }
         Ok(events.iter().map(|event| narrator.entry(event)).collect())

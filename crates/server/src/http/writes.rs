@@ -160,7 +160,7 @@ impl Cx {
         // It may now wait for an import, and must not keep the same caller's revocation waiting with it.
         self.lane_until_planned.lock().take();
         let audited = writes.iter().filter(|write| write.changes_anything());
-        let audited: Vec<_> = audited.map(|write| (write.tenant_id(), write.plan.authority.grant)).collect();
+        let audited: Vec<_> = audited.map(|write| (write.tenant_id(), write.plan.authority.support_grant())).collect();
         let is_stored = saving.offer(writes, numbered).await?;
         if is_stored {
             audited.into_iter().for_each(|(tenant, grant)| self.shown.note_committed(tenant, grant));

@@ -153,7 +153,7 @@ pub async fn build(deployment: &Deployment, password: &Secret, size: Size) -> Re
 }
 
 fn accept_invitation(write: &mut Write, hash: &str) -> Result<()> {
-    let Actor::User(user) = write.authority().actor else { return Ok(()) };
+    let Some(Actor::User(user)) = write.authority().actor() else { return Ok(()) };
     write.also(sql!("DELETE FROM invitations WHERE tenant_id = ? AND user_id = ?", write.tenant_id(), user));
     passwords::set(write, user, hash.to_owned());
     write.record(AuditAction::InvitationAccepted, Some(Ref::user(user)));

@@ -52,7 +52,7 @@ pub async fn name_admins(cx: &Cx, tokens: &mut [SupportToken]) -> Result<()> {
             if let Err(problem) = may_acknowledge(&cx.viewer(), Some(user)) {
                 rights.permissions.insert(Can::Acknowledge, false);
                 rights.refusals.insert(Can::Acknowledge, problem.detail);
-            } else if rights.allows(Can::Acknowledge) && cx.authority.actor != Actor::User(user) {
+            } else if rights.allows(Can::Acknowledge) && !cx.authority.acts_as(Actor::User(user)) {
                 rights.permissions.insert(Can::Revoke, true);
                 rights.refusals.remove(&Can::Revoke);
             }
@@ -70,7 +70,7 @@ pub async fn name_admins(cx: &Cx, tokens: &mut [SupportToken]) -> Result<()> {
 pub fn shut_out(write: &mut Write, emergency: SupportTokenId, recovered: Option<UserId>) -> Result<()> {
     let token =
         write.state().support_tokens.get(emergency).filter(|it| write.has_steps() || it.awaits_acknowledgement());
-    let user = recovered.filter(|user| write.authority().actor != Actor::User(*user));
+    let user = recovered.filter(|user| !write.authority().acts_as(Actor::User(*user)));
     let (Some(user), Some(began)) = (user, token.and_then(|it| it.activation)) else { return Ok(()) };
     mfa::reset(write, user);
     passwords::remove(write, user);
@@ -86,7 +86,7 @@ pub fn shut_out(write: &mut Write, emergency: SupportTokenId, recovered: Option<
 
 /// The banner is the other admins' notice, so the recovered one cannot clear it for them.
 pub fn may_acknowledge(viewer: &Viewer, recovered: Option<UserId>) -> Result<()> {
-    let is_recovered = recovered.map(Actor::User) == Some(viewer.authority.actor);
+    let is_recovered = recovered.is_some_and(|user| viewer.authority.acts_as(Actor::User(user)));
     if is_recovered && admins::full_admins(viewer.state, viewer.now).len() > 1 {
         return Err(Problem::of(
             ErrorCode::OwnRecovery,
@@ -104,7 +104,7 @@ fn already_recovered() -> Problem {
 }
 
 fn recover(cx: &Cx, write: &mut Write, user: UserId) -> Result<Invitation> {
-    let emergency = write.authority().grant.and_then(|id| write.state().support_tokens.get(id));
+    let emergency = write.authority().support_grant().and_then(|id| write.state().support_tokens.get(id));
     let (token, expires_at) =
         emergency.map(|it| (it.id, it.ends_at())).ok_or_else(|| internal("a recovery had no emergency"))?;
     mfa::reset(write, user);
@@ -125,7 +125,7 @@ fn recover(cx: &Cx, write: &mut Write, user: UserId) -> Result<Invitation> {
 
 impl Handle for RecoverAdmin {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        if let Some(emergency) = cx.authority.grant
+        if let Some(emergency) = cx.authority.support_grant()
             && recovered_under(cx, emergency).await?.is_some()
         {
             return Err(already_recovered());
