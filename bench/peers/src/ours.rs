@@ -4,7 +4,7 @@ use campuscore_policy::{
     Reach, State,
     folders::{self, Folder, Path},
     ids::{RoleId, sorted},
-    people::{Grant, User},
+    people::{RoleAssignment, User},
     roles::Role,
 };
 use campuscore_shared::Timestamp;
@@ -30,8 +30,8 @@ impl Ours {
         }
         for (user, number) in campus.users.iter().zip(0..) {
             let roles = sorted(user.roles.map(id::<RoleId>));
-            let grants = roles.into_iter().map(|role| Grant::manual(role, Reach::All, NOW, None)).collect();
-            state.load(User { id: id(number), is_active: user.is_active, campuses: Vec::new(), grants });
+            let assignments = roles.into_iter().map(|role| RoleAssignment::manual(role, Reach::All, NOW, None)).collect();
+            state.load(User { id: id(number), is_active: user.is_active, campuses: Vec::new(), assignments });
         }
         for (folder, number) in campus.folders.iter().zip(0..) {
             state.load(Folder {

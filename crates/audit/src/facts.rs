@@ -3,9 +3,9 @@
 use campuscore_policy::{
     Actor, Change, Delta, Entity,
     ids::{IdpGroupId, RoleId, UserId},
-    people::{Grant, User},
+    people::{RoleAssignment, User},
     permissions,
-    support::Act,
+    support::ActorAndTime,
 };
 use campuscore_shared::{audit::FieldChange, mappings::Match, people::Source, permissions::Effect, thousands, word_of};
 
@@ -90,7 +90,7 @@ pub(crate) fn changed(narrator: &Narrator, change: &Change, event: &Event) -> Ve
         Change::User(delta) => compare(delta, |row: &User| {
             let campuses = joined(row.campuses.iter().copied().map(campus));
             let mut all = facts([("Active", yes_no(row.is_active)), ("Campuses", campuses)]);
-            all.extend(row.grants.iter().map(|grant| assignment(narrator, grant)));
+            all.extend(row.assignments.iter().map(|assignment| assignment_fact(narrator, assignment)));
             all
         }),
         Change::Mapping(delta) => compare(delta, |row| {
@@ -131,7 +131,7 @@ pub(crate) fn changed(narrator: &Narrator, change: &Change, event: &Event) -> Ve
             ])
         }),
         Change::SupportToken(delta) => compare(delta, |row| {
-            let by = |act: Option<Act>| act.map(|act| narrator.actor(act.by)).unwrap_or_default();
+            let by = |act: Option<ActorAndTime>| act.map(|act| narrator.actor(act.by)).unwrap_or_default();
             facts([
                 ("Reason", row.reason.clone()),
                 ("Hours", row.hours.to_string()),
@@ -142,7 +142,7 @@ pub(crate) fn changed(narrator: &Narrator, change: &Change, event: &Event) -> Ve
                 ("Acknowledged by", by(row.acknowledgement)),
             ])
         }),
-        Change::Campaign(delta) => compare(delta, |row| {
+        Change::Review(delta) => compare(delta, |row| {
             facts([
                 ("Name", row.name.clone()),
                 ("Due", row.due_at.day()),
@@ -171,12 +171,12 @@ pub(crate) fn changed(narrator: &Narrator, change: &Change, event: &Event) -> Ve
                 ),
             ])
         }),
-        Change::Ruling(_)
-        | Change::RulingNote(_)
+        Change::ReviewDecision(_)
+        | Change::ReviewNote(_)
         | Change::Person(_)
         | Change::IdpGroup(_)
         | Change::Issuer(_)
-        | Change::Identity(_)
+        | Change::Link(_)
         | Change::LoginIssue(_)
         | Change::MappingUse(_) => Vec::new(),
     }
@@ -187,10 +187,10 @@ fn required((claim, values): (&String, &Vec<IdpGroupId>)) -> String {
     format!("{claim} ({})", values.iter().map(|id| format!("value {}", id.0)).collect::<Vec<_>>().join(" or "))
 }
 
-fn assignment(narrator: &Narrator, grant: &Grant) -> (String, String) {
-    let source = if grant.source == Source::Sso { "from the IdP" } else { "by hand" };
-    let end = grant.expires_at.map(|end| format!(", until {end}")).unwrap_or_default();
-    (format!("{} ({source})", narrator.role(grant.role)), grant.reach.in_words(narrator.viewer.state) + &end)
+fn assignment_fact(narrator: &Narrator, assignment: &RoleAssignment) -> (String, String) {
+    let source = if assignment.source == Source::Sso { "from the IdP" } else { "by hand" };
+    let end = assignment.expires_at.map(|end| format!(", until {end}")).unwrap_or_default();
+    (format!("{} ({source})", narrator.role(assignment.role)), assignment.reach.in_words(narrator.viewer.state) + &end)
 }
 
 /// The people on `row`, which is one side of `delta`.

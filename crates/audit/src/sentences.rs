@@ -4,7 +4,7 @@ use campuscore_policy::{
     Actor, Change, Delta, Ref, Viewer,
     ids::{RoleId, UserId},
     people,
-    reviews::Door,
+    reviews::AccessEntry,
     state::Kind,
     text,
 };
@@ -103,11 +103,11 @@ impl Narrator<'_> {
             }
             ("roles", Some(Change::Feature(delta))) => roles(&delta.after.as_ref()?.roles),
             ("role", Some(Change::Mapping(delta))) => self.role(delta.sides().next_back()?.role),
-            ("item", Some(Change::Ruling(delta))) => match delta.after.as_ref()?.door {
-                Door::Owner(user) => format!("{} as the owner of {target}", self.person(user)),
-                Door::Public => format!("everyone's access to {target}"),
-                Door::Named(user) => format!("{} on {target}", self.person(user)),
-                Door::Role(role) => format!("the role {} on {target}", self.role(role)),
+            ("item", Some(Change::ReviewDecision(delta))) => match delta.after.as_ref()?.entry {
+                AccessEntry::Owner(user) => format!("{} as the owner of {target}", self.person(user)),
+                AccessEntry::Public => format!("everyone's access to {target}"),
+                AccessEntry::Named(user) => format!("{} on {target}", self.person(user)),
+                AccessEntry::Role(role) => format!("the role {} on {target}", self.role(role)),
             },
             ("into" | "from", _) => {
                 let id = event.detail.get(name).and_then(|id| u32::try_from(id.as_u64()?).ok());
@@ -141,7 +141,7 @@ fn sentence_for(action: AuditAction, event: &Event) -> &'static str {
             Some(now) if now.is_enabled => action.sentence(),
             _ => "turned off {target}",
         },
-        (_, Some(Change::Ruling(Delta { after: Some(ruling), .. }))) => match ruling.status {
+        (_, Some(Change::ReviewDecision(Delta { after: Some(decision), .. }))) => match decision.status {
             ItemStatus::Keep => ReviewDecided.sentence(),
             ItemStatus::Revoke => "proposed to revoke {item}",
             _ if action == ReviewReopened => action.sentence(),

@@ -25,7 +25,7 @@ impl Tags {
                     let admin = |user: Option<&User>| {
                         let active = user.into_iter().filter(|user| user.is_active);
                         active
-                            .flat_map(|user| &user.grants)
+                            .flat_map(|user| &user.assignments)
                             .filter(|it| it.role == INSTITUTION_ADMIN)
                             .cloned()
                             .collect::<Vec<_>>()
@@ -37,11 +37,14 @@ impl Tags {
                     tags.admin |= delta.sides().any(|row| row.default_role == Some(INSTITUTION_ADMIN))
                 }
                 Change::Folder(Delta { before: Some(old), after: Some(new) }) => {
-                    tags.opened |= (new.is_public && !old.is_public)
-                        || (new.owner.is_some() && new.owner != old.owner)
-                        || (old.roles_need_campus && (!new.roles_need_campus || new.campus != old.campus))
-                        || new.roles.iter().any(|role| !old.roles.contains(role))
-                        || new.users.iter().any(|user| old.users.binary_search(user).is_err());
+                    let became_public = new.is_public && !old.is_public;
+                    let has_new_owner = new.owner.is_some() && new.owner != old.owner;
+                    let campus_limit_moved =
+                        old.roles_need_campus && (!new.roles_need_campus || new.campus != old.campus);
+                    let has_new_role = new.roles.iter().any(|role| !old.roles.contains(role));
+                    let names_someone_new = new.users.iter().any(|user| old.users.binary_search(user).is_err());
+                    tags.opened |=
+                        became_public || has_new_owner || campus_limit_moved || has_new_role || names_someone_new;
                 }
                 _ => {}
             }

@@ -20,7 +20,7 @@
 //!     admin_email: "admin@example.edu".into(),
 //!     admin_name: None,
 //! };
-//! tenants::found(&mut draft, &tenant, &State::default())?;
+//! tenants::create(&mut draft, &tenant, &State::default())?;
 //!
 //! let summary = people::import(&mut draft, b"email,roles\nada@example.edu,advisor\nbo@example.edu,student\n")?;
 //! assert_eq!(summary.created, 2);

@@ -33,7 +33,7 @@ pub fn report(viewer: &Viewer, id: &str, format: ReportFormat) -> Result<Vec<u8>
     })
 }
 
-fn grant(item: &ReviewItem) -> &'static str {
+fn kind_of_entry(item: &ReviewItem) -> &'static str {
     match item.kind {
         PathKind::Owner => "Owner",
         PathKind::Public => "Public",
@@ -42,17 +42,17 @@ fn grant(item: &ReviewItem) -> &'static str {
     }
 }
 
-fn decision(campaign: &Campaign, item: &ReviewItem) -> &'static str {
+fn decision(review: &Campaign, item: &ReviewItem) -> &'static str {
     match item.status {
         ItemStatus::Open => "Not decided",
         ItemStatus::Changed => "Changed after its decision",
         ItemStatus::Keep => "Kept",
-        ItemStatus::Revoke if campaign.closed_at.is_some() => "Revoked",
+        ItemStatus::Revoke if review.closed_at.is_some() => "Revoked",
         ItemStatus::Revoke => "Revocation proposed",
     }
 }
 
-fn csv(campaign: &Campaign, items: &[ReviewItem]) -> Vec<u8> {
+fn csv(review: &Campaign, items: &[ReviewItem]) -> Vec<u8> {
     let mut file = start_file(&COLUMNS);
     for item in items {
         let ReviewItem { folder, holder, note, .. } = item;
@@ -63,10 +63,10 @@ fn csv(campaign: &Campaign, items: &[ReviewItem]) -> Vec<u8> {
             [
                 &folder.key,
                 &folder.name,
-                grant(item),
+                kind_of_entry(item),
                 &holder.key,
                 &holder.name,
-                decision(campaign, item),
+                decision(review, item),
                 by,
                 &at,
                 note,
@@ -86,32 +86,28 @@ fn escaped(text: &str) -> String {
 }
 
 fn html(viewer: &Viewer, report: &Report) -> Result<String, std::fmt::Error> {
-    let Report { summary: campaign, items, folders_left_out: left_out, exported_by } = report;
-    let (name, tenant) = (escaped(&campaign.name), escaped(&viewer.state.tenant().name));
+    let Report { summary: review, items, folders_left_out: left_out, exported_by } = report;
+    let (name, tenant) = (escaped(&review.name), escaped(&viewer.state.tenant().name));
     let mut page = format!(
         "<!doctype html><html lang=\"en\"><meta charset=\"utf-8\">\
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\
          <title>{name}</title><style>{STYLE}</style><h1>{name}</h1><p>Folder access review at {tenant}</p><dl>"
     );
-    let status = match (&campaign.closed_by, campaign.closed_at) {
+    let status = match (&review.closed_by, review.closed_at) {
         (Some(by), Some(at)) => format!("Applied and closed by {by} on {}", minute(at)),
         _ => "Still open: nothing below has been applied".to_owned(),
     };
     let [grants, kept, revoked, rest] =
-        [campaign.grants, campaign.kept, campaign.revoked, campaign.grants - campaign.kept - campaign.revoked]
-            .map(thousands);
+        [review.grants, review.kept, review.revoked, review.grants - review.kept - review.revoked].map(thousands);
     let beyond = if *left_out > 0 { format!(", and {left_out} beyond the exporter's reach") } else { String::new() };
     for (term, value) in [
         ("Status", status),
-        (
-            "Started",
-            format!("By {} on {}, due {}", campaign.created_by, campaign.created_at.day(), campaign.due_at.day()),
-        ),
-        ("Reviewers", campaign.reviewers.join(", ")),
-        ("Folders", format!("{}{beyond}", thousands(campaign.folders))),
+        ("Started", format!("By {} on {}, due {}", review.created_by, review.created_at.day(), review.due_at.day())),
+        ("Reviewers", review.reviewers.join(", ")),
+        ("Folders", format!("{}{beyond}", thousands(review.folders))),
         ("Grants", format!("{grants}: {kept} to keep, {revoked} to revoke, {rest} undecided")),
         ("Exported", format!("By {exported_by} on {}", minute(viewer.now))),
-        ("Audit log", format!("The review is campaign:{}, and each decision is an event of its folder", campaign.id)),
+        ("Audit log", format!("The review is campaign:{}, and each decision is an event of its folder", review.id)),
     ] {
         write!(page, "<dt>{term}</dt><dd>{}</dd>", escaped(&value))?;
     }
@@ -124,12 +120,12 @@ fn html(viewer: &Viewer, report: &Report) -> Result<String, std::fmt::Error> {
                 [&item.holder.name, &item.holder.key, item.decided_by.as_deref().unwrap_or(""), &item.note]
                     .map(escaped);
             let day = item.decided_at.map(|at| at.day()).unwrap_or_default();
-            write!(page, "<tr><td>{holder}<br><small>{key}</small><td>{}", grant(item))?;
+            write!(page, "<tr><td>{holder}<br><small>{key}</small><td>{}", kind_of_entry(item))?;
             write!(
                 page,
                 "<td class=\"{:?}\">{}<td>{by}<br><small>{day}</small><td>{note}",
                 item.status,
-                decision(campaign, item)
+                decision(review, item)
             )?;
         }
         page.push_str("</table>");

@@ -31,7 +31,7 @@ impl Tenant {
         let mut tenant = Self(State::default());
         let new: NewTenant = body(json!({"slug": "t", "name": "T", "admin_email": "admin@example.edu"}));
         let found = |draft: &mut Draft| {
-            tenants::found(draft, &new, &State::default())?;
+            tenants::create(draft, &new, &State::default())?;
             let provider = ProviderSettings { name: "IdP".into(), ..ProviderSettings::default() };
             campuscore_policy::providers::put(draft, "idp", &provider)?;
             config::apply(draft, format!("version = 1\n{sections}").as_bytes(), &ApplyOptions::default())?;

@@ -50,7 +50,7 @@ impl History {
             Self { state: State::default(), now: Timestamp(1_800_000_000_000), lines: Vec::new(), random };
         let mut draft = history.draft(Actor::System);
         let (slug, name, admin_email) = ("model".into(), "Model".into(), "p0@example.edu".into());
-        tenants::found(&mut draft, &NewTenant { slug, name, admin_email, admin_name: None }, &State::default())?;
+        tenants::create(&mut draft, &NewTenant { slug, name, admin_email, admin_name: None }, &State::default())?;
         let provider = ProviderSettings { name: "IdP".into(), ..ProviderSettings::default() };
         providers::put(&mut draft, "idp", &provider)?;
         history.commit(&draft.finish()?);
@@ -147,9 +147,9 @@ impl History {
             }
             4..11 => {
                 let expires_at = (!often).then(|| self.now + self.random.gen_range(1..20 * HOUR));
-                people::grant(draft, &person, &NewAssignment { role, reach: self.reach(), expires_at }).map(drop)
+                people::grant_role(draft, &person, &NewAssignment { role, reach: self.reach(), expires_at }).map(drop)
             }
-            11..13 => people::revoke(draft, &person, &role, None).map(drop),
+            11..13 => people::revoke_role(draft, &person, &role, None).map(drop),
             13..15 => {
                 let patch = PersonPatch { is_active: Some(often), ..PersonPatch::default() };
                 people::update(draft, &person, &patch).map(drop)

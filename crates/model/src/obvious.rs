@@ -8,7 +8,7 @@ use campuscore_policy::{
     folders::Folder,
     ids::{RoleId, UserId},
     impact::diff::Target,
-    people::{Grant, User},
+    people::{RoleAssignment, User},
     permissions::ResourceType,
 };
 use campuscore_shared::{
@@ -19,19 +19,28 @@ use campuscore_shared::{
 pub fn holds(state: &State, user: &User, role: RoleId, now: Timestamp) -> bool {
     user.is_active
         && state.roles.iter().any(|known| known.id == role && known.is_active)
-        && user.grants.iter().any(|grant| grant.role == role && grant.expires_at.is_none_or(|end| now < end))
+        && user
+            .assignments
+            .iter()
+            .any(|assignment| assignment.role == role && assignment.expires_at.is_none_or(|end| now < end))
 }
 
 /// The codes of all rules that let the person read the folder, in the rules' order.
 pub fn reasons(state: &State, user: &User, folder: &Folder, now: Timestamp) -> Vec<&'static str> {
-    let reaches =
-        |grant: &Grant| !folder.roles_need_campus || state.campuses.is_empty() || grant.reach.includes(folder.campus);
-    let opens = |grant: &Grant| folder.roles.contains(&grant.role) && now < grant.until() && reaches(grant);
+    let reaches = |assignment: &RoleAssignment| {
+        !folder.roles_need_campus || state.campuses.is_empty() || assignment.reach.includes(folder.campus)
+    };
+    let opens = |assignment: &RoleAssignment| {
+        folder.roles.contains(&assignment.role) && now < assignment.until() && reaches(assignment)
+    };
     let rules = [
         ("owner", folder.owner == Some(user.id)),
         ("public", folder.is_public),
         ("allowed_user", folder.users.contains(&user.id)),
-        ("allowed_role", user.grants.iter().any(|grant| opens(grant) && holds(state, user, grant.role, now))),
+        (
+            "allowed_role",
+            user.assignments.iter().any(|assignment| opens(assignment) && holds(state, user, assignment.role, now)),
+        ),
     ];
     rules.into_iter().filter(|(_, applies)| *applies && user.is_active).map(|(code, _)| code).collect()
 }
@@ -78,19 +87,25 @@ pub fn permits(
     for (for_object, of_everyone) in [(true, false), (true, true), (false, false), (false, true)] {
         let mut effects = Vec::new();
         for group in state.groups.iter().filter(|group| (group.slug == "everyone") == of_everyone) {
-            let live = |grant: &&Grant| {
-                group.roles.contains(&grant.role) && holds(state, user, grant.role, now) && now < grant.until()
+            let live = |assignment: &&RoleAssignment| {
+                group.roles.contains(&assignment.role)
+                    && holds(state, user, assignment.role, now)
+                    && now < assignment.until()
             };
             let is_named = of_everyone || group.users.contains(&user.id);
-            let reaches = |grant: &Grant| {
-                state.campuses.is_empty() || (campus.is_none() && !kind.by_campus) || grant.reach.includes(campus)
+            let reaches = |assignment: &RoleAssignment| {
+                state.campuses.is_empty() || (campus.is_none() && !kind.by_campus) || assignment.reach.includes(campus)
             };
             let rules = group.rules.iter().filter(|rule| {
                 rule.permission.resource_type == kind.key
                     && rule.permission.id.as_deref() == for_object.then_some(id)
                     && fits(&rule.permission.action, &rule.when)
                     && (is_named
-                        || user.grants.iter().filter(live).any(|grant| rule.effect == Effect::Block || reaches(grant)))
+                        || user
+                            .assignments
+                            .iter()
+                            .filter(live)
+                            .any(|assignment| rule.effect == Effect::Block || reaches(assignment)))
             });
             effects.extend(rules.map(|rule| rule.effect));
         }

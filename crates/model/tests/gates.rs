@@ -8,7 +8,7 @@ use campuscore_policy::{
     Delta, Entity, Reach, State,
     folders::{self, Folder},
     ids::{FolderId, Id, RoleId, UserId, sorted},
-    people::{Grant, User},
+    people::{RoleAssignment, User},
     roles::Role,
 };
 use campuscore_shared::Timestamp;
@@ -59,8 +59,10 @@ fn change(state: &mut State, random: &mut impl Rng) {
         }
         1 => {
             let expiry = random.gen_bool(0.2).then(|| NOW + random.gen_range(-1..=1));
-            let grants = some(ROLES, 4, random).into_iter().map(|role| Grant::manual(role, Reach::All, NOW, expiry));
-            let user = User { id: one(USERS, random), is_active, campuses: Vec::new(), grants: grants.collect() };
+            let assignments =
+                some(ROLES, 4, random).into_iter().map(|role| RoleAssignment::manual(role, Reach::All, NOW, expiry));
+            let user =
+                User { id: one(USERS, random), is_active, campuses: Vec::new(), assignments: assignments.collect() };
             put(state, user, random);
         }
         _ => {

@@ -150,7 +150,7 @@ fn no_command_under_a_support_grant_touches_an_admin() {
     let mut accepted = 0;
     for mut history in histories(200) {
         for _ in 0..200 {
-            if support::grant_of(&history.state, UserId(1), history.now).is_none() {
+            if support::active_grant_of(&history.state, UserId(1), history.now).is_none() {
                 let mut draft = history.draft(Actor::System);
                 let id = support::issue(
                     &mut draft,
@@ -195,7 +195,7 @@ fn no_command_of_a_campus_admin_leaves_their_reach() {
                         assert!(delta.sides().next().unwrap().is_within(&reach, plan.now));
                         let beyond = |user: Option<&User>| -> Vec<_> {
                             user.iter()
-                                .flat_map(|user| &user.grants)
+                                .flat_map(|user| &user.assignments)
                                 .filter(|it| !reach.covers(&it.reach))
                                 .cloned()
                                 .collect()

@@ -8,9 +8,10 @@ use crate::{Reach, Result, State, ids::UserId, roles::INSTITUTION_ADMIN};
 pub fn full_admins(state: &State, now: Timestamp) -> Vec<(UserId, Timestamp)> {
     let holders = state.holders(INSTITUTION_ADMIN, now);
     let until = |id| {
-        let grants = state.users.get(id)?.grants.iter();
-        let full = grants.filter(|grant| grant.role == INSTITUTION_ADMIN && grant.reach == Reach::All);
-        Some((id, full.map(|grant| grant.until()).max().filter(|until| now < *until)?))
+        let assignments = state.users.get(id)?.assignments.iter();
+        let full =
+            assignments.filter(|assignment| assignment.role == INSTITUTION_ADMIN && assignment.reach == Reach::All);
+        Some((id, full.map(|assignment| assignment.until()).max().filter(|until| now < *until)?))
     };
     holders.iter().filter_map(until).collect()
 }
@@ -28,7 +29,9 @@ pub(crate) fn room(state: &State, now: Timestamp) -> u64 {
 pub(crate) fn check_cap(before: &State, after: &State, now: Timestamp) -> Result<()> {
     let (old, new) = (full_admins(before, now), full_admins(after, now));
     let cap = after.tenant().max_admins;
-    if new.len() > cap as usize && new.iter().any(|(id, _)| old.iter().all(|(known, _)| known != id)) {
+    // A tenant that is over a lowered cap may keep its admins, and add none.
+    let adds_someone = || new.iter().any(|(id, _)| old.iter().all(|(known, _)| known != id));
+    if new.len() > cap as usize && adds_someone() {
         let admins = count_of(cap.into(), "admin", "admins");
         return Err(Problem::of(
             ErrorCode::AdminCap,

@@ -125,9 +125,9 @@ fn everywhere_if(is_allowed: bool) -> Option<Reach> {
 
 /// How far the person holds the role, or `None` if they do not.
 fn reach_of_role(state: &State, user: UserId, role: RoleId, now: Timestamp) -> Option<Reach> {
-    let grants = state.users.get(user).filter(|_| state.holds(user, role, now))?.grants.iter();
-    let unexpired = grants.filter(|grant| grant.role == role && now < grant.until());
-    let reach = unexpired.fold(Reach::NOWHERE, |reach, grant| reach.union(&grant.reach));
+    let assignments = state.users.get(user).filter(|_| state.holds(user, role, now))?.assignments.iter();
+    let unexpired = assignments.filter(|assignment| assignment.role == role && now < assignment.until());
+    let reach = unexpired.fold(Reach::NOWHERE, |reach, assignment| reach.union(&assignment.reach));
     // An admin's reach is never implied: `Reach::for_role` makes it explicit, so that the cap counts them.
     Some(if state.campuses.is_empty() && role != INSTITUTION_ADMIN { Reach::All } else { reach })
 }
@@ -143,7 +143,7 @@ impl Authority {
                 registrar: reach_of_role(state, id, REGISTRAR, now),
             },
             Actor::Vendor(id) => {
-                let support_grant = crate::support::grant_of(state, id, now).map(|token| SupportGrant {
+                let support_grant = crate::support::active_grant_of(state, id, now).map(|token| SupportGrant {
                     token: token.id,
                     may_write: !token.read_only,
                     is_emergency: token.kind == SupportKind::Emergency,

@@ -10,7 +10,7 @@ use crate::{
     ids::{CampusId, RoleId, sorted},
     listing,
     mappings::Mapping,
-    people::{Grant, User},
+    people::{RoleAssignment, User},
     roles::{INSTITUTION_ADMIN, REGISTRAR},
     state::labelled,
     text,
@@ -122,23 +122,27 @@ pub fn create(draft: &mut Draft, new: &wire::NewCampus) -> Result<CampusId> {
         return Err(text::invalid("slug", "“all” stands for every campus. Choose another slug."));
     }
     if draft.state().campuses.is_empty() {
-        remark_on_registrars(draft);
+        warn_of_registrars_cut_off(draft);
     }
     draft.save(AuditAction::CampusCreated, campus)?;
     Ok(id)
 }
 
 /// Without campuses a registrar reaches everything, whatever their assignment lists. The first campus ends that.
-fn remark_on_registrars(draft: &mut Draft) {
+fn warn_of_registrars_cut_off(draft: &mut Draft) {
     let (state, now) = (draft.state(), draft.now());
-    let reaches_all = |grant: &Grant| grant.role == REGISTRAR && grant.reach == Reach::All && now < grant.until();
+    let reaches_all = |assignment: &RoleAssignment| {
+        assignment.role == REGISTRAR && assignment.reach == Reach::All && now < assignment.until()
+    };
     let registrars = state.holders(REGISTRAR, now);
     let cut_off =
-        registrars.iter().filter_map(|id| state.users.get(id)).filter(|it| !it.grants.iter().any(reaches_all));
+        registrars.iter().filter_map(|id| state.users.get(id)).filter(|it| !it.assignments.iter().any(reaches_all));
     let count = cut_off.count() as u64;
     if count > 0 {
         let who = shared::count_of(count, "registrar", "registrars");
-        draft.remark(format!("{who} will reach no campus, and so see nothing, until you give them a reach in People."));
+        draft.add_preview_note(format!(
+            "{who} will reach no campus, and so see nothing, until you give them a reach in People."
+        ));
     }
 }
 
@@ -154,7 +158,7 @@ pub fn delete(draft: &mut Draft, slug: &str) -> Result<()> {
         |user: &User| user.all_campuses().contains(&id),
         |user| {
             user.campuses.retain(|campus| *campus != id);
-            user.grants.iter_mut().for_each(|grant| grant.reach.remove(id));
+            user.assignments.iter_mut().for_each(|assignment| assignment.reach.remove(id));
         },
     )?;
     draft.edit_all(
@@ -167,7 +171,9 @@ pub fn delete(draft: &mut Draft, slug: &str) -> Result<()> {
         |folder: &Folder| folder.campus == Some(id),
         |folder| folder.campus = None,
     )?;
-    draft.remark(format!("No role applies on {name} any more. Its folders are left to admins of all campuses."));
+    draft.add_preview_note(format!(
+        "No role applies on {name} any more. Its folders are left to admins of all campuses."
+    ));
     draft.delete::<Campus>(AuditAction::CampusDeleted, id)
 }
 

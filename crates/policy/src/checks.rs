@@ -43,13 +43,14 @@ fn person(viewer: &Viewer, key: &str, needs: Action) -> Result<Result<UserId, De
     if viewer.may(Action::ReadPeople) {
         viewer.require(needs)?;
     }
-    Ok(people::certainly(viewer.state, key))
+    Ok(people::lookup_certain(viewer.state, key))
 }
 
 /// The resource, less an owner who is not certain, or whom the caller could only find out about by asking this.
 fn as_known(viewer: &Viewer, resource: &wire::Resource) -> wire::Resource {
     let sees_all = viewer.authority.reach(Action::Decide) == Some(Reach::All);
-    let is_known = |key: &String| people::certainly(viewer.state, key).is_ok_and(|user| sees_all || viewer.sees(user));
+    let is_known =
+        |key: &String| people::lookup_certain(viewer.state, key).is_ok_and(|user| sees_all || viewer.sees(user));
     wire::Resource { owner: resource.owner.clone().filter(is_known), ..resource.clone() }
 }
 
@@ -96,12 +97,12 @@ fn roles(state: &State, user: UserId, slugs: &[String], needed: usize, now: Time
         return Decision::allow("has_role", format!("Holds {}.", text::list(&held)));
     }
     let lacking: Vec<String> = lacking.iter().take(10).map(|slug| text::excerpt(slug)).collect();
-    people::inactive(state, user)
+    people::denial_if_deactivated(state, user)
         .unwrap_or_else(|| Decision::deny("missing_role", format!("Does not hold {}.", text::list(&lacking))))
 }
 
 /// What an enforced question asked, for its audit event. A path's query, and any part that may be an email, are left out.
-pub fn attempt(question: &Question) -> Result<String> {
+pub fn describe_attempt(question: &Question) -> Result<String> {
     let slugs = |slugs: &[String]| text::excerpt(&slugs.join(", "));
     let what = match subject(question)? {
         Subject::Folder(key) => format!("folder {}", text::excerpt(key)),
@@ -160,8 +161,9 @@ pub fn scope(viewer: &Viewer, key: &str) -> Result<wire::Scope> {
     let (within, readable) = (viewer.scope(Action::Decide)?, folders::readable_by(state, user.id, now));
     let folders =
         readable.iter().filter_map(|id| state.folders.get(id)).filter(|folder| within.includes(folder.campus));
-    let held = user.grants.iter().filter(|grant| now < grant.until() && state.role_is_active(grant.role));
+    let held =
+        user.assignments.iter().filter(|assignment| now < assignment.until() && state.role_is_active(assignment.role));
     let none = if state.campuses.is_empty() { Reach::All } else { Reach::NOWHERE };
-    let campuses = held.fold(none, |reach, grant| reach.union(&grant.reach)).to_wire(state);
+    let campuses = held.fold(none, |reach, assignment| reach.union(&assignment.reach)).to_wire(state);
     Ok(wire::Scope { folders: folders.map(|folder| folder.key.clone()).collect(), campuses })
 }

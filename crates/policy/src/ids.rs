@@ -35,7 +35,7 @@ macro_rules! ids {
     )*};
 }
 
-ids!(CampaignId GroupId IssuerId LinkId LoginIssueId ResourceTypeId RulingId);
+ids!(ReviewId GroupId IssuerId LinkId LoginIssueId ResourceTypeId ReviewDecisionId);
 ids!(CampusId FeatureId FolderId IdpGroupId MappingId ProviderId RoleId ServiceKeyId SettingsId SupportTokenId UserId);
 
 /// An id, if the text spells it exactly as we do. `0012` and `+12` are somebody else's numbers.

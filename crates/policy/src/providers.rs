@@ -15,7 +15,7 @@ use crate::{
     Draft, Entity, Result, State, Viewer,
     ids::{IdpGroupId, ProviderId, RoleId, sorted},
     listing,
-    logins::{Issuer, LoginIssue, Rules, issuers, links},
+    logins::{Issuer, LoginIssue, MappedRoles, issuers, links},
     mappings::{IdpGroup, Mapping},
     roles::Role,
     spelling,
@@ -80,7 +80,7 @@ impl Provider {
     }
 
     /// Says so, if strangers can log in through it.
-    pub(crate) fn openness(&self, state: &State) -> Option<String> {
+    pub(crate) fn shared_issuer_warning(&self, state: &State) -> Option<String> {
         let url = issuers::bare(&issuers::current(state, self.id)?.url).to_ascii_lowercase();
         let is_it =
             |shared: &str| url.strip_prefix(shared).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'));
@@ -182,13 +182,10 @@ pub fn put(draft: &mut Draft, slug: &str, settings: &wire::ProviderSettings) -> 
         separator: settings.separator,
         default_role: default_role.transpose()?,
         on_empty: settings.on_empty,
-        allowed_domains: settings
-            .allowed_domains
-            .as_deref()
-            .map(domains)
-            .transpose()?
-            .or(old.as_ref().map(|old| old.allowed_domains.clone()))
-            .unwrap_or_default(),
+        allowed_domains: match &settings.allowed_domains {
+            Some(given) => domains(given)?,
+            None => old.as_ref().map(|old| old.allowed_domains.clone()).unwrap_or_default(),
+        },
         required_claims: match &settings.required_claims {
             Some(given) => required_claims(draft, given)?,
             None => old.as_ref().map(|old| old.required_claims.clone()).unwrap_or_default(),
@@ -198,61 +195,60 @@ pub fn put(draft: &mut Draft, slug: &str, settings: &wire::ProviderSettings) -> 
             .or(old.as_ref().map(|old| old.create_people))
             .unwrap_or(creates_by_default()),
         trust_emails: settings.trust_emails.or(old.as_ref().map(|old| old.trust_emails)).unwrap_or_default(),
-        mfa_acr: settings
-            .mfa_acr
-            .as_deref()
-            .map(acr_values)
-            .transpose()?
-            .or(old.as_ref().map(|old| old.mfa_acr.clone()))
-            .unwrap_or_default(),
+        mfa_acr: match &settings.mfa_acr {
+            Some(given) => acr_values(given)?,
+            None => old.as_ref().map(|old| old.mfa_acr.clone()).unwrap_or_default(),
+        },
     };
-    remark_on(draft, old.as_ref(), &provider);
+    warn_of_changed_settings(draft, old.as_ref(), &provider);
     draft.put(provider.clone())?;
     issuers::follow(draft, provider.id, settings.issuer.as_deref())?;
     let action = if old.is_some() { AuditAction::ProviderUpdated } else { AuditAction::ProviderCreated };
-    seal_with_issuer(draft, action, &provider);
+    finish_step_with_issuer(draft, action, &provider);
     Ok(())
 }
 
 /// Makes this the provider's issuer, as a step of its own.
 pub fn set_issuer(draft: &mut Draft, provider: &Provider, url: &str) -> Result<()> {
     issuers::follow(draft, provider.id, Some(url))
-        .map(|()| seal_with_issuer(draft, AuditAction::ProviderBound, provider))
+        .map(|()| finish_step_with_issuer(draft, AuditAction::ProviderBound, provider))
 }
 
-fn seal_with_issuer(draft: &mut Draft, action: AuditAction, provider: &Provider) {
+fn finish_step_with_issuer(draft: &mut Draft, action: AuditAction, provider: &Provider) {
     let url = issuers::current(draft.state(), provider.id).map(|issuer| issuer.url.clone());
     let same_people = draft.same_people();
-    if let Some(step) = draft.seal(action, provider.reference()) {
+    if let Some(step) = draft.finish_step(action, provider.reference()) {
         step.note("issuer", url).note("same_people", same_people);
     }
-    provider.openness(draft.state()).into_iter().for_each(|warning| draft.remark(warning));
+    provider.shared_issuer_warning(draft.state()).into_iter().for_each(|warning| draft.add_preview_note(warning));
 }
 
-fn remark_on(draft: &mut Draft, old: Option<&Provider>, new: &Provider) {
+fn warn_of_changed_settings(draft: &mut Draft, old: Option<&Provider>, new: &Provider) {
     if new.trust_emails && old.is_none_or(|old| !old.trust_emails) {
-        draft.remark(
+        draft.add_preview_note(
             "Whoever can set their own email at this provider can then claim an account that is not yet linked.",
         );
     }
     let Some(old) = old else { return };
     if (&old.claims.groups, old.separator) != (&new.claims.groups, new.separator) {
-        draft.remark("Logins will yield other groups, which cannot be previewed. Try one in the workbench.");
+        draft.add_preview_note("Logins will yield other groups, which cannot be previewed. Try one in the workbench.");
     }
     if (&old.allowed_domains, &old.required_claims) != (&new.allowed_domains, &new.required_claims) {
-        draft.remark(
+        draft.add_preview_note(
             "The limits hold from each person's next login. Whoever they refuse keeps the roles that they have.",
         );
     }
     if old.mfa_acr != new.mfa_acr && !new.mfa_acr.is_empty() {
-        draft.remark("A console sign-in without one of these acr values then needs an authenticator, or is refused.");
+        draft.add_preview_note(
+            "A console sign-in without one of these acr values then needs an authenticator, or is refused.",
+        );
     }
 }
 
 pub fn delete(draft: &mut Draft, slug: &str) -> Result<()> {
     let id = draft.open(draft.viewer().find::<Provider>(slug)?)?.id;
-    let (state, rules) = (draft.state().clone(), Rules::of(draft.state()));
-    for user in sorted(state.identities.iter().filter(|link| link.provider == id).map(|link| link.user)) {
+    let (state, rules) = (draft.state().clone(), MappedRoles::of(draft.state()));
+    for user in sorted(state.links.iter().filter(|link| link.provider == id).map(|link| link.user)) {
         links::unlink_where(draft, &rules, user, |link| link.provider == id)?;
     }
     draft.delete_all(AuditAction::MappingDeleted, |mapping: &Mapping| mapping.provider == id)?;
@@ -268,9 +264,8 @@ pub fn delete(draft: &mut Draft, slug: &str) -> Result<()> {
 /// Tells of the people whose only links here are to a former issuer.
 fn left_behind(viewer: &Viewer, provider: &Provider) -> Option<String> {
     let state = viewer.state;
-    let is_here = |link: &&std::sync::Arc<links::Identity>| link.provider == provider.id;
-    let dormant =
-        state.identities.iter().filter(is_here).filter(|link| !link.is_live(state) && state.is_active(link.user));
+    let is_here = |link: &&std::sync::Arc<links::Link>| link.provider == provider.id;
+    let dormant = state.links.iter().filter(is_here).filter(|link| !link.is_live(state) && state.is_active(link.user));
     let stranded = dormant.filter(|it| !state.links_of(it.user).filter(is_here).any(|link| link.is_live(state)));
     let count = viewer.seen_among(stranded.map(|link| link.user).collect()).count();
     let people = count_of(count, "person is", "people are");
@@ -286,8 +281,7 @@ pub fn view(viewer: &Viewer, provider: &Provider) -> wire::Provider {
     let checks = [Can::Edit, Can::Delete].map(|can| (can, viewer.require(Action::ManageCredentials)));
     let (state, issuer) = (viewer.state, issuers::current(viewer.state, provider.id));
     let values = |ids: &[IdpGroupId]| sorted(state.keys::<IdpGroup>(ids));
-    let linked =
-        state.identities.iter().filter(|link| Some(link.issuer) == issuer.map(|it| it.id)).map(|link| link.user);
+    let linked = state.links.iter().filter(|link| Some(link.issuer) == issuer.map(|it| it.id)).map(|link| link.user);
     wire::Provider {
         slug: provider.slug.clone(),
         name: provider.name.clone(),
@@ -302,7 +296,7 @@ pub fn view(viewer: &Viewer, provider: &Provider) -> wire::Provider {
         trust_emails: provider.trust_emails,
         mfa_acr: provider.mfa_acr.clone(),
         links: viewer.seen_among(linked.collect()).count(),
-        warnings: provider.openness(state).into_iter().chain(left_behind(viewer, provider)).collect(),
+        warnings: provider.shared_issuer_warning(state).into_iter().chain(left_behind(viewer, provider)).collect(),
         rights: rights(etag(provider), checks),
     }
 }

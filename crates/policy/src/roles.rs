@@ -41,14 +41,14 @@ pub struct Role {
     pub description: String,
     pub is_system: bool,
     pub is_active: bool,
-    #[serde(default, skip_serializing_if = "Giving::is_inherited")]
-    pub campus_giving: Giving,
+    #[serde(default, skip_serializing_if = "CampusAdminsMayGive::is_inherited")]
+    pub campus_giving: CampusAdminsMayGive,
 }
 
 /// Whether campus admins may give a role that opens what they do not administer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Giving {
+pub enum CampusAdminsMayGive {
     /// They may, as they could before this was a choice. Events from then lack the field, and so read as this.
     #[default]
     Inherited,
@@ -56,7 +56,7 @@ pub enum Giving {
     Refused,
 }
 
-impl Giving {
+impl CampusAdminsMayGive {
     fn is_inherited(&self) -> bool {
         *self == Self::Inherited
     }
@@ -85,7 +85,7 @@ pub(crate) fn seed(draft: &mut Draft) -> Result<()> {
             description,
             is_system: true,
             is_active: true,
-            campus_giving: Giving::Refused,
+            campus_giving: CampusAdminsMayGive::Refused,
         })?;
     }
     Ok(())
@@ -100,7 +100,7 @@ pub fn create(draft: &mut Draft, new: &wire::NewRole) -> Result<RoleId> {
         description: text::line("description", &new.description, MAX_DESCRIPTION_CHARS)?,
         is_system: false,
         is_active: true,
-        campus_giving: Giving::Refused,
+        campus_giving: CampusAdminsMayGive::Refused,
     };
     draft.save(AuditAction::RoleCreated, role)?;
     Ok(id)
@@ -115,12 +115,10 @@ pub fn update(draft: &mut Draft, slug: &str, patch: &wire::RolePatch) -> Result<
         role.description = text::line("description", description, MAX_DESCRIPTION_CHARS)?;
     }
     role.is_active = patch.is_active.unwrap_or(role.is_active);
-    if let Some(may_give) = patch
-        .campus_admins_may_give
-        .filter(|it| *it != role.campus_giving.allows() || role.campus_giving.is_inherited())
-    {
-        role.campus_giving = if may_give { Giving::Allowed } else { Giving::Refused };
-        draft.remark(match may_give {
+    let is_new_choice = |may_give: &bool| *may_give != role.campus_giving.allows() || role.campus_giving.is_inherited();
+    if let Some(may_give) = patch.campus_admins_may_give.filter(is_new_choice) {
+        role.campus_giving = if may_give { CampusAdminsMayGive::Allowed } else { CampusAdminsMayGive::Refused };
+        draft.add_preview_note(match may_give {
             true => format!("Campus admins may give {}, with all that it opens on any campus.", role.name),
             false => format!(
                 "Campus admins may give {} only where it opens nothing beyond them. Its holders keep it.",
@@ -138,7 +136,7 @@ pub fn delete(draft: &mut Draft, slug: &str) -> Result<()> {
     draft.edit_all(
         AuditAction::RoleRevoked,
         |user: &User| user.assigned_until(id).is_some(),
-        |user| user.grants.retain(|grant| grant.role != id),
+        |user| user.assignments.retain(|assignment| assignment.role != id),
     )?;
     draft.edit_all(
         AuditAction::FolderAccessUpdated,

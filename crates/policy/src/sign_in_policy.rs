@@ -43,7 +43,7 @@ pub fn set(draft: &mut Draft, new: &wire::SignInSettings) -> Result<Option<UserI
         return Err(text::invalid(FIELD, "Choose an admin of all campuses whose role has no expiry."));
     }
     if draft.save(AuditAction::SignInPolicyUpdated, Settings { break_glass, ..old })? {
-        draft.remark(match break_glass {
+        draft.add_preview_note(match break_glass {
             Some(admin) => format!(
                 "Only {} can sign in with a password. Everyone else who did is signed out.",
                 draft.viewer().person_named(admin).name
@@ -64,7 +64,7 @@ pub(crate) fn hand_over(draft: &mut Draft, replaced: Option<UserId>, admin: User
         let detail = format!("Passwords are off here for all but {name}. Recover that admin, or replace them.");
         return Err(Problem::of(ErrorCode::BreakGlassAdmin, detail));
     }
-    draft.remark("Passwords are off here, so this person becomes the break-glass admin.");
+    draft.add_preview_note("Passwords are off here, so this person becomes the break-glass admin.");
     draft.save(AuditAction::SignInPolicyUpdated, Settings { break_glass: Some(admin), ..old }).map(drop)
 }
 

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     Actor, Draft, Entity, Reach, Result, State, Viewer, features, folders,
     ids::{SettingsId, UserId},
-    people::{self, Grant, User},
+    people::{self, RoleAssignment, User},
     roles::{self, INSTITUTION_ADMIN},
     state::labelled,
     support, text,
@@ -52,24 +52,24 @@ impl State {
     }
 }
 
-/// Founds the platform: the state whose people are the superusers, and whose features are the registry.
-pub fn found_platform(draft: &mut Draft, name: &str) -> Result<()> {
+/// Creates the platform: the state whose people are the superusers, and whose features are the registry.
+pub fn create_platform(draft: &mut Draft, name: &str) -> Result<()> {
     draft.save(AuditAction::DeploymentCreated, Settings { name: text::name(name)?, ..BLANK.clone() }).map(drop)
 }
 
-/// Founds a tenant in an empty state, with the system roles, the registry's features and its first admin.
-pub fn found(draft: &mut Draft, new: &wire::NewTenant, platform: &State) -> Result<UserId> {
+/// Creates a tenant in an empty state, with the system roles, the registry's features and its first admin.
+pub fn create(draft: &mut Draft, new: &wire::NewTenant, platform: &State) -> Result<UserId> {
     let (slug, name) = (text::slug(&new.slug)?, text::name(&new.name)?);
     let require_mfa = platform.tenant().require_mfa;
     let settings = Settings { slug, name, max_admins: DEFAULT_MAX_ADMINS, require_mfa, ..BLANK.clone() };
     draft.put(settings.clone())?;
     roles::seed(draft)?;
     crate::permissions::seed(draft)?;
-    draft.seal(AuditAction::TenantCreated, settings.reference());
+    draft.finish_step(AuditAction::TenantCreated, settings.reference());
     features::mirror(draft, platform)?;
 
-    let grants = vec![Grant::manual(INSTITUTION_ADMIN, Reach::All, draft.now(), None)];
-    let admin = User { grants, ..User::new(draft.state()) };
+    let assignments = vec![RoleAssignment::manual(INSTITUTION_ADMIN, Reach::All, draft.now(), None)];
+    let admin = User { assignments, ..User::new(draft.state()) };
     people::add(draft, admin, &new.admin_email, new.admin_name.as_deref().unwrap_or_default()).map_err(|problem| {
         let field = format!("admin_{}", problem.more.field.as_deref().unwrap_or("email"));
         problem.in_field(&field)
@@ -86,11 +86,16 @@ pub fn update(draft: &mut Draft, patch: &wire::TenantPatch) -> Result<()> {
     }
     if patch.is_suspended == Some(true) && !settings.is_suspended {
         support::end_all(draft)?;
-        draft.remark(format!("Nobody at {} can use the console, and host applications are refused.", settings.name));
+        draft.add_preview_note(format!(
+            "Nobody at {} can use the console, and host applications are refused.",
+            settings.name
+        ));
     }
     match patch.require_mfa.filter(|required| *required != settings.require_mfa) {
-        Some(true) => draft.remark("Admins without an authenticator must set one up before anything else works."),
-        Some(false) => draft.remark("Admins who have no authenticator get in without a second factor."),
+        Some(true) => {
+            draft.add_preview_note("Admins without an authenticator must set one up before anything else works.")
+        }
+        Some(false) => draft.add_preview_note("Admins who have no authenticator get in without a second factor."),
         None => {}
     }
     settings.require_mfa = patch.require_mfa.unwrap_or(settings.require_mfa);

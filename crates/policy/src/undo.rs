@@ -6,7 +6,7 @@ use campuscore_shared::{Action, AuditAction, ErrorCode, Problem, audit_actions::
 
 use crate::{
     Change, Delta, Draft, Entity, Plan, Ref, Result, State,
-    logins::{Rules, issuers, unmapped},
+    logins::{MappedRoles, issuers, unmapped},
     people::User,
     providers::Provider,
     state::Kind,
@@ -36,15 +36,15 @@ pub fn undo(draft: &mut Draft, batch: u64, changes: &[Change]) -> Result<()> {
             Change::ResourceType(delta) => reverse(draft, delta),
             // Events point at people, so they are never deleted.
             Change::User(Delta { before: None, after: Some(user) }) => {
-                draft.remark("People who were added stay in the directory, deactivated and with no roles.");
-                let gone = User { is_active: false, grants: Vec::new(), ..User::clone(user) };
+                draft.add_preview_note("People who were added stay in the directory, deactivated and with no roles.");
+                let gone = User { is_active: false, assignments: Vec::new(), ..User::clone(user) };
                 reverse(draft, &Delta { before: Some(Arc::new(gone)), after: Some(user.clone()) })
             }
             Change::User(delta) => reverse(draft, delta),
             _ => Err(not_undoable()),
         }?;
         let target = change.target();
-        if let Some(step) = draft.seal(action(target), target) {
+        if let Some(step) = draft.finish_step(action(target), target) {
             step.note("undoes", batch);
         }
     }
@@ -58,7 +58,8 @@ pub fn undo(draft: &mut Draft, batch: u64, changes: &[Change]) -> Result<()> {
 
 /// The log does not hold the issuer, which therefore stays, and must not be left without the limit that came with it.
 fn reverse_provider(draft: &mut Draft, delta: &Delta<Provider>) -> Result<()> {
-    let is_open = |state: &State| state.providers.get(delta.id()).is_some_and(|it| it.openness(state).is_some());
+    let is_open =
+        |state: &State| state.providers.get(delta.id()).is_some_and(|it| it.shared_issuer_warning(state).is_some());
     let was_open = is_open(draft.state());
     reverse(draft, delta)?;
     issuers::follow(draft, delta.id(), None)?;
@@ -70,16 +71,17 @@ fn reverse_provider(draft: &mut Draft, delta: &Delta<Provider>) -> Result<()> {
 }
 
 /// A role from the IdP comes back only while the IdP still gives it. `rules` keeps them for the next person.
-fn require_vouched_for(draft: &Draft, delta: &Delta<User>, rules: &mut Option<Rules>) -> Result<()> {
+fn require_vouched_for(draft: &Draft, delta: &Delta<User>, rules: &mut Option<MappedRoles>) -> Result<()> {
     let (Some(then), Some(now), state) = (&delta.before, &delta.after, draft.state()) else { return Ok(()) };
-    let mut returning = then.grants.iter().filter(|it| it.source == Source::Sso && !now.grants.contains(it)).peekable();
+    let mut returning =
+        then.assignments.iter().filter(|it| it.source == Source::Sso && !now.assignments.contains(it)).peekable();
     let has_spoken = state.links_of(then.id).any(|link| link.synced_at.is_some())
         || state.people.get(then.id).is_some_and(|person| person.was_unlinked);
     if returning.peek().is_none() || !has_spoken {
         return Ok(());
     }
-    let given = rules.get_or_insert_with(|| Rules::of(state)).of_person(then.id).unwrap_or_default();
-    if !returning.any(|grant| unmapped::is_beyond(grant, &given)) {
+    let given = rules.get_or_insert_with(|| MappedRoles::of(state)).of_person(then.id).unwrap_or_default();
+    if !returning.any(|assignment| unmapped::is_beyond(assignment, &given)) {
         return Ok(());
     }
     let detail = "This would bring back a role that the IdP no longer gives. Grant it by hand if they should have it.";

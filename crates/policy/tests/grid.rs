@@ -27,7 +27,7 @@ fn tenant() -> State {
     let mut draft = Draft::new(&State::default(), Authority::unlimited(ENGINEER), NOW);
     let new =
         NewTenant { slug: "t".into(), name: "T".into(), admin_email: "admin@example.edu".into(), admin_name: None };
-    tenants::found(&mut draft, &new, &State::default()).unwrap();
+    tenants::create(&mut draft, &new, &State::default()).unwrap();
     for slug in ["north", "south"] {
         campuses::create(&mut draft, &NewCampus { slug: slug.into(), name: slug.into() }).unwrap();
     }
@@ -41,7 +41,7 @@ fn tenant() -> State {
             .unwrap();
         for role in roles {
             let assignment = NewAssignment { role: role.to_string(), reach: reach.clone(), expires_at: None };
-            people::grant(&mut draft, email, &assignment).unwrap();
+            people::grant_role(&mut draft, email, &assignment).unwrap();
         }
     }
     service_keys::create(&mut draft, &NewServiceKey { name: "Host".into(), scopes: None }).unwrap();

@@ -53,7 +53,7 @@ impl Deployment {
             "{place} already holds a deployment. Run it with `campuscore-server serve`, or give the new one another place"
         );
         let found = deployment.apply(&deployment.platform, Author::Caller(Actor::System), |write| {
-            tenants::found_platform(write, name)?;
+            tenants::create_platform(write, name)?;
             let user = User::new(write.state());
             let user = people::add(write, user, &superuser.email, &superuser.name)?;
             let Some(hash) = hash else { return invitations::issue(write, user).map(Some) };
@@ -102,7 +102,7 @@ impl Deployment {
         }
         if !writes.is_empty() {
             let tenants = count_of(writes.len() as u64, "tenant", "tenants");
-            platform.remark(format!("Their support grants and requests end, in {tenants}."));
+            platform.add_preview_note(format!("Their support grants and requests end, in {tenants}."));
         }
         writes.insert(0, platform.finish()?);
         Ok(writes)
@@ -122,7 +122,7 @@ impl Deployment {
         }
         let id = self.tenants().last().map_or(1, |tenant| tenant.id + 1);
         let mut write = self.begin(&Tenant::new(id), Author::ServerFor(vendor)).await?;
-        let admin = tenants::found(&mut write, new, platform.state())?;
+        let admin = tenants::create(&mut write, new, platform.state())?;
         let admin = invitations::issue(&mut write, admin)?;
         let settings = write.state().tenant();
         let created = CreatedTenant { slug: settings.slug.clone(), name: settings.name.clone(), admin };

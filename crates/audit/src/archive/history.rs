@@ -20,7 +20,7 @@ use super::Export;
 
 /// The moment at which one person's access to one target began or ended.
 #[derive(Clone, Copy)]
-struct Flip {
+struct AccessChange {
     user: UserId,
     at: Timestamp,
     /// How they got in, or `None` if they are out from now on.
@@ -45,7 +45,7 @@ struct Timeline<'a> {
     /// Everyone, if `None`.
     watched: Option<&'a IdSet<UserId>>,
     inside: IdSet<UserId>,
-    flips: Vec<Flip>,
+    access_changes: Vec<AccessChange>,
 }
 
 impl Timeline<'_> {
@@ -64,24 +64,30 @@ impl Timeline<'_> {
             self.inside.set(user, reason.is_some());
             let place = cause(user);
             let by_expiry = place.is_none() && reason.is_none();
-            let ends = self.state.users.get(user).into_iter().flat_map(|user| &user.grants).map(|grant| grant.until());
+            let ends = self
+                .state
+                .users
+                .get(user)
+                .into_iter()
+                .flat_map(|user| &user.assignments)
+                .map(|assignment| assignment.until());
             let was_in_until =
                 |end: &Timestamp| *end <= now && self::reason(&self.state, self.target, user, *end - 1).is_some();
             let at = if by_expiry { ends.filter(was_in_until).max().unwrap_or(now) } else { now };
-            self.flips.push(Flip { user, at, reason, by_expiry, place });
+            self.access_changes.push(AccessChange { user, at, reason, by_expiry, place });
         }
     }
 }
 
 impl Export {
-    /// Who was in at `from` (as flips with no place), then every flip up to and including `to`.
-    fn flips(
+    /// Who was in at `from` (as changes with no place), then every change up to and including `to`.
+    fn access_changes(
         &self,
         target: Target,
         watched: Option<&IdSet<UserId>>,
         from: Timestamp,
         to: Timestamp,
-    ) -> Result<Vec<Flip>> {
+    ) -> Result<Vec<AccessChange>> {
         let own = match target {
             Target::Role(id) => Ref { kind: Kind::Role, id: id.0 },
             Target::Feature(id) => Ref { kind: Kind::Feature, id: id.0 },
@@ -99,7 +105,7 @@ impl Export {
         let relevant: Vec<_> = (self.index.before(from + 1)..self.index.before(to + 1)).filter_map(subject).collect();
 
         let state = State::clone(&*self.state_at(from)?);
-        let mut line = Timeline { state, target, watched, inside: IdSet::default(), flips: Vec::new() };
+        let mut line = Timeline { state, target, watched, inside: IdSet::default(), access_changes: Vec::new() };
         line.settle(&line.everyone(), from, |_| None);
         // What one write does is never seen half done, so its events are taken together.
         for moment in relevant.chunk_by(|one, other| rows[one.0].at == rows[other.0].at) {
@@ -120,19 +126,21 @@ impl Export {
             line.settle(&people, now, |user| of_people.get(&user).copied().or(wide.map(|(place, _)| *place)));
         }
         line.settle(&line.everyone(), to, |_| None);
-        Ok(line.flips)
+        Ok(line.access_changes)
     }
 
-    fn turn(&self, flip: &Flip) -> Result<Turn> {
+    fn turn(&self, access_change: &AccessChange) -> Result<Turn> {
         let last_on_them = || {
-            let number = self.subjects().iter().position(|subject| *subject == Some(Ref::user(flip.user)))?;
-            self.index.rows[..self.index.before(flip.at)]
+            let number = self.subjects().iter().position(|subject| *subject == Some(Ref::user(access_change.user)))?;
+            self.index.rows[..self.index.before(access_change.at)]
                 .iter()
                 .rposition(|row| row.target as usize == number && row.tags.state)
         };
-        let event =
-            flip.place.or_else(last_on_them).map(|place| self.narrating(|narrator| self.entry(narrator, place)));
-        Ok(Turn { at: flip.at, by_expiry: flip.by_expiry, event: event.transpose()? })
+        let event = access_change
+            .place
+            .or_else(last_on_them)
+            .map(|place| self.narrating(|narrator| self.entry(narrator, place)));
+        Ok(Turn { at: access_change.at, by_expiry: access_change.by_expiry, event: event.transpose()? })
     }
 
     /// Every pair that is allowed at just one of two moments, each with what last turned it.
@@ -167,11 +175,13 @@ impl Export {
             let is_whole = is_whole(shift);
             let people: IdSet<UserId> =
                 shift.people().iter().filter(|user| is_whole || found.contains(*user)).skip(skip).take(take).collect();
-            let flips = self.flips(shift.target, Some(&people), from, to)?;
+            let access_changes = self.access_changes(shift.target, Some(&people), from, to)?;
             for user in people.iter() {
-                let is_it =
-                    |flip: &&Flip| flip.user == user && flip.reason.is_some() == (shift.direction == Direction::Gain);
-                let turn = flips.iter().rfind(is_it).map(|flip| self.turn(flip)).transpose()?;
+                let is_it = |access_change: &&AccessChange| {
+                    access_change.user == user && access_change.reason.is_some() == (shift.direction == Direction::Gain)
+                };
+                let turn =
+                    access_changes.iter().rfind(is_it).map(|access_change| self.turn(access_change)).transpose()?;
                 items.push(Movement {
                     direction: shift.direction,
                     person: viewers[0].person_named(user),
@@ -213,13 +223,13 @@ impl Export {
                 "There was no folder “{key}” in this period. Check the key, or widen the period."
             )));
         }
-        let mut spells: Vec<(Flip, Option<Flip>)> = Vec::new();
+        let mut spells: Vec<(AccessChange, Option<AccessChange>)> = Vec::new();
         for id in ids {
-            let mut open: BTreeMap<UserId, Flip> = BTreeMap::new();
-            for flip in self.flips(Target::Folder(id), None, from, to)? {
-                match flip.reason {
-                    Some(_) => drop(open.insert(flip.user, flip)),
-                    None => spells.extend(open.remove(&flip.user).map(|began| (began, Some(flip)))),
+            let mut open: BTreeMap<UserId, AccessChange> = BTreeMap::new();
+            for access_change in self.access_changes(Target::Folder(id), None, from, to)? {
+                match access_change.reason {
+                    Some(_) => drop(open.insert(access_change.user, access_change)),
+                    None => spells.extend(open.remove(&access_change.user).map(|began| (began, Some(access_change)))),
                 }
             }
             spells.extend(open.into_values().map(|began| (began, None)));
@@ -232,14 +242,14 @@ impl Export {
             Path::Role(role) => end.roles.get(role).map(|role| role.named()),
             _ => None,
         };
-        let view = |(person, (began, ended)): (_, (Flip, Option<Flip>))| {
+        let view = |(person, (began, ended)): (_, (AccessChange, Option<AccessChange>))| {
             let path = began.reason.flatten();
             Ok(Spell {
                 person,
                 reason: path.map(Path::code).unwrap_or_default().to_owned(),
                 role: path.and_then(role_of),
                 began: began.place.map(|_| self.turn(&began)).transpose()?,
-                ended: ended.map(|flip| self.turn(&flip)).transpose()?,
+                ended: ended.map(|access_change| self.turn(&access_change)).transpose()?,
             })
         };
         Ok(Page { items: page.items.into_iter().map(view).collect::<Result<_>>()?, total: page.total, next: page.next })

@@ -8,8 +8,8 @@ use crate::{
     folders::Folder,
     ids::{RoleId, UserId},
     mappings::{Mapping, form},
-    people::{self, Grant, User},
-    permissions::Group,
+    people::{self, RoleAssignment, User},
+    permissions::{Group, Rule},
     roles::{REGISTRAR, Role},
     text,
 };
@@ -17,7 +17,7 @@ use crate::{
 pub(super) fn authorize(viewer: &Viewer, change: &Change) -> Result<()> {
     match change {
         Change::User(delta) => {
-            given(viewer, delta).try_for_each(|grant| may_give(viewer, delta.id(), grant))?;
+            newly_given(viewer, delta).try_for_each(|assignment| may_give(viewer, delta.id(), assignment))?;
             if is_reactivation(delta) { may_reactivate(viewer, delta.id()) } else { Ok(()) }
         }
         Change::Folder(delta) => none_in_doubt(viewer, delta, Folder::individuals),
@@ -34,8 +34,9 @@ fn may_reactivate(viewer: &Viewer, user: UserId) -> Result<()> {
     if state.is_in_doubt(user) {
         return Err(people::in_doubt());
     }
-    let named = state.index.direct_folders.get(&user).into_iter().flat_map(|ids| ids.iter());
-    if named.filter_map(|id| state.folders.get(*id)).any(|it| !it.is_public && !scope.includes(it.campus)) {
+    let folder_ids = state.index.direct_folders.get(&user).into_iter().flat_map(|ids| ids.iter());
+    let mut their_folders = folder_ids.filter_map(|id| state.folders.get(*id));
+    if their_folders.any(|folder| !folder.is_public && !scope.includes(folder.campus)) {
         let detail = "This person is named on a folder that you do not administer. Ask an admin of all campuses.";
         return Err(Problem::of(ErrorCode::OpensBeyondReach, detail));
     }
@@ -51,28 +52,28 @@ fn is_reactivation(delta: &Delta<User>) -> bool {
 }
 
 /// The assignments that open more, or for longer, than any that the person had. Reactivating gives them all anew.
-fn given<'a>(viewer: &'a Viewer, delta: &'a Delta<User>) -> impl Iterator<Item = &'a Grant> {
-    let had = delta.before.as_deref().filter(|_| !is_reactivation(delta)).map_or(&[][..], |user| &user.grants);
-    let is_within = |new: &Grant, old: &Grant| {
+fn newly_given<'a>(viewer: &'a Viewer, delta: &'a Delta<User>) -> impl Iterator<Item = &'a RoleAssignment> {
+    let held_before =
+        delta.before.as_deref().filter(|_| !is_reactivation(delta)).map_or(&[][..], |user| &user.assignments);
+    let is_within = |new: &RoleAssignment, old: &RoleAssignment| {
         (old.role, old.source) == (new.role, new.source) && old.reach.covers(&new.reach) && new.until() <= old.until()
     };
-    let live = delta.after.iter().flat_map(|user| &user.grants).filter(|grant| viewer.now < grant.until());
-    live.filter(move |new| !had.iter().any(|old| is_within(new, old)))
+    let live =
+        delta.after.iter().flat_map(|user| &user.assignments).filter(|assignment| viewer.now < assignment.until());
+    live.filter(move |new| !held_before.iter().any(|old| is_within(new, old)))
 }
 
-pub(crate) fn may_give(viewer: &Viewer, user: UserId, grant: &Grant) -> Result<()> {
+pub(crate) fn may_give(viewer: &Viewer, user: UserId, assignment: &RoleAssignment) -> Result<()> {
     if viewer.state.is_in_doubt(user) {
         return Err(people::in_doubt());
     }
-    if is_vendor(viewer) && grant.role == REGISTRAR {
-        return Err(way_back_in("make a registrar"));
+    if is_vendor(viewer) && assignment.role == REGISTRAR {
+        return Err(institution_only("make a registrar"));
     }
     let scope = viewer.scope(Action::ManagePeople)?;
-    let Some(role) = viewer.state.roles.get(grant.role).filter(|it| scope != Reach::All && !it.campus_giving.allows())
-    else {
-        return Ok(());
-    };
-    opens_beyond(viewer.state, role.id, &grant.reach, &scope).map_or(Ok(()), |opened| {
+    let is_limited = |role: &Role| scope != Reach::All && !role.campus_giving.allows();
+    let Some(role) = viewer.state.roles.get(assignment.role).filter(|role| is_limited(role)) else { return Ok(()) };
+    opens_beyond(viewer.state, role.id, &assignment.reach, &scope).map_or(Ok(()), |opened| {
         let detail = format!(
             "{} opens {opened}, which you do not administer. Ask an admin of all campuses to give it, or to let campus \
              admins give it.",
@@ -90,8 +91,9 @@ pub(crate) fn opens_beyond(state: &State, role: RoleId, reach: &Reach, scope: &R
     let features = state.features.iter().filter(|feature| feature.is_enabled && feature.roles.contains(&role)).count();
     // On a type that goes by campus, an Allow holds only within the role's reach.
     let is_anywhere = |key: &str| state.resource_types.by_key(key).is_some_and(|kind| !kind.by_campus);
-    let rules = state.groups.iter().filter(|group| group.roles.contains(&role)).flat_map(|group| &group.rules);
-    let rules = rules.filter(|it| it.effect == Effect::Allow && is_anywhere(&it.permission.resource_type)).count();
+    let allows_anywhere = |rule: &&Rule| rule.effect == Effect::Allow && is_anywhere(&rule.permission.resource_type);
+    let groups_of_role = state.groups.iter().filter(|group| group.roles.contains(&role));
+    let rules = groups_of_role.flat_map(|group| &group.rules).filter(allows_anywhere).count();
     let counts =
         [(folders, "folder", "folders"), (features, "feature", "features"), (rules, "permission", "permissions")];
     let some = counts.into_iter().filter(|(count, ..)| *count > 0);
@@ -111,8 +113,9 @@ fn none_in_doubt<T: crate::Entity>(viewer: &Viewer, delta: &Delta<T>, named: fn(
     })
 }
 
-/// A registrar signs in to the console and reads student records, so one of the vendor's making would outlast a grant.
-fn way_back_in(deed: &str) -> Problem {
+/// A registrar signs in to the console and reads student records, so one of the vendor's making would outlast a
+/// support grant.
+fn institution_only(deed: &str) -> Problem {
     Problem::of(
         ErrorCode::InstitutionOnly,
         format!("Only the institution can {deed}, even under a support grant. Ask its admin."),
@@ -121,12 +124,12 @@ fn way_back_in(deed: &str) -> Problem {
 
 fn mapping(viewer: &Viewer, delta: &Delta<Mapping>) -> Result<()> {
     let only_narrows = matches!((&delta.before, &delta.after), (Some(old), Some(new))
-        if old.identity() == new.identity() && old.reach.covers(&new.reach));
+        if old.unique_parts() == new.unique_parts() && old.reach.covers(&new.reach));
     // Under such a default, taking a mapping away makes registrars of the people whom it leaves unmapped.
     let default_role = |old: &Mapping| viewer.state.providers.get(old.provider)?.default_role;
     let roles = [delta.after.as_ref().map(|new| new.role), delta.before.as_deref().and_then(default_role)];
     if roles.contains(&Some(REGISTRAR)) && !only_narrows {
-        Err(way_back_in("map a group to Registrar"))
+        Err(institution_only("map a group to Registrar"))
     } else {
         Ok(())
     }
@@ -136,10 +139,10 @@ fn mapping(viewer: &Viewer, delta: &Delta<Mapping>) -> Result<()> {
 fn role(state: &State, delta: &Delta<Role>) -> Result<()> {
     let Some(new) = &delta.after else { return Ok(()) };
     if new.is_system && delta.alters(|role| (&role.name, &role.description)) {
-        return Err(way_back_in("rename or describe a system role"));
+        return Err(institution_only("rename or describe a system role"));
     }
     if new.id == REGISTRAR && new.is_active && delta.alters(|role| role.is_active) {
-        return Err(way_back_in("reactivate Registrar"));
+        return Err(institution_only("reactivate Registrar"));
     }
     let plain = |name: &str| form(name, Match::Iexact).replace(|c: char| !c.is_alphanumeric(), "");
     let is_taken = || state.roles.iter().any(|other| other.id != new.id && plain(&other.name) == plain(&new.name));

@@ -10,7 +10,7 @@ use crate::{
     folders::Folder,
     ids::differing,
     mappings::Mapping,
-    people::{Grant, User},
+    people::{RoleAssignment, User},
     reviews,
     roles::INSTITUTION_ADMIN,
     tenants::Settings,
@@ -38,16 +38,18 @@ fn may_edit(viewer: &Viewer, change: &Change) -> Result<()> {
         Change::Provider(_)
         | Change::ServiceKey(_)
         | Change::Issuer(_)
-        | Change::Identity(_)
+        | Change::Link(_)
         | Change::LoginIssue(_)
         | Change::MappingUse(_) => viewer.require(Action::ManageCredentials),
         Change::Mapping(delta) => delta.sides().try_for_each(|mapping| may_map(viewer, mapping)),
         Change::Feature(delta) => feature(viewer, delta),
         Change::Folder(delta) => folder(viewer, delta),
         Change::SupportToken(_) => viewer.require(Action::ManageCredentials),
-        Change::Campaign(delta) => delta.sides().take(1).try_for_each(|campaign| reviews::may_manage(viewer, campaign)),
-        Change::Ruling(delta) => delta.sides().try_for_each(|ruling| reviews::may_rule(viewer, ruling)),
-        Change::RulingNote(_) => viewer.require(Action::ReviewFolders),
+        Change::Review(delta) => delta.sides().take(1).try_for_each(|review| reviews::may_manage(viewer, review)),
+        Change::ReviewDecision(delta) => {
+            delta.sides().try_for_each(|decision| reviews::may_store_decision(viewer, decision))
+        }
+        Change::ReviewNote(_) => viewer.require(Action::ReviewFolders),
         Change::User(delta) => user(viewer, delta),
         Change::Person(delta) => {
             // These decide who is taken for this person, and so who gets all that they can read.
@@ -118,9 +120,9 @@ fn folder(viewer: &Viewer, delta: &Delta<Folder>) -> Result<()> {
     }
     let Some(after) = delta.after.as_deref().filter(|_| scope != Reach::All) else { return Ok(()) };
     let before = delta.before.as_deref();
-    let owners = [before.and_then(|folder| folder.owner), after.owner];
-    let moved_owners = owners.into_iter().flatten().filter(|_| owners[0] != owners[1]);
-    let mut touched = differing(before.map_or(&[], |folder| &folder.users), &after.users).chain(moved_owners);
+    let (old_owner, old_named) = before.map_or((None, &[][..]), |folder| (folder.owner, &folder.users));
+    let changed_owners = [old_owner, after.owner].into_iter().flatten().filter(|_| old_owner != after.owner);
+    let mut touched = differing(old_named, &after.users).chain(changed_owners);
     if touched.all(|user| viewer.sees(user)) {
         Ok(())
     } else {
@@ -139,14 +141,17 @@ fn user(viewer: &Viewer, delta: &Delta<User>) -> Result<()> {
         let moved = Reach::Campuses(differing(&before.campuses, &after.campuses).collect());
         may_change_within(viewer, before, &moved)?;
     }
-    let removed = before.grants.iter().filter(|grant| !after.grants.contains(grant));
-    let added = after.grants.iter().filter(|grant| !before.grants.contains(grant));
-    removed.chain(added).try_for_each(|grant| may_change_grant(viewer, before, grant))
+    let removed = before.assignments.iter().filter(|assignment| !after.assignments.contains(assignment));
+    let added = after.assignments.iter().filter(|assignment| !before.assignments.contains(assignment));
+    removed.chain(added).try_for_each(|assignment| may_change_assignment(viewer, before, assignment))
 }
 
 /// A change to the whole person, such as deactivation, needs all of them within reach.
 pub(crate) fn may_change_person(viewer: &Viewer, user: &User) -> Result<()> {
-    let extent = user.grants.iter().fold(Reach::Campuses(user.campuses.clone()), |all, grant| all.union(&grant.reach));
+    let extent = user
+        .assignments
+        .iter()
+        .fold(Reach::Campuses(user.campuses.clone()), |all, assignment| all.union(&assignment.reach));
     may_change_within(viewer, user, &extent).map_err(|problem| match problem.error_code() {
         Some(ErrorCode::ReachTooWide) => {
             out_of_reach("This person also belongs to a campus outside your reach. Ask an admin of all campuses.")
@@ -155,9 +160,9 @@ pub(crate) fn may_change_person(viewer: &Viewer, user: &User) -> Result<()> {
     })
 }
 
-pub(crate) fn may_change_grant(viewer: &Viewer, user: &User, grant: &Grant) -> Result<()> {
-    may_change_within(viewer, user, &grant.reach)?;
-    if grant.role == INSTITUTION_ADMIN { require_admin_rights(viewer) } else { Ok(()) }
+pub(crate) fn may_change_assignment(viewer: &Viewer, user: &User, assignment: &RoleAssignment) -> Result<()> {
+    may_change_within(viewer, user, &assignment.reach)?;
+    if assignment.role == INSTITUTION_ADMIN { require_admin_rights(viewer) } else { Ok(()) }
 }
 
 fn may_change_within(viewer: &Viewer, user: &User, reach: &Reach) -> Result<()> {

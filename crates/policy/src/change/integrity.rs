@@ -31,13 +31,13 @@ pub(super) fn validate(state: &State, change: &Change) -> Result<()> {
         }
         Change::Provider(delta) if delta.after.is_none() => {
             unused::<Provider>(state.mappings.iter().any(|mapping| mapping.provider == delta.id()))?;
-            unused::<Provider>(state.identities.iter().any(|identity| identity.provider == delta.id()))
+            unused::<Provider>(state.links.iter().any(|link| link.provider == delta.id()))
         }
         Change::Provider(delta) => exist::<Role>(state, delta.after.as_ref().and_then(|row| row.default_role)),
         Change::Person(delta) => delta.after.iter().try_for_each(|person| people::require_own_names(state, person)),
         Change::User(delta) => delta.after.iter().try_for_each(|user| {
             exist::<Campus>(state, user.all_campuses())?;
-            exist::<Role>(state, user.grants.iter().map(|grant| grant.role))
+            exist::<Role>(state, user.assignments.iter().map(|assignment| assignment.role))
         }),
         Change::Folder(delta) => delta.after.iter().try_for_each(|folder| {
             exist::<Campus>(state, folder.campus)?;
@@ -47,8 +47,8 @@ pub(super) fn validate(state: &State, change: &Change) -> Result<()> {
         Change::Mapping(delta) => delta.after.iter().try_for_each(|mapping| {
             // Commands that add mappings look for a twin themselves, once for a whole file.
             let is_fresh = mapping.id == state.mappings.next_id();
-            let may_clash = !is_fresh && delta.alters(Mapping::identity);
-            if may_clash && state.mappings.iter().any(|other| other.identity() == mapping.identity()) {
+            let may_clash = !is_fresh && delta.alters(Mapping::unique_parts);
+            if may_clash && state.mappings.iter().any(|other| other.unique_parts() == mapping.unique_parts()) {
                 return Err(Problem::of(
                     ErrorCode::AlreadyExists,
                     "This group is mapped to this role again. Edit or delete that mapping first.",
@@ -118,14 +118,12 @@ fn nobody_widens(state: &State) -> Result<()> {
         return Err(Problem::of(ErrorCode::WouldWidenReach, detail));
     }
     let is_limited = |role, reach: &Reach| [INSTITUTION_ADMIN, REGISTRAR].contains(&role) && *reach != Reach::All;
-    if state.users.iter().flat_map(|user| &user.grants).any(|grant| is_limited(grant.role, &grant.reach))
-        || state.mappings.iter().any(|mapping| is_limited(mapping.role, &mapping.reach))
-        || state
-            .providers
-            .iter()
-            .filter_map(|provider| provider.default_role)
-            .any(|role| is_limited(role, &Reach::NOWHERE))
-    {
+    let mut assignments = state.users.iter().flat_map(|user| &user.assignments);
+    let mut default_roles = state.providers.iter().filter_map(|provider| provider.default_role);
+    let is_someone_limited = assignments.any(|assignment| is_limited(assignment.role, &assignment.reach));
+    let is_a_mapping_limited = state.mappings.iter().any(|mapping| is_limited(mapping.role, &mapping.reach));
+    let is_a_default_limited = default_roles.any(|role| is_limited(role, &Reach::NOWHERE));
+    if is_someone_limited || is_a_mapping_limited || is_a_default_limited {
         return Err(Problem::of(
             ErrorCode::WouldWidenReach,
             "Without any campus, campus admins and registrars would reach everything. \

@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::{
     giving::{may_give, opens_beyond},
-    guard::{may_change_grant, may_change_person, may_map},
+    guard::{may_change_assignment, may_change_person, may_map},
 };
 pub use crate::state::Change;
 use crate::{Actor, Authority, Entity, Ref, Result, State, Viewer, admins, state::LoginActivity, viewer::etag};
@@ -136,12 +136,12 @@ impl Draft {
     }
 
     /// Makes the write conditional on the version of the object that it addresses.
-    pub fn expect(&mut self, if_match: Option<String>) {
+    pub fn set_if_match(&mut self, if_match: Option<String>) {
         self.if_match = if_match;
     }
 
     /// Takes the caller's answers to the questions that a preview can raise.
-    pub fn answer(&mut self, options: &WriteOptions) {
+    pub fn set_answers(&mut self, options: &WriteOptions) {
         (self.revoke_now, self.same_people) = (options.revoke_now == Some(true), options.same_people);
     }
 
@@ -233,7 +233,7 @@ impl Draft {
         Err(problem)
     }
 
-    /// Stores an object. The change waits for [`Draft::seal`].
+    /// Stores an object. The change waits for [`Draft::finish_step`].
     pub fn put<T: Entity>(&mut self, row: T) -> Result<()> {
         let table = T::table(&self.state);
         let before = table.get(row.id()).cloned();
@@ -252,10 +252,10 @@ impl Draft {
     pub fn save<T: Entity>(&mut self, action: AuditAction, row: T) -> Result<bool> {
         let target = row.reference();
         self.put(row)?;
-        Ok(self.seal(action, target).is_some())
+        Ok(self.finish_step(action, target).is_some())
     }
 
-    /// Deletes an object. The change waits for [`Draft::seal`].
+    /// Deletes an object. The change waits for [`Draft::finish_step`].
     pub(crate) fn remove<T: Entity>(&mut self, id: T::Id) -> Result<()> {
         self.push(Delta { before: T::table(&self.state).get(id).cloned(), after: None })
     }
@@ -263,7 +263,7 @@ impl Draft {
     /// Deletes an object, as a step of its own.
     pub fn delete<T: Entity>(&mut self, action: AuditAction, id: T::Id) -> Result<()> {
         self.remove::<T>(id)?;
-        self.seal(action, Ref { kind: T::KIND, id: id.into() });
+        self.finish_step(action, Ref { kind: T::KIND, id: id.into() });
         Ok(())
     }
 
@@ -302,7 +302,7 @@ impl Draft {
     }
 
     /// Closes the waiting changes, if there are any, into one step.
-    pub fn seal(&mut self, action: AuditAction, target: Ref) -> Option<&mut Step> {
+    pub fn finish_step(&mut self, action: AuditAction, target: Ref) -> Option<&mut Step> {
         (!self.pending.is_empty()).then(|| self.record(action, Some(target)))
     }
 
@@ -315,7 +315,7 @@ impl Draft {
     }
 
     /// Tells the caller, in the preview, of an effect that the counts do not show.
-    pub fn remark(&mut self, sentence: impl Into<String>) {
+    pub fn add_preview_note(&mut self, sentence: impl Into<String>) {
         let sentence = sentence.into();
         if !self.notes.contains(&sentence) {
             self.notes.push(sentence);
@@ -333,7 +333,7 @@ impl Draft {
         let (before, revoke_now) = (self.before.clone(), self.revoke_now);
         let keeping_unmapped = crate::logins::unmapped::follow_mappings(&mut self, &before, revoke_now)?;
         crate::reviews::reopen_removed(&mut self)?;
-        crate::folders::lookalikes::remark(&mut self);
+        crate::folders::lookalikes::warn_of_new_ones(&mut self);
         admins::check_cap(&self.before, &self.state, self.now)?;
         if !self.idp_decides {
             admins::check_last(&self.before, &self.state, self.now)?;

@@ -84,7 +84,7 @@ pub fn apply(
     let mut run = Run { locate, prune, kept: 0 };
     let before = draft.state().clone();
     // There is no one object for If-Match to name.
-    draft.expect(None);
+    draft.set_if_match(None);
     put_all(&mut run, draft, wanted)?;
     let changes = draft.changes().filter_map(|change| describe(&before, draft.state(), change)).collect();
     Ok(Applied { changes, kept: run.kept })
@@ -106,13 +106,13 @@ fn put_all(run: &mut Run, draft: &mut Draft, wanted: &Configuration) -> Result<(
         None => Ok(()),
     };
 
-    let mut known: HashMap<_, _> = draft.state().mappings.iter().map(|row| (row.identity(), row.id)).collect();
+    let mut known: HashMap<_, _> = draft.state().mappings.iter().map(|row| (row.unique_parts(), row.id)).collect();
     let old_mappings = run.section::<Mapping, _>(draft, &wanted.mappings, |draft, rule| {
         if let Reach::Campuses(slugs) = &rule.reach {
             slugs.iter().try_for_each(stays)?;
         }
         let (new, group) = mappings::draft_mapping(&draft.viewer(), draft.state().mappings.next_id(), rule)?;
-        let id = *known.entry(new.identity()).or_insert(new.id);
+        let id = *known.entry(new.unique_parts()).or_insert(new.id);
         draft.put(group)?;
         draft
             .save(

@@ -85,13 +85,13 @@ impl Feature {
 }
 
 pub fn decide(state: &State, user: UserId, feature: &Feature, now: Timestamp) -> Decision {
-    if let Some(refusal) = feature.blocker().or_else(|| people::inactive(state, user)) {
+    if let Some(refusal) = feature.blocker().or_else(|| people::denial_if_deactivated(state, user)) {
         return refusal;
     }
     match feature.roles.iter().find(|role| state.holds(user, **role, now)) {
         Some(role) => Decision::allow(
             "allowed_role",
-            format!("Can use, {}", people::through(state, user, *role, CampusNeed::None, now)),
+            format!("Can use, {}", people::describe_role_held(state, user, *role, CampusNeed::None, now)),
         ),
         None => Decision::deny("no_matching_role", "Holds none of the roles that this feature is enabled for."),
     }

@@ -6,50 +6,58 @@ use campuscore_shared::{
     findings::{FindingKind, Fix, Subject},
     identity::{Address, Merge, UnmappedRevocation},
     people::{NewPerson, Source, SourceFilter},
-    providers::{Link, SyncOutcome},
+    providers::{Link as NewLink, SyncOutcome},
 };
 
 use crate::{
     Entity, State, Viewer,
-    change::may_change_grant,
+    change::may_change_assignment,
     ids::{IdSet, RoleId, UserId},
-    logins::{Identity, LoginIssue, Rules, issuers, unmapped},
-    people::{Grant, User},
+    logins::{Link, LoginIssue, MappedRoles, issuers, unmapped},
+    people::{RoleAssignment, User},
     providers::Provider,
 };
 
 #[derive(Clone, Copy)]
-pub(super) enum Doubt<'a> {
+pub(super) enum IdentityFinding<'a> {
     Login(&'a LoginIssue),
     SharedIssuer(&'a Provider),
-    Unmapped(&'a User, &'a Grant),
-    Groups(&'a Identity),
+    Unmapped(&'a User, &'a RoleAssignment),
+    Groups(&'a Link),
 }
 
-pub(super) fn find<'a>(viewer: &Viewer<'a>, rules: &Rules, seen: &IdSet<UserId>) -> Vec<Doubt<'a>> {
+pub(super) fn find<'a>(viewer: &Viewer<'a>, rules: &MappedRoles, seen: &IdSet<UserId>) -> Vec<IdentityFinding<'a>> {
     let state = viewer.state;
     let mut found = Vec::new();
     if viewer.may(Action::ManageCredentials) {
-        found.extend(state.login_issues.iter().map(|issue| Doubt::Login(issue)));
-        found
-            .extend(state.providers.iter().filter(|it| it.openness(state).is_some()).map(|it| Doubt::SharedIssuer(it)));
+        found.extend(state.login_issues.iter().map(|issue| IdentityFinding::Login(issue)));
+        found.extend(
+            state
+                .providers
+                .iter()
+                .filter(|it| it.shared_issuer_warning(state).is_some())
+                .map(|it| IdentityFinding::SharedIssuer(it)),
+        );
     }
-    let troubled = state.identities.iter().filter(|link| link.trouble.is_some() && seen.contains(link.user));
-    found.extend(troubled.filter(|link| link.is_live(state)).map(|link| Doubt::Groups(link)));
+    let unsynced = state.links.iter().filter(|link| link.sync_problem.is_some() && seen.contains(link.user));
+    found.extend(unsynced.filter(|link| link.is_live(state)).map(|link| IdentityFinding::Groups(link)));
     for user in seen.iter().filter_map(|user| state.users.get(user)) {
-        let is_from_idp = user.grants.iter().any(|grant| grant.source == Source::Sso);
+        let is_from_idp = user.assignments.iter().any(|assignment| assignment.source == Source::Sso);
         let Some(given) = is_from_idp.then(|| rules.at_most(user.id)).flatten() else { continue };
         found.extend(
-            user.grants.iter().filter(|it| unmapped::is_beyond(it, &given)).map(|it| Doubt::Unmapped(user, it)),
+            user.assignments
+                .iter()
+                .filter(|it| unmapped::is_beyond(it, &given))
+                .map(|it| IdentityFinding::Unmapped(user, it)),
         );
     }
     found
 }
 
 /// The last login that confirmed the role. With several links, only those count that give it.
-pub(super) fn confirmed_at(state: &State, rules: &Rules, user: UserId, role: RoleId) -> Option<Timestamp> {
+pub(super) fn confirmed_at(state: &State, rules: &MappedRoles, user: UserId, role: RoleId) -> Option<Timestamp> {
     let is_only = state.links_of(user).nth(1).is_none();
-    let gives = |link: &Identity| is_only || rules.of_link(link).is_some_and(|given| given.contains_key(&role));
+    let gives = |link: &Link| is_only || rules.of_link(link).is_some_and(|given| given.contains_key(&role));
     state.links_of(user).filter(|link| gives(link)).filter_map(|link| link.synced_at).max()
 }
 
@@ -58,14 +66,14 @@ fn by_id(user: UserId) -> String {
     format!("id:{}", user.0)
 }
 
-impl Doubt<'_> {
+impl IdentityFinding<'_> {
     pub fn kind(self) -> (FindingKind, &'static str) {
         match self {
             Self::Login(issue) if issue.contests => (FindingKind::AddressClash, "Address in doubt"),
             Self::Login(_) => (FindingKind::RefusedLogin, "Login refused or in doubt"),
             Self::SharedIssuer(_) => (FindingKind::SharedIssuer, "Open to strangers"),
             Self::Unmapped(..) => (FindingKind::UnmappedRole, "No longer mapped"),
-            Self::Groups(link) if link.trouble == Some(SyncOutcome::KeptOnOverage) => {
+            Self::Groups(link) if link.sync_problem == Some(SyncOutcome::KeptOnOverage) => {
                 (FindingKind::GroupsOverage, "Too many groups")
             }
             Self::Groups(_) => (FindingKind::GroupsUnreadable, "Groups not read"),
@@ -75,7 +83,7 @@ impl Doubt<'_> {
     pub fn about(self, viewer: &Viewer) -> (Subject, Named) {
         let (state, person) = (viewer.state, |user| (Subject::Person, viewer.person_named(user)));
         match self {
-            Self::Login(issue) => state.keeper_of(&issue.email).or(issue.claimant(state)).map_or_else(
+            Self::Login(issue) => state.keeper_of_email(&issue.email).or(issue.claimant(state)).map_or_else(
                 || (Subject::Provider, state.all_named::<Provider>(&[issue.provider]).pop().unwrap_or_default()),
                 person,
             ),
@@ -89,20 +97,20 @@ impl Doubt<'_> {
         match self {
             Self::Login(issue) => [issue.id.0, 0],
             Self::SharedIssuer(provider) => [provider.id.0, 0],
-            Self::Unmapped(user, grant) => [user.id.0, grant.role.0],
+            Self::Unmapped(user, assignment) => [user.id.0, assignment.role.0],
             Self::Groups(link) => [link.id.0, 0],
         }
     }
 
     /// Its sentence, and its fixes. One that could give someone another's access never comes first.
-    pub fn told(self, viewer: &Viewer) -> (String, Vec<Fix>) {
+    pub fn sentence_and_fixes(self, viewer: &Viewer) -> (String, Vec<Fix>) {
         let state = viewer.state;
         match self {
             Self::Login(issue) => (login_sentence(viewer, issue), login_fixes(viewer, issue)),
-            Self::SharedIssuer(provider) => (provider.openness(state).unwrap_or_default(), Vec::new()),
-            Self::Unmapped(user, grant) => {
+            Self::SharedIssuer(provider) => (provider.shared_issuer_warning(state).unwrap_or_default(), Vec::new()),
+            Self::Unmapped(user, assignment) => {
                 let (name, role) =
-                    (viewer.person_named(user.id).name, state.roles.name(grant.role).unwrap_or_default());
+                    (viewer.person_named(user.id).name, state.roles.name(assignment.role).unwrap_or_default());
                 let revoke = |label, users| {
                     Fix::new(label, api::RevokeUnmapped { body: UnmappedRevocation { users } }.into_request())
                 };
@@ -110,14 +118,17 @@ impl Doubt<'_> {
                     [revoke("Take it away", Some(vec![by_id(user.id)])), revoke("Take all unmapped roles away", None)];
                 let sentence = format!(
                     "{name} holds {role} ({}) from the IdP, which no mapping gives them any more.",
-                    grant.reach.in_words(state)
+                    assignment.reach.in_words(state)
                 );
-                (sentence, if may_change_grant(viewer, user, grant).is_ok() { fixes.into() } else { Vec::new() })
+                (
+                    sentence,
+                    if may_change_assignment(viewer, user, assignment).is_ok() { fixes.into() } else { Vec::new() },
+                )
             }
             Self::Groups(link) => {
                 let (name, provider) =
                     (viewer.person_named(link.user).name, state.providers.name(link.provider).unwrap_or_default());
-                let (cause, step) = match link.trouble {
+                let (cause, step) = match link.sync_problem {
                     Some(SyncOutcome::KeptOnOverage) => (
                         "sent an overage marker in place of",
                         "Have it send only the groups assigned to this application",
@@ -135,13 +146,18 @@ impl Doubt<'_> {
 /// One fix for each role that they have from an IdP.
 fn revocations(viewer: &Viewer, user: UserId) -> Vec<Fix> {
     let Some(user) = viewer.state.users.get(user) else { return Vec::new() };
-    let revocable =
-        user.grants.iter().filter(|it| it.source == Source::Sso && may_change_grant(viewer, user, it).is_ok());
+    let revocable = user
+        .assignments
+        .iter()
+        .filter(|it| it.source == Source::Sso && may_change_assignment(viewer, user, it).is_ok());
     let revoke = |Named { key: role, name }| {
         let request = api::RevokeRole { user: by_id(user.id), role, query: SourceFilter { source: Some(Source::Sso) } };
         Fix::new(format!("Revoke {name}"), request.into_request())
     };
-    revocable.filter_map(|grant| viewer.state.roles.get(grant.role)).map(|role| revoke(role.named())).collect()
+    revocable
+        .filter_map(|assignment| viewer.state.roles.get(assignment.role))
+        .map(|role| revoke(role.named()))
+        .collect()
 }
 
 fn login_sentence(viewer: &Viewer, issue: &LoginIssue) -> String {
@@ -155,7 +171,8 @@ fn login_sentence(viewer: &Viewer, issue: &LoginIssue) -> String {
         }
         _ => format!("A login through {provider}{as_whom} was refused on {day}: {}.", issue.cause),
     };
-    let keeper = state.keeper_of(&issue.email).filter(|_| issue.contests).map(|user| viewer.person_named(user).name);
+    let keeper =
+        state.keeper_of_email(&issue.email).filter(|_| issue.contests).map(|user| viewer.person_named(user).name);
     let doubt = keeper.map(|name| format!(" Until you settle this, the address no longer names {name} to hosts."));
     format!("{what}{subject}{}", doubt.unwrap_or_default())
 }
@@ -163,7 +180,7 @@ fn login_sentence(viewer: &Viewer, issue: &LoginIssue) -> String {
 fn login_fixes(viewer: &Viewer, issue: &LoginIssue) -> Vec<Fix> {
     let state = viewer.state;
     let claimant = issue.claimant(state);
-    let keeper = state.keeper_of(&issue.email).filter(|keeper| Some(*keeper) != claimant);
+    let keeper = state.keeper_of_email(&issue.email).filter(|keeper| Some(*keeper) != claimant);
     let is_of_identity = issue.contests || issue.is(ErrorCode::AccountConflict) || issue.is(ErrorCode::UserDeactivated);
     let is_current =
         issuers::current(state, issue.provider).is_some_and(|it| issue.key.starts_with(&format!("{}:", it.id.0)));
@@ -181,7 +198,7 @@ fn login_fixes(viewer: &Viewer, issue: &LoginIssue) -> Vec<Fix> {
                 fixes.push(Fix::new("Merge the two", merge.into_request()));
             }
             (None, Some(provider)) if is_current && (is_of_identity || issue.is(ErrorCode::EmailUnverified)) => {
-                let body = Link { provider: provider.slug.clone(), subject: issue.subject.clone() };
+                let body = NewLink { provider: provider.slug.clone(), subject: issue.subject.clone() };
                 fixes.push(Fix::new(
                     format!("Link to {name}"),
                     api::LinkPerson { user: by_id(keeper), body }.into_request(),

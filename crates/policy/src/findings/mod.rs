@@ -15,17 +15,17 @@ use campuscore_shared::{
     word_of,
 };
 
-use self::identity::Doubt;
+use self::identity::IdentityFinding;
 use crate::{
     Entity, Reach, Result, Viewer,
-    change::{may_change_grant, may_give, opens_beyond},
+    change::{may_change_assignment, may_give, opens_beyond},
     features::Feature,
     folders::{self, Folder, lookalikes},
     ids::{RoleId, UserId},
     listing::{self, Search},
-    logins::Rules,
-    people::{Grant, User},
-    roles::{Giving, INSTITUTION_ADMIN, Role, STUDENT},
+    logins::MappedRoles,
+    people::{RoleAssignment, User},
+    roles::{CampusAdminsMayGive, INSTITUTION_ADMIN, Role, STUDENT},
 };
 
 const STALE_AFTER: i64 = 90 * DAY;
@@ -34,24 +34,24 @@ const EXTENSION_DAYS: i64 = 90;
 
 /// A finding before it is put in words, which only one page of them needs.
 #[derive(Clone, Copy)]
-enum Found<'a> {
-    Doubt(Doubt<'a>),
+enum RawFinding<'a> {
+    IdentityFinding(IdentityFinding<'a>),
     Inherited(&'a Role),
     Public(&'a Folder),
     Students(&'a Folder),
     OwnerDeactivated(&'a Folder, UserId),
     OwnerMissing(&'a Folder),
-    Stale(&'a User, &'a Grant, Timestamp),
-    Expiring(&'a User, &'a Grant),
+    Stale(&'a User, &'a RoleAssignment, Timestamp),
+    Expiring(&'a User, &'a RoleAssignment),
     Unheld(&'a Feature),
     Redundant(&'a Folder, UserId, RoleId),
     Lookalike(&'a Folder, &'a Folder),
 }
 
-impl Found<'_> {
+impl RawFinding<'_> {
     fn kind(&self) -> (FindingKind, &'static str) {
         match self {
-            Self::Doubt(doubt) => doubt.kind(),
+            Self::IdentityFinding(finding) => finding.kind(),
             Self::Inherited(_) => (FindingKind::RoleGivenByCampuses, "Given by campus admins"),
             Self::Lookalike(..) => (FindingKind::SimilarKeys, "Keys that look alike"),
             Self::Public(_) => (FindingKind::PublicFolder, "Open to everyone"),
@@ -67,7 +67,7 @@ impl Found<'_> {
 
     fn about(&self, viewer: &Viewer) -> (Subject, Named) {
         match *self {
-            Self::Doubt(doubt) => doubt.about(viewer),
+            Self::IdentityFinding(finding) => finding.about(viewer),
             Self::Inherited(role) => (Subject::Role, role.named()),
             Self::Public(folder)
             | Self::Lookalike(folder, _)
@@ -83,7 +83,7 @@ impl Found<'_> {
     /// Where it stands among those of its kind, which stays so while others come and go.
     fn place(&self) -> [u32; 2] {
         match *self {
-            Self::Doubt(doubt) => doubt.place(),
+            Self::IdentityFinding(finding) => finding.place(),
             Self::Inherited(role) => [role.id.0, 0],
             Self::Public(folder)
             | Self::Students(folder)
@@ -91,48 +91,56 @@ impl Found<'_> {
             | Self::OwnerMissing(folder)
             | Self::Lookalike(folder, _) => [folder.id.0, 0],
             Self::Redundant(folder, user, _) => [folder.id.0, user.0],
-            Self::Stale(user, grant, _) | Self::Expiring(user, grant) => [user.id.0, grant.role.0],
+            Self::Stale(user, assignment, _) | Self::Expiring(user, assignment) => [user.id.0, assignment.role.0],
             Self::Unheld(feature) => [feature.id.0, 0],
         }
     }
 }
 
-fn find<'a>(viewer: &Viewer<'a>) -> Result<Vec<Found<'a>>> {
+fn find<'a>(viewer: &Viewer<'a>) -> Result<Vec<RawFinding<'a>>> {
     let Viewer { state, now, .. } = *viewer;
     let seen = viewer.seen_among(state.active_users().clone());
     let scope = viewer.scope(Action::ReadFolders)?;
-    let rules = Rules::of(state);
-    let mut found: Vec<_> = identity::find(viewer, &rules, &seen).into_iter().map(Found::Doubt).collect();
-    found.extend(lookalikes::all(state, &scope).into_iter().map(|(newer, older)| Found::Lookalike(newer, older)));
-    let is_inherited = |role: &Role| role.campus_giving == Giving::Inherited && role.id != INSTITUTION_ADMIN;
+    let rules = MappedRoles::of(state);
+    let mut found: Vec<_> =
+        identity::find(viewer, &rules, &seen).into_iter().map(RawFinding::IdentityFinding).collect();
+    found.extend(lookalikes::all(state, &scope).into_iter().map(|(newer, older)| RawFinding::Lookalike(newer, older)));
+    let is_inherited =
+        |role: &Role| role.campus_giving == CampusAdminsMayGive::Inherited && role.id != INSTITUTION_ADMIN;
     let inherited = state.roles.iter().filter(|role| is_inherited(role) && viewer.may(Action::ManageCredentials));
-    found.extend(inherited.filter(|role| beyond_a_campus_admin(viewer, role).is_some()).map(|it| Found::Inherited(it)));
+    found.extend(
+        inherited.filter(|role| beyond_a_campus_admin(viewer, role).is_some()).map(|it| RawFinding::Inherited(it)),
+    );
     for folder in folders::within(state, &scope) {
-        found.extend(folder.is_public.then_some(Found::Public(folder)));
+        found.extend(folder.is_public.then_some(RawFinding::Public(folder)));
         found.extend(
-            (folder.roles.contains(&STUDENT) && state.role_is_active(STUDENT)).then_some(Found::Students(folder)),
+            (folder.roles.contains(&STUDENT) && state.role_is_active(STUDENT)).then_some(RawFinding::Students(folder)),
         );
         found.extend(match folder.owner {
-            Some(owner) => (!state.is_active(owner)).then_some(Found::OwnerDeactivated(folder, owner)),
-            None => Some(Found::OwnerMissing(folder)),
+            Some(owner) => (!state.is_active(owner)).then_some(RawFinding::OwnerDeactivated(folder, owner)),
+            None => Some(RawFinding::OwnerMissing(folder)),
         });
         // A role that will expire does not cover a name that will not.
         let lasts =
             |user, role: &RoleId| state.holds_for(user, *role, folder.need(state), Timestamp(User::FOREVER.0 - 1));
         for &user in folder.users.iter().filter(|user| seen.contains(**user)) {
             found.extend(
-                folder.roles.iter().find(|role| lasts(user, role)).map(|role| Found::Redundant(folder, user, *role)),
+                folder
+                    .roles
+                    .iter()
+                    .find(|role| lasts(user, role))
+                    .map(|role| RawFinding::Redundant(folder, user, *role)),
             );
         }
     }
     for user in seen.iter().filter_map(|user| state.users.get(user)) {
-        for grant in &user.grants {
-            if grant.source == Source::Sso {
-                let synced_at = identity::confirmed_at(state, &rules, user.id, grant.role);
-                let seen_at = synced_at.unwrap_or(grant.assigned_at);
-                found.extend((seen_at + STALE_AFTER <= now).then_some(Found::Stale(user, grant, seen_at)));
-            } else if now < grant.until() && grant.until() <= now + EXPIRING_WITHIN {
-                found.push(Found::Expiring(user, grant));
+        for assignment in &user.assignments {
+            if assignment.source == Source::Sso {
+                let synced_at = identity::confirmed_at(state, &rules, user.id, assignment.role);
+                let seen_at = synced_at.unwrap_or(assignment.assigned_at);
+                found.extend((seen_at + STALE_AFTER <= now).then_some(RawFinding::Stale(user, assignment, seen_at)));
+            } else if now < assignment.until() && assignment.until() <= now + EXPIRING_WITHIN {
+                found.push(RawFinding::Expiring(user, assignment));
             }
         }
     }
@@ -140,7 +148,11 @@ fn find<'a>(viewer: &Viewer<'a>) -> Result<Vec<Found<'a>>> {
         state.features.iter().filter(|row| viewer.may(Action::ReadFeatures) && row.is_offered() && row.is_enabled)
     {
         found.extend(
-            feature.roles.iter().all(|role| state.holders(*role, now).is_empty()).then_some(Found::Unheld(feature)),
+            feature
+                .roles
+                .iter()
+                .all(|role| state.holders(*role, now).is_empty())
+                .then_some(RawFinding::Unheld(feature)),
         );
     }
     found.sort_by_key(|found| found.kind().0);
@@ -150,12 +162,13 @@ fn find<'a>(viewer: &Viewer<'a>) -> Result<Vec<Found<'a>>> {
 /// What the role opens that one of today's campus admins does not administer.
 fn beyond_a_campus_admin(&Viewer { state, now, .. }: &Viewer, role: &Role) -> Option<String> {
     let admins = state.holders(INSTITUTION_ADMIN, now);
-    let grants = admins.iter().filter_map(|admin| state.users.get(admin)).flat_map(|admin| &admin.grants);
-    let mut scopes = grants.filter(|it| it.role == INSTITUTION_ADMIN && it.reach != Reach::All).map(|it| &it.reach);
+    let assignments = admins.iter().filter_map(|admin| state.users.get(admin)).flat_map(|admin| &admin.assignments);
+    let mut scopes =
+        assignments.filter(|it| it.role == INSTITUTION_ADMIN && it.reach != Reach::All).map(|it| &it.reach);
     scopes.find_map(|scope| opens_beyond(state, role.id, scope, scope))
 }
 
-fn view(viewer: &Viewer, found: Found) -> wire::Finding {
+fn view(viewer: &Viewer, found: RawFinding) -> wire::Finding {
     let Viewer { state, now, .. } = *viewer;
     let (subject, about) = found.about(viewer);
     let Named { key, name } = about.clone();
@@ -167,12 +180,12 @@ fn view(viewer: &Viewer, found: Found) -> wire::Finding {
     };
     let mut other_fixes = Vec::new();
     let (sentence, fix) = match found {
-        Found::Doubt(doubt) => {
+        RawFinding::IdentityFinding(finding) => {
             let sentence;
-            (sentence, other_fixes) = doubt.told(viewer);
+            (sentence, other_fixes) = finding.sentence_and_fixes(viewer);
             (sentence, (!other_fixes.is_empty()).then(|| other_fixes.remove(0)))
         }
-        Found::Inherited(role) => {
+        RawFinding::Inherited(role) => {
             let choose = |label: &str, may_give| {
                 let body = RolePatch { campus_admins_may_give: Some(may_give), ..RolePatch::default() };
                 Fix::new(label, api::UpdateRole { slug: key.clone(), body }.into_request())
@@ -184,12 +197,12 @@ fn view(viewer: &Viewer, found: Found) -> wire::Finding {
             );
             (sentence, Some(choose("Stop them giving it", false)))
         }
-        Found::Lookalike(newer, older) => (lookalikes::sentence(newer, older), None),
-        Found::Public(folder) => (
+        RawFinding::Lookalike(newer, older) => (lookalikes::sentence(newer, older), None),
+        RawFinding::Public(folder) => (
             format!("{name} is open to everyone: {}.", people(state.active_users().count())),
             rescope(folder, "Make private", BulkAccess { is_public: Some(false), ..BulkAccess::default() }),
         ),
-        Found::Students(folder) => (
+        RawFinding::Students(folder) => (
             format!(
                 "{name} is open to all students: {}.",
                 people(state.holders_for(STUDENT, folder.need(state), now).count())
@@ -200,11 +213,11 @@ fn view(viewer: &Viewer, found: Found) -> wire::Finding {
                 BulkAccess { remove_roles: vec![role(STUDENT).key], ..BulkAccess::default() },
             ),
         ),
-        Found::OwnerDeactivated(_, owner) => {
+        RawFinding::OwnerDeactivated(_, owner) => {
             (format!("The owner of {name}, {}, is deactivated.", viewer.person_named(owner).name), None)
         }
-        Found::OwnerMissing(_) => (format!("{name} has no owner."), None),
-        Found::Redundant(folder, user, id) => {
+        RawFinding::OwnerMissing(_) => (format!("{name} has no owner."), None),
+        RawFinding::Redundant(folder, user, id) => {
             let person = viewer.person_named(user);
             let sentence = format!("{} is named on {name}, and reads it as {} anyway.", person.name, role(id).name);
             (
@@ -212,26 +225,31 @@ fn view(viewer: &Viewer, found: Found) -> wire::Finding {
                 rescope(folder, "Remove name", BulkAccess { remove_users: vec![person.key], ..BulkAccess::default() }),
             )
         }
-        Found::Stale(user, grant, seen_at) => {
-            let Named { key: slug, name: role } = role(grant.role);
+        RawFinding::Stale(user, assignment, seen_at) => {
+            let Named { key: slug, name: role } = role(assignment.role);
             let request = api::RevokeRole { user: key, role: slug, query: SourceFilter { source: Some(Source::Sso) } };
-            let fix = may_change_grant(viewer, user, grant).is_ok().then(|| Fix::new("Revoke", request.into_request()));
+            let fix = may_change_assignment(viewer, user, assignment)
+                .is_ok()
+                .then(|| Fix::new("Revoke", request.into_request()));
             (format!("{name} holds {role} from the IdP, last confirmed on {}.", seen_at.day()), fix)
         }
-        Found::Expiring(user, grant) => {
-            let Named { key: slug, name: role } = role(grant.role);
-            let expires_at = Some(grant.until() + EXTENSION_DAYS * DAY);
+        RawFinding::Expiring(user, assignment) => {
+            let Named { key: slug, name: role } = role(assignment.role);
+            let expires_at = Some(assignment.until() + EXTENSION_DAYS * DAY);
             let request = api::GrantRole {
                 user: key,
-                body: NewAssignment { role: slug, reach: grant.reach.to_wire(state), expires_at },
+                body: NewAssignment { role: slug, reach: assignment.reach.to_wire(state), expires_at },
             };
             let fix = || Fix::new(format!("Extend by {EXTENSION_DAYS} days"), request.into_request());
             (
-                format!("{name} holds {role} until {}.", grant.until().day()),
-                may_change_grant(viewer, user, grant).and(may_give(viewer, user.id, grant)).is_ok().then(fix),
+                format!("{name} holds {role} until {}.", assignment.until().day()),
+                may_change_assignment(viewer, user, assignment)
+                    .and(may_give(viewer, user.id, assignment))
+                    .is_ok()
+                    .then(fix),
             )
         }
-        Found::Unheld(_) => {
+        RawFinding::Unheld(_) => {
             let request = api::PutEnablement { slug: key, body: Enablement::default() }.into_request();
             let fix = viewer.may(Action::EnableFeatures).then(|| Fix::new("Turn off", request));
             (format!("{name} is enabled only for roles that nobody holds."), fix)
@@ -242,7 +260,7 @@ fn view(viewer: &Viewer, found: Found) -> wire::Finding {
 
 pub fn list(viewer: &Viewer, query: &ListQuery, kind: Option<FindingKind>) -> Result<wire::Findings> {
     let mut found = find(viewer)?;
-    let tally = |same: &[Found]| {
+    let tally = |same: &[RawFinding]| {
         let (kind, name) = same[0].kind();
         Tally { key: word_of(&kind), name: name.to_owned(), count: same.len() as u64 }
     };

@@ -149,7 +149,7 @@ pub fn update(draft: &mut Draft, key: &str, patch: &wire::FolderPatch) -> Result
     }
     folder.roles_need_campus = patch.roles_need_campus.unwrap_or(folder.roles_need_campus);
     if patch.roles_need_campus == Some(true) && folder.need(draft.state()) == super::CampusNeed::Includes(None) {
-        draft.remark("The folder has no campus, so only roles that reach all campuses open it.");
+        draft.add_preview_note("The folder has no campus, so only roles that reach all campuses open it.");
     }
     let id = folder.id;
     draft.save(AuditAction::FolderUpdated, folder).map(|_| id)

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::Folder;
 use crate::{Change, Delta, Draft, Reach, State, ids::FolderId, mappings::form};
 
-const MAX_REMARKS: usize = 5;
+const MAX_WARNINGS: usize = 5;
 
 /// Each folder within the scope whose key is like an older one's, with that older one.
 pub fn all<'a>(state: &'a State, scope: &Reach) -> Vec<(&'a Folder, &'a Folder)> {
@@ -25,7 +25,7 @@ pub fn sentence(newer: &Folder, older: &Folder) -> String {
 }
 
 /// Warns of the folders that this draft creates.
-pub fn remark(draft: &mut Draft) {
+pub fn warn_of_new_ones(draft: &mut Draft) {
     let created = |change: &Change| match change {
         Change::Folder(Delta { before: None, after: Some(folder) }) => Some(folder.id),
         _ => None,
@@ -33,7 +33,7 @@ pub fn remark(draft: &mut Draft) {
     let Some(first): Option<FolderId> = draft.changes().filter_map(created).min() else { return };
     let Some(scope) = draft.authority().reach(campuscore_shared::Action::ReadFolders) else { return };
     let state = draft.state().clone();
-    for (newer, older) in all(&state, &scope).into_iter().filter(|(it, _)| it.id >= first).take(MAX_REMARKS) {
-        draft.remark(sentence(newer, older));
+    for (newer, older) in all(&state, &scope).into_iter().filter(|(it, _)| it.id >= first).take(MAX_WARNINGS) {
+        draft.add_preview_note(sentence(newer, older));
     }
 }

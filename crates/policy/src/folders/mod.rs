@@ -3,7 +3,7 @@
 mod commands;
 pub mod explain;
 pub mod export;
-mod gates;
+mod fast_path;
 pub mod import;
 pub(crate) mod lookalikes;
 mod views;
@@ -13,7 +13,7 @@ use std::{borrow::Cow, sync::Arc};
 use campuscore_shared::{Action, Decision, Timestamp, folders::PathKind};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::gates::Gates;
+pub(crate) use self::fast_path::FastPath;
 pub use self::{commands::*, views::*};
 use crate::{
     Reach, Result, State, Viewer,
@@ -130,7 +130,7 @@ impl Path {
             Self::Public => "Can read, because the folder is public.".into(),
             Self::Named => "Can read, being named on the folder.".into(),
             Self::Role(role) => {
-                format!("Can read, {}", people::through(state, user, role, folder.need(state), now)).into()
+                format!("Can read, {}", people::describe_role_held(state, user, role, folder.need(state), now)).into()
             }
         }
     }
@@ -153,7 +153,7 @@ pub fn paths(state: &State, user: UserId, folder: &Folder, now: Timestamp) -> im
 /// The first rule that lets the person in, if any does.
 #[inline]
 pub fn path(state: &State, user: UserId, folder: FolderId, now: Timestamp) -> Option<Path> {
-    state.index.gates.path(user, folder).unwrap_or_else(|| path_by_tables(state, user, folder, now))
+    state.index.fast_path.path(user, folder).unwrap_or_else(|| path_by_tables(state, user, folder, now))
 }
 
 #[cold]
@@ -169,7 +169,7 @@ pub fn decide(state: &State, user: UserId, folder: &Folder, now: Timestamp) -> D
         None if folder.roles_need_campus && folder.roles.iter().any(|role| state.holds(user, *role, now)) => {
             Decision::deny("role_out_of_reach", "Cannot read: their role does not reach the folder's campus.")
         }
-        None => people::inactive(state, user).unwrap_or(Decision::deny("no_matching_rule", why_not)),
+        None => people::denial_if_deactivated(state, user).unwrap_or(Decision::deny("no_matching_rule", why_not)),
     }
 }
 
@@ -189,8 +189,8 @@ pub fn readable_by(state: &State, user: UserId, now: Timestamp) -> IdSet<FolderI
     let Some(user) = state.users.get(user).filter(|user| user.is_active) else { return IdSet::default() };
     let index = &state.index;
     let mut folders = IdSet::clone(&index.public_folders);
-    let held = user.grants.iter().filter(|grant| state.holds(user.id, grant.role, now));
-    held.filter_map(|grant| index.role_folders.get(grant.role)).for_each(|set| folders.add(set));
+    let held = user.assignments.iter().filter(|assignment| state.holds(user.id, assignment.role, now));
+    held.filter_map(|assignment| index.role_folders.get(assignment.role)).for_each(|set| folders.add(set));
     let is_barred = |id: &FolderId| folders.contains(*id) && path(state, user.id, *id, now).is_none();
     let barred: IdSet<FolderId> = index.campus_bound.iter().filter(is_barred).collect();
     folders.remove(&barred);
@@ -206,13 +206,12 @@ pub fn within<'a>(state: &'a State, scope: &Reach) -> impl Iterator<Item = &'a A
 /// The folder with this key. A caller of limited reach cannot tell a missing folder from a hidden one.
 pub fn find(viewer: &Viewer, key: &str) -> Result<Arc<Folder>> {
     let scope = viewer.scope(Action::ReadFolders)?;
-    viewer.state.folders.by_key(key).filter(|folder| scope.includes(folder.campus)).cloned().ok_or_else(
-        || match scope {
-            Reach::All => missing::<Folder>(key),
-            Reach::Campuses(_) => out_of_reach(format!(
-                "There is no folder “{}” within your reach. Check the key, or ask an admin of all campuses.",
-                text::excerpt(key)
-            )),
-        },
-    )
+    let within_scope = viewer.state.folders.by_key(key).filter(|folder| scope.includes(folder.campus));
+    within_scope.cloned().ok_or_else(|| match scope {
+        Reach::All => missing::<Folder>(key),
+        Reach::Campuses(_) => out_of_reach(format!(
+            "There is no folder “{}” within your reach. Check the key, or ask an admin of all campuses.",
+            text::excerpt(key)
+        )),
+    })
 }

@@ -29,7 +29,7 @@ pub struct Shift {
     pub count: u64,
     /// Equal for equal sets of people.
     pub fingerprint: u128,
-    crowd: Rc<Tallied>,
+    crowd: Rc<SetDifference>,
     added: Vec<UserId>,
     excepted: Vec<UserId>,
 }
@@ -46,7 +46,7 @@ impl Shift {
 /// Everyone who is in at least one of these shifts.
 pub fn everyone_in<'a>(shifts: impl Iterator<Item = &'a Shift>) -> IdSet<UserId> {
     let mut people = IdSet::default();
-    let mut crowds: FxHashMap<*const Tallied, (&Tallied, Vec<UserId>)> = FxHashMap::default();
+    let mut crowds: FxHashMap<*const SetDifference, (&SetDifference, Vec<UserId>)> = FxHashMap::default();
     for shift in shifts {
         people.extend(shift.added.iter().copied());
         let (_, always_excepted) =
@@ -65,14 +65,14 @@ type Sets = Vec<Rc<IdSet<UserId>>>;
 
 /// Whoever is in one of some sets and in none of some others. Thousands of these are alive at once, so each keeps its
 /// recipe, and not its people.
-struct Tallied {
+struct SetDifference {
     within: Sets,
     without: Sets,
     count: u64,
     fingerprint: u128,
 }
 
-impl Tallied {
+impl SetDifference {
     fn new(within: &Sets, without: &Sets) -> Rc<Self> {
         let within = within.iter().filter(|set| !without.iter().any(|other| Rc::ptr_eq(set, other))).cloned().collect();
         let recipe = Self { within, without: without.clone(), count: 0, fingerprint: 0 };
@@ -166,13 +166,13 @@ impl<'a> Side<'a> {
 struct CrowdDiff {
     before: Sets,
     after: Sets,
-    gain: Rc<Tallied>,
-    lose: Rc<Tallied>,
+    gain: Rc<SetDifference>,
+    lose: Rc<SetDifference>,
 }
 
 impl CrowdDiff {
     fn new(before: Sets, after: Sets) -> Self {
-        Self { gain: Tallied::new(&after, &before), lose: Tallied::new(&before, &after), before, after }
+        Self { gain: SetDifference::new(&after, &before), lose: SetDifference::new(&before, &after), before, after }
     }
 }
 
@@ -212,9 +212,11 @@ fn shifts_of(mut members: Members, targets: Vec<Target>) -> Vec<Shift> {
             let [was_in, is_in] = [&diff.before, &diff.after].map(|sets| sets.iter().any(|set| set.contains(user)));
             let had = was_in || old_named.binary_search(&user).is_ok();
             let has = is_in || new_named.binary_search(&user).is_ok();
-            let moves = [(has && !had, is_in && !was_in), (had && !has, was_in && !is_in)];
-            for ((added, excepted), as_one_and_in_the_crowd) in corrections.iter_mut().zip(moves) {
-                match as_one_and_in_the_crowd {
+            // For each direction: whether the person really moves that way, and whether the crowd counts them as doing so.
+            let (gains, crowd_gains) = (has && !had, is_in && !was_in);
+            let (loses, crowd_loses) = (had && !has, was_in && !is_in);
+            for ((added, excepted), moves) in corrections.iter_mut().zip([(gains, crowd_gains), (loses, crowd_loses)]) {
+                match moves {
                     (true, false) => added.push(user),
                     (false, true) => excepted.push(user),
                     _ => {}
@@ -247,7 +249,7 @@ fn candidates<'c>(members: &mut Members, changes: impl Iterator<Item = &'c Chang
             Change::Feature(delta) => features.set(delta.id(), true),
             Change::Folder(delta) => folders.set(delta.id(), true),
             Change::User(delta) => {
-                roles.extend(delta.sides().flat_map(|user| &user.grants).map(|grant| grant.role));
+                roles.extend(delta.sides().flat_map(|user| &user.assignments).map(|assignment| assignment.role));
                 if delta.alters(|user| user.is_active) {
                     activity_changed = true;
                     folders

@@ -30,14 +30,15 @@ const MAX_ROLES_IN_CROWD: usize = 4;
 
 pub fn of(plan: &Plan, options: &WriteOptions) -> Impact {
     let shifts = diff::shifts(&plan.before, &plan.after, plan.changes(), plan.now);
-    let teller = Teller { before: Viewer::new(&plan.before, &plan.authority, plan.now), after: plan.viewer(), options };
+    let describer =
+        ImpactDescriber { before: Viewer::new(&plan.before, &plan.authority, plan.now), after: plan.viewer(), options };
     let pairs = |direction| {
         let counted = move |shift: &&Shift| shift.direction == direction && !matches!(shift.target, Target::Role(_));
         shifts.iter().filter(counted)
     };
-    let (mut groups, more_targets) = teller.groups(&shifts);
+    let (mut groups, more_targets) = describer.groups(&shifts);
     let mut digest = Sha256::new();
-    let more_permissions = teller.add_permissions(plan, &mut groups, &mut digest);
+    let more_permissions = describer.add_permissions(plan, &mut groups, &mut digest);
     for shift in &shifts {
         let (kind, id) = match shift.target {
             Target::Role(id) => (0, id.0),
@@ -53,15 +54,15 @@ pub fn of(plan: &Plan, options: &WriteOptions) -> Impact {
     let next_login = forecast.shifts.into_iter().map(|((direction, role), people)| {
         digest.update([3, direction as u8]);
         people.iter().map(u32::from).chain([role.0]).for_each(|id| digest.update(id.to_le_bytes()));
-        let viewer = &teller.after;
+        let viewer = &describer.after;
         ImpactGroup {
             direction,
             targets: vec![target(viewer, Target::Role(role))],
             people: crowd(viewer, people, options),
         }
     });
-    let gaining = crowd(&teller.after, diff::everyone_in(pairs(Direction::Gain)), options);
-    let losing = crowd(&teller.before, diff::everyone_in(pairs(Direction::Lose)), options);
+    let gaining = crowd(&describer.after, diff::everyone_in(pairs(Direction::Gain)), options);
+    let losing = crowd(&describer.before, diff::everyone_in(pairs(Direction::Lose)), options);
     Impact {
         next_login: next_login.collect(),
         gained: pairs(Direction::Gain).map(|shift| shift.count).sum(),
@@ -78,13 +79,13 @@ pub fn of(plan: &Plan, options: &WriteOptions) -> Impact {
     }
 }
 
-struct Teller<'a> {
+struct ImpactDescriber<'a> {
     before: Viewer<'a>,
     after: Viewer<'a>,
     options: &'a WriteOptions,
 }
 
-impl Teller<'_> {
+impl ImpactDescriber<'_> {
     /// The largest groups, and the number of targets that they leave out.
     fn groups(&self, shifts: &[Shift]) -> (Vec<ImpactGroup>, u64) {
         let mut alike: FxHashMap<(Direction, u128), Vec<&Shift>> = FxHashMap::default();

@@ -61,13 +61,15 @@ fn of_person(plan: &Plan, viewer: &Viewer, delta: &Delta<User>) -> Option<Vec<St
     let scope = viewer.authority.reach(Action::ReadFolders).filter(|_| viewer.sees(after.id))?;
     let who = viewer.person_named(after.id).name;
     let readable = folders::readable_by(&plan.after, after.id, plan.now);
-    let removed = before.grants.iter().filter(|grant| after.grant(grant.role, grant.source).is_none());
-    let tell = |grant: &crate::people::Grant| {
-        let role = plan.before.roles.name(grant.role)?;
-        if plan.after.holds(after.id, grant.role, plan.now) {
+    let removed =
+        before.assignments.iter().filter(|assignment| after.assignment(assignment.role, assignment.source).is_none());
+    let tell = |assignment: &crate::people::RoleAssignment| {
+        let role = plan.before.roles.name(assignment.role)?;
+        if plan.after.holds(after.id, assignment.role, plan.now) {
             return Some(format!("{who} still holds {role} by another assignment."));
         }
-        let opened = plan.after.index.role_folders.get(grant.role)?.iter().filter(|folder| readable.contains(*folder));
+        let opened =
+            plan.after.index.role_folders.get(assignment.role)?.iter().filter(|folder| readable.contains(*folder));
         let kept = opened.filter_map(|id| plan.after.folders.get(id)).filter(|folder| scope.includes(folder.campus));
         let mut names: Vec<String> = kept.map(|folder| folder.name.clone()).collect();
         if names.len() > MAX_NAMED + 1 {

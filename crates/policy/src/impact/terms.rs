@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use campuscore_shared::count_of;
 
-use crate::{Change, Plan, people::Grant, roles::INSTITUTION_ADMIN};
+use crate::{Change, Plan, people::RoleAssignment, roles::INSTITUTION_ADMIN};
 
 pub fn sentences(plan: &Plan) -> Vec<String> {
     let mut counts: BTreeMap<(_, &str), u64> = BTreeMap::new();
@@ -13,7 +13,8 @@ pub fn sentences(plan: &Plan) -> Vec<String> {
         match change {
             Change::User(delta) => {
                 let (Some(before), Some(after)) = (&delta.before, &delta.after) else { continue };
-                for (old, new) in after.grants.iter().filter_map(|new| Some((before.grant(new.role, new.source)?, new)))
+                for (old, new) in
+                    after.assignments.iter().filter_map(|new| Some((before.assignment(new.role, new.source)?, new)))
                 {
                     effects(old, new).for_each(|effect| *counts.entry((new.role, effect)).or_default() += 1);
                 }
@@ -54,7 +55,7 @@ fn admins(plan: &Plan) -> impl Iterator<Item = String> {
 
 const MAX_MAPPINGS: usize = 10;
 
-fn effects(old: &Grant, new: &Grant) -> impl Iterator<Item = &'static str> {
+fn effects(old: &RoleAssignment, new: &RoleAssignment) -> impl Iterator<Item = &'static str> {
     let effects = [
         (!old.reach.covers(&new.reach), "reaches more campuses"),
         (!new.reach.covers(&old.reach), "loses a campus"),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use campuscore_shared::{AuditAction, ErrorCode, Problem};
 
-use super::{Identity, LoginIssue, issuers, issues, links};
+use super::{Link, LoginIssue, issuers, issues, links};
 use crate::{
     Draft, Entity, Ref, Result, State,
     claims::{self, Claims},
@@ -28,15 +28,15 @@ pub(super) struct Login<'a> {
     institution_id: Option<String>,
 }
 
-pub(super) enum Verdict {
-    Linked(Arc<Identity>),
+pub(super) enum Identified {
+    Linked(Arc<Link>),
     /// The first login of someone whom the email introduces.
     Introduced(UserId),
     Stranger,
 }
 
 /// Why a login is refused, or needs an admin although it is not.
-pub(super) struct Trouble {
+pub(super) struct LoginProblem {
     /// For whoever logged in.
     pub problem: Problem,
     /// For the admin.
@@ -46,18 +46,18 @@ pub(super) struct Trouble {
     pub contests: bool,
 }
 
-fn trouble(problem: Problem, cause: impl Into<String>) -> Trouble {
-    Trouble { problem, cause: cause.into(), email: None, contests: false }
+fn login_problem(problem: Problem, cause: impl Into<String>) -> LoginProblem {
+    LoginProblem { problem, cause: cause.into(), email: None, contests: false }
 }
 
-fn conflict(cause: &str) -> Trouble {
+fn conflict(cause: &str) -> LoginProblem {
     let detail = "This email belongs to an account that a login cannot claim. An admin can settle it under Findings.";
-    trouble(Problem::of(ErrorCode::AccountConflict, detail), cause)
+    login_problem(Problem::of(ErrorCode::AccountConflict, detail), cause)
 }
 
-fn deactivated() -> Trouble {
+fn deactivated() -> LoginProblem {
     let problem = Problem::of(ErrorCode::UserDeactivated, "This person is deactivated. An admin can reactivate them.");
-    trouble(problem, "the person is deactivated")
+    login_problem(problem, "the person is deactivated")
 }
 
 impl<'a> Login<'a> {
@@ -91,7 +91,7 @@ impl<'a> Login<'a> {
         Some(links::key(issuer.id, self.subject.as_ref()?)).filter(|_| self.issuer.as_ref().is_none_or(is_ours))
     }
 
-    fn lacks(&self, claim: &str) -> Trouble {
+    fn lacks(&self, claim: &str) -> LoginProblem {
         let (detail, cause) = match claims::find(self.claims, claim) {
             None => (format!("The login has no “{claim}” claim. Check the provider's claim names."), "is missing"),
             Some(_) => (
@@ -99,34 +99,37 @@ impl<'a> Login<'a> {
                 "cannot be read",
             ),
         };
-        trouble(Problem::of(ErrorCode::MissingClaim, detail).in_field("claims"), format!("its “{claim}” claim {cause}"))
+        login_problem(
+            Problem::of(ErrorCode::MissingClaim, detail).in_field("claims"),
+            format!("its “{claim}” claim {cause}"),
+        )
     }
 
-    fn unverified(&self) -> Trouble {
+    fn unverified(&self) -> LoginProblem {
         let detail =
             "The identity provider has not verified this email. Verify it there, or have an admin link the account.";
-        trouble(Problem::of(ErrorCode::EmailUnverified, detail), "the provider has not verified the email")
+        login_problem(Problem::of(ErrorCode::EmailUnverified, detail), "the provider has not verified the email")
     }
 
     /// The provider's limits, which hold at every login.
-    pub fn check_limits(&self, state: &State) -> Result<(), Trouble> {
+    pub fn check_limits(&self, state: &State) -> Result<(), LoginProblem> {
         let refused = |code, cause: String| {
             let detail =
                 "This account is not one that the institution lets in. Use your institution's own, or ask its admin.";
-            Err(trouble(Problem::of(code, detail), cause))
+            Err(login_problem(Problem::of(code, detail), cause))
         };
-        if !self.emails.first().map_or(self.provider.allowed_domains.is_empty(), |email| self.provider.allows(email)) {
+        let is_domain_allowed = match self.emails.first() {
+            Some(email) => self.provider.allows(email),
+            None => self.provider.allowed_domains.is_empty(),
+        };
+        if !is_domain_allowed {
             return refused(ErrorCode::DomainNotAllowed, "it has no email at an allowed domain".to_owned());
         }
         for (name, allowed) in &self.provider.required_claims {
             let values = claims::values(self.claims, name, self.provider.separator);
-            let is_allowed = |id| {
-                state
-                    .idp_groups
-                    .name(id)
-                    .is_some_and(|it| values.iter().any(|value| spelling::key(value) == spelling::key(it)))
-            };
-            if !allowed.iter().copied().any(is_allowed) {
+            let is_sent = |required: &str| values.iter().any(|value| spelling::key(value) == spelling::key(required));
+            let mut required_values = allowed.iter().filter_map(|id| state.idp_groups.name(*id));
+            if !required_values.any(is_sent) {
                 return refused(
                     ErrorCode::ClaimRequired,
                     format!("its “{name}” claim has none of the required values"),
@@ -137,7 +140,7 @@ impl<'a> Login<'a> {
     }
 
     /// Who this is, going by the state alone.
-    pub fn judge(&self, state: &State, is_superusers: &dyn Fn(&str) -> bool) -> Result<Verdict, Trouble> {
+    pub fn identify(&self, state: &State, is_superusers: &dyn Fn(&str) -> bool) -> Result<Identified, LoginProblem> {
         if self.subject.is_none() {
             return Err(self.lacks(&self.provider.claims.external_id));
         }
@@ -146,25 +149,25 @@ impl<'a> Login<'a> {
                 or add a provider for this one.";
             let cause =
                 format!("it comes from another issuer, {}", text::excerpt(self.issuer.as_deref().unwrap_or_default()));
-            return Err(trouble(Problem::of(ErrorCode::WrongIssuer, detail), cause));
+            return Err(login_problem(Problem::of(ErrorCode::WrongIssuer, detail), cause));
         };
-        let Some(link) = state.identities.by_key(&key) else {
+        let Some(link) = state.links.by_key(&key) else {
             return self.check_limits(state).and_then(|()| self.introduce(state, is_superusers));
         };
         let checked = self.check_limits(state).and_then(|()| self.check_same_person(state, link));
         match checked.and_then(|()| state.is_active(link.user).then_some(()).ok_or_else(deactivated)) {
-            Ok(()) => Ok(Verdict::Linked(link.clone())),
+            Ok(()) => Ok(Identified::Linked(link.clone())),
             // The host may go on by the address, though the login is refused.
             Err(refusal) => Err(match self.clash(state, link.user) {
-                Some(clash) => Trouble { problem: refusal.problem, ..clash },
+                Some(clash) => LoginProblem { problem: refusal.problem, ..clash },
                 None => refusal,
             }),
         }
     }
 
     /// Refuses a linked subject that shows signs of being someone else's by now, as a recycled username would.
-    fn check_same_person(&self, state: &State, link: &Identity) -> Result<(), Trouble> {
-        let has_their_email = self.emails.iter().any(|email| state.keeper_of(email) == Some(link.user));
+    fn check_same_person(&self, state: &State, link: &Link) -> Result<(), LoginProblem> {
+        let has_their_email = self.emails.iter().any(|email| state.keeper_of_email(email) == Some(link.user));
         if link.awaits_issuer && self.issuer.is_some() && !(self.is_verified && has_their_email) {
             return Err(conflict(
                 "its subject was linked before the provider had an issuer, and it lacks that person's verified email",
@@ -175,10 +178,13 @@ impl<'a> Login<'a> {
         let Some(given) = self.institution_id.as_ref().filter(is_anothers) else { return Ok(()) };
         let detail = "The login's institution ID is not that of its account. An admin can settle it under Findings.";
         let cause = format!("its institution ID, {given}, is not theirs here");
-        Err(Trouble { contests: has_their_email, ..trouble(Problem::of(ErrorCode::IdentityClash, detail), cause) })
+        Err(LoginProblem {
+            contests: has_their_email,
+            ..login_problem(Problem::of(ErrorCode::IdentityClash, detail), cause)
+        })
     }
 
-    fn introduce(&self, state: &State, is_superusers: &dyn Fn(&str) -> bool) -> Result<Verdict, Trouble> {
+    fn introduce(&self, state: &State, is_superusers: &dyn Fn(&str) -> bool) -> Result<Identified, LoginProblem> {
         if !self.is_verified {
             return Err(self.unverified());
         }
@@ -186,7 +192,7 @@ impl<'a> Login<'a> {
         if is_superusers(email) {
             return Err(conflict("the email is a superuser's"));
         }
-        let contest = |cause| Err(Trouble { contests: true, ..conflict(cause) });
+        let contest = |cause| Err(LoginProblem { contests: true, ..conflict(cause) });
         let person = state.people.by_key(email);
         let user = person.map(|person| person.id);
         let numbered = self.institution_id.as_ref().and_then(|id| state.by_institution_id(id));
@@ -210,27 +216,27 @@ impl<'a> Login<'a> {
         } else if state.by_former_email(email).is_some() {
             return contest("the email is someone's former address");
         } else if let Some(other) = numbered.and_then(|other| state.people.get(other)) {
-            return Err(Trouble {
+            return Err(LoginProblem {
                 email: Some(other.email.clone()),
                 ..conflict("its institution ID is that of a person with another email")
             });
         }
         // It may be theirs under another name, or an alias that was passed on.
         if let Some(other) =
-            self.emails.iter().find(|it| state.keeper_of(it).is_some_and(|keeper| Some(keeper) != user))
+            self.emails.iter().find(|it| state.keeper_of_email(it).is_some_and(|keeper| Some(keeper) != user))
         {
-            return Err(Trouble {
+            return Err(LoginProblem {
                 email: Some(other.clone()),
                 contests: true,
                 ..conflict("one of its further emails is someone else's")
             });
         }
         match user {
-            Some(user) => Ok(Verdict::Introduced(user)),
-            None if self.provider.create_people => Ok(Verdict::Stranger),
+            Some(user) => Ok(Identified::Introduced(user)),
+            None if self.provider.create_people => Ok(Identified::Stranger),
             None => {
                 let detail = "The institution has not added you yet, and a login adds nobody. Ask its admin.";
-                Err(trouble(
+                Err(login_problem(
                     Problem::of(ErrorCode::NotProvisioned, detail),
                     "nobody has this email, and the provider adds no people",
                 ))
@@ -239,30 +245,31 @@ impl<'a> Login<'a> {
     }
 
     /// Whether this person's login names someone else. Verified or not, a host may take it at its word.
-    pub fn clash(&self, state: &State, user: UserId) -> Option<Trouble> {
-        let email = self.emails.iter().find(|email| state.keeper_of(email).is_some_and(|keeper| keeper != user))?;
-        Some(Trouble { contests: true, email: Some(email.clone()), ..conflict("the email is someone else's") })
+    pub fn clash(&self, state: &State, user: UserId) -> Option<LoginProblem> {
+        let email =
+            self.emails.iter().find(|email| state.keeper_of_email(email).is_some_and(|keeper| keeper != user))?;
+        Some(LoginProblem { contests: true, email: Some(email.clone()), ..conflict("the email is someone else's") })
     }
 }
 
 /// Finds, links or creates the person, and brings their details up to date. Answers with their link.
-pub(super) fn admit(draft: &mut Draft, login: &Login) -> Result<Identity> {
+pub(super) fn admit(draft: &mut Draft, login: &Login) -> Result<Link> {
     let provider = login.provider;
-    let verdict = login.judge(draft.state(), &|email| draft.is_superusers(email)).map_err(|it| it.problem)?;
+    let verdict = login.identify(draft.state(), &|email| draft.is_superusers(email)).map_err(|it| it.problem)?;
     bind_issuer(draft, login)?;
     let issuer =
         issuers::current(draft.state(), provider.id).cloned().ok_or_else(|| missing::<Provider>(&provider.slug))?;
     let (subject, awaits_issuer) = (login.subject.as_deref().unwrap_or_default(), issuer.url.is_empty());
     let link = match verdict {
-        Verdict::Linked(link) => {
-            Identity { awaits_issuer: link.awaits_issuer && login.issuer.is_none(), ..(*link).clone() }
+        Identified::Linked(link) => {
+            Link { awaits_issuer: link.awaits_issuer && login.issuer.is_none(), ..(*link).clone() }
         }
-        Verdict::Introduced(user) => Identity { awaits_issuer, ..links::store(draft, user, &issuer, subject)? },
-        Verdict::Stranger => {
+        Identified::Introduced(user) => Link { awaits_issuer, ..links::store(draft, user, &issuer, subject)? },
+        Identified::Stranger => {
             let (email, name) =
                 (login.emails.first().map_or("", String::as_str), login.full_name().unwrap_or_default());
             let user = people::add(draft, User::new(draft.state()), email, &name)?;
-            Identity { awaits_issuer, ..links::store(draft, user, &issuer, subject)? }
+            Link { awaits_issuer, ..links::store(draft, user, &issuer, subject)? }
         }
     };
     let person = as_told(draft, login, &link);
@@ -273,7 +280,7 @@ pub(super) fn admit(draft: &mut Draft, login: &Login) -> Result<Identity> {
     let user = draft.state().users.get(link.user).cloned().ok_or_else(|| missing::<User>(""))?;
     people::save(draft, AuditAction::PersonUpdated, User::clone(&user), person)?;
     report(draft, login, &link)?;
-    let link = Identity { last_login_at: Some(draft.now()), has_their_email, ..link };
+    let link = Link { last_login_at: Some(draft.now()), has_their_email, ..link };
     draft.put_unchecked_login_activity(link.clone());
     Ok(link)
 }
@@ -288,7 +295,7 @@ fn bind_issuer(draft: &mut Draft, login: &Login) -> Result<()> {
 }
 
 /// The person as the login describes them, less whatever is someone else's.
-fn as_told(draft: &Draft, login: &Login, link: &Identity) -> Person {
+fn as_told(draft: &Draft, login: &Login, link: &Link) -> Person {
     let (state, mut person) = (draft.state(), people::person_of(draft, link.user));
     person.name = login.full_name().unwrap_or(person.name);
     let department =
@@ -301,10 +308,10 @@ fn as_told(draft: &Draft, login: &Login, link: &Identity) -> Person {
     let is_vouched_for = login.emails.iter().any(|email| addresses::is_same(email, &person.email))
         || state.links_of(link.user).any(|other| other.id != link.id && other.has_their_email && other.is_live(state));
     let is_free =
-        |email: &&String| state.keeper_of(email).is_none_or(|it| it == link.user) && !draft.is_superusers(email);
+        |email: &&String| state.keeper_of_email(email).is_none_or(|it| it == link.user) && !draft.is_superusers(email);
     match login.emails.first().filter(|_| login.is_verified).filter(is_free) {
         // An admin or a file may still mean them by it.
-        Some(email) if is_vouched_for => person.remember([email.clone()]),
+        Some(email) if is_vouched_for => person.add_former_emails([email.clone()]),
         Some(email) => person.move_to(email.clone()),
         None => {}
     }
@@ -312,7 +319,7 @@ fn as_told(draft: &Draft, login: &Login, link: &Identity) -> Person {
 }
 
 /// Raises the issue that an admitted login has, or ends the one that it had.
-fn report(draft: &mut Draft, login: &Login, link: &Identity) -> Result<()> {
+fn report(draft: &mut Draft, login: &Login, link: &Link) -> Result<()> {
     if let Some(clash) = login.clash(draft.state(), link.user) {
         return issues::raise(draft, login, AuditAction::LoginClashed, clash);
     }

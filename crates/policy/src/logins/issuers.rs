@@ -5,7 +5,7 @@ use std::sync::Arc;
 use campuscore_shared::{ErrorCode, Problem, count_of};
 use serde::Serialize;
 
-use super::Identity;
+use super::Link;
 use crate::{
     Draft, Result, State,
     ids::{IssuerId, ProviderId},
@@ -44,7 +44,7 @@ pub fn current(state: &State, provider: ProviderId) -> Option<&Arc<Issuer>> {
 }
 
 pub(crate) fn count_links(state: &State, issuer: IssuerId) -> u64 {
-    state.identities.iter().filter(|link| link.issuer == issuer).count() as u64
+    state.links.iter().filter(|link| link.issuer == issuer).count() as u64
 }
 
 /// Binds new links to the provider's external id claim as it now is, and to `url` if one is given. The links so far
@@ -64,7 +64,7 @@ pub fn follow(draft: &mut Draft, provider: ProviderId, url: Option<&str>) -> Res
     let earlier = state.issuers.iter().find(|other| is_new(other));
     let (linked, waking) = (count_links(&state, old.id), earlier.map_or(0, |it| count_links(&state, it.id)));
     let links = count_of(linked, "link", "links");
-    // Links that were made before any issuer was known go to the first, on the terms of `Identity::awaits_issuer`.
+    // Links that were made before any issuer was known go to the first, on the terms of `Link::awaits_issuer`.
     let is_first = old.url.is_empty() && old.claim == new.claim && earlier.is_none();
     if linked > 0 && draft.same_people().unwrap_or(is_first) {
         if waking > 0 {
@@ -73,14 +73,14 @@ pub fn follow(draft: &mut Draft, provider: ProviderId, url: Option<&str>) -> Res
             return Err(Problem::of(ErrorCode::IssuerInUse, detail).in_field("issuer"));
         }
         if draft.same_people().is_some() {
-            draft.remark(format!(
+            draft.add_preview_note(format!(
                 "{links} will move along: whoever has the same subject from now on is the same person."
             ));
-            for link in state.identities.iter().filter(|link| link.issuer == old.id && link.awaits_issuer) {
-                draft.put(Identity { awaits_issuer: false, ..Identity::clone(link) })?;
+            for link in state.links.iter().filter(|link| link.issuer == old.id && link.awaits_issuer) {
+                draft.put(Link { awaits_issuer: false, ..Link::clone(link) })?;
             }
         } else {
-            draft.remark(format!(
+            draft.add_preview_note(format!(
                 "{links} will move along, each once a login from this issuer has that person's email."
             ));
         }
@@ -88,14 +88,14 @@ pub fn follow(draft: &mut Draft, provider: ProviderId, url: Option<&str>) -> Res
         return draft.put(Issuer { id: old.id, ..new });
     }
     if linked > 0 {
-        draft.remark(format!(
+        draft.add_preview_note(format!(
             "{links} will stop working, since a subject may now be someone else's. Those people keep their roles, and \
              are refused until they are linked again. One who tries before that puts their own address in doubt, so \
              import the new links at once. If each keeps their subject, say that they are the same people."
         ));
     }
     if waking > 0 {
-        draft.remark(format!(
+        draft.add_preview_note(format!(
             "{} from when this was the issuer before will work again.",
             count_of(waking, "link", "links")
         ));

@@ -3,7 +3,7 @@
 use campuscore_shared::{AuditAction, ErrorCode, Problem, Timestamp};
 use serde::Serialize;
 
-use super::identify::{Login, Trouble};
+use super::identify::{Login, LoginProblem};
 use crate::{
     Draft, Entity, Ref, Result, State,
     ids::{self, LoginIssueId, ProviderId, UserId},
@@ -45,7 +45,7 @@ impl LoginIssue {
 
     /// The person whose login it was, if they are linked.
     pub fn claimant(&self, state: &State) -> Option<UserId> {
-        state.identities.by_key(&self.key).map(|link| link.user)
+        state.links.by_key(&self.key).map(|link| link.user)
     }
 
     pub(super) fn is_about(&self, email: &str) -> bool {
@@ -53,11 +53,11 @@ impl LoginIssue {
     }
 }
 
-pub(super) fn raise(draft: &mut Draft, login: &Login, action: AuditAction, trouble: Trouble) -> Result<()> {
+pub(super) fn raise(draft: &mut Draft, login: &Login, action: AuditAction, login_problem: LoginProblem) -> Result<()> {
     let state = draft.state().clone();
     let key = login.key(&state).unwrap_or_else(|| login.provider.id.0.to_string());
     let old = state.login_issues.by_key(&key);
-    let Trouble { problem: Problem { code, .. }, cause, email, contests } = trouble;
+    let LoginProblem { problem: Problem { code, .. }, cause, email, contests } = login_problem;
     let issue = LoginIssue {
         id: old.map_or(state.login_issues.next_id(), |old| old.id),
         key,
@@ -69,7 +69,7 @@ pub(super) fn raise(draft: &mut Draft, login: &Login, action: AuditAction, troub
         cause,
         at: draft.now(),
     };
-    let person = issue.claimant(&state).or_else(|| state.keeper_of(&issue.email));
+    let person = issue.claimant(&state).or_else(|| state.keeper_of_email(&issue.email));
     let id = issue.id;
     // A refusal for another cause says nothing of whose the address is.
     if contests || old.is_none_or(|old| !old.contests) {
@@ -87,10 +87,10 @@ pub(super) fn raise(draft: &mut Draft, login: &Login, action: AuditAction, troub
 /// Ends the issue of this link's subject. The change waits for the caller's step.
 pub(super) fn clear(draft: &mut Draft, key: &str) -> Result<()> {
     let state = draft.state();
-    let (issue, user) = (state.login_issues.by_key(key), state.identities.by_key(key).map(|link| link.user));
+    let (issue, user) = (state.login_issues.by_key(key), state.links.by_key(key).map(|link| link.user));
     // Linking the subject to a third person leaves open whose the address is.
     let is_settled =
-        |issue: &LoginIssue| !issue.contests || state.keeper_of(&issue.email).is_none_or(|it| Some(it) == user);
+        |issue: &LoginIssue| !issue.contests || state.keeper_of_email(&issue.email).is_none_or(|it| Some(it) == user);
     issue.filter(|issue| is_settled(issue)).map(|issue| issue.id).map_or(Ok(()), |id| draft.remove::<LoginIssue>(id))
 }
 
@@ -115,10 +115,10 @@ pub(crate) fn release(draft: &mut Draft, email: &str) -> Result<()> {
 pub fn dismiss(draft: &mut Draft, id: &str) -> Result<()> {
     let issue = ids::number(id).and_then(|id| draft.state().login_issues.get(id.into())).cloned();
     let issue = issue.ok_or_else(|| missing::<LoginIssue>(id))?;
-    let keeper = draft.state().keeper_of(&issue.email).filter(|_| issue.contests);
+    let keeper = draft.state().keeper_of_email(&issue.email).filter(|_| issue.contests);
     if let Some(keeper) = keeper {
         let name = draft.viewer().person_named(keeper).name;
-        draft.remark(format!(
+        draft.add_preview_note(format!(
             "{} stays with {name}. A host that calls the other login by this address gets their answers.",
             issue.email
         ));

@@ -6,11 +6,11 @@ use campuscore_shared::{
     Action, AuditAction, ErrorCode, Problem, Timestamp,
     identity::PersonLink,
     people::Source,
-    providers::{Link, SyncOutcome},
+    providers::{Link as NewLink, SyncOutcome},
 };
 use serde::Serialize;
 
-use super::{Issuer, Rules, issuers, issues, unmapped};
+use super::{Issuer, MappedRoles, issuers, issues, unmapped};
 use crate::{
     Draft, Entity, Ref, Result, State, Viewer,
     ids::{self, IssuerId, LinkId, ProviderId, UserId},
@@ -27,7 +27,7 @@ const MAX_SUBJECT_CHARS: usize = 512;
 
 /// A person's link to a subject at an issuer, and what their last login by it showed. No event holds it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
-pub struct Identity {
+pub struct Link {
     pub id: LinkId,
     pub user: UserId,
     pub provider: ProviderId,
@@ -44,12 +44,13 @@ pub struct Identity {
     pub first_synced_at: Option<Timestamp>,
     pub synced_at: Option<Timestamp>,
     /// Why the logins since then have not.
-    pub trouble: Option<SyncOutcome>,
+    #[serde(rename = "trouble")]
+    pub sync_problem: Option<SyncOutcome>,
     /// Sorted.
     pub groups: Vec<GroupHash>,
 }
 
-impl Labelled for Identity {
+impl Labelled for Link {
     fn key(&self) -> Option<&str> {
         Some(&self.key)
     }
@@ -63,23 +64,23 @@ pub(super) fn key(issuer: IssuerId, subject: &str) -> String {
     format!("{}:{subject}", issuer.0)
 }
 
-impl Identity {
+impl Link {
     pub fn is_live(&self, state: &State) -> bool {
         state.issuers.get(self.issuer).is_some_and(|issuer| issuer.is_current)
     }
 }
 
 /// Adds a link. One that they had at the same issuer goes, since an issuer has one subject for a person.
-pub(super) fn store(draft: &mut Draft, user: UserId, issuer: &Issuer, subject: &str) -> Result<Identity> {
+pub(super) fn store(draft: &mut Draft, user: UserId, issuer: &Issuer, subject: &str) -> Result<Link> {
     let state = draft.state();
-    let (id, provider, key) = (state.identities.next_id(), issuer.provider, key(issuer.id, subject));
+    let (id, provider, key) = (state.links.next_id(), issuer.provider, key(issuer.id, subject));
     // The roles that an earlier link gave must still go when their mappings do.
     let last = state.links_of(user).filter(|old| old.issuer == issuer.id).max_by_key(|old| old.synced_at);
     let (groups, synced_at) = last.map(|old| (old.groups.clone(), old.synced_at)).unwrap_or_default();
-    let link = Identity { id, user, provider, issuer: issuer.id, key, groups, synced_at, ..Identity::default() };
+    let link = Link { id, user, provider, issuer: issuer.id, key, groups, synced_at, ..Link::default() };
     let replaced: Vec<LinkId> = state.links_of(user).filter(|old| old.issuer == issuer.id).map(|old| old.id).collect();
     for old in replaced {
-        draft.remark("A link that someone already has at this issuer is replaced, and stops working.");
+        draft.add_preview_note("A link that someone already has at this issuer is replaced, and stops working.");
         remove(draft, user, old)?;
     }
     draft.put(link.clone())?;
@@ -90,7 +91,7 @@ pub(super) fn store(draft: &mut Draft, user: UserId, issuer: &Issuer, subject: &
 
 fn remove(draft: &mut Draft, user: UserId, link: LinkId) -> Result<()> {
     draft.put(Person { was_unlinked: true, ..people::person_of(draft, user) })?;
-    draft.remove::<Identity>(link)
+    draft.remove::<Link>(link)
 }
 
 /// Tells whether the link is new.
@@ -98,7 +99,7 @@ fn link_to(draft: &mut Draft, user: UserId, provider: ProviderId, given: &str) -
     let (subject, state) = (subject(given)?, draft.state());
     let issuer = issuers::current(state, provider).cloned().ok_or_else(|| missing::<Issuer>(""))?;
     let key = key(issuer.id, &subject);
-    match state.identities.by_key(&key) {
+    match state.links.by_key(&key) {
         // Linking it again is an admin's word that it holds at the issuer too.
         Some(linked) if linked.user == user && linked.awaits_issuer && !issuer.url.is_empty() => {
             store(draft, user, &issuer, &subject).map(|_| true)
@@ -114,12 +115,12 @@ fn link_to(draft: &mut Draft, user: UserId, provider: ProviderId, given: &str) -
 }
 
 /// Links a person on an admin's word. This is the only way in for someone who is an admin, or linked already.
-pub fn link(draft: &mut Draft, key: &str, link: &Link) -> Result<UserId> {
+pub fn link(draft: &mut Draft, key: &str, link: &NewLink) -> Result<UserId> {
     let user = people::open(draft, key)?.id;
     let provider = draft.viewer().resolve::<Provider>("provider", &link.provider)?;
     if link_to(draft, user, provider, &link.subject)? {
         let name = draft.viewer().person_named(user).name;
-        draft.remark(format!("Whoever logs in with this subject is then {name}, with all of their access."));
+        draft.add_preview_note(format!("Whoever logs in with this subject is then {name}, with all of their access."));
     }
     Ok(user)
 }
@@ -171,7 +172,7 @@ pub fn import<'a>(
         tally.count(row_number, outcome);
     }
     if draft.has_steps() {
-        draft.remark("Whoever logs in with a row's subject is then that person, with all of their access. This cannot be undone.");
+        draft.add_preview_note("Whoever logs in with a row's subject is then that person, with all of their access. This cannot be undone.");
     }
     tally.finish()
 }
@@ -179,9 +180,9 @@ pub fn import<'a>(
 /// Removes the links that `is_meant` picks, and the roles that no login could then confirm or revoke.
 pub(crate) fn unlink_where(
     draft: &mut Draft,
-    rules: &Rules,
+    rules: &MappedRoles,
     user: UserId,
-    is_meant: impl Fn(&Identity) -> bool,
+    is_meant: impl Fn(&Link) -> bool,
 ) -> Result<()> {
     let state = draft.state().clone();
     let (gone, kept): (Vec<_>, Vec<_>) = state.links_of(user).partition(|link| is_meant(link));
@@ -189,25 +190,25 @@ pub(crate) fn unlink_where(
     let mut edited = User::clone(old);
     match rules.of_links(kept.iter().map(|link| &***link)) {
         Some(given) => unmapped::keep_within(&mut edited, &given),
-        None => edited.grants.retain(|grant| grant.source != Source::Sso),
+        None => edited.assignments.retain(|assignment| assignment.source != Source::Sso),
     }
     draft.put(edited)?;
     gone.iter().try_for_each(|link| remove(draft, user, link.id))?;
-    draft.seal(AuditAction::PersonUnlinked, Ref::user(user));
+    draft.finish_step(AuditAction::PersonUnlinked, Ref::user(user));
     Ok(())
 }
 
 /// Removes one of a person's links or, without an id, all of them.
 pub fn unlink(draft: &mut Draft, key: &str, link: Option<&str>) -> Result<UserId> {
     let user = people::open_to_take(draft, key)?.id;
-    let is_meant = |it: &Identity| link.is_none_or(|id| ids::number(id) == Some(it.id.0));
+    let is_meant = |it: &Link| link.is_none_or(|id| ids::number(id) == Some(it.id.0));
     if let Some(id) = link.filter(|_| !draft.state().links_of(user).any(|it| is_meant(it))) {
-        return Err(missing::<Identity>(id));
+        return Err(missing::<Link>(id));
     }
-    unlink_where(draft, &Rules::of(draft.state()), user, is_meant).map(|()| user)
+    unlink_where(draft, &MappedRoles::of(draft.state()), user, is_meant).map(|()| user)
 }
 
-pub(crate) fn view(viewer: &Viewer, link: &Identity) -> PersonLink {
+pub(crate) fn view(viewer: &Viewer, link: &Link) -> PersonLink {
     let (state, may_link) = (viewer.state, viewer.may(Action::ManageCredentials));
     let issuer = state.issuers.get(link.issuer).filter(|_| viewer.may(Action::ReadConfiguration));
     PersonLink {
@@ -217,6 +218,6 @@ pub(crate) fn view(viewer: &Viewer, link: &Identity) -> PersonLink {
         subject: link.key.split_once(':').filter(|_| may_link).map(|(_, subject)| subject.to_owned()),
         is_live: link.is_live(state),
         last_login_at: link.last_login_at,
-        trouble: link.trouble,
+        trouble: link.sync_problem,
     }
 }

@@ -7,8 +7,8 @@ mod identify;
 pub mod issuers;
 pub mod issues;
 pub mod links;
+mod mapped_roles;
 pub mod next_login;
-mod rules;
 mod sync;
 pub(crate) mod unmapped;
 pub mod workbench;
@@ -18,9 +18,9 @@ use campuscore_shared::{
     providers::{LoginOutcome, SyncOutcome},
 };
 
-use self::identify::{Login, Verdict};
-pub(crate) use self::rules::Rules;
-pub use self::{issuers::Issuer, issues::LoginIssue, links::Identity, unmapped::revoke as revoke_unmapped};
+use self::identify::{Identified, Login};
+pub(crate) use self::mapped_roles::MappedRoles;
+pub use self::{issuers::Issuer, issues::LoginIssue, links::Link, unmapped::revoke as revoke_unmapped};
 use crate::{Draft, Result, State, claims::Claims, ids::UserId, providers::Provider, viewer::as_field};
 
 pub struct LoggedIn {
@@ -52,17 +52,17 @@ pub fn note_refusal(draft: &mut Draft, provider: &str, claims: &Claims) -> Resul
     draft.viewer().require(Action::ReportLogins)?;
     let Ok(provider) = draft.viewer().find::<Provider>(provider) else { return Ok(()) };
     let login = Login::read(&provider, claims);
-    match login.judge(draft.state(), &|email| draft.is_superusers(email)) {
+    match login.identify(draft.state(), &|email| draft.is_superusers(email)) {
         Ok(_) => Ok(()),
         Err(refusal) => draft.as_server(|draft| issues::raise(draft, &login, AuditAction::LoginRefused, refusal)),
     }
 }
 
 /// The person whom these claims would admit with nothing to tell an admin, for when nothing can be stored.
-pub fn known(state: &State, provider: &str, claims: &Claims) -> Option<UserId> {
+pub fn known_person(state: &State, provider: &str, claims: &Claims) -> Option<UserId> {
     let login = Login::read(state.providers.by_key(provider)?, claims);
-    match login.judge(state, &|_| false) {
-        Ok(Verdict::Linked(link)) if login.clash(state, link.user).is_none() => Some(link.user),
+    match login.identify(state, &|_| false) {
+        Ok(Identified::Linked(link)) if login.clash(state, link.user).is_none() => Some(link.user),
         _ => None,
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use campuscore_shared::{impact::Direction, people::Source};
 
-use super::Rules;
+use super::MappedRoles;
 use crate::{
     Change, Plan, Reach, admins,
     ids::{IdSet, RoleId, UserId},
@@ -23,17 +23,18 @@ pub fn forecast(plan: &Plan) -> Forecast {
     if !plan.changes().any(|change| matches!(change, Change::Mapping(_) | Change::Provider(_))) {
         return forecast;
     }
-    let (old, new) = (Rules::of(&plan.before), Rules::of(state));
+    let (old, new) = (MappedRoles::of(&plan.before), MappedRoles::of(state));
     let mut full_admins = IdSet::default();
     for user in state.users.iter().filter(|user| user.is_active) {
         // A login whose groups cannot be read will change nothing.
-        if state.links_of(user.id).filter(|link| link.is_live(state)).all(|link| link.trouble.is_some()) {
+        if state.links_of(user.id).filter(|link| link.is_live(state)).all(|link| link.sync_problem.is_some()) {
             continue;
         }
         let Some(after) = new.of_person(user.id) else { continue };
         let before = old.of_person(user.id);
         let holds = |role| state.holds(user.id, role, plan.now);
-        let by_hand = |role| user.grant(role, Source::Manual).is_some_and(|grant| plan.now < grant.until());
+        let by_hand =
+            |role| user.assignment(role, Source::Manual).is_some_and(|assignment| plan.now < assignment.until());
         let gains = after.iter().filter(|(role, _)| before.as_ref().is_none_or(|before| !before.contains_key(role)));
         for (role, reach) in gains.filter(|(role, _)| state.role_is_active(**role) && !holds(**role)) {
             match (*role, reach) {
@@ -42,7 +43,11 @@ pub fn forecast(plan: &Plan) -> Forecast {
             }
         }
         let kept = |role: &RoleId| before.as_ref().is_none_or(|before| before.contains_key(role));
-        let losses = user.grants.iter().map(|grant| grant.role).filter(|role| kept(role) && !after.contains_key(role));
+        let losses = user
+            .assignments
+            .iter()
+            .map(|assignment| assignment.role)
+            .filter(|role| kept(role) && !after.contains_key(role));
         for role in losses.filter(|role| holds(*role) && !by_hand(*role)) {
             forecast.shifts.entry((Direction::Lose, role)).or_default().set(user.id, true);
         }

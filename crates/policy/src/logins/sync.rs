@@ -11,31 +11,35 @@ use campuscore_shared::{
 };
 use rustc_hash::FxHashSet;
 
-use super::{Identity, Rules};
+use super::{Link, MappedRoles};
 use crate::{
     Draft, Reach, Ref, Result, State, admins,
     claims::{self, Claims},
     ids::{MappingId, RoleId, sorted},
     mappings::{GroupHash, Mapping, MappingUse, form},
-    people::{Grant, User},
+    people::{RoleAssignment, User},
     providers::Provider,
     roles::INSTITUTION_ADMIN,
 };
 
-pub(crate) type Roles = BTreeMap<RoleId, Reach>;
+pub(crate) type RolesWithReach = BTreeMap<RoleId, Reach>;
 
 /// What some claims come to, before any person is involved.
-pub(super) struct Reading<'a> {
+pub(super) struct GroupsReading<'a> {
     pub outcome: SyncOutcome,
     pub groups: Vec<String>,
     pub matched: Vec<&'a Mapping>,
     /// `None` leaves the person's roles as they are.
-    pub roles: Option<Roles>,
+    pub roles: Option<RolesWithReach>,
 }
 
 /// The roles for someone who has groups, of which these mappings matched.
-pub(super) fn roles_for<'a>(state: &State, provider: &Provider, matched: impl Iterator<Item = &'a Mapping>) -> Roles {
-    let mut roles = Roles::new();
+pub(super) fn roles_for<'a>(
+    state: &State,
+    provider: &Provider,
+    matched: impl Iterator<Item = &'a Mapping>,
+) -> RolesWithReach {
+    let mut roles = RolesWithReach::new();
     for mapping in matched {
         let reach = roles.entry(mapping.role).or_insert(Reach::NOWHERE);
         *reach = reach.union(&mapping.reach);
@@ -46,15 +50,15 @@ pub(super) fn roles_for<'a>(state: &State, provider: &Provider, matched: impl It
     roles
 }
 
-pub(super) fn join(mut roles: Roles, more: Roles) -> Roles {
+pub(super) fn join(mut roles: RolesWithReach, more: RolesWithReach) -> RolesWithReach {
     for (role, reach) in more {
         roles.entry(role).and_modify(|known| *known = known.union(&reach)).or_insert(reach);
     }
     roles
 }
 
-pub(super) fn read<'a>(state: &'a State, provider: &Provider, claims: &Claims) -> Result<Reading<'a>> {
-    let without_groups = |outcome, roles| Ok(Reading { outcome, groups: Vec::new(), matched: Vec::new(), roles });
+pub(super) fn read<'a>(state: &'a State, provider: &Provider, claims: &Claims) -> Result<GroupsReading<'a>> {
+    let without_groups = |outcome, roles| Ok(GroupsReading { outcome, groups: Vec::new(), matched: Vec::new(), roles });
     if provider.claims.groups.is_empty() {
         return without_groups(SyncOutcome::Off, None);
     }
@@ -64,13 +68,13 @@ pub(super) fn read<'a>(state: &'a State, provider: &Provider, claims: &Claims) -
         (GroupsStatus::Empty, OnEmpty::Keep) => return without_groups(SyncOutcome::KeptOnEmpty, None),
         (GroupsStatus::Empty, OnEmpty::Revoke) => {
             claims::require_truly_empty(claims, &provider.claims.groups)?;
-            return without_groups(SyncOutcome::RevokedOnEmpty, Some(Roles::new()));
+            return without_groups(SyncOutcome::RevokedOnEmpty, Some(RolesWithReach::new()));
         }
         (GroupsStatus::Present, _) => {}
     }
     let matched = matching(state, provider, &groups);
     let outcome = if matched.is_empty() { SyncOutcome::Unmapped } else { SyncOutcome::Mapped };
-    Ok(Reading { outcome, groups, roles: Some(roles_for(state, provider, matched.iter().copied())), matched })
+    Ok(GroupsReading { outcome, groups, roles: Some(roles_for(state, provider, matched.iter().copied())), matched })
 }
 
 fn matching<'a>(state: &'a State, provider: &Provider, groups: &[String]) -> Vec<&'a Mapping> {
@@ -95,17 +99,12 @@ fn forms(groups: &[String], matching: Match) -> impl Iterator<Item = String> {
 }
 
 /// Answers with what was done, and whether the person's roles changed.
-pub(super) fn sync(
-    draft: &mut Draft,
-    provider: &Provider,
-    link: Identity,
-    claims: &Claims,
-) -> Result<(SyncOutcome, bool)> {
+pub(super) fn sync(draft: &mut Draft, provider: &Provider, link: Link, claims: &Claims) -> Result<(SyncOutcome, bool)> {
     let state = draft.state().clone();
     let reading = read(&state, provider, claims).and_then(|reading| {
         let is_lost = |role: &RoleId| {
             reading.roles.as_ref().is_some_and(|roles| !roles.contains_key(role))
-                && state.users.get(link.user).is_some_and(|user| user.grant(*role, Source::Sso).is_some())
+                && state.users.get(link.user).is_some_and(|user| user.assignment(*role, Source::Sso).is_some())
         };
         match roles_if_misread(&state, provider, claims, &link.groups).iter().any(is_lost) {
             true => Err(claims::misread(&provider.claims.groups)),
@@ -113,29 +112,29 @@ pub(super) fn sync(
         }
     });
     let outcome = reading.as_ref().map_or(SyncOutcome::Failed, |reading| reading.outcome);
-    let trouble = matches!(outcome, SyncOutcome::Failed | SyncOutcome::KeptOnOverage).then_some(outcome);
-    if let Some(trouble) = trouble {
-        let code = if trouble == SyncOutcome::Failed { "unreadable_groups" } else { "overage" };
+    let sync_problem = matches!(outcome, SyncOutcome::Failed | SyncOutcome::KeptOnOverage).then_some(outcome);
+    if let Some(sync_problem) = sync_problem {
+        let code = if sync_problem == SyncOutcome::Failed { "unreadable_groups" } else { "overage" };
         draft
             .record(AuditAction::RoleSyncSkipped, Some(Ref::user(link.user)))
             .note("code", code)
             .note("provider", provider.id);
     }
-    let link = Identity { trouble, ..link };
+    let link = Link { sync_problem, ..link };
     draft.put_unchecked_login_activity(link.clone());
     apply(draft, &state, link, reading?).map(|changed| (outcome, changed))
 }
 
-fn apply(draft: &mut Draft, state: &State, link: Identity, reading: Reading) -> Result<bool> {
-    let (Reading { groups, matched, roles, .. }, id, now) = (reading, link.user, draft.now());
+fn apply(draft: &mut Draft, state: &State, link: Link, reading: GroupsReading) -> Result<bool> {
+    let (GroupsReading { groups, matched, roles, .. }, id, now) = (reading, link.user, draft.now());
     let (Some(mut roles), Some(old)) = (roles, state.users.get(id)) else { return Ok(false) };
     let mappings: Vec<MappingId> = matched.iter().map(|mapping| mapping.id).collect();
     if roles.get(&INSTITUTION_ADMIN) == Some(&Reach::All) && !admins::has_room_for(state, id, now) {
         // A campus admin stays one, though the wider mapping must wait.
         let narrower = matched.iter().copied().filter(|row| row.role == INSTITUTION_ADMIN && row.reach != Reach::All);
+        let campus_reach = narrower.map(|row| row.reach.clone()).reduce(|one, other| one.union(&other));
         roles.remove(&INSTITUTION_ADMIN);
-        roles
-            .extend(narrower.map(|row| row.reach.clone()).reduce(|a, b| a.union(&b)).map(|it| (INSTITUTION_ADMIN, it)));
+        roles.extend(campus_reach.map(|reach| (INSTITUTION_ADMIN, reach)));
         let step = draft.record(AuditAction::RoleSyncSkipped, Some(Ref::user(id)));
         step.note("code", "admin_cap").note("role", INSTITUTION_ADMIN).note("mappings", &mappings);
     }
@@ -146,30 +145,35 @@ fn apply(draft: &mut Draft, state: &State, link: Identity, reading: Reading) -> 
         let (siblings, others): (Vec<_>, Vec<_>) = others.partition(|other| other.issuer == link.issuer);
         // A merge can leave two subjects at one issuer, of which one may never log in again. The latest login speaks.
         for sibling in siblings {
-            draft.put_unchecked_login_activity(Identity { synced_at: None, groups: Vec::new(), ..sibling.clone() });
+            draft.put_unchecked_login_activity(Link { synced_at: None, groups: Vec::new(), ..sibling.clone() });
         }
-        let elsewhere = Rules::of(state).of_links(others.into_iter()).unwrap_or_default().into_iter();
-        let held =
-            |(role, reach): (RoleId, Reach)| Some((role, old.grant(role, Source::Sso)?.reach.intersection(&reach)));
-        roles = join(roles, elsewhere.filter_map(held).collect());
+        let given_elsewhere = MappedRoles::of(state).of_links(others.into_iter()).unwrap_or_default();
+        let as_far_as_held = |(role, reach): (RoleId, Reach)| {
+            Some((role, old.assignment(role, Source::Sso)?.reach.intersection(&reach)))
+        };
+        roles = join(roles, given_elsewhere.into_iter().filter_map(as_far_as_held).collect());
     }
     let mut user = User::clone(old);
-    user.grants.retain(|grant| grant.source != Source::Sso || roles.contains_key(&grant.role));
+    user.assignments.retain(|assignment| assignment.source != Source::Sso || roles.contains_key(&assignment.role));
     for (role, reach) in roles {
-        user.assign(Grant { role, source: Source::Sso, reach, assigned_at: now, expires_at: None });
+        user.assign(RoleAssignment { role, source: Source::Sso, reach, assigned_at: now, expires_at: None });
     }
     let only_in = |one: &User, other: &User| -> Vec<RoleId> {
-        one.grants.iter().filter(|it| other.grant(it.role, it.source).is_none()).map(|grant| grant.role).collect()
+        one.assignments
+            .iter()
+            .filter(|it| other.assignment(it.role, it.source).is_none())
+            .map(|assignment| assignment.role)
+            .collect()
     };
     let (added, removed) = (only_in(&user, old), only_in(old, &user));
     draft.put(user)?;
-    let step = draft.seal(AuditAction::RoleSync, Ref::user(id));
+    let step = draft.finish_step(AuditAction::RoleSync, Ref::user(id));
     let changed =
         step.map(|step| step.note("added", added).note("removed", removed).note("mappings", mappings)).is_some();
 
     let hashes = |matching| forms(&groups, matching).map(move |form| state.group_key.hash(&form, matching));
     let groups = sorted(hashes(Match::Exact).chain(hashes(Match::Iexact)));
-    draft.put_unchecked_login_activity(Identity {
+    draft.put_unchecked_login_activity(Link {
         first_synced_at: link.first_synced_at.or(Some(now)),
         synced_at: Some(now),
         groups,

@@ -2,28 +2,31 @@
 
 use campuscore_shared::{Action, AuditAction, count_of, identity::UnmappedRevocation, people::Source};
 
-use super::{Rules, sync::Roles};
+use super::{MappedRoles, sync::RolesWithReach};
 use crate::{
     Change, Draft, Result, State,
     ids::{IdSet, UserId},
-    people::{self, Grant, User},
+    people::{self, RoleAssignment, User},
 };
 
-pub(crate) fn is_beyond(grant: &Grant, given: &Roles) -> bool {
-    grant.source == Source::Sso && !given.get(&grant.role).is_some_and(|reach| reach.covers(&grant.reach))
+pub(crate) fn is_beyond(assignment: &RoleAssignment, given: &RolesWithReach) -> bool {
+    assignment.source == Source::Sso
+        && !given.get(&assignment.role).is_some_and(|reach| reach.covers(&assignment.reach))
 }
 
 /// Takes off the roles from the IdP, and the reach, that are not among those given. It adds none.
-pub(super) fn keep_within(user: &mut User, given: &Roles) {
+pub(super) fn keep_within(user: &mut User, given: &RolesWithReach) {
     trim(user, given, |_| true);
 }
 
-fn trim(user: &mut User, given: &Roles, is_meant: impl Fn(&Grant) -> bool) {
-    user.grants.retain_mut(|grant| {
-        if !is_beyond(grant, given) || !is_meant(grant) {
+fn trim(user: &mut User, given: &RolesWithReach, is_meant: impl Fn(&RoleAssignment) -> bool) {
+    user.assignments.retain_mut(|assignment| {
+        if !is_beyond(assignment, given) || !is_meant(assignment) {
             return true;
         }
-        given.get(&grant.role).map(|reach| grant.reach = grant.reach.intersection(reach)).is_some()
+        let Some(given_reach) = given.get(&assignment.role) else { return false };
+        assignment.reach = assignment.reach.intersection(given_reach);
+        true
     });
 }
 
@@ -36,10 +39,10 @@ pub fn revoke(draft: &mut Draft, request: &UnmappedRevocation) -> Result<()> {
         }
         None => state.users.iter().filter(|user| user.is_within(&scope, viewer.now)).map(|user| user.id).collect(),
     };
-    let rules = Rules::of(&state);
+    let rules = MappedRoles::of(&state);
     for (user, given) in people.iter().filter_map(|id| Some((state.users.get(id)?, rules.at_most(id)?))) {
         let mut user = User::clone(user);
-        trim(&mut user, &given, |grant| request.users.is_some() || scope.covers(&grant.reach));
+        trim(&mut user, &given, |assignment| request.users.is_some() || scope.covers(&assignment.reach));
         draft.save(AuditAction::RoleRevoked, user)?;
     }
     Ok(())
@@ -48,20 +51,25 @@ pub fn revoke(draft: &mut Draft, request: &UnmappedRevocation) -> Result<()> {
 /// After a write to mappings: takes away what they no longer give or, unless asked to, counts who keeps it.
 pub(crate) fn follow_mappings(draft: &mut Draft, before: &State, revoke_now: bool) -> Result<u64> {
     let is_rule = |change: &Change| matches!(change, Change::Mapping(_) | Change::Provider(_));
-    if before.identities.is_empty() || !draft.changes().any(is_rule) {
+    if before.links.is_empty() || !draft.changes().any(is_rule) {
         return Ok(0);
     }
     let state = draft.state().clone();
-    let (old, new, mut keeping) = (Rules::of(before), Rules::of(&state), 0);
-    for user in state.users.iter().filter(|user| user.grants.iter().any(|grant| grant.source == Source::Sso)) {
+    let (old, new, mut keeping) = (MappedRoles::of(before), MappedRoles::of(&state), 0);
+    for user in
+        state.users.iter().filter(|user| user.assignments.iter().any(|assignment| assignment.source == Source::Sso))
+    {
         let Some(given) = new.at_most(user.id) else { continue };
-        if !user.grants.iter().any(|grant| is_beyond(grant, &given)) {
+        if !user.assignments.iter().any(|assignment| is_beyond(assignment, &given)) {
             continue;
         }
         // What an earlier write left unmapped is not this one's to take.
         let had = old.at_most(user.id).unwrap_or_default();
         let mut trimmed = User::clone(user);
-        trim(&mut trimmed, &given, |grant| had.get(&grant.role).is_some_and(|it| Some(it) != given.get(&grant.role)));
+        let is_changed_by_this_write = |assignment: &RoleAssignment| {
+            had.get(&assignment.role).is_some_and(|old_reach| Some(old_reach) != given.get(&assignment.role))
+        };
+        trim(&mut trimmed, &given, is_changed_by_this_write);
         if revoke_now {
             draft.save(AuditAction::RoleRevoked, trimmed)?;
         } else {
@@ -69,7 +77,7 @@ pub(crate) fn follow_mappings(draft: &mut Draft, before: &State, revoke_now: boo
         }
     }
     if keeping > 0 {
-        draft.remark(format!(
+        draft.add_preview_note(format!(
             "{} will keep what this no longer gives until their next login, unless you take it away now. \
              A finding names them meanwhile.",
             count_of(keeping, "person", "people")

@@ -64,7 +64,7 @@ pub fn trial(viewer: &Viewer, provider: &Provider, format: &str, claims: &Claims
 /// Why the login would be refused. Whose an address is, is told only to those who see everyone.
 fn refusal(viewer: &Viewer, login: &Login) -> Vec<String> {
     let refused = match viewer.authority.reach(Action::ReadPeople) == Some(crate::Reach::All) {
-        true => login.judge(viewer.state, &|email| viewer.superuser(email).is_some()).err(),
+        true => login.identify(viewer.state, &|email| viewer.superuser(email).is_some()).err(),
         false => login.check_limits(viewer.state).err(),
     };
     let told = refused.filter(|it| !it.problem.is(ErrorCode::MissingClaim));
@@ -119,7 +119,7 @@ fn why_not(sent: &str, mapped: &str) -> &'static str {
     }
 }
 
-fn notes(state: &State, provider: &Provider, claims: &Claims, reading: &sync::Reading) -> Vec<String> {
+fn notes(state: &State, provider: &Provider, claims: &Claims, reading: &sync::GroupsReading) -> Vec<String> {
     let names = &provider.claims;
     let claim = &names.groups;
     let mut notes = vec![match reading.outcome {

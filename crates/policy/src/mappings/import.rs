@@ -32,7 +32,8 @@ pub struct MappingRow<'a> {
 /// Adds mappings and updates their reach, and never deletes one.
 pub fn import<'a>(draft: &mut Draft, rows: impl IntoIterator<Item = (u64, MappingRow<'a>)>) -> ImportResult {
     let mut tally = ImportTally::default();
-    let mut known: HashMap<_, _> = draft.state().mappings.iter().map(|row| (row.identity(), (row.id, None))).collect();
+    let mut known: HashMap<_, _> =
+        draft.state().mappings.iter().map(|row| (row.unique_parts(), (row.id, None))).collect();
     for (row_number, row) in rows {
         let states_reach = row.reach.is_some();
         let outcome = rule(draft.state(), row).and_then(|rule| {
@@ -40,7 +41,7 @@ pub fn import<'a>(draft: &mut Draft, rows: impl IntoIterator<Item = (u64, Mappin
             let (mapping, group) = draft_mapping(&draft.viewer(), new_id, &rule).map_err(|problem| {
                 if problem.more.field.as_deref() == Some("reach") { problem.in_field("campus") } else { problem }
             })?;
-            let (id, first_row) = known.entry(mapping.identity()).or_insert((new_id, None));
+            let (id, first_row) = known.entry(mapping.unique_parts()).or_insert((new_id, None));
             let first_row = *first_row.get_or_insert(row_number);
             let Some(old) = draft.state().mappings.get(*id).cloned() else {
                 return store(draft, AuditAction::MappingCreated, mapping, group).map(|_| RowOutcome::Created);

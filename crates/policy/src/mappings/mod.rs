@@ -65,7 +65,7 @@ impl Mapping {
     }
 
     /// No two mappings have the same.
-    pub(crate) fn identity(&self) -> (ProviderId, IdpGroupId, Match, RoleId) {
+    pub(crate) fn unique_parts(&self) -> (ProviderId, IdpGroupId, Match, RoleId) {
         (self.provider, self.group, self.matching, self.role)
     }
 }
@@ -87,7 +87,7 @@ pub fn delete(draft: &mut Draft, id: &str) -> Result<()> {
 
 fn save(draft: &mut Draft, action: AuditAction, id: MappingId, rule: &wire::MappingRule) -> Result<MappingId> {
     let (mapping, group) = draft_mapping(&draft.viewer(), id, rule)?;
-    if draft.state().mappings.iter().any(|other| other.id != id && other.identity() == mapping.identity()) {
+    if draft.state().mappings.iter().any(|other| other.id != id && other.unique_parts() == mapping.unique_parts()) {
         return Err(Problem::of(
             ErrorCode::AlreadyExists,
             "This group is already mapped to this role. Edit that mapping instead.",
@@ -125,9 +125,9 @@ fn views(viewer: &Viewer, mappings: &[&Mapping]) -> Vec<wire::Mapping> {
     let key = |mapping: &Mapping| (mapping.provider, mapping.hash(state));
     let mut members: FxHashMap<_, u64> = mappings.iter().map(|mapping| (key(mapping), 0)).collect();
     let seen = viewer.seen_among(state.active_users().clone());
-    for identity in state.identities.iter().filter(|link| seen.contains(link.user) && link.is_live(state)) {
-        for hash in &identity.groups {
-            members.entry((identity.provider, *hash)).and_modify(|count| *count += 1);
+    for link in state.links.iter().filter(|link| seen.contains(link.user) && link.is_live(state)) {
+        for hash in &link.groups {
+            members.entry((link.provider, *hash)).and_modify(|count| *count += 1);
         }
     }
     let view = |mapping: &&Mapping| {

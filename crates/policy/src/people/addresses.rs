@@ -33,10 +33,10 @@ impl Person {
             return;
         }
         let old = std::mem::replace(&mut self.email, email);
-        self.remember([old]);
+        self.add_former_emails([old]);
     }
 
-    pub(crate) fn remember(&mut self, emails: impl IntoIterator<Item = String>) {
+    pub(crate) fn add_former_emails(&mut self, emails: impl IntoIterator<Item = String>) {
         let all = std::mem::take(&mut self.former_emails).into_iter().chain(emails);
         let mut spellings = std::collections::HashSet::from([spelling::email(&self.email).into_owned()]);
         let is_new = |email: &String| !is_stand_in(email) && spellings.insert(spelling::email(email).into_owned());
@@ -47,7 +47,7 @@ impl Person {
 /// Takes the address from its keeper, who keeps their links and their access.
 pub fn release(draft: &mut Draft, email: &str) -> Result<()> {
     let email = text::email(email)?;
-    let Some(id) = draft.state().keeper_of(&email).filter(|_| !is_stand_in(&email)) else {
+    let Some(id) = draft.state().keeper_of_email(&email).filter(|_| !is_stand_in(&email)) else {
         return Err(Problem::not_found(format!("“{email}” is nobody's address, present or former.")).in_field("email"));
     };
     let (mut person, name) = (person_of(draft, id), draft.viewer().person_named(id).name);
@@ -61,15 +61,16 @@ pub fn release(draft: &mut Draft, email: &str) -> Result<()> {
             person.name = format!("Formerly {email}");
         }
         person.email = stand_in(id);
-        draft
-            .remark(format!("{name} keeps their access, and has no address until a login or an admin gives them one."));
+        draft.add_preview_note(format!(
+            "{name} keeps their access, and has no address until a login or an admin gives them one."
+        ));
     }
     person.former_emails.retain(|former| !is_same(former, &email));
-    draft.remark(format!(
+    draft.add_preview_note(format!(
         "{email} then names nobody, until someone logs in with it or is added under it. This cannot be undone."
     ));
     draft.put(person)?;
     issues::release(draft, &email)?;
-    draft.seal(AuditAction::AddressReleased, Ref::user(id));
+    draft.finish_step(AuditAction::AddressReleased, Ref::user(id));
     Ok(())
 }

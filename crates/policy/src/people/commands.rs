@@ -2,11 +2,11 @@
 
 use campuscore_shared::{AuditAction, ErrorCode, Problem, Timestamp, people as wire};
 
-use super::{Grant, Person, User, find, find_to_change, views::version};
+use super::{Person, RoleAssignment, User, find, find_to_change, views::version};
 use crate::{
     Draft, Entity, Reach, Ref, Result, Viewer,
     campuses::Campus,
-    change::{may_change_grant, may_change_person},
+    change::{may_change_assignment, may_change_person},
     ids::UserId,
     roles::Role,
     text,
@@ -30,7 +30,7 @@ pub(crate) fn add_whole(draft: &mut Draft, user: User, person: Person) -> Result
     }
     draft.put(user)?;
     draft.put(Person { id, ..person }).map_err(about_email)?;
-    draft.seal(AuditAction::PersonCreated, Ref::user(id));
+    draft.finish_step(AuditAction::PersonCreated, Ref::user(id));
     Ok(id)
 }
 
@@ -49,7 +49,7 @@ pub fn open_to_take(draft: &mut Draft, key: &str) -> Result<User> {
     let user = find_to_change(&draft.viewer(), key)?;
     if key.contains('@') && draft.state().is_contested(&text::email_key(key)) {
         let name = draft.viewer().person_named(user.id).name;
-        draft.remark(format!(
+        draft.add_preview_note(format!(
             "This acts on {name}. Someone else has logged in with the same address, and is not affected."
         ));
     }
@@ -74,7 +74,7 @@ pub(crate) fn save(draft: &mut Draft, action: AuditAction, user: User, person: P
     let target = user.reference();
     draft.put(person).map_err(|problem| if problem.status == 409 { about_email(problem) } else { problem })?;
     draft.put(user)?;
-    let Some(step) = draft.seal(action, target) else { return Ok(false) };
+    let Some(step) = draft.finish_step(action, target) else { return Ok(false) };
     if !fields.is_empty() {
         step.note("fields", fields);
     }
@@ -124,47 +124,52 @@ pub(crate) fn require_future(expires_at: Option<Timestamp>, now: Timestamp) -> R
     }
 }
 
-pub fn grant(draft: &mut Draft, key: &str, new: &wire::NewAssignment) -> Result<UserId> {
+pub fn grant_role(draft: &mut Draft, key: &str, new: &wire::NewAssignment) -> Result<UserId> {
     let mut user = open(draft, key)?;
     let viewer = draft.viewer();
     let role = viewer.resolve::<Role>("role", &new.role)?;
     let reach = Reach::resolve(&viewer, "reach", &new.reach)?.for_role(viewer.state, role);
-    let grant = Grant::manual(role, reach, viewer.now, new.expires_at);
-    may_change_grant(&viewer, &user, &grant)?;
+    let assignment = RoleAssignment::manual(role, reach, viewer.now, new.expires_at);
+    may_change_assignment(&viewer, &user, &assignment)?;
     require_future(new.expires_at, viewer.now)?;
-    user.assign(grant);
+    user.assign(assignment);
     let id = user.id;
     draft.save(AuditAction::RoleGranted, user).map(|_| id)
 }
 
-pub fn revoke(draft: &mut Draft, key: &str, role: &str, source: Option<wire::Source>) -> Result<UserId> {
+pub fn revoke_role(draft: &mut Draft, key: &str, role: &str, source: Option<wire::Source>) -> Result<UserId> {
     let mut user = open_to_take(draft, key)?;
     let role = draft.viewer().find::<Role>(role)?;
-    let is_meant = |grant: &mut Grant| grant.role == role.id && source.is_none_or(|source| source == grant.source);
-    let revoked: Vec<Grant> = user.grants.extract_if(.., is_meant).collect();
+    let is_meant = |assignment: &mut RoleAssignment| {
+        assignment.role == role.id && source.is_none_or(|source| source == assignment.source)
+    };
+    let revoked: Vec<RoleAssignment> = user.assignments.extract_if(.., is_meant).collect();
     if revoked.is_empty() {
         return Err(Problem::not_found(format!("This person has no such assignment of {}.", role.name)));
     }
-    if revoked.iter().any(|grant| grant.source == wire::Source::Sso) {
-        draft.remark(format!("The IdP gives {} back at their next login, unless their groups change.", role.name));
+    if revoked.iter().any(|assignment| assignment.source == wire::Source::Sso) {
+        draft.add_preview_note(format!(
+            "The IdP gives {} back at their next login, unless their groups change.",
+            role.name
+        ));
     }
     let id = user.id;
     draft.save(AuditAction::RoleRevoked, user).map(|_| id)
 }
 
-pub fn grant_to_many(draft: &mut Draft, bulk: &wire::BulkGrant) -> Result<()> {
+pub fn grant_role_to_many(draft: &mut Draft, bulk: &wire::BulkGrant) -> Result<()> {
     let new = wire::NewAssignment { role: bulk.role.clone(), reach: bulk.reach.clone(), expires_at: bulk.expires_at };
     for user in many(draft, &bulk.users, super::resolve)? {
-        grant(draft, &user.0.to_string(), &new)?;
+        grant_role(draft, &user.0.to_string(), &new)?;
     }
     Ok(())
 }
 
-pub fn revoke_from_many(draft: &mut Draft, bulk: &wire::BulkRevocation) -> Result<()> {
+pub fn revoke_role_from_many(draft: &mut Draft, bulk: &wire::BulkRevocation) -> Result<()> {
     let role = draft.viewer().resolve::<Role>("role", &bulk.role)?;
     for user in many(draft, &bulk.users, super::resolve_even_former)? {
         if draft.state().users.get(user).is_some_and(|user| user.assigned_until(role).is_some()) {
-            revoke(draft, &user.0.to_string(), &bulk.role, None)?;
+            revoke_role(draft, &user.0.to_string(), &bulk.role, None)?;
         }
     }
     Ok(())

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use campuscore_shared::{Action, Timestamp, people::Source};
 
-use super::{Grant, Person};
+use super::{Person, RoleAssignment};
 use crate::{
     Reach, Result, Viewer,
     ids::{CampusId, RoleId},
@@ -34,15 +34,16 @@ pub fn for_each_row(
     mut visit: impl FnMut(ExportedPerson) -> ControlFlow<()>,
 ) -> Result<ControlFlow<()>> {
     let (state, scope, nowhere) = (viewer.state, viewer.scope(Action::ReadPeople)?, Reach::NOWHERE);
-    let is_exported = |grant: &&Grant| grant.source == Source::Manual && scope.covers(&grant.reach);
+    let is_exported =
+        |assignment: &&RoleAssignment| assignment.source == Source::Manual && scope.covers(&assignment.reach);
     Ok(state.users.iter().filter(|user| user.is_within(&scope, viewer.now)).try_for_each(|user| {
         let Some(person) = state.people.get(user.id).filter(|person| person.merged_into.is_none()) else {
             return ControlFlow::Continue(());
         };
         let home_campuses: Vec<_> =
             user.campuses.iter().copied().filter(|campus| scope.includes(Some(*campus))).collect();
-        let exported: Vec<&Grant> = user.grants.iter().filter(is_exported).collect();
-        let mut rows: Vec<&[&Grant]> =
+        let exported: Vec<&RoleAssignment> = user.assignments.iter().filter(is_exported).collect();
+        let mut rows: Vec<&[&RoleAssignment]> =
             exported.chunk_by(|one, other| (&one.reach, one.expires_at) == (&other.reach, other.expires_at)).collect();
         if rows.is_empty() {
             rows.push(&[]);
@@ -52,9 +53,9 @@ pub fn for_each_row(
                 person,
                 is_active: user.is_active,
                 home_campuses: &home_campuses,
-                roles: same_terms.iter().map(|grant| grant.role).collect(),
-                reach: same_terms.first().map_or(&nowhere, |grant| &grant.reach),
-                expires_at: same_terms.first().and_then(|grant| grant.expires_at),
+                roles: same_terms.iter().map(|assignment| assignment.role).collect(),
+                reach: same_terms.first().map_or(&nowhere, |assignment| &assignment.reach),
+                expires_at: same_terms.first().and_then(|assignment| assignment.expires_at),
             })
         })
     }))

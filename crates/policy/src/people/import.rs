@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use campuscore_shared::{self as shared, Action, AuditAction, ErrorCode, Problem, Timestamp, people::Source};
 
-use super::{Grant, Person, User, commands, find, find_to_change, lookup, require_unambiguous};
+use super::{Person, RoleAssignment, User, commands, find, find_to_change, lookup, require_unambiguous};
 use crate::{
     Draft, Reach, Result, State, Viewer,
     campuses::Campus,
@@ -96,16 +96,16 @@ pub fn import<'a>(draft: &mut Draft, rows: impl IntoIterator<Item = (u64, Person
     for entry in entries {
         tally.count(entry.row, apply(draft, entry, &mut moves));
     }
-    remark_on_moves(draft, &moves);
+    warn_of_changed_emails(draft, &moves);
     tally.finish()
 }
 
 /// A mistyped institution ID would hand someone's access to another address, so the preview names each new one.
-fn remark_on_moves(draft: &mut Draft, moves: &[String]) {
+fn warn_of_changed_emails(draft: &mut Draft, moves: &[String]) {
     let more = moves.len().checked_sub(MAX_MOVES_TOLD).filter(|more| *more > 0).map(|more| format!("{more} more"));
     let told: Vec<&String> = moves.iter().take(MAX_MOVES_TOLD).chain(&more).collect();
     if !told.is_empty() {
-        draft.remark(format!("Emails change by institution ID, and access follows: {}.", text::list(&told)));
+        draft.add_preview_note(format!("Emails change by institution ID, and access follows: {}.", text::list(&told)));
     }
 }
 
@@ -262,7 +262,7 @@ fn apply(draft: &mut Draft, mut entry: Entry, moves: &mut Vec<String>) -> Result
 /// The file replaces the manual roles and campuses that are within the caller's reach, and leaves the rest.
 fn edited(viewer: &Viewer, old: &User, entry: &Entry) -> Result<User> {
     let scope = viewer.scope(Action::ManagePeople)?;
-    let is_ours = |grant: &Grant| grant.source == Source::Manual && scope.covers(&grant.reach);
+    let is_ours = |assignment: &RoleAssignment| assignment.source == Source::Manual && scope.covers(&assignment.reach);
     let mut user = User { is_active: entry.is_active.unwrap_or(old.is_active), ..old.clone() };
     if let Some(campuses) = &entry.campuses {
         let others = old.campuses.iter().filter(|campus| !scope.includes(Some(**campus)));
@@ -270,31 +270,39 @@ fn edited(viewer: &Viewer, old: &User, entry: &Entry) -> Result<User> {
     }
     let held = || {
         let terms = Terms { reach: None, expires_at: entry.expires_at };
-        old.grants.iter().filter(|grant| is_ours(grant)).map(|grant| (grant.role, terms.clone())).collect()
+        old.assignments
+            .iter()
+            .filter(|assignment| is_ours(assignment))
+            .map(|assignment| (assignment.role, terms.clone()))
+            .collect()
     };
     let roles = entry.roles.clone().unwrap_or_else(held);
-    user.grants.retain(|grant| !is_ours(grant) || roles.iter().any(|(role, _)| *role == grant.role));
+    user.assignments
+        .retain(|assignment| !is_ours(assignment) || roles.iter().any(|(role, _)| *role == assignment.role));
     for (role, terms) in roles {
-        let known = old.grant(role, Source::Manual);
-        let known_expiry = known.and_then(|grant| grant.expires_at);
+        let known = old.assignment(role, Source::Manual);
+        let known_expiry = known.and_then(|assignment| assignment.expires_at);
         let expires_at = terms.expires_at.unwrap_or(known_expiry);
         if expires_at != known_expiry {
             commands::require_future(expires_at, viewer.now)?;
         }
-        let reach = terms.reach.or_else(|| known.map(|grant| grant.reach.clone())).unwrap_or(Reach::NOWHERE);
-        user.assign(Grant::manual(role, reach.for_role(viewer.state, role), viewer.now, expires_at));
+        let reach = terms.reach.or_else(|| known.map(|assignment| assignment.reach.clone())).unwrap_or(Reach::NOWHERE);
+        user.assign(RoleAssignment::manual(role, reach.for_role(viewer.state, role), viewer.now, expires_at));
     }
     // A baseline stands in for the IdP only until the IdP has spoken.
     let has_synced = viewer.state.links_of(user.id).any(|link| link.synced_at.is_some());
     if let Some((role, terms)) = entry.baseline.clone().filter(|_| !has_synced) {
-        let known_expiry = old.grant(role, Source::Sso).and_then(|grant| grant.expires_at);
+        let known_expiry = old.assignment(role, Source::Sso).and_then(|assignment| assignment.expires_at);
         let expires_at = terms.expires_at.unwrap_or(known_expiry);
         if expires_at != known_expiry {
             commands::require_future(expires_at, viewer.now)?;
         }
-        user.grants.retain(|grant| grant.source != Source::Sso || grant.role == role);
+        user.assignments.retain(|assignment| assignment.source != Source::Sso || assignment.role == role);
         let reach = terms.reach.unwrap_or(Reach::NOWHERE).for_role(viewer.state, role);
-        user.assign(Grant { source: Source::Sso, ..Grant::manual(role, reach, viewer.now, expires_at) });
+        user.assign(RoleAssignment {
+            source: Source::Sso,
+            ..RoleAssignment::manual(role, reach, viewer.now, expires_at)
+        });
     }
     Ok(user)
 }

@@ -2,14 +2,14 @@
 
 use campuscore_shared::{Action, AuditAction, ErrorCode, Problem, identity::Merge};
 
-use super::{Grant, Person, User, addresses, commands, resolve};
+use super::{Person, RoleAssignment, User, addresses, commands, resolve};
 use crate::{
     Draft, Entity, Ref, Result,
     folders::Folder,
     ids::{UserId, sorted},
-    logins::{Identity, issues},
+    logins::{Link, issues},
     permissions::Group,
-    reviews::Campaign,
+    reviews::Review,
     state::Labelled,
 };
 
@@ -34,7 +34,7 @@ pub fn merge(draft: &mut Draft, key: &str, merge: &Merge) -> Result<(UserId, Use
             "Their institution IDs differ. If they are one person, clear the wrong ID first.",
         );
     }
-    draft.remark(format!(
+    draft.add_preview_note(format!(
         "Whoever logs in as {} or as {} is then one person, with the access of both. This cannot be undone.",
         gone.email, kept.email
     ));
@@ -67,8 +67,8 @@ fn hand_over_places(draft: &mut Draft, from: UserId, into: UserId) -> Result<()>
         |it: &Group| it.users.contains(&from),
         |group| swap_all(&mut group.users),
     )?;
-    let reviews = |it: &Campaign| it.closed_at.is_none() && it.reviewers.contains(&from);
-    draft.edit_all(AuditAction::ReviewUpdated, reviews, |campaign| swap_all(&mut campaign.reviewers))
+    let reviews = |it: &Review| it.closed_at.is_none() && it.reviewers.contains(&from);
+    draft.edit_all(AuditAction::ReviewUpdated, reviews, |review| swap_all(&mut review.reviewers))
 }
 
 fn join(draft: &mut Draft, [from, into]: [&User; 2], [gone, mut kept]: [Person; 2], take_email: bool) -> Result<()> {
@@ -80,13 +80,13 @@ fn join(draft: &mut Draft, [from, into]: [&User; 2], [gone, mut kept]: [Person; 
         merged_into: Some(into.id),
         ..Person::default()
     })?;
-    draft.put(User { is_active: false, campuses: Vec::new(), grants: Vec::new(), id: from.id })?;
+    draft.put(User { is_active: false, campuses: Vec::new(), assignments: Vec::new(), id: from.id })?;
     draft.record(AuditAction::PersonMerged, Some(from.reference())).note("into", into.id);
 
     if take_email && !addresses::is_stand_in(&gone.email) {
         kept.move_to(gone.email.clone());
     }
-    kept.remember(gone.former_emails.into_iter().chain([gone.email]));
+    kept.add_former_emails(gone.former_emails.into_iter().chain([gone.email]));
     kept.institution_id = kept.institution_id.or(gone.institution_id);
     kept.was_unlinked |= gone.was_unlinked;
     if kept.name.is_empty() {
@@ -94,14 +94,15 @@ fn join(draft: &mut Draft, [from, into]: [&User; 2], [gone, mut kept]: [Person; 
     }
     draft.put(kept)?;
     let mut user = User { campuses: sorted(into.campuses.iter().chain(&from.campuses).copied()), ..into.clone() };
-    for grant in &from.grants {
-        let joined =
-            into.grant(grant.role, grant.source).map_or_else(|| grant.clone(), |own| either(draft, own, grant));
+    for assignment in &from.assignments {
+        let joined = into
+            .assignment(assignment.role, assignment.source)
+            .map_or_else(|| assignment.clone(), |own| either(draft, own, assignment));
         user.assign(joined);
     }
     draft.put(user)?;
     for link in draft.state().links_of(from.id).cloned().collect::<Vec<_>>() {
-        draft.put(Identity { user: into.id, ..Identity::clone(&link) })?;
+        draft.put(Link { user: into.id, ..Link::clone(&link) })?;
     }
     issues::settle(draft)?;
     draft.record(AuditAction::PersonAbsorbed, Some(Ref::user(into.id))).note("from", from.id);
@@ -109,14 +110,16 @@ fn join(draft: &mut Draft, [from, into]: [&User; 2], [gone, mut kept]: [Person; 
 }
 
 /// One assignment for two of the same role. It never has the reach of one with the longer life of the other.
-fn either(draft: &mut Draft, one: &Grant, other: &Grant) -> Grant {
+fn either(draft: &mut Draft, one: &RoleAssignment, other: &RoleAssignment) -> RoleAssignment {
     if one.expires_at == other.expires_at {
-        return Grant { reach: one.reach.union(&other.reach), ..one.clone() };
+        return RoleAssignment { reach: one.reach.union(&other.reach), ..one.clone() };
     }
     let (longer, shorter) = if one.until() > other.until() { (one, other) } else { (other, one) };
     if draft.now() < shorter.until() && !longer.reach.covers(&shorter.reach) {
         let role = draft.state().roles.name(one.role).unwrap_or_default().to_owned();
-        draft.remark(format!("Both hold {role}. The assignment that lasts longer stays, without the other's reach."));
+        draft.add_preview_note(format!(
+            "Both hold {role}. The assignment that lasts longer stays, without the other's reach."
+        ));
     }
     longer.clone()
 }

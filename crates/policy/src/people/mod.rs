@@ -28,11 +28,12 @@ pub struct User {
     pub is_active: bool,
     pub campuses: Vec<CampusId>,
     /// At most one for each role and source, in that order.
-    pub grants: Vec<Grant>,
+    #[serde(rename = "grants")]
+    pub assignments: Vec<RoleAssignment>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Grant {
+pub struct RoleAssignment {
     pub role: RoleId,
     pub source: Source,
     pub reach: Reach,
@@ -78,7 +79,7 @@ impl Labelled for Person {
     }
 }
 
-impl Grant {
+impl RoleAssignment {
     pub fn manual(role: RoleId, reach: Reach, assigned_at: Timestamp, expires_at: Option<Timestamp>) -> Self {
         Self { role, source: Source::Manual, reach, assigned_at, expires_at }
     }
@@ -93,35 +94,52 @@ impl User {
 
     /// The next person of this tenant, with no campus and no role.
     pub fn new(state: &State) -> Self {
-        Self { id: state.users.next_id(), is_active: true, campuses: Vec::new(), grants: Vec::new() }
+        Self { id: state.users.next_id(), is_active: true, campuses: Vec::new(), assignments: Vec::new() }
     }
 
     /// When their last assignment of the role ends, if they have one.
     pub fn assigned_until(&self, role: RoleId) -> Option<Timestamp> {
-        self.grants.iter().filter(|grant| grant.role == role).map(Grant::until).max()
+        self.assignments.iter().filter(|assignment| assignment.role == role).map(RoleAssignment::until).max()
     }
 
-    pub fn grant(&self, role: RoleId, source: Source) -> Option<&Grant> {
-        self.grants.iter().find(|grant| (grant.role, grant.source) == (role, source))
+    pub fn assignment(&self, role: RoleId, source: Source) -> Option<&RoleAssignment> {
+        self.assignments.iter().find(|assignment| (assignment.role, assignment.source) == (role, source))
     }
 
-    /// Adds the grant, or replaces the one of the same role and source, whose `assigned_at` it keeps.
-    pub fn assign(&mut self, grant: Grant) {
-        match self.grants.binary_search_by_key(&(grant.role, grant.source), |held| (held.role, held.source)) {
-            Ok(place) => self.grants[place] = Grant { assigned_at: self.grants[place].assigned_at, ..grant },
-            Err(place) => self.grants.insert(place, grant),
+    /// Adds the assignment, or replaces the one of the same role and source, whose `assigned_at` it keeps.
+    pub fn assign(&mut self, assignment: RoleAssignment) {
+        match self
+            .assignments
+            .binary_search_by_key(&(assignment.role, assignment.source), |held| (held.role, held.source))
+        {
+            Ok(place) => {
+                self.assignments[place] =
+                    RoleAssignment { assigned_at: self.assignments[place].assigned_at, ..assignment }
+            }
+            Err(place) => self.assignments.insert(place, assignment),
         }
     }
 
     /// The roles whose assignments are not the same in the two.
     pub fn roles_differing_from(&self, other: &Self) -> Vec<RoleId> {
-        let is_shared = |grant: &&Grant| self.grants.contains(grant) && other.grants.contains(grant);
-        sorted(self.grants.iter().chain(&other.grants).filter(|grant| !is_shared(grant)).map(|grant| grant.role))
+        let is_shared = |assignment: &&RoleAssignment| {
+            self.assignments.contains(assignment) && other.assignments.contains(assignment)
+        };
+        sorted(
+            self.assignments
+                .iter()
+                .chain(&other.assignments)
+                .filter(|assignment| !is_shared(assignment))
+                .map(|assignment| assignment.role),
+        )
     }
 
     /// Each campus that they belong to or that a role lists, and until when.
     fn memberships(&self) -> impl Iterator<Item = (CampusId, Timestamp)> {
-        let by_role = self.grants.iter().flat_map(|grant| grant.reach.listed().iter().map(|it| (*it, grant.until())));
+        let by_role = self
+            .assignments
+            .iter()
+            .flat_map(|assignment| assignment.reach.listed().iter().map(|it| (*it, assignment.until())));
         self.campuses.iter().map(|campus| (*campus, Self::FOREVER)).chain(by_role)
     }
 
@@ -140,20 +158,23 @@ impl User {
 }
 
 /// The refusal that a deactivated person gets, whatever is asked.
-pub fn inactive(state: &State, user: UserId) -> Option<Decision> {
+pub fn denial_if_deactivated(state: &State, user: UserId) -> Option<Decision> {
     (!state.is_active(user)).then(|| Decision::deny("user_deactivated", "This person is deactivated."))
 }
 
 /// How a person holds a role: "through the role Advisor, from the IdP, until 3 May 2027."
-pub fn through(state: &State, user: UserId, role: RoleId, need: CampusNeed, now: Timestamp) -> String {
-    let grants = state.users.get(user).into_iter().flat_map(|user| &user.grants);
-    let grant = grants
-        .filter(|grant| grant.role == role && now < grant.until() && need.is_met_by(&grant.reach))
-        .max_by_key(|grant| grant.until());
-    let source = match grant.map(|grant| grant.source) {
+pub fn describe_role_held(state: &State, user: UserId, role: RoleId, need: CampusNeed, now: Timestamp) -> String {
+    let assignments = state.users.get(user).into_iter().flat_map(|user| &user.assignments);
+    let assignment = assignments
+        .filter(|assignment| assignment.role == role && now < assignment.until() && need.is_met_by(&assignment.reach))
+        .max_by_key(|assignment| assignment.until());
+    let source = match assignment.map(|assignment| assignment.source) {
         Some(Source::Sso) => "from the IdP",
         _ => "granted by hand",
     };
-    let end = grant.and_then(|grant| grant.expires_at).map(|end| format!(", until {}", end.day())).unwrap_or_default();
+    let end = assignment
+        .and_then(|assignment| assignment.expires_at)
+        .map(|end| format!(", until {}", end.day()))
+        .unwrap_or_default();
     format!("through the role {}, {source}{end}.", state.roles.name(role).unwrap_or_default())
 }

@@ -32,7 +32,7 @@ fn lookup_former<'a>(state: &'a State, key: &str) -> Option<&'a Arc<User>> {
 }
 
 /// The person whom a host's question is about, or the denial that it gets while that is not certain.
-pub fn certainly(state: &State, key: &str) -> Result<UserId, Decision> {
+pub fn lookup_certain(state: &State, key: &str) -> Result<UserId, Decision> {
     match lookup(state, key) {
         Some(user) if key.contains('@') && state.is_in_doubt(user.id) => Err(Decision::deny(
             ErrorCode::IdentityInDoubt.as_str(),

@@ -7,11 +7,11 @@ use campuscore_shared::{
     people::{self as wire, Source},
 };
 
-use super::{Grant, User};
+use super::{RoleAssignment, User};
 use crate::{
     Entity, Reach, Result, State, Viewer,
     campuses::{self, Campus},
-    change::{may_change_grant, may_change_person},
+    change::{may_change_assignment, may_change_person},
     features, folders,
     ids::UserId,
     listing::{self, Search},
@@ -29,29 +29,29 @@ pub fn view(viewer: &Viewer, user: &User) -> wire::Person {
     let state = viewer.state;
     let version = version(state, user);
     let person = state.people.get(user.id).cloned().unwrap_or_default();
-    let identity = state.links_of(user.id).max_by_key(|link| (link.is_live(state), link.last_login_at));
+    let latest_link = state.links_of(user.id).max_by_key(|link| (link.is_live(state), link.last_login_at));
     let synced_at = state.links_of(user.id).filter_map(|link| link.synced_at).max();
-    let assignment = |grant: &Grant| {
-        let role = state.roles.get(grant.role).map(|role| role.named()).unwrap_or_default();
+    let assignment = |assignment: &RoleAssignment| {
+        let role = state.roles.get(assignment.role).map(|role| role.named()).unwrap_or_default();
         wire::Assignment {
             role: role.key,
             role_name: role.name,
-            source: grant.source,
-            reach: grant.reach.to_wire(state),
-            reach_name: grant.reach.in_words(state),
-            assigned_at: grant.assigned_at,
-            last_seen_at: synced_at.filter(|_| grant.source == Source::Sso),
-            expires_at: grant.expires_at,
-            in_force: viewer.now < grant.until() && state.holds(user.id, grant.role, viewer.now),
-            rights: rights(version.clone(), [(Can::Revoke, may_change_grant(viewer, user, grant))]),
+            source: assignment.source,
+            reach: assignment.reach.to_wire(state),
+            reach_name: assignment.reach.in_words(state),
+            assigned_at: assignment.assigned_at,
+            last_seen_at: synced_at.filter(|_| assignment.source == Source::Sso),
+            expires_at: assignment.expires_at,
+            in_force: viewer.now < assignment.until() && state.holds(user.id, assignment.role, viewer.now),
+            rights: rights(version.clone(), [(Can::Revoke, may_change_assignment(viewer, user, assignment))]),
         }
     };
-    let least_grant = Grant::manual(STUDENT, Reach::NOWHERE, viewer.now, None);
+    let least_assignment = RoleAssignment::manual(STUDENT, Reach::NOWHERE, viewer.now, None);
     let not_in_doubt = || if state.is_in_doubt(user.id) { Err(super::in_doubt()) } else { Ok(()) };
     let checks = [
         (Can::Edit, may_change_person(viewer, user)),
         (Can::Deactivate, may_change_person(viewer, user)),
-        (Can::Grant, may_change_grant(viewer, user, &least_grant).and_then(|()| not_in_doubt())),
+        (Can::Grant, may_change_assignment(viewer, user, &least_assignment).and_then(|()| not_in_doubt())),
         (Can::Invite, viewer.require(Action::ManageCredentials).and_then(|()| not_in_doubt())),
     ];
     let named = person.named();
@@ -65,10 +65,12 @@ pub fn view(viewer: &Viewer, user: &User) -> wire::Person {
         former_emails: person.former_emails.clone(),
         in_doubt: state.is_in_doubt(user.id),
         links: state.links_of(user.id).map(|link| logins::links::view(viewer, link)).collect(),
-        provider: identity.and_then(|identity| state.providers.get(identity.provider)).map(|provider| provider.named()),
-        last_login_at: identity.and_then(|identity| identity.last_login_at),
+        provider: latest_link
+            .and_then(|latest_link| state.providers.get(latest_link.provider))
+            .map(|provider| provider.named()),
+        last_login_at: latest_link.and_then(|latest_link| latest_link.last_login_at),
         campuses: state.all_named::<Campus>(&user.campuses),
-        roles: user.grants.iter().map(assignment).collect(),
+        roles: user.assignments.iter().map(assignment).collect(),
         rights: rights(version, checks),
     }
 }

@@ -97,7 +97,7 @@ pub fn put_group(draft: &mut Draft, slug: &str, settings: &wire::GroupSettings) 
     let added = added_rules(viewer.state, old.as_ref(), &group);
     let warning =
         |(rule, why): &(&Rule, Option<&str>)| Some(format!("{} can never apply. {}", rule.permission, (*why)?));
-    added.iter().filter_map(warning).take(10).for_each(|warning| draft.remark(warning));
+    added.iter().filter_map(warning).take(10).for_each(|warning| draft.add_preview_note(warning));
     // Taking rules out is never refused. Nor is each group of a file tried, which would cost a preview for each.
     let is_tried = !added.is_empty() && draft.changes().next().is_none();
     let before = is_tried.then(|| draft.state().clone());

@@ -35,10 +35,10 @@ pub(super) fn reach_in(state: &State, user: &User, group: &Group, now: Timestamp
         return Some(Reach::All);
     }
     let held = user
-        .grants
+        .assignments
         .iter()
         .filter(|it| group.roles.contains(&it.role) && now < it.until() && state.role_is_active(it.role));
-    let reach = held.map(|grant| grant.reach.clone()).reduce(|one, other| one.union(&other))?;
+    let reach = held.map(|assignment| assignment.reach.clone()).reduce(|one, other| one.union(&other))?;
     Some(if state.campuses.is_empty() { Reach::All } else { reach })
 }
 
@@ -81,7 +81,7 @@ fn clauses<'a>(kind: &'a ResourceType, groups: &'a Memberships, action: &'a str)
             rules.filter(move |it| it.permission.resource_type == kind.key && covers(&it.permission.action, action));
         rules.map(move |rule| Clause {
             id: rule.permission.id.as_deref(),
-            // Reach limits what a role grants, never what it is denied.
+            // Reach limits what a role allows, never what it is denied.
             reach: if rule.effect == Effect::Allow { reach } else { &Reach::All },
             ..clause(Source::Group(group), rule.effect, &rule.permission.action, &rule.when)
         })
@@ -175,7 +175,7 @@ impl<'a> Case<'a> {
         if !kind.actions.contains(&permission.action) {
             return Err(Decision::deny("unknown_action", "The resource type declares no such action."));
         }
-        people::inactive(state, user).map_or(Ok(()), Err)?;
+        people::denial_if_deactivated(state, user).map_or(Ok(()), Err)?;
         let campus = resource.campus.as_deref().filter(|_| !state.campuses.is_empty()).map(|slug| {
             state
                 .campuses

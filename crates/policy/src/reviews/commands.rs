@@ -1,4 +1,4 @@
-//! Starting a campaign, deciding its items, and applying the result.
+//! Starting a review, deciding its items, and applying the result.
 
 use campuscore_shared::{
     Action, AuditAction, ErrorCode, Problem, count_of,
@@ -7,14 +7,14 @@ use campuscore_shared::{
 use rustc_hash::FxHashMap;
 
 use super::{
-    Campaign, Door, Ruling, RulingNote, find,
-    items::{Bases, Item, items},
+    AccessEntry, Review, ReviewDecision, ReviewNote, find,
+    items::{EntryDigests, Item, items},
     may_decide, may_manage,
 };
 use crate::{
     Actor, Authority, Change, Draft, Entity, Ref, Result, State, Viewer,
     folders::{self, Folder},
-    ids::{CampaignId, FolderId, sorted},
+    ids::{FolderId, ReviewId, sorted},
     people,
     state::Kind,
     text::{self, invalid},
@@ -28,7 +28,7 @@ fn folder_ref(folder: FolderId) -> Ref {
     Ref { kind: Kind::Folder, id: folder.0 }
 }
 
-pub fn create(draft: &mut Draft, new: &wire::NewCampaign) -> Result<CampaignId> {
+pub fn create(draft: &mut Draft, new: &wire::NewCampaign) -> Result<ReviewId> {
     let viewer = draft.viewer();
     let folder =
         |key: &String| folders::find(&viewer, key).map(|row| row.id).map_err(|it| as_field::<Folder>(it, "folders"));
@@ -45,8 +45,8 @@ pub fn create(draft: &mut Draft, new: &wire::NewCampaign) -> Result<CampaignId> 
             )),
         }
     };
-    let campaign = Campaign {
-        id: viewer.state.campaigns.next_id(),
+    let review = Review {
+        id: viewer.state.reviews.next_id(),
         name: text::name(&new.name)?,
         due_at: new.due_at,
         created_by: viewer.authority.require_actor()?,
@@ -56,27 +56,27 @@ pub fn create(draft: &mut Draft, new: &wire::NewCampaign) -> Result<CampaignId> 
         folders: sorted(new.folders.iter().map(folder).collect::<Result<Vec<_>>>()?),
         reviewers: sorted(new.reviewers.iter().map(reviewer).collect::<Result<Vec<_>>>()?),
     };
-    if !(1..=MAX_FOLDERS).contains(&campaign.folders.len()) {
+    if !(1..=MAX_FOLDERS).contains(&review.folders.len()) {
         return Err(invalid("folders", "Choose at least one folder, and at most 100,000."));
     }
-    if campaign.reviewers.is_empty() {
+    if review.reviewers.is_empty() {
         return Err(invalid("reviewers", "Choose at least one reviewer."));
     }
-    if campaign.due_at <= viewer.now {
+    if review.due_at <= viewer.now {
         return Err(invalid("due_at", "The due date has passed. Choose a later one."));
     }
-    let id = campaign.id;
-    draft.save(AuditAction::ReviewStarted, campaign).map(|_| id)
+    let id = review.id;
+    draft.save(AuditAction::ReviewStarted, review).map(|_| id)
 }
 
-/// The item's ruling, or the one that it would get while undecided.
-fn ruling_for(state: &State, campaign: CampaignId, item: &Item) -> Ruling {
-    item.ruling.map(|ruling| Ruling::clone(ruling)).unwrap_or_else(|| Ruling {
-        id: state.rulings.next_id(),
+/// The item's decision, or the one that it would get while undecided.
+fn decision_for(state: &State, review: ReviewId, item: &Item) -> ReviewDecision {
+    item.decision.map(|decision| ReviewDecision::clone(decision)).unwrap_or_else(|| ReviewDecision {
+        id: state.review_decisions.next_id(),
         key: item.key.clone(),
-        campaign,
+        review,
         folder: item.folder,
-        door: item.door,
+        entry: item.entry,
         status: ItemStatus::Open,
         basis: String::new(),
         decided_by: None,
@@ -84,59 +84,59 @@ fn ruling_for(state: &State, campaign: CampaignId, item: &Item) -> Ruling {
     })
 }
 
-pub fn decide(draft: &mut Draft, id: &str, decisions: &wire::Decisions) -> Result<CampaignId> {
+pub fn decide(draft: &mut Draft, id: &str, decisions: &wire::Decisions) -> Result<ReviewId> {
     let (state, authority, now) = (draft.state().clone(), draft.authority().clone(), draft.now());
     let viewer = Viewer::new(&state, &authority, now);
-    let campaign = find(&viewer, id)?;
-    campaign.require_open()?;
+    let review = find(&viewer, id)?;
+    review.require_open()?;
     let note = text::line("note", &decisions.note, MAX_NOTE_CHARS)?;
-    let items = items(&viewer, &campaign)?;
+    let items = items(&viewer, &review)?;
     let by_key: FxHashMap<&str, &Item> = items.iter().map(|item| (item.key.as_str(), item)).collect();
-    let mut bases = Bases::new(&state);
+    let mut digests = EntryDigests::new(&state);
     let mut replaced: Vec<Actor> = Vec::new();
     for id in sorted(&decisions.items) {
         let (key, basis) = id.split_once('~').unwrap_or((id, ""));
-        let Some(item) = by_key.get(key).filter(|item| bases.of(item.folder, item.door) == basis) else {
+        let Some(item) = by_key.get(key).filter(|item| digests.of(item.folder, item.entry) == basis) else {
             let detail = "A grant has changed since you loaded it. Nothing was saved: look at it again.";
             return Err(Problem::of(ErrorCode::ItemChanged, detail).in_field("items"));
         };
-        may_decide(&viewer, &campaign, item.folder, item.door)?;
-        let standing = item.ruling.filter(|_| matches!(item.status, ItemStatus::Keep | ItemStatus::Revoke));
-        replaced.extend(standing.and_then(|ruling| ruling.decided_by).filter(|by| !authority.acts_as(*by)));
-        let ruling = Ruling {
+        may_decide(&viewer, &review, item.folder, item.entry)?;
+        let standing = item.decision.filter(|_| matches!(item.status, ItemStatus::Keep | ItemStatus::Revoke));
+        replaced.extend(standing.and_then(|decision| decision.decided_by).filter(|by| !authority.acts_as(*by)));
+        let decision = ReviewDecision {
             status: if decisions.verdict == Verdict::Keep { ItemStatus::Keep } else { ItemStatus::Revoke },
             basis: basis.to_owned(),
             decided_by: Some(authority.require_actor()?),
             decided_at: Some(now),
-            ..ruling_for(draft.state(), campaign.id, item)
+            ..decision_for(draft.state(), review.id, item)
         };
-        let note = RulingNote { id: ruling.id, text: note.clone() };
-        draft.put(ruling)?;
+        let note = ReviewNote { id: decision.id, text: note.clone() };
+        draft.put(decision)?;
         draft.put(note)?;
-        draft.seal(AuditAction::ReviewDecided, folder_ref(item.folder));
+        draft.finish_step(AuditAction::ReviewDecided, folder_ref(item.folder));
     }
     if !replaced.is_empty() {
         let names = sorted(replaced.iter().map(|by| viewer.actor_name(*by)));
-        draft.remark(format!(
+        draft.add_preview_note(format!(
             "This replaces {} by {}.",
             count_of(replaced.len() as u64, "decision", "decisions"),
             text::list(&names)
         ));
     }
-    Ok(campaign.id)
+    Ok(review.id)
 }
 
-/// Records every item as it stands, revokes what was decided so, and closes the campaign.
-pub fn close(draft: &mut Draft, id: &str) -> Result<CampaignId> {
+/// Records every item as it stands, revokes what was decided so, and closes the review.
+pub fn close(draft: &mut Draft, id: &str) -> Result<ReviewId> {
     let (state, authority, now) = (draft.state().clone(), draft.authority().clone(), draft.now());
     let viewer = Viewer::new(&state, &authority, now);
-    let campaign = draft.open(find(&viewer, id)?)?;
-    may_manage(&viewer, &campaign)?;
-    let items = items(&viewer, &campaign)?;
+    let review = draft.open(find(&viewer, id)?)?;
+    may_manage(&viewer, &review)?;
+    let items = items(&viewer, &review)?;
     let is_pending = |item: &&Item| matches!(item.status, ItemStatus::Open | ItemStatus::Changed);
     let pending = items.iter().filter(is_pending).count() as u64;
     if pending > 0 {
-        draft.remark(format!(
+        draft.add_preview_note(format!(
             "{} undecided. They stay, and the report says so.",
             count_of(pending, "grant is", "grants are")
         ));
@@ -146,52 +146,54 @@ pub fn close(draft: &mut Draft, id: &str) -> Result<CampaignId> {
             continue;
         };
         for item in same_folder.iter().filter(is_pending) {
-            let ruling = Ruling { status: item.status, ..ruling_for(draft.state(), campaign.id, item) };
-            draft.as_server(|draft| draft.put(ruling))?;
-            draft.seal(AuditAction::ReviewLeftUndecided, folder.reference());
+            let decision = ReviewDecision { status: item.status, ..decision_for(draft.state(), review.id, item) };
+            draft.as_server(|draft| draft.put(decision))?;
+            draft.finish_step(AuditAction::ReviewLeftUndecided, folder.reference());
         }
         same_folder
             .iter()
             .filter(|item| item.status == ItemStatus::Revoke)
-            .for_each(|item| item.door.take_off(&mut folder));
+            .for_each(|item| item.entry.take_off(&mut folder));
         let target = folder.reference();
         draft.put(folder)?;
-        if let Some(step) = draft.seal(AuditAction::FolderAccessUpdated, target) {
-            step.note("review", campaign.id);
+        if let Some(step) = draft.finish_step(AuditAction::FolderAccessUpdated, target) {
+            step.note("review", review.id);
         }
     }
-    let id = campaign.id;
+    let id = review.id;
     draft
         .save(
             AuditAction::ReviewClosed,
-            Campaign { closed_by: Some(authority.require_actor()?), closed_at: Some(now), ..campaign },
+            Review { closed_by: Some(authority.require_actor()?), closed_at: Some(now), ..review },
         )
         .map(|_| id)
 }
 
-/// Deletes an open campaign. Its decisions stay in the audit log.
+/// Deletes an open review. Its decisions stay in the audit log.
 pub fn cancel(draft: &mut Draft, id: &str) -> Result<()> {
     let id = draft.open(find(&draft.viewer(), id)?)?.id;
-    draft.delete::<Campaign>(AuditAction::ReviewCancelled, id)
+    draft.delete::<Review>(AuditAction::ReviewCancelled, id)
 }
 
-/// Voids the decision on each grant that these changes took off a folder, so that it is asked again if it returns.
+/// Voids the decision on each access entry that these changes took off a folder, so that it is asked again if it returns.
 pub(crate) fn reopen_removed(draft: &mut Draft) -> Result<()> {
     let state = draft.state().clone();
-    let open: Vec<_> = state.campaigns.iter().filter(|campaign| campaign.closed_at.is_none()).collect();
+    let open: Vec<_> = state.reviews.iter().filter(|review| review.closed_at.is_none()).collect();
     let mut voided = Vec::new();
     for change in draft.changes().filter(|_| !open.is_empty()) {
         let Change::Folder(delta) = change else { continue };
-        let doors = delta.before.iter().flat_map(|before| Door::all_of(before));
-        for door in doors.filter(|door| delta.after.as_ref().is_none_or(|after| !door.is_on(after))) {
-            voided.extend(
-                open.iter().filter_map(|campaign| state.rulings.by_key(&Ruling::key(campaign.id, delta.id(), door))),
-            );
+        let entries = delta.before.iter().flat_map(|before| AccessEntry::all_of(before));
+        for entry in entries.filter(|entry| delta.after.as_ref().is_none_or(|after| !entry.is_on(after))) {
+            voided.extend(open.iter().filter_map(|review| {
+                state.review_decisions.by_key(&ReviewDecision::key(review.id, delta.id(), entry))
+            }));
         }
     }
-    for ruling in voided {
-        draft.as_server(|draft| draft.put(Ruling { status: ItemStatus::Changed, ..Ruling::clone(ruling) }))?;
-        draft.seal(AuditAction::ReviewReopened, folder_ref(ruling.folder));
+    for decision in voided {
+        draft.as_server(|draft| {
+            draft.put(ReviewDecision { status: ItemStatus::Changed, ..ReviewDecision::clone(decision) })
+        })?;
+        draft.finish_step(AuditAction::ReviewReopened, folder_ref(decision.folder));
     }
     Ok(())
 }

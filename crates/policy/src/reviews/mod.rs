@@ -1,5 +1,5 @@
-//! Review campaigns. While one is open its items are the folders' grants as they stand, so nothing added meanwhile
-//! escapes it. Closing it records every item, and that record is the report.
+//! Reviews of who can read folders. While one is open its items are the folders' access entries as they stand, so
+//! nothing added meanwhile escapes it. Closing it records every item, and that record is the report.
 
 mod commands;
 mod items;
@@ -19,14 +19,14 @@ use crate::{
     Actor, Reach, Result, Viewer,
     authority::out_of_reach,
     folders::Folder,
-    ids::{CampaignId, FolderId, RoleId, RulingId, UserId},
+    ids::{FolderId, ReviewDecisionId, ReviewId, RoleId, UserId},
     state::Labelled,
     viewer::missing,
 };
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Campaign {
-    pub id: CampaignId,
+pub struct Review {
+    pub id: ReviewId,
     pub name: String,
     pub due_at: Timestamp,
     pub created_by: Actor,
@@ -37,27 +37,29 @@ pub struct Campaign {
     pub reviewers: Vec<UserId>,
 }
 
-/// One way into a folder, whoever comes by it.
+/// One entry of a folder's access: its owner, its being public, a person who is named on it, or one of its roles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Door {
+pub enum AccessEntry {
     Owner(UserId),
     Public,
     Named(UserId),
     Role(RoleId),
 }
 
-/// The decision on one door of one folder.
+/// The decision on one entry of one folder.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Ruling {
-    pub id: RulingId,
-    /// See [`Ruling::key`].
+pub struct ReviewDecision {
+    pub id: ReviewDecisionId,
+    /// See [`ReviewDecision::key`].
     pub key: String,
-    pub campaign: CampaignId,
+    #[serde(rename = "campaign")]
+    pub review: ReviewId,
     pub folder: FolderId,
-    pub door: Door,
+    #[serde(rename = "door")]
+    pub entry: AccessEntry,
     pub status: ItemStatus,
-    /// What the door stood for when it was decided; see `items::Bases`.
+    /// What the entry stood for when it was decided; see `items::EntryDigests`.
     pub basis: String,
     pub decided_by: Option<Actor>,
     pub decided_at: Option<Timestamp>,
@@ -65,33 +67,33 @@ pub struct Ruling {
 
 /// Reviewers write about people, so their notes stay out of events.
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct RulingNote {
-    pub id: RulingId,
+pub struct ReviewNote {
+    pub id: ReviewDecisionId,
     pub text: String,
 }
 
-impl Labelled for Campaign {
+impl Labelled for Review {
     fn name(&self) -> &str {
         &self.name
     }
 }
 
-impl Labelled for Ruling {
+impl Labelled for ReviewDecision {
     fn key(&self) -> Option<&str> {
         Some(&self.key)
     }
 }
 
-impl Labelled for RulingNote {}
+impl Labelled for ReviewNote {}
 
-impl Ruling {
-    fn key(campaign: CampaignId, folder: FolderId, door: Door) -> String {
-        let (kind, holder) = door.parts();
-        format!("{}.{}.{}.{holder}", campaign.0, folder.0, kind as u8)
+impl ReviewDecision {
+    fn key(review: ReviewId, folder: FolderId, entry: AccessEntry) -> String {
+        let (kind, holder) = entry.parts();
+        format!("{}.{}.{}.{holder}", review.0, folder.0, kind as u8)
     }
 }
 
-impl Door {
+impl AccessEntry {
     /// Its kind, and the id of its person or role.
     pub fn parts(self) -> (PathKind, u32) {
         match self {
@@ -111,7 +113,7 @@ impl Door {
         }
     }
 
-    /// Where it stands among a folder's doors, which is the order of [`Door::all_of`].
+    /// Where it stands among a folder's entries, which is the order of [`AccessEntry::all_of`].
     fn place(self) -> (u8, u32) {
         match self {
             Self::Public => (0, 0),
@@ -151,7 +153,7 @@ fn is_within(viewer: &Viewer, folder: FolderId, scope: &Reach) -> bool {
     scope.includes(viewer.state.campus_of(folder))
 }
 
-impl Campaign {
+impl Review {
     fn folders_within<'a>(&'a self, viewer: &'a Viewer, scope: &'a Reach) -> impl Iterator<Item = FolderId> + 'a {
         self.folders.iter().copied().filter(move |folder| is_within(viewer, *folder, scope))
     }
@@ -170,25 +172,25 @@ impl Campaign {
     }
 }
 
-pub fn find(viewer: &Viewer, id: &str) -> Result<Arc<Campaign>> {
-    viewer.find::<Campaign>(id).ok().filter(|row| row.is_visible(viewer)).ok_or_else(|| missing::<Campaign>(id))
+pub fn find(viewer: &Viewer, id: &str) -> Result<Arc<Review>> {
+    viewer.find::<Review>(id).ok().filter(|row| row.is_visible(viewer)).ok_or_else(|| missing::<Review>(id))
 }
 
-pub(crate) fn may_manage(viewer: &Viewer, campaign: &Campaign) -> Result<()> {
+pub(crate) fn may_manage(viewer: &Viewer, review: &Review) -> Result<()> {
     let scope = viewer.scope(Action::ManageReviews)?;
-    if campaign.folders_within(viewer, &scope).count() < campaign.folders.len() {
+    if review.folders_within(viewer, &scope).count() < review.folders.len() {
         return Err(out_of_reach("This review has folders outside your reach. Ask an admin of all campuses."));
     }
-    campaign.require_open()
+    review.require_open()
 }
 
 /// For one of its folders, or for any. An admin need not be a reviewer, on the campuses that they administer.
-fn may_review(viewer: &Viewer, campaign: &Campaign, folder: Option<FolderId>) -> Result<()> {
+fn may_review(viewer: &Viewer, review: &Review, folder: Option<FolderId>) -> Result<()> {
     viewer.require(Action::ReviewFolders)?;
-    let is_reviewer = matches!(viewer.authority.actor(), Some(Actor::User(me)) if campaign.reviewers.contains(&me));
+    let is_reviewer = matches!(viewer.authority.actor(), Some(Actor::User(me)) if review.reviewers.contains(&me));
     let administers = |scope: Reach| match folder {
         Some(folder) => is_within(viewer, folder, &scope),
-        None => campaign.folders_within(viewer, &scope).next().is_some(),
+        None => review.folders_within(viewer, &scope).next().is_some(),
     };
     if !is_reviewer && !viewer.authority.reach(Action::ManageReviews).is_some_and(administers) {
         return Err(Problem::of(
@@ -196,16 +198,16 @@ fn may_review(viewer: &Viewer, campaign: &Campaign, folder: Option<FolderId>) ->
             "You are not one of this review's reviewers. Leave it to them, or to an admin.",
         ));
     }
-    campaign.require_open()
+    review.require_open()
 }
 
-fn may_decide(viewer: &Viewer, campaign: &Campaign, folder: FolderId, door: Door) -> Result<()> {
-    may_review(viewer, campaign, Some(folder))?;
+fn may_decide(viewer: &Viewer, review: &Review, folder: FolderId, entry: AccessEntry) -> Result<()> {
+    may_review(viewer, review, Some(folder))?;
     let Some(Actor::User(me)) = viewer.authority.actor() else { return Ok(()) };
-    match door {
-        Door::Owner(user) | Door::Named(user) if user == me => Err(own_access()),
-        Door::Role(role) if viewer.state.holds(me, role, viewer.now) => Err(own_access()),
-        Door::Owner(user) | Door::Named(user) if !viewer.sees(user) => {
+    match entry {
+        AccessEntry::Owner(user) | AccessEntry::Named(user) if user == me => Err(own_access()),
+        AccessEntry::Role(role) if viewer.state.holds(me, role, viewer.now) => Err(own_access()),
+        AccessEntry::Owner(user) | AccessEntry::Named(user) if !viewer.sees(user) => {
             Err(out_of_reach("This person is outside your reach. Leave this to a reviewer of their campus."))
         }
         // A public folder is everyone's access, so someone who has it must decide.
@@ -217,7 +219,7 @@ fn own_access() -> Problem {
     Problem::of(ErrorCode::OwnAccess, "This is your own access, so someone else must decide it.")
 }
 
-pub(crate) fn may_rule(viewer: &Viewer, ruling: &Ruling) -> Result<()> {
-    let campaign = viewer.state.campaigns.get(ruling.campaign).ok_or_else(|| missing::<Campaign>(""))?;
-    may_decide(viewer, campaign, ruling.folder, ruling.door)
+pub(crate) fn may_store_decision(viewer: &Viewer, decision: &ReviewDecision) -> Result<()> {
+    let review = viewer.state.reviews.get(decision.review).ok_or_else(|| missing::<Review>(""))?;
+    may_decide(viewer, review, decision.folder, decision.entry)
 }

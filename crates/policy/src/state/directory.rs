@@ -6,7 +6,7 @@ use super::State;
 use crate::{
     Delta,
     ids::{LinkId, UserId},
-    logins::{Identity, LoginIssue},
+    logins::{Link, LoginIssue},
     people::Person,
     spelling,
 };
@@ -46,7 +46,7 @@ impl Directory {
         replace(&mut self.former_emails, delta.id(), sides, canonical);
     }
 
-    pub(super) fn replace_link(&mut self, old: Option<&Arc<Identity>>, delta: &Delta<Identity>) {
+    pub(super) fn replace_link(&mut self, old: Option<&Arc<Link>>, delta: &Delta<Link>) {
         if old.map(|link| link.user) == delta.after.as_ref().map(|link| link.user) {
             return;
         }
@@ -81,7 +81,7 @@ impl State {
     }
 
     /// Who has this address, or had it and has not released it.
-    pub(crate) fn keeper_of(&self, email: &str) -> Option<UserId> {
+    pub(crate) fn keeper_of_email(&self, email: &str) -> Option<UserId> {
         self.people.by_key(email).map(|person| person.id).or_else(|| self.by_former_email(email))
     }
 
@@ -96,7 +96,7 @@ impl State {
         self.people.get(user).is_some_and(|person| self.is_contested(&person.email))
     }
 
-    pub fn links_of(&self, user: UserId) -> impl Iterator<Item = &Arc<Identity>> {
-        self.index.directory.links.get(&user).into_iter().flatten().filter_map(|id| self.identities.get(*id))
+    pub fn links_of(&self, user: UserId) -> impl Iterator<Item = &Arc<Link>> {
+        self.index.directory.links.get(&user).into_iter().flatten().filter_map(|id| self.links.get(*id))
     }
 }

@@ -6,7 +6,7 @@ use campuscore_shared::Timestamp;
 
 use super::directory::Directory;
 use crate::{
-    folders::{Folder, Gates},
+    folders::{FastPath, Folder},
     ids::{CampusId, FolderId, Id, IdSet, RoleId, UserId},
     people::User,
 };
@@ -69,7 +69,7 @@ pub struct Index {
     pub campus_bound: Arc<IdSet<FolderId>>,
     /// The campuses that deleted folders had.
     pub last_campuses: imbl::HashMap<FolderId, Option<CampusId>>,
-    pub gates: Gates,
+    pub fast_path: FastPath,
     pub directory: Directory,
 }
 
@@ -80,10 +80,10 @@ impl Index {
             Arc::make_mut(&mut self.active).set(id, is_active);
         }
         let end = |user: Option<&User>, role: RoleId| user.and_then(|user| user.assigned_until(role));
-        for grant in old.into_iter().chain(new).flat_map(|user| &user.grants) {
-            let until = end(new, grant.role);
-            if until != end(old, grant.role) {
-                self.assignees.edit(grant.role).set(id, until);
+        for assignment in old.into_iter().chain(new).flat_map(|user| &user.assignments) {
+            let until = end(new, assignment.role);
+            if until != end(old, assignment.role) {
+                self.assignees.edit(assignment.role).set(id, until);
             }
         }
         let end = |user: Option<&User>, campus: CampusId| user.and_then(|user| user.member_until(campus));

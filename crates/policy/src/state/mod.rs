@@ -16,12 +16,12 @@ use crate::{
     features::Feature,
     folders::{CampusNeed, Folder},
     ids::*,
-    logins::{Identity, Issuer, LoginIssue},
+    logins::{Issuer, Link, LoginIssue},
     mappings::{GroupKey, IdpGroup, Mapping, MappingUse},
-    people::{Grant, Person, User},
+    people::{Person, RoleAssignment, User},
     permissions::{Group, ResourceType},
     providers::Provider,
-    reviews::{Campaign, Ruling, RulingNote},
+    reviews::{Review, ReviewDecision, ReviewNote},
     roles::Role,
     service_keys::ServiceKey,
     support::SupportToken,
@@ -79,22 +79,22 @@ pub(crate) trait PrivateEntity: Entity {}
 /// read the fields that are stored this way: the roles that follow from them are changes of their own.
 pub(crate) trait LoginActivity: PrivateEntity {}
 
-impl LoginActivity for Identity {}
+impl LoginActivity for Link {}
 impl LoginActivity for MappingUse {}
 
 macro_rules! entities {
     (
-        logged { $($logged:ident($logged_id:ty) in $logged_table:ident as $logged_noun:literal,)* }
-        private { $($private:ident($private_id:ty) in $private_table:ident as $private_noun:literal,)* }
+        logged { $($(#[$logged_attribute:meta])* $logged:ident($logged_id:ty) in $logged_table:ident as $logged_noun:literal,)* }
+        private { $($(#[$private_attribute:meta])* $private:ident($private_id:ty) in $private_table:ident as $private_noun:literal,)* }
     ) => {
-        entities!(@all $($logged($logged_id) in $logged_table as $logged_noun,)*
-            $($private($private_id) in $private_table as $private_noun,)*);
+        entities!(@all $($(#[$logged_attribute])* $logged($logged_id) in $logged_table as $logged_noun,)*
+            $($(#[$private_attribute])* $private($private_id) in $private_table as $private_noun,)*);
 
         /// One object, before and after. Private changes cannot be serialised, so no event can hold one.
         #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
         #[serde(rename_all = "snake_case")]
         pub enum Change {
-            $($logged(Delta<$logged>),)*
+            $($(#[$logged_attribute])* $logged(Delta<$logged>),)*
             $(#[serde(skip)] $private(Delta<$private>),)*
         }
 
@@ -125,10 +125,10 @@ macro_rules! entities {
             }
         }
     };
-    (@all $($name:ident($id:ty) in $table:ident as $noun:literal,)*) => {
+    (@all $($(#[$attribute:meta])* $name:ident($id:ty) in $table:ident as $noun:literal,)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
         #[serde(rename_all = "snake_case")]
-        pub enum Kind { $($name),* }
+        pub enum Kind { $($(#[$attribute])* $name),* }
 
         impl Kind {
             pub fn noun(self) -> &'static str {
@@ -213,8 +213,10 @@ entities! {
         Folder(FolderId) in folders as "folder",
         ServiceKey(ServiceKeyId) in service_keys as "service key",
         SupportToken(SupportTokenId) in support_tokens as "support token",
-        Campaign(CampaignId) in campaigns as "review",
-        Ruling(RulingId) in rulings as "decision",
+        #[serde(rename = "campaign")]
+        Review(ReviewId) in reviews as "review",
+        #[serde(rename = "ruling")]
+        ReviewDecision(ReviewDecisionId) in review_decisions as "decision",
         ResourceType(ResourceTypeId) in resource_types as "resource type",
         Group(GroupId) in groups as "group",
     }
@@ -222,10 +224,12 @@ entities! {
         Person(UserId) in people as "person",
         IdpGroup(IdpGroupId) in idp_groups as "IdP group",
         Issuer(IssuerId) in issuers as "issuer",
-        Identity(LinkId) in identities as "link",
+        #[serde(rename = "identity")]
+        Link(LinkId) in links as "link",
         LoginIssue(LoginIssueId) in login_issues as "refused login",
         MappingUse(MappingId) in mapping_uses as "mapping use",
-        RulingNote(RulingId) in ruling_notes as "note",
+        #[serde(rename = "ruling_note")]
+        ReviewNote(ReviewDecisionId) in review_notes as "note",
     }
 }
 
@@ -242,7 +246,11 @@ impl Change {
     /// The highest role or campus whose set of members this change touches, or 0.
     pub fn highest_set(&self) -> u32 {
         let of_user = |user: &User| {
-            user.all_campuses().into_iter().map(u32::from).chain(user.grants.iter().map(|grant| grant.role.0)).max()
+            user.all_campuses()
+                .into_iter()
+                .map(u32::from)
+                .chain(user.assignments.iter().map(|assignment| assignment.role.0))
+                .max()
         };
         let highest = match self {
             Self::User(delta) => delta.sides().filter_map(of_user).max(),
@@ -267,11 +275,11 @@ impl State {
                 self.note_deletion(change);
             }
             Change::Person(delta) => self.index.directory.replace_person(self.people.get(delta.id()), delta),
-            Change::Identity(delta) => self.index.directory.replace_link(self.identities.get(delta.id()), delta),
+            Change::Link(delta) => self.index.directory.replace_link(self.links.get(delta.id()), delta),
             Change::LoginIssue(delta) => self.index.directory.replace_issue(self.login_issues.get(delta.id()), delta),
             _ => {}
         }
-        self.index.gates.apply(change);
+        self.index.fast_path.apply(change);
         self.store(change);
     }
 
@@ -302,11 +310,11 @@ impl State {
 
     /// Whether the person holds the role at this time: assigned, unexpired, and both of them active.
     pub fn holds(&self, user: UserId, role: RoleId, now: Timestamp) -> bool {
-        self.index.assignees.get(role).is_some_and(|assignees| {
-            assignees.permanent.contains(user)
-                || (!assignees.expiring.is_empty() && assignees.expiring.get(&user).is_some_and(|until| now < *until))
-        }) && self.is_active(user)
-            && self.role_is_active(role)
+        let is_assigned = self.index.assignees.get(role).is_some_and(|assignees| {
+            let is_unexpired = || assignees.expiring.get(&user).is_some_and(|until| now < *until);
+            assignees.permanent.contains(user) || (!assignees.expiring.is_empty() && is_unexpired())
+        });
+        is_assigned && self.is_active(user) && self.role_is_active(role)
     }
 
     /// Everyone for whom [`State::holds`] is true.
@@ -334,8 +342,10 @@ impl State {
     }
 
     fn is_assigned_for(&self, user: UserId, role: RoleId, need: CampusNeed, now: Timestamp) -> bool {
-        let fits = |grant: &Grant| grant.role == role && now < grant.until() && need.is_met_by(&grant.reach);
-        need == CampusNeed::None || self.users.get(user).is_some_and(|user| user.grants.iter().any(fits))
+        let fits = |assignment: &RoleAssignment| {
+            assignment.role == role && now < assignment.until() && need.is_met_by(&assignment.reach)
+        };
+        need == CampusNeed::None || self.users.get(user).is_some_and(|user| user.assignments.iter().any(fits))
     }
 
     /// True if the two share in memory all that [`State::holders`] reads. False says nothing.

@@ -6,19 +6,19 @@ use campuscore_shared::{
     support::{self as wire, INSTITUTION_HAS, MAX_EMERGENCY_HOURS, MAX_HOURS, SupportKind, SupportStatus},
 };
 
-use super::{Act, SupportToken, views::find};
+use super::{ActorAndTime, SupportToken, views::find};
 use crate::{
     Actor, Draft, Reach, Result, Viewer, admins,
     ids::{SupportTokenId, UserId},
-    people::{self, Grant, User},
+    people::{self, RoleAssignment, User},
     roles::INSTITUTION_ADMIN,
     service_keys, sign_in_policy, text,
 };
 
 const MAX_REASON_CHARS: usize = 500;
 
-fn by_caller_now(draft: &Draft) -> Result<Act> {
-    Ok(Act { by: draft.authority().require_actor()?, at: draft.now() })
+fn by_caller_now(draft: &Draft) -> Result<ActorAndTime> {
+    Ok(ActorAndTime { by: draft.authority().require_actor()?, at: draft.now() })
 }
 
 fn store(draft: &mut Draft, action: AuditAction, token: SupportToken) -> Result<SupportTokenId> {
@@ -66,12 +66,8 @@ pub fn request(draft: &mut Draft, new: &wire::SupportRequest) -> Result<SupportT
     };
     let token = blank(draft, kind, new.hours, &new.reason, new.read_only)?;
     let is_same = |other: &SupportToken| (other.kind, other.issued_by) == (kind, token.issued_by);
-    if draft
-        .state()
-        .support_tokens
-        .iter()
-        .any(|other| is_same(other) && other.status(draft.now()) == SupportStatus::Requested)
-    {
+    let awaits_answer = |other: &SupportToken| other.status(draft.now()) == SupportStatus::Requested;
+    if draft.state().support_tokens.iter().any(|other| is_same(other) && awaits_answer(other)) {
         return Err(Problem::of(
             ErrorCode::AlreadyRequested,
             "Your earlier request here still awaits an answer. Wait for it, or withdraw it.",
@@ -92,9 +88,9 @@ pub(super) fn may_approve(viewer: &Viewer, token: &SupportToken) -> Result<()> {
             if vendor == token.issued_by {
                 return Err(Problem::of(ErrorCode::OwnRequest, "Another superuser must approve your request."));
             }
-            if viewer.now < token.issued_at + INSTITUTION_HAS
-                && !admins::full_admins(viewer.state, viewer.now).is_empty()
-            {
+            let is_first_hour = viewer.now < token.issued_at + INSTITUTION_HAS;
+            let has_admins = !admins::full_admins(viewer.state, viewer.now).is_empty();
+            if is_first_hour && has_admins {
                 return Err(Problem::of(
                     ErrorCode::InstitutionFirst,
                     "The institution's admins have an hour to answer first. Approve it after that, if they have not.",
@@ -111,7 +107,7 @@ pub fn approve(draft: &mut Draft, id: &str) -> Result<SupportTokenId> {
     may_approve(&draft.viewer(), &token)?;
     token.approval = Some(by_caller_now(draft)?);
     if token.kind == SupportKind::Emergency {
-        token.activation = Some(Act { by: token.issued_by, at: draft.now() });
+        token.activation = Some(ActorAndTime { by: token.issued_by, at: draft.now() });
     }
     store(draft, AuditAction::SupportApproved, token)
 }
@@ -145,7 +141,7 @@ pub fn unknown_token() -> Problem {
         .in_field("token")
 }
 
-/// Revokes a token or a grant, or denies a request.
+/// Revokes a token or a support grant, or denies a request.
 pub fn revoke(draft: &mut Draft, id: &str) -> Result<SupportTokenId> {
     draft.viewer().require(Action::ManageCredentials)?;
     let token = open(draft, id)?;
@@ -166,7 +162,7 @@ pub(super) fn may_end(viewer: &Viewer, token: &SupportToken) -> Result<()> {
     }
 }
 
-/// A superuser ends their own grant early, or withdraws their request.
+/// A superuser ends their own support grant early, or withdraws their request.
 pub fn end(draft: &mut Draft, id: &str) -> Result<SupportTokenId> {
     let token = open(draft, id)?;
     may_end(&draft.viewer(), &token)?;
@@ -181,11 +177,11 @@ fn end_live(draft: &mut Draft, action: AuditAction, token: SupportToken) -> Resu
     }
 }
 
-/// Suspending a tenant ends all its support access, since nobody there could answer a request or revoke a grant.
+/// Suspending a tenant ends all its support access, since nobody there could answer a request or revoke anything.
 pub(crate) fn end_all(draft: &mut Draft) -> Result<()> {
     let now = draft.now();
     if draft.state().support_tokens.iter().any(|token| token.is_live(now)) {
-        draft.remark("Its support grants, requests and waiting tokens end.");
+        draft.add_preview_note("Its support grants, requests and waiting tokens end.");
     }
     end_where(draft, |_| true)
 }
@@ -205,13 +201,13 @@ fn end_where(draft: &mut Draft, is_meant: impl Fn(&SupportToken) -> bool) -> Res
 
 /// Ends what a recovered admin could have kept for the vendor: the support access that they let in, and every service
 /// key that is newer than their emergency.
-pub fn end_legacy_of(draft: &mut Draft, admin: UserId, since: Timestamp) -> Result<()> {
+pub fn end_access_left_by(draft: &mut Draft, admin: UserId, since: Timestamp) -> Result<()> {
     let admin = Actor::User(admin);
     end_where(draft, |token| token.issued_by == admin || token.approval.is_some_and(|act| act.by == admin))?;
     let state = draft.state().clone();
     for key in state.service_keys.iter().filter(|key| key.created_at >= since && !key.is_revoked) {
         service_keys::revoke(draft, &key.id.0.to_string())?;
-        draft.remark(format!("The service key {}, made since the emergency began, is revoked.", key.name));
+        draft.add_preview_note(format!("The service key {}, made since the emergency began, is revoked.", key.name));
     }
     Ok(())
 }
@@ -271,7 +267,7 @@ pub fn recover_admin(draft: &mut Draft, recovery: &wire::AdminRecovery) -> Resul
     let replaced = recovery.replaces.as_ref().and_then(|key| people::lookup(draft.state(), key)).map(|user| user.id);
     draft.as_server(|draft| {
         if let Some(replaced) = &recovery.replaces {
-            people::revoke(draft, replaced, "institution_admin", None)
+            people::revoke_role(draft, replaced, "institution_admin", None)
                 .map_err(|problem| problem.in_field("replaces"))?;
         }
         let id = match people::lookup(draft.state(), &email) {
@@ -279,7 +275,7 @@ pub fn recover_admin(draft: &mut Draft, recovery: &wire::AdminRecovery) -> Resul
             None => people::add(draft, User::new(draft.state()), &email, &recovery.name)?,
         };
         let mut user = User { is_active: true, ..people::open(draft, &email)? };
-        user.assign(Grant::manual(INSTITUTION_ADMIN, Reach::All, draft.now(), None));
+        user.assign(RoleAssignment::manual(INSTITUTION_ADMIN, Reach::All, draft.now(), None));
         let target = crate::Ref::user(id);
         draft.put(user)?;
         draft.record(AuditAction::SupportAdminRecovered, Some(target));

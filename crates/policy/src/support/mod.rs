@@ -1,4 +1,6 @@
-//! Support tokens, requests for them, and the grants that they become. The secret itself is the server's concern.
+//! Support tokens, requests for them, and the support grants that they become.
+//!
+//! A token's secret is the server's concern.
 
 mod commands;
 mod views;
@@ -29,16 +31,16 @@ pub struct SupportToken {
     /// The admin who issued it, or the superuser who asked.
     pub issued_by: Actor,
     pub issued_at: Timestamp,
-    pub approval: Option<Act>,
-    pub activation: Option<Act>,
+    pub approval: Option<ActorAndTime>,
+    pub activation: Option<ActorAndTime>,
     /// A revocation, a denial, or its holder's ending it.
-    pub ending: Option<Act>,
+    pub ending: Option<ActorAndTime>,
     /// Of an emergency, by an admin.
-    pub acknowledgement: Option<Act>,
+    pub acknowledgement: Option<ActorAndTime>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Act {
+pub struct ActorAndTime {
     pub by: Actor,
     pub at: Timestamp,
 }
@@ -86,9 +88,9 @@ impl SupportToken {
     }
 }
 
-/// The superuser's active grant; of several, the one that allows most and then lasts longest.
-pub fn grant_of(state: &State, vendor: UserId, now: Timestamp) -> Option<&SupportToken> {
-    // Suspension ends grants, but one by an earlier version did not.
+/// The superuser's active support grant; of several, the one that allows most and then lasts longest.
+pub fn active_grant_of(state: &State, vendor: UserId, now: Timestamp) -> Option<&SupportToken> {
+    // Suspension ends support grants, but one by an earlier version did not.
     if state.tenant().is_suspended {
         return None;
     }

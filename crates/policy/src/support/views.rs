@@ -9,7 +9,7 @@ use campuscore_shared::{
 };
 
 use super::{
-    Act, SupportToken,
+    ActorAndTime, SupportToken,
     commands::{may_acknowledge, may_approve, may_end},
 };
 use crate::{
@@ -47,7 +47,7 @@ pub fn visible(viewer: &Viewer) -> Vec<wire::SupportToken> {
     picked(viewer, |token| is_visible(viewer, token))
 }
 
-/// The active grants whose countdown the caller sees.
+/// The active support grants whose countdown the caller sees.
 pub fn active(viewer: &Viewer) -> Vec<wire::SupportToken> {
     let is_shown = |token: &SupportToken| match viewer.authority.actor() {
         Some(vendor @ Actor::Vendor(_)) => token.belongs_to(vendor),
@@ -84,7 +84,7 @@ pub fn view(viewer: &Viewer, token: &SupportToken) -> wire::SupportToken {
         (Can::Approve, may_approve(viewer, token)),
         (Can::Acknowledge, may_acknowledge(viewer, token)),
     ];
-    let name = |act: Option<Act>| act.map(|act| viewer.actor_name(act.by));
+    let name = |act: Option<ActorAndTime>| act.map(|act| viewer.actor_name(act.by));
     wire::SupportToken {
         id: token.id.0,
         tenant: viewer.state.tenant().named(),

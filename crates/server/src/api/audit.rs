@@ -86,7 +86,9 @@ impl Handle for UndoEvent {
         let changes: Vec<_> = events.into_iter().flat_map(|event| event.changes).collect();
         cx.write_only(|draft| {
             if has_private_changes {
-                draft.remark("Names and emails stay as they are now, since the audit log does not hold the old ones.");
+                draft.add_preview_note(
+                    "Names and emails stay as they are now, since the audit log does not hold the old ones.",
+                );
             }
             undo::undo(draft, batch, &changes)
         })

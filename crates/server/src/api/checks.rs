@@ -25,7 +25,7 @@ async fn account_for(cx: &Cx, questions: &[Question], decisions: &[Decision]) ->
             action: AuditAction::PermissionDenied,
             target: people::lookup(&cx.snapshot.state, &question.user).map(|user| Ref::user(user.id)),
             code: decision.code.to_string(),
-            attempt: checks::attempt(question)?,
+            attempt: checks::describe_attempt(question)?,
         })
     };
     let enforced = questions.iter().zip(decisions).filter(|(question, decision)| question.enforce && !decision.allowed);

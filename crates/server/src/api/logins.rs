@@ -70,7 +70,7 @@ impl Deployment {
             return Err(problem);
         }
         tracing::error!(tenant = tenant.id, code = problem.code, "role sync failed");
-        logins::known(&self.snapshot(tenant).await?.state, provider, claims).ok_or(problem)
+        logins::known_person(&self.snapshot(tenant).await?.state, provider, claims).ok_or(problem)
     }
 }
 

@@ -48,13 +48,14 @@ impl Handle for UpdatePerson {
 
 impl Handle for GrantRole {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        cx.write(|draft| people::grant(draft, &self.user, &self.body), by_id(people::view)).await
+        cx.write(|draft| people::grant_role(draft, &self.user, &self.body), by_id(people::view)).await
     }
 }
 
 impl Handle for RevokeRole {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        cx.write(|draft| people::revoke(draft, &self.user, &self.role, self.query.source), by_id(people::view)).await
+        cx.write(|draft| people::revoke_role(draft, &self.user, &self.role, self.query.source), by_id(people::view))
+            .await
     }
 }
 
@@ -92,13 +93,13 @@ impl Handle for EndPersonSignIns {
 
 impl Handle for GrantRoleToMany {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        cx.write_only(|draft| people::grant_to_many(draft, &self.body)).await
+        cx.write_only(|draft| people::grant_role_to_many(draft, &self.body)).await
     }
 }
 
 impl Handle for RevokeRoleFromMany {
     async fn handle(self, cx: &Cx) -> Reply<Self> {
-        cx.write_only(|draft| people::revoke_from_many(draft, &self.body)).await
+        cx.write_only(|draft| people::revoke_role_from_many(draft, &self.body)).await
     }
 }
 

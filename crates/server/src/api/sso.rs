@@ -50,7 +50,9 @@ fn rewrite(write: &mut Write, slug: &str, old: &Registration, new: Option<&Regis
     }
     let Some(new) = new else {
         if write.state().tenant().break_glass.is_some() {
-            write.remark("Passwords are off. Without another provider, only the break-glass admin can sign in.");
+            write.add_preview_note(
+                "Passwords are off. Without another provider, only the break-glass admin can sign in.",
+            );
         }
         write.record(AuditAction::OidcClientDeleted, Some(provider));
         return Ok(());

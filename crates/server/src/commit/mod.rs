@@ -94,7 +94,7 @@ impl Write {
                 Change::User(delta) if delta.before.is_some() && delta.alters(|user| user.is_active) => delta.id(),
                 Change::Person(delta) if delta.before.is_some() && delta.alters(|person| &person.email) => delta.id(),
                 // Whoever signed in by a link that no longer holds may not be this person.
-                Change::Identity(delta) if delta.after.is_none() => {
+                Change::Link(delta) if delta.after.is_none() => {
                     delta.sides().for_each(|link| pending.end_single_sign_ons("?", link.user.0));
                     continue;
                 }

@@ -3,7 +3,7 @@
 use campuscore_policy::{
     Actor, Change, Delta, Plan, Step,
     folders::Folder,
-    people::{Grant, User},
+    people::{RoleAssignment, User},
 };
 
 use super::Ready;
@@ -64,11 +64,11 @@ fn drops<T: Ord>(old: &[T], new: &[T]) -> bool {
 }
 
 fn narrows_person(old: &User, new: &User) -> bool {
-    let is_kept = |held: &Grant| {
-        let kept = new.grant(held.role, held.source);
+    let is_kept = |held: &RoleAssignment| {
+        let kept = new.assignment(held.role, held.source);
         kept.is_some_and(|kept| kept.reach.covers(&held.reach) && kept.until() >= held.until())
     };
-    (old.is_active && !new.is_active) || drops(&old.campuses, &new.campuses) || !old.grants.iter().all(is_kept)
+    (old.is_active && !new.is_active) || drops(&old.campuses, &new.campuses) || !old.assignments.iter().all(is_kept)
 }
 
 fn narrows_folder(old: &Folder, new: &Folder) -> bool {

@@ -73,7 +73,7 @@ impl Cx {
         let mut saving = Saving::new(&self.deployment);
         loop {
             let mut platform = self.begin(&self.deployment.platform).await?;
-            platform.expect(self.if_match.clone());
+            platform.set_if_match(self.if_match.clone());
             let (writes, value) = plan(platform).await?;
             if let Some(saved) = self.save(&mut saving, writes, value).await? {
                 return Ok(saved);
@@ -110,8 +110,8 @@ impl Cx {
         let is_mirrored = self.concerns_platform() && !tenant.is_platform();
         let platform = if is_mirrored { Some(self.begin(&self.deployment.platform).await?) } else { None };
         let mut write = self.begin(tenant).await?;
-        write.expect(self.if_match.clone());
-        write.answer(&self.options);
+        write.set_if_match(self.if_match.clone());
+        write.set_answers(&self.options);
         let outcome = match heavy(|| command(&mut write)) {
             Ok(outcome) => outcome,
             Err(problem) => return Err(self.explained(problem, write).await),

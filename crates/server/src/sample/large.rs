@@ -145,8 +145,8 @@ fn pair_or_sign_in(draft: &mut Draft, random: &mut ChaCha8Rng) -> Result<u64> {
         }
         1 => {
             let grant = NewAssignment { role: "registrar".to_owned(), reach: Default::default(), expires_at: None };
-            people::grant(draft, &person, &grant)?;
-            people::revoke(draft, &person, "registrar", None).map(|_| 2)
+            people::grant_role(draft, &person, &grant)?;
+            people::revoke_role(draft, &person, "registrar", None).map(|_| 2)
         }
         _ => {
             let user = people::find(&draft.viewer(), &person)?.id;

@@ -65,7 +65,7 @@ pub async fn troubles(script: &mut Script<'_>, people: &[Member]) -> Result<()> 
     ];
     let log_in = |write: &mut crate::commit::Write| {
         // A routine change may have deactivated one of them.
-        let is_known = |claims: &&Claims| logins::known(write.state(), PROVIDER, claims).is_some();
+        let is_known = |claims: &&Claims| logins::known_person(write.state(), PROVIDER, claims).is_some();
         for claims in admitted.iter().filter(is_known).collect::<Vec<_>>() {
             logins::log_in(write, PROVIDER, claims)?;
         }

@@ -143,7 +143,7 @@ fn deactivate(write: &mut Write, email: &str) -> Result<()> {
 fn grant_for(write: &mut Write, member: &Member, role: &str, days: i64) -> Result<()> {
     let grant =
         NewAssignment { role: role.into(), reach: reach(member.campus), expires_at: Some(write.now() + days * DAY) };
-    people::grant(write, &member.email, &grant).map(drop)
+    people::grant_role(write, &member.email, &grant).map(drop)
 }
 
 /// One of the small changes that fill an admin's week.

@@ -104,7 +104,7 @@ pub async fn build(deployment: &Deployment, password: &Secret, size: Size) -> Re
     let clock = &deployment.options.clock;
     clock.set_offset(-(HISTORY_DAYS + 1) * DAY);
     let found = |write: &mut Write| {
-        tenants::found_platform(write, "Sample deployment")?;
+        tenants::create_platform(write, "Sample deployment")?;
         tenants::update(write, &TenantPatch { require_mfa: Some(false), ..TenantPatch::default() })?;
         for (email, name) in SUPERUSERS.into_iter().zip(["Morgan Reyes", "Kai Lindqvist"]) {
             let user = User::new(write.state());

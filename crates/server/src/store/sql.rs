@@ -1,6 +1,6 @@
 //! Statements and their values. Values are always bound, never written into the text.
 
-use campuscore_policy::{Actor, Ref, ids::*, permissions::Permission, roles::Giving};
+use campuscore_policy::{Actor, Ref, ids::*, permissions::Permission, roles::CampusAdminsMayGive};
 use campuscore_shared::{
     Problem, Timestamp,
     account::SignInMethod,
@@ -97,7 +97,7 @@ macro_rules! id_columns {
     ($($id:ident)*) => { columns! { Int(i64): $($id => |id| id.0.into(), |raw| raw.try_into().ok().map($id);)* } };
 }
 
-id_columns!(CampaignId GroupId IssuerId LinkId LoginIssueId ResourceTypeId RulingId);
+id_columns!(ReviewId GroupId IssuerId LinkId LoginIssueId ResourceTypeId ReviewDecisionId);
 id_columns!(CampusId FeatureId FolderId IdpGroupId MappingId ProviderId RoleId ServiceKeyId SettingsId SupportTokenId UserId);
 
 columns! { Int(i64):
@@ -114,7 +114,7 @@ columns! { Text(String):
     Ref => Ref::to_string, |raw| raw.parse().ok();
     Source => word_of, |raw| from_word(&raw);
     Separator => word_of, |raw| from_word(&raw);
-    Giving => word_of, |raw| from_word(&raw);
+    CampusAdminsMayGive => word_of, |raw| from_word(&raw);
     SyncOutcome => word_of, |raw| from_word(&raw);
     OnEmpty => word_of, |raw| from_word(&raw);
     SignInMethod => word_of, |raw| from_word(&raw);

@@ -9,12 +9,12 @@ use campuscore_policy::{
     features::Feature,
     folders::Folder,
     ids::sorted,
-    logins::{Identity, Issuer, LoginIssue},
+    logins::{Issuer, Link, LoginIssue},
     mappings::{IdpGroup, Mapping, MappingUse},
     people::{Person, User},
     permissions::{Group, ResourceType},
     providers::Provider,
-    reviews::{Campaign, Ruling, RulingNote},
+    reviews::{Review, ReviewDecision, ReviewNote},
     roles::Role,
     service_keys::ServiceKey,
     support::SupportToken,
@@ -45,7 +45,7 @@ macro_rules! stored_types {
     };
 }
 
-stored_types!(Settings Campus Role User Person Provider IdpGroup Mapping Feature Folder ServiceKey SupportToken Issuer Identity LoginIssue MappingUse Campaign Ruling RulingNote ResourceType Group);
+stored_types!(Settings Campus Role User Person Provider IdpGroup Mapping Feature Folder ServiceKey SupportToken Issuer Link LoginIssue MappingUse Review ReviewDecision ReviewNote ResourceType Group);
 
 const IDS_PER_STATEMENT: usize = 500;
 const IDS_PER_LOAD: u32 = 4000;

@@ -68,9 +68,7 @@ async fn writes_through_both_processes_make_one_log_and_one_state() {
     let loaded = world.restart().await.sample.deployment().state_of("northfield").await.unwrap();
     assert!(loaded.same_access_as(&replay(&log)) && loaded.folders.len() == 324);
     for state in followed.into_iter().map(Result::unwrap) {
-        assert!(
-            state.same_access_as(&loaded) && state.people == loaded.people && state.identities == loaded.identities
-        );
+        assert!(state.same_access_as(&loaded) && state.people == loaded.people && state.links == loaded.links);
         assert!(state.idp_groups.iter().eq(loaded.idp_groups.iter()) && state.mapping_uses == loaded.mapping_uses);
     }
 }

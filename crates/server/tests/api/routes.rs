@@ -323,7 +323,7 @@ async fn every_write_is_audited_and_no_read_or_dry_run_is() {
     let world = world.restart().await;
     let reloaded = world.sample.deployment().state_of("northfield").await.unwrap();
     assert!(reloaded.people == live.people && reloaded.idp_groups == live.idp_groups);
-    assert!(reloaded.identities.iter().eq(live.identities.iter()) && reloaded.mapping_uses == live.mapping_uses);
+    assert!(reloaded.links.iter().eq(live.links.iter()) && reloaded.mapping_uses == live.mapping_uses);
     let events = world.sample.deployment().events_of("northfield").await.unwrap();
     assert!(replay(&events).same_access_as(&reloaded));
 }

@@ -73,7 +73,7 @@ impl Cohorts {
             let mut groups = [Groups::new(), Groups::new()];
             for ((state, candidates), groups) in states.iter().zip(&candidates).zip(&mut groups) {
                 let Some(user) = state.users.get(id).filter(|user| user.is_active) else { continue };
-                let by_role = user.grants.iter().filter_map(|grant| candidates.by_role.get(&grant.role));
+                let by_role = user.assignments.iter().filter_map(|assignment| candidates.by_role.get(&assignment.role));
                 let mut tried: Vec<&Group> = by_role.chain(candidates.by_name.get(&id)).flatten().copied().collect();
                 budget.spend(40 * tried.len())?;
                 tried.extend(candidates.everyone);

@@ -19,7 +19,7 @@ use crate::{
 pub type Moves = BTreeMap<(Direction, usize, usize), Vec<u32>>;
 
 /// For each of a cohort's groups, whether its Allow rules hold at some campus.
-type Holds = [Vec<bool>; 2];
+type AllowsHold = [Vec<bool>; 2];
 
 pub fn moves(
     states: [&State; 2],
@@ -45,7 +45,7 @@ pub fn moves(
                 cohort.groups[side].iter().map(|(_, at)| reaches(&reach_at[*at as usize], *campus, by_campus)).collect()
             })
         };
-        for holds in campuses.iter().map(holds_at).collect::<BTreeSet<Holds>>() {
+        for holds in campuses.iter().map(holds_at).collect::<BTreeSet<AllowsHold>>() {
             compare(book, cohort, &holds, &scopes, budget, |key| {
                 let movers = moves.entry(key).or_default();
                 movers.extend((movers.last() != Some(&number)).then_some(number));
@@ -97,7 +97,7 @@ fn overrule(allowed: &mut Mask, entries: &[(&Entry, bool)], action: usize) -> us
 fn compare(
     book: &Rulebook,
     cohort: &Cohort,
-    holds: &Holds,
+    holds: &AllowsHold,
     scopes: &[usize],
     budget: &mut Budget,
     mut moved: impl FnMut((Direction, usize, usize)),

@@ -150,7 +150,7 @@ impl Handle for EndSupport {
         let recovered = recoveries::admin_of(cx, &self.id).await?;
         step(cx, |write| {
             if recovered.is_some() {
-                write.remark("If the recovered admin has not yet used their invitation, it stops working.");
+                write.add_preview_note("If the recovered admin has not yet used their invitation, it stops working.");
             }
             support::end(write, &self.id)
         })

@@ -75,9 +75,9 @@ pub fn shut_out(write: &mut Write, emergency: SupportTokenId, recovered: Option<
     mfa::reset(write, user);
     passwords::remove(write, user);
     invitations::end_since(write, began.at);
-    support::end_legacy_of(write, user, began.at)?;
+    support::end_access_left_by(write, user, began.at)?;
     let name = write.viewer().person_named(user).name;
-    write.remark(format!(
+    write.add_preview_note(format!(
         "{name}, whom this emergency recovered, is signed out and loses their password and authenticator. Support \
          access that they let in ends, as do all invitations since then. Invite them again, or revoke their role."
     ));
@@ -119,7 +119,9 @@ fn recover(cx: &Cx, write: &mut Write, user: UserId) -> Result<Invitation> {
     let text = "INSERT INTO admin_recoveries (tenant_id, token_id, user_id, invitation) \
         SELECT tenant_id, ?, user_id, hash FROM invitations WHERE tenant_id = ? AND user_id = ? ON CONFLICT DO NOTHING";
     write.also(sql!(text, token, tenant, user).or_else(already_recovered()));
-    write.remark("The invitation works only until this emergency access ends, and an emergency recovers one admin.");
+    write.add_preview_note(
+        "The invitation works only until this emergency access ends, and an emergency recovers one admin.",
+    );
     Ok(Invitation { expires_at, ..invitation })
 }
 

@@ -2,7 +2,7 @@
 
 use campuscore_policy::{
     Reach,
-    logins::Identity,
+    logins::Link,
     mappings::{IdpGroup, Mapping, MappingUse},
     people::Person,
     providers::Provider,
@@ -176,7 +176,7 @@ impl Stored for MappingUse {
     }
 }
 
-impl Stored for Identity {
+impl Stored for Link {
     const TABLE: &'static str = "links";
     const COLUMNS: &'static str = "id, user_id, provider_id, issuer_id, key, has_their_email, awaits_issuer, \
         last_login_at, first_synced_at, synced_at, trouble, group_hashes";
@@ -185,7 +185,7 @@ impl Stored for Identity {
         let hashes: String = self.groups.iter().map(|hash| format!("{hash:016x}")).collect();
         let link =
             values![self.id, self.user, self.provider, self.issuer, self.key, self.has_their_email, self.awaits_issuer];
-        [link, values![self.last_login_at, self.first_synced_at, self.synced_at, self.trouble, hashes]].concat()
+        [link, values![self.last_login_at, self.first_synced_at, self.synced_at, self.sync_problem, hashes]].concat()
     }
 
     fn read(cells: &mut Cells) -> Result<Self> {
@@ -204,7 +204,7 @@ impl Stored for Identity {
             last_login_at: cells.take()?,
             first_synced_at: cells.take()?,
             synced_at: cells.take()?,
-            trouble: cells.take()?,
+            sync_problem: cells.take()?,
             groups: hashes(cells.take()?)?,
         })
     }

@@ -11,11 +11,11 @@ use campuscore_policy::{
     folders::Folder,
     ids::{CampusId, RoleId},
     logins::{Issuer, LoginIssue},
-    people::{Grant, User},
-    reviews::RulingNote,
+    people::{RoleAssignment, User},
+    reviews::ReviewNote,
     roles::Role,
     service_keys::ServiceKey,
-    support::{Act, SupportToken},
+    support::{ActorAndTime, SupportToken},
     tenants::Settings,
 };
 use campuscore_shared::people::Source;
@@ -75,7 +75,7 @@ macro_rules! flat {
 }
 
 flat!(Settings in "settings": slug, name, is_suspended, max_admins, require_mfa, break_glass);
-flat!(RulingNote in "ruling_notes": text);
+flat!(ReviewNote in "ruling_notes": text);
 flat!(Campus in "campuses": slug, name);
 flat!(Role in "roles": slug, name, description, is_system, is_active, campus_giving);
 flat!(Issuer in "issuers": provider, url, claim, is_current);
@@ -115,11 +115,11 @@ impl Stored for User {
     }
 
     fn read(cells: &mut Cells) -> Result<Self> {
-        Ok(Self { id: cells.take()?, is_active: cells.take()?, campuses: Vec::new(), grants: Vec::new() })
+        Ok(Self { id: cells.take()?, is_active: cells.take()?, campuses: Vec::new(), assignments: Vec::new() })
     }
 
     fn part_rows(&self, part: usize) -> Vec<Vec<Value>> {
-        let grants = self.grants.iter();
+        let grants = self.assignments.iter();
         match part {
             0 => each(&self.campuses),
             1 => {
@@ -136,14 +136,16 @@ impl Stored for User {
         }
         let (role, source): (RoleId, Source) = (cells.take()?, cells.take()?);
         if part == 1 {
-            self.assign(Grant {
+            self.assign(RoleAssignment {
                 role,
                 source,
                 reach: reach(cells)?,
                 assigned_at: cells.take()?,
                 expires_at: cells.take()?,
             });
-        } else if let Some(grant) = self.grants.iter_mut().find(|grant| (grant.role, grant.source) == (role, source)) {
+        } else if let Some(grant) =
+            self.assignments.iter_mut().find(|grant| (grant.role, grant.source) == (role, source))
+        {
             extend(&mut grant.reach, cells.take()?);
         }
         Ok(())
@@ -256,7 +258,7 @@ impl Stored for SupportToken {
     fn read_part(&mut self, _: usize, cells: &mut Cells) -> Result<()> {
         let slots = [&mut self.approval, &mut self.activation, &mut self.ending, &mut self.acknowledgement];
         if let Some(slot) = slots.into_iter().nth(cells.take::<u32>()? as usize) {
-            *slot = Some(Act { by: cells.take()?, at: cells.take()? });
+            *slot = Some(ActorAndTime { by: cells.take()?, at: cells.take()? });
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! The rows of review campaigns.
 
-use campuscore_policy::reviews::{Campaign, Door, Ruling};
+use campuscore_policy::reviews::{AccessEntry, Review, ReviewDecision};
 
 use super::{Part, Stored, each};
 use crate::{
@@ -8,7 +8,7 @@ use crate::{
     store::{Cells, Value, values},
 };
 
-impl Stored for Campaign {
+impl Stored for Review {
     const TABLE: &'static str = "campaigns";
     const COLUMNS: &'static str = "id, name, due_at, created_by, created_at, closed_by, closed_at";
     const PARTS: &'static [Part] = &[
@@ -46,14 +46,14 @@ impl Stored for Campaign {
     }
 }
 
-impl Stored for Ruling {
+impl Stored for ReviewDecision {
     const TABLE: &'static str = "rulings";
     const COLUMNS: &'static str =
         "id, key, campaign_id, folder_id, kind, holder_id, status, basis, decided_by, decided_at";
 
     fn row(&self) -> Vec<Value> {
-        let (kind, holder) = self.door.parts();
-        let grant = values![self.id, self.key, self.campaign, self.folder, kind, holder];
+        let (kind, holder) = self.entry.parts();
+        let grant = values![self.id, self.key, self.review, self.folder, kind, holder];
         [grant, values![self.status, self.basis, self.decided_by, self.decided_at]].concat()
     }
 
@@ -61,9 +61,9 @@ impl Stored for Ruling {
         Ok(Self {
             id: cells.take()?,
             key: cells.take()?,
-            campaign: cells.take()?,
+            review: cells.take()?,
             folder: cells.take()?,
-            door: Door::from_parts(cells.take()?, cells.take()?),
+            entry: AccessEntry::from_parts(cells.take()?, cells.take()?),
             status: cells.take()?,
             basis: cells.take()?,
             decided_by: cells.take()?,

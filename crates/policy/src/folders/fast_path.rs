@@ -48,7 +48,7 @@ impl<T: Copy + Default + PartialEq> Column<T> {
 
 /// An id of 0 is nobody.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-struct Gate {
+struct FolderRecord {
     roles: Roles,
     owner: UserId,
     /// Plain numbers, which the standard library compares several at a time.
@@ -56,7 +56,7 @@ struct Gate {
     is_public: bool,
 }
 
-impl Gate {
+impl FolderRecord {
     fn of(folder: &Folder) -> Option<Self> {
         if folder.roles_need_campus {
             return None;
@@ -73,27 +73,29 @@ impl Gate {
     }
 }
 
-/// The roles of someone who is active, if none of them depends on the time. No gate asks for a role that has no bit.
-fn badge(user: &User) -> Option<Roles> {
-    let fits = user.is_active && user.grants.iter().all(|grant| grant.expires_at.is_none());
-    fits.then(|| user.grants.iter().filter_map(|grant| bit(grant.role)).fold(FITS, |roles, bit| roles | bit))
+/// The roles of someone who is active, if none of them depends on the time. No folder record asks for a role that has no bit.
+fn person_record(user: &User) -> Option<Roles> {
+    let fits = user.is_active && user.assignments.iter().all(|assignment| assignment.expires_at.is_none());
+    fits.then(|| {
+        user.assignments.iter().filter_map(|assignment| bit(assignment.role)).fold(FITS, |roles, bit| roles | bit)
+    })
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Gates {
-    badges: Column<Roles>,
-    gates: Column<Gate>,
+pub struct FastPath {
+    people: Column<Roles>,
+    folders: Column<FolderRecord>,
     active_roles: Roles,
 }
 
-impl Gates {
+impl FastPath {
     pub(crate) fn apply(&mut self, change: &Change) {
         match change {
             Change::User(delta) if delta.id() != UserId(0) => {
-                self.badges.set(delta.id(), delta.after.as_deref().and_then(badge).unwrap_or_default());
+                self.people.set(delta.id(), delta.after.as_deref().and_then(person_record).unwrap_or_default());
             }
             Change::Folder(delta) => {
-                self.gates.set(delta.id(), delta.after.as_deref().and_then(Gate::of).unwrap_or_default());
+                self.folders.set(delta.id(), delta.after.as_deref().and_then(FolderRecord::of).unwrap_or_default());
             }
             Change::Role(delta) => {
                 let bit = bit(delta.id()).unwrap_or_default();
@@ -107,17 +109,17 @@ impl Gates {
     /// What [`super::path`] answers, or `None` if the records cannot tell.
     #[inline]
     pub(super) fn path(&self, user: UserId, folder: FolderId) -> Option<Option<Path>> {
-        let (badge, gate) = (self.badges.get(user)?, self.gates.get(folder)?);
-        let shared = badge & gate.roles;
+        let (person_record, folder_record) = (self.people.get(user)?, self.folders.get(folder)?);
+        let shared = person_record & folder_record.roles;
         let held = shared & self.active_roles;
         if shared & FITS == 0 {
             return None;
         }
-        Some(if gate.owner == user {
+        Some(if folder_record.owner == user {
             Some(Path::Owner)
-        } else if gate.is_public {
+        } else if folder_record.is_public {
             Some(Path::Public)
-        } else if gate.users.contains(&user.0) {
+        } else if folder_record.users.contains(&user.0) {
             Some(Path::Named)
         } else {
             (held != 0).then(|| Path::Role(RoleId(held.trailing_zeros())))

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{
-    Identity,
-    sync::{Roles, join, roles_for},
+    Link,
+    sync::{RolesWithReach, join, roles_for},
 };
 use crate::{
     State,
@@ -12,12 +12,12 @@ use crate::{
     mappings::GroupHash,
 };
 
-pub(crate) struct Rules {
+pub(crate) struct MappedRoles {
     state: State,
     by_group: FxHashMap<(ProviderId, GroupHash), Vec<MappingId>>,
 }
 
-impl Rules {
+impl MappedRoles {
     pub fn of(state: &State) -> Self {
         let mut by_group: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for mapping in state.mappings.iter() {
@@ -27,29 +27,29 @@ impl Rules {
     }
 
     /// `None` if the link says nothing of roles: it has never synced, or never will again.
-    pub fn of_link(&self, link: &Identity) -> Option<Roles> {
+    pub fn of_link(&self, link: &Link) -> Option<RolesWithReach> {
         self.by_last_login(link).filter(|_| link.is_live(&self.state))
     }
 
-    fn by_last_login(&self, link: &Identity) -> Option<Roles> {
+    fn by_last_login(&self, link: &Link) -> Option<RolesWithReach> {
         let (state, speaks) = (&self.state, link.synced_at.is_some());
         let provider = state.providers.get(link.provider).filter(|it| speaks && !it.claims.groups.is_empty())?;
         let matched = link.groups.iter().filter_map(|hash| self.by_group.get(&(link.provider, *hash))).flatten();
         let matched = matched.filter_map(|id| state.mappings.get(*id)).map(|mapping| &**mapping);
-        Some(if link.groups.is_empty() { Roles::new() } else { roles_for(state, provider, matched) })
+        Some(if link.groups.is_empty() { RolesWithReach::new() } else { roles_for(state, provider, matched) })
     }
 
     /// `None` if none of them says anything.
-    pub fn of_links<'a>(&self, links: impl Iterator<Item = &'a Identity>) -> Option<Roles> {
+    pub fn of_links<'a>(&self, links: impl Iterator<Item = &'a Link>) -> Option<RolesWithReach> {
         links.filter_map(|link| self.of_link(link)).reduce(join)
     }
 
-    pub fn of_person(&self, user: UserId) -> Option<Roles> {
+    pub fn of_person(&self, user: UserId) -> Option<RolesWithReach> {
         self.of_links(self.state.links_of(user).map(|link| &**link))
     }
 
     /// For taking roles away. Until a working link has synced, those at a former issuer have the last word.
-    pub fn at_most(&self, user: UserId) -> Option<Roles> {
+    pub fn at_most(&self, user: UserId) -> Option<RolesWithReach> {
         let by_former = || self.state.links_of(user).filter_map(|link| self.by_last_login(link)).reduce(join);
         self.of_person(user).or_else(by_former)
     }
