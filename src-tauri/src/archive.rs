@@ -19,7 +19,7 @@ use campuscore_shared::{
 };
 use tauri::{Manager, State, WebviewWindow};
 
-use crate::{Options, Reply, bridge, files, transfers::Passage};
+use crate::{Options, Reply, bridge, files, transfers::FileTransfer};
 
 /// Holds one file at a time, since each keeps its index in memory.
 #[derive(Default)]
@@ -124,8 +124,8 @@ pub async fn open_archive(
 
 async fn load(window: &WebviewWindow, path: PathBuf) -> Result<(String, Archive), Problem> {
     let (name, size) = (files::file_name(&path), path.metadata().map_or(0, |found| found.len()));
-    let passage = Passage { name: name.clone(), total: Some(size), opens: true, ..Passage::default() };
-    let meter = passage.meter.clone();
+    let transfer = FileTransfer { name: name.clone(), total: Some(size), opens: true, ..FileTransfer::default() };
+    let meter = transfer.meter.clone();
     let work = stoppable(move |is_wanted| {
         Archive::open(&path, |done, total| {
             // A packed file is longer once unpacked, and the user knows it by its size on disk.
@@ -133,7 +133,7 @@ async fn load(window: &WebviewWindow, path: PathBuf) -> Result<(String, Archive)
             is_wanted()
         })
     });
-    Ok((name, passage.run(window, work).await?))
+    Ok((name, transfer.run(window, work).await?))
 }
 
 #[tauri::command]
@@ -193,8 +193,8 @@ pub async fn save_extract(input: SaveExtract, desk: State<'_, Desk>, window: Web
     let draft = draft_beside(&path).map_err(&unwritable)?;
     // The draft's name stays on this side, so that it goes the moment that the user stops.
     let (file, draft) = draft.into_parts();
-    let passage = Passage { name: files::file_name(&path), ..Passage::default() };
-    let (meter, failed) = (passage.meter.clone(), unwritable.clone());
+    let transfer = FileTransfer { name: files::file_name(&path), ..FileTransfer::default() };
+    let (meter, failed) = (transfer.meter.clone(), unwritable.clone());
     let work = stoppable(move |is_wanted| {
         let archive = open.archive.read().unwrap_or_else(PoisonError::into_inner);
         let (mut out, mut chunk) = (BufWriter::new(&file), extract::start());
@@ -206,7 +206,7 @@ pub async fn save_extract(input: SaveExtract, desk: State<'_, Desk>, window: Web
         }
         out.write_all(&chunk).and_then(|()| out.flush()).and_then(|()| file.sync_all()).map_err(failed)
     });
-    passage.run(&window, work).await?;
+    transfer.run(&window, work).await?;
     draft.persist(&path).map_err(|failure| unwritable(failure.error))?;
     Ok(Some(shown))
 }

@@ -10,7 +10,7 @@ use campuscore_shared::{
 };
 use tauri::{State, WebviewWindow};
 
-use crate::{Reply, files, transfers::Passage};
+use crate::{Reply, files, transfers::FileTransfer};
 
 #[tauri::command]
 pub async fn call_api(
@@ -28,10 +28,10 @@ pub async fn call_api(
         Some(handle) => {
             let (name, bytes) = picked.read(handle).await?;
             let (total, commits) = (Some(bytes.len() as u64), !request.is_dry_run());
-            let passage = Passage { name, total, commits, ..Passage::default() };
+            let transfer = FileTransfer { name, total, commits, ..FileTransfer::default() };
             request.content = Content::File(bytes);
-            let metered = client.with_meter(passage.meter.clone());
-            passage.run(&window, metered.send(request)).await
+            let metered = client.with_meter(transfer.meter.clone());
+            transfer.run(&window, metered.send(request)).await
         }
         None => client.send(request).await,
     };
@@ -54,9 +54,9 @@ pub async fn save_download(
 
 /// Downloads with progress, until it is done or the user stops it.
 pub async fn download(window: &WebviewWindow, client: &Client, request: Request, path: &Path) -> Result<u64, Problem> {
-    let passage = Passage { name: files::file_name(path), ..Passage::default() };
-    let metered = client.with_meter(passage.meter.clone());
-    passage.run(window, metered.download_to(request, path)).await
+    let transfer = FileTransfer { name: files::file_name(path), ..FileTransfer::default() };
+    let metered = client.with_meter(transfer.meter.clone());
+    transfer.run(window, metered.download_to(request, path)).await
 }
 
 fn admit(request: &Request) -> Result<Policy, Problem> {

@@ -35,7 +35,7 @@ impl Default for Transfers {
 
 /// A file on its way.
 #[derive(Default)]
-pub struct Passage {
+pub struct FileTransfer {
     pub name: String,
     /// The size of an upload.
     pub total: Option<u64>,
@@ -46,7 +46,7 @@ pub struct Passage {
     pub meter: Arc<AtomicU64>,
 }
 
-impl Passage {
+impl FileTransfer {
     fn report(&self, id: u32) -> Transfer {
         let bytes = self.meter.load(Ordering::Relaxed);
         let can_cancel = !self.commits || self.total.is_some_and(|total| bytes < total);
