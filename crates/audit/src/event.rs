@@ -27,6 +27,7 @@ pub struct Event {
     /// The name of an [`AuditAction`], or of one that a newer version has.
     pub action: String,
     pub actor: Actor,
+    /// The support grant under which a superuser did this.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub grant: Option<SupportTokenId>,
     #[serde(default, skip_serializing_if = "Option::is_none")]

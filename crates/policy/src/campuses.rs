@@ -17,26 +17,34 @@ use crate::{
     viewer::{etag, rights},
 };
 
+/// A part of an institution. Campuses limit whom and what an admin or a registrar reaches.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Campus {
+    /// What other objects refer to it by.
     pub id: CampusId,
+    /// What requests call it by. It never changes, and is never `all`.
     pub slug: String,
+    /// What the console shows.
     pub name: String,
 }
 
 labelled!(Campus, slug, name);
 
+/// The campuses on which a role assignment holds, or on which a caller may take an action.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Reach {
+    /// Every campus, those added later too, and also whatever belongs to no campus.
     All,
-    /// Sorted. An empty list reaches nothing.
+    /// These campuses alone, sorted. An empty list reaches nothing.
     Campuses(Vec<CampusId>),
 }
 
 impl Reach {
+    /// The reach that includes nothing.
     pub const NOWHERE: Self = Self::Campuses(Vec::new());
 
+    /// The campuses that it lists, of which [`Reach::All`] has none.
     pub fn listed(&self) -> &[CampusId] {
         match self {
             Self::All => &[],
@@ -49,18 +57,19 @@ impl Reach {
         *self == Self::All || campus.is_some_and(|campus| self.listed().contains(&campus))
     }
 
+    /// Whether this includes all that `other` does. No list covers [`Reach::All`].
     pub fn covers(&self, other: &Self) -> bool {
         *self == Self::All || (*other != Self::All && other.listed().iter().all(|campus| self.includes(Some(*campus))))
     }
 
-    pub fn union(&self, other: &Self) -> Self {
+    pub(crate) fn union(&self, other: &Self) -> Self {
         match (self, other) {
             (Self::Campuses(one), Self::Campuses(other)) => Self::Campuses(sorted(one.iter().chain(other).copied())),
             _ => Self::All,
         }
     }
 
-    pub fn intersection(&self, other: &Self) -> Self {
+    pub(crate) fn intersection(&self, other: &Self) -> Self {
         match self {
             Self::All => other.clone(),
             Self::Campuses(own) => Self::Campuses(own.iter().copied().filter(|it| other.includes(Some(*it))).collect()),
@@ -75,17 +84,18 @@ impl Reach {
 
     /// The reach to store with a role. In a tenant with no campuses an admin reaches everything, and storing that
     /// makes the cap count them and keeps them an admin when the first campus is added.
-    pub fn for_role(self, state: &State, role: RoleId) -> Self {
+    pub(crate) fn for_role(self, state: &State, role: RoleId) -> Self {
         if role == INSTITUTION_ADMIN && state.campuses.is_empty() { Self::All } else { self }
     }
 
-    pub fn resolve(viewer: &Viewer, field: &str, reach: &shared::Reach) -> Result<Self> {
+    pub(crate) fn resolve(viewer: &Viewer, field: &str, reach: &shared::Reach) -> Result<Self> {
         match reach {
             shared::Reach::All(_) => Ok(Self::All),
             shared::Reach::Campuses(slugs) => viewer.resolve_all::<Campus>(field, slugs).map(Self::Campuses),
         }
     }
 
+    /// The same reach, with slugs in place of ids.
     pub fn to_wire(&self, state: &State) -> shared::Reach {
         match self {
             Self::All => shared::Reach::ALL,
@@ -93,6 +103,7 @@ impl Reach {
         }
     }
 
+    /// "All campuses", "No campus", or the campuses' names.
     pub fn in_words(&self, state: &State) -> String {
         match self {
             Self::Campuses(campuses) if !campuses.is_empty() => {
@@ -105,7 +116,7 @@ impl Reach {
 }
 
 /// The caller's reach for an action, narrowed to the campus that a list is filtered by.
-pub fn narrowed(viewer: &Viewer, action: Action, campus: Option<&str>) -> Result<Reach> {
+pub(crate) fn narrowed(viewer: &Viewer, action: Action, campus: Option<&str>) -> Result<Reach> {
     let scope = viewer.scope(action)?;
     let Some(slug) = campus.filter(|slug| !slug.is_empty()) else { return Ok(scope) };
     let campus = viewer.find::<Campus>(slug)?;
@@ -115,6 +126,7 @@ pub fn narrowed(viewer: &Viewer, action: Action, campus: Option<&str>) -> Result
     Ok(Reach::Campuses(vec![campus.id]))
 }
 
+/// Adds a campus. The first one ends the rule that everything is within every registrar's reach.
 pub fn create(draft: &mut Draft, new: &wire::NewCampus) -> Result<CampusId> {
     let id = draft.state().campuses.next_id();
     let campus = Campus { id, slug: text::slug(&new.slug)?, name: text::name(&new.name)? };
@@ -146,11 +158,13 @@ fn warn_of_registrars_cut_off(draft: &mut Draft) {
     }
 }
 
+/// Renames a campus.
 pub fn update(draft: &mut Draft, slug: &str, patch: &wire::CampusPatch) -> Result<()> {
     let campus = draft.open(draft.viewer().find::<Campus>(slug)?)?;
     draft.save(AuditAction::CampusUpdated, Campus { name: text::name(&patch.name)?, ..campus }).map(drop)
 }
 
+/// Deletes a campus, and takes it off every person, role assignment, mapping and folder. No reach widens by this.
 pub fn delete(draft: &mut Draft, slug: &str) -> Result<()> {
     let Campus { id, name, .. } = draft.open(draft.viewer().find::<Campus>(slug)?)?;
     draft.edit_all(
@@ -177,11 +191,13 @@ pub fn delete(draft: &mut Draft, slug: &str) -> Result<()> {
     draft.delete::<Campus>(AuditAction::CampusDeleted, id)
 }
 
+/// A campus, with what the caller may do to it.
 pub fn view(viewer: &Viewer, campus: &Campus) -> wire::Campus {
     let checks = [Can::Edit, Can::Delete].map(|can| (can, viewer.require(Action::Configure)));
     wire::Campus { slug: campus.slug.clone(), name: campus.name.clone(), rights: rights(etag(campus), checks) }
 }
 
+/// One page of the campuses within the caller's reach.
 pub fn list(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::Campus>> {
     let scope = viewer.scope(Action::ReadPeople)?;
     let reached = viewer.state.campuses.iter().filter(|campus| scope.includes(Some(campus.id())));

@@ -54,6 +54,8 @@ fn as_known(viewer: &Viewer, resource: &wire::Resource) -> wire::Resource {
     wire::Resource { owner: resource.owner.clone().filter(is_known), ..resource.clone() }
 }
 
+/// Answers one question about one person. An error means that the question is malformed or that the caller may not ask
+/// it, and a "no" is a [`Decision`] that does not allow.
 pub fn check(viewer: &Viewer, question: &Question) -> Result<Decision> {
     let Viewer { state, now, .. } = *viewer;
     let subject = subject(question)?;
@@ -118,6 +120,7 @@ pub fn describe_attempt(question: &Question) -> Result<String> {
     Ok(format!("{what} at {path}"))
 }
 
+/// The decision on a permission, with every rule that bears on it, in the order in which they are tried.
 pub fn trace(viewer: &Viewer, question: &PermissionQuestion) -> Result<wire::Trace> {
     Ok(match person(viewer, &question.user, Action::ReadConfiguration)? {
         Ok(user) => permissions::trace(
@@ -131,6 +134,7 @@ pub fn trace(viewer: &Viewer, question: &PermissionQuestion) -> Result<wire::Tra
     })
 }
 
+/// For each action of the resource's type, whether the person may take it, under the key `can_ACTION`.
 pub fn resource_permissions(viewer: &Viewer, question: &ResourceQuestion) -> Result<wire::ResourcePermissions> {
     let user = person(viewer, &question.user, Action::ReadConfiguration)?.ok();
     let resource = as_known(viewer, &question.resource);
@@ -145,6 +149,7 @@ pub fn resource_permissions(viewer: &Viewer, question: &ResourceQuestion) -> Res
     Ok(wire::ResourcePermissions { permissions: actions.map(allows).collect() })
 }
 
+/// The clauses by which a host can filter a whole list for one person and one permission.
 pub fn filter(viewer: &Viewer, question: &wire::FilterQuestion) -> Result<wire::Filter> {
     let user = person(viewer, &question.user, Action::ReadConfiguration)?.ok();
     Ok(permissions::filter(viewer.state, user, &question.permission, viewer.now))

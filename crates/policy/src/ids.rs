@@ -8,7 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::state::Kind;
 
+/// The id of a stored object. Each kind has its own type, so that one cannot be passed for another.
 pub trait Id: Copy + Ord + Hash + fmt::Debug + From<u32> + Into<u32> {
+    /// Its place in a table or a bit set.
     fn index(self) -> usize {
         self.into() as usize
     }
@@ -16,6 +18,7 @@ pub trait Id: Copy + Ord + Hash + fmt::Debug + From<u32> + Into<u32> {
 
 macro_rules! ids {
     ($($name:ident)*) => {$(
+        /// An [`Id`], which counts from 1 within its tenant and its kind.
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
         pub struct $name(pub u32);
 
@@ -47,11 +50,14 @@ pub fn number(text: &str) -> Option<u32> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
 pub struct Ref {
+    /// Which table it is in.
     pub kind: Kind,
+    /// Its id there.
     pub id: u32,
 }
 
 impl Ref {
+    /// A person, as events point at them.
     pub fn user(id: UserId) -> Self {
         Self { kind: Kind::User, id: id.0 }
     }
@@ -85,10 +91,12 @@ impl<I> Default for IdSet<I> {
 }
 
 impl<I: Id> IdSet<I> {
+    /// Whether the id is in the set.
     pub fn contains(&self, id: I) -> bool {
         self.0.contains(id.index())
     }
 
+    /// Adds the id, or takes it out.
     pub fn set(&mut self, id: I, present: bool) {
         if present {
             self.0.grow_and_insert(id.index());
@@ -97,30 +105,37 @@ impl<I: Id> IdSet<I> {
         }
     }
 
+    /// How many ids it has. This goes over the whole set.
     pub fn count(&self) -> u64 {
         self.0.as_slice().iter().filter(|word| **word != 0).map(|word| u64::from(word.count_ones())).sum()
     }
 
+    /// How many ids are in both sets.
     pub fn count_shared(&self, other: &Self) -> u64 {
         self.0.intersection_count(&other.0) as u64
     }
 
+    /// Whether it has no id.
     pub fn is_empty(&self) -> bool {
         self.0.is_clear()
     }
 
+    /// The ids, from the lowest.
     pub fn iter(&self) -> impl Iterator<Item = I> + '_ {
         self.0.ones().map(|index| I::from(index as u32))
     }
 
+    /// Adds the ids of `other`: a union, in place.
     pub fn add(&mut self, other: &Self) {
         self.0.union_with(&other.0);
     }
 
+    /// Keeps only the ids that `other` has too: an intersection, in place.
     pub fn keep(&mut self, other: &Self) {
         self.0.intersect_with(&other.0);
     }
 
+    /// Takes out the ids of `other`: a difference, in place.
     pub fn remove(&mut self, other: &Self) {
         self.0.difference_with(&other.0);
     }
@@ -133,7 +148,7 @@ impl<I: Id> IdSet<I> {
     }
 
     /// As [`IdSet::fingerprint`], for a list without repeats.
-    pub fn fingerprint_of(ids: &[I]) -> u128 {
+    pub(crate) fn fingerprint_of(ids: &[I]) -> u128 {
         let bits = usize::BITS as usize;
         ids.iter().map(|id| weight(id.index() / bits) << (id.index() % bits)).fold(0, u128::wrapping_add)
     }
@@ -176,7 +191,7 @@ pub fn sorted<T: Ord>(items: impl IntoIterator<Item = T>) -> Vec<T> {
 }
 
 /// The members of just one of two sorted lists.
-pub fn differing<'a, T: Ord + Copy>(one: &'a [T], other: &'a [T]) -> impl Iterator<Item = T> + 'a {
+pub(crate) fn differing<'a, T: Ord + Copy>(one: &'a [T], other: &'a [T]) -> impl Iterator<Item = T> + 'a {
     let only = |list: &'a [T], without: &'a [T]| list.iter().filter(move |item| without.binary_search(item).is_err());
     only(one, other).chain(only(other, one)).copied()
 }

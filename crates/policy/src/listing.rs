@@ -23,6 +23,7 @@ fn fold(text: &str) -> String {
 }
 
 impl Search {
+    /// From a list's `q`. Only its 16 longest words count.
     pub fn new(query: Option<&str>) -> Self {
         let mut words = crate::ids::sorted(fold(query.unwrap_or_default()).split_whitespace().map(str::to_owned));
         // The longest rule out the most rows.
@@ -31,6 +32,7 @@ impl Search {
         Self(words)
     }
 
+    /// Whether there is no word, so that everything matches.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -47,12 +49,13 @@ impl Search {
         self.0.iter().all(|word| fields.iter().any(|field| holds(field, word)))
     }
 
+    /// Whether the words occur in the object's name, its key, or what else it is known by.
     pub fn finds<T: Entity>(&self, row: &T) -> bool {
         self.matches(&[row.name(), row.key().unwrap_or_default(), row.also_known_as()])
     }
 }
 
-pub fn alphabetical(one: &str, other: &str) -> Ordering {
+pub(crate) fn alphabetical(one: &str, other: &str) -> Ordering {
     let lower = |byte: u8| byte.to_ascii_lowercase();
     one.bytes().map(lower).cmp(other.bytes().map(lower))
 }
@@ -126,7 +129,7 @@ pub fn sorted_page<T>(items: Vec<T>, query: &ListQuery, orders: &[Order<T>]) -> 
 
 /// One page in the order that the query asks for, the first of `orders` by default. Only that page is sorted.
 /// `id` parts the rows whose text is the same.
-pub fn sorted_page_by<T>(
+pub(crate) fn sorted_page_by<T>(
     items: Vec<T>,
     query: &ListQuery,
     orders: &[Order<T>],
@@ -179,7 +182,7 @@ fn page_in_order<T>(
 }
 
 /// One page of the rows that the search finds, by name or by key. `key_field` is what the key is called in `sort`.
-pub fn entities<'a, T: Entity>(
+pub(crate) fn entities<'a, T: Entity>(
     rows: impl Iterator<Item = &'a Arc<T>>,
     query: &ListQuery,
     key_field: &'static str,

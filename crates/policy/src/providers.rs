@@ -43,25 +43,38 @@ const SHARED_ISSUERS: [(&str, Option<&str>); 12] = [
     ("www.linkedin.com", None),
 ];
 
+/// An identity provider (IdP): a system that vouches for logins, and the terms on which this tenant believes it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Provider {
+    /// What mappings and links refer to it by.
     pub id: ProviderId,
+    /// What a host names when it reports a login.
     pub slug: String,
+    /// What the console shows.
     pub name: String,
+    /// The names of the claims that hold the subject, the email, the groups and the rest.
     pub claims: ClaimNames,
+    /// What parts groups that come as one string.
     pub separator: Separator,
+    /// The role of someone who has groups, none of which is mapped.
     pub default_role: Option<RoleId>,
+    /// Whether a login with no groups keeps the person's roles from the IdP, or revokes them.
     pub on_empty: OnEmpty,
-    /// Sorted, and in their canonical spelling. Events from before these fields lack them, and read as no limit.
+    /// The domains that a login's email must be at, or none for any. Sorted, and in their canonical spelling. Events from
+    /// before this field and those below lack them, and read as no limit.
     #[serde(default)]
     pub allowed_domains: Vec<String>,
-    /// The values may be groups, so they are kept apart as a mapping's are.
+    /// Claims of which a login must have one of the values. The values may be groups, so they are kept apart
+    /// as a mapping's are.
     #[serde(default)]
     pub required_claims: BTreeMap<String, Vec<IdpGroupId>>,
+    /// Whether the first login of someone unknown adds them. Otherwise it is refused.
     #[serde(default = "creates_by_default")]
     pub create_people: bool,
+    /// Whether an email counts as verified even if the claims say that it is not.
     #[serde(default)]
     pub trust_emails: bool,
+    /// The `acr` values by which a console sign-in shows that the IdP asked for a second factor.
     #[serde(default)]
     pub mfa_acr: Vec<String>,
 }
@@ -159,6 +172,7 @@ fn claim_names(names: &ClaimNames) -> Result<ClaimNames> {
     })
 }
 
+/// As [`put`], but refuses a slug that is taken.
 pub fn create(draft: &mut Draft, slug: &str, settings: &wire::ProviderSettings) -> Result<()> {
     if draft.viewer().find::<Provider>(slug).is_ok() {
         return Err(Problem::of(
@@ -170,6 +184,7 @@ pub fn create(draft: &mut Draft, slug: &str, settings: &wire::ProviderSettings) 
     put(draft, slug, settings)
 }
 
+/// Adds a provider, or replaces its settings. Limits on who logs in that the request leaves out stay as they are.
 pub fn put(draft: &mut Draft, slug: &str, settings: &wire::ProviderSettings) -> Result<()> {
     let old = draft.viewer().find::<Provider>(slug).ok().map(|provider| draft.open(provider)).transpose()?;
     let default_role =
@@ -245,6 +260,7 @@ fn warn_of_changed_settings(draft: &mut Draft, old: Option<&Provider>, new: &Pro
     }
 }
 
+/// Deletes a provider with its mappings and links, and revokes the roles that only those links gave.
 pub fn delete(draft: &mut Draft, slug: &str) -> Result<()> {
     let id = draft.open(draft.viewer().find::<Provider>(slug)?)?.id;
     let (state, rules) = (draft.state().clone(), MappedRoles::of(draft.state()));
@@ -277,6 +293,7 @@ fn left_behind(viewer: &Viewer, provider: &Provider) -> Option<String> {
     })
 }
 
+/// A provider, with its issuer, its count of links, and any warning about how it is set up.
 pub fn view(viewer: &Viewer, provider: &Provider) -> wire::Provider {
     let checks = [Can::Edit, Can::Delete].map(|can| (can, viewer.require(Action::ManageCredentials)));
     let (state, issuer) = (viewer.state, issuers::current(viewer.state, provider.id));
@@ -301,6 +318,7 @@ pub fn view(viewer: &Viewer, provider: &Provider) -> wire::Provider {
     }
 }
 
+/// One page of the providers.
 pub fn list(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::Provider>> {
     Ok(listing::entities(viewer.state.providers.iter(), query, "slug")?.map(|provider| view(viewer, provider)))
 }

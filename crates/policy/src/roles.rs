@@ -27,20 +27,30 @@ const SYSTEM_ROLES: [(&str, &str); 6] = [
     ("registrar", "Registrar"),
     ("institution_admin", "Institution admin"),
 ];
-pub const STUDENT: RoleId = RoleId(1);
+pub(crate) const STUDENT: RoleId = RoleId(1);
+/// The system role whose holders see people and folders, and review who reads them, within its reach.
 pub const REGISTRAR: RoleId = RoleId(5);
+/// The system role whose holders administer the tenant. With a list of campuses as their reach, they are campus admins.
 pub const INSTITUTION_ADMIN: RoleId = RoleId(6);
 
 const MAX_DESCRIPTION_CHARS: usize = 1000;
 
+/// Something that people hold, and that folders, features and groups name in their stead.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Role {
+    /// The six system roles have the ids 1 to 6 in every tenant.
     pub id: RoleId,
+    /// What requests and hosts call it by. It never changes.
     pub slug: String,
+    /// What the console shows.
     pub name: String,
+    /// What it is for, for the admin who gives it.
     pub description: String,
+    /// Every tenant starts with it, and cannot delete it.
     pub is_system: bool,
+    /// A deactivated role keeps its assignments, and opens nothing.
     pub is_active: bool,
+    /// Whether campus admins may give it even where it opens something beyond them.
     #[serde(default, skip_serializing_if = "CampusAdminsMayGive::is_inherited")]
     pub campus_giving: CampusAdminsMayGive,
 }
@@ -52,7 +62,9 @@ pub enum CampusAdminsMayGive {
     /// They may, as they could before this was a choice. Events from then lack the field, and so read as this.
     #[default]
     Inherited,
+    /// They may, since an admin of all campuses said so.
     Allowed,
+    /// They may not. A new role starts with this.
     Refused,
 }
 
@@ -61,6 +73,7 @@ impl CampusAdminsMayGive {
         *self == Self::Inherited
     }
 
+    /// Whether they may, for whichever reason.
     pub fn allows(self) -> bool {
         self != Self::Refused
     }
@@ -91,6 +104,7 @@ pub(crate) fn seed(draft: &mut Draft) -> Result<()> {
     Ok(())
 }
 
+/// Adds a role. Only the vendor may.
 pub fn create(draft: &mut Draft, new: &wire::NewRole) -> Result<RoleId> {
     let id = draft.state().roles.next_id();
     let role = Role {
@@ -106,6 +120,7 @@ pub fn create(draft: &mut Draft, new: &wire::NewRole) -> Result<RoleId> {
     Ok(id)
 }
 
+/// Renames, describes, deactivates or reactivates a role, or sets whether campus admins may give it.
 pub fn update(draft: &mut Draft, slug: &str, patch: &wire::RolePatch) -> Result<()> {
     let mut role = draft.open(draft.viewer().find::<Role>(slug)?)?;
     if let Some(name) = &patch.name {
@@ -129,6 +144,7 @@ pub fn update(draft: &mut Draft, slug: &str, patch: &wire::RolePatch) -> Result<
     draft.save(AuditAction::RoleUpdated, role).map(drop)
 }
 
+/// Deletes a role that is not a system role, with its assignments and mappings, and takes it off whatever names it.
 pub fn delete(draft: &mut Draft, slug: &str) -> Result<()> {
     let role = draft.open(draft.viewer().find::<Role>(slug)?)?;
     may_delete(&draft.viewer(), &role)?;
@@ -170,6 +186,7 @@ fn may_delete(viewer: &Viewer, role: &Role) -> Result<()> {
     if role.is_system { Err(role.undeletable()) } else { Ok(()) }
 }
 
+/// A role, with how many people whom the caller may see hold it.
 pub fn view(viewer: &Viewer, role: &Role) -> wire::Role {
     let holders = || viewer.seen_among(viewer.state.holders(role.id, viewer.now)).count();
     let checks = [(Can::Edit, viewer.require(Action::Configure)), (Can::Delete, may_delete(viewer, role))];
@@ -185,6 +202,7 @@ pub fn view(viewer: &Viewer, role: &Role) -> wire::Role {
     }
 }
 
+/// One page of the roles, deactivated ones included.
 pub fn list(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::Role>> {
     Ok(listing::entities(viewer.state.roles.iter(), query, "slug")?.map(|role| view(viewer, role)))
 }

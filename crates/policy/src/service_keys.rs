@@ -17,11 +17,16 @@ use crate::{
     viewer::{etag, rights},
 };
 
+/// What a host application may do, and until when.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ServiceKey {
+    /// What requests and events call it by.
     pub id: ServiceKeyId,
+    /// Which host has it. Several keys may share a name, as they do after a rotation.
     pub name: String,
+    /// What it may be used for. Sorted, and never empty.
     pub scopes: Vec<KeyScope>,
+    /// When it was made.
     pub created_at: Timestamp,
     /// When it was revoked, or when the overlap after its rotation ends.
     pub ends_at: Option<Timestamp>,
@@ -37,11 +42,13 @@ impl Labelled for ServiceKey {
 }
 
 impl ServiceKey {
+    /// Whether it is neither revoked nor past the overlap of its rotation.
     pub fn works(&self, now: Timestamp) -> bool {
         !self.is_revoked && self.ends_at.is_none_or(|end| now < end)
     }
 }
 
+/// Adds a key. With no scopes given, it gets `decide`, `report_logins` and `register_folders`.
 pub fn create(draft: &mut Draft, new: &wire::NewServiceKey) -> Result<ServiceKeyId> {
     let id = draft.state().service_keys.next_id();
     let scopes =
@@ -83,12 +90,14 @@ pub fn rotate(draft: &mut Draft, id: &str, rotation: &wire::Rotation) -> Result<
     create(draft, &new)
 }
 
+/// Ends a key at once, even within the overlap of a rotation.
 pub fn revoke(draft: &mut Draft, id: &str) -> Result<ServiceKeyId> {
     let key = draft.open(draft.viewer().find::<ServiceKey>(id)?)?;
     let (id, ends_at) = (key.id, key.ends_at.filter(|end| *end <= draft.now()).or(Some(draft.now())));
     draft.save(AuditAction::ServiceKeyRevoked, ServiceKey { ends_at, is_revoked: true, ..key }).map(|_| id)
 }
 
+/// A key, without its secret or its last use, which the server adds.
 pub fn view(viewer: &Viewer, key: &ServiceKey) -> wire::ServiceKey {
     let revoke = match key.works(viewer.now) {
         true => viewer.require(Action::ManageCredentials),
@@ -107,6 +116,7 @@ pub fn view(viewer: &Viewer, key: &ServiceKey) -> wire::ServiceKey {
     }
 }
 
+/// One page of the keys, ended ones included.
 pub fn list(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::ServiceKey>> {
     Ok(listing::entities(viewer.state.service_keys.iter(), query, "name")?.map(|key| view(viewer, key)))
 }

@@ -78,6 +78,7 @@ pub(crate) fn check_break_glass(before: &State, after: &State, now: Timestamp) -
     }
 }
 
+/// Whether passwords are on and, if not, who keeps one.
 pub fn view(viewer: &Viewer) -> wire::SignInPolicy {
     let admin = viewer.state.tenant().break_glass;
     let break_glass_admin = admin.map(|admin| viewer.person_named(admin));

@@ -25,6 +25,7 @@ fn may_change(viewer: &Viewer, user: UserId) -> Result<()> {
     }
 }
 
+/// Adds a superuser. The draft must be the platform's, here and in the rest of this module.
 pub fn add(draft: &mut Draft, new: &wire::NewSuperuser) -> Result<UserId> {
     let user = User::new(draft.state());
     may_change(&draft.viewer(), user.id)?;
@@ -38,6 +39,7 @@ pub fn open(draft: &mut Draft, key: &str) -> Result<User> {
     draft.open(user)
 }
 
+/// Deactivates or reactivates another superuser.
 pub fn update(draft: &mut Draft, key: &str, patch: &wire::SuperuserPatch) -> Result<UserId> {
     let user = User { is_active: patch.is_active, ..open(draft, key)? };
     let (id, action) =
@@ -45,6 +47,7 @@ pub fn update(draft: &mut Draft, key: &str, patch: &wire::SuperuserPatch) -> Res
     draft.as_server(|draft| draft.save(action, user)).map(|_| id)
 }
 
+/// A superuser, with what the caller may do to them.
 pub fn view(viewer: &Viewer, person: &Person) -> wire::Superuser {
     let (named, checks) =
         (person.named(), [Can::Deactivate, Can::Invite].map(|can| (can, may_change(viewer, person.id))));
@@ -57,6 +60,7 @@ pub fn view(viewer: &Viewer, person: &Person) -> wire::Superuser {
     }
 }
 
+/// One page of the superusers, deactivated ones included.
 pub fn list(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::Superuser>> {
     Ok(listing::entities(viewer.state.people.iter(), query, "email")?.map(|person| view(viewer, person)))
 }

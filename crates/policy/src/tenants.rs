@@ -15,12 +15,18 @@ use crate::{
 
 const DEFAULT_MAX_ADMINS: u32 = 2;
 
+/// What there is one of in a tenant. A tenant is one institution.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Settings {
+    /// Always 1.
     pub id: SettingsId,
+    /// What routes call the tenant by. The platform's is empty.
     pub slug: String,
+    /// The institution's name or, for the platform, the deployment's.
     pub name: String,
+    /// While it is, its people and its service keys may take no action.
     pub is_suspended: bool,
+    /// The cap on admins of all campuses. The vendor sets it.
     pub max_admins: u32,
     /// Whether admins must have an authenticator. The platform's holds for superusers, and new tenants start with it.
     #[serde(default = "mfa_by_default")]
@@ -47,6 +53,7 @@ static BLANK: Settings = Settings {
 };
 
 impl State {
+    /// The tenant's settings. A state in which no tenant has been created has blank ones.
     pub fn tenant(&self) -> &Settings {
         self.settings.get(BLANK.id).map_or(&BLANK, |settings| settings)
     }
@@ -76,6 +83,7 @@ pub fn create(draft: &mut Draft, new: &wire::NewTenant, platform: &State) -> Res
     })
 }
 
+/// Changes the settings that are the vendor's. Suspending a tenant also ends all its support access.
 pub fn update(draft: &mut Draft, patch: &wire::TenantPatch) -> Result<()> {
     let mut settings = draft.open(draft.state().tenant().clone().into())?;
     if let Some(name) = &patch.name {
@@ -109,6 +117,7 @@ fn feature_counts(state: &State) -> (u64, u64) {
     available.fold((0, 0), |(all, enabled), feature| (all + 1, enabled + u64::from(feature.is_enabled)))
 }
 
+/// The tenant as the vendor's list shows it, with nothing about its people or its folders.
 pub fn view(viewer: &Viewer) -> wire::Tenant {
     let Viewer { state, now, .. } = *viewer;
     let settings = state.tenant();
@@ -130,6 +139,8 @@ pub fn view(viewer: &Viewer) -> wire::Tenant {
     }
 }
 
+/// The caller's capacity, capabilities and campuses here, and the support access that they must be shown. `revision` is
+/// the tenant's, and is withheld from a superuser who has no support grant.
 pub fn standing(viewer: &Viewer, revision: u64) -> wire::Standing {
     let Viewer { state, authority, now, .. } = *viewer;
     let reach = authority.reach(Action::ReadPeople).unwrap_or(Reach::NOWHERE);
@@ -149,6 +160,7 @@ pub fn standing(viewer: &Viewer, revision: u64) -> wire::Standing {
     }
 }
 
+/// The counts on the console's first page, within the caller's reach.
 pub fn overview(viewer: &Viewer) -> wire::Overview {
     let state = viewer.state;
     let features = viewer.may(Action::ReadFeatures).then(|| feature_counts(state));

@@ -9,6 +9,7 @@ const MAX_NAME_CHARS: usize = 200;
 const MAX_SLUG_CHARS: usize = 64;
 const MAX_EMAIL_CHARS: usize = 254;
 
+/// The problem of a request whose field is at fault, with the code `invalid_field`.
 pub fn invalid(field: &str, detail: impl Into<String>) -> Problem {
     Problem::of(ErrorCode::InvalidField, detail).in_field(field)
 }
@@ -52,18 +53,21 @@ pub fn line(field: &str, text: &str, max: usize) -> Result<String> {
     exact(field, trim(&text), max)
 }
 
+/// Refuses empty text.
 pub fn required(field: &str, text: String) -> Result<String> {
     if text.is_empty() { refuse(field, format!("The {field} is empty.")) } else { Ok(text) }
 }
 
-pub fn optional_name(text: &str) -> Result<String> {
+pub(crate) fn optional_name(text: &str) -> Result<String> {
     line("name", text, MAX_NAME_CHARS)
 }
 
+/// The name of an object: one line of at most 200 characters, which is not empty.
 pub fn name(text: &str) -> Result<String> {
     required("name", optional_name(text)?)
 }
 
+/// At most 64 lower-case letters, digits, `-` and `_`, starting with a letter or a digit.
 pub fn slug(text: &str) -> Result<String> {
     let slug = required("slug", exact("slug", text, MAX_SLUG_CHARS)?)?;
     let is_plain = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit();
@@ -76,10 +80,11 @@ pub fn slug(text: &str) -> Result<String> {
 
 /// The form in which emails are stored and looked up. Only ASCII is lowered: Unicode rules would make distinct
 /// addresses equal (the Kelvin sign lowers to `k`), and so hand one person another's account.
-pub fn email_key(text: &str) -> String {
+pub(crate) fn email_key(text: &str) -> String {
     text.trim().to_ascii_lowercase()
 }
 
+/// An address in the form in which it is stored: trimmed, and with its ASCII letters lowered.
 pub fn email(text: &str) -> Result<String> {
     let email = email_key(&required("email", exact("email", text, MAX_EMAIL_CHARS)?)?);
     let is_part =
@@ -96,7 +101,7 @@ pub fn canonical_email(text: &str) -> String {
 }
 
 /// A student or staff number, which may be empty. Leading zeros count, and case does not.
-pub fn institution_id(text: &str) -> Result<String> {
+pub(crate) fn institution_id(text: &str) -> Result<String> {
     let id = exact("institution_id", text, MAX_SLUG_CHARS)?;
     if !id.chars().all(|c| c.is_ascii_alphanumeric() || "-_./".contains(c)) {
         return refuse("institution_id", format!("“{id}” is not an institution ID. Use letters, digits, and - _ . /"));

@@ -102,6 +102,7 @@ fn action(target: Ref) -> AuditAction {
     }
 }
 
+/// The refusal of an event that cannot be undone by anyone.
 pub fn not_undoable() -> Problem {
     Problem::of(ErrorCode::NotUndoable, "This event cannot be undone. Make the change that you want directly.")
 }

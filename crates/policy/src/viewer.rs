@@ -14,32 +14,44 @@ use crate::{
     text,
 };
 
+/// A tenant's state, a caller's authority and a time: all that a view needs in order to filter what it shows.
+///
+/// Lists filter by the caller's reach where the objects have campuses. That the caller may take the action at all is
+/// checked by the route, so a view need not check it again.
 #[derive(Clone, Copy)]
 pub struct Viewer<'a> {
+    /// The whole state, with nothing filtered out.
     pub state: &'a State,
+    /// What the caller may do.
     pub authority: &'a Authority,
+    /// The moment for which expiries are judged.
     pub now: Timestamp,
     /// The platform's state, which has the names of superusers.
     platform: Option<&'a State>,
 }
 
 impl<'a> Viewer<'a> {
+    /// Until [`Viewer::with_platform`] is called, superusers appear by number.
     pub fn new(state: &'a State, authority: &'a Authority, now: Timestamp) -> Self {
         Self { state, authority, now, platform: None }
     }
 
+    /// Lets it name superusers.
     pub fn with_platform(self, platform: &'a State) -> Self {
         Self { platform: Some(platform), ..self }
     }
 
+    /// How far the caller may take the action, or why they may not.
     pub fn scope(&self, action: Action) -> Result<Reach> {
         self.authority.scope(action)
     }
 
+    /// Refuses a caller who may not take the action anywhere. It does not check that any one object is within reach.
     pub fn require(&self, action: Action) -> Result<()> {
         self.scope(action).map(drop)
     }
 
+    /// Whether the caller may take the action on at least some reach, which may be empty.
     pub fn may(&self, action: Action) -> bool {
         self.authority.reach(action).is_some()
     }
@@ -65,7 +77,7 @@ impl<'a> Viewer<'a> {
     }
 
     /// Those of `people` for whom [`Viewer::sees`] is true.
-    pub fn seen_among(&self, mut people: IdSet<UserId>) -> IdSet<UserId> {
+    pub(crate) fn seen_among(&self, mut people: IdSet<UserId>) -> IdSet<UserId> {
         match self.authority.reach(Action::ReadPeople).unwrap_or(Reach::NOWHERE) {
             Reach::All => {}
             Reach::Campuses(campuses) => {
@@ -90,6 +102,7 @@ impl<'a> Viewer<'a> {
         }
     }
 
+    /// The superuser who has this email.
     pub fn superuser(&self, email: &str) -> Option<UserId> {
         Some(self.platform?.people.by_key(&text::email_key(email))?.id)
     }
@@ -116,11 +129,11 @@ impl<'a> Viewer<'a> {
     }
 
     /// The object that a field of the request names.
-    pub fn resolve<T: Entity>(&self, field: &str, key: &str) -> Result<T::Id> {
+    pub(crate) fn resolve<T: Entity>(&self, field: &str, key: &str) -> Result<T::Id> {
         self.find::<T>(key).map(|row| row.id()).map_err(|problem| as_field::<T>(problem, field))
     }
 
-    pub fn resolve_all<T: Entity>(
+    pub(crate) fn resolve_all<T: Entity>(
         &self,
         field: &str,
         keys: impl IntoIterator<Item = impl AsRef<str>>,
@@ -159,6 +172,7 @@ pub fn etag(content: &impl Serialize) -> String {
     format!("\"{}\"", digest_of(content))
 }
 
+/// Twenty hexadecimal digits of the SHA-256 of a value's JSON. Renaming a serialised field therefore changes it.
 pub fn digest_of(content: &impl Serialize) -> String {
     short_digest(Sha256::new_with_prefix(serde_json::to_vec(content).unwrap_or_default()))
 }

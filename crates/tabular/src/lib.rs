@@ -1,4 +1,24 @@
 //! Reads and writes tables as people and spreadsheets save them.
+//!
+//! [`read`] takes a CSV file or an `.xlsx` workbook, works out its encoding, its separator and its header row, and
+//! answers with the columns that were asked for, or with each faulty row. [`write_row`] writes CSV in which no cell can
+//! run as a formula. This crate knows nothing of what a column means: `campuscore-formats` does.
+//!
+//! # Example
+//!
+//! Read a file that a European spreadsheet saved, with semicolons and a column that is not wanted:
+//!
+//! ```
+//! use campuscore_tabular::{read, values};
+//!
+//! let table = read(b"Email;Roles;Office\r\nada@example.edu;advisor|staff;B12\r\n", &["email", "roles"])?;
+//! assert_eq!(table.unknown_columns, ["Office"]);
+//!
+//! let row = table.rows().next().unwrap();
+//! assert_eq!((row.number, row.get("email")), (2, Some("ada@example.edu")));
+//! assert_eq!(Vec::from_iter(values(row.get("roles").unwrap())), ["advisor", "staff"]);
+//! # Ok::<(), campuscore_shared::Problem>(())
+//! ```
 
 mod cells;
 mod encoding;

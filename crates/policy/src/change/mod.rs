@@ -23,7 +23,9 @@ use crate::{Actor, Authority, Entity, Ref, Result, State, Viewer, admins, state:
 /// An object before and after a change. `None` before is a creation, and `None` after a deletion.
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct Delta<T> {
+    /// The whole object as it was.
     pub before: Option<Arc<T>>,
+    /// The whole object as it becomes.
     pub after: Option<Arc<T>>,
 }
 
@@ -34,6 +36,7 @@ impl<T> Clone for Delta<T> {
 }
 
 impl<T: Entity> Delta<T> {
+    /// The id of the object, which both sides share.
     pub fn id(&self) -> T::Id {
         self.sides().next().map_or(0.into(), T::id)
     }
@@ -49,14 +52,19 @@ impl<T: Entity> Delta<T> {
     }
 }
 
+/// What an audit event says beyond its changes. See [`Step::note`].
 pub type Detail = serde_json::Map<String, serde_json::Value>;
 
 /// What becomes one audit event. It concerns one object, so that no event grows with the size of a write.
 #[derive(Clone, Debug)]
 pub struct Step {
+    /// What was done, as the log names it.
     pub action: AuditAction,
+    /// The object that it was done to, if there is one.
     pub target: Option<Ref>,
+    /// In the order in which they were made. The private ones are stored, and left out of the event.
     pub changes: Vec<Change>,
+    /// Ids, codes and counts that explain it.
     pub detail: Detail,
 }
 
@@ -68,6 +76,10 @@ impl Step {
     }
 }
 
+/// A write in the making: a copy of the tenant's state, and the changes made to it so far.
+///
+/// Each change is authorised and validated as it is put. If a command fails, its draft may hold part of its work and
+/// must be dropped. Nothing has been stored by then.
 pub struct Draft {
     before: State,
     state: State,
@@ -89,12 +101,17 @@ pub struct Draft {
 
 /// A finished draft: authorised, valid, and not yet stored.
 pub struct Plan {
+    /// The state that it was planned on.
     pub before: State,
+    /// The state once it is stored.
     pub after: State,
+    /// What its author could do in `before`.
     pub authority: Authority,
     /// Whom its events name.
     pub actor: Actor,
+    /// The time that its events carry.
     pub now: Timestamp,
+    /// One for each audit event, in order. A write that changes nothing has none.
     pub steps: Vec<Step>,
     /// What logins showed, such as their time. It is stored with the steps, and is in no event.
     pub login_activity: Vec<Change>,
@@ -105,6 +122,7 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// Everything that must be stored: the steps' changes, private ones included, and then the login activity.
     pub fn changes(&self) -> impl Iterator<Item = &Change> {
         self.steps.iter().flat_map(|step| &step.changes).chain(&self.login_activity)
     }
@@ -116,6 +134,7 @@ impl Plan {
 }
 
 impl Draft {
+    /// Starts a write on a snapshot, which stays as it is.
     pub fn new(state: &State, authority: Authority, now: Timestamp) -> Self {
         Self {
             before: state.clone(),
@@ -149,6 +168,8 @@ impl Draft {
         self.same_people
     }
 
+    /// Lets commands know the superusers' emails, which a login, a support grant and a recovery must not bring into a
+    /// tenant.
     pub fn with_platform(self, platform: State) -> Self {
         Self { platform: Some(platform), ..self }
     }
@@ -173,6 +194,7 @@ impl Draft {
         self.as_server(work)
     }
 
+    /// Whether the write has any audit event so far.
     pub fn has_steps(&self) -> bool {
         !self.steps.is_empty()
     }
@@ -195,14 +217,17 @@ impl Draft {
         &self.state
     }
 
+    /// The state with all changes so far, as the caller may see it.
     pub fn viewer(&self) -> Viewer<'_> {
         Viewer::new(&self.state, &self.authority, self.now)
     }
 
+    /// The one time at which all of this write happens.
     pub fn now(&self) -> Timestamp {
         self.now
     }
 
+    /// What the caller could do when the write began.
     pub fn authority(&self) -> &Authority {
         &self.authority
     }
@@ -322,6 +347,8 @@ impl Draft {
         }
     }
 
+    /// Ends the write. It adds what follows from the changes, such as reopening reviewed items, and checks the rules on
+    /// the tenant as a whole: the cap on admins, the last admin and the break-glass admin.
     pub fn finish(mut self) -> Result<Plan> {
         let actor = self.authority.require_actor()?;
         if !self.pending.is_empty() {

@@ -1,4 +1,7 @@
 //! Reading facts, and above all groups, out of a login's claims.
+//!
+//! This module knows the shapes in which providers send things, and nothing of the tenant. [`crate::logins`] decides
+//! what they mean.
 
 mod groups;
 
@@ -9,6 +12,7 @@ pub use self::groups::{NO_USERINFO, groups};
 pub(crate) use self::groups::{misread, other_readings, require_truly_empty};
 use crate::text;
 
+/// What an identity provider says of a person at a login: the JSON of an ID token, or an assertion's attributes.
 pub type Claims = serde_json::Map<String, Value>;
 
 const MAX_EMAILS: usize = 100;
@@ -58,7 +62,7 @@ pub(crate) fn flag(claims: &Claims, name: &str) -> Option<bool> {
 }
 
 /// The addresses in a claim, in order. Providers send several as a list, as objects, or joined in one string.
-pub fn emails(claims: &Claims, name: &str) -> Vec<String> {
+pub(crate) fn emails(claims: &Claims, name: &str) -> Vec<String> {
     let address = |item: &Value| {
         ["value", "email", "address"].iter().find_map(|key| item.get(key)).unwrap_or(item).as_str().map(str::to_owned)
     };
@@ -74,7 +78,7 @@ pub fn emails(claims: &Claims, name: &str) -> Vec<String> {
 }
 
 /// Whether anything in the claims says that the email is not verified: beside it, or in a part such as `userinfo`.
-pub fn is_unverified(claims: &Claims, email_claim: &str) -> bool {
+pub(crate) fn is_unverified(claims: &Claims, email_claim: &str) -> bool {
     let letters = |name: &str| {
         let last = name.rsplit(['/', '.', ':']).next().unwrap_or(name);
         last.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_ascii_lowercase()
@@ -96,7 +100,7 @@ pub fn is_unverified(claims: &Claims, email_claim: &str) -> bool {
 }
 
 /// The values of a claim that a provider requires. One that cannot be read has none.
-pub fn values(claims: &Claims, name: &str, separator: Separator) -> Vec<String> {
+pub(crate) fn values(claims: &Claims, name: &str, separator: Separator) -> Vec<String> {
     match find(claims, name) {
         Some(Value::Bool(flag)) => vec![flag.to_string()],
         Some(Value::String(whole)) if separator == Separator::Comma => vec![whole.trim().to_owned()],

@@ -52,63 +52,91 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
+/// A campus, which is added if the tenant lacks it.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct CampusEntry {
+    /// Which campus.
     pub slug: String,
+    /// The name that it should have.
     pub name: String,
 }
 
+/// The institution's choices for a feature. Its availability is the vendor's, and is not configuration.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct FeatureEntry {
+    /// Which feature. The registry must have it.
     pub slug: String,
+    /// Turning it on needs it to be available, and needs at least one role.
     pub is_enabled: bool,
+    /// The slugs of the roles whose holders get it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub enabled_for_roles: Vec<String>,
 }
 
+/// A folder whole, which is added if the tenant lacks it. What the entry leaves out is cleared, unless its field says
+/// otherwise.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct FolderEntry {
+    /// Which folder.
     pub key: String,
+    /// With none, the folder goes by its key.
     #[serde(default)]
     pub name: String,
+    /// The slug of its campus.
     pub campus: Option<String>,
+    /// The email of its owner.
     pub owner: Option<String>,
+    /// Whether every active person reads it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub is_public: bool,
+    /// The slugs of the roles that open it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub allowed_roles: Vec<String>,
+    /// The emails of the people who are named on it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub allowed_users: Vec<String>,
     /// Left out, it stays as it is: a file that does not know of a limit must not lift it.
     pub roles_need_campus: Option<bool>,
 }
 
+/// A resource type whole, which is declared if the tenant lacks it.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct TypeEntry {
+    /// `app.model`.
     pub key: String,
+    /// What can be done to a resource of this type.
     pub actions: Vec<String>,
+    /// The answer when no rule applies. Left out, it is Block.
     #[serde(default)]
     pub default: Effect,
+    /// See [`ResourceType::by_campus`].
     #[serde(default, skip_serializing_if = "is_default")]
     pub by_campus: bool,
+    /// What is blocked for everyone, before any rule.
     #[serde(default, skip_serializing_if = "is_default")]
     pub invariants: Vec<Invariant>,
 }
 
+/// A group whole, which is added if the tenant lacks it.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct GroupEntry {
+    /// Which group. `everyone` is built in, and takes rules alone.
     pub slug: String,
+    /// With none, a known group keeps its name and a new one goes by its slug.
     #[serde(default)]
     pub name: String,
+    /// The emails of its named members.
     #[serde(default, skip_serializing_if = "is_default")]
     pub members: Vec<String>,
+    /// The slugs of the roles whose holders are members.
     #[serde(default, skip_serializing_if = "is_default")]
     pub roles: Vec<String>,
+    /// Its Allow and Block rules.
     #[serde(default, skip_serializing_if = "is_default")]
     pub rules: Vec<Rule>,
 }

@@ -21,20 +21,30 @@ use crate::{
 /// What the registry says of a feature. Each tenant holds a copy, so that its log replays on its own.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Definition {
+    /// What hosts ask for it by. It is the same in every tenant.
     pub slug: String,
+    /// What the console shows.
     pub name: String,
+    /// What it does, for the admin who decides whether to enable it.
     pub description: String,
     /// The vendor's advice to turn it on. It enables nothing: that takes the institution, and a role.
     pub default_enabled: bool,
+    /// The vendor has retired it, so it is off for everyone.
     pub is_deprecated: bool,
 }
 
+/// A feature in one tenant. A person has it when it is offered and enabled, and they hold one of its roles.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Feature {
+    /// The tenant's own number for it, which may differ from the registry's.
     pub id: FeatureId,
+    /// The tenant's copy of what the registry says.
     pub definition: Definition,
+    /// The vendor's switch: whether the institution is licensed to use it.
     pub is_available: bool,
+    /// The institution's switch. It keeps its position while the feature is withdrawn.
     pub is_enabled: bool,
+    /// The roles that it is enabled for, sorted.
     pub roles: Vec<RoleId>,
 }
 
@@ -49,6 +59,7 @@ impl Labelled for Feature {
 }
 
 impl Feature {
+    /// Whether the vendor lets the institution use it: available, and not deprecated.
     pub fn is_offered(&self) -> bool {
         self.is_available && !self.definition.is_deprecated
     }
@@ -84,6 +95,7 @@ impl Feature {
     }
 }
 
+/// Whether the person has the feature, and why.
 pub fn decide(state: &State, user: UserId, feature: &Feature, now: Timestamp) -> Decision {
     if let Some(refusal) = feature.blocker().or_else(|| people::denial_if_deactivated(state, user)) {
         return refusal;
@@ -97,6 +109,7 @@ pub fn decide(state: &State, user: UserId, feature: &Feature, now: Timestamp) ->
     }
 }
 
+/// Licenses a feature to the tenant, or withdraws it. Only the vendor may.
 pub fn set_availability(draft: &mut Draft, slug: &str, body: &wire::Availability) -> Result<()> {
     let feature = draft.open(draft.viewer().find::<Feature>(slug)?)?;
     if body.is_available {
@@ -105,6 +118,7 @@ pub fn set_availability(draft: &mut Draft, slug: &str, body: &wire::Availability
     draft.save(AuditAction::FeatureStateUpdated, Feature { is_available: body.is_available, ..feature }).map(drop)
 }
 
+/// Turns a feature on for some roles, or off. A body that also sets its availability is refused whole.
 pub fn set_enablement(draft: &mut Draft, slug: &str, body: &wire::Enablement) -> Result<()> {
     if body.is_available.is_some() {
         let detail = "Only the vendor sets is_available, through the availability route. Nothing was changed.";
@@ -143,6 +157,7 @@ fn may_enable(viewer: &Viewer, feature: &Feature) -> Result<()> {
     as_conflict(feature.withheld(), "Ask the vendor if you need it.")
 }
 
+/// A feature. A superuser with no support grant gets its two flags, and neither its roles nor how many people have it.
 pub fn view(viewer: &Viewer, feature: &Feature) -> wire::Feature {
     let state = viewer.state;
     let is_inside = viewer.may(Action::ReadRoles);
@@ -167,6 +182,7 @@ pub fn view(viewer: &Viewer, feature: &Feature) -> wire::Feature {
     }
 }
 
+/// One page of all features, those that are not available included.
 pub fn list(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::Feature>> {
     Ok(listing::entities(viewer.state.features.iter(), query, "slug")?.map(|feature| view(viewer, feature)))
 }

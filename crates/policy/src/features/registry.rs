@@ -43,11 +43,13 @@ pub fn mirror(draft: &mut Draft, platform: &State) -> Result<()> {
     sync(draft, &definitions).map(drop)
 }
 
+/// One of the platform's features, as the registry defines it.
 pub fn view(feature: &Feature) -> wire::RegisteredFeature {
     let Definition { slug, name, description, default_enabled, is_deprecated } = feature.definition.clone();
     wire::RegisteredFeature { slug, name, description, default_enabled, is_deprecated }
 }
 
+/// One page of the registry, deprecated features included.
 pub fn list(platform: &State, query: &ListQuery) -> Result<Page<wire::RegisteredFeature>> {
     Ok(listing::entities(platform.features.iter(), query, "slug")?.map(view))
 }

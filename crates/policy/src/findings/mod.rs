@@ -258,6 +258,7 @@ fn view(viewer: &Viewer, found: RawFinding) -> wire::Finding {
     wire::Finding { kind: found.kind().0, subject, about, sentence, fix, other_fixes }
 }
 
+/// One page of the findings, of one kind or of all, and how many there are of each kind.
 pub fn list(viewer: &Viewer, query: &ListQuery, kind: Option<FindingKind>) -> Result<wire::Findings> {
     let mut found = find(viewer)?;
     let tally = |same: &[RawFinding]| {

@@ -91,6 +91,7 @@ fn scoped(viewer: &Viewer, old: Folder, access: &wire::FolderAccess) -> Result<F
     })
 }
 
+/// Adds a folder that only its owner reads, if it has one.
 pub fn create(draft: &mut Draft, new: &wire::NewFolder) -> Result<FolderId> {
     let folder = described(&draft.viewer(), blank(draft.state(), &new.key)?, new)?;
     let id = folder.id;
@@ -136,6 +137,7 @@ pub fn register(draft: &mut Draft, key: &str, registration: &Registration) -> Re
     })
 }
 
+/// Changes a folder's name, campus, owner or `roles_need_campus`.
 pub fn update(draft: &mut Draft, key: &str, patch: &wire::FolderPatch) -> Result<FolderId> {
     let mut folder = open(draft, key)?;
     if let Some(name) = &patch.name {
@@ -155,17 +157,20 @@ pub fn update(draft: &mut Draft, key: &str, patch: &wire::FolderPatch) -> Result
     draft.save(AuditAction::FolderUpdated, folder).map(|_| id)
 }
 
+/// Replaces whether a folder is public, its roles and its named people. Named people whom the caller cannot see stay.
 pub fn set_access(draft: &mut Draft, key: &str, access: &wire::FolderAccess) -> Result<FolderId> {
     let old = open(draft, key)?;
     let (id, folder) = (old.id, scoped(&draft.viewer(), old, access)?);
     draft.save(AuditAction::FolderAccessUpdated, folder).map(|_| id)
 }
 
+/// Deletes a folder. Its history and its closed reviews stay with the campus that it had.
 pub fn delete(draft: &mut Draft, key: &str) -> Result<()> {
     let id = open(draft, key)?.id;
     draft.delete::<Folder>(AuditAction::FolderDeleted, id)
 }
 
+/// Makes one edit to several folders: to all of them, or to none.
 pub fn edit_many(draft: &mut Draft, edit: &wire::BulkAccess) -> Result<()> {
     let viewer = draft.viewer();
     let people = |field, keys: &[String], resolve: fn(&Viewer, &str, &str) -> Result<UserId>| {

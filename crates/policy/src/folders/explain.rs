@@ -8,7 +8,7 @@ use campuscore_shared::{
 use super::{Folder, Path, decide, find, paths};
 use crate::{Entity, Result, State, Viewer, ids::UserId, people, text};
 
-pub fn ways(state: &State, user: UserId, folder: &Folder, now: Timestamp) -> Vec<Way> {
+pub(crate) fn ways(state: &State, user: UserId, folder: &Folder, now: Timestamp) -> Vec<Way> {
     let way = |path: Path| Way {
         kind: path.kind(),
         role: if let Path::Role(role) = path { state.roles.get(role).map(|role| role.named()) } else { None },
@@ -17,6 +17,7 @@ pub fn ways(state: &State, user: UserId, folder: &Folder, now: Timestamp) -> Vec
     paths(state, user, folder, now).map(way).collect()
 }
 
+/// Each of the five rules for this person on the folder of this key: whether it applies, whether it decides, and why.
 pub fn explain(viewer: &Viewer, key: &str, person: &str) -> Result<Explanation> {
     let Viewer { state, now, .. } = *viewer;
     let (folder, user) = (find(viewer, key)?, people::find(viewer, person)?.id);

@@ -25,17 +25,29 @@ use crate::{
     viewer::missing,
 };
 
+/// A set of records in a host application, and who may read it. The records themselves are never here.
+///
+/// The first of five rules that applies decides: the person owns it; it is public; they are named on it; they hold one
+/// of its roles; otherwise they are refused. Someone who is deactivated reads nothing.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Folder {
+    /// A folder that is deleted and made again under the same key has another.
     pub id: FolderId,
+    /// What the host and requests call it by. Case counts, and the way that accents are composed does not.
     pub key: String,
+    /// What the console shows. It is the key, if no name was given.
     pub name: String,
     /// Limits who may administer and review the folder. In reading it counts only with `roles_need_campus`.
     pub campus: Option<CampusId>,
+    /// The person who reads it by the first rule.
     pub owner: Option<UserId>,
+    /// Whether every active person of the tenant reads it.
     pub is_public: bool,
+    /// The roles whose holders read it, sorted.
     pub roles: Vec<RoleId>,
+    /// The people who are named on it, sorted.
     pub users: Vec<UserId>,
+    /// Whether a role opens it only to holders whose reach includes its campus.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub roles_need_campus: bool,
 }
@@ -56,14 +68,14 @@ impl Labelled for Folder {
 
 /// What a folder asks of the reach of the roles that open it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum CampusNeed {
+pub(crate) enum CampusNeed {
     None,
     /// With no campus the folder is the whole institution's, which only a reach of all campuses includes.
     Includes(Option<CampusId>),
 }
 
 impl CampusNeed {
-    pub fn is_met_by(self, reach: &Reach) -> bool {
+    pub(crate) fn is_met_by(self, reach: &Reach) -> bool {
         match self {
             Self::None => true,
             Self::Includes(campus) => reach.includes(campus),
@@ -72,7 +84,7 @@ impl CampusNeed {
 }
 
 impl Folder {
-    pub fn need(&self, state: &State) -> CampusNeed {
+    pub(crate) fn need(&self, state: &State) -> CampusNeed {
         if self.roles_need_campus && !state.campuses.is_empty() {
             CampusNeed::Includes(self.campus)
         } else {
@@ -90,7 +102,7 @@ impl Folder {
     }
 
     /// The owner and the named people.
-    pub fn individuals(&self) -> Vec<UserId> {
+    pub(crate) fn individuals(&self) -> Vec<UserId> {
         sorted(self.users.iter().copied().chain(self.owner))
     }
 }
@@ -98,13 +110,18 @@ impl Folder {
 /// A way into a folder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Path {
+    /// The person owns it.
     Owner,
+    /// It is open to everyone.
     Public,
+    /// The person is named on it.
     Named,
+    /// The person holds this role, which is one of the folder's.
     Role(RoleId),
 }
 
 impl Path {
+    /// The code that a decision and the access report give for it.
     #[inline]
     pub fn code(self) -> &'static str {
         match self {
@@ -115,6 +132,7 @@ impl Path {
         }
     }
 
+    /// Which rule it is, without the role.
     pub fn kind(self) -> PathKind {
         match self {
             Self::Owner => PathKind::Owner,
@@ -124,6 +142,7 @@ impl Path {
         }
     }
 
+    /// The sentence of a decision: "Can read, as the owner."
     pub fn in_words(self, state: &State, user: UserId, folder: &Folder, now: Timestamp) -> Cow<'static, str> {
         match self {
             Self::Owner => "Can read, as the owner.".into(),
@@ -198,7 +217,7 @@ pub fn readable_by(state: &State, user: UserId, now: Timestamp) -> IdSet<FolderI
     folders
 }
 
-pub fn within<'a>(state: &'a State, scope: &Reach) -> impl Iterator<Item = &'a Arc<Folder>> + use<'a> {
+pub(crate) fn within<'a>(state: &'a State, scope: &Reach) -> impl Iterator<Item = &'a Arc<Folder>> + use<'a> {
     let scope = scope.clone();
     state.folders.iter().filter(move |folder| scope.includes(folder.campus))
 }

@@ -30,6 +30,7 @@ fn summary(viewer: &Viewer, folder: &Folder) -> wire::Folder {
     }
 }
 
+/// A folder, with those of its named people whom the caller may see.
 pub fn view(viewer: &Viewer, folder: &Folder) -> wire::Folder {
     let seen = folder.users.iter().filter(|user| viewer.sees(**user));
     let users: Vec<Named> = seen.map(|user| viewer.person_named(*user)).collect();
@@ -40,6 +41,7 @@ pub fn view(viewer: &Viewer, folder: &Folder) -> wire::Folder {
     }
 }
 
+/// One page of the folders within the caller's reach, without their lists of named people.
 pub fn list(viewer: &Viewer, query: &ListQuery, filter: &wire::FolderFilter) -> Result<Page<wire::Folder>> {
     let scope = campuses::narrowed(viewer, Action::ReadFolders, filter.campus.as_deref())?;
     let role = filter.role.as_deref().map(|slug| viewer.find::<Role>(slug)).transpose()?;
@@ -50,6 +52,7 @@ pub fn list(viewer: &Viewer, query: &ListQuery, filter: &wire::FolderFilter) -> 
     Ok(listing::entities(folders, query, "key")?.map(|folder| summary(viewer, folder)))
 }
 
+/// One page of the folder's readers, each with every way in. Those whom the caller may not see are only counted.
 pub fn list_readers(viewer: &Viewer, key: &str, query: &ListQuery) -> Result<wire::Readers> {
     let Viewer { state, now, .. } = *viewer;
     let folder = find(viewer, key)?;

@@ -15,17 +15,24 @@ use crate::{
     ids::{FeatureId, FolderId, IdSet, RoleId, UserId, sorted},
 };
 
+/// Something that a person can gain or lose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Target {
+    /// Holding the role.
     Role(RoleId),
+    /// Having the feature.
     Feature(FeatureId),
+    /// Reading the folder.
     Folder(FolderId),
 }
 
 /// The people who all gain, or all lose, one target.
 pub struct Shift {
+    /// What they gain or lose.
     pub target: Target,
+    /// Which of the two they do.
     pub direction: Direction,
+    /// How many they are, which is never 0.
     pub count: u64,
     /// Equal for equal sets of people.
     pub fingerprint: u128,
@@ -35,6 +42,7 @@ pub struct Shift {
 }
 
 impl Shift {
+    /// Who they are. The set is built on each call, so use `count` where that is enough.
     pub fn people(&self) -> IdSet<UserId> {
         let mut people = self.crowd.people();
         self.excepted.iter().for_each(|user| people.set(*user, false));
@@ -44,7 +52,7 @@ impl Shift {
 }
 
 /// Everyone who is in at least one of these shifts.
-pub fn everyone_in<'a>(shifts: impl Iterator<Item = &'a Shift>) -> IdSet<UserId> {
+pub(crate) fn everyone_in<'a>(shifts: impl Iterator<Item = &'a Shift>) -> IdSet<UserId> {
     let mut people = IdSet::default();
     let mut crowds: FxHashMap<*const SetDifference, (&SetDifference, Vec<UserId>)> = FxHashMap::default();
     for shift in shifts {

@@ -28,6 +28,7 @@ const DEFAULT_NAMES: u32 = 20;
 const MAX_NAMES: u32 = 1000;
 const MAX_ROLES_IN_CROWD: usize = 4;
 
+/// Who gains and who loses by the plan. Its digest covers all of them, so a commit can tell that a preview is outdated.
 pub fn of(plan: &Plan, options: &WriteOptions) -> Impact {
     let shifts = diff::shifts(&plan.before, &plan.after, plan.changes(), plan.now);
     let describer =
@@ -143,6 +144,7 @@ impl ImpactDescriber<'_> {
     }
 }
 
+/// The target's name. A folder outside the caller's reach gets a stand-in.
 pub fn target(viewer: &Viewer, target: Target) -> wire::Target {
     fn named<T: Entity>(state: &State, id: T::Id) -> Option<Named> {
         T::table(state).get(id).map(|row| row.named())
@@ -162,7 +164,7 @@ pub fn target(viewer: &Viewer, target: Target) -> wire::Target {
 }
 
 /// Counts these people, and names the first few whom the caller may see.
-pub fn crowd(viewer: &Viewer, people: IdSet<UserId>, options: &WriteOptions) -> Crowd {
+pub(crate) fn crowd(viewer: &Viewer, people: IdSet<UserId>, options: &WriteOptions) -> Crowd {
     let count = people.count();
     let seen = viewer.seen_among(people);
     let search = Search::new(options.impact_q.as_deref());

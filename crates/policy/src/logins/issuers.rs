@@ -18,7 +18,9 @@ const MAX_URL_CHARS: usize = 1024;
 /// One set of subjects that a provider has, or had. Links are bound to it.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Issuer {
+    /// It starts the key of each link that is bound to it.
     pub id: IssuerId,
+    /// The provider whose logins it issues, or issued.
     pub provider: ProviderId,
     /// Empty until single sign-on is set up, or a login names one.
     pub url: String,
@@ -39,7 +41,7 @@ pub(super) fn url(text: &str) -> Result<String> {
     text::exact("issuer", text, MAX_URL_CHARS)
 }
 
-pub fn current(state: &State, provider: ProviderId) -> Option<&Arc<Issuer>> {
+pub(crate) fn current(state: &State, provider: ProviderId) -> Option<&Arc<Issuer>> {
     state.issuers.iter().find(|issuer| issuer.provider == provider && issuer.is_current)
 }
 
@@ -49,7 +51,7 @@ pub(crate) fn count_links(state: &State, issuer: IssuerId) -> u64 {
 
 /// Binds new links to the provider's external id claim as it now is, and to `url` if one is given. The links so far
 /// move along only if the caller says that the people are the same. The changes wait for the caller's step.
-pub fn follow(draft: &mut Draft, provider: ProviderId, url: Option<&str>) -> Result<()> {
+pub(crate) fn follow(draft: &mut Draft, provider: ProviderId, url: Option<&str>) -> Result<()> {
     let state = draft.state().clone();
     let Some(claim) = state.providers.get(provider).map(|it| it.claims.external_id.clone()) else { return Ok(()) };
     let old = current(&state, provider);

@@ -15,20 +15,26 @@ use crate::{
 /// Of those that contest no address. Strangers at a shared issuer could otherwise fill the table.
 const MAX_KEPT: usize = 1000;
 
+/// A login that was refused, or that brought someone else's address. An admin sees it among the findings.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct LoginIssue {
+    /// What an admin dismisses it by.
     pub id: LoginIssueId,
     /// The key that its link has, or would have. For another issuer's login, the provider's id alone.
     pub key: String,
+    /// The provider that the login came through.
     pub provider: ProviderId,
-    /// Either may be empty, if the login lacked it.
+    /// The login's subject. It is empty if the login lacked one, as `email` may be.
     pub subject: String,
+    /// The address that the issue is about.
     pub email: String,
     /// Whether `email` is in doubt for as long as this stands.
     pub contests: bool,
+    /// The error code, such as `account_conflict`.
     pub code: String,
     /// The cause, in words for an admin.
     pub cause: String,
+    /// The time of the login that it describes.
     pub at: Timestamp,
 }
 
@@ -44,7 +50,7 @@ impl LoginIssue {
     }
 
     /// The person whose login it was, if they are linked.
-    pub fn claimant(&self, state: &State) -> Option<UserId> {
+    pub(crate) fn claimant(&self, state: &State) -> Option<UserId> {
         state.links.by_key(&self.key).map(|link| link.user)
     }
 
@@ -112,6 +118,7 @@ pub(crate) fn release(draft: &mut Draft, email: &str) -> Result<()> {
     over.try_for_each(|issue| draft.remove::<LoginIssue>(issue.id))
 }
 
+/// Ends an issue on an admin's word. An address that it contested names its keeper again.
 pub fn dismiss(draft: &mut Draft, id: &str) -> Result<()> {
     let issue = ids::number(id).and_then(|id| draft.state().login_issues.get(id.into())).cloned();
     let issue = issue.ok_or_else(|| missing::<LoginIssue>(id))?;

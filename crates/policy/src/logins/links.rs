@@ -28,9 +28,13 @@ const MAX_SUBJECT_CHARS: usize = 512;
 /// A person's link to a subject at an issuer, and what their last login by it showed. No event holds it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Link {
+    /// What an admin removes it by.
     pub id: LinkId,
+    /// The person whom a login with this subject is taken for.
     pub user: UserId,
+    /// The provider that such logins come through.
     pub provider: ProviderId,
+    /// The link works only while this is the provider's present issuer.
     pub issuer: IssuerId,
     /// The issuer's id, a colon, and the subject.
     pub key: String,
@@ -39,14 +43,16 @@ pub struct Link {
     /// A login made it before the provider had an issuer, and none from an issuer has used it since. The first to do so
     /// must bring the person's email, since that issuer may have given the subject to someone else.
     pub awaits_issuer: bool,
+    /// `None` for a link that an admin made, until it is used.
     pub last_login_at: Option<Timestamp>,
-    /// The first login that confirmed their roles from the IdP, and the last.
+    /// The first login that confirmed their roles from the IdP.
     pub first_synced_at: Option<Timestamp>,
+    /// The last login that confirmed their roles from the IdP.
     pub synced_at: Option<Timestamp>,
     /// Why the logins since then have not.
     #[serde(rename = "trouble")]
     pub sync_problem: Option<SyncOutcome>,
-    /// Sorted.
+    /// Keyed hashes of the groups at that last login, sorted. The groups themselves are never stored.
     pub groups: Vec<GroupHash>,
 }
 
@@ -65,7 +71,7 @@ pub(super) fn key(issuer: IssuerId, subject: &str) -> String {
 }
 
 impl Link {
-    pub fn is_live(&self, state: &State) -> bool {
+    pub(crate) fn is_live(&self, state: &State) -> bool {
         state.issuers.get(self.issuer).is_some_and(|issuer| issuer.is_current)
     }
 }

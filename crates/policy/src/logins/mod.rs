@@ -4,11 +4,11 @@
 //! person at their first. A login that is refused, or that brings someone else's address, leaves an *issue* for an admin.
 
 mod identify;
-pub mod issuers;
+pub(crate) mod issuers;
 pub mod issues;
 pub mod links;
 mod mapped_roles;
-pub mod next_login;
+pub(crate) mod next_login;
 mod sync;
 pub(crate) mod unmapped;
 pub mod workbench;
@@ -23,9 +23,13 @@ pub(crate) use self::mapped_roles::MappedRoles;
 pub use self::{issuers::Issuer, issues::LoginIssue, links::Link, unmapped::revoke as revoke_unmapped};
 use crate::{Draft, Result, State, claims::Claims, ids::UserId, providers::Provider, viewer::as_field};
 
+/// A login that was let in.
 pub struct LoggedIn {
+    /// Who it is.
     pub user: UserId,
+    /// What was made of their groups. A sync that fails does not refuse the login.
     pub sync: SyncOutcome,
+    /// Whether their roles from the IdP are different now.
     pub roles_changed: bool,
     /// Why the sync failed, for the log.
     pub failure: Option<Problem>,
@@ -67,6 +71,7 @@ pub fn known_person(state: &State, provider: &str, claims: &Claims) -> Option<Us
     }
 }
 
+/// The answer to a host that reported a login: the person's id and email, and every role that they now hold.
 pub fn outcome(state: &State, user: UserId, sync: SyncOutcome, now: Timestamp) -> LoginOutcome {
     let held = state.roles.iter().filter(|role| state.holds(user, role.id, now));
     let email = state.people.get(user).map(|person| person.email.clone()).unwrap_or_default();

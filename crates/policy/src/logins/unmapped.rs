@@ -30,6 +30,8 @@ fn trim(user: &mut User, given: &RolesWithReach, is_meant: impl Fn(&RoleAssignme
     });
 }
 
+/// Takes away the roles from the IdP that no mapping gives any more: from the people named, or else from everyone
+/// within the caller's reach.
 pub fn revoke(draft: &mut Draft, request: &UnmappedRevocation) -> Result<()> {
     let (state, viewer) = (draft.state().clone(), draft.viewer());
     let scope = viewer.scope(Action::ManagePeople)?;

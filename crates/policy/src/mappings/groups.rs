@@ -9,7 +9,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::{State, ids::IdpGroupId, state::labelled};
 
 /// The form in which names that match are equal. Composed and decomposed accents are the same text in either mode.
-pub fn form(text: &str, matching: Match) -> String {
+pub(crate) fn form(text: &str, matching: Match) -> String {
     match matching {
         Match::Exact => text.nfc().collect(),
         Match::Iexact => caseless::default_case_fold_str(&text.nfd().collect::<String>()).nfc().collect(),
@@ -30,6 +30,7 @@ impl std::fmt::Debug for GroupKey {
 pub type GroupHash = u64;
 
 impl GroupKey {
+    /// The hash of a group that is already in the form for this way of matching.
     pub fn hash(&self, form: &str, matching: Match) -> GroupHash {
         let mut key = hmac::digest::Key::<Hmac<Sha256>>::default();
         key[..self.0.len()].copy_from_slice(&self.0);
@@ -43,7 +44,9 @@ impl GroupKey {
 /// mapping whole without holding the text.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct IdpGroup {
+    /// What mappings and events refer to it by.
     pub id: IdpGroupId,
+    /// As the admin first wrote it.
     pub text: String,
     forms: [String; 2],
 }
@@ -51,6 +54,7 @@ pub struct IdpGroup {
 labelled!(IdpGroup, text, text);
 
 impl IdpGroup {
+    /// Works out the forms in which the text is compared.
     pub fn new(id: IdpGroupId, text: String) -> Self {
         Self { id, forms: [Match::Exact, Match::Iexact].map(|matching| form(&text, matching)), text }
     }
@@ -64,7 +68,7 @@ impl IdpGroup {
         known.map_or_else(|| Self::new(groups.next_id(), text), |group| Self::clone(group))
     }
 
-    pub fn form(&self, matching: Match) -> &str {
+    pub(crate) fn form(&self, matching: Match) -> &str {
         &self.forms[matching as usize]
     }
 }

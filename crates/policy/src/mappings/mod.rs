@@ -11,7 +11,8 @@ use campuscore_shared::{
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-pub use self::groups::{GroupHash, GroupKey, IdpGroup, form};
+pub(crate) use self::groups::form;
+pub use self::groups::{GroupHash, GroupKey, IdpGroup};
 use crate::{
     Draft, Entity, Reach, Result, State, Viewer,
     change::may_map,
@@ -24,23 +25,32 @@ use crate::{
     viewer::{etag, rights},
 };
 
+/// A rule of role sync: whoever logs in through this provider with this group gets this role.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Mapping {
+    /// What requests call it by, since it has no slug.
     pub id: MappingId,
+    /// Only this provider's logins meet it.
     pub provider: ProviderId,
+    /// The group, by id, so that no event holds its text.
     pub group: IdpGroupId,
+    /// Whether case counts.
     #[serde(rename = "match")]
     pub matching: Match,
+    /// The role that it gives.
     pub role: RoleId,
+    /// The reach of that role. Several mappings to one role add their reaches up.
     pub reach: Reach,
 }
 
 /// When a login last matched a mapping, to the day.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct MappingUse {
+    /// The mapping's own id.
     pub id: MappingId,
     /// The group that the mapping had then. Under another, it has yet to match.
     pub group: IdpGroupId,
+    /// It is written at most once a day, so it may be that much behind.
     pub matched_at: Timestamp,
 }
 
@@ -48,6 +58,7 @@ impl Labelled for Mapping {}
 impl Labelled for MappingUse {}
 
 impl Mapping {
+    /// The group's name, which must not go into an event or a log line.
     pub fn group_text<'a>(&self, state: &'a State) -> &'a str {
         state.idp_groups.name(self.group).unwrap_or_default()
     }
@@ -70,16 +81,19 @@ impl Mapping {
     }
 }
 
+/// Adds a mapping. It gives its role at each member's next login, and not before.
 pub fn create(draft: &mut Draft, rule: &wire::MappingRule) -> Result<MappingId> {
     let id = draft.state().mappings.next_id();
     save(draft, AuditAction::MappingCreated, id, rule)
 }
 
+/// Replaces a mapping. What it no longer gives goes at each holder's next login, or at once if the caller asks.
 pub fn update(draft: &mut Draft, id: &str, rule: &wire::MappingRule) -> Result<MappingId> {
     let id = draft.open(draft.viewer().find::<Mapping>(id)?)?.id;
     save(draft, AuditAction::MappingUpdated, id, rule)
 }
 
+/// Deletes a mapping. What it gave goes at each holder's next login, or at once if the caller asks.
 pub fn delete(draft: &mut Draft, id: &str) -> Result<()> {
     let id = draft.open(draft.viewer().find::<Mapping>(id)?)?.id;
     draft.delete::<Mapping>(AuditAction::MappingDeleted, id)
@@ -151,10 +165,12 @@ fn views(viewer: &Viewer, mappings: &[&Mapping]) -> Vec<wire::Mapping> {
     mappings.iter().map(view).collect()
 }
 
+/// A mapping, with how many people whom the caller may see had its group at their last login.
 pub fn view(viewer: &Viewer, mapping: &Mapping) -> wire::Mapping {
     views(viewer, &[mapping]).remove(0)
 }
 
+/// One page of the mappings, searched and sorted by group or by role.
 pub fn list(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::Mapping>> {
     let state = viewer.state;
     let search = Search::new(query.q.as_deref());

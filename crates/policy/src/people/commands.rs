@@ -12,6 +12,7 @@ use crate::{
     text,
 };
 
+/// Adds a person whose campuses and roles the caller has already put into `user`.
 pub fn add(draft: &mut Draft, user: User, email: &str, name: &str) -> Result<UserId> {
     let person = Person { email: text::email(email)?, name: text::optional_name(name)?, ..Person::default() };
     add_whole(draft, user, person)
@@ -34,6 +35,7 @@ pub(crate) fn add_whole(draft: &mut Draft, user: User, person: Person) -> Result
     Ok(id)
 }
 
+/// Adds a person with no role.
 pub fn create(draft: &mut Draft, new: &wire::NewPerson) -> Result<UserId> {
     let campuses = draft.viewer().resolve_all::<Campus>("campuses", &new.campuses)?;
     add(draft, User { campuses, ..User::new(draft.state()) }, &new.email, &new.name)
@@ -85,6 +87,7 @@ pub(crate) fn person_of(draft: &Draft, id: UserId) -> Person {
     draft.state().people.get(id).map_or(Person { id, ..Person::default() }, |person| Person::clone(person))
 }
 
+/// Changes a person's details, or deactivates or reactivates them. A former address names them only for deactivating.
 pub fn update(draft: &mut Draft, key: &str, patch: &wire::PersonPatch) -> Result<UserId> {
     let only_deactivates = *patch == wire::PersonPatch { is_active: Some(false), ..Default::default() };
     let mut user = if only_deactivates { open_to_take(draft, key)? } else { open(draft, key)? };
@@ -124,6 +127,7 @@ pub(crate) fn require_future(expires_at: Option<Timestamp>, now: Timestamp) -> R
     }
 }
 
+/// Gives a person a role by hand, in place of any manual assignment of it that they have.
 pub fn grant_role(draft: &mut Draft, key: &str, new: &wire::NewAssignment) -> Result<UserId> {
     let mut user = open(draft, key)?;
     let viewer = draft.viewer();
@@ -137,6 +141,7 @@ pub fn grant_role(draft: &mut Draft, key: &str, new: &wire::NewAssignment) -> Re
     draft.save(AuditAction::RoleGranted, user).map(|_| id)
 }
 
+/// Takes a role from a person: the assignment from this source or, with `None`, from both.
 pub fn revoke_role(draft: &mut Draft, key: &str, role: &str, source: Option<wire::Source>) -> Result<UserId> {
     let mut user = open_to_take(draft, key)?;
     let role = draft.viewer().find::<Role>(role)?;
@@ -157,6 +162,7 @@ pub fn revoke_role(draft: &mut Draft, key: &str, role: &str, source: Option<wire
     draft.save(AuditAction::RoleRevoked, user).map(|_| id)
 }
 
+/// As [`grant_role`], for all of the people or for none.
 pub fn grant_role_to_many(draft: &mut Draft, bulk: &wire::BulkGrant) -> Result<()> {
     let new = wire::NewAssignment { role: bulk.role.clone(), reach: bulk.reach.clone(), expires_at: bulk.expires_at };
     for user in many(draft, &bulk.users, super::resolve)? {
@@ -165,6 +171,7 @@ pub fn grant_role_to_many(draft: &mut Draft, bulk: &wire::BulkGrant) -> Result<(
     Ok(())
 }
 
+/// As [`revoke_role`], from both sources. People who lack the role are passed over.
 pub fn revoke_role_from_many(draft: &mut Draft, bulk: &wire::BulkRevocation) -> Result<()> {
     let role = draft.viewer().resolve::<Role>("role", &bulk.role)?;
     for user in many(draft, &bulk.users, super::resolve_even_former)? {

@@ -24,20 +24,29 @@ use crate::{
 /// The part of a person that decides access. Events hold it whole, so it has no name or email.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct User {
+    /// The same as that of their [`Person`].
     pub id: UserId,
+    /// Someone who is deactivated keeps their role assignments, and gets nothing by them.
     pub is_active: bool,
+    /// The campuses that they belong to, sorted. These say who administers them, and open nothing.
     pub campuses: Vec<CampusId>,
-    /// At most one for each role and source, in that order.
+    /// Their role assignments, expired ones included: at most one for each role and source, sorted by those.
     #[serde(rename = "grants")]
     pub assignments: Vec<RoleAssignment>,
 }
 
+/// A person's holding of a role.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct RoleAssignment {
+    /// The role that they hold.
     pub role: RoleId,
+    /// By hand, or from the IdP. Role sync changes only the second kind.
     pub source: Source,
+    /// The campuses on which it holds.
     pub reach: Reach,
+    /// When they first got it from this source. A change of reach or expiry keeps this.
     pub assigned_at: Timestamp,
+    /// The first moment at which it no longer holds. An expired assignment stays until it is revoked.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub expires_at: Option<Timestamp>,
 }
@@ -45,13 +54,18 @@ pub struct RoleAssignment {
 /// The part of a person that no event may hold.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Person {
+    /// The same as that of their [`User`].
     pub id: UserId,
+    /// Their present address, with its ASCII letters lowered. It can change, and pass to someone else.
     pub email: String,
+    /// May be empty, and then they are shown by their email.
     pub name: String,
+    /// As their last login that had one gave it. It decides nothing.
     pub department: String,
     /// Their student or staff number, in capitals.
     pub institution_id: Option<String>,
-    /// Sorted. Each stays theirs until an admin releases it, since hosts and files may still mean them by it.
+    /// Their earlier addresses, sorted. Each stays theirs until an admin releases it, since hosts and files may still
+    /// mean them by it.
     pub former_emails: Vec<String>,
     /// They once had a link, so a role "from the IdP" in their past was not an import's.
     pub was_unlinked: bool,
@@ -80,16 +94,19 @@ impl Labelled for Person {
 }
 
 impl RoleAssignment {
+    /// An assignment that is made by hand.
     pub fn manual(role: RoleId, reach: Reach, assigned_at: Timestamp, expires_at: Option<Timestamp>) -> Self {
         Self { role, source: Source::Manual, reach, assigned_at, expires_at }
     }
 
+    /// Its expiry, or [`User::FOREVER`].
     pub fn until(&self) -> Timestamp {
         self.expires_at.unwrap_or(User::FOREVER)
     }
 }
 
 impl User {
+    /// The end of a role assignment that has no expiry, so that ends can be compared.
     pub const FOREVER: Timestamp = Timestamp(i64::MAX);
 
     /// The next person of this tenant, with no campus and no role.
@@ -102,6 +119,7 @@ impl User {
         self.assignments.iter().filter(|assignment| assignment.role == role).map(RoleAssignment::until).max()
     }
 
+    /// Their assignment of this role from this source, expired or not.
     pub fn assignment(&self, role: RoleId, source: Source) -> Option<&RoleAssignment> {
         self.assignments.iter().find(|assignment| (assignment.role, assignment.source) == (role, source))
     }
@@ -152,18 +170,25 @@ impl User {
         self.memberships().filter(|(own, _)| *own == campus).map(|(_, until)| until).max()
     }
 
+    /// Whether someone of this scope reaches them: by a campus of their own, or one that an unexpired role lists.
     pub fn is_within(&self, scope: &Reach, now: Timestamp) -> bool {
         *scope == Reach::All || self.memberships().any(|(campus, until)| now < until && scope.includes(Some(campus)))
     }
 }
 
 /// The refusal that a deactivated person gets, whatever is asked.
-pub fn denial_if_deactivated(state: &State, user: UserId) -> Option<Decision> {
+pub(crate) fn denial_if_deactivated(state: &State, user: UserId) -> Option<Decision> {
     (!state.is_active(user)).then(|| Decision::deny("user_deactivated", "This person is deactivated."))
 }
 
 /// How a person holds a role: "through the role Advisor, from the IdP, until 3 May 2027."
-pub fn describe_role_held(state: &State, user: UserId, role: RoleId, need: CampusNeed, now: Timestamp) -> String {
+pub(crate) fn describe_role_held(
+    state: &State,
+    user: UserId,
+    role: RoleId,
+    need: CampusNeed,
+    now: Timestamp,
+) -> String {
     let assignments = state.users.get(user).into_iter().flat_map(|user| &user.assignments);
     let assignment = assignments
         .filter(|assignment| assignment.role == role && now < assignment.until() && need.is_met_by(&assignment.reach))

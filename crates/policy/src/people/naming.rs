@@ -32,7 +32,7 @@ fn lookup_former<'a>(state: &'a State, key: &str) -> Option<&'a Arc<User>> {
 }
 
 /// The person whom a host's question is about, or the denial that it gets while that is not certain.
-pub fn lookup_certain(state: &State, key: &str) -> Result<UserId, Decision> {
+pub(crate) fn lookup_certain(state: &State, key: &str) -> Result<UserId, Decision> {
     match lookup(state, key) {
         Some(user) if key.contains('@') && state.is_in_doubt(user.id) => Err(Decision::deny(
             ErrorCode::IdentityInDoubt.as_str(),
@@ -46,6 +46,7 @@ pub fn lookup_certain(state: &State, key: &str) -> Result<UserId, Decision> {
     }
 }
 
+/// The refusal to give anything to someone whose address another login has brought.
 pub fn in_doubt() -> Problem {
     let detail = "Someone else has logged in with this person's email, so they can be given nothing for now. \
         An admin of all campuses settles it under Findings.";
@@ -104,7 +105,7 @@ pub fn find(viewer: &Viewer, key: &str) -> Result<Arc<User>> {
 }
 
 /// The person that a field of the request names.
-pub fn resolve(viewer: &Viewer, field: &str, key: &str) -> Result<UserId> {
+pub(crate) fn resolve(viewer: &Viewer, field: &str, key: &str) -> Result<UserId> {
     find(viewer, key).map(|user| user.id).map_err(|problem| as_field::<User>(problem, field))
 }
 

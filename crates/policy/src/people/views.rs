@@ -25,6 +25,8 @@ pub(super) fn version(state: &State, user: &User) -> String {
     etag(&(user, state.people.get(user.id).map(|person| (&person.email, &person.name, &person.institution_id))))
 }
 
+/// A person, with their roles, their links and what the caller may do to them. Find them with [`find`](super::find)
+/// first, which checks that the caller may see them.
 pub fn view(viewer: &Viewer, user: &User) -> wire::Person {
     let state = viewer.state;
     let version = version(state, user);
@@ -75,6 +77,7 @@ pub fn view(viewer: &Viewer, user: &User) -> wire::Person {
     }
 }
 
+/// One page of the people within the caller's reach.
 pub fn list(viewer: &Viewer, query: &ListQuery, filter: &wire::PeopleFilter) -> Result<Page<wire::Person>> {
     let state = viewer.state;
     let scope = campuses::narrowed(viewer, Action::ReadPeople, filter.campus.as_deref())?;

@@ -34,6 +34,7 @@ pub(crate) fn seed(draft: &mut Draft) -> Result<()> {
     draft.put(Group { id: EVERYONE, slug, name, users: Vec::new(), roles: Vec::new(), rules: Vec::new() })
 }
 
+/// Declares a resource type, or replaces its declaration.
 pub fn put_type(draft: &mut Draft, key: &str, settings: &wire::TypeSettings) -> Result<()> {
     name::resource_type(key).map_err(invalid("key"))?;
     at_most("actions", settings.actions.len(), MAX_WORDS)?;
@@ -65,11 +66,13 @@ pub fn put_type(draft: &mut Draft, key: &str, settings: &wire::TypeSettings) -> 
         .map(drop)
 }
 
+/// Deletes a resource type. Rules that name it stay, and every question about it is denied.
 pub fn delete_type(draft: &mut Draft, key: &str) -> Result<()> {
     let id = draft.open(draft.viewer().find::<ResourceType>(key)?)?.id;
     draft.delete::<ResourceType>(AuditAction::ResourceTypeDeleted, id)
 }
 
+/// Adds a group, or replaces its members and rules. The preview warns of new rules that can never apply.
 pub fn put_group(draft: &mut Draft, slug: &str, settings: &wire::GroupSettings) -> Result<()> {
     at_most("rules", settings.rules.len(), MAX_RULES)?;
     let old = draft.viewer().find::<Group>(slug).ok().map(|old| draft.open(old)).transpose()?;
@@ -139,12 +142,14 @@ pub(super) fn may_delete(group: &Group) -> Result<()> {
     }
 }
 
+/// Deletes a group other than Everyone.
 pub fn delete_group(draft: &mut Draft, slug: &str) -> Result<()> {
     let group = draft.open(draft.viewer().find::<Group>(slug)?)?;
     may_delete(&group)?;
     draft.delete::<Group>(AuditAction::GroupDeleted, group.id)
 }
 
+/// Names a person as a member of several groups.
 pub fn join(draft: &mut Draft, person: &str, joining: &wire::Joining) -> Result<()> {
     let user = people::find(&draft.viewer(), person)?.id;
     for id in draft.viewer().resolve_all::<Group>("groups", &joining.groups)? {

@@ -238,10 +238,16 @@ pub fn require_bounded(state: &State, questions: &[Question], now: Timestamp) ->
     Ok(())
 }
 
+/// Whether the person has the permission on this resource.
+///
+/// The first of these that fits decides: the type's invariants; the rules for this very object, of the person's groups
+/// and then of Everyone; the general rules, in the same order; the type's default. Block wins a tie, and whatever is
+/// undeclared is denied.
 pub fn decide(state: &State, user: UserId, permission: &str, resource: &wire::Resource, now: Timestamp) -> Decision {
     Case::of(state, user, permission, resource, now).map_or_else(|refusal| refusal, |case| case.decide())
 }
 
+/// As [`decide`], with each clause in its order, and why it does or does not fit.
 pub fn trace(state: &State, user: UserId, permission: &str, resource: &wire::Resource, now: Timestamp) -> wire::Trace {
     let case = match Case::of(state, user, permission, resource, now) {
         Ok(case) => case,

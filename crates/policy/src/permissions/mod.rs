@@ -17,33 +17,51 @@ use crate::{
 };
 
 /// Every tenant starts with this group, of which every active person is a member.
-pub const EVERYONE: GroupId = GroupId(1);
+pub(crate) const EVERYONE: GroupId = GroupId(1);
 const ANY_ACTION: &str = "all";
 
+/// A kind of thing in a host application, and what can be done to it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ResourceType {
+    /// What events refer to it by. Rules name its key.
     pub id: ResourceTypeId,
+    /// `app.model`, such as `forums.post`.
     pub key: String,
+    /// Sorted. A question about any other action is denied.
     pub actions: Vec<String>,
+    /// The answer when no rule applies.
     pub default: Effect,
+    /// Whether a resource with no campus is beyond an Allow that comes through a role of limited reach.
     pub by_campus: bool,
+    /// What is blocked for everyone, before any rule.
     pub invariants: Vec<Invariant>,
 }
 
+/// Some people, and the Allow and Block rules that hold for them. It is not an identity provider's group.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Group {
+    /// Everyone, the group that is built in, has the id 1.
     pub id: GroupId,
+    /// What requests call it by.
     pub slug: String,
+    /// What the console and decisions show.
     pub name: String,
+    /// Its named members, sorted.
     pub users: Vec<UserId>,
+    /// The roles whose holders are members, sorted. For them, an Allow holds only within the role's reach.
     pub roles: Vec<RoleId>,
+    /// Their order changes no answer.
     pub rules: Vec<Rule>,
 }
 
+/// Allows or blocks one permission for a group's members.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Rule {
+    /// Its action may be `all`, which matches any.
     pub permission: Permission,
+    /// Allow or Block.
     pub effect: Effect,
+    /// Limits it by who owns the resource, or by its state. A Block holds if the question does not say.
     #[serde(default, skip_serializing_if = "Condition::is_empty")]
     pub when: Condition,
 }
@@ -56,6 +74,7 @@ fn covers(pattern: &str, action: &str) -> bool {
 }
 
 impl Rule {
+    /// The same rule, with its permission as text.
     pub fn to_wire(&self) -> campuscore_shared::permissions::Rule {
         campuscore_shared::permissions::Rule {
             permission: self.permission.to_string(),

@@ -8,12 +8,15 @@ use crate::text::excerpt;
 
 const MAX_PART_CHARS: usize = 100;
 
+/// An action on a type of resource, or on one resource: `forums.post.edit` or `forums.post.7.edit`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
 pub struct Permission {
     /// `app.model`.
     pub resource_type: String,
+    /// The host's own id of one resource, or `None` for any.
     pub id: Option<String>,
+    /// Such as `edit`.
     pub action: String,
 }
 

@@ -11,12 +11,14 @@ use crate::{
     viewer::{etag, rights},
 };
 
+/// A resource type, with what the caller may do to it.
 pub fn type_view(viewer: &Viewer, kind: &ResourceType) -> wire::ResourceType {
     let ResourceType { key, actions, default, by_campus, invariants, .. } = kind.clone();
     let rights = rights(etag(kind), [Can::Edit, Can::Delete].map(|can| (can, viewer.require(Action::Configure))));
     wire::ResourceType { key, actions, default, by_campus, invariants, rights }
 }
 
+/// One page of the declared resource types.
 pub fn list_types(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::ResourceType>> {
     Ok(listing::entities(viewer.state.resource_types.iter(), query, "key")?.map(|kind| type_view(viewer, kind)))
 }
@@ -43,12 +45,14 @@ fn summary(viewer: &Viewer, group: &Group) -> wire::Group {
     }
 }
 
+/// A group, with those of its named members whom the caller may see, and which of its rules can never apply.
 pub fn group_view(viewer: &Viewer, group: &Group) -> wire::Group {
     let people: Vec<Named> =
         group.users.iter().filter(|user| viewer.sees(**user)).map(|user| viewer.person_named(*user)).collect();
     wire::Group { members: people.iter().map(|person| person.key.clone()).collect(), people, ..summary(viewer, group) }
 }
 
+/// One page of the groups, without their lists of named members.
 pub fn list_groups(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::Group>> {
     Ok(listing::entities(viewer.state.groups.iter(), query, "slug")?.map(|group| summary(viewer, group)))
 }

@@ -28,6 +28,7 @@ fn folder_ref(folder: FolderId) -> Ref {
     Ref { kind: Kind::Folder, id: folder.0 }
 }
 
+/// Starts a review of some folders. Each reviewer must be an admin or a registrar.
 pub fn create(draft: &mut Draft, new: &wire::NewCampaign) -> Result<ReviewId> {
     let viewer = draft.viewer();
     let folder =
@@ -84,6 +85,8 @@ fn decision_for(state: &State, review: ReviewId, item: &Item) -> ReviewDecision 
     })
 }
 
+/// Proposes to keep or to revoke some items. Access stays as it is until the review is closed. If an item has changed
+/// since the caller loaded it, nothing is saved.
 pub fn decide(draft: &mut Draft, id: &str, decisions: &wire::Decisions) -> Result<ReviewId> {
     let (state, authority, now) = (draft.state().clone(), draft.authority().clone(), draft.now());
     let viewer = Viewer::new(&state, &authority, now);

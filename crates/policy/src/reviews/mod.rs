@@ -24,16 +24,26 @@ use crate::{
     viewer::missing,
 };
 
+/// A check, by named reviewers, of who can read some folders. Events and tables store it as a `campaign`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Review {
+    /// What requests call it by, since it has no slug.
     pub id: ReviewId,
+    /// What the console and the report show.
     pub name: String,
+    /// When it should be finished. It stays open past this.
     pub due_at: Timestamp,
+    /// Who started it.
     pub created_by: Actor,
+    /// When they did.
     pub created_at: Timestamp,
+    /// Who applied its decisions and closed it.
     pub closed_by: Option<Actor>,
+    /// `None` while it is open.
     pub closed_at: Option<Timestamp>,
+    /// Sorted. Folders that were deleted since stay listed.
     pub folders: Vec<FolderId>,
+    /// Sorted. An admin may also decide, on the campuses that they administer.
     pub reviewers: Vec<UserId>,
 }
 
@@ -41,34 +51,47 @@ pub struct Review {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum AccessEntry {
+    /// This person owns the folder.
     Owner(UserId),
+    /// The folder is open to everyone.
     Public,
+    /// This person is named on the folder.
     Named(UserId),
+    /// This role opens the folder.
     Role(RoleId),
 }
 
 /// The decision on one entry of one folder.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ReviewDecision {
+    /// Also the id of its [`ReviewNote`].
     pub id: ReviewDecisionId,
-    /// See [`ReviewDecision::key`].
+    /// The ids of the review, the folder and the entry, joined by dots, so that each item has at most one decision.
     pub key: String,
+    /// The review that it was made in.
     #[serde(rename = "campaign")]
     pub review: ReviewId,
+    /// The folder that has the entry, or had it.
     pub folder: FolderId,
+    /// What was decided on.
     #[serde(rename = "door")]
     pub entry: AccessEntry,
+    /// Keep or revoke. It is "changed" once the decision is void, and "open" if the review closed without one.
     pub status: ItemStatus,
-    /// What the entry stood for when it was decided; see `items::EntryDigests`.
+    /// A digest of what the entry stood for when it was decided. The decision holds only while that stays the same.
     pub basis: String,
+    /// `None` if the review closed with nobody having decided.
     pub decided_by: Option<Actor>,
+    /// When they decided.
     pub decided_at: Option<Timestamp>,
 }
 
-/// Reviewers write about people, so their notes stay out of events.
+/// The note on a decision. Reviewers write about people, so their notes stay out of events.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct ReviewNote {
+    /// The id of the decision that it explains.
     pub id: ReviewDecisionId,
+    /// What the reviewer wrote, which may be empty.
     pub text: String,
 }
 
@@ -104,6 +127,7 @@ impl AccessEntry {
         }
     }
 
+    /// The reverse of [`AccessEntry::parts`].
     pub fn from_parts(kind: PathKind, holder: u32) -> Self {
         match kind {
             PathKind::Owner => Self::Owner(holder.into()),
@@ -172,6 +196,7 @@ impl Review {
     }
 }
 
+/// The review with this id. One with no folder within the caller's reach is not found.
 pub fn find(viewer: &Viewer, id: &str) -> Result<Arc<Review>> {
     viewer.find::<Review>(id).ok().filter(|row| row.is_visible(viewer)).ok_or_else(|| missing::<Review>(id))
 }

@@ -20,6 +20,7 @@ use crate::{
     viewer::{etag, rights},
 };
 
+/// A review, with counts of its items within the caller's reach.
 pub fn view(viewer: &Viewer, review: &Review) -> wire::Campaign {
     let items = items(viewer, review).unwrap_or_default();
     let count = |status| items.iter().filter(|item| item.status == status).count() as u64;
@@ -102,6 +103,7 @@ fn item_view(viewer: &Viewer, review: &Review, digests: &mut EntryDigests, item:
     }
 }
 
+/// One page of the review's items within the caller's reach, folder by folder.
 pub fn list_items(
     viewer: &Viewer,
     id: &str,

@@ -96,6 +96,7 @@ impl State {
         self.people.get(user).is_some_and(|person| self.is_contested(&person.email))
     }
 
+    /// The person's links in the order of their ids, those at a former issuer included.
     pub fn links_of(&self, user: UserId) -> impl Iterator<Item = &Arc<Link>> {
         self.index.directory.links.get(&user).into_iter().flatten().filter_map(|id| self.links.get(*id))
     }

@@ -35,6 +35,7 @@ pub trait Labelled {
         None
     }
 
+    /// What people are shown. It is empty for a type that has no name.
     fn name(&self) -> &str {
         ""
     }
@@ -50,21 +51,28 @@ pub trait Labelled {
     }
 }
 
-/// A stored type. The list below implements this for each.
+/// A stored type. The `entities!` list in this module implements this for each.
 pub trait Entity: Labelled + Clone + Debug + PartialEq + Serialize + Sized {
+    /// The type of its id.
     type Id: Id;
+    /// Its kind, as a [`Ref`] names it.
     const KIND: Kind;
     /// For messages: "support token".
     const NOUN: &'static str;
 
+    /// Its id, which is unique within its kind and its tenant.
     fn id(&self) -> Self::Id;
+    /// The table that holds all of its kind.
     fn table(state: &State) -> &Table<Self>;
+    /// The variant of [`Change`] for its kind.
     fn change(delta: Delta<Self>) -> Change;
 
+    /// Its kind and its id together, as the target of an event.
     fn reference(&self) -> Ref {
         Ref { kind: Self::KIND, id: self.id().into() }
     }
 
+    /// Its key and its name, as answers refer to it.
     fn named(&self) -> Named {
         Named::new(self.key().unwrap_or_default(), self.name())
     }
@@ -82,6 +90,28 @@ pub(crate) trait LoginActivity: PrivateEntity {}
 impl LoginActivity for Link {}
 impl LoginActivity for MappingUse {}
 
+/// Declares every stored type once, with a line of this form:
+///
+/// ```text
+/// Type(IdType) in table as "noun",
+/// ```
+///
+/// | Part | Meaning |
+/// |---|---|
+/// | `Type` | A struct with a field `id`, which implements [`Labelled`]. It also names a variant of [`Kind`] and of [`Change`] |
+/// | `IdType` | The type of that field, from `ids.rs`. Two types may share one, as [`User`] and [`Person`] do |
+/// | `table` | The field of [`State`] that holds its [`Table`] |
+/// | `"noun"` | What messages call it, as in "There is no support token “7”" |
+///
+/// A line goes into one of two blocks. Audit events hold the `logged` types whole, so those must also implement
+/// `Deserialize`, and a replay of the log rebuilds them. The `private` types hold names, emails and IdP groups: they are
+/// stored in the database alone, and their changes cannot be serialised.
+///
+/// Events and targets such as `support_token:7` have the type's name in snake case. That is a stored format, so a type
+/// that is renamed keeps its old name by a `#[serde(rename = "…")]` above its line.
+///
+/// From the list the macro makes [`State`], [`Kind`], [`Change`] and each type's [`Entity`]. The compiler then asks for
+/// the new type's rule in `change/guard.rs`.
 macro_rules! entities {
     (
         logged { $($(#[$logged_attribute:meta])* $logged:ident($logged_id:ty) in $logged_table:ident as $logged_noun:literal,)* }
@@ -94,13 +124,22 @@ macro_rules! entities {
         #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
         #[serde(rename_all = "snake_case")]
         pub enum Change {
-            $($(#[$logged_attribute])* $logged(Delta<$logged>),)*
-            $(#[serde(skip)] $private(Delta<$private>),)*
+            $(
+                #[doc = concat!("A change to a [`", stringify!($logged), "`], which its event holds.")]
+                $(#[$logged_attribute])*
+                $logged(Delta<$logged>),
+            )*
+            $(
+                #[doc = concat!("A change to a [`", stringify!($private), "`], which no event holds.")]
+                #[serde(skip)]
+                $private(Delta<$private>),
+            )*
         }
 
         $(impl PrivateEntity for $private {})*
 
         impl Change {
+            /// Whether it is of a type that no event may hold.
             pub fn is_private(&self) -> bool {
                 matches!(self, $(Self::$private(_))|*)
             }
@@ -126,19 +165,34 @@ macro_rules! entities {
         }
     };
     (@all $($(#[$attribute:meta])* $name:ident($id:ty) in $table:ident as $noun:literal,)*) => {
+        /// Which stored type an object is of.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
         #[serde(rename_all = "snake_case")]
-        pub enum Kind { $($(#[$attribute])* $name),* }
+        pub enum Kind {
+            $(
+                #[doc = concat!("The kind of a [`", stringify!($name), "`].")]
+                $(#[$attribute])*
+                $name,
+            )*
+        }
 
         impl Kind {
+            /// What messages call it: "support token".
             pub fn noun(self) -> &'static str {
                 match self { $(Self::$name => $noun),* }
             }
         }
 
+        /// All that one tenant has at one moment: a table for each stored type, and indexes that follow them.
+        ///
+        /// Reading it checks nobody's authority. Change it through a [`Draft`](crate::Draft).
         #[derive(Clone, Debug, Default)]
         pub struct State {
-            $(pub $table: Table<$name>,)*
+            $(
+                #[doc = concat!("Every [`", stringify!($name), "`] of the tenant.")]
+                pub $table: Table<$name>,
+            )*
+            /// The tenant's secret for hashing the groups of logins.
             pub group_key: GroupKey,
             pub(crate) index: index::Index,
         }
@@ -162,6 +216,7 @@ macro_rules! entities {
         })*
 
         impl Change {
+            /// The object that it changes.
             pub fn target(&self) -> Ref {
                 match self { $(Self::$name(delta) => Ref { kind: Kind::$name, id: delta.id().into() }),* }
             }
@@ -194,6 +249,7 @@ macro_rules! entities {
                 match target.kind { $(Kind::$name => self.$table.name(target.id.into())),* }
             }
 
+            /// Whether the object exists now.
             pub fn has(&self, target: Ref) -> bool {
                 match target.kind { $(Kind::$name => self.$table.get(target.id.into()).is_some()),* }
             }
@@ -291,7 +347,7 @@ impl State {
     }
 
     /// Whose business a folder is, also after it was deleted, so that its history and reviews outlive it.
-    pub fn campus_of(&self, folder: FolderId) -> Option<CampusId> {
+    pub(crate) fn campus_of(&self, folder: FolderId) -> Option<CampusId> {
         self.folders.get(folder).map_or_else(|| *self.index.last_campuses.get(&folder)?, |folder| folder.campus)
     }
 
@@ -300,11 +356,12 @@ impl State {
         self.apply(&T::change(Delta { before: None, after: Some(Arc::new(row)) }));
     }
 
+    /// Whether the person exists and is not deactivated.
     pub fn is_active(&self, user: UserId) -> bool {
         self.index.active.contains(user)
     }
 
-    pub fn active_users(&self) -> &IdSet<UserId> {
+    pub(crate) fn active_users(&self) -> &IdSet<UserId> {
         &self.index.active
     }
 
@@ -328,12 +385,12 @@ impl State {
     }
 
     /// As [`State::holds`], by an assignment whose reach meets a folder's need.
-    pub fn holds_for(&self, user: UserId, role: RoleId, need: CampusNeed, now: Timestamp) -> bool {
+    pub(crate) fn holds_for(&self, user: UserId, role: RoleId, need: CampusNeed, now: Timestamp) -> bool {
         self.holds(user, role, now) && self.is_assigned_for(user, role, need, now)
     }
 
     /// Everyone for whom [`State::holds_for`] is true.
-    pub fn holders_for(&self, role: RoleId, need: CampusNeed, now: Timestamp) -> IdSet<UserId> {
+    pub(crate) fn holders_for(&self, role: RoleId, need: CampusNeed, now: Timestamp) -> IdSet<UserId> {
         let holders = self.holders(role, now);
         match need {
             CampusNeed::None => holders,
@@ -363,14 +420,15 @@ impl State {
         assignees.permanent.count_shared(people) + expiring.count() as u64
     }
 
-    pub fn role_is_active(&self, role: RoleId) -> bool {
+    pub(crate) fn role_is_active(&self, role: RoleId) -> bool {
         self.roles.get(role).is_some_and(|role| role.is_active)
     }
 
-    pub fn all_named<T: Entity>(&self, ids: &[T::Id]) -> Vec<Named> {
+    pub(crate) fn all_named<T: Entity>(&self, ids: &[T::Id]) -> Vec<Named> {
         ids.iter().filter_map(|id| T::table(self).get(*id)).map(|row| row.named()).collect()
     }
 
+    /// The keys of these objects, such as slugs or emails, in the same order. Those that do not exist are left out.
     pub fn keys<T: Entity>(&self, ids: &[T::Id]) -> Vec<String> {
         self.all_named::<T>(ids).into_iter().map(|named| named.key).collect()
     }

@@ -9,6 +9,7 @@ const CHUNK: usize = 256;
 
 type Chunk<T> = [Option<Arc<T>>; CHUNK];
 
+/// All objects of one kind in one tenant, by id and by key.
 #[derive(Debug)]
 pub struct Table<T> {
     chunks: Arc<Vec<Arc<Chunk<T>>>>,
@@ -42,6 +43,7 @@ impl<T: Entity> PartialEq for Table<T> {
 }
 
 impl<T: Entity> Table<T> {
+    /// `None` if there is no such row, or it was deleted.
     pub fn get(&self, id: T::Id) -> Option<&Arc<T>> {
         self.chunks.get(id.index() / CHUNK)?[id.index() % CHUNK].as_ref()
     }
@@ -60,14 +62,17 @@ impl<T: Entity> Table<T> {
         self.chunks.iter().flat_map(|chunk| chunk.iter().flatten())
     }
 
+    /// How many rows it has, not counting deleted ones.
     pub fn len(&self) -> usize {
         self.len
     }
 
+    /// Whether it has no row.
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }
 
+    /// The id for a new row. That of a deleted row is never given out again.
     pub fn next_id(&self) -> T::Id {
         (self.highest + 1).into()
     }

@@ -50,12 +50,14 @@ fn blank(draft: &Draft, kind: SupportKind, hours: u32, reason: &str, read_only: 
     })
 }
 
+/// An admin makes a token, which any one superuser may activate within a day.
 pub fn issue(draft: &mut Draft, new: &wire::NewSupportToken) -> Result<SupportTokenId> {
     draft.viewer().require(Action::ManageCredentials)?;
     let token = blank(draft, SupportKind::Token, new.hours, &new.reason, new.read_only)?;
     store(draft, AuditAction::SupportTokenIssued, token)
 }
 
+/// A superuser asks for access, or for emergency access. They may have one unanswered request of each kind in a tenant.
 pub fn request(draft: &mut Draft, new: &wire::SupportRequest) -> Result<SupportTokenId> {
     draft.viewer().require(Action::ManagePlatform)?;
     // Its admins could not answer, and their silence must not count as consent.
@@ -102,6 +104,9 @@ pub(super) fn may_approve(viewer: &Viewer, token: &SupportToken) -> Result<()> {
     }
 }
 
+/// Approves a request, which its superuser can then activate. An emergency becomes active at once.
+///
+/// An admin approves. A second superuser may approve an emergency after an hour, or at once if the tenant has no admin.
 pub fn approve(draft: &mut Draft, id: &str) -> Result<SupportTokenId> {
     let mut token = open(draft, id)?;
     may_approve(&draft.viewer(), &token)?;
@@ -112,6 +117,7 @@ pub fn approve(draft: &mut Draft, id: &str) -> Result<SupportTokenId> {
     store(draft, AuditAction::SupportApproved, token)
 }
 
+/// Turns a waiting token into the calling superuser's support grant. The server has checked the token's secret.
 pub fn activate(draft: &mut Draft, id: SupportTokenId) -> Result<()> {
     let (Some(vendor @ Actor::Vendor(_)), Some(token)) =
         (draft.authority().actor(), draft.state().support_tokens.get(id))
@@ -136,6 +142,7 @@ pub fn activate(draft: &mut Draft, id: SupportTokenId) -> Result<()> {
     Err(Problem::of(code, format!("{detail} Ask the institution for a new one.")).in_field("token"))
 }
 
+/// The refusal of a secret that belongs to no support token.
 pub fn unknown_token() -> Problem {
     Problem::of(ErrorCode::TokenUnknown, "This deployment has no such support token. Check that you copied all of it.")
         .in_field("token")
@@ -224,6 +231,7 @@ pub(super) fn may_acknowledge(viewer: &Viewer, token: &SupportToken) -> Result<(
     }
 }
 
+/// An admin says that they know of an emergency access, which clears the notice of it.
 pub fn acknowledge(draft: &mut Draft, id: &str) -> Result<SupportTokenId> {
     let token = open(draft, id)?;
     may_acknowledge(&draft.viewer(), &token)?;

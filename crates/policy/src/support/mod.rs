@@ -21,17 +21,26 @@ use crate::{
 
 const LAPSES_AFTER: i64 = DAY;
 
+/// One support access, from its issue or its request to its end. While it is active it is a *support grant*.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SupportToken {
+    /// What requests call it by, and what the events made under it name.
     pub id: SupportTokenId,
+    /// Whether an admin issued it, a superuser asked for it, or a superuser declared an emergency.
     pub kind: SupportKind,
+    /// How long it lasts, counted from its activation.
     pub hours: u32,
+    /// Whether its holder may only look.
     pub read_only: bool,
+    /// Why it is needed, in the words of whoever issued or asked for it.
     pub reason: String,
     /// The admin who issued it, or the superuser who asked.
     pub issued_by: Actor,
+    /// When it was issued or asked for.
     pub issued_at: Timestamp,
+    /// Of a request or an emergency. A token that an admin issued needs none.
     pub approval: Option<ActorAndTime>,
+    /// Names the superuser who holds it, or held it.
     pub activation: Option<ActorAndTime>,
     /// A revocation, a denial, or its holder's ending it.
     pub ending: Option<ActorAndTime>,
@@ -39,9 +48,12 @@ pub struct SupportToken {
     pub acknowledgement: Option<ActorAndTime>,
 }
 
+/// Who took a step in the life of a support token, and when.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ActorAndTime {
+    /// Who took it.
     pub by: Actor,
+    /// When they did.
     pub at: Timestamp,
 }
 
@@ -52,6 +64,7 @@ impl Labelled for SupportToken {
 }
 
 impl SupportToken {
+    /// When it was ended or else, going by what has happened so far, when it expires or lapses unused.
     pub fn ends_at(&self) -> Timestamp {
         match (self.ending, self.activation) {
             (Some(ending), _) => ending.at,
@@ -60,6 +73,7 @@ impl SupportToken {
         }
     }
 
+    /// Where it stands at this moment. No status is stored, so nothing has to run for a token to expire.
     pub fn status(&self, now: Timestamp) -> SupportStatus {
         let is_granted = self.kind == SupportKind::Token || self.approval.is_some();
         match (self.ending, self.activation, now < self.ends_at()) {

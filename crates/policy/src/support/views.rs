@@ -30,6 +30,7 @@ fn is_visible(viewer: &Viewer, token: &SupportToken) -> bool {
     }
 }
 
+/// The token with this id. One that the caller may not see is not found.
 pub fn find(viewer: &Viewer, id: &str) -> Result<Arc<SupportToken>> {
     viewer
         .find::<SupportToken>(id)
@@ -43,12 +44,14 @@ fn picked(viewer: &Viewer, wanted: impl Fn(&SupportToken) -> bool) -> Vec<wire::
     viewer.state.support_tokens.iter().rev().filter(|token| wanted(token)).map(|token| view(viewer, token)).collect()
 }
 
+/// The tokens that the caller may see, newest first: all of them for an admin of all campuses, and for a superuser
+/// their own and the emergencies that they may approve or have approved.
 pub fn visible(viewer: &Viewer) -> Vec<wire::SupportToken> {
     picked(viewer, |token| is_visible(viewer, token))
 }
 
 /// The active support grants whose countdown the caller sees.
-pub fn active(viewer: &Viewer) -> Vec<wire::SupportToken> {
+pub(crate) fn active(viewer: &Viewer) -> Vec<wire::SupportToken> {
     let is_shown = |token: &SupportToken| match viewer.authority.actor() {
         Some(vendor @ Actor::Vendor(_)) => token.belongs_to(vendor),
         _ => is_visible(viewer, token),
@@ -57,7 +60,7 @@ pub fn active(viewer: &Viewer) -> Vec<wire::SupportToken> {
 }
 
 /// What an admin must answer or acknowledge.
-pub fn needing_attention(viewer: &Viewer) -> Vec<wire::SupportToken> {
+pub(crate) fn needing_attention(viewer: &Viewer) -> Vec<wire::SupportToken> {
     let is_open =
         |token: &SupportToken| token.status(viewer.now) == SupportStatus::Requested || token.awaits_acknowledgement();
     picked(viewer, |token| is_open(token) && viewer.may(Action::ManageCredentials))
@@ -73,6 +76,7 @@ pub fn inbox(viewer: &Viewer) -> Vec<wire::SupportToken> {
     })
 }
 
+/// A token, with the steps that the caller may take next. It never has the secret.
 pub fn view(viewer: &Viewer, token: &SupportToken) -> wire::SupportToken {
     let if_live = |check: Result<()>| match token.is_live(viewer.now) {
         true => check,
