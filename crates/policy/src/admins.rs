@@ -52,3 +52,56 @@ pub(crate) fn check_last(before: &State, after: &State, now: Timestamp) -> Resul
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        Draft, people,
+        testing::{ADMIN, NOW, Tenant, body, key},
+    };
+
+    fn admin_of_all_campuses() -> serde_json::Value {
+        json!({"role": "institution_admin", "reach": "all"})
+    }
+
+    #[test]
+    fn a_third_admin_of_all_campuses_is_refused_and_a_campus_admin_is_not() {
+        let mut tenant = Tenant::new();
+        let (second, third) = (tenant.person("ada", "north"), tenant.person("bo", "north"));
+        assert_eq!(tenant.grant_role(ADMIN, second, admin_of_all_campuses()), None);
+        assert_eq!(tenant.grant_role(ADMIN, third, admin_of_all_campuses()), Some(ErrorCode::AdminCap));
+        assert_eq!(tenant.grant_role(ADMIN, third, json!({"role": "institution_admin", "reach": ["north"]})), None);
+    }
+
+    #[test]
+    fn the_last_admin_is_not_removed_deactivated_narrowed_or_given_an_expiry() {
+        let (mut tenant, last) = (Tenant::new(), UserId(1));
+        let refusals = [
+            tenant.refusal(ADMIN, |draft| people::revoke_role(draft, &key(last), "institution_admin", None)),
+            tenant.refusal(ADMIN, |draft| people::update(draft, &key(last), &body(json!({"is_active": false})))),
+            tenant.grant_role(ADMIN, last, json!({"role": "institution_admin", "reach": ["north"]})),
+            tenant.grant_role(ADMIN, last, json!({"role": "institution_admin", "reach": "all", "expires_at": NOW + 1})),
+        ];
+        assert_eq!(refusals, [Some(ErrorCode::LastAdmin); 4]);
+    }
+
+    #[test]
+    fn an_admin_may_leave_only_to_a_successor_whose_role_does_not_expire() {
+        let mut tenant = Tenant::new();
+        let successor = tenant.person("ada", "north");
+        let leave = |draft: &mut Draft| people::revoke_role(draft, "admin@example.edu", "institution_admin", None);
+
+        tenant.grant_role(
+            ADMIN,
+            successor,
+            json!({"role": "institution_admin", "reach": "all", "expires_at": NOW + 1}),
+        );
+        assert_eq!(tenant.refusal(ADMIN, leave), Some(ErrorCode::LastAdmin));
+
+        tenant.grant_role(ADMIN, successor, admin_of_all_campuses());
+        assert_eq!(tenant.refusal(ADMIN, leave), None);
+    }
+}

@@ -375,3 +375,57 @@ impl FromStr for Actor {
 }
 
 crate::text::written_as_text!(Actor);
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        Draft, tenants,
+        testing::{ADMIN, NOW, SUPERUSER, Tenant, body},
+    };
+
+    #[test]
+    fn an_anonymous_caller_and_an_auditor_act_in_nobodys_name() {
+        for authority in [Authority::anonymous(), Authority::auditor()] {
+            assert_eq!(authority.actor(), None);
+            assert!(!authority.acts_as(Actor::System) && !authority.is_unlimited());
+
+            let mut draft = Draft::new(&Tenant::new().state, authority, NOW);
+            assert!(draft.as_server(|_| Ok(())).is_err());
+            assert!(draft.finish().is_err());
+        }
+    }
+
+    #[test]
+    fn an_auditor_only_reads() {
+        use Action::*;
+        assert_eq!(Authority::auditor().capabilities(), [ReadFeatures, ReadRoles, ReadPeople, ReadFolders, ReadAudit]);
+    }
+
+    #[test]
+    fn unlimited_authority_does_not_depend_on_its_actor() {
+        let student = Actor::User(Tenant::new().holder("student", "north"));
+        assert_eq!(Authority::unlimited(student).capabilities(), Action::ALL);
+        assert_eq!(Authority::unlimited(student).actor(), Some(student));
+    }
+
+    #[test]
+    fn authority_ends_with_the_role_assignment() {
+        let mut tenant = Tenant::new();
+        let ada = tenant.person("ada", "north");
+        tenant.grant_role(ADMIN, ada, json!({"role": "registrar", "reach": "all", "expires_at": NOW + 1}));
+        assert_eq!(tenant.authority(Actor::User(ada)).reach(Action::ReadFolders), Some(Reach::All));
+        tenant.now = NOW + 1;
+        assert_eq!(tenant.authority(Actor::User(ada)).capabilities(), []);
+    }
+
+    #[test]
+    fn suspension_stops_the_institution_and_not_the_vendor() {
+        let mut tenant = Tenant::new();
+        tenant.write(SUPERUSER, |draft| tenants::update(draft, &body(json!({"is_suspended": true})))).unwrap();
+        assert!(tenant.authority(ADMIN).scope(Action::ReadPeople).unwrap_err().is(ErrorCode::TenantSuspended));
+        assert!(tenant.authority(SUPERUSER).scope(Action::ManagePlatform).is_ok());
+    }
+}

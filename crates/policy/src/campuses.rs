@@ -203,3 +203,45 @@ pub fn list(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::Campus>> {
     let reached = viewer.state.campuses.iter().filter(|campus| scope.includes(Some(campus.id())));
     Ok(listing::entities(reached, query, "slug")?.map(|campus| view(viewer, campus)))
 }
+
+#[cfg(test)]
+mod tests {
+
+    use super::*;
+    use crate::{
+        Actor,
+        testing::{ADMIN, Tenant},
+    };
+
+    const NORTH: CampusId = CampusId(1);
+    const SOUTH: CampusId = CampusId(2);
+
+    #[test]
+    fn an_empty_list_reaches_nothing() {
+        assert!(!Reach::NOWHERE.includes(Some(NORTH)) && !Reach::NOWHERE.includes(None));
+    }
+
+    #[test]
+    fn listing_every_campus_is_still_less_than_all_campuses() {
+        let both = Reach::Campuses(vec![NORTH, SOUTH]);
+        assert!(both.includes(Some(SOUTH)) && both.covers(&Reach::Campuses(vec![NORTH])));
+        assert!(!both.includes(None) && !both.covers(&Reach::All));
+        assert!(Reach::All.includes(None) && Reach::All.covers(&both));
+    }
+
+    #[test]
+    fn deleting_someones_only_campus_leaves_them_reaching_nothing() {
+        let mut tenant = Tenant::new();
+        let registrar = Actor::User(tenant.holder("registrar", "north"));
+        tenant.write(ADMIN, |draft| delete(draft, "north")).unwrap();
+        assert_eq!(tenant.authority(registrar).reach(Action::ReadFolders), Some(Reach::NOWHERE));
+    }
+
+    #[test]
+    fn the_last_campus_stays_while_it_limits_a_registrar() {
+        let mut tenant = Tenant::new();
+        tenant.holder("registrar", "north");
+        assert_eq!(tenant.refusal(ADMIN, |draft| delete(draft, "south")), None);
+        assert_eq!(tenant.refusal(ADMIN, |draft| delete(draft, "north")), Some(shared::ErrorCode::WouldWidenReach));
+    }
+}

@@ -172,3 +172,26 @@ pub fn scope(viewer: &Viewer, key: &str) -> Result<wire::Scope> {
     let campuses = held.fold(none, |reach, assignment| reach.union(&assignment.reach)).to_wire(state);
     Ok(wire::Scope { folders: folders.map(|folder| folder.key.clone()).collect(), campuses })
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::testing::{ADMIN, Tenant, body};
+
+    #[test]
+    fn whatever_is_unknown_or_empty_is_denied_with_a_code_of_its_own() {
+        let (tenant, user) = (Tenant::new(), "admin@example.edu");
+        for (question, code) in [
+            (json!({"user": "nobody@example.edu", "feature": "alerts"}), "unknown_user"),
+            (json!({"user": user, "folder": "none"}), "unknown_folder"),
+            (json!({"user": user, "feature": "none"}), "unknown_feature"),
+            (json!({"user": user, "permission": "no.such.view"}), "unknown_type"),
+            (json!({"user": user, "roles_all": []}), "no_roles_given"),
+        ] {
+            let decision = tenant.read(ADMIN, |viewer| check(viewer, &body(question))).unwrap();
+            assert_eq!((decision.allowed, &*decision.code), (false, code));
+        }
+    }
+}

@@ -81,6 +81,8 @@ pub mod state;
 pub mod superusers;
 pub mod support;
 pub mod tenants;
+#[cfg(test)]
+mod testing;
 pub mod text;
 pub mod undo;
 pub mod viewer;

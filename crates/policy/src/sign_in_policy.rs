@@ -84,3 +84,25 @@ pub fn view(viewer: &Viewer) -> wire::SignInPolicy {
     let break_glass_admin = admin.map(|admin| viewer.person_named(admin));
     wire::SignInPolicy { passwords: admin.is_none(), break_glass_admin, etag: etag(&admin) }
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::testing::{ADMIN, Tenant, body, key};
+
+    #[test]
+    fn with_passwords_off_one_admin_keeps_theirs_and_must_stay_an_admin() {
+        let (mut tenant, break_glass) = (Tenant::new(), UserId(1));
+        let other = tenant.person("ada", "north");
+        tenant.grant_role(ADMIN, other, json!({"role": "institution_admin", "reach": "all"}));
+        let off = json!({"passwords": false, "break_glass_admin": key(break_glass)});
+        tenant.write(ADMIN, |draft| set(draft, &body(off))).unwrap();
+
+        assert!(require_passwords(&tenant.state, break_glass).is_ok());
+        assert!(require_passwords(&tenant.state, other).unwrap_err().is(ErrorCode::PasswordsOff));
+        let remove = |draft: &mut Draft| people::revoke_role(draft, &key(break_glass), "institution_admin", None);
+        assert_eq!(tenant.refusal(ADMIN, remove), Some(ErrorCode::BreakGlassAdmin));
+    }
+}

@@ -64,3 +64,25 @@ pub fn view(viewer: &Viewer, person: &Person) -> wire::Superuser {
 pub fn list(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::Superuser>> {
     Ok(listing::entities(viewer.state.people.iter(), query, "email")?.map(|person| view(viewer, person)))
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        State,
+        testing::{NOW, SUPERUSER, Tenant, body},
+    };
+
+    #[test]
+    fn a_superuser_deactivates_another_and_never_themselves() {
+        let mut platform = Tenant { state: State::default(), now: NOW };
+        for email in ["first@example.com", "second@example.com"] {
+            platform.set_up(|draft| add(draft, &body(json!({"email": email}))));
+        }
+        let deactivate = body(json!({"is_active": false}));
+        assert_eq!(platform.refusal(SUPERUSER, |draft| update(draft, "1", &deactivate)), Some(ErrorCode::OwnAccount));
+        assert_eq!(platform.refusal(SUPERUSER, |draft| update(draft, "2", &deactivate)), None);
+    }
+}

@@ -120,3 +120,42 @@ fn reverse<T: Entity>(draft: &mut Draft, delta: &Delta<T>) -> Result<()> {
         None => draft.remove::<T>(delta.id()),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        Actor, campuses,
+        testing::{ADMIN, Tenant, body},
+    };
+
+    fn rename_north(tenant: &mut Tenant, name: &str) -> Vec<Change> {
+        tenant
+            .set_up(|draft| campuses::update(draft, "north", &body(json!({"name": name}))))
+            .changes()
+            .cloned()
+            .collect()
+    }
+
+    #[test]
+    fn a_write_is_undone_only_while_its_objects_are_as_it_left_them() {
+        let mut tenant = Tenant::new();
+        let (first, second) = (rename_north(&mut tenant, "First"), rename_north(&mut tenant, "Second"));
+        assert_eq!(tenant.refusal(ADMIN, |draft| undo(draft, 1, &first)), Some(ErrorCode::ChangedSince));
+        assert_eq!(tenant.refusal(ADMIN, |draft| undo(draft, 2, &second)), None);
+        assert_eq!(tenant.state.campuses.by_key("north").unwrap().name, "First");
+    }
+
+    #[test]
+    fn undoing_needs_the_rights_that_the_reverse_change_needs() {
+        let mut tenant = Tenant::new();
+        let campus_admin = Actor::User(tenant.holder("institution_admin", "north"));
+        let changes = rename_north(&mut tenant, "First");
+        assert_eq!(
+            tenant.refusal(campus_admin, |draft| undo(draft, 1, &changes)),
+            Some(ErrorCode::AllCampusesRequired)
+        );
+    }
+}

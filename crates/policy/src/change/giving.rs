@@ -158,3 +158,61 @@ fn role(state: &State, delta: &Delta<Role>) -> Result<()> {
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        Draft, mappings,
+        roles::{self, STUDENT},
+        testing::{ADMIN, SUPERUSER, Tenant, body, key},
+    };
+
+    #[test]
+    fn a_campus_admin_gives_a_role_only_while_it_opens_nothing_beyond_them() {
+        let mut tenant = Tenant::new();
+        let admin = Actor::User(tenant.holder("institution_admin", "north"));
+        let (ada, bo) = (tenant.person("ada", "north"), tenant.person("bo", "north"));
+        let student = || json!({"role": "student", "reach": ["north"]});
+
+        tenant.folder("north", |folder| folder.roles = vec![STUDENT]);
+        assert_eq!(tenant.grant_role(admin, ada, student()), None);
+
+        tenant.folder("south", |folder| folder.roles = vec![STUDENT]);
+        assert_eq!(tenant.grant_role(admin, bo, student()), Some(ErrorCode::OpensBeyondReach));
+        assert_eq!(tenant.refusal(admin, |draft| people::revoke_role(draft, &key(ada), "student", None)), None);
+
+        tenant
+            .write(ADMIN, |draft| roles::update(draft, "student", &body(json!({"campus_admins_may_give": true}))))
+            .unwrap();
+        assert_eq!(tenant.grant_role(admin, bo, student()), None);
+    }
+
+    #[test]
+    fn reactivating_someone_counts_as_giving_them_their_roles() {
+        let mut tenant = Tenant::new();
+        let admin = Actor::User(tenant.holder("institution_admin", "north"));
+        let advisor = tenant.holder("advisor", "north");
+        tenant.enable_alerts("advisor");
+        tenant.deactivate(advisor);
+        let reactivate = |draft: &mut Draft| people::update(draft, &key(advisor), &body(json!({"is_active": true})));
+        assert_eq!(tenant.refusal(admin, reactivate), Some(ErrorCode::OpensBeyondReach));
+    }
+
+    #[test]
+    fn a_support_grant_makes_no_registrar_by_hand_or_by_a_mapping() {
+        let mut tenant = Tenant::new();
+        let ada = tenant.person("ada", "north");
+        tenant.let_support_in();
+        assert_eq!(tenant.grant_role(SUPERUSER, ada, json!({"role": "advisor"})), None);
+        assert_eq!(tenant.grant_role(SUPERUSER, ada, json!({"role": "registrar"})), Some(ErrorCode::InstitutionOnly));
+
+        let mapping = body(json!({"provider": "idp", "group": "records", "role": "registrar"}));
+        assert_eq!(
+            tenant.refusal(SUPERUSER, |draft| mappings::create(draft, &mapping)),
+            Some(ErrorCode::InstitutionOnly)
+        );
+    }
+}

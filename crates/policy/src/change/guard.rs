@@ -183,3 +183,57 @@ fn may_change_within(viewer: &Viewer, user: &User, reach: &Reach) -> Result<()> 
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        Actor, people,
+        testing::{ADMIN, SUPERUSER, Tenant, body, key},
+    };
+
+    #[test]
+    fn nobody_gives_a_reach_wider_than_their_own() {
+        let mut tenant = Tenant::new();
+        let admin = Actor::User(tenant.holder("institution_admin", "north"));
+        let ada = tenant.person("ada", "north");
+        assert_eq!(
+            tenant.grant_role(admin, ada, json!({"role": "staff", "reach": "all"})),
+            Some(ErrorCode::ReachTooWide)
+        );
+        assert_eq!(tenant.grant_role(admin, ada, json!({"role": "staff", "reach": ["north"]})), None);
+    }
+
+    #[test]
+    fn only_an_admin_of_all_campuses_makes_an_admin() {
+        let mut tenant = Tenant::new();
+        let campus_admin = Actor::User(tenant.holder("institution_admin", "north"));
+        let ada = tenant.person("ada", "north");
+        tenant.let_support_in();
+        let refusals = [campus_admin, SUPERUSER, ADMIN]
+            .map(|actor| tenant.grant_role(actor, ada, json!({"role": "institution_admin", "reach": ["north"]})));
+        assert_eq!(refusals, [Some(ErrorCode::AdminChangeForbidden), Some(ErrorCode::AdminChangeForbidden), None]);
+    }
+
+    #[test]
+    fn a_change_is_authorised_even_if_its_command_checks_nothing() {
+        let mut tenant = Tenant::new();
+        let admin = Actor::User(tenant.holder("institution_admin", "north"));
+        let of_south = Folder { is_public: true, ..Folder::clone(&tenant.folder("south", |_| {})) };
+        assert_eq!(tenant.refusal(admin, |draft| draft.put(of_south)), Some(ErrorCode::OutOfReach));
+    }
+
+    #[test]
+    fn a_support_grant_changes_no_email() {
+        let mut tenant = Tenant::new();
+        let ada = tenant.person("ada", "north");
+        tenant.let_support_in();
+        let patch = body(json!({"email": "other@example.edu"}));
+        assert_eq!(
+            tenant.refusal(SUPERUSER, |draft| people::update(draft, &key(ada), &patch)),
+            Some(ErrorCode::InstitutionOnly)
+        );
+    }
+}

@@ -132,3 +132,36 @@ fn nobody_widens(state: &State) -> Result<()> {
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        Actor, Draft, roles,
+        testing::{Tenant, body},
+    };
+
+    #[test]
+    fn not_even_the_server_deletes_a_system_role_or_deactivates_the_admins() {
+        let mut tenant = Tenant::new();
+        let deactivate =
+            |draft: &mut Draft| roles::update(draft, "institution_admin", &body(json!({"is_active": false})));
+        assert_eq!(tenant.refusal(Actor::System, |draft| draft.remove::<Role>(REGISTRAR)), Some(ErrorCode::SystemRole));
+        assert_eq!(tenant.refusal(Actor::System, deactivate), Some(ErrorCode::SystemRole));
+    }
+
+    #[test]
+    fn nothing_is_left_pointing_at_what_does_not_exist() {
+        let mut tenant = Tenant::new();
+        let folder = tenant.folder("north", |_| {});
+        let north = folder.campus.unwrap();
+        let with_unknown_role = Folder { roles: vec![RoleId(99)], ..Folder::clone(&folder) };
+        assert_eq!(tenant.refusal(Actor::System, |draft| draft.remove::<Campus>(north)), Some(ErrorCode::InUse));
+        assert_eq!(
+            tenant.refusal(Actor::System, |draft| draft.put(with_unknown_role)),
+            Some(ErrorCode::NoLongerExists)
+        );
+    }
+}

@@ -370,3 +370,32 @@ impl Draft {
         Ok(Plan { before, after, authority, actor, now, steps, login_activity, notes, keeping_unmapped })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        campuses::{self, Campus},
+        testing::{ADMIN, Tenant, body},
+    };
+
+    #[test]
+    fn a_change_that_is_in_no_step_is_refused() {
+        let campus = Campus { id: 3.into(), slug: "west".into(), name: "West".into() };
+        assert_eq!(Tenant::new().refusal(ADMIN, |draft| draft.put(campus)), Some(ErrorCode::UnauditedChange));
+    }
+
+    #[test]
+    fn a_write_to_an_outdated_version_is_refused() {
+        let mut tenant = Tenant::new();
+        let version = etag(tenant.state.campuses.by_key("north").unwrap());
+        let rename = |draft: &mut Draft| {
+            draft.set_if_match(Some(version.clone()));
+            campuses::update(draft, "north", &body(json!({"name": "Far North"})))
+        };
+        assert_eq!(tenant.refusal(ADMIN, rename), None);
+        assert_eq!(tenant.refusal(ADMIN, rename), Some(ErrorCode::Stale));
+    }
+}

@@ -186,3 +186,62 @@ pub fn view(viewer: &Viewer, feature: &Feature) -> wire::Feature {
 pub fn list(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::Feature>> {
     Ok(listing::entities(viewer.state.features.iter(), query, "slug")?.map(|feature| view(viewer, feature)))
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::testing::{ADMIN, Tenant, body};
+
+    fn code(tenant: &Tenant, user: UserId) -> String {
+        decide(&tenant.state, user, tenant.state.features.by_key("alerts").unwrap(), tenant.now).code.into_owned()
+    }
+
+    #[test]
+    fn a_feature_needs_the_vendor_the_institution_and_a_role() {
+        let mut tenant = Tenant::new();
+        let (advisor, student) = (tenant.holder("advisor", "north"), tenant.holder("student", "north"));
+        assert_eq!(code(&tenant, advisor), "feature_not_available");
+
+        tenant.set_up(|draft| set_availability(draft, "alerts", &body(json!({"is_available": true}))));
+        assert_eq!(code(&tenant, advisor), "feature_not_enabled");
+
+        tenant.enable_alerts("advisor");
+        assert_eq!(code(&tenant, advisor), "allowed_role");
+        assert_eq!(code(&tenant, student), "no_matching_role");
+    }
+
+    #[test]
+    fn a_withdrawn_feature_keeps_the_institutions_choices_for_its_return() {
+        let mut tenant = Tenant::new();
+        let advisor = tenant.holder("advisor", "north");
+        tenant.enable_alerts("advisor");
+        for (is_available, expected) in [(false, "feature_not_available"), (true, "allowed_role")] {
+            tenant.set_up(|draft| set_availability(draft, "alerts", &body(json!({"is_available": is_available}))));
+            assert_eq!(code(&tenant, advisor), expected);
+        }
+    }
+
+    #[test]
+    fn a_feature_that_the_registry_leaves_out_is_off_for_everyone() {
+        let mut tenant = Tenant::new();
+        let advisor = tenant.holder("advisor", "north");
+        tenant.enable_alerts("advisor");
+        tenant.set_up(|draft| registry::sync(draft, &[]));
+        assert_eq!(code(&tenant, advisor), "feature_deprecated");
+    }
+
+    #[test]
+    fn an_admin_enables_only_what_is_available_and_only_for_some_role() {
+        let mut tenant = Tenant::new();
+        let mut refusal =
+            |enablement| tenant.refusal(ADMIN, |draft| set_enablement(draft, "alerts", &body(enablement)));
+        assert_eq!(
+            refusal(json!({"is_enabled": true, "enabled_for_roles": ["staff"]})),
+            Some(ErrorCode::FeatureNotAvailable)
+        );
+        assert_eq!(refusal(json!({"is_enabled": true, "enabled_for_roles": []})), Some(ErrorCode::RolesRequired));
+        assert_eq!(refusal(json!({"is_enabled": false, "is_available": true})), Some(ErrorCode::VendorOnly));
+    }
+}

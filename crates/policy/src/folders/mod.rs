@@ -234,3 +234,104 @@ pub fn find(viewer: &Viewer, key: &str) -> Result<Arc<Folder>> {
         )),
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        roles::{self, STUDENT},
+        testing::{ADMIN, NOW, Tenant, body},
+    };
+
+    /// Whether the person may read the folder, and the decision's code.
+    fn answer(tenant: &Tenant, user: UserId, folder: &Folder) -> (bool, String) {
+        let decision = decide(&tenant.state, user, folder, tenant.now);
+        (decision.allowed, decision.code.into_owned())
+    }
+
+    #[test]
+    fn the_owner_reads() {
+        let mut tenant = Tenant::new();
+        let ada = tenant.person("ada", "north");
+        let folder = tenant.folder("north", |folder| folder.owner = Some(ada));
+        assert_eq!(answer(&tenant, ada, &folder), (true, "owner".into()));
+    }
+
+    #[test]
+    fn everyone_reads_a_public_folder() {
+        let mut tenant = Tenant::new();
+        let ada = tenant.person("ada", "south");
+        let folder = tenant.folder("north", |folder| folder.is_public = true);
+        assert_eq!(answer(&tenant, ada, &folder), (true, "public".into()));
+    }
+
+    #[test]
+    fn someone_who_is_named_reads() {
+        let mut tenant = Tenant::new();
+        let ada = tenant.person("ada", "north");
+        let folder = tenant.folder("north", |folder| folder.users = vec![ada]);
+        assert_eq!(answer(&tenant, ada, &folder), (true, "allowed_user".into()));
+    }
+
+    #[test]
+    fn a_holder_of_one_of_its_roles_reads_until_the_assignment_expires() {
+        let mut tenant = Tenant::new();
+        let ada = tenant.person("ada", "north");
+        tenant.grant_role(ADMIN, ada, json!({"role": "student", "expires_at": NOW + 1}));
+        let folder = tenant.folder("north", |folder| folder.roles = vec![STUDENT]);
+        assert_eq!(answer(&tenant, ada, &folder), (true, "allowed_role".into()));
+        tenant.now = NOW + 1;
+        assert_eq!(answer(&tenant, ada, &folder), (false, "no_matching_rule".into()));
+    }
+
+    #[test]
+    fn anyone_else_is_refused_even_an_admin() {
+        let mut tenant = Tenant::new();
+        let admin = tenant.holder("institution_admin", "north");
+        let folder = tenant.folder("north", |folder| folder.roles = vec![STUDENT]);
+        assert_eq!(answer(&tenant, admin, &folder), (false, "no_matching_rule".into()));
+    }
+
+    #[test]
+    fn the_rules_apply_in_their_order() {
+        let mut tenant = Tenant::new();
+        let ada = tenant.holder("student", "north");
+        let folder = tenant.folder("north", |folder| {
+            (folder.owner, folder.is_public) = (Some(ada), true);
+            (folder.users, folder.roles) = (vec![ada], vec![STUDENT]);
+        });
+        let all: Vec<Path> = paths(&tenant.state, ada, &folder, NOW).collect();
+        assert_eq!(all, [Path::Owner, Path::Public, Path::Named, Path::Role(STUDENT)]);
+        assert_eq!(path(&tenant.state, ada, folder.id, NOW), Some(Path::Owner));
+    }
+
+    #[test]
+    fn someone_who_is_deactivated_reads_nothing() {
+        let mut tenant = Tenant::new();
+        let ada = tenant.person("ada", "north");
+        let folder = tenant.folder("north", |folder| (folder.owner, folder.is_public) = (Some(ada), true));
+        tenant.deactivate(ada);
+        assert_eq!(answer(&tenant, ada, &folder), (false, "user_deactivated".into()));
+    }
+
+    #[test]
+    fn a_deactivated_role_opens_nothing() {
+        let mut tenant = Tenant::new();
+        let ada = tenant.holder("student", "north");
+        let folder = tenant.folder("north", |folder| folder.roles = vec![STUDENT]);
+        tenant.set_up(|draft| roles::update(draft, "student", &body(json!({"is_active": false}))));
+        assert_eq!(answer(&tenant, ada, &folder), (false, "no_matching_rule".into()));
+    }
+
+    #[test]
+    fn a_roles_reach_counts_only_where_the_folder_needs_its_campus() {
+        let mut tenant = Tenant::new();
+        let of_south = tenant.holder("student", "south");
+        let usual = tenant.folder("north", |folder| folder.roles = vec![STUDENT]);
+        let limited = tenant.folder("north", |folder| (folder.roles, folder.roles_need_campus) = (vec![STUDENT], true));
+        assert_eq!(answer(&tenant, of_south, &usual), (true, "allowed_role".into()));
+        assert_eq!(answer(&tenant, of_south, &limited), (false, "role_out_of_reach".into()));
+    }
+}

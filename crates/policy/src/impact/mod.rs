@@ -192,3 +192,29 @@ pub fn total(impacts: impl IntoIterator<Item = Impact>) -> Impact {
     }
     Impact { digest: short_digest(digest), ..total }
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        Actor, folders,
+        testing::{Tenant, body},
+    };
+
+    #[test]
+    fn a_preview_names_only_those_whom_its_author_may_see_and_counts_the_rest() {
+        let mut tenant = Tenant::new();
+        let campus_admin = Actor::User(tenant.holder("institution_admin", "north"));
+        tenant.holder("student", "north");
+        tenant.holder("student", "south");
+        let folder = tenant.folder("north", |_| {});
+
+        let access = body(json!({"is_public": false, "allowed_roles": ["student"], "allowed_users": []}));
+        let plan = tenant.write(campus_admin, |draft| folders::set_access(draft, &folder.key, &access)).unwrap();
+        let gaining = of(&plan, &WriteOptions::default()).gaining;
+        let named: Vec<&str> = gaining.named.iter().map(|person| &*person.key).collect();
+        assert_eq!((gaining.count, named, gaining.hidden), (2, vec!["student.north@example.edu"], 1));
+    }
+}

@@ -331,3 +331,44 @@ fn report(draft: &mut Draft, login: &Login, link: &Link) -> Result<()> {
     }
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        Actor, logins, providers,
+        testing::{Tenant, body},
+    };
+
+    fn refusal(tenant: &mut Tenant, subject: &str, email: &str) -> Option<ErrorCode> {
+        let claims = body(json!({"sub": subject, "email": email}));
+        tenant.refusal(Actor::System, |draft| logins::log_in(draft, "idp", &claims))
+    }
+
+    #[test]
+    fn an_email_introduces_a_person_once_and_later_logins_go_by_the_subject() {
+        let mut tenant = Tenant::new();
+        let ada = tenant.person("ada", "north");
+        assert_eq!(refusal(&mut tenant, "first", "ada@example.edu"), None);
+        assert_eq!(refusal(&mut tenant, "second", "ada@example.edu"), Some(ErrorCode::AccountConflict));
+
+        assert_eq!(refusal(&mut tenant, "first", "lovelace@example.edu"), None);
+        assert_eq!(people::lookup(&tenant.state, "lovelace@example.edu").unwrap().id, ada);
+    }
+
+    #[test]
+    fn an_email_never_introduces_an_admin() {
+        assert_eq!(refusal(&mut Tenant::new(), "first", "admin@example.edu"), Some(ErrorCode::AccountConflict));
+    }
+
+    #[test]
+    fn a_subdomain_of_an_allowed_domain_is_not_allowed() {
+        let mut tenant = Tenant::new();
+        let settings = json!({"name": "IdP", "allowed_domains": ["example.edu"]});
+        tenant.set_up(|draft| providers::put(draft, "idp", &body(settings)));
+        assert_eq!(refusal(&mut tenant, "first", "ada@example.edu"), None);
+        assert_eq!(refusal(&mut tenant, "second", "bo@alumni.example.edu"), Some(ErrorCode::DomainNotAllowed));
+    }
+}

@@ -184,3 +184,96 @@ fn apply(draft: &mut Draft, state: &State, link: Link, reading: GroupsReading) -
     }
     Ok(changed)
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        ids::UserId,
+        logins, mappings, people, providers, tenants,
+        testing::{ADMIN, NOW, Tenant, body},
+    };
+
+    /// A tenant whose provider maps the group `advisors` to Advisor, and `it` to an admin of all campuses.
+    fn tenant() -> Tenant {
+        let mut tenant = Tenant::new();
+        tenant.set_up(|draft| {
+            mappings::create(draft, &body(json!({"provider": "idp", "group": "advisors", "role": "advisor"})))?;
+            let admins = json!({"provider": "idp", "group": "it", "role": "institution_admin", "reach": "all"});
+            mappings::create(draft, &body(admins))
+        });
+        tenant
+    }
+
+    /// The roles that Ada holds after a login with these further claims.
+    fn roles_after(tenant: &mut Tenant, claims: serde_json::Value) -> Vec<String> {
+        let mut claims: Claims = body(claims);
+        claims.extend(body::<Claims>(json!({"sub": "ada", "email": "ada@example.edu"})));
+        tenant.set_up(|draft| logins::log_in(draft, "idp", &claims));
+        let ada = people::lookup(&tenant.state, "ada@example.edu").unwrap().id;
+        tenant
+            .state
+            .roles
+            .iter()
+            .filter(|role| tenant.state.holds(ada, role.id, NOW))
+            .map(|role| role.slug.clone())
+            .collect()
+    }
+
+    fn change_provider(tenant: &mut Tenant, settings: serde_json::Value) {
+        tenant.set_up(|draft| providers::put(draft, "idp", &body(settings)));
+    }
+
+    #[test]
+    fn roles_from_the_idp_follow_the_groups_and_manual_ones_stay() {
+        let mut tenant = tenant();
+        let ada = tenant.person("ada", "north");
+        tenant.grant_role(ADMIN, ada, json!({"role": "staff"}));
+        assert_eq!(roles_after(&mut tenant, json!({"groups": ["advisors"]})), ["staff", "advisor"]);
+        assert_eq!(roles_after(&mut tenant, json!({"groups": ["choir"]})), ["staff"]);
+    }
+
+    #[test]
+    fn the_default_role_is_for_someone_none_of_whose_groups_is_mapped() {
+        let mut tenant = tenant();
+        change_provider(&mut tenant, json!({"name": "IdP", "default_role": "student"}));
+        assert_eq!(roles_after(&mut tenant, json!({"groups": ["choir"]})), ["student"]);
+        assert_eq!(roles_after(&mut tenant, json!({"groups": ["choir", "advisors"]})), ["advisor"]);
+    }
+
+    #[test]
+    fn an_empty_claim_keeps_roles_unless_the_provider_says_to_revoke() {
+        let mut tenant = tenant();
+        roles_after(&mut tenant, json!({"groups": ["advisors"]}));
+        assert_eq!(roles_after(&mut tenant, json!({"groups": []})), ["advisor"]);
+
+        change_provider(&mut tenant, json!({"name": "IdP", "on_empty": "revoke"}));
+        assert!(roles_after(&mut tenant, json!({"groups": []})).is_empty());
+    }
+
+    #[test]
+    fn an_overage_marker_never_revokes() {
+        let mut tenant = tenant();
+        change_provider(&mut tenant, json!({"name": "IdP", "on_empty": "revoke"}));
+        roles_after(&mut tenant, json!({"groups": ["advisors"]}));
+        assert_eq!(roles_after(&mut tenant, json!({"_claim_names": {"groups": "src1"}})), ["advisor"]);
+    }
+
+    #[test]
+    fn an_admin_role_past_the_cap_is_skipped_and_the_login_goes_on() {
+        let mut tenant = tenant();
+        tenant.set_up(|draft| tenants::update(draft, &body(json!({"max_admins": 1}))));
+        assert_eq!(roles_after(&mut tenant, json!({"groups": ["it", "advisors"]})), ["advisor"]);
+    }
+
+    #[test]
+    fn the_idp_may_remove_the_last_admin() {
+        let mut tenant = tenant();
+        roles_after(&mut tenant, json!({"groups": ["it"]}));
+        tenant.deactivate(UserId(1));
+        assert_eq!(roles_after(&mut tenant, json!({"groups": ["advisors"]})), ["advisor"]);
+        assert!(admins::full_admins(&tenant.state, NOW).is_empty());
+    }
+}

@@ -306,3 +306,28 @@ fn edited(viewer: &Viewer, old: &User, entry: &Entry) -> Result<User> {
     }
     Ok(user)
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        Actor,
+        roles::{REGISTRAR, STUDENT},
+        testing::{ADMIN, NOW, Tenant},
+    };
+
+    #[test]
+    fn an_import_replaces_only_the_manual_roles_within_the_callers_reach() {
+        let mut tenant = Tenant::new();
+        let campus_admin = Actor::User(tenant.holder("institution_admin", "north"));
+        let ada = tenant.holder("student", "north");
+        tenant.grant_role(ADMIN, ada, json!({"role": "registrar", "reach": ["south"]}));
+
+        let person = PersonCells { email: "student.north@example.edu", institution_id: "" };
+        let with_no_roles = PersonRow { person, roles: Some(Vec::new()), ..PersonRow::default() };
+        tenant.write(campus_admin, |draft| Ok(import(draft, [(2, with_no_roles)]).unwrap())).unwrap();
+        assert_eq!([STUDENT, REGISTRAR].map(|role| tenant.state.holds(ada, role, NOW)), [false, true]);
+    }
+}

@@ -136,3 +136,42 @@ pub(crate) fn require_own_names(state: &State, person: &Person) -> Result<()> {
         _ => Ok(()),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        logins, people,
+        testing::{ADMIN, Tenant, body, key},
+    };
+
+    #[test]
+    fn a_former_address_serves_to_take_away_and_never_to_give_or_decide() {
+        let (mut tenant, former) = (Tenant::new(), "student.north@example.edu");
+        let ada = tenant.holder("student", "north");
+        tenant.set_up(|draft| people::update(draft, &key(ada), &body(json!({"email": "ada@example.edu"}))));
+
+        assert_eq!(lookup_certain(&tenant.state, former).unwrap_err().code, "unknown_user");
+        let staff = body(json!({"role": "staff"}));
+        assert_eq!(
+            tenant.refusal(ADMIN, |draft| people::grant_role(draft, former, &staff)),
+            Some(ErrorCode::FormerAddress)
+        );
+        assert_eq!(tenant.refusal(ADMIN, |draft| people::revoke_role(draft, former, "student", None)), None);
+    }
+
+    #[test]
+    fn a_contested_address_decides_nothing_and_its_keeper_is_given_nothing() {
+        let mut tenant = Tenant::new();
+        let ada = tenant.person("ada", "north");
+        let claims = |subject| body(json!({"sub": subject, "email": "ada@example.edu"}));
+        tenant.set_up(|draft| logins::log_in(draft, "idp", &claims("hers")));
+        tenant.set_up(|draft| logins::note_refusal(draft, "idp", &claims("anothers")));
+
+        assert_eq!(lookup_certain(&tenant.state, "ada@example.edu").unwrap_err().code, "identity_in_doubt");
+        assert_eq!(lookup_certain(&tenant.state, &key(ada)), Ok(ada));
+        assert_eq!(tenant.grant_role(ADMIN, ada, json!({"role": "staff"})), Some(ErrorCode::IdentityInDoubt));
+    }
+}

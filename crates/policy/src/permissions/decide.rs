@@ -300,3 +300,63 @@ pub fn filter(state: &State, user: Option<UserId>, permission: &str, now: Timest
     clauses.extend((case.kind.default == Effect::Allow).then(wire::Clause::default));
     wire::Filter { clauses }
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        permissions::{put_group, put_type},
+        testing::{NOW, Tenant, body, key},
+    };
+
+    /// The code for Ada's editing post 7. The type blocks by default, and never allows editing a locked post. Each rule
+    /// is an effect and a permission, of Ada's own group or of Everyone.
+    fn code(own: &[(&str, &str)], everyones: &[(&str, &str)], state_of_post: &str) -> String {
+        let mut tenant = Tenant::new();
+        let ada = tenant.person("ada", "north");
+        let rules = |rules: &[(&str, &str)]| -> Vec<_> {
+            rules.iter().map(|(effect, permission)| json!({"effect": effect, "permission": permission})).collect()
+        };
+        tenant.set_up(|draft| {
+            let locked = json!({"action": "edit", "when": {"states": ["locked"]}});
+            put_type(draft, "forum.post", &body(json!({"actions": ["edit"], "invariants": [locked]})))?;
+            put_group(draft, "own", &body(json!({"members": [key(ada)], "rules": rules(own)})))?;
+            put_group(draft, "everyone", &body(json!({"rules": rules(everyones)})))
+        });
+        let post = body(json!({"state": state_of_post}));
+        decide(&tenant.state, ada, "forum.post.7.edit", &post, NOW).code.into_owned()
+    }
+
+    #[test]
+    fn an_invariant_comes_before_every_rule() {
+        assert_eq!(code(&[("allow", "forum.post.7.edit")], &[], "locked"), "invariant");
+    }
+
+    #[test]
+    fn a_rule_for_the_object_comes_before_a_general_one_even_if_it_is_everyones() {
+        assert_eq!(code(&[("block", "forum.post.edit")], &[("allow", "forum.post.7.edit")], "open"), "allowed_by_rule");
+    }
+
+    #[test]
+    fn a_persons_own_groups_come_before_everyone() {
+        assert_eq!(code(&[("allow", "forum.post.edit")], &[("block", "forum.post.edit")], "open"), "allowed_by_rule");
+    }
+
+    #[test]
+    fn block_wins_a_tie_and_all_matches_any_action() {
+        assert_eq!(code(&[("allow", "forum.post.edit"), ("block", "forum.post.all")], &[], "open"), "blocked_by_rule");
+    }
+
+    #[test]
+    fn the_default_decides_when_no_rule_applies() {
+        assert_eq!(code(&[("allow", "forum.post.8.edit")], &[], "open"), "blocked_by_default");
+    }
+
+    #[test]
+    fn a_block_that_cannot_be_ruled_out_holds() {
+        let state_not_given = "";
+        assert_eq!(code(&[("allow", "forum.post.edit")], &[], state_not_given), "invariant");
+    }
+}

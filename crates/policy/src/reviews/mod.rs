@@ -248,3 +248,60 @@ pub(crate) fn may_store_decision(viewer: &Viewer, decision: &ReviewDecision) -> 
     let review = viewer.state.reviews.get(decision.review).ok_or_else(|| missing::<Review>(""))?;
     may_decide(viewer, review, decision.folder, decision.entry)
 }
+
+#[cfg(test)]
+mod tests {
+    use campuscore_shared::reviews::ReviewItem;
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        roles::STUDENT,
+        testing::{ADMIN, NOW, Tenant, body, key},
+    };
+
+    /// A tenant with a folder that is open to students and names the registrar, who reviews it.
+    fn under_review() -> (Tenant, Actor) {
+        let mut tenant = Tenant::new();
+        let registrar = tenant.holder("registrar", "north");
+        let folder = tenant.folder("north", |folder| (folder.roles, folder.users) = (vec![STUDENT], vec![registrar]));
+        let new = json!({"name": "Spring", "folders": [folder.key], "reviewers": [key(registrar)], "due_at": NOW + 1});
+        tenant.write(ADMIN, |draft| create(draft, &body(new))).unwrap();
+        (tenant, Actor::User(registrar))
+    }
+
+    fn item(tenant: &Tenant, kind: PathKind) -> ReviewItem {
+        let items = tenant.read(ADMIN, |viewer| report(viewer, "1")).unwrap().items;
+        items.into_iter().find(|item| item.kind == kind).unwrap()
+    }
+
+    fn refusal(tenant: &mut Tenant, reviewer: Actor, kind: PathKind, verdict: &str) -> Option<ErrorCode> {
+        let decisions = body(json!({"items": [item(tenant, kind).id], "verdict": verdict}));
+        tenant.refusal(reviewer, |draft| decide(draft, "1", &decisions))
+    }
+
+    #[test]
+    fn nobody_decides_their_own_access() {
+        let (mut tenant, registrar) = under_review();
+        assert_eq!(refusal(&mut tenant, registrar, PathKind::AllowedUser, "keep"), Some(ErrorCode::OwnAccess));
+    }
+
+    #[test]
+    fn a_revocation_takes_effect_when_the_review_closes() {
+        let (mut tenant, registrar) = under_review();
+        let roles = |tenant: &Tenant| tenant.state.folders.get(FolderId(1)).unwrap().roles.clone();
+        assert_eq!(refusal(&mut tenant, registrar, PathKind::AllowedRole, "revoke"), None);
+        assert_eq!(roles(&tenant), [STUDENT]);
+        tenant.write(ADMIN, |draft| close(draft, "1")).unwrap();
+        assert_eq!(roles(&tenant), []);
+    }
+
+    #[test]
+    fn a_decision_on_a_role_no_longer_holds_once_someone_is_given_it_by_hand() {
+        let (mut tenant, registrar) = under_review();
+        refusal(&mut tenant, registrar, PathKind::AllowedRole, "keep");
+        assert_eq!(item(&tenant, PathKind::AllowedRole).status, ItemStatus::Keep);
+        tenant.holder("student", "north");
+        assert_eq!(item(&tenant, PathKind::AllowedRole).status, ItemStatus::Changed);
+    }
+}

@@ -449,3 +449,30 @@ macro_rules! labelled {
     };
 }
 pub(crate) use labelled;
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn kinds_keep_the_names_under_which_they_are_stored() {
+        let kinds = [Kind::Review, Kind::ReviewDecision, Kind::ReviewNote, Kind::Link];
+        let targets = kinds.map(|kind| Ref { kind, id: 7 }.to_string());
+        assert_eq!(targets, ["campaign:7", "ruling:7", "ruling_note:7", "identity:7"]);
+    }
+
+    #[test]
+    fn changes_keep_the_names_under_which_they_are_stored() {
+        let user = json!({"id": 1, "is_active": true, "campuses": [], "grants": []});
+        let decision = json!({
+            "id": 1, "key": "1.1.1.0", "campaign": 1, "folder": 1, "door": "public", "status": "keep", "basis": "",
+            "decided_by": null, "decided_at": null,
+        });
+        for (kind, row) in [("user", user), ("ruling", decision)] {
+            let stored = json!({kind: {"before": null, "after": row}});
+            assert_eq!(json!(serde_json::from_value::<Change>(stored.clone()).unwrap()), stored);
+        }
+    }
+}

@@ -290,3 +290,35 @@ pub fn recover_admin(draft: &mut Draft, recovery: &wire::AdminRecovery) -> Resul
         sign_in_policy::hand_over(draft, replaced, id).map(|()| id)
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::testing::{NOW, SUPERUSER, Tenant, body};
+
+    const OTHER_SUPERUSER: Actor = Actor::Vendor(UserId(2));
+
+    #[test]
+    fn a_token_is_activated_once() {
+        let mut tenant = Tenant::new();
+        tenant.let_support_in();
+        assert_eq!(
+            tenant.refusal(OTHER_SUPERUSER, |draft| activate(draft, SupportTokenId(1))),
+            Some(ErrorCode::TokenUsed)
+        );
+    }
+
+    #[test]
+    fn a_second_superuser_approves_an_emergency_only_after_the_institutions_hour() {
+        let mut tenant = Tenant::new();
+        let emergency = json!({"hours": 1, "reason": "Locked out", "is_emergency": true});
+        tenant.write(SUPERUSER, |draft| request(draft, &body(emergency))).unwrap();
+        assert_eq!(tenant.refusal(OTHER_SUPERUSER, |draft| approve(draft, "1")), Some(ErrorCode::InstitutionFirst));
+
+        tenant.now = NOW + INSTITUTION_HAS;
+        assert_eq!(tenant.refusal(SUPERUSER, |draft| approve(draft, "1")), Some(ErrorCode::OwnRequest));
+        assert_eq!(tenant.refusal(OTHER_SUPERUSER, |draft| approve(draft, "1")), None);
+    }
+}

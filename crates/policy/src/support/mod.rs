@@ -112,3 +112,68 @@ pub fn active_grant_of(state: &State, vendor: UserId, now: Timestamp) -> Option<
     let held = state.support_tokens.iter().map(|token| &**token).filter(is_theirs).filter(|token| token.is_live(now));
     held.max_by_key(|token| (!token.read_only, token.kind == SupportKind::Emergency, token.ends_at()))
 }
+
+#[cfg(test)]
+mod tests {
+
+    use super::*;
+    use crate::testing::{ADMIN, NOW, SUPERUSER, Tenant};
+
+    /// For two hours, issued or asked for just now.
+    fn token(kind: SupportKind, issued_by: Actor) -> SupportToken {
+        let (id, reason) = (SupportTokenId(1), "Ticket".to_owned());
+        let (approval, activation, ending, acknowledgement) = Default::default();
+        SupportToken {
+            id,
+            kind,
+            hours: 2,
+            read_only: false,
+            reason,
+            issued_by,
+            issued_at: NOW,
+            approval,
+            activation,
+            ending,
+            acknowledgement,
+        }
+    }
+
+    fn done(by: Actor, at: Timestamp) -> Option<ActorAndTime> {
+        Some(ActorAndTime { by, at })
+    }
+
+    #[test]
+    fn an_unused_token_lapses_after_a_day() {
+        let token = token(SupportKind::Token, ADMIN);
+        assert_eq!(token.status(NOW + DAY - 1), SupportStatus::Waiting);
+        assert_eq!(token.status(NOW + DAY), SupportStatus::Lapsed);
+    }
+
+    #[test]
+    fn the_hours_count_from_activation() {
+        let activated_at = NOW + 23 * HOUR;
+        let token = SupportToken { activation: done(SUPERUSER, activated_at), ..token(SupportKind::Token, ADMIN) };
+        assert_eq!(token.status(activated_at + 2 * HOUR - 1), SupportStatus::Active);
+        assert_eq!(token.status(activated_at + 2 * HOUR), SupportStatus::Expired);
+    }
+
+    #[test]
+    fn a_request_is_approved_denied_or_withdrawn() {
+        let request = || token(SupportKind::Request, SUPERUSER);
+        assert_eq!(request().status(NOW), SupportStatus::Requested);
+        assert_eq!(SupportToken { approval: done(ADMIN, NOW), ..request() }.status(NOW), SupportStatus::Waiting);
+        assert_eq!(SupportToken { ending: done(ADMIN, NOW), ..request() }.status(NOW), SupportStatus::Denied);
+        assert_eq!(SupportToken { ending: done(SUPERUSER, NOW), ..request() }.status(NOW), SupportStatus::Revoked);
+    }
+
+    #[test]
+    fn a_support_grant_is_one_superusers_and_ends_when_it_is_revoked() {
+        let mut tenant = Tenant::new();
+        tenant.let_support_in();
+        assert!(active_grant_of(&tenant.state, UserId(1), NOW).is_some());
+        assert!(active_grant_of(&tenant.state, UserId(2), NOW).is_none());
+
+        tenant.write(ADMIN, |draft| revoke(draft, "1")).unwrap();
+        assert!(active_grant_of(&tenant.state, UserId(1), NOW).is_none());
+    }
+}
