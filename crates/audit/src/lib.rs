@@ -1,9 +1,9 @@
 //! The audit log: its format, its proofs, its replay, its search, and its events in words.
 //!
 //! Each step of a write becomes an [`Event`] that holds its object before and after, so [`replay`] can rebuild who had
-//! access at any past moment. The events' lines are the leaves of a Merkle tree ([`merkle`]), whose root the server signs
-//! ([`checkpoint`]). [`export`] writes a log to a file, and [`archive`] opens, verifies and searches one with no server.
-//! The server stores the lines itself. `docs/formats.md` has the format.
+//! access at any past moment. The events' lines are the leaves of a Merkle tree ([`merkle`]), whose root the server
+//! signs ([`checkpoint`]). [`export`] writes a log to a file, and [`archive`] opens, verifies and searches one with no
+//! server. The server stores the lines itself. `docs/formats.md` has the format.
 //!
 //! # Example
 //!

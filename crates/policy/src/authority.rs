@@ -35,8 +35,8 @@
 //!    crate.
 //! 2. It calls [`Authority::of`] with the tenant's state and the time. Bo is active, and has an unexpired assignment of
 //!    `institution_admin` with the reach `[north]`, so the authority is a person's, with that reach as an admin.
-//! 3. The route names the action [`Action::ScopeFolders`], and [`Authority::scope`] answers `[north]`. A registrar would
-//!    be refused here, with the code `admin_required`. This check does not yet know which folder is meant.
+//! 3. The route names the action [`Action::ScopeFolders`], and [`Authority::scope`] answers `[north]`. A registrar
+//!    would be refused here, with the code `admin_required`. This check does not yet know which folder is meant.
 //! 4. The command, [`folders::set_access`](crate::folders::set_access), looks the folder up within that scope. If
 //!    `exams` belonged to South, Bo would get `out_of_reach`, as for a folder that does not exist.
 //! 5. The command puts the edited folder into its [`Draft`](crate::Draft), which authorises that change on its own,

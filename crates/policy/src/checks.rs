@@ -103,7 +103,8 @@ fn roles(state: &State, user: UserId, slugs: &[String], needed: usize, now: Time
         .unwrap_or_else(|| Decision::deny("missing_role", format!("Does not hold {}.", text::list(&lacking))))
 }
 
-/// What an enforced question asked, for its audit event. A path's query, and any part that may be an email, are left out.
+/// What an enforced question asked, for its audit event. A path's query, and any part that may be an email, are left
+/// out.
 pub fn describe_attempt(question: &Question) -> Result<String> {
     let slugs = |slugs: &[String]| text::excerpt(&slugs.join(", "));
     let what = match subject(question)? {

@@ -1,12 +1,12 @@
 //! The rules of CampusCore: who may read a folder, use a feature or change a tenant, and why.
 //!
-//! Nothing here does I/O, reads a clock or parses a file. The server, the offline audit and the tests all hand this crate
-//! a tenant's [`State`] and a time, and so get the same answers.
+//! Nothing here does I/O, reads a clock or parses a file. The server, the offline audit and the tests all hand this
+//! crate a tenant's [`State`] and a time, and so get the same answers.
 //!
 //! - A **decision** is a function of the state, such as [`folders::decide`]. It says yes or no, with a code and a
 //!   sentence.
-//! - A **command** edits a [`Draft`], such as [`folders::set_access`]. The draft checks each change against the caller's
-//!   [`Authority`], and finishes as a [`Plan`], which can be previewed or stored.
+//! - A **command** edits a [`Draft`], such as [`folders::set_access`]. The draft checks each change against the
+//!   caller's [`Authority`], and finishes as a [`Plan`], which can be previewed or stored.
 //! - A **view** shows the state to one caller through a [`Viewer`], such as [`folders::list`].
 //!
 //! Each domain's module has its stored type and all three. [`authority`] explains who may do what, and [`change`] how a

@@ -60,8 +60,8 @@ pub struct Provider {
     pub default_role: Option<RoleId>,
     /// Whether a login with no groups keeps the person's roles from the IdP, or revokes them.
     pub on_empty: OnEmpty,
-    /// The domains that a login's email must be at, or none for any. Sorted, and in their canonical spelling. Events from
-    /// before this field and those below lack them, and read as no limit.
+    /// The domains that a login's email must be at, or none for any. Sorted, and in their canonical spelling. Events
+    /// from before this field and those below lack them, and read as no limit.
     #[serde(default)]
     pub allowed_domains: Vec<String>,
     /// Claims of which a login must have one of the values. The values may be groups, so they are kept apart

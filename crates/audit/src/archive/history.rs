@@ -45,7 +45,7 @@ struct Timeline<'a> {
     /// Everyone, if `None`.
     watched: Option<&'a IdSet<UserId>>,
     inside: IdSet<UserId>,
-    access_changes: Vec<AccessChange>,
+    changes: Vec<AccessChange>,
 }
 
 impl Timeline<'_> {
@@ -64,17 +64,12 @@ impl Timeline<'_> {
             self.inside.set(user, reason.is_some());
             let place = cause(user);
             let by_expiry = place.is_none() && reason.is_none();
-            let ends = self
-                .state
-                .users
-                .get(user)
-                .into_iter()
-                .flat_map(|user| &user.assignments)
-                .map(|assignment| assignment.until());
+            let assignments = self.state.users.get(user).into_iter().flat_map(|user| &user.assignments);
+            let ends = assignments.map(|assignment| assignment.until());
             let was_in_until =
                 |end: &Timestamp| *end <= now && self::reason(&self.state, self.target, user, *end - 1).is_some();
             let at = if by_expiry { ends.filter(was_in_until).max().unwrap_or(now) } else { now };
-            self.access_changes.push(AccessChange { user, at, reason, by_expiry, place });
+            self.changes.push(AccessChange { user, at, reason, by_expiry, place });
         }
     }
 }
@@ -105,7 +100,7 @@ impl Export {
         let relevant: Vec<_> = (self.index.before(from + 1)..self.index.before(to + 1)).filter_map(subject).collect();
 
         let state = State::clone(&*self.state_at(from)?);
-        let mut line = Timeline { state, target, watched, inside: IdSet::default(), access_changes: Vec::new() };
+        let mut line = Timeline { state, target, watched, inside: IdSet::default(), changes: Vec::new() };
         line.settle(&line.everyone(), from, |_| None);
         // What one write does is never seen half done, so its events are taken together.
         for moment in relevant.chunk_by(|one, other| rows[one.0].at == rows[other.0].at) {
@@ -126,21 +121,19 @@ impl Export {
             line.settle(&people, now, |user| of_people.get(&user).copied().or(wide.map(|(place, _)| *place)));
         }
         line.settle(&line.everyone(), to, |_| None);
-        Ok(line.access_changes)
+        Ok(line.changes)
     }
 
-    fn turn(&self, access_change: &AccessChange) -> Result<Turn> {
+    fn turn(&self, change: &AccessChange) -> Result<Turn> {
         let last_on_them = || {
-            let number = self.subjects().iter().position(|subject| *subject == Some(Ref::user(access_change.user)))?;
-            self.index.rows[..self.index.before(access_change.at)]
+            let number = self.subjects().iter().position(|subject| *subject == Some(Ref::user(change.user)))?;
+            self.index.rows[..self.index.before(change.at)]
                 .iter()
                 .rposition(|row| row.target as usize == number && row.tags.state)
         };
-        let event = access_change
-            .place
-            .or_else(last_on_them)
-            .map(|place| self.narrating(|narrator| self.entry(narrator, place)));
-        Ok(Turn { at: access_change.at, by_expiry: access_change.by_expiry, event: event.transpose()? })
+        let event =
+            change.place.or_else(last_on_them).map(|place| self.narrating(|narrator| self.entry(narrator, place)));
+        Ok(Turn { at: change.at, by_expiry: change.by_expiry, event: event.transpose()? })
     }
 
     /// Every pair that is allowed at just one of two moments, each with what last turned it.
@@ -175,13 +168,12 @@ impl Export {
             let is_whole = is_whole(shift);
             let people: IdSet<UserId> =
                 shift.people().iter().filter(|user| is_whole || found.contains(*user)).skip(skip).take(take).collect();
-            let access_changes = self.access_changes(shift.target, Some(&people), from, to)?;
+            let changes = self.access_changes(shift.target, Some(&people), from, to)?;
             for user in people.iter() {
-                let is_it = |access_change: &&AccessChange| {
-                    access_change.user == user && access_change.reason.is_some() == (shift.direction == Direction::Gain)
+                let is_it = |change: &&AccessChange| {
+                    change.user == user && change.reason.is_some() == (shift.direction == Direction::Gain)
                 };
-                let turn =
-                    access_changes.iter().rfind(is_it).map(|access_change| self.turn(access_change)).transpose()?;
+                let turn = changes.iter().rfind(is_it).map(|change| self.turn(change)).transpose()?;
                 items.push(Movement {
                     direction: shift.direction,
                     person: viewers[0].person_named(user),
@@ -226,10 +218,10 @@ impl Export {
         let mut spells: Vec<(AccessChange, Option<AccessChange>)> = Vec::new();
         for id in ids {
             let mut open: BTreeMap<UserId, AccessChange> = BTreeMap::new();
-            for access_change in self.access_changes(Target::Folder(id), None, from, to)? {
-                match access_change.reason {
-                    Some(_) => drop(open.insert(access_change.user, access_change)),
-                    None => spells.extend(open.remove(&access_change.user).map(|began| (began, Some(access_change)))),
+            for change in self.access_changes(Target::Folder(id), None, from, to)? {
+                match change.reason {
+                    Some(_) => drop(open.insert(change.user, change)),
+                    None => spells.extend(open.remove(&change.user).map(|began| (began, Some(change)))),
                 }
             }
             spells.extend(open.into_values().map(|began| (began, None)));
@@ -249,7 +241,7 @@ impl Export {
                 reason: path.map(Path::code).unwrap_or_default().to_owned(),
                 role: path.and_then(role_of),
                 began: began.place.map(|_| self.turn(&began)).transpose()?,
-                ended: ended.map(|access_change| self.turn(&access_change)).transpose()?,
+                ended: ended.map(|change| self.turn(&change)).transpose()?,
             })
         };
         Ok(Page { items: page.items.into_iter().map(view).collect::<Result<_>>()?, total: page.total, next: page.next })

@@ -148,10 +148,8 @@ fn user(viewer: &Viewer, delta: &Delta<User>) -> Result<()> {
 
 /// A change to the whole person, such as deactivation, needs all of them within reach.
 pub(crate) fn may_change_person(viewer: &Viewer, user: &User) -> Result<()> {
-    let extent = user
-        .assignments
-        .iter()
-        .fold(Reach::Campuses(user.campuses.clone()), |all, assignment| all.union(&assignment.reach));
+    let own_campuses = Reach::Campuses(user.campuses.clone());
+    let extent = user.assignments.iter().fold(own_campuses, |all, assignment| all.union(&assignment.reach));
     may_change_within(viewer, user, &extent).map_err(|problem| match problem.error_code() {
         Some(ErrorCode::ReachTooWide) => {
             out_of_reach("This person also belongs to a campus outside your reach. Ask an admin of all campuses.")

@@ -31,25 +31,16 @@ pub(super) fn find<'a>(viewer: &Viewer<'a>, rules: &MappedRoles, seen: &IdSet<Us
     let mut found = Vec::new();
     if viewer.may(Action::ManageCredentials) {
         found.extend(state.login_issues.iter().map(|issue| IdentityFinding::Login(issue)));
-        found.extend(
-            state
-                .providers
-                .iter()
-                .filter(|it| it.shared_issuer_warning(state).is_some())
-                .map(|it| IdentityFinding::SharedIssuer(it)),
-        );
+        let open_to_strangers = state.providers.iter().filter(|it| it.shared_issuer_warning(state).is_some());
+        found.extend(open_to_strangers.map(|provider| IdentityFinding::SharedIssuer(provider)));
     }
     let unsynced = state.links.iter().filter(|link| link.sync_problem.is_some() && seen.contains(link.user));
     found.extend(unsynced.filter(|link| link.is_live(state)).map(|link| IdentityFinding::Groups(link)));
     for user in seen.iter().filter_map(|user| state.users.get(user)) {
         let is_from_idp = user.assignments.iter().any(|assignment| assignment.source == Source::Sso);
         let Some(given) = is_from_idp.then(|| rules.at_most(user.id)).flatten() else { continue };
-        found.extend(
-            user.assignments
-                .iter()
-                .filter(|it| unmapped::is_beyond(it, &given))
-                .map(|it| IdentityFinding::Unmapped(user, it)),
-        );
+        let no_longer_given = user.assignments.iter().filter(|it| unmapped::is_beyond(it, &given));
+        found.extend(no_longer_given.map(|assignment| IdentityFinding::Unmapped(user, assignment)));
     }
     found
 }
@@ -120,10 +111,8 @@ impl IdentityFinding<'_> {
                     "{name} holds {role} ({}) from the IdP, which no mapping gives them any more.",
                     assignment.reach.in_words(state)
                 );
-                (
-                    sentence,
-                    if may_change_assignment(viewer, user, assignment).is_ok() { fixes.into() } else { Vec::new() },
-                )
+                let may_fix = may_change_assignment(viewer, user, assignment).is_ok();
+                (sentence, if may_fix { fixes.into() } else { Vec::new() })
             }
             Self::Groups(link) => {
                 let (name, provider) =
@@ -146,18 +135,14 @@ impl IdentityFinding<'_> {
 /// One fix for each role that they have from an IdP.
 fn revocations(viewer: &Viewer, user: UserId) -> Vec<Fix> {
     let Some(user) = viewer.state.users.get(user) else { return Vec::new() };
-    let revocable = user
-        .assignments
-        .iter()
-        .filter(|it| it.source == Source::Sso && may_change_assignment(viewer, user, it).is_ok());
+    let from_the_idp = user.assignments.iter().filter(|assignment| assignment.source == Source::Sso);
+    let revocable = from_the_idp.filter(|assignment| may_change_assignment(viewer, user, assignment).is_ok());
+    let roles = revocable.filter_map(|assignment| viewer.state.roles.get(assignment.role));
     let revoke = |Named { key: role, name }| {
         let request = api::RevokeRole { user: by_id(user.id), role, query: SourceFilter { source: Some(Source::Sso) } };
         Fix::new(format!("Revoke {name}"), request.into_request())
     };
-    revocable
-        .filter_map(|assignment| viewer.state.roles.get(assignment.role))
-        .map(|role| revoke(role.named()))
-        .collect()
+    roles.map(|role| revoke(role.named())).collect()
 }
 
 fn login_sentence(viewer: &Viewer, issue: &LoginIssue) -> String {

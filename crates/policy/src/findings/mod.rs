@@ -35,7 +35,7 @@ const EXTENSION_DAYS: i64 = 90;
 /// A finding before it is put in words, which only one page of them needs.
 #[derive(Clone, Copy)]
 enum RawFinding<'a> {
-    IdentityFinding(IdentityFinding<'a>),
+    Identity(IdentityFinding<'a>),
     Inherited(&'a Role),
     Public(&'a Folder),
     Students(&'a Folder),
@@ -51,7 +51,7 @@ enum RawFinding<'a> {
 impl RawFinding<'_> {
     fn kind(&self) -> (FindingKind, &'static str) {
         match self {
-            Self::IdentityFinding(finding) => finding.kind(),
+            Self::Identity(finding) => finding.kind(),
             Self::Inherited(_) => (FindingKind::RoleGivenByCampuses, "Given by campus admins"),
             Self::Lookalike(..) => (FindingKind::SimilarKeys, "Keys that look alike"),
             Self::Public(_) => (FindingKind::PublicFolder, "Open to everyone"),
@@ -67,7 +67,7 @@ impl RawFinding<'_> {
 
     fn about(&self, viewer: &Viewer) -> (Subject, Named) {
         match *self {
-            Self::IdentityFinding(finding) => finding.about(viewer),
+            Self::Identity(finding) => finding.about(viewer),
             Self::Inherited(role) => (Subject::Role, role.named()),
             Self::Public(folder)
             | Self::Lookalike(folder, _)
@@ -83,7 +83,7 @@ impl RawFinding<'_> {
     /// Where it stands among those of its kind, which stays so while others come and go.
     fn place(&self) -> [u32; 2] {
         match *self {
-            Self::IdentityFinding(finding) => finding.place(),
+            Self::Identity(finding) => finding.place(),
             Self::Inherited(role) => [role.id.0, 0],
             Self::Public(folder)
             | Self::Students(folder)
@@ -102,8 +102,7 @@ fn find<'a>(viewer: &Viewer<'a>) -> Result<Vec<RawFinding<'a>>> {
     let seen = viewer.seen_among(state.active_users().clone());
     let scope = viewer.scope(Action::ReadFolders)?;
     let rules = MappedRoles::of(state);
-    let mut found: Vec<_> =
-        identity::find(viewer, &rules, &seen).into_iter().map(RawFinding::IdentityFinding).collect();
+    let mut found: Vec<_> = identity::find(viewer, &rules, &seen).into_iter().map(RawFinding::Identity).collect();
     found.extend(lookalikes::all(state, &scope).into_iter().map(|(newer, older)| RawFinding::Lookalike(newer, older)));
     let is_inherited =
         |role: &Role| role.campus_giving == CampusAdminsMayGive::Inherited && role.id != INSTITUTION_ADMIN;
@@ -124,13 +123,8 @@ fn find<'a>(viewer: &Viewer<'a>) -> Result<Vec<RawFinding<'a>>> {
         let lasts =
             |user, role: &RoleId| state.holds_for(user, *role, folder.need(state), Timestamp(User::FOREVER.0 - 1));
         for &user in folder.users.iter().filter(|user| seen.contains(**user)) {
-            found.extend(
-                folder
-                    .roles
-                    .iter()
-                    .find(|role| lasts(user, role))
-                    .map(|role| RawFinding::Redundant(folder, user, *role)),
-            );
+            let covering_role = folder.roles.iter().find(|role| lasts(user, role));
+            found.extend(covering_role.map(|role| RawFinding::Redundant(folder, user, *role)));
         }
     }
     for user in seen.iter().filter_map(|user| state.users.get(user)) {
@@ -147,13 +141,8 @@ fn find<'a>(viewer: &Viewer<'a>) -> Result<Vec<RawFinding<'a>>> {
     for feature in
         state.features.iter().filter(|row| viewer.may(Action::ReadFeatures) && row.is_offered() && row.is_enabled)
     {
-        found.extend(
-            feature
-                .roles
-                .iter()
-                .all(|role| state.holders(*role, now).is_empty())
-                .then_some(RawFinding::Unheld(feature)),
-        );
+        let is_unheld = feature.roles.iter().all(|role| state.holders(*role, now).is_empty());
+        found.extend(is_unheld.then_some(RawFinding::Unheld(feature)));
     }
     found.sort_by_key(|found| found.kind().0);
     Ok(found)
@@ -180,7 +169,7 @@ fn view(viewer: &Viewer, found: RawFinding) -> wire::Finding {
     };
     let mut other_fixes = Vec::new();
     let (sentence, fix) = match found {
-        RawFinding::IdentityFinding(finding) => {
+        RawFinding::Identity(finding) => {
             let sentence;
             (sentence, other_fixes) = finding.sentence_and_fixes(viewer);
             (sentence, (!other_fixes.is_empty()).then(|| other_fixes.remove(0)))
@@ -228,9 +217,8 @@ fn view(viewer: &Viewer, found: RawFinding) -> wire::Finding {
         RawFinding::Stale(user, assignment, seen_at) => {
             let Named { key: slug, name: role } = role(assignment.role);
             let request = api::RevokeRole { user: key, role: slug, query: SourceFilter { source: Some(Source::Sso) } };
-            let fix = may_change_assignment(viewer, user, assignment)
-                .is_ok()
-                .then(|| Fix::new("Revoke", request.into_request()));
+            let may_revoke = may_change_assignment(viewer, user, assignment).is_ok();
+            let fix = may_revoke.then(|| Fix::new("Revoke", request.into_request()));
             (format!("{name} holds {role} from the IdP, last confirmed on {}.", seen_at.day()), fix)
         }
         RawFinding::Expiring(user, assignment) => {
@@ -241,13 +229,8 @@ fn view(viewer: &Viewer, found: RawFinding) -> wire::Finding {
                 body: NewAssignment { role: slug, reach: assignment.reach.to_wire(state), expires_at },
             };
             let fix = || Fix::new(format!("Extend by {EXTENSION_DAYS} days"), request.into_request());
-            (
-                format!("{name} holds {role} until {}.", assignment.until().day()),
-                may_change_assignment(viewer, user, assignment)
-                    .and(may_give(viewer, user.id, assignment))
-                    .is_ok()
-                    .then(fix),
-            )
+            let may_extend = may_change_assignment(viewer, user, assignment).and(may_give(viewer, user.id, assignment));
+            (format!("{name} holds {role} until {}.", assignment.until().day()), may_extend.is_ok().then(fix))
         }
         RawFinding::Unheld(_) => {
             let request = api::PutEnablement { slug: key, body: Enablement::default() }.into_request();

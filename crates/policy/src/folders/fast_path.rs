@@ -73,7 +73,8 @@ impl FolderRecord {
     }
 }
 
-/// The roles of someone who is active, if none of them depends on the time. No folder record asks for a role that has no bit.
+/// The roles of someone who is active, if none of them depends on the time. No folder record asks for a role that has
+/// no bit.
 fn person_record(user: &User) -> Option<Roles> {
     let fits = user.is_active && user.assignments.iter().all(|assignment| assignment.expires_at.is_none());
     fits.then(|| {

@@ -220,7 +220,8 @@ fn shifts_of(mut members: Members, targets: Vec<Target>) -> Vec<Shift> {
             let [was_in, is_in] = [&diff.before, &diff.after].map(|sets| sets.iter().any(|set| set.contains(user)));
             let had = was_in || old_named.binary_search(&user).is_ok();
             let has = is_in || new_named.binary_search(&user).is_ok();
-            // For each direction: whether the person really moves that way, and whether the crowd counts them as doing so.
+            // For each direction: whether the person really moves that way, and whether the crowd counts them as doing
+            // so.
             let (gains, crowd_gains) = (has && !had, is_in && !was_in);
             let (loses, crowd_loses) = (had && !has, was_in && !is_in);
             for ((added, excepted), moves) in corrections.iter_mut().zip([(gains, crowd_gains), (loses, crowd_loses)]) {

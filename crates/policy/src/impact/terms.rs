@@ -1,4 +1,5 @@
-//! Changes to who administers, and to the reach or the expiry of a role. They move no pair today, and matter all the same.
+//! Changes to who administers, and to the reach or the expiry of a role. They move no pair today, and matter all the
+//! same.
 
 use std::collections::BTreeMap;
 

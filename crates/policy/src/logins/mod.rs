@@ -1,7 +1,8 @@
 //! Logins that an identity provider vouches for: who the person is, and which roles their groups give.
 //!
 //! A *link* ties a person to a subject at one *issuer*, and is all that a later login goes by. An email introduces a
-//! person at their first. A login that is refused, or that brings someone else's address, leaves an *issue* for an admin.
+//! person at their first. A login that is refused, or that brings someone else's address, leaves an *issue* for an
+//! admin.
 
 mod identify;
 pub(crate) mod issuers;

@@ -43,11 +43,8 @@ pub fn forecast(plan: &Plan) -> Forecast {
             }
         }
         let kept = |role: &RoleId| before.as_ref().is_none_or(|before| before.contains_key(role));
-        let losses = user
-            .assignments
-            .iter()
-            .map(|assignment| assignment.role)
-            .filter(|role| kept(role) && !after.contains_key(role));
+        let assigned = user.assignments.iter().map(|assignment| assignment.role);
+        let losses = assigned.filter(|role| kept(role) && !after.contains_key(role));
         for role in losses.filter(|role| holds(*role) && !by_hand(*role)) {
             forecast.shifts.entry((Direction::Lose, role)).or_default().set(user.id, true);
         }

@@ -159,11 +159,8 @@ fn apply(draft: &mut Draft, state: &State, link: Link, reading: GroupsReading) -
         user.assign(RoleAssignment { role, source: Source::Sso, reach, assigned_at: now, expires_at: None });
     }
     let only_in = |one: &User, other: &User| -> Vec<RoleId> {
-        one.assignments
-            .iter()
-            .filter(|it| other.assignment(it.role, it.source).is_none())
-            .map(|assignment| assignment.role)
-            .collect()
+        let unshared = one.assignments.iter().filter(|it| other.assignment(it.role, it.source).is_none());
+        unshared.map(|assignment| assignment.role).collect()
     };
     let (added, removed) = (only_in(&user, old), only_in(old, &user));
     draft.put(user)?;

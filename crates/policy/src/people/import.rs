@@ -270,11 +270,8 @@ fn edited(viewer: &Viewer, old: &User, entry: &Entry) -> Result<User> {
     }
     let held = || {
         let terms = Terms { reach: None, expires_at: entry.expires_at };
-        old.assignments
-            .iter()
-            .filter(|assignment| is_ours(assignment))
-            .map(|assignment| (assignment.role, terms.clone()))
-            .collect()
+        let replaceable = old.assignments.iter().filter(|assignment| is_ours(assignment));
+        replaceable.map(|assignment| (assignment.role, terms.clone())).collect()
     };
     let roles = entry.roles.clone().unwrap_or_else(held);
     user.assignments

@@ -126,10 +126,8 @@ impl User {
 
     /// Adds the assignment, or replaces the one of the same role and source, whose `assigned_at` it keeps.
     pub fn assign(&mut self, assignment: RoleAssignment) {
-        match self
-            .assignments
-            .binary_search_by_key(&(assignment.role, assignment.source), |held| (held.role, held.source))
-        {
+        let order = |assignment: &RoleAssignment| (assignment.role, assignment.source);
+        match self.assignments.binary_search_by_key(&order(&assignment), order) {
             Ok(place) => {
                 self.assignments[place] =
                     RoleAssignment { assigned_at: self.assignments[place].assigned_at, ..assignment }
@@ -143,21 +141,13 @@ impl User {
         let is_shared = |assignment: &&RoleAssignment| {
             self.assignments.contains(assignment) && other.assignments.contains(assignment)
         };
-        sorted(
-            self.assignments
-                .iter()
-                .chain(&other.assignments)
-                .filter(|assignment| !is_shared(assignment))
-                .map(|assignment| assignment.role),
-        )
+        let unshared = self.assignments.iter().chain(&other.assignments).filter(|assignment| !is_shared(assignment));
+        sorted(unshared.map(|assignment| assignment.role))
     }
 
     /// Each campus that they belong to or that a role lists, and until when.
     fn memberships(&self) -> impl Iterator<Item = (CampusId, Timestamp)> {
-        let by_role = self
-            .assignments
-            .iter()
-            .flat_map(|assignment| assignment.reach.listed().iter().map(|it| (*it, assignment.until())));
+        let by_role = self.assignments.iter().flat_map(|held| held.reach.listed().iter().map(|it| (*it, held.until())));
         self.campuses.iter().map(|campus| (*campus, Self::FOREVER)).chain(by_role)
     }
 

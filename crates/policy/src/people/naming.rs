@@ -1,7 +1,8 @@
 //! How requests and files name a person: by email, by our id, or by their institution's.
 //!
 //! An address can mislead in two ways. A *former* one may have passed to someone else, so it serves to look a person up
-//! and to take from them, and never to give. A *contested* one has come with someone else's login, so it decides nothing.
+//! and to take from them, and never to give. A *contested* one has come with someone else's login, so it decides
+//! nothing.
 
 use std::sync::Arc;
 

@@ -178,7 +178,8 @@ pub fn cancel(draft: &mut Draft, id: &str) -> Result<()> {
     draft.delete::<Review>(AuditAction::ReviewCancelled, id)
 }
 
-/// Voids the decision on each access entry that these changes took off a folder, so that it is asked again if it returns.
+/// Voids the decision on each access entry that these changes took off a folder, so that it is asked again if it
+/// returns.
 pub(crate) fn reopen_removed(draft: &mut Draft) -> Result<()> {
     let state = draft.state().clone();
     let open: Vec<_> = state.reviews.iter().filter(|review| review.closed_at.is_none()).collect();

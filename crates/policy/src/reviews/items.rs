@@ -40,13 +40,10 @@ impl<'a> EntryDigests<'a> {
         let of_role = |&(role, need): &(RoleId, CampusNeed)| {
             let everyone = state.index.assignees.get(role).map(|all| all.at(Timestamp(i64::MIN))).unwrap_or_default();
             let by_hand = |user: &User| {
-                let assignments = user
-                    .assignments
-                    .iter()
-                    .filter(|assignment| assignment.role == role && need.is_met_by(&assignment.reach));
-                let given = assignments.filter(|assignment| {
-                    assignment.source == Source::Manual || is_imported(state, user.id, assignment)
-                });
+                let opens = |held: &&RoleAssignment| held.role == role && need.is_met_by(&held.reach);
+                let is_by_hand =
+                    |held: &&RoleAssignment| held.source == Source::Manual || is_imported(state, user.id, held);
+                let given = user.assignments.iter().filter(opens).filter(is_by_hand);
                 given.map(|assignment| (user.id, assignment.expires_at)).collect::<Vec<_>>()
             };
             let holders = everyone.iter().filter_map(|id| state.users.get(id));
@@ -77,7 +74,7 @@ pub(super) fn items<'a>(viewer: &Viewer<'a>, review: &Review) -> Result<Vec<Item
     let state = viewer.state;
     let folders: IdSet<FolderId> = review.folders_within(viewer, &viewer.scope(Action::ReadFolders)?).collect();
     if review.closed_at.is_some() {
-        let review_decisions =
+        let decisions =
             state.review_decisions.iter().filter(|row| row.review == review.id && folders.contains(row.folder));
         let item = |row: &'a Arc<ReviewDecision>| Item {
             key: row.key.clone(),
@@ -86,7 +83,7 @@ pub(super) fn items<'a>(viewer: &Viewer<'a>, review: &Review) -> Result<Vec<Item
             status: row.status,
             decision: Some(row),
         };
-        let mut items: Vec<Item> = review_decisions.map(item).collect();
+        let mut items: Vec<Item> = decisions.map(item).collect();
         items.sort_by_key(|item| item.folder);
         return Ok(items);
     }

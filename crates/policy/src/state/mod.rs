@@ -83,8 +83,8 @@ pub(crate) trait PrivateEntity: Entity {}
 
 /// A stored type that every login updates, and that a draft therefore stores with no check and no event.
 ///
-/// It must be private, since a replay of the log would miss an unaudited change to anything else. No access decision may
-/// read the fields that are stored this way: the roles that follow from them are changes of their own.
+/// It must be private, since a replay of the log would miss an unaudited change to anything else. No decision on a
+/// folder, a feature or a permission reads these types: the roles that follow from a login are changes of their own.
 pub(crate) trait LoginActivity: PrivateEntity {}
 
 impl LoginActivity for Link {}
@@ -104,8 +104,8 @@ impl LoginActivity for MappingUse {}
 /// | `"noun"` | What messages call it, as in "There is no support token “7”" |
 ///
 /// A line goes into one of two blocks. Audit events hold the `logged` types whole, so those must also implement
-/// `Deserialize`, and a replay of the log rebuilds them. The `private` types hold names, emails and IdP groups: they are
-/// stored in the database alone, and their changes cannot be serialised.
+/// `Deserialize`, and a replay of the log rebuilds them. The `private` types hold names, emails and IdP groups: they
+/// are stored in the database alone, and their changes cannot be serialised.
 ///
 /// Events and targets such as `support_token:7` have the type's name in snake case. That is a stored format, so a type
 /// that is renamed keeps its old name by a `#[serde(rename = "…")]` above its line.
@@ -290,7 +290,8 @@ entities! {
 }
 
 impl Change {
-    /// The highest id by which applying this change sizes a table or a set. A file from outside must be held to a limit.
+    /// The highest id by which applying this change sizes a table or a set. A file from outside must be held to a
+    /// limit.
     pub fn highest_id(&self) -> u32 {
         let people = match self {
             Self::Folder(delta) => delta.sides().flat_map(Folder::individuals).max(),

@@ -240,7 +240,8 @@ pub fn acknowledge(draft: &mut Draft, id: &str) -> Result<SupportTokenId> {
 }
 
 /// Makes a person a permanent admin of all campuses. The vendor sets the cap and is shown the invitation, so room under
-/// the cap counts for nothing: an institution that has admins gains none, and one of them loses their way in and notices.
+/// the cap counts for nothing: an institution that has admins gains none, and one of them loses their way in and
+/// notices.
 pub fn recover_admin(draft: &mut Draft, recovery: &wire::AdminRecovery) -> Result<UserId> {
     draft.viewer().require(Action::RecoverAdmin)?;
     let email = text::email(&recovery.email)?;
