@@ -122,7 +122,7 @@ where
 /// A name for `sort`, and the text that it orders by.
 pub type Order<'a, T> = (&'static str, &'a dyn Fn(&T) -> &str);
 
-/// As [`sorted_page_by`], for a list that never changes.
+/// One page of a list that never changes, in the order that the query asks for: the first of `orders` by default.
 pub fn sorted_page<T>(items: Vec<T>, query: &ListQuery, orders: &[Order<T>]) -> Result<Page<T>> {
     page_in_order(items, query, orders, &|_, place| place as u64)
 }

@@ -110,7 +110,7 @@ pub(crate) fn resolve(viewer: &Viewer, field: &str, key: &str) -> Result<UserId>
     find(viewer, key).map(|user| user.id).map_err(|problem| as_field::<User>(problem, field))
 }
 
-/// As [`resolve`], for taking access away.
+/// The person that a field of the request names, also by a former address. It is for taking access away.
 pub fn resolve_even_former(viewer: &Viewer, field: &str, key: &str) -> Result<UserId> {
     find_to_change(viewer, key).map(|user| user.id).map_err(|problem| as_field::<User>(problem, field))
 }
