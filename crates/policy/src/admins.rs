@@ -8,9 +8,10 @@ use crate::{Reach, Result, State, ids::UserId, roles::INSTITUTION_ADMIN};
 pub fn full_admins(state: &State, now: Timestamp) -> Vec<(UserId, Timestamp)> {
     let holders = state.holders(INSTITUTION_ADMIN, now);
     let until = |id| {
-        let grants = state.users.get(id)?.grants.iter();
-        let full = grants.filter(|grant| grant.role == INSTITUTION_ADMIN && grant.reach == Reach::All);
-        Some((id, full.map(|grant| grant.until()).max().filter(|until| now < *until)?))
+        let assignments = state.users.get(id)?.assignments.iter();
+        let full =
+            assignments.filter(|assignment| assignment.role == INSTITUTION_ADMIN && assignment.reach == Reach::All);
+        Some((id, full.map(|assignment| assignment.until()).max().filter(|until| now < *until)?))
     };
     holders.iter().filter_map(until).collect()
 }
@@ -28,7 +29,9 @@ pub(crate) fn room(state: &State, now: Timestamp) -> u64 {
 pub(crate) fn check_cap(before: &State, after: &State, now: Timestamp) -> Result<()> {
     let (old, new) = (full_admins(before, now), full_admins(after, now));
     let cap = after.tenant().max_admins;
-    if new.len() > cap as usize && new.iter().any(|(id, _)| old.iter().all(|(known, _)| known != id)) {
+    // A tenant that is over a lowered cap may keep its admins, and add none.
+    let adds_someone = || new.iter().any(|(id, _)| old.iter().all(|(known, _)| known != id));
+    if new.len() > cap as usize && adds_someone() {
         let admins = count_of(cap.into(), "admin", "admins");
         return Err(Problem::of(
             ErrorCode::AdminCap,
@@ -48,4 +51,57 @@ pub(crate) fn check_last(before: &State, after: &State, now: Timestamp) -> Resul
         ));
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        Draft, people,
+        testing::{ADMIN, NOW, Tenant, body, key},
+    };
+
+    fn admin_of_all_campuses() -> serde_json::Value {
+        json!({"role": "institution_admin", "reach": "all"})
+    }
+
+    #[test]
+    fn a_third_admin_of_all_campuses_is_refused_and_a_campus_admin_is_not() {
+        let mut tenant = Tenant::new();
+        let (second, third) = (tenant.person("ada", "north"), tenant.person("bo", "north"));
+        assert_eq!(tenant.grant_role(ADMIN, second, admin_of_all_campuses()), None);
+        assert_eq!(tenant.grant_role(ADMIN, third, admin_of_all_campuses()), Some(ErrorCode::AdminCap));
+        assert_eq!(tenant.grant_role(ADMIN, third, json!({"role": "institution_admin", "reach": ["north"]})), None);
+    }
+
+    #[test]
+    fn the_last_admin_is_not_removed_deactivated_narrowed_or_given_an_expiry() {
+        let (mut tenant, last) = (Tenant::new(), UserId(1));
+        let refusals = [
+            tenant.refusal(ADMIN, |draft| people::revoke_role(draft, &key(last), "institution_admin", None)),
+            tenant.refusal(ADMIN, |draft| people::update(draft, &key(last), &body(json!({"is_active": false})))),
+            tenant.grant_role(ADMIN, last, json!({"role": "institution_admin", "reach": ["north"]})),
+            tenant.grant_role(ADMIN, last, json!({"role": "institution_admin", "reach": "all", "expires_at": NOW + 1})),
+        ];
+        assert_eq!(refusals, [Some(ErrorCode::LastAdmin); 4]);
+    }
+
+    #[test]
+    fn an_admin_may_leave_only_to_a_successor_whose_role_does_not_expire() {
+        let mut tenant = Tenant::new();
+        let successor = tenant.person("ada", "north");
+        let leave = |draft: &mut Draft| people::revoke_role(draft, "admin@example.edu", "institution_admin", None);
+
+        tenant.grant_role(
+            ADMIN,
+            successor,
+            json!({"role": "institution_admin", "reach": "all", "expires_at": NOW + 1}),
+        );
+        assert_eq!(tenant.refusal(ADMIN, leave), Some(ErrorCode::LastAdmin));
+
+        tenant.grant_role(ADMIN, successor, admin_of_all_campuses());
+        assert_eq!(tenant.refusal(ADMIN, leave), None);
+    }
 }

@@ -43,16 +43,19 @@ fn person(viewer: &Viewer, key: &str, needs: Action) -> Result<Result<UserId, De
     if viewer.may(Action::ReadPeople) {
         viewer.require(needs)?;
     }
-    Ok(people::certainly(viewer.state, key))
+    Ok(people::lookup_certain(viewer.state, key))
 }
 
 /// The resource, less an owner who is not certain, or whom the caller could only find out about by asking this.
 fn as_known(viewer: &Viewer, resource: &wire::Resource) -> wire::Resource {
     let sees_all = viewer.authority.reach(Action::Decide) == Some(Reach::All);
-    let is_known = |key: &String| people::certainly(viewer.state, key).is_ok_and(|user| sees_all || viewer.sees(user));
+    let is_known =
+        |key: &String| people::lookup_certain(viewer.state, key).is_ok_and(|user| sees_all || viewer.sees(user));
     wire::Resource { owner: resource.owner.clone().filter(is_known), ..resource.clone() }
 }
 
+/// Answers one question about one person. An error means that the question is malformed or that the caller may not ask
+/// it, and a "no" is a [`Decision`] that does not allow.
 pub fn check(viewer: &Viewer, question: &Question) -> Result<Decision> {
     let Viewer { state, now, .. } = *viewer;
     let subject = subject(question)?;
@@ -96,12 +99,13 @@ fn roles(state: &State, user: UserId, slugs: &[String], needed: usize, now: Time
         return Decision::allow("has_role", format!("Holds {}.", text::list(&held)));
     }
     let lacking: Vec<String> = lacking.iter().take(10).map(|slug| text::excerpt(slug)).collect();
-    people::inactive(state, user)
+    people::denial_if_deactivated(state, user)
         .unwrap_or_else(|| Decision::deny("missing_role", format!("Does not hold {}.", text::list(&lacking))))
 }
 
-/// What an enforced question asked, for its audit event. A path's query, and any part that may be an email, are left out.
-pub fn attempt(question: &Question) -> Result<String> {
+/// What an enforced question asked, for its audit event. A path's query, and any part that may be an email, are left
+/// out.
+pub fn describe_attempt(question: &Question) -> Result<String> {
     let slugs = |slugs: &[String]| text::excerpt(&slugs.join(", "));
     let what = match subject(question)? {
         Subject::Folder(key) => format!("folder {}", text::excerpt(key)),
@@ -117,6 +121,7 @@ pub fn attempt(question: &Question) -> Result<String> {
     Ok(format!("{what} at {path}"))
 }
 
+/// The decision on a permission, with every rule that bears on it, in the order in which they are tried.
 pub fn trace(viewer: &Viewer, question: &PermissionQuestion) -> Result<wire::Trace> {
     Ok(match person(viewer, &question.user, Action::ReadConfiguration)? {
         Ok(user) => permissions::trace(
@@ -130,6 +135,7 @@ pub fn trace(viewer: &Viewer, question: &PermissionQuestion) -> Result<wire::Tra
     })
 }
 
+/// For each action of the resource's type, whether the person may take it, under the key `can_ACTION`.
 pub fn resource_permissions(viewer: &Viewer, question: &ResourceQuestion) -> Result<wire::ResourcePermissions> {
     let user = person(viewer, &question.user, Action::ReadConfiguration)?.ok();
     let resource = as_known(viewer, &question.resource);
@@ -144,6 +150,7 @@ pub fn resource_permissions(viewer: &Viewer, question: &ResourceQuestion) -> Res
     Ok(wire::ResourcePermissions { permissions: actions.map(allows).collect() })
 }
 
+/// The clauses by which a host can filter a whole list for one person and one permission.
 pub fn filter(viewer: &Viewer, question: &wire::FilterQuestion) -> Result<wire::Filter> {
     let user = person(viewer, &question.user, Action::ReadConfiguration)?.ok();
     Ok(permissions::filter(viewer.state, user, &question.permission, viewer.now))
@@ -160,8 +167,32 @@ pub fn scope(viewer: &Viewer, key: &str) -> Result<wire::Scope> {
     let (within, readable) = (viewer.scope(Action::Decide)?, folders::readable_by(state, user.id, now));
     let folders =
         readable.iter().filter_map(|id| state.folders.get(id)).filter(|folder| within.includes(folder.campus));
-    let held = user.grants.iter().filter(|grant| now < grant.until() && state.role_is_active(grant.role));
+    let held =
+        user.assignments.iter().filter(|assignment| now < assignment.until() && state.role_is_active(assignment.role));
     let none = if state.campuses.is_empty() { Reach::All } else { Reach::NOWHERE };
-    let campuses = held.fold(none, |reach, grant| reach.union(&grant.reach)).to_wire(state);
+    let campuses = held.fold(none, |reach, assignment| reach.union(&assignment.reach)).to_wire(state);
     Ok(wire::Scope { folders: folders.map(|folder| folder.key.clone()).collect(), campuses })
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::testing::{ADMIN, Tenant, body};
+
+    #[test]
+    fn whatever_is_unknown_or_empty_is_denied_with_a_code_of_its_own() {
+        let (tenant, user) = (Tenant::new(), "admin@example.edu");
+        for (question, code) in [
+            (json!({"user": "nobody@example.edu", "feature": "alerts"}), "unknown_user"),
+            (json!({"user": user, "folder": "none"}), "unknown_folder"),
+            (json!({"user": user, "feature": "none"}), "unknown_feature"),
+            (json!({"user": user, "permission": "no.such.view"}), "unknown_type"),
+            (json!({"user": user, "roles_all": []}), "no_roles_given"),
+        ] {
+            let decision = tenant.read(ADMIN, |viewer| check(viewer, &body(question))).unwrap();
+            assert_eq!((decision.allowed, &*decision.code), (false, code));
+        }
+    }
 }

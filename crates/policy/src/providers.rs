@@ -15,7 +15,7 @@ use crate::{
     Draft, Entity, Result, State, Viewer,
     ids::{IdpGroupId, ProviderId, RoleId, sorted},
     listing,
-    logins::{Issuer, LoginIssue, Rules, issuers, links},
+    logins::{Issuer, LoginIssue, MappedRoles, issuers, links},
     mappings::{IdpGroup, Mapping},
     roles::Role,
     spelling,
@@ -43,25 +43,38 @@ const SHARED_ISSUERS: [(&str, Option<&str>); 12] = [
     ("www.linkedin.com", None),
 ];
 
+/// An identity provider (IdP): a system that vouches for logins, and the terms on which this tenant believes it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Provider {
+    /// What mappings and links refer to it by.
     pub id: ProviderId,
+    /// What a host names when it reports a login.
     pub slug: String,
+    /// What the console shows.
     pub name: String,
+    /// The names of the claims that hold the subject, the email, the groups and the rest.
     pub claims: ClaimNames,
+    /// What parts groups that come as one string.
     pub separator: Separator,
+    /// The role of someone who has groups, none of which is mapped.
     pub default_role: Option<RoleId>,
+    /// Whether a login with no groups keeps the person's roles from the IdP, or revokes them.
     pub on_empty: OnEmpty,
-    /// Sorted, and in their canonical spelling. Events from before these fields lack them, and read as no limit.
+    /// The domains that a login's email must be at, or none for any. Sorted, and in their canonical spelling. Events
+    /// from before this field and those below lack them, and read as no limit.
     #[serde(default)]
     pub allowed_domains: Vec<String>,
-    /// The values may be groups, so they are kept apart as a mapping's are.
+    /// Claims of which a login must have one of the values. The values may be groups, so they are kept apart
+    /// as a mapping's are.
     #[serde(default)]
     pub required_claims: BTreeMap<String, Vec<IdpGroupId>>,
+    /// Whether the first login of someone unknown adds them. Otherwise it is refused.
     #[serde(default = "creates_by_default")]
     pub create_people: bool,
+    /// Whether an email counts as verified even if the claims say that it is not.
     #[serde(default)]
     pub trust_emails: bool,
+    /// The `acr` values by which a console sign-in shows that the IdP asked for a second factor.
     #[serde(default)]
     pub mfa_acr: Vec<String>,
 }
@@ -80,7 +93,7 @@ impl Provider {
     }
 
     /// Says so, if strangers can log in through it.
-    pub(crate) fn openness(&self, state: &State) -> Option<String> {
+    pub(crate) fn shared_issuer_warning(&self, state: &State) -> Option<String> {
         let url = issuers::bare(&issuers::current(state, self.id)?.url).to_ascii_lowercase();
         let is_it =
             |shared: &str| url.strip_prefix(shared).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'));
@@ -159,6 +172,7 @@ fn claim_names(names: &ClaimNames) -> Result<ClaimNames> {
     })
 }
 
+/// As [`put`], but refuses a slug that is taken.
 pub fn create(draft: &mut Draft, slug: &str, settings: &wire::ProviderSettings) -> Result<()> {
     if draft.viewer().find::<Provider>(slug).is_ok() {
         return Err(Problem::of(
@@ -170,6 +184,7 @@ pub fn create(draft: &mut Draft, slug: &str, settings: &wire::ProviderSettings) 
     put(draft, slug, settings)
 }
 
+/// Adds a provider, or replaces its settings. Limits on who logs in that the request leaves out stay as they are.
 pub fn put(draft: &mut Draft, slug: &str, settings: &wire::ProviderSettings) -> Result<()> {
     let old = draft.viewer().find::<Provider>(slug).ok().map(|provider| draft.open(provider)).transpose()?;
     let default_role =
@@ -182,13 +197,10 @@ pub fn put(draft: &mut Draft, slug: &str, settings: &wire::ProviderSettings) -> 
         separator: settings.separator,
         default_role: default_role.transpose()?,
         on_empty: settings.on_empty,
-        allowed_domains: settings
-            .allowed_domains
-            .as_deref()
-            .map(domains)
-            .transpose()?
-            .or(old.as_ref().map(|old| old.allowed_domains.clone()))
-            .unwrap_or_default(),
+        allowed_domains: match &settings.allowed_domains {
+            Some(given) => domains(given)?,
+            None => old.as_ref().map(|old| old.allowed_domains.clone()).unwrap_or_default(),
+        },
         required_claims: match &settings.required_claims {
             Some(given) => required_claims(draft, given)?,
             None => old.as_ref().map(|old| old.required_claims.clone()).unwrap_or_default(),
@@ -198,61 +210,61 @@ pub fn put(draft: &mut Draft, slug: &str, settings: &wire::ProviderSettings) -> 
             .or(old.as_ref().map(|old| old.create_people))
             .unwrap_or(creates_by_default()),
         trust_emails: settings.trust_emails.or(old.as_ref().map(|old| old.trust_emails)).unwrap_or_default(),
-        mfa_acr: settings
-            .mfa_acr
-            .as_deref()
-            .map(acr_values)
-            .transpose()?
-            .or(old.as_ref().map(|old| old.mfa_acr.clone()))
-            .unwrap_or_default(),
+        mfa_acr: match &settings.mfa_acr {
+            Some(given) => acr_values(given)?,
+            None => old.as_ref().map(|old| old.mfa_acr.clone()).unwrap_or_default(),
+        },
     };
-    remark_on(draft, old.as_ref(), &provider);
+    warn_of_changed_settings(draft, old.as_ref(), &provider);
     draft.put(provider.clone())?;
     issuers::follow(draft, provider.id, settings.issuer.as_deref())?;
     let action = if old.is_some() { AuditAction::ProviderUpdated } else { AuditAction::ProviderCreated };
-    seal_with_issuer(draft, action, &provider);
+    finish_step_with_issuer(draft, action, &provider);
     Ok(())
 }
 
 /// Makes this the provider's issuer, as a step of its own.
 pub fn set_issuer(draft: &mut Draft, provider: &Provider, url: &str) -> Result<()> {
     issuers::follow(draft, provider.id, Some(url))
-        .map(|()| seal_with_issuer(draft, AuditAction::ProviderBound, provider))
+        .map(|()| finish_step_with_issuer(draft, AuditAction::ProviderBound, provider))
 }
 
-fn seal_with_issuer(draft: &mut Draft, action: AuditAction, provider: &Provider) {
+fn finish_step_with_issuer(draft: &mut Draft, action: AuditAction, provider: &Provider) {
     let url = issuers::current(draft.state(), provider.id).map(|issuer| issuer.url.clone());
     let same_people = draft.same_people();
-    if let Some(step) = draft.seal(action, provider.reference()) {
+    if let Some(step) = draft.finish_step(action, provider.reference()) {
         step.note("issuer", url).note("same_people", same_people);
     }
-    provider.openness(draft.state()).into_iter().for_each(|warning| draft.remark(warning));
+    provider.shared_issuer_warning(draft.state()).into_iter().for_each(|warning| draft.add_preview_note(warning));
 }
 
-fn remark_on(draft: &mut Draft, old: Option<&Provider>, new: &Provider) {
+fn warn_of_changed_settings(draft: &mut Draft, old: Option<&Provider>, new: &Provider) {
     if new.trust_emails && old.is_none_or(|old| !old.trust_emails) {
-        draft.remark(
+        draft.add_preview_note(
             "Whoever can set their own email at this provider can then claim an account that is not yet linked.",
         );
     }
     let Some(old) = old else { return };
     if (&old.claims.groups, old.separator) != (&new.claims.groups, new.separator) {
-        draft.remark("Logins will yield other groups, which cannot be previewed. Try one in the workbench.");
+        draft.add_preview_note("Logins will yield other groups, which cannot be previewed. Try one in the workbench.");
     }
     if (&old.allowed_domains, &old.required_claims) != (&new.allowed_domains, &new.required_claims) {
-        draft.remark(
+        draft.add_preview_note(
             "The limits hold from each person's next login. Whoever they refuse keeps the roles that they have.",
         );
     }
     if old.mfa_acr != new.mfa_acr && !new.mfa_acr.is_empty() {
-        draft.remark("A console sign-in without one of these acr values then needs an authenticator, or is refused.");
+        draft.add_preview_note(
+            "A console sign-in without one of these acr values then needs an authenticator, or is refused.",
+        );
     }
 }
 
+/// Deletes a provider with its mappings and links, and revokes the roles that only those links gave.
 pub fn delete(draft: &mut Draft, slug: &str) -> Result<()> {
     let id = draft.open(draft.viewer().find::<Provider>(slug)?)?.id;
-    let (state, rules) = (draft.state().clone(), Rules::of(draft.state()));
-    for user in sorted(state.identities.iter().filter(|link| link.provider == id).map(|link| link.user)) {
+    let (state, rules) = (draft.state().clone(), MappedRoles::of(draft.state()));
+    for user in sorted(state.links.iter().filter(|link| link.provider == id).map(|link| link.user)) {
         links::unlink_where(draft, &rules, user, |link| link.provider == id)?;
     }
     draft.delete_all(AuditAction::MappingDeleted, |mapping: &Mapping| mapping.provider == id)?;
@@ -268,9 +280,8 @@ pub fn delete(draft: &mut Draft, slug: &str) -> Result<()> {
 /// Tells of the people whose only links here are to a former issuer.
 fn left_behind(viewer: &Viewer, provider: &Provider) -> Option<String> {
     let state = viewer.state;
-    let is_here = |link: &&std::sync::Arc<links::Identity>| link.provider == provider.id;
-    let dormant =
-        state.identities.iter().filter(is_here).filter(|link| !link.is_live(state) && state.is_active(link.user));
+    let is_here = |link: &&std::sync::Arc<links::Link>| link.provider == provider.id;
+    let dormant = state.links.iter().filter(is_here).filter(|link| !link.is_live(state) && state.is_active(link.user));
     let stranded = dormant.filter(|it| !state.links_of(it.user).filter(is_here).any(|link| link.is_live(state)));
     let count = viewer.seen_among(stranded.map(|link| link.user).collect()).count();
     let people = count_of(count, "person is", "people are");
@@ -282,12 +293,12 @@ fn left_behind(viewer: &Viewer, provider: &Provider) -> Option<String> {
     })
 }
 
+/// A provider, with its issuer, its count of links, and any warning about how it is set up.
 pub fn view(viewer: &Viewer, provider: &Provider) -> wire::Provider {
     let checks = [Can::Edit, Can::Delete].map(|can| (can, viewer.require(Action::ManageCredentials)));
     let (state, issuer) = (viewer.state, issuers::current(viewer.state, provider.id));
     let values = |ids: &[IdpGroupId]| sorted(state.keys::<IdpGroup>(ids));
-    let linked =
-        state.identities.iter().filter(|link| Some(link.issuer) == issuer.map(|it| it.id)).map(|link| link.user);
+    let linked = state.links.iter().filter(|link| Some(link.issuer) == issuer.map(|it| it.id)).map(|link| link.user);
     wire::Provider {
         slug: provider.slug.clone(),
         name: provider.name.clone(),
@@ -302,11 +313,12 @@ pub fn view(viewer: &Viewer, provider: &Provider) -> wire::Provider {
         trust_emails: provider.trust_emails,
         mfa_acr: provider.mfa_acr.clone(),
         links: viewer.seen_among(linked.collect()).count(),
-        warnings: provider.openness(state).into_iter().chain(left_behind(viewer, provider)).collect(),
+        warnings: provider.shared_issuer_warning(state).into_iter().chain(left_behind(viewer, provider)).collect(),
         rights: rights(etag(provider), checks),
     }
 }
 
+/// One page of the providers.
 pub fn list(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::Provider>> {
     Ok(listing::entities(viewer.state.providers.iter(), query, "slug")?.map(|provider| view(viewer, provider)))
 }

@@ -43,7 +43,7 @@ pub fn set(draft: &mut Draft, new: &wire::SignInSettings) -> Result<Option<UserI
         return Err(text::invalid(FIELD, "Choose an admin of all campuses whose role has no expiry."));
     }
     if draft.save(AuditAction::SignInPolicyUpdated, Settings { break_glass, ..old })? {
-        draft.remark(match break_glass {
+        draft.add_preview_note(match break_glass {
             Some(admin) => format!(
                 "Only {} can sign in with a password. Everyone else who did is signed out.",
                 draft.viewer().person_named(admin).name
@@ -64,7 +64,7 @@ pub(crate) fn hand_over(draft: &mut Draft, replaced: Option<UserId>, admin: User
         let detail = format!("Passwords are off here for all but {name}. Recover that admin, or replace them.");
         return Err(Problem::of(ErrorCode::BreakGlassAdmin, detail));
     }
-    draft.remark("Passwords are off here, so this person becomes the break-glass admin.");
+    draft.add_preview_note("Passwords are off here, so this person becomes the break-glass admin.");
     draft.save(AuditAction::SignInPolicyUpdated, Settings { break_glass: Some(admin), ..old }).map(drop)
 }
 
@@ -78,8 +78,31 @@ pub(crate) fn check_break_glass(before: &State, after: &State, now: Timestamp) -
     }
 }
 
+/// Whether passwords are on and, if not, who keeps one.
 pub fn view(viewer: &Viewer) -> wire::SignInPolicy {
     let admin = viewer.state.tenant().break_glass;
     let break_glass_admin = admin.map(|admin| viewer.person_named(admin));
     wire::SignInPolicy { passwords: admin.is_none(), break_glass_admin, etag: etag(&admin) }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::testing::{ADMIN, Tenant, body, key};
+
+    #[test]
+    fn with_passwords_off_one_admin_keeps_theirs_and_must_stay_an_admin() {
+        let (mut tenant, break_glass) = (Tenant::new(), UserId(1));
+        let other = tenant.person("ada", "north");
+        tenant.grant_role(ADMIN, other, json!({"role": "institution_admin", "reach": "all"}));
+        let off = json!({"passwords": false, "break_glass_admin": key(break_glass)});
+        tenant.write(ADMIN, |draft| set(draft, &body(off))).unwrap();
+
+        assert!(require_passwords(&tenant.state, break_glass).is_ok());
+        assert!(require_passwords(&tenant.state, other).unwrap_err().is(ErrorCode::PasswordsOff));
+        let remove = |draft: &mut Draft| people::revoke_role(draft, &key(break_glass), "institution_admin", None);
+        assert_eq!(tenant.refusal(ADMIN, remove), Some(ErrorCode::BreakGlassAdmin));
+    }
 }

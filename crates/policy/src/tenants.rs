@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     Actor, Draft, Entity, Reach, Result, State, Viewer, features, folders,
     ids::{SettingsId, UserId},
-    people::{self, Grant, User},
+    people::{self, RoleAssignment, User},
     roles::{self, INSTITUTION_ADMIN},
     state::labelled,
     support, text,
@@ -15,12 +15,18 @@ use crate::{
 
 const DEFAULT_MAX_ADMINS: u32 = 2;
 
+/// What there is one of in a tenant. A tenant is one institution.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Settings {
+    /// Always 1.
     pub id: SettingsId,
+    /// What routes call the tenant by. The platform's is empty.
     pub slug: String,
+    /// The institution's name or, for the platform, the deployment's.
     pub name: String,
+    /// While it is, its people and its service keys may take no action.
     pub is_suspended: bool,
+    /// The cap on admins of all campuses. The vendor sets it.
     pub max_admins: u32,
     /// Whether admins must have an authenticator. The platform's holds for superusers, and new tenants start with it.
     #[serde(default = "mfa_by_default")]
@@ -47,35 +53,37 @@ static BLANK: Settings = Settings {
 };
 
 impl State {
+    /// The tenant's settings. A state in which no tenant has been created has blank ones.
     pub fn tenant(&self) -> &Settings {
         self.settings.get(BLANK.id).map_or(&BLANK, |settings| settings)
     }
 }
 
-/// Founds the platform: the state whose people are the superusers, and whose features are the registry.
-pub fn found_platform(draft: &mut Draft, name: &str) -> Result<()> {
+/// Creates the platform: the state whose people are the superusers, and whose features are the registry.
+pub fn create_platform(draft: &mut Draft, name: &str) -> Result<()> {
     draft.save(AuditAction::DeploymentCreated, Settings { name: text::name(name)?, ..BLANK.clone() }).map(drop)
 }
 
-/// Founds a tenant in an empty state, with the system roles, the registry's features and its first admin.
-pub fn found(draft: &mut Draft, new: &wire::NewTenant, platform: &State) -> Result<UserId> {
+/// Creates a tenant in an empty state, with the system roles, the registry's features and its first admin.
+pub fn create(draft: &mut Draft, new: &wire::NewTenant, platform: &State) -> Result<UserId> {
     let (slug, name) = (text::slug(&new.slug)?, text::name(&new.name)?);
     let require_mfa = platform.tenant().require_mfa;
     let settings = Settings { slug, name, max_admins: DEFAULT_MAX_ADMINS, require_mfa, ..BLANK.clone() };
     draft.put(settings.clone())?;
     roles::seed(draft)?;
     crate::permissions::seed(draft)?;
-    draft.seal(AuditAction::TenantCreated, settings.reference());
+    draft.finish_step(AuditAction::TenantCreated, settings.reference());
     features::mirror(draft, platform)?;
 
-    let grants = vec![Grant::manual(INSTITUTION_ADMIN, Reach::All, draft.now(), None)];
-    let admin = User { grants, ..User::new(draft.state()) };
+    let assignments = vec![RoleAssignment::manual(INSTITUTION_ADMIN, Reach::All, draft.now(), None)];
+    let admin = User { assignments, ..User::new(draft.state()) };
     people::add(draft, admin, &new.admin_email, new.admin_name.as_deref().unwrap_or_default()).map_err(|problem| {
         let field = format!("admin_{}", problem.more.field.as_deref().unwrap_or("email"));
         problem.in_field(&field)
     })
 }
 
+/// Changes the settings that are the vendor's. Suspending a tenant also ends all its support access.
 pub fn update(draft: &mut Draft, patch: &wire::TenantPatch) -> Result<()> {
     let mut settings = draft.open(draft.state().tenant().clone().into())?;
     if let Some(name) = &patch.name {
@@ -86,11 +94,16 @@ pub fn update(draft: &mut Draft, patch: &wire::TenantPatch) -> Result<()> {
     }
     if patch.is_suspended == Some(true) && !settings.is_suspended {
         support::end_all(draft)?;
-        draft.remark(format!("Nobody at {} can use the console, and host applications are refused.", settings.name));
+        draft.add_preview_note(format!(
+            "Nobody at {} can use the console, and host applications are refused.",
+            settings.name
+        ));
     }
     match patch.require_mfa.filter(|required| *required != settings.require_mfa) {
-        Some(true) => draft.remark("Admins without an authenticator must set one up before anything else works."),
-        Some(false) => draft.remark("Admins who have no authenticator get in without a second factor."),
+        Some(true) => {
+            draft.add_preview_note("Admins without an authenticator must set one up before anything else works.")
+        }
+        Some(false) => draft.add_preview_note("Admins who have no authenticator get in without a second factor."),
         None => {}
     }
     settings.require_mfa = patch.require_mfa.unwrap_or(settings.require_mfa);
@@ -104,11 +117,13 @@ fn feature_counts(state: &State) -> (u64, u64) {
     available.fold((0, 0), |(all, enabled), feature| (all + 1, enabled + u64::from(feature.is_enabled)))
 }
 
+/// The tenant as the vendor's list shows it, with nothing about its people or its folders.
 pub fn view(viewer: &Viewer) -> wire::Tenant {
     let Viewer { state, now, .. } = *viewer;
     let settings = state.tenant();
     let tokens = |status| state.support_tokens.iter().filter(|token| token.status(now) == status).count() as u64;
     let (features_available, features_enabled) = feature_counts(state);
+    let support_grant = viewer.authority.support_grant().and_then(|id| state.support_tokens.get(id));
     wire::Tenant {
         slug: settings.slug.clone(),
         name: settings.name.clone(),
@@ -119,17 +134,19 @@ pub fn view(viewer: &Viewer) -> wire::Tenant {
         features_enabled,
         waiting_tokens: tokens(SupportStatus::Waiting),
         active_grants: tokens(SupportStatus::Active),
-        my_grant_until: viewer.authority.grant.and_then(|id| state.support_tokens.get(id)).map(|grant| grant.ends_at()),
+        my_grant_until: support_grant.map(|token| token.ends_at()),
         rights: rights(etag(settings), [(Can::Edit, viewer.require(Action::ManagePlatform))]),
     }
 }
 
+/// The caller's capacity, capabilities and campuses here, and the support access that they must be shown. `revision` is
+/// the tenant's, and is withheld from a superuser who has no support grant.
 pub fn standing(viewer: &Viewer, revision: u64) -> wire::Standing {
     let Viewer { state, authority, now, .. } = *viewer;
     let reach = authority.reach(Action::ReadPeople).unwrap_or(Reach::NOWHERE);
     let campuses = state.campuses.iter().filter(|campus| reach.includes(Some(campus.id)));
     // How busy a tenant is, is the tenant's own business.
-    let is_outside = matches!(authority.actor, Actor::Vendor(_)) && authority.grant.is_none();
+    let is_outside = matches!(authority.actor(), Some(Actor::Vendor(_))) && authority.support_grant().is_none();
     wire::Standing {
         tenant: state.tenant().named(),
         capacity: authority.capacity(),
@@ -143,6 +160,7 @@ pub fn standing(viewer: &Viewer, revision: u64) -> wire::Standing {
     }
 }
 
+/// The counts on the console's first page, within the caller's reach.
 pub fn overview(viewer: &Viewer) -> wire::Overview {
     let state = viewer.state;
     let features = viewer.may(Action::ReadFeatures).then(|| feature_counts(state));

@@ -7,39 +7,51 @@ use serde::Serialize;
 use sha2::{Digest, Sha256};
 
 use crate::{
-    Actor, Authority, Entity, Reach, Result, State,
+    Actor, Authority, Entity, Reach, Ref, Result, State,
     ids::{IdSet, UserId, sorted},
     state::Kind,
     state::Labelled,
     text,
 };
 
+/// A tenant's state, a caller's authority and a time: all that a view needs in order to filter what it shows.
+///
+/// Lists filter by the caller's reach where the objects have campuses. That the caller may take the action at all is
+/// checked by the route, so a view need not check it again.
 #[derive(Clone, Copy)]
 pub struct Viewer<'a> {
+    /// The whole state, with nothing filtered out.
     pub state: &'a State,
+    /// What the caller may do.
     pub authority: &'a Authority,
+    /// The moment for which expiries are judged.
     pub now: Timestamp,
     /// The platform's state, which has the names of superusers.
     platform: Option<&'a State>,
 }
 
 impl<'a> Viewer<'a> {
+    /// Until [`Viewer::with_platform`] is called, superusers appear by number.
     pub fn new(state: &'a State, authority: &'a Authority, now: Timestamp) -> Self {
         Self { state, authority, now, platform: None }
     }
 
+    /// Lets it name superusers.
     pub fn with_platform(self, platform: &'a State) -> Self {
         Self { platform: Some(platform), ..self }
     }
 
+    /// How far the caller may take the action, or why they may not.
     pub fn scope(&self, action: Action) -> Result<Reach> {
         self.authority.scope(action)
     }
 
+    /// Refuses a caller who may not take the action anywhere. It does not check that any one object is within reach.
     pub fn require(&self, action: Action) -> Result<()> {
         self.scope(action).map(drop)
     }
 
+    /// Whether the caller may take the action on at least some reach, which may be empty.
     pub fn may(&self, action: Action) -> bool {
         self.authority.reach(action).is_some()
     }
@@ -54,8 +66,18 @@ impl<'a> Viewer<'a> {
         }
     }
 
+    /// Whether the caller may read the audit events about this object, or with `None` those that are about nothing.
+    /// Someone who cannot read the whole log reads only those of the folders within their reach.
+    pub fn may_read_events_about(&self, target: Option<Ref>) -> bool {
+        let is_folder_within_reach = |Ref { kind, id }| {
+            let includes_it = |scope: Reach| scope.includes(self.state.campus_of(id.into()));
+            kind == Kind::Folder && self.authority.reach(Action::ReadAudit).is_some_and(includes_it)
+        };
+        self.authority.reads_whole_log() || target.is_some_and(is_folder_within_reach)
+    }
+
     /// Those of `people` for whom [`Viewer::sees`] is true.
-    pub fn seen_among(&self, mut people: IdSet<UserId>) -> IdSet<UserId> {
+    pub(crate) fn seen_among(&self, mut people: IdSet<UserId>) -> IdSet<UserId> {
         match self.authority.reach(Action::ReadPeople).unwrap_or(Reach::NOWHERE) {
             Reach::All => {}
             Reach::Campuses(campuses) => {
@@ -80,6 +102,7 @@ impl<'a> Viewer<'a> {
         }
     }
 
+    /// The superuser who has this email.
     pub fn superuser(&self, email: &str) -> Option<UserId> {
         Some(self.platform?.people.by_key(&text::email_key(email))?.id)
     }
@@ -106,11 +129,11 @@ impl<'a> Viewer<'a> {
     }
 
     /// The object that a field of the request names.
-    pub fn resolve<T: Entity>(&self, field: &str, key: &str) -> Result<T::Id> {
+    pub(crate) fn resolve<T: Entity>(&self, field: &str, key: &str) -> Result<T::Id> {
         self.find::<T>(key).map(|row| row.id()).map_err(|problem| as_field::<T>(problem, field))
     }
 
-    pub fn resolve_all<T: Entity>(
+    pub(crate) fn resolve_all<T: Entity>(
         &self,
         field: &str,
         keys: impl IntoIterator<Item = impl AsRef<str>>,
@@ -149,7 +172,8 @@ pub fn etag(content: &impl Serialize) -> String {
     format!("\"{}\"", digest_of(content))
 }
 
-pub(crate) fn digest_of(content: &impl Serialize) -> String {
+/// Twenty hexadecimal digits of the SHA-256 of a value's JSON. Renaming a serialised field therefore changes it.
+pub fn digest_of(content: &impl Serialize) -> String {
     short_digest(Sha256::new_with_prefix(serde_json::to_vec(content).unwrap_or_default()))
 }
 

@@ -30,7 +30,7 @@ impl Deployment {
         self.sync().await?;
         let mut writes = Vec::new();
         for tenant in self.tenants() {
-            let mut write = self.begin(&tenant, Author::ServerFor(platform.authority().actor)).await?;
+            let mut write = self.begin(&tenant, Author::ServerFor(platform.authority().require_actor()?)).await?;
             support::end_all_of(&mut write, superuser)?;
             if write.has_steps() {
                 writes.push(write.finish()?);
@@ -38,7 +38,7 @@ impl Deployment {
         }
         if !writes.is_empty() {
             let tenants = count_of(writes.len() as u64, "tenant", "tenants");
-            platform.remark(format!("Their support grants and requests end, in {tenants}."));
+            platform.add_preview_note(format!("Their support grants and requests end, in {tenants}."));
         }
         writes.insert(0, platform.finish()?);
         Ok(writes)
@@ -50,7 +50,7 @@ impl Deployment {
         mut platform: Write,
         new: &NewTenant,
     ) -> Result<(Vec<PlannedWrite>, CreatedTenant)> {
-        let vendor = platform.authority().actor;
+        let vendor = platform.authority().require_actor()?;
         self.discover_tenants().await?;
         if self.tenant(new.slug.trim()).is_ok() {
             let detail = format!("The tenant “{}” already exists. Choose another slug.", new.slug.trim());
@@ -58,7 +58,7 @@ impl Deployment {
         }
         let id = self.tenants().last().map_or(1, |tenant| tenant.id + 1);
         let mut write = self.begin(&Tenant::new(id), Author::ServerFor(vendor)).await?;
-        let admin = tenants::found(&mut write, new, platform.state())?;
+        let admin = tenants::create(&mut write, new, platform.state())?;
         let admin = invitations::issue(&mut write, admin)?;
         let settings = write.state().tenant();
         let created = CreatedTenant { slug: settings.slug.clone(), name: settings.name.clone(), admin };
@@ -72,7 +72,7 @@ impl Deployment {
         mut platform: Write,
         definitions: &[Definition],
     ) -> Result<(Vec<PlannedWrite>, RegistrySync)> {
-        let vendor = platform.authority().actor;
+        let vendor = platform.authority().require_actor()?;
         let outcome = registry::sync(&mut platform, definitions)?;
         let mut writes = vec![platform.finish()?];
         self.discover_tenants().await?;

@@ -10,14 +10,14 @@ use crate::{
     folders::Folder,
     ids::differing,
     mappings::Mapping,
-    people::{Grant, User},
+    people::{RoleAssignment, User},
     reviews,
     roles::INSTITUTION_ADMIN,
     tenants::Settings,
 };
 
 pub(super) fn authorize(viewer: &Viewer, change: &Change) -> Result<()> {
-    if viewer.authority.is_system() {
+    if viewer.authority.is_unlimited() {
         return Ok(());
     }
     may_edit(viewer, change)?;
@@ -38,16 +38,18 @@ fn may_edit(viewer: &Viewer, change: &Change) -> Result<()> {
         Change::Provider(_)
         | Change::ServiceKey(_)
         | Change::Issuer(_)
-        | Change::Identity(_)
+        | Change::Link(_)
         | Change::LoginIssue(_)
         | Change::MappingUse(_) => viewer.require(Action::ManageCredentials),
         Change::Mapping(delta) => delta.sides().try_for_each(|mapping| may_map(viewer, mapping)),
         Change::Feature(delta) => feature(viewer, delta),
         Change::Folder(delta) => folder(viewer, delta),
         Change::SupportToken(_) => viewer.require(Action::ManageCredentials),
-        Change::Campaign(delta) => delta.sides().take(1).try_for_each(|campaign| reviews::may_manage(viewer, campaign)),
-        Change::Ruling(delta) => delta.sides().try_for_each(|ruling| reviews::may_rule(viewer, ruling)),
-        Change::RulingNote(_) => viewer.require(Action::ReviewFolders),
+        Change::Review(delta) => delta.sides().take(1).try_for_each(|review| reviews::may_manage(viewer, review)),
+        Change::ReviewDecision(delta) => {
+            delta.sides().try_for_each(|decision| reviews::may_store_decision(viewer, decision))
+        }
+        Change::ReviewNote(_) => viewer.require(Action::ReviewFolders),
         Change::User(delta) => user(viewer, delta),
         Change::Person(delta) => {
             // These decide who is taken for this person, and so who gets all that they can read.
@@ -118,9 +120,9 @@ fn folder(viewer: &Viewer, delta: &Delta<Folder>) -> Result<()> {
     }
     let Some(after) = delta.after.as_deref().filter(|_| scope != Reach::All) else { return Ok(()) };
     let before = delta.before.as_deref();
-    let owners = [before.and_then(|folder| folder.owner), after.owner];
-    let moved_owners = owners.into_iter().flatten().filter(|_| owners[0] != owners[1]);
-    let mut touched = differing(before.map_or(&[], |folder| &folder.users), &after.users).chain(moved_owners);
+    let (old_owner, old_named) = before.map_or((None, &[][..]), |folder| (folder.owner, &folder.users));
+    let changed_owners = [old_owner, after.owner].into_iter().flatten().filter(|_| old_owner != after.owner);
+    let mut touched = differing(old_named, &after.users).chain(changed_owners);
     if touched.all(|user| viewer.sees(user)) {
         Ok(())
     } else {
@@ -139,14 +141,15 @@ fn user(viewer: &Viewer, delta: &Delta<User>) -> Result<()> {
         let moved = Reach::Campuses(differing(&before.campuses, &after.campuses).collect());
         may_change_within(viewer, before, &moved)?;
     }
-    let removed = before.grants.iter().filter(|grant| !after.grants.contains(grant));
-    let added = after.grants.iter().filter(|grant| !before.grants.contains(grant));
-    removed.chain(added).try_for_each(|grant| may_change_grant(viewer, before, grant))
+    let removed = before.assignments.iter().filter(|assignment| !after.assignments.contains(assignment));
+    let added = after.assignments.iter().filter(|assignment| !before.assignments.contains(assignment));
+    removed.chain(added).try_for_each(|assignment| may_change_assignment(viewer, before, assignment))
 }
 
 /// A change to the whole person, such as deactivation, needs all of them within reach.
 pub(crate) fn may_change_person(viewer: &Viewer, user: &User) -> Result<()> {
-    let extent = user.grants.iter().fold(Reach::Campuses(user.campuses.clone()), |all, grant| all.union(&grant.reach));
+    let own_campuses = Reach::Campuses(user.campuses.clone());
+    let extent = user.assignments.iter().fold(own_campuses, |all, assignment| all.union(&assignment.reach));
     may_change_within(viewer, user, &extent).map_err(|problem| match problem.error_code() {
         Some(ErrorCode::ReachTooWide) => {
             out_of_reach("This person also belongs to a campus outside your reach. Ask an admin of all campuses.")
@@ -155,9 +158,9 @@ pub(crate) fn may_change_person(viewer: &Viewer, user: &User) -> Result<()> {
     })
 }
 
-pub(crate) fn may_change_grant(viewer: &Viewer, user: &User, grant: &Grant) -> Result<()> {
-    may_change_within(viewer, user, &grant.reach)?;
-    if grant.role == INSTITUTION_ADMIN { require_admin_rights(viewer) } else { Ok(()) }
+pub(crate) fn may_change_assignment(viewer: &Viewer, user: &User, assignment: &RoleAssignment) -> Result<()> {
+    may_change_within(viewer, user, &assignment.reach)?;
+    if assignment.role == INSTITUTION_ADMIN { require_admin_rights(viewer) } else { Ok(()) }
 }
 
 fn may_change_within(viewer: &Viewer, user: &User, reach: &Reach) -> Result<()> {
@@ -177,4 +180,58 @@ fn may_change_within(viewer: &Viewer, user: &User, reach: &Reach) -> Result<()> 
         ));
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        Actor, people,
+        testing::{ADMIN, SUPERUSER, Tenant, body, key},
+    };
+
+    #[test]
+    fn nobody_gives_a_reach_wider_than_their_own() {
+        let mut tenant = Tenant::new();
+        let admin = Actor::User(tenant.holder("institution_admin", "north"));
+        let ada = tenant.person("ada", "north");
+        assert_eq!(
+            tenant.grant_role(admin, ada, json!({"role": "staff", "reach": "all"})),
+            Some(ErrorCode::ReachTooWide)
+        );
+        assert_eq!(tenant.grant_role(admin, ada, json!({"role": "staff", "reach": ["north"]})), None);
+    }
+
+    #[test]
+    fn only_an_admin_of_all_campuses_makes_an_admin() {
+        let mut tenant = Tenant::new();
+        let campus_admin = Actor::User(tenant.holder("institution_admin", "north"));
+        let ada = tenant.person("ada", "north");
+        tenant.let_support_in();
+        let refusals = [campus_admin, SUPERUSER, ADMIN]
+            .map(|actor| tenant.grant_role(actor, ada, json!({"role": "institution_admin", "reach": ["north"]})));
+        assert_eq!(refusals, [Some(ErrorCode::AdminChangeForbidden), Some(ErrorCode::AdminChangeForbidden), None]);
+    }
+
+    #[test]
+    fn a_change_is_authorised_even_if_its_command_checks_nothing() {
+        let mut tenant = Tenant::new();
+        let admin = Actor::User(tenant.holder("institution_admin", "north"));
+        let of_south = Folder { is_public: true, ..Folder::clone(&tenant.folder("south", |_| {})) };
+        assert_eq!(tenant.refusal(admin, |draft| draft.put(of_south)), Some(ErrorCode::OutOfReach));
+    }
+
+    #[test]
+    fn a_support_grant_changes_no_email() {
+        let mut tenant = Tenant::new();
+        let ada = tenant.person("ada", "north");
+        tenant.let_support_in();
+        let patch = body(json!({"email": "other@example.edu"}));
+        assert_eq!(
+            tenant.refusal(SUPERUSER, |draft| people::update(draft, &key(ada), &patch)),
+            Some(ErrorCode::InstitutionOnly)
+        );
+    }
 }

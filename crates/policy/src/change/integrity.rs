@@ -31,13 +31,13 @@ pub(super) fn validate(state: &State, change: &Change) -> Result<()> {
         }
         Change::Provider(delta) if delta.after.is_none() => {
             unused::<Provider>(state.mappings.iter().any(|mapping| mapping.provider == delta.id()))?;
-            unused::<Provider>(state.identities.iter().any(|identity| identity.provider == delta.id()))
+            unused::<Provider>(state.links.iter().any(|link| link.provider == delta.id()))
         }
         Change::Provider(delta) => exist::<Role>(state, delta.after.as_ref().and_then(|row| row.default_role)),
         Change::Person(delta) => delta.after.iter().try_for_each(|person| people::require_own_names(state, person)),
         Change::User(delta) => delta.after.iter().try_for_each(|user| {
             exist::<Campus>(state, user.all_campuses())?;
-            exist::<Role>(state, user.grants.iter().map(|grant| grant.role))
+            exist::<Role>(state, user.assignments.iter().map(|assignment| assignment.role))
         }),
         Change::Folder(delta) => delta.after.iter().try_for_each(|folder| {
             exist::<Campus>(state, folder.campus)?;
@@ -47,8 +47,8 @@ pub(super) fn validate(state: &State, change: &Change) -> Result<()> {
         Change::Mapping(delta) => delta.after.iter().try_for_each(|mapping| {
             // Commands that add mappings look for a twin themselves, once for a whole file.
             let is_fresh = mapping.id == state.mappings.next_id();
-            let may_clash = !is_fresh && delta.alters(Mapping::identity);
-            if may_clash && state.mappings.iter().any(|other| other.identity() == mapping.identity()) {
+            let may_clash = !is_fresh && delta.alters(Mapping::unique_parts);
+            if may_clash && state.mappings.iter().any(|other| other.unique_parts() == mapping.unique_parts()) {
                 return Err(Problem::of(
                     ErrorCode::AlreadyExists,
                     "This group is mapped to this role again. Edit or delete that mapping first.",
@@ -118,14 +118,12 @@ fn nobody_widens(state: &State) -> Result<()> {
         return Err(Problem::of(ErrorCode::WouldWidenReach, detail));
     }
     let is_limited = |role, reach: &Reach| [INSTITUTION_ADMIN, REGISTRAR].contains(&role) && *reach != Reach::All;
-    if state.users.iter().flat_map(|user| &user.grants).any(|grant| is_limited(grant.role, &grant.reach))
-        || state.mappings.iter().any(|mapping| is_limited(mapping.role, &mapping.reach))
-        || state
-            .providers
-            .iter()
-            .filter_map(|provider| provider.default_role)
-            .any(|role| is_limited(role, &Reach::NOWHERE))
-    {
+    let mut assignments = state.users.iter().flat_map(|user| &user.assignments);
+    let mut default_roles = state.providers.iter().filter_map(|provider| provider.default_role);
+    let is_someone_limited = assignments.any(|assignment| is_limited(assignment.role, &assignment.reach));
+    let is_a_mapping_limited = state.mappings.iter().any(|mapping| is_limited(mapping.role, &mapping.reach));
+    let is_a_default_limited = default_roles.any(|role| is_limited(role, &Reach::NOWHERE));
+    if is_someone_limited || is_a_mapping_limited || is_a_default_limited {
         return Err(Problem::of(
             ErrorCode::WouldWidenReach,
             "Without any campus, campus admins and registrars would reach everything. \
@@ -133,4 +131,37 @@ fn nobody_widens(state: &State) -> Result<()> {
         ));
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        Actor, Draft, roles,
+        testing::{Tenant, body},
+    };
+
+    #[test]
+    fn not_even_the_server_deletes_a_system_role_or_deactivates_the_admins() {
+        let mut tenant = Tenant::new();
+        let deactivate =
+            |draft: &mut Draft| roles::update(draft, "institution_admin", &body(json!({"is_active": false})));
+        assert_eq!(tenant.refusal(Actor::System, |draft| draft.remove::<Role>(REGISTRAR)), Some(ErrorCode::SystemRole));
+        assert_eq!(tenant.refusal(Actor::System, deactivate), Some(ErrorCode::SystemRole));
+    }
+
+    #[test]
+    fn nothing_is_left_pointing_at_what_does_not_exist() {
+        let mut tenant = Tenant::new();
+        let folder = tenant.folder("north", |_| {});
+        let north = folder.campus.unwrap();
+        let with_unknown_role = Folder { roles: vec![RoleId(99)], ..Folder::clone(&folder) };
+        assert_eq!(tenant.refusal(Actor::System, |draft| draft.remove::<Campus>(north)), Some(ErrorCode::InUse));
+        assert_eq!(
+            tenant.refusal(Actor::System, |draft| draft.put(with_unknown_role)),
+            Some(ErrorCode::NoLongerExists)
+        );
+    }
 }

@@ -15,15 +15,17 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use self::{
     giving::{may_give, opens_beyond},
-    guard::{may_change_grant, may_change_person, may_map},
+    guard::{may_change_assignment, may_change_person, may_map},
 };
 pub use crate::state::Change;
-use crate::{Authority, Entity, Ref, Result, State, Viewer, admins, viewer::etag};
+use crate::{Actor, Authority, Entity, Ref, Result, State, Viewer, admins, state::LoginActivity, viewer::etag};
 
 /// An object before and after a change. `None` before is a creation, and `None` after a deletion.
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct Delta<T> {
+    /// The whole object as it was.
     pub before: Option<Arc<T>>,
+    /// The whole object as it becomes.
     pub after: Option<Arc<T>>,
 }
 
@@ -34,6 +36,7 @@ impl<T> Clone for Delta<T> {
 }
 
 impl<T: Entity> Delta<T> {
+    /// The id of the object, which both sides share.
     pub fn id(&self) -> T::Id {
         self.sides().next().map_or(0.into(), T::id)
     }
@@ -49,14 +52,19 @@ impl<T: Entity> Delta<T> {
     }
 }
 
+/// What an audit event says beyond its changes. See [`Step::note`].
 pub type Detail = serde_json::Map<String, serde_json::Value>;
 
 /// What becomes one audit event. It concerns one object, so that no event grows with the size of a write.
 #[derive(Clone, Debug)]
 pub struct Step {
+    /// What was done, as the log names it.
     pub action: AuditAction,
+    /// The object that it was done to, if there is one.
     pub target: Option<Ref>,
+    /// In the order in which they were made. The private ones are stored, and left out of the event.
     pub changes: Vec<Change>,
+    /// Ids, codes and counts that explain it.
     pub detail: Detail,
 }
 
@@ -68,6 +76,10 @@ impl Step {
     }
 }
 
+/// A write in the making: a copy of the tenant's state, and the changes made to it so far.
+///
+/// Each change is authorised and validated as it is put. If a command fails, its draft may hold part of its work and
+/// must be dropped. Nothing has been stored by then.
 pub struct Draft {
     before: State,
     state: State,
@@ -78,7 +90,7 @@ pub struct Draft {
     subject: Option<Ref>,
     pending: Vec<Change>,
     steps: Vec<Step>,
-    remembered: Vec<Change>,
+    login_activity: Vec<Change>,
     notes: Vec<String>,
     /// The platform's state, for the emails of superusers.
     platform: Option<State>,
@@ -89,13 +101,20 @@ pub struct Draft {
 
 /// A finished draft: authorised, valid, and not yet stored.
 pub struct Plan {
+    /// The state that it was planned on.
     pub before: State,
+    /// The state once it is stored.
     pub after: State,
+    /// What its author could do in `before`.
     pub authority: Authority,
+    /// Whom its events name.
+    pub actor: Actor,
+    /// The time that its events carry.
     pub now: Timestamp,
+    /// One for each audit event, in order. A write that changes nothing has none.
     pub steps: Vec<Step>,
-    /// Stored with the steps, and in no event.
-    pub remembered: Vec<Change>,
+    /// What logins showed, such as their time. It is stored with the steps, and is in no event.
+    pub login_activity: Vec<Change>,
     /// Sentences for the preview.
     pub notes: Vec<String>,
     /// How many people keep, for now, a role that this leaves unmapped.
@@ -103,8 +122,9 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// Everything that must be stored: the steps' changes, private ones included, and then the login activity.
     pub fn changes(&self) -> impl Iterator<Item = &Change> {
-        self.steps.iter().flat_map(|step| &step.changes).chain(&self.remembered)
+        self.steps.iter().flat_map(|step| &step.changes).chain(&self.login_activity)
     }
 
     /// The state after the plan, as its author sees it.
@@ -114,6 +134,7 @@ impl Plan {
 }
 
 impl Draft {
+    /// Starts a write on a snapshot, which stays as it is.
     pub fn new(state: &State, authority: Authority, now: Timestamp) -> Self {
         Self {
             before: state.clone(),
@@ -124,7 +145,7 @@ impl Draft {
             subject: None,
             pending: Vec::new(),
             steps: Vec::new(),
-            remembered: Vec::new(),
+            login_activity: Vec::new(),
             notes: Vec::new(),
             platform: None,
             idp_decides: false,
@@ -134,12 +155,12 @@ impl Draft {
     }
 
     /// Makes the write conditional on the version of the object that it addresses.
-    pub fn expect(&mut self, if_match: Option<String>) {
+    pub fn set_if_match(&mut self, if_match: Option<String>) {
         self.if_match = if_match;
     }
 
     /// Takes the caller's answers to the questions that a preview can raise.
-    pub fn answer(&mut self, options: &WriteOptions) {
+    pub fn set_answers(&mut self, options: &WriteOptions) {
         (self.revoke_now, self.same_people) = (options.revoke_now == Some(true), options.same_people);
     }
 
@@ -147,6 +168,8 @@ impl Draft {
         self.same_people
     }
 
+    /// Lets commands know the superusers' emails, which a login, a support grant and a recovery must not bring into a
+    /// tenant.
     pub fn with_platform(self, platform: State) -> Self {
         Self { platform: Some(platform), ..self }
     }
@@ -155,9 +178,10 @@ impl Draft {
         self.platform.as_ref().is_some_and(|platform| platform.people.by_key(email).is_some())
     }
 
-    /// Runs what the server itself does as a consequence of the caller's request.
-    pub(crate) fn as_server<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let elevated = Authority::on_behalf_of(self.authority.actor);
+    /// Runs what the server itself does as a consequence of the caller's request, with unlimited authority in their
+    /// name. The command must first have checked that the caller may make the request.
+    pub(crate) fn as_server<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let elevated = Authority::unlimited(self.authority.require_actor()?);
         let own = std::mem::replace(&mut self.authority, elevated);
         let outcome = work(self);
         self.authority = own;
@@ -165,11 +189,12 @@ impl Draft {
     }
 
     /// As [`Draft::as_server`], on an identity provider's word, which may remove the last admin.
-    pub(crate) fn for_the_idp<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(crate) fn for_the_idp<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.idp_decides = true;
         self.as_server(work)
     }
 
+    /// Whether the write has any audit event so far.
     pub fn has_steps(&self) -> bool {
         !self.steps.is_empty()
     }
@@ -178,13 +203,13 @@ impl Draft {
         self.steps.iter().flat_map(|step| &step.changes)
     }
 
-    /// Stores activity, such as the time of a login, which decides nothing and so gets no event.
-    pub(crate) fn remember<T: Entity>(&mut self, row: T) {
+    /// Stores what a login showed, such as its time, with no authorisation, no validation and no audit event. Only
+    /// the types that are [`LoginActivity`] can take this path.
+    pub(crate) fn put_unchecked_login_activity<T: LoginActivity>(&mut self, row: T) {
         let before = T::table(&self.state).get(row.id()).cloned();
         let change = T::change(Delta { before, after: Some(Arc::new(row)) });
-        debug_assert!(change.is_private());
         self.state.apply(&change);
-        self.remembered.push(change);
+        self.login_activity.push(change);
     }
 
     /// The state with all changes so far.
@@ -192,14 +217,17 @@ impl Draft {
         &self.state
     }
 
+    /// The state with all changes so far, as the caller may see it.
     pub fn viewer(&self) -> Viewer<'_> {
         Viewer::new(&self.state, &self.authority, self.now)
     }
 
+    /// The one time at which all of this write happens.
     pub fn now(&self) -> Timestamp {
         self.now
     }
 
+    /// What the caller could do when the write began.
     pub fn authority(&self) -> &Authority {
         &self.authority
     }
@@ -230,7 +258,7 @@ impl Draft {
         Err(problem)
     }
 
-    /// Stores an object. The change waits for [`Draft::seal`].
+    /// Stores an object. The change waits for [`Draft::finish_step`].
     pub fn put<T: Entity>(&mut self, row: T) -> Result<()> {
         let table = T::table(&self.state);
         let before = table.get(row.id()).cloned();
@@ -249,10 +277,10 @@ impl Draft {
     pub fn save<T: Entity>(&mut self, action: AuditAction, row: T) -> Result<bool> {
         let target = row.reference();
         self.put(row)?;
-        Ok(self.seal(action, target).is_some())
+        Ok(self.finish_step(action, target).is_some())
     }
 
-    /// Deletes an object. The change waits for [`Draft::seal`].
+    /// Deletes an object. The change waits for [`Draft::finish_step`].
     pub(crate) fn remove<T: Entity>(&mut self, id: T::Id) -> Result<()> {
         self.push(Delta { before: T::table(&self.state).get(id).cloned(), after: None })
     }
@@ -260,7 +288,7 @@ impl Draft {
     /// Deletes an object, as a step of its own.
     pub fn delete<T: Entity>(&mut self, action: AuditAction, id: T::Id) -> Result<()> {
         self.remove::<T>(id)?;
-        self.seal(action, Ref { kind: T::KIND, id: id.into() });
+        self.finish_step(action, Ref { kind: T::KIND, id: id.into() });
         Ok(())
     }
 
@@ -299,7 +327,7 @@ impl Draft {
     }
 
     /// Closes the waiting changes, if there are any, into one step.
-    pub fn seal(&mut self, action: AuditAction, target: Ref) -> Option<&mut Step> {
+    pub fn finish_step(&mut self, action: AuditAction, target: Ref) -> Option<&mut Step> {
         (!self.pending.is_empty()).then(|| self.record(action, Some(target)))
     }
 
@@ -312,14 +340,17 @@ impl Draft {
     }
 
     /// Tells the caller, in the preview, of an effect that the counts do not show.
-    pub fn remark(&mut self, sentence: impl Into<String>) {
+    pub fn add_preview_note(&mut self, sentence: impl Into<String>) {
         let sentence = sentence.into();
         if !self.notes.contains(&sentence) {
             self.notes.push(sentence);
         }
     }
 
+    /// Ends the write. It adds what follows from the changes, such as reopening reviewed items, and checks the rules on
+    /// the tenant as a whole: the cap on admins, the last admin and the break-glass admin.
     pub fn finish(mut self) -> Result<Plan> {
+        let actor = self.authority.require_actor()?;
         if !self.pending.is_empty() {
             return Err(Problem::of(
                 ErrorCode::UnauditedChange,
@@ -329,13 +360,42 @@ impl Draft {
         let (before, revoke_now) = (self.before.clone(), self.revoke_now);
         let keeping_unmapped = crate::logins::unmapped::follow_mappings(&mut self, &before, revoke_now)?;
         crate::reviews::reopen_removed(&mut self)?;
-        crate::folders::lookalikes::remark(&mut self);
+        crate::folders::lookalikes::warn_of_new_ones(&mut self);
         admins::check_cap(&self.before, &self.state, self.now)?;
         if !self.idp_decides {
             admins::check_last(&self.before, &self.state, self.now)?;
             crate::sign_in_policy::check_break_glass(&self.before, &self.state, self.now)?;
         }
-        let Self { before, state: after, authority, now, steps, remembered, notes, .. } = self;
-        Ok(Plan { before, after, authority, now, steps, remembered, notes, keeping_unmapped })
+        let Self { before, state: after, authority, now, steps, login_activity, notes, .. } = self;
+        Ok(Plan { before, after, authority, actor, now, steps, login_activity, notes, keeping_unmapped })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        campuses::{self, Campus},
+        testing::{ADMIN, Tenant, body},
+    };
+
+    #[test]
+    fn a_change_that_is_in_no_step_is_refused() {
+        let campus = Campus { id: 3.into(), slug: "west".into(), name: "West".into() };
+        assert_eq!(Tenant::new().refusal(ADMIN, |draft| draft.put(campus)), Some(ErrorCode::UnauditedChange));
+    }
+
+    #[test]
+    fn a_write_to_an_outdated_version_is_refused() {
+        let mut tenant = Tenant::new();
+        let version = etag(tenant.state.campuses.by_key("north").unwrap());
+        let rename = |draft: &mut Draft| {
+            draft.set_if_match(Some(version.clone()));
+            campuses::update(draft, "north", &body(json!({"name": "Far North"})))
+        };
+        assert_eq!(tenant.refusal(ADMIN, rename), None);
+        assert_eq!(tenant.refusal(ADMIN, rename), Some(ErrorCode::Stale));
     }
 }

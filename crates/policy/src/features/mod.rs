@@ -21,20 +21,30 @@ use crate::{
 /// What the registry says of a feature. Each tenant holds a copy, so that its log replays on its own.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Definition {
+    /// What hosts ask for it by. It is the same in every tenant.
     pub slug: String,
+    /// What the console shows.
     pub name: String,
+    /// What it does, for the admin who decides whether to enable it.
     pub description: String,
     /// The vendor's advice to turn it on. It enables nothing: that takes the institution, and a role.
     pub default_enabled: bool,
+    /// The vendor has retired it, so it is off for everyone.
     pub is_deprecated: bool,
 }
 
+/// A feature in one tenant. A person has it when it is offered and enabled, and they hold one of its roles.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Feature {
+    /// The tenant's own number for it, which may differ from the registry's.
     pub id: FeatureId,
+    /// The tenant's copy of what the registry says.
     pub definition: Definition,
+    /// The vendor's switch: whether the institution is licensed to use it.
     pub is_available: bool,
+    /// The institution's switch. It keeps its position while the feature is withdrawn.
     pub is_enabled: bool,
+    /// The roles that it is enabled for, sorted.
     pub roles: Vec<RoleId>,
 }
 
@@ -49,6 +59,7 @@ impl Labelled for Feature {
 }
 
 impl Feature {
+    /// Whether the vendor lets the institution use it: available, and not deprecated.
     pub fn is_offered(&self) -> bool {
         self.is_available && !self.definition.is_deprecated
     }
@@ -84,19 +95,21 @@ impl Feature {
     }
 }
 
+/// Whether the person has the feature, and why.
 pub fn decide(state: &State, user: UserId, feature: &Feature, now: Timestamp) -> Decision {
-    if let Some(refusal) = feature.blocker().or_else(|| people::inactive(state, user)) {
+    if let Some(refusal) = feature.blocker().or_else(|| people::denial_if_deactivated(state, user)) {
         return refusal;
     }
     match feature.roles.iter().find(|role| state.holds(user, **role, now)) {
         Some(role) => Decision::allow(
             "allowed_role",
-            format!("Can use, {}", people::through(state, user, *role, CampusNeed::None, now)),
+            format!("Can use, {}", people::describe_role_held(state, user, *role, CampusNeed::None, now)),
         ),
         None => Decision::deny("no_matching_role", "Holds none of the roles that this feature is enabled for."),
     }
 }
 
+/// Licenses a feature to the tenant, or withdraws it. Only the vendor may.
 pub fn set_availability(draft: &mut Draft, slug: &str, body: &wire::Availability) -> Result<()> {
     let feature = draft.open(draft.viewer().find::<Feature>(slug)?)?;
     if body.is_available {
@@ -105,6 +118,7 @@ pub fn set_availability(draft: &mut Draft, slug: &str, body: &wire::Availability
     draft.save(AuditAction::FeatureStateUpdated, Feature { is_available: body.is_available, ..feature }).map(drop)
 }
 
+/// Turns a feature on for some roles, or off. A body that also sets its availability is refused whole.
 pub fn set_enablement(draft: &mut Draft, slug: &str, body: &wire::Enablement) -> Result<()> {
     if body.is_available.is_some() {
         let detail = "Only the vendor sets is_available, through the availability route. Nothing was changed.";
@@ -143,6 +157,7 @@ fn may_enable(viewer: &Viewer, feature: &Feature) -> Result<()> {
     as_conflict(feature.withheld(), "Ask the vendor if you need it.")
 }
 
+/// A feature. A superuser with no support grant gets its two flags, and neither its roles nor how many people have it.
 pub fn view(viewer: &Viewer, feature: &Feature) -> wire::Feature {
     let state = viewer.state;
     let is_inside = viewer.may(Action::ReadRoles);
@@ -167,6 +182,66 @@ pub fn view(viewer: &Viewer, feature: &Feature) -> wire::Feature {
     }
 }
 
+/// One page of all features, those that are not available included.
 pub fn list(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::Feature>> {
     Ok(listing::entities(viewer.state.features.iter(), query, "slug")?.map(|feature| view(viewer, feature)))
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::testing::{ADMIN, Tenant, body};
+
+    fn code(tenant: &Tenant, user: UserId) -> String {
+        decide(&tenant.state, user, tenant.state.features.by_key("alerts").unwrap(), tenant.now).code.into_owned()
+    }
+
+    #[test]
+    fn a_feature_needs_the_vendor_the_institution_and_a_role() {
+        let mut tenant = Tenant::new();
+        let (advisor, student) = (tenant.holder("advisor", "north"), tenant.holder("student", "north"));
+        assert_eq!(code(&tenant, advisor), "feature_not_available");
+
+        tenant.set_up(|draft| set_availability(draft, "alerts", &body(json!({"is_available": true}))));
+        assert_eq!(code(&tenant, advisor), "feature_not_enabled");
+
+        tenant.enable_alerts("advisor");
+        assert_eq!(code(&tenant, advisor), "allowed_role");
+        assert_eq!(code(&tenant, student), "no_matching_role");
+    }
+
+    #[test]
+    fn a_withdrawn_feature_keeps_the_institutions_choices_for_its_return() {
+        let mut tenant = Tenant::new();
+        let advisor = tenant.holder("advisor", "north");
+        tenant.enable_alerts("advisor");
+        for (is_available, expected) in [(false, "feature_not_available"), (true, "allowed_role")] {
+            tenant.set_up(|draft| set_availability(draft, "alerts", &body(json!({"is_available": is_available}))));
+            assert_eq!(code(&tenant, advisor), expected);
+        }
+    }
+
+    #[test]
+    fn a_feature_that_the_registry_leaves_out_is_off_for_everyone() {
+        let mut tenant = Tenant::new();
+        let advisor = tenant.holder("advisor", "north");
+        tenant.enable_alerts("advisor");
+        tenant.set_up(|draft| registry::sync(draft, &[]));
+        assert_eq!(code(&tenant, advisor), "feature_deprecated");
+    }
+
+    #[test]
+    fn an_admin_enables_only_what_is_available_and_only_for_some_role() {
+        let mut tenant = Tenant::new();
+        let mut refusal =
+            |enablement| tenant.refusal(ADMIN, |draft| set_enablement(draft, "alerts", &body(enablement)));
+        assert_eq!(
+            refusal(json!({"is_enabled": true, "enabled_for_roles": ["staff"]})),
+            Some(ErrorCode::FeatureNotAvailable)
+        );
+        assert_eq!(refusal(json!({"is_enabled": true, "enabled_for_roles": []})), Some(ErrorCode::RolesRequired));
+        assert_eq!(refusal(json!({"is_enabled": false, "is_available": true})), Some(ErrorCode::VendorOnly));
+    }
 }

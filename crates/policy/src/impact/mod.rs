@@ -28,16 +28,18 @@ const DEFAULT_NAMES: u32 = 20;
 const MAX_NAMES: u32 = 1000;
 const MAX_ROLES_IN_CROWD: usize = 4;
 
+/// Who gains and who loses by the plan. Its digest covers all of them, so a commit can tell that a preview is outdated.
 pub fn of(plan: &Plan, options: &WriteOptions) -> Impact {
     let shifts = diff::shifts(&plan.before, &plan.after, plan.changes(), plan.now);
-    let teller = Teller { before: Viewer::new(&plan.before, &plan.authority, plan.now), after: plan.viewer(), options };
+    let describer =
+        ImpactDescriber { before: Viewer::new(&plan.before, &plan.authority, plan.now), after: plan.viewer(), options };
     let pairs = |direction| {
         let counted = move |shift: &&Shift| shift.direction == direction && !matches!(shift.target, Target::Role(_));
         shifts.iter().filter(counted)
     };
-    let (mut groups, more_targets) = teller.groups(&shifts);
+    let (mut groups, more_targets) = describer.groups(&shifts);
     let mut digest = Sha256::new();
-    let more_permissions = teller.add_permissions(plan, &mut groups, &mut digest);
+    let more_permissions = describer.add_permissions(plan, &mut groups, &mut digest);
     for shift in &shifts {
         let (kind, id) = match shift.target {
             Target::Role(id) => (0, id.0),
@@ -53,15 +55,15 @@ pub fn of(plan: &Plan, options: &WriteOptions) -> Impact {
     let next_login = forecast.shifts.into_iter().map(|((direction, role), people)| {
         digest.update([3, direction as u8]);
         people.iter().map(u32::from).chain([role.0]).for_each(|id| digest.update(id.to_le_bytes()));
-        let viewer = &teller.after;
+        let viewer = &describer.after;
         ImpactGroup {
             direction,
             targets: vec![target(viewer, Target::Role(role))],
             people: crowd(viewer, people, options),
         }
     });
-    let gaining = crowd(&teller.after, diff::everyone_in(pairs(Direction::Gain)), options);
-    let losing = crowd(&teller.before, diff::everyone_in(pairs(Direction::Lose)), options);
+    let gaining = crowd(&describer.after, diff::everyone_in(pairs(Direction::Gain)), options);
+    let losing = crowd(&describer.before, diff::everyone_in(pairs(Direction::Lose)), options);
     Impact {
         next_login: next_login.collect(),
         gained: pairs(Direction::Gain).map(|shift| shift.count).sum(),
@@ -78,13 +80,13 @@ pub fn of(plan: &Plan, options: &WriteOptions) -> Impact {
     }
 }
 
-struct Teller<'a> {
+struct ImpactDescriber<'a> {
     before: Viewer<'a>,
     after: Viewer<'a>,
     options: &'a WriteOptions,
 }
 
-impl Teller<'_> {
+impl ImpactDescriber<'_> {
     /// The largest groups, and the number of targets that they leave out.
     fn groups(&self, shifts: &[Shift]) -> (Vec<ImpactGroup>, u64) {
         let mut alike: FxHashMap<(Direction, u128), Vec<&Shift>> = FxHashMap::default();
@@ -142,6 +144,7 @@ impl Teller<'_> {
     }
 }
 
+/// The target's name. A folder outside the caller's reach gets a stand-in.
 pub fn target(viewer: &Viewer, target: Target) -> wire::Target {
     fn named<T: Entity>(state: &State, id: T::Id) -> Option<Named> {
         T::table(state).get(id).map(|row| row.named())
@@ -161,7 +164,7 @@ pub fn target(viewer: &Viewer, target: Target) -> wire::Target {
 }
 
 /// Counts these people, and names the first few whom the caller may see.
-pub fn crowd(viewer: &Viewer, people: IdSet<UserId>, options: &WriteOptions) -> Crowd {
+pub(crate) fn crowd(viewer: &Viewer, people: IdSet<UserId>, options: &WriteOptions) -> Crowd {
     let count = people.count();
     let seen = viewer.seen_among(people);
     let search = Search::new(options.impact_q.as_deref());
@@ -188,4 +191,30 @@ pub fn total(impacts: impl IntoIterator<Item = Impact>) -> Impact {
         digest.update(impact.digest);
     }
     Impact { digest: short_digest(digest), ..total }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        Actor, folders,
+        testing::{Tenant, body},
+    };
+
+    #[test]
+    fn a_preview_names_only_those_whom_its_author_may_see_and_counts_the_rest() {
+        let mut tenant = Tenant::new();
+        let campus_admin = Actor::User(tenant.holder("institution_admin", "north"));
+        tenant.holder("student", "north");
+        tenant.holder("student", "south");
+        let folder = tenant.folder("north", |_| {});
+
+        let access = body(json!({"is_public": false, "allowed_roles": ["student"], "allowed_users": []}));
+        let plan = tenant.write(campus_admin, |draft| folders::set_access(draft, &folder.key, &access)).unwrap();
+        let gaining = of(&plan, &WriteOptions::default()).gaining;
+        let named: Vec<&str> = gaining.named.iter().map(|person| &*person.key).collect();
+        assert_eq!((gaining.count, named, gaining.hidden), (2, vec!["student.north@example.edu"], 1));
+    }
 }

@@ -5,20 +5,18 @@ use std::collections::HashMap;
 use campuscore_shared::{
     Action, AuditAction, ErrorCode, Problem, Timestamp,
     identity::PersonLink,
-    imports::ImportSummary,
     people::Source,
-    providers::{Link, SyncOutcome},
+    providers::{Link as NewLink, SyncOutcome},
 };
-use campuscore_tabular::Row;
 use serde::Serialize;
 
-use super::{Issuer, Rules, issuers, issues, unmapped};
+use super::{Issuer, MappedRoles, issuers, issues, unmapped};
 use crate::{
     Draft, Entity, Ref, Result, State, Viewer,
     ids::{self, IssuerId, LinkId, ProviderId, UserId},
-    imports::{Outcome, Tally, repeated},
+    imports::{ImportResult, ImportTally, RowOutcome, repeated},
     mappings::GroupHash,
-    people::{self, Person, User},
+    people::{self, Person, User, import::PersonCells},
     providers::Provider,
     state::Labelled,
     text,
@@ -26,14 +24,17 @@ use crate::{
 };
 
 const MAX_SUBJECT_CHARS: usize = 512;
-const COLUMNS: &[&str] = &["email", "subject", "institution_id"];
 
 /// A person's link to a subject at an issuer, and what their last login by it showed. No event holds it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
-pub struct Identity {
+pub struct Link {
+    /// What an admin removes it by.
     pub id: LinkId,
+    /// The person whom a login with this subject is taken for.
     pub user: UserId,
+    /// The provider that such logins come through.
     pub provider: ProviderId,
+    /// The link works only while this is the provider's present issuer.
     pub issuer: IssuerId,
     /// The issuer's id, a colon, and the subject.
     pub key: String,
@@ -42,17 +43,20 @@ pub struct Identity {
     /// A login made it before the provider had an issuer, and none from an issuer has used it since. The first to do so
     /// must bring the person's email, since that issuer may have given the subject to someone else.
     pub awaits_issuer: bool,
+    /// `None` for a link that an admin made, until it is used.
     pub last_login_at: Option<Timestamp>,
-    /// The first login that confirmed their roles from the IdP, and the last.
+    /// The first login that confirmed their roles from the IdP.
     pub first_synced_at: Option<Timestamp>,
+    /// The last login that confirmed their roles from the IdP.
     pub synced_at: Option<Timestamp>,
     /// Why the logins since then have not.
-    pub trouble: Option<SyncOutcome>,
-    /// Sorted.
+    #[serde(rename = "trouble")]
+    pub sync_problem: Option<SyncOutcome>,
+    /// Keyed hashes of the groups at that last login, sorted. The groups themselves are never stored.
     pub groups: Vec<GroupHash>,
 }
 
-impl Labelled for Identity {
+impl Labelled for Link {
     fn key(&self) -> Option<&str> {
         Some(&self.key)
     }
@@ -66,23 +70,23 @@ pub(super) fn key(issuer: IssuerId, subject: &str) -> String {
     format!("{}:{subject}", issuer.0)
 }
 
-impl Identity {
-    pub fn is_live(&self, state: &State) -> bool {
+impl Link {
+    pub(crate) fn is_live(&self, state: &State) -> bool {
         state.issuers.get(self.issuer).is_some_and(|issuer| issuer.is_current)
     }
 }
 
 /// Adds a link. One that they had at the same issuer goes, since an issuer has one subject for a person.
-pub(super) fn store(draft: &mut Draft, user: UserId, issuer: &Issuer, subject: &str) -> Result<Identity> {
+pub(super) fn store(draft: &mut Draft, user: UserId, issuer: &Issuer, subject: &str) -> Result<Link> {
     let state = draft.state();
-    let (id, provider, key) = (state.identities.next_id(), issuer.provider, key(issuer.id, subject));
+    let (id, provider, key) = (state.links.next_id(), issuer.provider, key(issuer.id, subject));
     // The roles that an earlier link gave must still go when their mappings do.
     let last = state.links_of(user).filter(|old| old.issuer == issuer.id).max_by_key(|old| old.synced_at);
     let (groups, synced_at) = last.map(|old| (old.groups.clone(), old.synced_at)).unwrap_or_default();
-    let link = Identity { id, user, provider, issuer: issuer.id, key, groups, synced_at, ..Identity::default() };
+    let link = Link { id, user, provider, issuer: issuer.id, key, groups, synced_at, ..Link::default() };
     let replaced: Vec<LinkId> = state.links_of(user).filter(|old| old.issuer == issuer.id).map(|old| old.id).collect();
     for old in replaced {
-        draft.remark("A link that someone already has at this issuer is replaced, and stops working.");
+        draft.add_preview_note("A link that someone already has at this issuer is replaced, and stops working.");
         remove(draft, user, old)?;
     }
     draft.put(link.clone())?;
@@ -93,7 +97,7 @@ pub(super) fn store(draft: &mut Draft, user: UserId, issuer: &Issuer, subject: &
 
 fn remove(draft: &mut Draft, user: UserId, link: LinkId) -> Result<()> {
     draft.put(Person { was_unlinked: true, ..people::person_of(draft, user) })?;
-    draft.remove::<Identity>(link)
+    draft.remove::<Link>(link)
 }
 
 /// Tells whether the link is new.
@@ -101,7 +105,7 @@ fn link_to(draft: &mut Draft, user: UserId, provider: ProviderId, given: &str) -
     let (subject, state) = (subject(given)?, draft.state());
     let issuer = issuers::current(state, provider).cloned().ok_or_else(|| missing::<Issuer>(""))?;
     let key = key(issuer.id, &subject);
-    match state.identities.by_key(&key) {
+    match state.links.by_key(&key) {
         // Linking it again is an admin's word that it holds at the issuer too.
         Some(linked) if linked.user == user && linked.awaits_issuer && !issuer.url.is_empty() => {
             store(draft, user, &issuer, &subject).map(|_| true)
@@ -117,19 +121,28 @@ fn link_to(draft: &mut Draft, user: UserId, provider: ProviderId, given: &str) -
 }
 
 /// Links a person on an admin's word. This is the only way in for someone who is an admin, or linked already.
-pub fn link(draft: &mut Draft, key: &str, link: &Link) -> Result<UserId> {
+pub fn link(draft: &mut Draft, key: &str, link: &NewLink) -> Result<UserId> {
     let user = people::open(draft, key)?.id;
     let provider = draft.viewer().resolve::<Provider>("provider", &link.provider)?;
     if link_to(draft, user, provider, &link.subject)? {
         let name = draft.viewer().person_named(user).name;
-        draft.remark(format!("Whoever logs in with this subject is then {name}, with all of their access."));
+        draft.add_preview_note(format!("Whoever logs in with this subject is then {name}, with all of their access."));
     }
     Ok(user)
 }
 
+/// One row of an import of links.
+#[derive(Clone, Copy, Debug)]
+pub struct LinkRow<'a> {
+    /// Whom to link. They must exist already.
+    pub person: PersonCells<'a>,
+    /// Their id at the provider's present issuer.
+    pub subject: &'a str,
+}
+
 /// The row's person, on whom all of its names must agree.
-fn person_in(viewer: &Viewer, row: &Row) -> Result<UserId> {
-    let (key, number) = people::import::names_in(row)?;
+fn person_in(viewer: &Viewer, row: LinkRow) -> Result<UserId> {
+    let (key, number) = people::import::names_in(row.person)?;
     let user = people::resolve(viewer, "email", &key)?;
     if number.is_some_and(|number| viewer.state.by_institution_id(&number) != Some(user)) {
         let detail = "This institution ID is not this person's. Mend the row, or import the people first.";
@@ -139,7 +152,7 @@ fn person_in(viewer: &Viewer, row: &Row) -> Result<UserId> {
         // Unless the row settles the doubt, by naming the very subject that raised it.
         let raised_it =
             |subject| viewer.state.login_issues.iter().all(|it| !it.is_about(&key) || it.subject == subject);
-        if !raised_it(row.get("subject").unwrap_or_default()) {
+        if !raised_it(row.subject) {
             return Err(people::in_doubt().in_field("email"));
         }
     }
@@ -147,29 +160,25 @@ fn person_in(viewer: &Viewer, row: &Row) -> Result<UserId> {
 }
 
 /// Links many people, as for a move to a new IdP.
-pub fn import(draft: &mut Draft, provider: &str, file: &[u8]) -> Result<ImportSummary> {
-    let provider = draft.viewer().find::<Provider>(provider)?.id;
-    let table = people::import::read_by_person(file, COLUMNS)?;
-    if !table.has("subject") {
-        return Err(text::invalid(
-            "file",
-            "The file needs the column “subject”, with each person's id at the provider.",
-        ));
-    }
-    let (mut tally, mut first_rows) = (Tally::new(&table), HashMap::new());
-    for row in table.rows() {
-        let subject = row.get("subject").unwrap_or_default();
-        let outcome = person_in(&draft.viewer(), &row).and_then(|user| {
-            let (first_row, first) = *first_rows.entry(user).or_insert((row.number, subject));
+pub fn import<'a>(
+    draft: &mut Draft,
+    provider: ProviderId,
+    rows: impl IntoIterator<Item = (u64, LinkRow<'a>)>,
+) -> ImportResult {
+    let (mut tally, mut first_rows) = (ImportTally::default(), HashMap::new());
+    for (row_number, row) in rows {
+        let subject = row.subject;
+        let outcome = person_in(&draft.viewer(), row).and_then(|user| {
+            let (first_row, first) = *first_rows.entry(user).or_insert((row_number, subject));
             if first != subject {
                 return Err(repeated("subject", "this person", first_row));
             }
-            Ok(if link_to(draft, user, provider, subject)? { Outcome::Created } else { Outcome::Unchanged })
+            Ok(if link_to(draft, user, provider, subject)? { RowOutcome::Created } else { RowOutcome::Unchanged })
         });
-        tally.count(row.number, outcome);
+        tally.count(row_number, outcome);
     }
     if draft.has_steps() {
-        draft.remark("Whoever logs in with a row's subject is then that person, with all of their access. This cannot be undone.");
+        draft.add_preview_note("Whoever logs in with a row's subject is then that person, with all of their access. This cannot be undone.");
     }
     tally.finish()
 }
@@ -177,9 +186,9 @@ pub fn import(draft: &mut Draft, provider: &str, file: &[u8]) -> Result<ImportSu
 /// Removes the links that `is_meant` picks, and the roles that no login could then confirm or revoke.
 pub(crate) fn unlink_where(
     draft: &mut Draft,
-    rules: &Rules,
+    rules: &MappedRoles,
     user: UserId,
-    is_meant: impl Fn(&Identity) -> bool,
+    is_meant: impl Fn(&Link) -> bool,
 ) -> Result<()> {
     let state = draft.state().clone();
     let (gone, kept): (Vec<_>, Vec<_>) = state.links_of(user).partition(|link| is_meant(link));
@@ -187,25 +196,25 @@ pub(crate) fn unlink_where(
     let mut edited = User::clone(old);
     match rules.of_links(kept.iter().map(|link| &***link)) {
         Some(given) => unmapped::keep_within(&mut edited, &given),
-        None => edited.grants.retain(|grant| grant.source != Source::Sso),
+        None => edited.assignments.retain(|assignment| assignment.source != Source::Sso),
     }
     draft.put(edited)?;
     gone.iter().try_for_each(|link| remove(draft, user, link.id))?;
-    draft.seal(AuditAction::PersonUnlinked, Ref::user(user));
+    draft.finish_step(AuditAction::PersonUnlinked, Ref::user(user));
     Ok(())
 }
 
 /// Removes one of a person's links or, without an id, all of them.
 pub fn unlink(draft: &mut Draft, key: &str, link: Option<&str>) -> Result<UserId> {
     let user = people::open_to_take(draft, key)?.id;
-    let is_meant = |it: &Identity| link.is_none_or(|id| ids::number(id) == Some(it.id.0));
+    let is_meant = |it: &Link| link.is_none_or(|id| ids::number(id) == Some(it.id.0));
     if let Some(id) = link.filter(|_| !draft.state().links_of(user).any(|it| is_meant(it))) {
-        return Err(missing::<Identity>(id));
+        return Err(missing::<Link>(id));
     }
-    unlink_where(draft, &Rules::of(draft.state()), user, is_meant).map(|()| user)
+    unlink_where(draft, &MappedRoles::of(draft.state()), user, is_meant).map(|()| user)
 }
 
-pub(crate) fn view(viewer: &Viewer, link: &Identity) -> PersonLink {
+pub(crate) fn view(viewer: &Viewer, link: &Link) -> PersonLink {
     let (state, may_link) = (viewer.state, viewer.may(Action::ManageCredentials));
     let issuer = state.issuers.get(link.issuer).filter(|_| viewer.may(Action::ReadConfiguration));
     PersonLink {
@@ -215,6 +224,6 @@ pub(crate) fn view(viewer: &Viewer, link: &Identity) -> PersonLink {
         subject: link.key.split_once(':').filter(|_| may_link).map(|(_, subject)| subject.to_owned()),
         is_live: link.is_live(state),
         last_login_at: link.last_login_at,
-        trouble: link.trouble,
+        trouble: link.sync_problem,
     }
 }

@@ -1,14 +1,15 @@
 //! Logins that an identity provider vouches for: who the person is, and which roles their groups give.
 //!
 //! A *link* ties a person to a subject at one *issuer*, and is all that a later login goes by. An email introduces a
-//! person at their first. A login that is refused, or that brings someone else's address, leaves an *issue* for an admin.
+//! person at their first. A login that is refused, or that brings someone else's address, leaves an *issue* for an
+//! admin.
 
 mod identify;
-pub mod issuers;
+pub(crate) mod issuers;
 pub mod issues;
 pub mod links;
-pub mod next_login;
-mod rules;
+mod mapped_roles;
+pub(crate) mod next_login;
 mod sync;
 pub(crate) mod unmapped;
 pub mod workbench;
@@ -18,14 +19,18 @@ use campuscore_shared::{
     providers::{LoginOutcome, SyncOutcome},
 };
 
-use self::identify::{Login, Verdict};
-pub(crate) use self::rules::Rules;
-pub use self::{issuers::Issuer, issues::LoginIssue, links::Identity, unmapped::revoke as revoke_unmapped};
+use self::identify::{Identified, Login};
+pub(crate) use self::mapped_roles::MappedRoles;
+pub use self::{issuers::Issuer, issues::LoginIssue, links::Link, unmapped::revoke as revoke_unmapped};
 use crate::{Draft, Result, State, claims::Claims, ids::UserId, providers::Provider, viewer::as_field};
 
+/// A login that was let in.
 pub struct LoggedIn {
+    /// Who it is.
     pub user: UserId,
+    /// What was made of their groups. A sync that fails does not refuse the login.
     pub sync: SyncOutcome,
+    /// Whether their roles from the IdP are different now.
     pub roles_changed: bool,
     /// Why the sync failed, for the log.
     pub failure: Option<Problem>,
@@ -52,21 +57,22 @@ pub fn note_refusal(draft: &mut Draft, provider: &str, claims: &Claims) -> Resul
     draft.viewer().require(Action::ReportLogins)?;
     let Ok(provider) = draft.viewer().find::<Provider>(provider) else { return Ok(()) };
     let login = Login::read(&provider, claims);
-    match login.judge(draft.state(), &|email| draft.is_superusers(email)) {
+    match login.identify(draft.state(), &|email| draft.is_superusers(email)) {
         Ok(_) => Ok(()),
         Err(refusal) => draft.as_server(|draft| issues::raise(draft, &login, AuditAction::LoginRefused, refusal)),
     }
 }
 
 /// The person whom these claims would admit with nothing to tell an admin, for when nothing can be stored.
-pub fn known(state: &State, provider: &str, claims: &Claims) -> Option<UserId> {
+pub fn known_person(state: &State, provider: &str, claims: &Claims) -> Option<UserId> {
     let login = Login::read(state.providers.by_key(provider)?, claims);
-    match login.judge(state, &|_| false) {
-        Ok(Verdict::Linked(link)) if login.clash(state, link.user).is_none() => Some(link.user),
+    match login.identify(state, &|_| false) {
+        Ok(Identified::Linked(link)) if login.clash(state, link.user).is_none() => Some(link.user),
         _ => None,
     }
 }
 
+/// The answer to a host that reported a login: the person's id and email, and every role that they now hold.
 pub fn outcome(state: &State, user: UserId, sync: SyncOutcome, now: Timestamp) -> LoginOutcome {
     let held = state.roles.iter().filter(|role| state.holds(user, role.id, now));
     let email = state.people.get(user).map(|person| person.email.clone()).unwrap_or_default();

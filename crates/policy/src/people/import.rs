@@ -2,25 +2,49 @@
 
 use std::collections::HashMap;
 
-use campuscore_shared::{
-    self as shared, Action, AuditAction, ErrorCode, Problem, Timestamp, imports::ImportSummary, people::Source,
-};
-use campuscore_tabular::{self as tabular, Row, Table};
+use campuscore_shared::{self as shared, Action, AuditAction, ErrorCode, Problem, Timestamp, people::Source};
 
-use super::{Grant, Person, User, commands, find, find_to_change, lookup, require_unambiguous};
+use super::{Person, RoleAssignment, User, commands, find, find_to_change, lookup, require_unambiguous};
 use crate::{
     Draft, Reach, Result, State, Viewer,
     campuses::Campus,
     ids::{CampusId, RoleId, UserId, sorted},
-    imports::{Outcome, Tally, cell, repeated},
+    imports::{ImportResult, ImportTally, Parsed, RowOutcome, cell_value, repeated},
     roles::Role,
     text,
 };
 
-pub const COLUMNS: &[&str] =
-    &["email", "name", "roles", "campus", "expires_at", "home_campus", "is_active", "role", "institution_id"];
-
 const MAX_MOVES_TOLD: usize = 20;
+
+/// The cells by which a row names its person.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct PersonCells<'a> {
+    /// An email, `id:12` or `institution_id:S0042`. It may be empty if there is an institution ID.
+    pub email: &'a str,
+    /// Their student or staff number, or empty.
+    pub institution_id: &'a str,
+}
+
+/// One row of an import of people. `None` is a column that the file lacks, which leaves that part of them as it is.
+#[derive(Clone, Debug, Default)]
+pub struct PersonRow<'a> {
+    /// Whom the row is about. Someone unknown is added, if the row has their email.
+    pub person: PersonCells<'a>,
+    /// Their name. A blank clears it.
+    pub name: Option<&'a str>,
+    /// Slugs. With the person's other rows, these replace the manual role assignments within the caller's reach.
+    pub roles: Option<Vec<&'a str>>,
+    /// The slug of a role that stands in for the IdP's until the person's first role sync. A blank says nothing.
+    pub baseline_role: Option<&'a str>,
+    /// The reach of the row's roles. Without `home_campuses`, the campuses that it lists are also the person's own.
+    pub reach: Option<shared::Reach>,
+    /// When the row's roles end, or `None` within for never. Without `roles`, it applies to their manual assignments.
+    pub expires_at: Option<Parsed<Option<Timestamp>>>,
+    /// The slugs of the campuses that they belong to.
+    pub home_campuses: Option<Vec<&'a str>>,
+    /// Also `None` for a blank cell, which must not deactivate anyone.
+    pub is_active: Option<Parsed<bool>>,
+}
 
 /// What a row says of its roles. `None` is a column that the file lacks.
 #[derive(Clone, PartialEq)]
@@ -45,14 +69,14 @@ struct Entry {
     expires_at: Option<Option<Timestamp>>,
 }
 
-pub fn import(draft: &mut Draft, file: &[u8]) -> Result<ImportSummary> {
-    let table = read_by_person(file, COLUMNS)?;
-    let mut tally = Tally::new(&table);
+/// Adds and updates people. Nobody is deactivated for being left out.
+pub fn import<'a>(draft: &mut Draft, rows: impl IntoIterator<Item = (u64, PersonRow<'a>)>) -> ImportResult {
+    let mut tally = ImportTally::default();
     let mut entries: Vec<Entry> = Vec::new();
     let mut places: HashMap<String, usize> = HashMap::new();
     let mut numbers: HashMap<String, usize> = HashMap::new();
-    for row in table.rows() {
-        let merged = read(&draft.viewer(), &row).and_then(|entry| {
+    for (row_number, row) in rows {
+        let merged = resolve_row(&draft.viewer(), row_number, row).and_then(|entry| {
             let mut place = *places.entry(entry.whom(draft.state())).or_insert(entries.len());
             // Two rows with one institution ID are about one person, even one who is new.
             if let Some(id) = &entry.institution_id {
@@ -66,38 +90,29 @@ pub fn import(draft: &mut Draft, file: &[u8]) -> Result<ImportSummary> {
                 }
             }
         });
-        merged.unwrap_or_else(|problem| tally.fault(row.number, problem));
+        merged.unwrap_or_else(|problem| tally.fault(row_number, problem));
     }
     let mut moves = Vec::new();
     for entry in entries {
         tally.count(entry.row, apply(draft, entry, &mut moves));
     }
-    remark_on_moves(draft, &moves);
+    warn_of_changed_emails(draft, &moves);
     tally.finish()
 }
 
 /// A mistyped institution ID would hand someone's access to another address, so the preview names each new one.
-fn remark_on_moves(draft: &mut Draft, moves: &[String]) {
+fn warn_of_changed_emails(draft: &mut Draft, moves: &[String]) {
     let more = moves.len().checked_sub(MAX_MOVES_TOLD).filter(|more| *more > 0).map(|more| format!("{more} more"));
     let told: Vec<&String> = moves.iter().take(MAX_MOVES_TOLD).chain(&more).collect();
     if !told.is_empty() {
-        draft.remark(format!("Emails change by institution ID, and access follows: {}.", text::list(&told)));
+        draft.add_preview_note(format!("Emails change by institution ID, and access follows: {}.", text::list(&told)));
     }
 }
 
-/// Reads a table whose rows are people. It needs the column `email`, or else `institution_id`, which is the last.
-pub(crate) fn read_by_person(file: &[u8], columns: &[&'static str]) -> Result<Table> {
-    tabular::read(file, columns).or_else(|problem| {
-        let by_number: Vec<_> = columns.iter().rev().copied().collect();
-        let lacks_email = problem.more.errors.iter().any(|error| error.code == ErrorCode::MissingColumn.as_str());
-        lacks_email.then(|| tabular::read(file, &by_number).ok()).flatten().ok_or(problem)
-    })
-}
-
 /// What names the row's person, and their institution ID if the row has one.
-pub(crate) fn names_in(row: &Row) -> Result<(String, Option<String>)> {
-    let id = row.get("institution_id").map(text::institution_id).transpose()?.filter(|id| !id.is_empty());
-    let key = match (row.get("email").unwrap_or_default(), &id) {
+pub(crate) fn names_in(cells: PersonCells) -> Result<(String, Option<String>)> {
+    let id = Some(text::institution_id(cells.institution_id)?).filter(|id| !id.is_empty());
+    let key = match (cells.email, &id) {
         ("", Some(id)) => format!("institution_id:{id}"),
         (key, _) if !key.contains('@') && (key.starts_with("id:") || key.starts_with("institution_id:")) => {
             key.to_owned()
@@ -107,25 +122,23 @@ pub(crate) fn names_in(row: &Row) -> Result<(String, Option<String>)> {
     Ok((key, id))
 }
 
-fn read(viewer: &Viewer, row: &Row) -> Result<Entry> {
-    let (key, institution_id) = names_in(row)?;
-    let reach =
-        row.get("campus").map(|cell| Reach::resolve(viewer, "campus", &shared::Reach::from_cell(cell))).transpose()?;
-    let home = match row.get("home_campus") {
-        Some(cell) => Some(viewer.resolve_all::<Campus>("home_campus", tabular::values(cell))?),
+fn resolve_row(viewer: &Viewer, row_number: u64, row: PersonRow) -> Result<Entry> {
+    let (key, institution_id) = names_in(row.person)?;
+    let reach = row.reach.map(|reach| Reach::resolve(viewer, "campus", &reach)).transpose()?;
+    let home = match row.home_campuses {
+        Some(slugs) => Some(viewer.resolve_all::<Campus>("home_campus", slugs)?),
         None => reach.as_ref().map(|reach| reach.listed().to_vec()),
     };
-    let terms = Terms { reach, expires_at: cell(row, "expires_at", tabular::expiry)? };
-    let roles = row.get("roles").map(|cell| viewer.resolve_all::<Role>("roles", tabular::values(cell))).transpose()?;
-    let baseline = row.get("role").filter(|cell| !cell.is_empty()).map(|cell| viewer.resolve::<Role>("role", cell));
+    let terms = Terms { reach, expires_at: cell_value("expires_at", row.expires_at)? };
+    let roles = row.roles.map(|slugs| viewer.resolve_all::<Role>("roles", slugs)).transpose()?;
+    let baseline = row.baseline_role.filter(|slug| !slug.is_empty()).map(|slug| viewer.resolve::<Role>("role", slug));
     Ok(Entry {
         baseline: baseline.transpose()?.map(|role| (role, terms.clone())),
-        row: row.number,
+        row: row_number,
         key,
         institution_id,
-        name: row.get("name").map(text::optional_name).transpose()?,
-        // A blank cell must not deactivate anyone.
-        is_active: cell(row, "is_active", tabular::boolean)?.filter(|_| row.get("is_active") != Some("")),
+        name: row.name.map(text::optional_name).transpose()?,
+        is_active: cell_value("is_active", row.is_active)?,
         campuses: home,
         roles: roles.map(|roles| roles.into_iter().map(|role| (role, terms.clone())).collect()),
         expires_at: terms.expires_at,
@@ -186,7 +199,7 @@ fn two_people(detail: String) -> Problem {
 }
 
 /// Adds to `moves` if the person's email changes.
-fn apply(draft: &mut Draft, mut entry: Entry, moves: &mut Vec<String>) -> Result<Outcome> {
+fn apply(draft: &mut Draft, mut entry: Entry, moves: &mut Vec<String>) -> Result<RowOutcome> {
     let viewer = draft.viewer();
     let (state, by_number) = (viewer.state, entry.by_number(viewer.state));
     let by_key = lookup(state, &entry.key).map(|user| user.id).or_else(|| state.by_former_email(&entry.key));
@@ -195,7 +208,7 @@ fn apply(draft: &mut Draft, mut entry: Entry, moves: &mut Vec<String>) -> Result
         let user = edited(&viewer, &User::new(state), &entry)?;
         let Entry { key: email, name, institution_id, .. } = entry;
         let person = Person { email, name: name.unwrap_or_default(), institution_id, ..Person::default() };
-        return commands::add_whole(draft, user, person).map(|_| Outcome::Created);
+        return commands::add_whole(draft, user, person).map(|_| RowOutcome::Created);
     }
     let is_leaver = entry.is_active == Some(false);
     let old = match by_number {
@@ -243,13 +256,13 @@ fn apply(draft: &mut Draft, mut entry: Entry, moves: &mut Vec<String>) -> Result
     }
     person.name = entry.name.unwrap_or(person.name);
     person.institution_id = entry.institution_id.or(person.institution_id);
-    commands::save(draft, AuditAction::PersonUpdated, user, person).map(Outcome::of_edit)
+    commands::save(draft, AuditAction::PersonUpdated, user, person).map(RowOutcome::of_edit)
 }
 
 /// The file replaces the manual roles and campuses that are within the caller's reach, and leaves the rest.
 fn edited(viewer: &Viewer, old: &User, entry: &Entry) -> Result<User> {
     let scope = viewer.scope(Action::ManagePeople)?;
-    let is_ours = |grant: &Grant| grant.source == Source::Manual && scope.covers(&grant.reach);
+    let is_ours = |assignment: &RoleAssignment| assignment.source == Source::Manual && scope.covers(&assignment.reach);
     let mut user = User { is_active: entry.is_active.unwrap_or(old.is_active), ..old.clone() };
     if let Some(campuses) = &entry.campuses {
         let others = old.campuses.iter().filter(|campus| !scope.includes(Some(**campus)));
@@ -257,31 +270,61 @@ fn edited(viewer: &Viewer, old: &User, entry: &Entry) -> Result<User> {
     }
     let held = || {
         let terms = Terms { reach: None, expires_at: entry.expires_at };
-        old.grants.iter().filter(|grant| is_ours(grant)).map(|grant| (grant.role, terms.clone())).collect()
+        let replaceable = old.assignments.iter().filter(|assignment| is_ours(assignment));
+        replaceable.map(|assignment| (assignment.role, terms.clone())).collect()
     };
     let roles = entry.roles.clone().unwrap_or_else(held);
-    user.grants.retain(|grant| !is_ours(grant) || roles.iter().any(|(role, _)| *role == grant.role));
+    user.assignments
+        .retain(|assignment| !is_ours(assignment) || roles.iter().any(|(role, _)| *role == assignment.role));
     for (role, terms) in roles {
-        let known = old.grant(role, Source::Manual);
-        let known_expiry = known.and_then(|grant| grant.expires_at);
+        let known = old.assignment(role, Source::Manual);
+        let known_expiry = known.and_then(|assignment| assignment.expires_at);
         let expires_at = terms.expires_at.unwrap_or(known_expiry);
         if expires_at != known_expiry {
             commands::require_future(expires_at, viewer.now)?;
         }
-        let reach = terms.reach.or_else(|| known.map(|grant| grant.reach.clone())).unwrap_or(Reach::NOWHERE);
-        user.assign(Grant::manual(role, reach.for_role(viewer.state, role), viewer.now, expires_at));
+        let reach = terms.reach.or_else(|| known.map(|assignment| assignment.reach.clone())).unwrap_or(Reach::NOWHERE);
+        user.assign(RoleAssignment::manual(role, reach.for_role(viewer.state, role), viewer.now, expires_at));
     }
     // A baseline stands in for the IdP only until the IdP has spoken.
     let has_synced = viewer.state.links_of(user.id).any(|link| link.synced_at.is_some());
     if let Some((role, terms)) = entry.baseline.clone().filter(|_| !has_synced) {
-        let known_expiry = old.grant(role, Source::Sso).and_then(|grant| grant.expires_at);
+        let known_expiry = old.assignment(role, Source::Sso).and_then(|assignment| assignment.expires_at);
         let expires_at = terms.expires_at.unwrap_or(known_expiry);
         if expires_at != known_expiry {
             commands::require_future(expires_at, viewer.now)?;
         }
-        user.grants.retain(|grant| grant.source != Source::Sso || grant.role == role);
+        user.assignments.retain(|assignment| assignment.source != Source::Sso || assignment.role == role);
         let reach = terms.reach.unwrap_or(Reach::NOWHERE).for_role(viewer.state, role);
-        user.assign(Grant { source: Source::Sso, ..Grant::manual(role, reach, viewer.now, expires_at) });
+        user.assign(RoleAssignment {
+            source: Source::Sso,
+            ..RoleAssignment::manual(role, reach, viewer.now, expires_at)
+        });
     }
     Ok(user)
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        Actor,
+        roles::{REGISTRAR, STUDENT},
+        testing::{ADMIN, NOW, Tenant},
+    };
+
+    #[test]
+    fn an_import_replaces_only_the_manual_roles_within_the_callers_reach() {
+        let mut tenant = Tenant::new();
+        let campus_admin = Actor::User(tenant.holder("institution_admin", "north"));
+        let ada = tenant.holder("student", "north");
+        tenant.grant_role(ADMIN, ada, json!({"role": "registrar", "reach": ["south"]}));
+
+        let person = PersonCells { email: "student.north@example.edu", institution_id: "" };
+        let with_no_roles = PersonRow { person, roles: Some(Vec::new()), ..PersonRow::default() };
+        tenant.write(campus_admin, |draft| Ok(import(draft, [(2, with_no_roles)]).unwrap())).unwrap();
+        assert_eq!([STUDENT, REGISTRAR].map(|role| tenant.state.holds(ada, role, NOW)), [false, true]);
+    }
 }

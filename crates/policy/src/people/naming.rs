@@ -1,7 +1,8 @@
 //! How requests and files name a person: by email, by our id, or by their institution's.
 //!
 //! An address can mislead in two ways. A *former* one may have passed to someone else, so it serves to look a person up
-//! and to take from them, and never to give. A *contested* one has come with someone else's login, so it decides nothing.
+//! and to take from them, and never to give. A *contested* one has come with someone else's login, so it decides
+//! nothing.
 
 use std::sync::Arc;
 
@@ -32,7 +33,7 @@ fn lookup_former<'a>(state: &'a State, key: &str) -> Option<&'a Arc<User>> {
 }
 
 /// The person whom a host's question is about, or the denial that it gets while that is not certain.
-pub fn certainly(state: &State, key: &str) -> Result<UserId, Decision> {
+pub(crate) fn lookup_certain(state: &State, key: &str) -> Result<UserId, Decision> {
     match lookup(state, key) {
         Some(user) if key.contains('@') && state.is_in_doubt(user.id) => Err(Decision::deny(
             ErrorCode::IdentityInDoubt.as_str(),
@@ -46,6 +47,7 @@ pub fn certainly(state: &State, key: &str) -> Result<UserId, Decision> {
     }
 }
 
+/// The refusal to give anything to someone whose address another login has brought.
 pub fn in_doubt() -> Problem {
     let detail = "Someone else has logged in with this person's email, so they can be given nothing for now. \
         An admin of all campuses settles it under Findings.";
@@ -104,11 +106,11 @@ pub fn find(viewer: &Viewer, key: &str) -> Result<Arc<User>> {
 }
 
 /// The person that a field of the request names.
-pub fn resolve(viewer: &Viewer, field: &str, key: &str) -> Result<UserId> {
+pub(crate) fn resolve(viewer: &Viewer, field: &str, key: &str) -> Result<UserId> {
     find(viewer, key).map(|user| user.id).map_err(|problem| as_field::<User>(problem, field))
 }
 
-/// As [`resolve`], for taking access away.
+/// The person that a field of the request names, also by a former address. It is for taking access away.
 pub fn resolve_even_former(viewer: &Viewer, field: &str, key: &str) -> Result<UserId> {
     find_to_change(viewer, key).map(|user| user.id).map_err(|problem| as_field::<User>(problem, field))
 }
@@ -133,5 +135,44 @@ pub(crate) fn require_own_names(state: &State, person: &Person) -> Result<()> {
             Err(Problem::of(ErrorCode::AlreadyExists, detail).in_field("institution_id"))
         }
         _ => Ok(()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        logins, people,
+        testing::{ADMIN, Tenant, body, key},
+    };
+
+    #[test]
+    fn a_former_address_serves_to_take_away_and_never_to_give_or_decide() {
+        let (mut tenant, former) = (Tenant::new(), "student.north@example.edu");
+        let ada = tenant.holder("student", "north");
+        tenant.set_up(|draft| people::update(draft, &key(ada), &body(json!({"email": "ada@example.edu"}))));
+
+        assert_eq!(lookup_certain(&tenant.state, former).unwrap_err().code, "unknown_user");
+        let staff = body(json!({"role": "staff"}));
+        assert_eq!(
+            tenant.refusal(ADMIN, |draft| people::grant_role(draft, former, &staff)),
+            Some(ErrorCode::FormerAddress)
+        );
+        assert_eq!(tenant.refusal(ADMIN, |draft| people::revoke_role(draft, former, "student", None)), None);
+    }
+
+    #[test]
+    fn a_contested_address_decides_nothing_and_its_keeper_is_given_nothing() {
+        let mut tenant = Tenant::new();
+        let ada = tenant.person("ada", "north");
+        let claims = |subject| body(json!({"sub": subject, "email": "ada@example.edu"}));
+        tenant.set_up(|draft| logins::log_in(draft, "idp", &claims("hers")));
+        tenant.set_up(|draft| logins::note_refusal(draft, "idp", &claims("anothers")));
+
+        assert_eq!(lookup_certain(&tenant.state, "ada@example.edu").unwrap_err().code, "identity_in_doubt");
+        assert_eq!(lookup_certain(&tenant.state, &key(ada)), Ok(ada));
+        assert_eq!(tenant.grant_role(ADMIN, ada, json!({"role": "staff"})), Some(ErrorCode::IdentityInDoubt));
     }
 }

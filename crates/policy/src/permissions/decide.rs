@@ -35,10 +35,10 @@ pub(super) fn reach_in(state: &State, user: &User, group: &Group, now: Timestamp
         return Some(Reach::All);
     }
     let held = user
-        .grants
+        .assignments
         .iter()
         .filter(|it| group.roles.contains(&it.role) && now < it.until() && state.role_is_active(it.role));
-    let reach = held.map(|grant| grant.reach.clone()).reduce(|one, other| one.union(&other))?;
+    let reach = held.map(|assignment| assignment.reach.clone()).reduce(|one, other| one.union(&other))?;
     Some(if state.campuses.is_empty() { Reach::All } else { reach })
 }
 
@@ -81,7 +81,7 @@ fn clauses<'a>(kind: &'a ResourceType, groups: &'a Memberships, action: &'a str)
             rules.filter(move |it| it.permission.resource_type == kind.key && covers(&it.permission.action, action));
         rules.map(move |rule| Clause {
             id: rule.permission.id.as_deref(),
-            // Reach limits what a role grants, never what it is denied.
+            // Reach limits what a role allows, never what it is denied.
             reach: if rule.effect == Effect::Allow { reach } else { &Reach::All },
             ..clause(Source::Group(group), rule.effect, &rule.permission.action, &rule.when)
         })
@@ -175,7 +175,7 @@ impl<'a> Case<'a> {
         if !kind.actions.contains(&permission.action) {
             return Err(Decision::deny("unknown_action", "The resource type declares no such action."));
         }
-        people::inactive(state, user).map_or(Ok(()), Err)?;
+        people::denial_if_deactivated(state, user).map_or(Ok(()), Err)?;
         let campus = resource.campus.as_deref().filter(|_| !state.campuses.is_empty()).map(|slug| {
             state
                 .campuses
@@ -238,10 +238,16 @@ pub fn require_bounded(state: &State, questions: &[Question], now: Timestamp) ->
     Ok(())
 }
 
+/// Whether the person has the permission on this resource.
+///
+/// The first of these that fits decides: the type's invariants; the rules for this very object, of the person's groups
+/// and then of Everyone; the general rules, in the same order; the type's default. Block wins a tie, and whatever is
+/// undeclared is denied.
 pub fn decide(state: &State, user: UserId, permission: &str, resource: &wire::Resource, now: Timestamp) -> Decision {
     Case::of(state, user, permission, resource, now).map_or_else(|refusal| refusal, |case| case.decide())
 }
 
+/// As [`decide`], with each clause in its order, and why it does or does not fit.
 pub fn trace(state: &State, user: UserId, permission: &str, resource: &wire::Resource, now: Timestamp) -> wire::Trace {
     let case = match Case::of(state, user, permission, resource, now) {
         Ok(case) => case,
@@ -293,4 +299,64 @@ pub fn filter(state: &State, user: Option<UserId>, permission: &str, now: Timest
     let mut clauses: Vec<_> = case.in_order().iter().map(to_wire).collect();
     clauses.extend((case.kind.default == Effect::Allow).then(wire::Clause::default));
     wire::Filter { clauses }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        permissions::{put_group, put_type},
+        testing::{NOW, Tenant, body, key},
+    };
+
+    /// The code for Ada's editing post 7. The type blocks by default, and never allows editing a locked post. Each rule
+    /// is an effect and a permission, of Ada's own group or of Everyone.
+    fn code(own: &[(&str, &str)], everyones: &[(&str, &str)], state_of_post: &str) -> String {
+        let mut tenant = Tenant::new();
+        let ada = tenant.person("ada", "north");
+        let rules = |rules: &[(&str, &str)]| -> Vec<_> {
+            rules.iter().map(|(effect, permission)| json!({"effect": effect, "permission": permission})).collect()
+        };
+        tenant.set_up(|draft| {
+            let locked = json!({"action": "edit", "when": {"states": ["locked"]}});
+            put_type(draft, "forum.post", &body(json!({"actions": ["edit"], "invariants": [locked]})))?;
+            put_group(draft, "own", &body(json!({"members": [key(ada)], "rules": rules(own)})))?;
+            put_group(draft, "everyone", &body(json!({"rules": rules(everyones)})))
+        });
+        let post = body(json!({"state": state_of_post}));
+        decide(&tenant.state, ada, "forum.post.7.edit", &post, NOW).code.into_owned()
+    }
+
+    #[test]
+    fn an_invariant_comes_before_every_rule() {
+        assert_eq!(code(&[("allow", "forum.post.7.edit")], &[], "locked"), "invariant");
+    }
+
+    #[test]
+    fn a_rule_for_the_object_comes_before_a_general_one_even_if_it_is_everyones() {
+        assert_eq!(code(&[("block", "forum.post.edit")], &[("allow", "forum.post.7.edit")], "open"), "allowed_by_rule");
+    }
+
+    #[test]
+    fn a_persons_own_groups_come_before_everyone() {
+        assert_eq!(code(&[("allow", "forum.post.edit")], &[("block", "forum.post.edit")], "open"), "allowed_by_rule");
+    }
+
+    #[test]
+    fn block_wins_a_tie_and_all_matches_any_action() {
+        assert_eq!(code(&[("allow", "forum.post.edit"), ("block", "forum.post.all")], &[], "open"), "blocked_by_rule");
+    }
+
+    #[test]
+    fn the_default_decides_when_no_rule_applies() {
+        assert_eq!(code(&[("allow", "forum.post.8.edit")], &[], "open"), "blocked_by_default");
+    }
+
+    #[test]
+    fn a_block_that_cannot_be_ruled_out_holds() {
+        let state_not_given = "";
+        assert_eq!(code(&[("allow", "forum.post.edit")], &[], state_not_given), "invariant");
+    }
 }

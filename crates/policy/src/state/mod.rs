@@ -16,12 +16,12 @@ use crate::{
     features::Feature,
     folders::{CampusNeed, Folder},
     ids::*,
-    logins::{Identity, Issuer, LoginIssue},
+    logins::{Issuer, Link, LoginIssue},
     mappings::{GroupKey, IdpGroup, Mapping, MappingUse},
-    people::{Grant, Person, User},
+    people::{Person, RoleAssignment, User},
     permissions::{Group, ResourceType},
     providers::Provider,
-    reviews::{Campaign, Ruling, RulingNote},
+    reviews::{Review, ReviewDecision, ReviewNote},
     roles::Role,
     service_keys::ServiceKey,
     support::SupportToken,
@@ -35,6 +35,7 @@ pub trait Labelled {
         None
     }
 
+    /// What people are shown. It is empty for a type that has no name.
     fn name(&self) -> &str {
         ""
     }
@@ -50,43 +51,95 @@ pub trait Labelled {
     }
 }
 
-/// A stored type. The list below implements this for each.
+/// A stored type. The `entities!` list in this module implements this for each.
 pub trait Entity: Labelled + Clone + Debug + PartialEq + Serialize + Sized {
+    /// The type of its id.
     type Id: Id;
+    /// Its kind, as a [`Ref`] names it.
     const KIND: Kind;
     /// For messages: "support token".
     const NOUN: &'static str;
 
+    /// Its id, which is unique within its kind and its tenant.
     fn id(&self) -> Self::Id;
+    /// The table that holds all of its kind.
     fn table(state: &State) -> &Table<Self>;
+    /// The variant of [`Change`] for its kind.
     fn change(delta: Delta<Self>) -> Change;
 
+    /// Its kind and its id together, as the target of an event.
     fn reference(&self) -> Ref {
         Ref { kind: Self::KIND, id: self.id().into() }
     }
 
+    /// Its key and its name, as answers refer to it.
     fn named(&self) -> Named {
         Named::new(self.key().unwrap_or_default(), self.name())
     }
 }
 
+/// A stored type that no event holds. `entities!` implements this for those that it lists as `private`.
+pub(crate) trait PrivateEntity: Entity {}
+
+/// A stored type that every login updates, and that a draft therefore stores with no check and no event.
+///
+/// It must be private, since a replay of the log would miss an unaudited change to anything else. No decision on a
+/// folder, a feature or a permission reads these types: the roles that follow from a login are changes of their own.
+pub(crate) trait LoginActivity: PrivateEntity {}
+
+impl LoginActivity for Link {}
+impl LoginActivity for MappingUse {}
+
+/// Declares every stored type once, with a line of this form:
+///
+/// ```text
+/// Type(IdType) in table as "noun",
+/// ```
+///
+/// | Part | Meaning |
+/// |---|---|
+/// | `Type` | A struct with a field `id`, which implements [`Labelled`]. It also names a variant of [`Kind`] and of [`Change`] |
+/// | `IdType` | The type of that field, from `ids.rs`. Two types may share one, as [`User`] and [`Person`] do |
+/// | `table` | The field of [`State`] that holds its [`Table`] |
+/// | `"noun"` | What messages call it, as in "There is no support token “7”" |
+///
+/// A line goes into one of two blocks. Audit events hold the `logged` types whole, so those must also implement
+/// `Deserialize`, and a replay of the log rebuilds them. The `private` types hold names, emails and IdP groups: they
+/// are stored in the database alone, and their changes cannot be serialised.
+///
+/// Events and targets such as `support_token:7` have the type's name in snake case. That is a stored format, so a type
+/// that is renamed keeps its old name by a `#[serde(rename = "…")]` above its line.
+///
+/// From the list the macro makes [`State`], [`Kind`], [`Change`] and each type's [`Entity`]. The compiler then asks for
+/// the new type's rule in `change/guard.rs`.
 macro_rules! entities {
     (
-        logged { $($logged:ident($logged_id:ty) in $logged_table:ident as $logged_noun:literal,)* }
-        private { $($private:ident($private_id:ty) in $private_table:ident as $private_noun:literal,)* }
+        logged { $($(#[$logged_attribute:meta])* $logged:ident($logged_id:ty) in $logged_table:ident as $logged_noun:literal,)* }
+        private { $($(#[$private_attribute:meta])* $private:ident($private_id:ty) in $private_table:ident as $private_noun:literal,)* }
     ) => {
-        entities!(@all $($logged($logged_id) in $logged_table as $logged_noun,)*
-            $($private($private_id) in $private_table as $private_noun,)*);
+        entities!(@all $($(#[$logged_attribute])* $logged($logged_id) in $logged_table as $logged_noun,)*
+            $($(#[$private_attribute])* $private($private_id) in $private_table as $private_noun,)*);
 
         /// One object, before and after. Private changes cannot be serialised, so no event can hold one.
         #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
         #[serde(rename_all = "snake_case")]
         pub enum Change {
-            $($logged(Delta<$logged>),)*
-            $(#[serde(skip)] $private(Delta<$private>),)*
+            $(
+                #[doc = concat!("A change to a [`", stringify!($logged), "`], which its event holds.")]
+                $(#[$logged_attribute])*
+                $logged(Delta<$logged>),
+            )*
+            $(
+                #[doc = concat!("A change to a [`", stringify!($private), "`], which no event holds.")]
+                #[serde(skip)]
+                $private(Delta<$private>),
+            )*
         }
 
+        $(impl PrivateEntity for $private {})*
+
         impl Change {
+            /// Whether it is of a type that no event may hold.
             pub fn is_private(&self) -> bool {
                 matches!(self, $(Self::$private(_))|*)
             }
@@ -111,20 +164,35 @@ macro_rules! entities {
             }
         }
     };
-    (@all $($name:ident($id:ty) in $table:ident as $noun:literal,)*) => {
+    (@all $($(#[$attribute:meta])* $name:ident($id:ty) in $table:ident as $noun:literal,)*) => {
+        /// Which stored type an object is of.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
         #[serde(rename_all = "snake_case")]
-        pub enum Kind { $($name),* }
+        pub enum Kind {
+            $(
+                #[doc = concat!("The kind of a [`", stringify!($name), "`].")]
+                $(#[$attribute])*
+                $name,
+            )*
+        }
 
         impl Kind {
+            /// What messages call it: "support token".
             pub fn noun(self) -> &'static str {
                 match self { $(Self::$name => $noun),* }
             }
         }
 
+        /// All that one tenant has at one moment: a table for each stored type, and indexes that follow them.
+        ///
+        /// Reading it checks nobody's authority. Change it through a [`Draft`](crate::Draft).
         #[derive(Clone, Debug, Default)]
         pub struct State {
-            $(pub $table: Table<$name>,)*
+            $(
+                #[doc = concat!("Every [`", stringify!($name), "`] of the tenant.")]
+                pub $table: Table<$name>,
+            )*
+            /// The tenant's secret for hashing the groups of logins.
             pub group_key: GroupKey,
             pub(crate) index: index::Index,
         }
@@ -148,6 +216,7 @@ macro_rules! entities {
         })*
 
         impl Change {
+            /// The object that it changes.
             pub fn target(&self) -> Ref {
                 match self { $(Self::$name(delta) => Ref { kind: Kind::$name, id: delta.id().into() }),* }
             }
@@ -180,6 +249,7 @@ macro_rules! entities {
                 match target.kind { $(Kind::$name => self.$table.name(target.id.into())),* }
             }
 
+            /// Whether the object exists now.
             pub fn has(&self, target: Ref) -> bool {
                 match target.kind { $(Kind::$name => self.$table.get(target.id.into()).is_some()),* }
             }
@@ -199,8 +269,10 @@ entities! {
         Folder(FolderId) in folders as "folder",
         ServiceKey(ServiceKeyId) in service_keys as "service key",
         SupportToken(SupportTokenId) in support_tokens as "support token",
-        Campaign(CampaignId) in campaigns as "review",
-        Ruling(RulingId) in rulings as "decision",
+        #[serde(rename = "campaign")]
+        Review(ReviewId) in reviews as "review",
+        #[serde(rename = "ruling")]
+        ReviewDecision(ReviewDecisionId) in review_decisions as "decision",
         ResourceType(ResourceTypeId) in resource_types as "resource type",
         Group(GroupId) in groups as "group",
     }
@@ -208,15 +280,18 @@ entities! {
         Person(UserId) in people as "person",
         IdpGroup(IdpGroupId) in idp_groups as "IdP group",
         Issuer(IssuerId) in issuers as "issuer",
-        Identity(LinkId) in identities as "link",
+        #[serde(rename = "identity")]
+        Link(LinkId) in links as "link",
         LoginIssue(LoginIssueId) in login_issues as "refused login",
         MappingUse(MappingId) in mapping_uses as "mapping use",
-        RulingNote(RulingId) in ruling_notes as "note",
+        #[serde(rename = "ruling_note")]
+        ReviewNote(ReviewDecisionId) in review_notes as "note",
     }
 }
 
 impl Change {
-    /// The highest id by which applying this change sizes a table or a set. A file from outside must be held to a limit.
+    /// The highest id by which applying this change sizes a table or a set. A file from outside must be held to a
+    /// limit.
     pub fn highest_id(&self) -> u32 {
         let people = match self {
             Self::Folder(delta) => delta.sides().flat_map(Folder::individuals).max(),
@@ -228,7 +303,11 @@ impl Change {
     /// The highest role or campus whose set of members this change touches, or 0.
     pub fn highest_set(&self) -> u32 {
         let of_user = |user: &User| {
-            user.all_campuses().into_iter().map(u32::from).chain(user.grants.iter().map(|grant| grant.role.0)).max()
+            user.all_campuses()
+                .into_iter()
+                .map(u32::from)
+                .chain(user.assignments.iter().map(|assignment| assignment.role.0))
+                .max()
         };
         let highest = match self {
             Self::User(delta) => delta.sides().filter_map(of_user).max(),
@@ -253,11 +332,11 @@ impl State {
                 self.note_deletion(change);
             }
             Change::Person(delta) => self.index.directory.replace_person(self.people.get(delta.id()), delta),
-            Change::Identity(delta) => self.index.directory.replace_link(self.identities.get(delta.id()), delta),
+            Change::Link(delta) => self.index.directory.replace_link(self.links.get(delta.id()), delta),
             Change::LoginIssue(delta) => self.index.directory.replace_issue(self.login_issues.get(delta.id()), delta),
             _ => {}
         }
-        self.index.gates.apply(change);
+        self.index.fast_path.apply(change);
         self.store(change);
     }
 
@@ -269,7 +348,7 @@ impl State {
     }
 
     /// Whose business a folder is, also after it was deleted, so that its history and reviews outlive it.
-    pub fn campus_of(&self, folder: FolderId) -> Option<CampusId> {
+    pub(crate) fn campus_of(&self, folder: FolderId) -> Option<CampusId> {
         self.folders.get(folder).map_or_else(|| *self.index.last_campuses.get(&folder)?, |folder| folder.campus)
     }
 
@@ -278,21 +357,22 @@ impl State {
         self.apply(&T::change(Delta { before: None, after: Some(Arc::new(row)) }));
     }
 
+    /// Whether the person exists and is not deactivated.
     pub fn is_active(&self, user: UserId) -> bool {
         self.index.active.contains(user)
     }
 
-    pub fn active_users(&self) -> &IdSet<UserId> {
+    pub(crate) fn active_users(&self) -> &IdSet<UserId> {
         &self.index.active
     }
 
     /// Whether the person holds the role at this time: assigned, unexpired, and both of them active.
     pub fn holds(&self, user: UserId, role: RoleId, now: Timestamp) -> bool {
-        self.index.assignees.get(role).is_some_and(|assignees| {
-            assignees.permanent.contains(user)
-                || (!assignees.expiring.is_empty() && assignees.expiring.get(&user).is_some_and(|until| now < *until))
-        }) && self.is_active(user)
-            && self.role_is_active(role)
+        let is_assigned = self.index.assignees.get(role).is_some_and(|assignees| {
+            let is_unexpired = || assignees.expiring.get(&user).is_some_and(|until| now < *until);
+            assignees.permanent.contains(user) || (!assignees.expiring.is_empty() && is_unexpired())
+        });
+        is_assigned && self.is_active(user) && self.role_is_active(role)
     }
 
     /// Everyone for whom [`State::holds`] is true.
@@ -306,12 +386,12 @@ impl State {
     }
 
     /// As [`State::holds`], by an assignment whose reach meets a folder's need.
-    pub fn holds_for(&self, user: UserId, role: RoleId, need: CampusNeed, now: Timestamp) -> bool {
+    pub(crate) fn holds_for(&self, user: UserId, role: RoleId, need: CampusNeed, now: Timestamp) -> bool {
         self.holds(user, role, now) && self.is_assigned_for(user, role, need, now)
     }
 
     /// Everyone for whom [`State::holds_for`] is true.
-    pub fn holders_for(&self, role: RoleId, need: CampusNeed, now: Timestamp) -> IdSet<UserId> {
+    pub(crate) fn holders_for(&self, role: RoleId, need: CampusNeed, now: Timestamp) -> IdSet<UserId> {
         let holders = self.holders(role, now);
         match need {
             CampusNeed::None => holders,
@@ -320,8 +400,10 @@ impl State {
     }
 
     fn is_assigned_for(&self, user: UserId, role: RoleId, need: CampusNeed, now: Timestamp) -> bool {
-        let fits = |grant: &Grant| grant.role == role && now < grant.until() && need.is_met_by(&grant.reach);
-        need == CampusNeed::None || self.users.get(user).is_some_and(|user| user.grants.iter().any(fits))
+        let fits = |assignment: &RoleAssignment| {
+            assignment.role == role && now < assignment.until() && need.is_met_by(&assignment.reach)
+        };
+        need == CampusNeed::None || self.users.get(user).is_some_and(|user| user.assignments.iter().any(fits))
     }
 
     /// True if the two share in memory all that [`State::holders`] reads. False says nothing.
@@ -339,14 +421,15 @@ impl State {
         assignees.permanent.count_shared(people) + expiring.count() as u64
     }
 
-    pub fn role_is_active(&self, role: RoleId) -> bool {
+    pub(crate) fn role_is_active(&self, role: RoleId) -> bool {
         self.roles.get(role).is_some_and(|role| role.is_active)
     }
 
-    pub fn all_named<T: Entity>(&self, ids: &[T::Id]) -> Vec<Named> {
+    pub(crate) fn all_named<T: Entity>(&self, ids: &[T::Id]) -> Vec<Named> {
         ids.iter().filter_map(|id| T::table(self).get(*id)).map(|row| row.named()).collect()
     }
 
+    /// The keys of these objects, such as slugs or emails, in the same order. Those that do not exist are left out.
     pub fn keys<T: Entity>(&self, ids: &[T::Id]) -> Vec<String> {
         self.all_named::<T>(ids).into_iter().map(|named| named.key).collect()
     }
@@ -367,3 +450,30 @@ macro_rules! labelled {
     };
 }
 pub(crate) use labelled;
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn kinds_keep_the_names_under_which_they_are_stored() {
+        let kinds = [Kind::Review, Kind::ReviewDecision, Kind::ReviewNote, Kind::Link];
+        let targets = kinds.map(|kind| Ref { kind, id: 7 }.to_string());
+        assert_eq!(targets, ["campaign:7", "ruling:7", "ruling_note:7", "identity:7"]);
+    }
+
+    #[test]
+    fn changes_keep_the_names_under_which_they_are_stored() {
+        let user = json!({"id": 1, "is_active": true, "campuses": [], "grants": []});
+        let decision = json!({
+            "id": 1, "key": "1.1.1.0", "campaign": 1, "folder": 1, "door": "public", "status": "keep", "basis": "",
+            "decided_by": null, "decided_at": null,
+        });
+        for (kind, row) in [("user", user), ("ruling", decision)] {
+            let stored = json!({kind: {"before": null, "after": row}});
+            assert_eq!(json!(serde_json::from_value::<Change>(stored.clone()).unwrap()), stored);
+        }
+    }
+}

@@ -9,7 +9,7 @@ use campuscore_shared::{
 };
 
 use super::{
-    Act, SupportToken,
+    ActorAndTime, SupportToken,
     commands::{may_acknowledge, may_approve, may_end},
 };
 use crate::{
@@ -20,8 +20,8 @@ use crate::{
 
 /// An admin sees all tokens. A superuser sees their own, and the emergencies that they are asked to judge.
 fn is_visible(viewer: &Viewer, token: &SupportToken) -> bool {
-    match viewer.authority.actor {
-        vendor @ Actor::Vendor(_) => {
+    match viewer.authority.actor() {
+        Some(vendor @ Actor::Vendor(_)) => {
             let judges = token.status(viewer.now) == SupportStatus::Requested
                 || token.approval.is_some_and(|act| act.by == vendor);
             token.belongs_to(vendor) || (token.kind == SupportKind::Emergency && judges)
@@ -30,6 +30,7 @@ fn is_visible(viewer: &Viewer, token: &SupportToken) -> bool {
     }
 }
 
+/// The token with this id. One that the caller may not see is not found.
 pub fn find(viewer: &Viewer, id: &str) -> Result<Arc<SupportToken>> {
     viewer
         .find::<SupportToken>(id)
@@ -43,21 +44,23 @@ fn picked(viewer: &Viewer, wanted: impl Fn(&SupportToken) -> bool) -> Vec<wire::
     viewer.state.support_tokens.iter().rev().filter(|token| wanted(token)).map(|token| view(viewer, token)).collect()
 }
 
+/// The tokens that the caller may see, newest first: all of them for an admin of all campuses, and for a superuser
+/// their own and the emergencies that they may approve or have approved.
 pub fn visible(viewer: &Viewer) -> Vec<wire::SupportToken> {
     picked(viewer, |token| is_visible(viewer, token))
 }
 
-/// The active grants whose countdown the caller sees.
-pub fn active(viewer: &Viewer) -> Vec<wire::SupportToken> {
-    let is_shown = |token: &SupportToken| match viewer.authority.actor {
-        vendor @ Actor::Vendor(_) => token.belongs_to(vendor),
+/// The active support grants whose countdown the caller sees.
+pub(crate) fn active(viewer: &Viewer) -> Vec<wire::SupportToken> {
+    let is_shown = |token: &SupportToken| match viewer.authority.actor() {
+        Some(vendor @ Actor::Vendor(_)) => token.belongs_to(vendor),
         _ => is_visible(viewer, token),
     };
     picked(viewer, |token| token.status(viewer.now) == SupportStatus::Active && is_shown(token))
 }
 
 /// What an admin must answer or acknowledge.
-pub fn needing_attention(viewer: &Viewer) -> Vec<wire::SupportToken> {
+pub(crate) fn needing_attention(viewer: &Viewer) -> Vec<wire::SupportToken> {
     let is_open =
         |token: &SupportToken| token.status(viewer.now) == SupportStatus::Requested || token.awaits_acknowledgement();
     picked(viewer, |token| is_open(token) && viewer.may(Action::ManageCredentials))
@@ -68,11 +71,12 @@ pub fn inbox(viewer: &Viewer) -> Vec<wire::SupportToken> {
     picked(viewer, |token| match token.status(viewer.now) {
         SupportStatus::Waiting => token.kind == SupportKind::Token || is_visible(viewer, token),
         SupportStatus::Requested => is_visible(viewer, token),
-        SupportStatus::Active => token.belongs_to(viewer.authority.actor),
+        SupportStatus::Active => viewer.authority.actor().is_some_and(|actor| token.belongs_to(actor)),
         _ => false,
     })
 }
 
+/// A token, with the steps that the caller may take next. It never has the secret.
 pub fn view(viewer: &Viewer, token: &SupportToken) -> wire::SupportToken {
     let if_live = |check: Result<()>| match token.is_live(viewer.now) {
         true => check,
@@ -84,7 +88,7 @@ pub fn view(viewer: &Viewer, token: &SupportToken) -> wire::SupportToken {
         (Can::Approve, may_approve(viewer, token)),
         (Can::Acknowledge, may_acknowledge(viewer, token)),
     ];
-    let name = |act: Option<Act>| act.map(|act| viewer.actor_name(act.by));
+    let name = |act: Option<ActorAndTime>| act.map(|act| viewer.actor_name(act.by));
     wire::SupportToken {
         id: token.id.0,
         tenant: viewer.state.tenant().named(),

@@ -78,7 +78,7 @@ impl Handle for ListAudit {
 
 impl Handle for ListPlatformAudit {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        list(cx, &Authority::on_behalf_of(cx.authority.actor), &self.list, &self.query).await
+        list(cx, &Authority::unlimited(cx.authority.require_actor()?), &self.list, &self.query).await
     }
 }
 
@@ -86,7 +86,7 @@ impl Handle for UndoEvent {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let (db, tenant) = (&cx.deployment.db, cx.tenant.id);
         let seq: Vec<u64> = ids::number(&self.seq).into_iter().map(u64::from).collect();
-        let may_know = |event: &Event| cx.authority.reads_whole_log() || event.actor == cx.authority.actor;
+        let may_know = |event: &Event| cx.authority.reads_whole_log() || cx.authority.acts_as(event.actor);
         let event = events::by_seq(db, tenant, &seq).await?.pop().filter(may_know);
         let batch = event
             .ok_or_else(|| Problem::not_found("There is no such event. Check its number in the audit log."))?
@@ -100,7 +100,9 @@ impl Handle for UndoEvent {
         let changes: Vec<_> = events.into_iter().flat_map(|event| event.changes).collect();
         cx.write_only(|draft| {
             if has_private_changes {
-                draft.remark("Names and emails stay as they are now, since the audit log does not hold the old ones.");
+                draft.add_preview_note(
+                    "Names and emails stay as they are now, since the audit log does not hold the old ones.",
+                );
             }
             undo::undo(draft, batch, &changes)
         })

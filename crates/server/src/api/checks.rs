@@ -21,11 +21,11 @@ async fn account_for(cx: &RequestContext, questions: &[Question], decisions: &[D
     let denial = |(question, decision): (&Question, &Decision)| {
         Ok(Denial {
             tenant: cx.tenant.id,
-            actor: cx.authority.actor,
+            actor: cx.authority.require_actor()?,
             action: AuditAction::PermissionDenied,
             target: people::lookup(&cx.snapshot.state, &question.user).map(|user| Ref::user(user.id)),
             code: decision.code.to_string(),
-            attempt: checks::attempt(question)?,
+            attempt: checks::describe_attempt(question)?,
         })
     };
     let enforced = questions.iter().zip(decisions).filter(|(question, decision)| question.enforce && !decision.allowed);

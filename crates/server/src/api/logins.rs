@@ -70,7 +70,7 @@ impl Deployment {
             return Err(problem);
         }
         tracing::error!(tenant = tenant.id, code = problem.code, "role sync failed");
-        logins::known(&self.snapshot(tenant).await?.state, provider, claims).ok_or(problem)
+        logins::known_person(&self.snapshot(tenant).await?.state, provider, claims).ok_or(problem)
     }
 }
 
@@ -86,7 +86,7 @@ impl Handle for ReportLogin {
             Err(problem) => problem,
         };
         if !cx.is_dry_run() {
-            cx.deployment.note_refusal(&cx.tenant, cx.authority.actor, &problem, provider, claims).await;
+            cx.deployment.note_refusal(&cx.tenant, cx.authority.require_actor()?, &problem, provider, claims).await;
         }
         let user = cx.deployment.despite(problem, &cx.tenant, provider, claims).await?;
         let value =
@@ -104,6 +104,6 @@ impl Handle for ReportLogin {
 
 impl Handle for TryClaims {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        cx.read(|viewer| logins::workbench::trial(viewer, &self.slug, self.body.text.expose()))
+        cx.read(|viewer| campuscore_formats::claims::trial(viewer, &self.slug, self.body.text.expose()))
     }
 }

@@ -1,7 +1,7 @@
 //! People and their roles.
 
 use axum::response::Response;
-use campuscore_policy::{Ref, exports, people};
+use campuscore_policy::{Ref, people};
 use campuscore_shared::{AuditAction, api::*};
 
 use super::by_id;
@@ -48,19 +48,20 @@ impl Handle for UpdatePerson {
 
 impl Handle for GrantRole {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        cx.write(|draft| people::grant(draft, &self.user, &self.body), by_id(people::view)).await
+        cx.write(|draft| people::grant_role(draft, &self.user, &self.body), by_id(people::view)).await
     }
 }
 
 impl Handle for RevokeRole {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        cx.write(|draft| people::revoke(draft, &self.user, &self.role, self.query.source), by_id(people::view)).await
+        cx.write(|draft| people::revoke_role(draft, &self.user, &self.role, self.query.source), by_id(people::view))
+            .await
     }
 }
 
 impl Handle for ImportPeople {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        cx.write_plain(|draft| people::import::import(draft, &self.body.0)).await
+        cx.write_plain(|draft| campuscore_formats::people::import(draft, &self.body.0)).await
     }
 }
 
@@ -92,18 +93,18 @@ impl Handle for EndPersonSignIns {
 
 impl Handle for GrantRoleToMany {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        cx.write_only(|draft| people::grant_to_many(draft, &self.body)).await
+        cx.write_only(|draft| people::grant_role_to_many(draft, &self.body)).await
     }
 }
 
 impl Handle for RevokeRoleFromMany {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        cx.write_only(|draft| people::revoke_from_many(draft, &self.body)).await
+        cx.write_only(|draft| people::revoke_role_from_many(draft, &self.body)).await
     }
 }
 
 impl Respond for ExportPeople {
     async fn respond(self, cx: &RequestContext) -> Result<Response> {
-        cx.stream_csv(|viewer, send| exports::people(viewer, send))
+        cx.stream_csv(|viewer, send| campuscore_formats::people::export(viewer, send))
     }
 }

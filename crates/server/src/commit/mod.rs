@@ -114,7 +114,7 @@ impl Pending {
                 self.end_sign_ins_and_invitation(delta.id());
             }
             // Whoever signed in by a link that no longer holds may not be this person.
-            Change::Identity(delta) if delta.after.is_none() => {
+            Change::Link(delta) if delta.after.is_none() => {
                 delta.sides().for_each(|link| self.end_sign_ins(sign_ins::end_single_sign_ons_of(tenant, link.user)));
             }
             Change::Issuer(delta) if delta.after.as_ref().is_some_and(|issuer| !issuer.is_current) => {
@@ -146,7 +146,7 @@ impl PlannedWrite {
 
     /// Whether committing it would store anything.
     pub fn stores_anything(&self) -> bool {
-        self.changes_anything() || !self.plan.remembered.is_empty()
+        self.changes_anything() || !self.plan.login_activity.is_empty()
     }
 }
 
@@ -178,12 +178,8 @@ impl Deployment {
         let now = self.time_of_write(&base)?;
         let authority = match author {
             Author::Caller(actor) => Authority::of(&base.state, actor, now),
-            Author::ServerFor(actor) => Authority::on_behalf_of(actor),
-            Author::RecordOf(actor, grant) => {
-                let mut authority = Authority::on_behalf_of(actor);
-                authority.grant = grant;
-                authority
-            }
+            Author::ServerFor(actor) => Authority::unlimited(actor),
+            Author::RecordOf(actor, grant) => Authority::unlimited_under(actor, grant),
         };
         let draft = Draft::new(&base.state, authority, now).with_platform(platform.state.clone());
         let (conditions, statements) = Default::default();

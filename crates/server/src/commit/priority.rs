@@ -3,7 +3,7 @@
 use campuscore_policy::{
     Actor, Change, Delta, Plan, Step,
     folders::Folder,
-    people::{Grant, User},
+    people::{RoleAssignment, User},
 };
 
 use super::PlannedWrite;
@@ -27,7 +27,7 @@ pub fn of(writes: &[PlannedWrite], is_large: bool) -> Priority {
     let revokes = |step: &&Step| step.changes.iter().any(takes_away);
     // A login that a host reports ends sign-ins also when it only adds a role.
     let ends_sign_ins =
-        |write: &PlannedWrite| write.pending.ends_sign_ins && !matches!(write.plan.authority.actor, Actor::Service(_));
+        |write: &PlannedWrite| write.pending.ends_sign_ins && !matches!(write.plan.actor, Actor::Service(_));
     match is_large {
         false if steps().any(|step| revokes(&step)) || writes.iter().any(ends_sign_ins) => Priority::Revocation,
         // An import that happens to drop a few roles is still an import.
@@ -65,11 +65,11 @@ fn drops<T: Ord>(old: &[T], new: &[T]) -> bool {
 }
 
 fn narrows_person(old: &User, new: &User) -> bool {
-    let is_kept = |held: &Grant| {
-        let kept = new.grant(held.role, held.source);
+    let is_kept = |held: &RoleAssignment| {
+        let kept = new.assignment(held.role, held.source);
         kept.is_some_and(|kept| kept.reach.covers(&held.reach) && kept.until() >= held.until())
     };
-    (old.is_active && !new.is_active) || drops(&old.campuses, &new.campuses) || !old.grants.iter().all(is_kept)
+    (old.is_active && !new.is_active) || drops(&old.campuses, &new.campuses) || !old.assignments.iter().all(is_kept)
 }
 
 fn narrows_folder(old: &Folder, new: &Folder) -> bool {

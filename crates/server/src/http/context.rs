@@ -47,7 +47,7 @@ impl RequestContext {
     ) -> Self {
         let now = deployment.now_in(&snapshot);
         let authority =
-            caller.as_ref().map_or_else(Authority::nobody, |it| Authority::of(&snapshot.state, it.actor, now));
+            caller.as_ref().map_or_else(Authority::anonymous, |it| Authority::of(&snapshot.state, it.actor, now));
         let (if_none_match, grants_used, terms) = Default::default();
         Self {
             deployment,
@@ -88,7 +88,7 @@ impl RequestContext {
     }
 
     pub fn is_vendor(&self) -> bool {
-        matches!(self.authority.actor, Actor::Vendor(_))
+        matches!(self.authority.actor(), Some(Actor::Vendor(_)))
     }
 
     pub fn viewer(&self) -> Viewer<'_> {

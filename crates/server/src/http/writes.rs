@@ -102,7 +102,7 @@ impl RequestContext {
         let mut committer = Committer::new(&self.deployment);
         loop {
             let mut platform = self.begin(&self.deployment.platform).await?;
-            platform.expect(self.terms.if_match.clone());
+            platform.set_if_match(self.terms.if_match.clone());
             let (writes, value) = plan(platform).await?;
             if let Some(saved) = self.save(&mut committer, writes, value).await? {
                 return Ok(saved);
@@ -139,8 +139,8 @@ impl RequestContext {
         let is_mirrored = self.concerns_platform() && !tenant.is_platform();
         let platform = if is_mirrored { Some(self.begin(&self.deployment.platform).await?) } else { None };
         let mut write = self.begin(tenant).await?;
-        write.expect(self.terms.if_match.clone());
-        write.answer(&self.terms.options);
+        write.set_if_match(self.terms.if_match.clone());
+        write.set_answers(&self.terms.options);
         let outcome = match blocking(|| command(&mut write)) {
             Ok(outcome) => outcome,
             Err(problem) => return Err(self.explained(problem, write).await),
@@ -194,7 +194,7 @@ impl RequestContext {
         // It may now wait for an import, and must not keep the same caller's revocation waiting with it.
         self.terms.lane_until_planned.lock().take();
         let audited = writes.iter().filter(|write| write.changes_anything());
-        let audited: Vec<_> = audited.map(|write| (write.tenant_id(), write.plan.authority.grant)).collect();
+        let audited: Vec<_> = audited.map(|write| (write.tenant_id(), write.plan.authority.support_grant())).collect();
         let is_stored = committer.try_commit(writes, last_statement).await?;
         if is_stored {
             audited.into_iter().for_each(|(tenant, grant)| self.grants_used.note_committed(tenant, grant));

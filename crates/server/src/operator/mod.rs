@@ -48,7 +48,7 @@ impl Deployment {
             "{place} already holds a deployment. Run it with `campuscore-server serve`, or give the new one another place"
         );
         let found = deployment.apply(&deployment.platform, Author::Caller(Actor::System), |write| {
-            tenants::found_platform(write, name)?;
+            tenants::create_platform(write, name)?;
             let user = User::new(write.state());
             let user = people::add(write, user, &superuser.email, &superuser.name)?;
             let Some(hash) = hash else { return invitations::issue(write, user).map(Some) };

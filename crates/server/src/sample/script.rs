@@ -3,9 +3,7 @@
 use std::sync::Arc;
 
 use campuscore_policy::{
-    Actor, Ref,
-    features::{self, registry},
-    folders,
+    Actor, Ref, features,
     people::{self, User},
     providers, service_keys, tenants,
 };
@@ -93,8 +91,8 @@ impl<'a> Script<'a> {
     }
 
     pub async fn import(&mut self, admin: &str, people: Upload, folders: Upload) -> Result<()> {
-        self.by(admin, |write| people::import::import(write, &people.0)).await?;
-        self.by(admin, |write| folders::import::import(write, &folders.0)).await.map(drop)
+        self.by(admin, |write| campuscore_formats::people::import(write, &people.0)).await?;
+        self.by(admin, |write| campuscore_formats::folders::import(write, &folders.0)).await.map(drop)
     }
 }
 
@@ -105,7 +103,7 @@ pub async fn build(deployment: &Deployment, password: &Secret, size: Size) -> Re
     let clock = &deployment.options.clock;
     clock.set_offset(-(HISTORY_DAYS + 1) * DAY);
     let found = |write: &mut Write| {
-        tenants::found_platform(write, "Sample deployment")?;
+        tenants::create_platform(write, "Sample deployment")?;
         tenants::update(write, &TenantPatch { require_mfa: Some(false), ..TenantPatch::default() })?;
         for (email, name) in SUPERUSERS.into_iter().zip(["Morgan Reyes", "Kai Lindqvist"]) {
             let user = User::new(write.state());
@@ -116,7 +114,7 @@ pub async fn build(deployment: &Deployment, password: &Secret, size: Size) -> Re
     };
     deployment.apply(&deployment.platform, Author::Caller(Actor::System), found).await?;
     let as_vendor = || deployment.begin(&deployment.platform, Author::Caller(VENDOR));
-    let mut definitions = registry::parse(REGISTRY.as_bytes())?;
+    let mut definitions = campuscore_formats::features::parse_registry(REGISTRY.as_bytes())?;
     if size == Size::Large {
         definitions.extend(large::definitions(definitions.len()));
     }
@@ -154,7 +152,7 @@ pub async fn build(deployment: &Deployment, password: &Secret, size: Size) -> Re
 }
 
 fn accept_invitation(write: &mut Write, hash: &str) -> Result<()> {
-    let Actor::User(user) = write.authority().actor else { return Ok(()) };
+    let Some(Actor::User(user)) = write.authority().actor() else { return Ok(()) };
     write.add_statement(store::invitations::delete_of(write.tenant_id(), user));
     passwords::set(write, user, hash.to_owned());
     write.record(AuditAction::InvitationAccepted, Some(Ref::user(user)));

@@ -50,7 +50,7 @@ pub async fn name_admins(cx: &RequestContext, tokens: &mut [SupportToken]) -> Re
             if let Err(problem) = may_acknowledge(&cx.viewer(), Some(user)) {
                 rights.permissions.insert(Can::Acknowledge, false);
                 rights.refusals.insert(Can::Acknowledge, problem.detail);
-            } else if rights.allows(Can::Acknowledge) && cx.authority.actor != Actor::User(user) {
+            } else if rights.allows(Can::Acknowledge) && !cx.authority.acts_as(Actor::User(user)) {
                 rights.permissions.insert(Can::Revoke, true);
                 rights.refusals.remove(&Can::Revoke);
             }
@@ -68,14 +68,14 @@ pub async fn name_admins(cx: &RequestContext, tokens: &mut [SupportToken]) -> Re
 pub fn shut_out(write: &mut Write, emergency: SupportTokenId, recovered: Option<UserId>) -> Result<()> {
     let token =
         write.state().support_tokens.get(emergency).filter(|it| write.has_steps() || it.awaits_acknowledgement());
-    let user = recovered.filter(|user| write.authority().actor != Actor::User(*user));
+    let user = recovered.filter(|user| !write.authority().acts_as(Actor::User(*user)));
     let (Some(user), Some(began)) = (user, token.and_then(|it| it.activation)) else { return Ok(()) };
     mfa::reset(write, user);
     passwords::remove(write, user);
     invitations::end_since(write, began.at);
-    support::end_legacy_of(write, user, began.at)?;
+    support::end_access_left_by(write, user, began.at)?;
     let name = write.viewer().person_named(user).name;
-    write.remark(format!(
+    write.add_preview_note(format!(
         "{name}, whom this emergency recovered, is signed out and loses their password and authenticator. Support \
          access that they let in ends, as do all invitations since then. Invite them again, or revoke their role."
     ));
@@ -84,7 +84,7 @@ pub fn shut_out(write: &mut Write, emergency: SupportTokenId, recovered: Option<
 
 /// The banner is the other admins' notice, so the recovered one cannot clear it for them.
 pub fn may_acknowledge(viewer: &Viewer, recovered: Option<UserId>) -> Result<()> {
-    let is_recovered = recovered.map(Actor::User) == Some(viewer.authority.actor);
+    let is_recovered = recovered.is_some_and(|user| viewer.authority.acts_as(Actor::User(user)));
     if is_recovered && admins::full_admins(viewer.state, viewer.now).len() > 1 {
         return Err(Problem::of(
             ErrorCode::OwnRecovery,
@@ -102,7 +102,7 @@ fn already_recovered() -> Problem {
 }
 
 fn recover(cx: &RequestContext, write: &mut Write, user: UserId) -> Result<Invitation> {
-    let emergency = write.authority().grant.and_then(|id| write.state().support_tokens.get(id));
+    let emergency = write.authority().support_grant().and_then(|id| write.state().support_tokens.get(id));
     let (token, expires_at) =
         emergency.map(|it| (it.id, it.ends_at())).ok_or_else(|| internal("a recovery had no emergency"))?;
     mfa::reset(write, user);
@@ -110,13 +110,15 @@ fn recover(cx: &RequestContext, write: &mut Write, user: UserId) -> Result<Invit
     let (invitation, tenant) = (cx.invite(write, user)?, write.tenant_id());
     write.add_statement(store::invitations::set_expiry(tenant, user, expires_at));
     write.add_statement(store::support::insert_recovery(tenant, token, user).or_else(already_recovered()));
-    write.remark("The invitation works only until this emergency access ends, and an emergency recovers one admin.");
+    write.add_preview_note(
+        "The invitation works only until this emergency access ends, and an emergency recovers one admin.",
+    );
     Ok(Invitation { expires_at, ..invitation })
 }
 
 impl Handle for RecoverAdmin {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        if let Some(emergency) = cx.authority.grant
+        if let Some(emergency) = cx.authority.support_grant()
             && recovered_under(cx, emergency).await?.is_some()
         {
             return Err(already_recovered());

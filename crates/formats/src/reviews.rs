@@ -1,7 +1,11 @@
-//! A campaign's result for an auditor: as CSV, or as one page that needs nothing else to open or print.
+//! A review's result for an auditor: as CSV, or as one page that needs nothing else to open or print.
 
 use std::fmt::Write;
 
+use campuscore_policy::{
+    Result, Viewer,
+    reviews::{self, Report},
+};
 use campuscore_shared::{
     Timestamp,
     folders::PathKind,
@@ -10,14 +14,6 @@ use campuscore_shared::{
     time::{DAY, HOUR, MINUTE},
 };
 use campuscore_tabular::{start_file, write_row};
-
-use super::{
-    find,
-    items::{Bases, items},
-    view,
-    views::item_view,
-};
-use crate::{Result, Viewer};
 
 const COLUMNS: [&str; 9] =
     ["folder_key", "folder", "grant", "holder_key", "holder", "decision", "decided_by", "decided_at", "note"];
@@ -28,22 +24,16 @@ const STYLE: &str = "body{font:13px/1.45 system-ui,sans-serif;color:#1b1f27;max-
     th,td{text-align:left;vertical-align:top;padding:.3rem .5rem .3rem 0;border-bottom:1px solid #d5d9e0;overflow-wrap:anywhere}\
     .Revoke{font-weight:700;color:#a3161f}.Open,.Changed{font-style:italic}";
 
-pub fn write(viewer: &Viewer, id: &str, format: ReportFormat) -> Result<Vec<u8>> {
-    let campaign = find(viewer, id)?;
-    let mut bases = Bases::new(viewer.state);
-    let items: Vec<_> =
-        items(viewer, &campaign)?.iter().map(|item| item_view(viewer, &campaign, &mut bases, item)).collect();
-    let summary = view(viewer, &campaign);
+/// The report of the review with this id, as far as the caller reaches.
+pub fn report(viewer: &Viewer, id: &str, format: ReportFormat) -> Result<Vec<u8>> {
+    let report = reviews::report(viewer, id)?;
     Ok(match format {
-        ReportFormat::Csv => csv(&summary, &items),
-        ReportFormat::Html => {
-            let left_out = campaign.folders.len() as u64 - summary.folders;
-            html(viewer, &summary, left_out, &items).unwrap_or_default().into_bytes()
-        }
+        ReportFormat::Csv => csv(&report.summary, &report.items),
+        ReportFormat::Html => html(viewer, &report).unwrap_or_default().into_bytes(),
     })
 }
 
-fn grant(item: &ReviewItem) -> &'static str {
+fn kind_of_entry(item: &ReviewItem) -> &'static str {
     match item.kind {
         PathKind::Owner => "Owner",
         PathKind::Public => "Public",
@@ -52,17 +42,17 @@ fn grant(item: &ReviewItem) -> &'static str {
     }
 }
 
-fn decision(campaign: &Campaign, item: &ReviewItem) -> &'static str {
+fn decision(review: &Campaign, item: &ReviewItem) -> &'static str {
     match item.status {
         ItemStatus::Open => "Not decided",
         ItemStatus::Changed => "Changed after its decision",
         ItemStatus::Keep => "Kept",
-        ItemStatus::Revoke if campaign.closed_at.is_some() => "Revoked",
+        ItemStatus::Revoke if review.closed_at.is_some() => "Revoked",
         ItemStatus::Revoke => "Revocation proposed",
     }
 }
 
-fn csv(campaign: &Campaign, items: &[ReviewItem]) -> Vec<u8> {
+fn csv(review: &Campaign, items: &[ReviewItem]) -> Vec<u8> {
     let mut file = start_file(&COLUMNS);
     for item in items {
         let ReviewItem { folder, holder, note, .. } = item;
@@ -73,10 +63,10 @@ fn csv(campaign: &Campaign, items: &[ReviewItem]) -> Vec<u8> {
             [
                 &folder.key,
                 &folder.name,
-                grant(item),
+                kind_of_entry(item),
                 &holder.key,
                 &holder.name,
-                decision(campaign, item),
+                decision(review, item),
                 by,
                 &at,
                 note,
@@ -95,32 +85,29 @@ fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
-fn html(viewer: &Viewer, campaign: &Campaign, left_out: u64, items: &[ReviewItem]) -> Result<String, std::fmt::Error> {
-    let (name, tenant) = (escaped(&campaign.name), escaped(&viewer.state.tenant().name));
+fn html(viewer: &Viewer, report: &Report) -> Result<String, std::fmt::Error> {
+    let Report { summary: review, items, folders_left_out: left_out, exported_by } = report;
+    let (name, tenant) = (escaped(&review.name), escaped(&viewer.state.tenant().name));
     let mut page = format!(
         "<!doctype html><html lang=\"en\"><meta charset=\"utf-8\">\
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\
          <title>{name}</title><style>{STYLE}</style><h1>{name}</h1><p>Folder access review at {tenant}</p><dl>"
     );
-    let status = match (&campaign.closed_by, campaign.closed_at) {
+    let status = match (&review.closed_by, review.closed_at) {
         (Some(by), Some(at)) => format!("Applied and closed by {by} on {}", minute(at)),
         _ => "Still open: nothing below has been applied".to_owned(),
     };
     let [grants, kept, revoked, rest] =
-        [campaign.grants, campaign.kept, campaign.revoked, campaign.grants - campaign.kept - campaign.revoked]
-            .map(thousands);
-    let beyond = if left_out > 0 { format!(", and {left_out} beyond the exporter's reach") } else { String::new() };
+        [review.grants, review.kept, review.revoked, review.grants - review.kept - review.revoked].map(thousands);
+    let beyond = if *left_out > 0 { format!(", and {left_out} beyond the exporter's reach") } else { String::new() };
     for (term, value) in [
         ("Status", status),
-        (
-            "Started",
-            format!("By {} on {}, due {}", campaign.created_by, campaign.created_at.day(), campaign.due_at.day()),
-        ),
-        ("Reviewers", campaign.reviewers.join(", ")),
-        ("Folders", format!("{}{beyond}", thousands(campaign.folders))),
+        ("Started", format!("By {} on {}, due {}", review.created_by, review.created_at.day(), review.due_at.day())),
+        ("Reviewers", review.reviewers.join(", ")),
+        ("Folders", format!("{}{beyond}", thousands(review.folders))),
         ("Grants", format!("{grants}: {kept} to keep, {revoked} to revoke, {rest} undecided")),
-        ("Exported", format!("By {} on {}", viewer.actor_name(viewer.authority.actor), minute(viewer.now))),
-        ("Audit log", format!("The review is campaign:{}, and each decision is an event of its folder", campaign.id)),
+        ("Exported", format!("By {exported_by} on {}", minute(viewer.now))),
+        ("Audit log", format!("The review is campaign:{}, and each decision is an event of its folder", review.id)),
     ] {
         write!(page, "<dt>{term}</dt><dd>{}</dd>", escaped(&value))?;
     }
@@ -133,12 +120,12 @@ fn html(viewer: &Viewer, campaign: &Campaign, left_out: u64, items: &[ReviewItem
                 [&item.holder.name, &item.holder.key, item.decided_by.as_deref().unwrap_or(""), &item.note]
                     .map(escaped);
             let day = item.decided_at.map(|at| at.day()).unwrap_or_default();
-            write!(page, "<tr><td>{holder}<br><small>{key}</small><td>{}", grant(item))?;
+            write!(page, "<tr><td>{holder}<br><small>{key}</small><td>{}", kind_of_entry(item))?;
             write!(
                 page,
                 "<td class=\"{:?}\">{}<td>{by}<br><small>{day}</small><td>{note}",
                 item.status,
-                decision(campaign, item)
+                decision(review, item)
             )?;
         }
         page.push_str("</table>");
