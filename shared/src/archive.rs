@@ -124,12 +124,12 @@ pub struct Movement {
     pub direction: Direction,
     pub person: Named,
     pub target: Target,
-    pub turn: Option<Turn>,
+    pub turn: Option<AccessBoundary>,
 }
 
 /// The moment at which someone's access began or ended, and why.
 #[apply(wire)]
-pub struct Turn {
+pub struct AccessBoundary {
     pub at: Timestamp,
     /// Their role ran out. `event` is then the last change to their roles, if the file has it.
     pub by_expiry: bool,
@@ -138,14 +138,20 @@ pub struct Turn {
 
 /// A stretch of time in which a person could read a folder.
 #[apply(wire)]
-pub struct Spell {
+pub struct AccessPeriod {
     pub person: Named,
     /// How they got in when it began.
     pub reason: String,
     /// The role that let them in, if one did and it still existed at the period's end.
     pub role: Option<Named>,
     /// Absent if they already could at the period's start.
-    pub began: Option<Turn>,
+    pub began: Option<AccessBoundary>,
     /// Absent if they still could at its end.
-    pub ended: Option<Turn>,
+    pub ended: Option<AccessBoundary>,
 }
+
+/// The name that [`AccessBoundary`] was released under.
+pub type Turn = AccessBoundary;
+
+/// The name that [`AccessPeriod`] was released under.
+pub type Spell = AccessPeriod;

@@ -12,7 +12,7 @@ use campuscore_policy::{
 };
 use campuscore_shared::{
     AuditAction, ListQuery, Page, Problem, Timestamp,
-    archive::{Movement, Spell, Turn},
+    archive::{AccessBoundary, AccessPeriod, Movement},
     impact::Direction,
 };
 
@@ -124,7 +124,7 @@ impl Export {
         Ok(line.changes)
     }
 
-    fn turn(&self, change: &AccessChange) -> Result<Turn> {
+    fn boundary(&self, change: &AccessChange) -> Result<AccessBoundary> {
         let last_on_them = || {
             let number = self.subjects().iter().position(|subject| *subject == Some(Ref::user(change.user)))?;
             self.index.rows[..self.index.before(change.at)]
@@ -133,7 +133,7 @@ impl Export {
         };
         let event =
             change.place.or_else(last_on_them).map(|place| self.narrating(|narrator| self.entry(narrator, place)));
-        Ok(Turn { at: change.at, by_expiry: change.by_expiry, event: event.transpose()? })
+        Ok(AccessBoundary { at: change.at, by_expiry: change.by_expiry, event: event.transpose()? })
     }
 
     /// Every pair that is allowed at just one of two moments, each with what last turned it.
@@ -173,7 +173,7 @@ impl Export {
                 let is_it = |change: &&AccessChange| {
                     change.user == user && change.reason.is_some() == (shift.direction == Direction::Gain)
                 };
-                let turn = changes.iter().rfind(is_it).map(|change| self.turn(change)).transpose()?;
+                let turn = changes.iter().rfind(is_it).map(|change| self.boundary(change)).transpose()?;
                 items.push(Movement {
                     direction: shift.direction,
                     person: viewers[0].person_named(user),
@@ -208,7 +208,7 @@ impl Export {
     }
 
     /// Everyone who could read the folder of this key at any time from `from` to `to`, once for each stretch.
-    pub fn spells(&self, key: &str, from: Timestamp, to: Timestamp, query: &ListQuery) -> Result<Page<Spell>> {
+    pub fn spells(&self, key: &str, from: Timestamp, to: Timestamp, query: &ListQuery) -> Result<Page<AccessPeriod>> {
         let (ids, end) = (self.folders_keyed(key, from, to)?, self.state_at(to)?);
         if ids.is_empty() {
             return Err(Problem::not_found(format!(
@@ -236,12 +236,12 @@ impl Export {
         };
         let view = |(person, (began, ended)): (_, (AccessChange, Option<AccessChange>))| {
             let path = began.reason.flatten();
-            Ok(Spell {
+            Ok(AccessPeriod {
                 person,
                 reason: path.map(Path::code).unwrap_or_default().to_owned(),
                 role: path.and_then(role_of),
-                began: began.place.map(|_| self.turn(&began)).transpose()?,
-                ended: ended.map(|change| self.turn(&change)).transpose()?,
+                began: began.place.map(|_| self.boundary(&began)).transpose()?,
+                ended: ended.map(|change| self.boundary(&change)).transpose()?,
             })
         };
         Ok(Page { items: page.items.into_iter().map(view).collect::<Result<_>>()?, total: page.total, next: page.next })

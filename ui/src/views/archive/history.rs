@@ -1,7 +1,7 @@
 //! Access over a period: who gained and lost what, and everyone who could read a folder.
 
 use campuscore_shared::{
-    archive::{Movement, Spell, Turn},
+    archive::{AccessBoundary, AccessPeriod, Movement},
     desktop::{LIST_MOVEMENTS, LIST_SPELLS, Span},
     endpoint::Request,
     from_word,
@@ -50,7 +50,7 @@ fn person(Named { key, name }: Named) -> AnyView {
 }
 
 /// What turned someone's access, and when. It leads to the event, which for an expiry is the last change of their roles.
-fn cause(Turn { at, by_expiry, event }: Turn) -> AnyView {
+fn cause(AccessBoundary { at, by_expiry, event }: AccessBoundary) -> AnyView {
     let explanation = match &event {
         _ if by_expiry => "Their role expired.".to_owned(),
         Some(event) => event.summary.clone(),
@@ -136,7 +136,7 @@ fn access_periods(key: String, span: Signal<Span>) -> AnyView {
         Column::new("Let in").wide(),
         Column::new("Until"),
     ];
-    let row = |it: Spell| {
+    let row = |it: AccessPeriod| {
         let way = it.role.map(|role| role.name).or_else(|| Some(kind_in_words(from_word(&it.reason)?).to_owned()));
         Row::new(vec![
             person(it.person),
