@@ -1,6 +1,6 @@
 //! What must stay true of a tenant, whoever makes the change.
 
-use campuscore_shared::{ErrorCode, Problem};
+use campuscore_shared::{ErrorCode, Problem, permissions::Effect};
 
 use super::Change;
 use crate::{
@@ -10,6 +10,7 @@ use crate::{
     ids::{CampusId, RoleId},
     mappings::{IdpGroup, Mapping},
     people::{self, User},
+    permissions::Rule,
     providers::Provider,
     roles::{INSTITUTION_ADMIN, REGISTRAR, Role},
 };
@@ -117,20 +118,35 @@ fn nobody_widens(state: &State) -> Result<()> {
             First turn that off on those folders, which shows who would gain.";
         return Err(Problem::of(ErrorCode::WouldWidenReach, detail));
     }
-    let is_limited = |role, reach: &Reach| [INSTITUTION_ADMIN, REGISTRAR].contains(&role) && *reach != Reach::All;
-    let mut assignments = state.users.iter().flat_map(|user| &user.assignments);
-    let mut default_roles = state.providers.iter().filter_map(|provider| provider.default_role);
-    let is_someone_limited = assignments.any(|assignment| is_limited(assignment.role, &assignment.reach));
-    let is_a_mapping_limited = state.mappings.iter().any(|mapping| is_limited(mapping.role, &mapping.reach));
-    let is_a_default_limited = default_roles.any(|role| is_limited(role, &Reach::NOWHERE));
-    if is_someone_limited || is_a_mapping_limited || is_a_default_limited {
+    if is_limited_by_reach(state, &[INSTITUTION_ADMIN, REGISTRAR]) {
         return Err(Problem::of(
             ErrorCode::WouldWidenReach,
             "Without any campus, campus admins and registrars would reach everything. \
              First revoke those roles and their mappings, or give them all campuses.",
         ));
     }
+    let is_by_campus = |key: &str| state.resource_types.by_key(key).is_some_and(|kind| kind.by_campus);
+    let allows_by_campus = |rule: &Rule| rule.effect == Effect::Allow && is_by_campus(&rule.permission.resource_type);
+    let mut groups = state.groups.iter().filter(|group| group.rules.iter().any(allows_by_campus));
+    if let Some(group) = groups.find(|group| is_limited_by_reach(state, &group.roles)) {
+        let detail = format!(
+            "Without any campus, the Allow rules of “{}” would hold everywhere for all who have its roles. \
+             First give those roles all campuses, or stop their resource types going by campus.",
+            group.name
+        );
+        return Err(Problem::of(ErrorCode::WouldWidenReach, detail));
+    }
     Ok(())
+}
+
+/// Whether anyone holds one of these roles for fewer than all campuses, or would get it so at a login.
+fn is_limited_by_reach(state: &State, roles: &[RoleId]) -> bool {
+    let is_limited = |role, reach: &Reach| roles.contains(&role) && *reach != Reach::All;
+    let mut assignments = state.users.iter().flat_map(|user| &user.assignments);
+    let mut default_roles = state.providers.iter().filter_map(|provider| provider.default_role);
+    assignments.any(|assignment| is_limited(assignment.role, &assignment.reach))
+        || state.mappings.iter().any(|mapping| is_limited(mapping.role, &mapping.reach))
+        || default_roles.any(|role| is_limited(role, &Reach::NOWHERE))
 }
 
 #[cfg(test)]

@@ -196,3 +196,19 @@ async fn a_cursor_neither_skips_nor_repeats_while_rows_come_and_go() {
         assert_eq!(seen, expected, "{list}");
     }
 }
+
+#[tokio::test]
+async fn deleting_the_last_campus_does_not_spread_an_allow_rule() {
+    let world = World::new().await;
+    let (admin, host) = (world.of("sandbox", "admin"), world.of("sandbox", "service"));
+    admin.ok("POST T/campuses", json!({"slug": "main", "name": "Main"})).await;
+    admin.ok("POST T/users/import", "email,roles\nada@example.edu,advisor").await;
+    admin.ok("PUT T/resource-types/sis.record", json!({"actions": ["view"], "by_campus": true})).await;
+    let rules = json!([{"permission": "sis.record.view", "effect": "allow"}]);
+    admin.ok("PUT T/groups/advisors", json!({"roles": ["advisor"], "rules": rules})).await;
+    admin.refused("DELETE T/campuses/main", (), 409, "would_widen_reach").await;
+    assert_eq!(host.check("ada@example.edu", "permission", "sis.record.view").await, "!blocked_by_default");
+
+    admin.ok("POST T/users/ada@example.edu/roles", json!({"role": "advisor", "reach": "all"})).await;
+    admin.ok("DELETE T/campuses/main", ()).await;
+}
