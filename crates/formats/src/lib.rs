@@ -2,7 +2,8 @@
 //!
 //! This crate turns bytes into the typed values that `campuscore-policy` takes, and that crate's answers into bytes. It
 //! decides nothing about access: an import edits a [`Draft`](campuscore_policy::Draft) through the policy's commands,
-//! and an export writes only what the policy hands it for the caller. Each module is named after its domain.
+//! and an export writes only what the policy hands it for the caller. The export of mappings is the exception: it
+//! takes the whole state, and relies on its route. Each module is named after its domain.
 //!
 //! # Example
 //!

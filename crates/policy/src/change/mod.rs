@@ -78,8 +78,9 @@ impl Step {
 
 /// A write in the making: a copy of the tenant's state, and the changes made to it so far.
 ///
-/// Each change is authorised and validated as it is put. If a command fails, its draft may hold part of its work and
-/// must be dropped. Nothing has been stored by then.
+/// Each change is authorised and validated as it is put. Only this crate can make an exception: what the server does as
+/// a consequence of a request is not authorised, and login activity is not checked at all. If a command fails, its draft
+/// may hold part of its work and must be dropped. Nothing has been stored by then.
 pub struct Draft {
     before: State,
     state: State,

@@ -81,6 +81,7 @@ pub fn apply(
     prune: bool,
     locate: &dyn Fn(Kind, usize, Problem) -> Problem,
 ) -> Result<Applied> {
+    super::require_all_campuses(&draft.viewer())?;
     let mut run = Run { locate, prune, kept: 0 };
     let before = draft.state().clone();
     // There is no one object for If-Match to name.

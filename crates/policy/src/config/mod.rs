@@ -148,14 +148,17 @@ fn section<T: Entity, E>(state: &State, entry: impl Fn(&T) -> E) -> Section<E> {
     Some(rows.into_iter().map(|row| entry(row)).collect())
 }
 
+/// Part of a tenant, applied again with pruning, would delete the rest.
+fn require_all_campuses(viewer: &Viewer) -> Result<()> {
+    if viewer.scope(Action::ReadFolders)? == Reach::All {
+        return Ok(());
+    }
+    Err(out_of_reach("The configuration covers all campuses, and so must you. Ask an admin of all campuses."))
+}
+
 /// The tenant's configuration as it stands, with every section. Only a caller who reaches all campuses gets it.
 pub fn current(viewer: &Viewer) -> Result<Configuration> {
-    // Part of a tenant, applied again with pruning, would delete the rest.
-    if viewer.scope(Action::ReadFolders)? != Reach::All {
-        return Err(out_of_reach(
-            "The configuration covers all campuses, and so must you. Ask an admin of all campuses.",
-        ));
-    }
+    require_all_campuses(viewer)?;
     let state = viewer.state;
     let emails = |users: &[UserId]| state.keys::<Person>(users);
     Ok(Configuration {
