@@ -3,31 +3,31 @@
 use std::{
     env, fs,
     path::{Path, PathBuf},
-    process::Command,
 };
 
 use anyhow::{Context, Result, ensure};
+use campuscore_ui_build::{self as ui, Profile};
 use wasm_bindgen_cli_support::Bindgen;
 
-const TARGET: &str = "wasm32-unknown-unknown";
 const MODULE: &str = "campuscore_ui";
 
 fn main() -> Result<()> {
-    for input in ["ui", "shared", "Cargo.lock"] {
+    for input in ["ui", "shared", "Cargo.toml", "Cargo.lock"] {
         println!("cargo:rerun-if-changed={input}");
     }
-    println!("cargo:rerun-if-env-changed=CAMPUSCORE_SKIP_UI");
+    for variable in [ui::SKIP, ui::OPTIMISE] {
+        println!("cargo:rerun-if-env-changed={variable}");
+    }
 
-    // The outer cargo holds the lock on its own folder, so the UI is built in another, beside the profiles'.
     let out = PathBuf::from(env::var("OUT_DIR")?);
-    let folder = out.ancestors().nth(4).context("OUT_DIR is not inside a target folder")?.join("ui");
-    let profile = env::var("PROFILE")?;
-    let dist = folder.join("dist").join(&profile);
+    let folder = ui::folder_in(out.ancestors().nth(4).context("OUT_DIR is not inside a target folder")?);
+    let profile = if env::var("PROFILE")? == "release" { Profile::Release } else { Profile::of_debug_build() };
+    let dist = folder.join("dist").join(profile.folder());
     fs::create_dir_all(&dist)?;
-    if env::var("CAMPUSCORE_SKIP_UI").as_deref() != Ok("1") {
-        compile(&folder, &profile)?;
-        let bound = folder.join("bound").join(&profile);
-        bind(&folder.join(TARGET).join(&profile).join(format!("{MODULE}.wasm")), &bound)?;
+    if !ui::is_skipped() {
+        ensure!(ui::command(&folder, profile)?.status()?.success(), "the UI did not compile");
+        let bound = folder.join("bound").join(profile.folder());
+        bind(&ui::module(&folder, profile), &bound)?;
         fs::remove_dir_all(&dist)?;
         copy_folder(&bound, &dist)?;
         copy_folder(Path::new("ui/assets"), &dist).context("cannot copy ui/assets")?;
@@ -35,51 +35,6 @@ fn main() -> Result<()> {
     // A list, because Tauri would read a lone Windows path as a URL.
     println!("cargo:rustc-env=TAURI_CONFIG={}", serde_json::json!({ "build": { "frontendDist": [dist] } }));
     tauri_build::try_build(tauri_build::Attributes::new())
-}
-
-fn compile(folder: &Path, profile: &str) -> Result<()> {
-    let mut cargo = Command::new(env::var("CARGO")?);
-    let sysroot = Command::new(env::var("RUSTC")?).args(["--print", "sysroot"]).output()?.stdout;
-    let rustlib = Path::new(String::from_utf8(sysroot)?.trim()).join("lib/rustlib");
-    if rustlib.join(TARGET).exists() {
-        cargo.arg("build");
-    } else {
-        cargo = build_with_debians_rust(&rustlib)?;
-    }
-    // What the outer cargo says of this package, and of the host, is not true of the UI.
-    let outer = ["CARGO_CFG_", "CARGO_FEATURE_", "CARGO_ENCODED_RUSTFLAGS", "RUSTFLAGS", "RUSTC_WORKSPACE_WRAPPER"];
-    for (name, _) in env::vars_os().filter(|(name, _)| outer.iter().any(|one| name.to_string_lossy().starts_with(one)))
-    {
-        cargo.env_remove(name);
-    }
-    cargo
-        .args(["--package", "campuscore-ui", "--target", TARGET, "--target-dir"])
-        .arg(folder)
-        .args((profile == "release").then_some("--release"))
-        // Leptos's fully typed views take several times as long to compile.
-        .env("CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_RUSTFLAGS", "--cfg erase_components")
-        // wasm-bindgen reads the sections that stripping removes.
-        .env("CARGO_PROFILE_RELEASE_STRIP", "false")
-        // The webview reads the whole module at each start, so its size counts for more than its speed.
-        .envs([("CARGO_PROFILE_RELEASE_OPT_LEVEL", "s"), ("CARGO_PROFILE_RELEASE_LTO", "true")]);
-    ensure!(cargo.status()?.success(), "the UI did not compile");
-    Ok(())
-}
-
-/// Where rustup's WebAssembly target cannot be had, Debian's toolchain builds the standard library from source.
-fn build_with_debians_rust(rustlib: &Path) -> Result<Command> {
-    ensure!(
-        Path::new("/usr/lib/rustlib/src").exists(),
-        "Rust's WebAssembly target is missing. Run scripts/setup, or `rustup target add {TARGET}`."
-    );
-    let mut cargo = Command::new("/usr/bin/cargo");
-    cargo
-        .args(["build", "-Zbuild-std=std,panic_abort"])
-        .env_remove("CARGO")
-        .env("RUSTC", "/usr/bin/rustc")
-        .env("RUSTC_BOOTSTRAP", "1")
-        .env("CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER", rustlib.join(env::var("HOST")?).join("bin/rust-lld"));
-    Ok(cargo)
 }
 
 /// Writes the module and its JavaScript loader, unless they are up to date.
@@ -92,6 +47,7 @@ fn bind(wasm: &Path, folder: &Path) -> Result<()> {
         .input_path(wasm)
         .web(true)?
         .omit_default_module_path(false)
+        .demangle(false)
         .remove_name_section(true)
         .generate(folder)
 }
