@@ -22,6 +22,19 @@ use super::{Locator, driver::Driver};
 const TITLE: &str = "CampusCore Console";
 const RETYPE_AFTER: Duration = Duration::from_secs(8);
 const DATA: &str = ".local/share/app.campuscore.console";
+/// With no GPU, compositing takes much of a test's time.
+const PLAIN_PAINTING: [(&str, &str); 1] = [("WEBKIT_DISABLE_COMPOSITING_MODE", "1")];
+/// Without compositing, a screenshot waits for the page's next painting, which a still page never does. This keeps one
+/// pixel changing by too little to see.
+const KEEP_PAINTING: &str = "const pixel = document.documentElement.appendChild(document.createElement('div'));
+    pixel.id = 'keep-painting';
+    Object.assign(pixel.style, { position: 'fixed', top: 0, left: 0, width: '1px', height: '1px' });
+    const paint = () => {
+        pixel.style.background = pixel.style.background ? '' : 'rgba(128, 128, 128, 0.004)';
+        if (pixel.isConnected) setTimeout(paint, 50);
+    };
+    paint();";
+const STOP_PAINTING: &str = "document.getElementById('keep-painting')?.remove()";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Theme {
@@ -100,6 +113,9 @@ impl Console {
         let display = Process::start_and_read(server.args(["-screen", "0", "1920x1200x24"]));
         let arguments = arguments.iter().map(ToString::to_string).collect();
         let mut console = Self { driver: None, arguments, variables: Vec::new(), theme: Theme::Light, display, home };
+        if std::env::var_os("CAMPUSCORE_TEST_COMPOSITING").is_none() {
+            console.set_variables(&PLAIN_PAINTING);
+        }
         console.restart();
         console
     }
@@ -169,7 +185,8 @@ impl Console {
         assert!(self.command(super::console_program()).args(arguments).status().unwrap().success());
     }
 
-    /// The variables that the console starts with from its next restart on.
+    /// The variables that the console starts with from its next restart on. They replace the one that turns
+    /// compositing off.
     pub fn set_variables(&mut self, variables: &[(&str, &str)]) {
         self.variables = variables.iter().map(|(name, value)| ((*name).to_owned(), (*value).to_owned())).collect();
     }
@@ -264,7 +281,9 @@ impl Console {
     }
 
     fn try_screenshot(&self, name: &str) -> anyhow::Result<PathBuf> {
+        self.try_script(KEEP_PAINTING, &[]).ok();
         let encoded = self.driver().get("/screenshot").map_err(anyhow::Error::msg)?;
+        self.try_script(STOP_PAINTING, &[]).ok();
         let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("screenshots");
         fs::create_dir_all(&folder)?;
         let path = folder.join(format!("{name}.png"));

@@ -10,6 +10,7 @@
 //! ```
 //!
 //! Every step waits until it can be done. A failing test leaves a screenshot in `target/tmp/screenshots`.
+//! The webview paints without compositing, which is slow with no GPU, unless `CAMPUSCORE_TEST_COMPOSITING` is set.
 
 mod console;
 mod driver;
