@@ -178,7 +178,7 @@ pub fn digest_of(content: &impl Serialize) -> String {
 }
 
 pub(crate) fn short_digest(hasher: Sha256) -> String {
-    format!("{:x}", hasher.finalize())[..20].to_owned()
+    hasher.finalize()[..10].iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// An object's `permissions`, from the same checks that its commands make.

@@ -1,7 +1,7 @@
 //! When two group names are the same, and how a login's groups are remembered without their names.
 
 use campuscore_shared::mappings::Match;
-use hmac::{Hmac, Mac};
+use hmac::{Hmac, KeyInit, Mac};
 use serde::Serialize;
 use sha2::Sha256;
 use unicode_normalization::UnicodeNormalization;

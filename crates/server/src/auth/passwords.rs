@@ -1,9 +1,8 @@
 //! Passwords, hashed with argon2id.
 
-use argon2::{Argon2, PasswordHash, PasswordHasher, PasswordVerifier, password_hash::SaltString};
+use argon2::{Argon2, PasswordHash, PasswordHasher, PasswordVerifier};
 use campuscore_policy::ids::UserId;
 use campuscore_shared::{ErrorCode, Problem, Secret, auth::MIN_PASSWORD_CHARS};
-use rand::rngs::OsRng;
 use tokio::sync::Semaphore;
 use unicode_normalization::UnicodeNormalization;
 
@@ -25,8 +24,7 @@ async fn with_password<T: Send + 'static>(
 }
 
 async fn hash_any(password: &Secret) -> Result<String> {
-    let salt = SaltString::generate(OsRng);
-    let hash = move |bytes: &[u8]| Argon2::default().hash_password(bytes, &salt).map(|hash| hash.to_string());
+    let hash = |bytes: &[u8]| Argon2::default().hash_password(bytes).map(|hash| hash.to_string());
     with_password(password, hash).await?.map_err(internal)
 }
 

@@ -5,7 +5,7 @@ use std::{fs, path::Path};
 
 use anyhow::{anyhow, ensure};
 use campuscore_shared::Secret;
-use hmac::{Hmac, Mac};
+use hmac::{Hmac, KeyInit, Mac};
 use serde::{Deserialize, Serialize};
 use sha2::Sha256;
 
@@ -54,6 +54,6 @@ impl Keys {
     pub fn derive(&self, purpose: &str) -> [u8; 32] {
         let mut block = hmac::digest::Key::<Hmac<Sha256>>::default();
         block.iter_mut().zip(self.root.expose().bytes()).for_each(|(slot, byte)| *slot = byte);
-        <Hmac<Sha256> as Mac>::new(&block).chain_update(purpose).finalize().into_bytes().into()
+        Hmac::<Sha256>::new(&block).chain_update(purpose).finalize().into_bytes().into()
     }
 }

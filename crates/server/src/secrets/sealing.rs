@@ -2,10 +2,9 @@
 
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use chacha20poly1305::{
-    AeadCore, KeyInit, XChaCha20Poly1305, XNonce,
-    aead::{Aead, Payload},
+    KeyInit, XChaCha20Poly1305, XNonce,
+    aead::{Aead, Generate, Payload},
 };
-use rand::rngs::OsRng;
 
 use super::keys::Keys;
 use crate::{Result, internal};
@@ -16,7 +15,7 @@ const NONCE_BYTES: usize = 24;
 impl Keys {
     /// Encrypts `plain`. `identity` names its row, so that a copy put in another row does not open.
     pub fn seal(&self, purpose: &str, identity: &str, plain: &[u8]) -> Result<String> {
-        let nonce = XChaCha20Poly1305::generate_nonce(OsRng);
+        let nonce = XNonce::try_generate().map_err(internal)?;
         let payload = Payload { msg: plain, aad: identity.as_bytes() };
         let sealed = self.cipher(purpose).encrypt(&nonce, payload).map_err(internal)?;
         Ok(format!("{FORMAT}{}", BASE64_URL_SAFE_NO_PAD.encode([&nonce[..], &sealed].concat())))

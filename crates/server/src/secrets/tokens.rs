@@ -23,7 +23,7 @@ pub fn generate(prefix: &str) -> Secret {
 }
 
 pub fn hash(token: &str) -> String {
-    format!("{:x}", Sha256::digest(token))
+    hex::encode(Sha256::digest(token))
 }
 
 /// The hash of a token that went through mail or chat, which add spaces and line breaks.

@@ -91,7 +91,7 @@ impl Verifier<'_> {
 
 #[cfg(test)]
 mod tests {
-    use hmac::{Hmac, Mac};
+    use hmac::{Hmac, KeyInit, Mac};
     use serde_json::json;
 
     use super::*;

@@ -6,7 +6,7 @@ use base64::{Engine, prelude::BASE64_STANDARD};
 use campuscore_audit::Narrator;
 use campuscore_policy::{Actor, Authority, Viewer};
 use campuscore_shared::time::SECOND;
-use hmac::{Hmac, Mac};
+use hmac::{Hmac, KeyInit, Mac};
 use sha2::Sha256;
 use url::Url;
 

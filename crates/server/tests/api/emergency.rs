@@ -8,7 +8,7 @@ use std::sync::{
 use axum::http::{HeaderMap, StatusCode};
 use base64::{Engine, prelude::BASE64_STANDARD};
 use campuscore_shared::time::{HOUR, MINUTE};
-use hmac::{Hmac, Mac};
+use hmac::{Hmac, KeyInit, Mac};
 use serde_json::{Value, json};
 use tokio::sync::mpsc::UnboundedReceiver;
 
