@@ -234,12 +234,12 @@ pub const CANCELLED: &str = crate::ErrorCode::Cancelled.as_str();
 /// The DOM event on `window` whose `detail` is a [`FileNews`] as JSON text.
 pub const FILE_NEWS: &str = "file-news";
 
-/// The DOM event on `window` whose `detail` is a [`Wish`] as JSON text.
-pub const WISH: &str = "wish";
+/// The DOM event on `window` whose `detail` is a [`DesktopAction`] as JSON text.
+pub const DESKTOP_ACTION: &str = "desktop-action";
 
 /// What the user asked for outside the page: in the menu, or by launching the console again.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Wish {
+pub enum DesktopAction {
     ChooseAuditFile,
     /// The handle of a [`PickedFile`].
     OpenAuditFile(u32),

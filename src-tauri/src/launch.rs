@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use campuscore_shared::desktop::{WISH, Wish};
+use campuscore_shared::desktop::{DESKTOP_ACTION, DesktopAction};
 use clap::Parser;
 use tauri::{AppHandle, Manager};
 
@@ -29,11 +29,11 @@ pub fn take_over(app: &AppHandle, options: Options) {
     let Some(window) = window::of(app) else { return };
     window.unminimize().and_then(|()| window.set_focus()).unwrap_or_default();
     tauri::async_runtime::spawn(async move {
-        let wish = match options.audit_file {
-            Some(path) => Wish::OpenAuditFile(window.state::<Picked>().admit(path).await.handle),
-            None if options.demo => Wish::ExploreSample,
+        let action = match options.audit_file {
+            Some(path) => DesktopAction::OpenAuditFile(window.state::<Picked>().admit(path).await.handle),
+            None if options.demo => DesktopAction::ExploreSample,
             None => return,
         };
-        window::tell(&window, WISH, &wish);
+        window::tell(&window, DESKTOP_ACTION, &action);
     });
 }

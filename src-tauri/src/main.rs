@@ -1,4 +1,9 @@
 //! The desktop core: the window, and all that the webview may not do itself.
+//!
+//! The page has no network, no files and no token. It asks for them with the commands of `campuscore_shared::desktop`.
+//! To list folders, for example, it sends `CallApi` with a connection's id and the endpoint's name. `bridge` checks that
+//! the page may call that endpoint, takes the connection's token from the keychain, sends the request, and hands back
+//! the answer alone.
 #![cfg_attr(not(debug_assertions), windows_subsystem = "windows")]
 
 mod archive;

@@ -1,7 +1,7 @@
-//! The native menu. An item's id is the [`Wish`] that it sends to the page.
+//! The native menu. An item's id is the [`DesktopAction`] that it sends to the page.
 
 use campuscore_shared::{
-    desktop::{WISH, Wish},
+    desktop::{DESKTOP_ACTION, DesktopAction},
     from_word, version, word_of,
 };
 use tauri::{
@@ -17,7 +17,7 @@ const MAC: bool = cfg!(target_os = "macos");
 
 pub fn build(app: &AppHandle) -> tauri::Result<Menu<Wry>> {
     let own = |id: &str, label: &str, keys: &str| MenuItem::with_id(app, id, label, true, Some(keys));
-    let wish = |wish: Wish, label, keys| own(&word_of(&wish), label, keys);
+    let item = |action: DesktopAction, label, keys| own(&word_of(&action), label, keys);
     let about = AboutMetadata {
         name: Some(app.package_info().name.clone()),
         version: Some(version::CURRENT.to_owned()),
@@ -25,12 +25,12 @@ pub fn build(app: &AppHandle) -> tauri::Result<Menu<Wry>> {
         ..AboutMetadata::default()
     };
     let (preferences, quit) =
-        (wish(Wish::Preferences, "&Preferences…", "CmdOrCtrl+,")?, own(QUIT, "&Quit", "CmdOrCtrl+Q")?);
+        (item(DesktopAction::Preferences, "&Preferences…", "CmdOrCtrl+,")?, own(QUIT, "&Quit", "CmdOrCtrl+Q")?);
     let menu = Menu::new(app)?;
     let mut file = SubmenuBuilder::new(app, "&File")
-        .item(&wish(Wish::ChooseAuditFile, "&Open Audit File…", "CmdOrCtrl+O")?)
-        .item(&wish(Wish::Connections, "All &Connections", "CmdOrCtrl+Shift+H")?)
-        .item(&wish(Wish::Lock, "&Lock", "CmdOrCtrl+Shift+L")?);
+        .item(&item(DesktopAction::ChooseAuditFile, "&Open Audit File…", "CmdOrCtrl+O")?)
+        .item(&item(DesktopAction::Connections, "All &Connections", "CmdOrCtrl+Shift+H")?)
+        .item(&item(DesktopAction::Lock, "&Lock", "CmdOrCtrl+Shift+L")?);
     if MAC {
         let first = SubmenuBuilder::new(app, &app.package_info().name).about(Some(about.clone())).separator();
         menu.append(
@@ -42,14 +42,14 @@ pub fn build(app: &AppHandle) -> tauri::Result<Menu<Wry>> {
     let edit = SubmenuBuilder::new(app, "&Edit");
     let edit = if MAC { edit.undo().redo().separator() } else { edit }.cut().copy().paste().select_all();
     let view = SubmenuBuilder::new(app, "&View")
-        .item(&wish(Wish::JumpTo, "&Jump To…", "CmdOrCtrl+K")?)
-        .item(&wish(Wish::Back, "&Back", if MAC { "Cmd+[" } else { "Alt+Left" })?)
-        .item(&wish(Wish::Forward, "&Forward", if MAC { "Cmd+]" } else { "Alt+Right" })?)
-        .item(&wish(Wish::Reload, "&Reload", "CmdOrCtrl+R")?)
+        .item(&item(DesktopAction::JumpTo, "&Jump To…", "CmdOrCtrl+K")?)
+        .item(&item(DesktopAction::Back, "&Back", if MAC { "Cmd+[" } else { "Alt+Left" })?)
+        .item(&item(DesktopAction::Forward, "&Forward", if MAC { "Cmd+]" } else { "Alt+Right" })?)
+        .item(&item(DesktopAction::Reload, "&Reload", "CmdOrCtrl+R")?)
         .separator()
-        .item(&wish(Wish::ZoomIn, "Zoom &In", "CmdOrCtrl+=")?)
-        .item(&wish(Wish::ZoomOut, "Zoom &Out", "CmdOrCtrl+-")?)
-        .item(&wish(Wish::ActualSize, "&Actual Size", "CmdOrCtrl+0")?)
+        .item(&item(DesktopAction::ZoomIn, "Zoom &In", "CmdOrCtrl+=")?)
+        .item(&item(DesktopAction::ZoomOut, "Zoom &Out", "CmdOrCtrl+-")?)
+        .item(&item(DesktopAction::ActualSize, "&Actual Size", "CmdOrCtrl+0")?)
         .item(&own(FULL_SCREEN, "Full &Screen", if MAC { "Ctrl+Cmd+F" } else { "F11" })?);
     let last = match MAC {
         true => SubmenuBuilder::new(app, "Window").minimize().maximize().close_window(),
@@ -64,6 +64,6 @@ pub fn choose(app: &AppHandle, event: MenuEvent) {
     match event.id().as_ref() {
         QUIT => app.exit(0),
         FULL_SCREEN => window.is_fullscreen().and_then(|is| window.set_fullscreen(!is)).unwrap_or_default(),
-        id => from_word::<Wish>(id).iter().for_each(|wish| window::tell(&window, WISH, wish)),
+        id => from_word::<DesktopAction>(id).iter().for_each(|action| window::tell(&window, DESKTOP_ACTION, action)),
     }
 }

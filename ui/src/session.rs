@@ -43,7 +43,7 @@ pub fn Session(connection: String) -> impl IntoView {
     });
     identify.run(());
     Effect::watch(move || app.locks.get(), move |_, _, _| api.signed_out.set(true), false);
-    shell::on_wish(desktop::Wish::Reload, move || api.reload());
+    shell::on_desktop_action(desktop::DesktopAction::Reload, move || api.reload());
     let mismatch = RwSignal::new(None);
     spawn_local(async move {
         let health = api.call(GetHealth {}).await;

@@ -16,8 +16,8 @@ use crate::Tags;
 
 const MAX_WORDS: usize = 16;
 const MAX_FACETS: usize = 12;
-const MAX_ACTION_FACETS: usize = 100;
-const _: () = assert!(AuditAction::ALL.len() <= MAX_ACTION_FACETS, "the audit view must list every action");
+/// Every action of ours, and a fair number of another system's.
+const MAX_ACTION_FACETS: usize = if AuditAction::ALL.len() > 100 { AuditAction::ALL.len() } else { 100 };
 const BARS: i64 = 60;
 
 /// What the index keeps of an event. An empty `target` is none.

@@ -1,4 +1,10 @@
 //! A real server, home folder and keychain for each test of the console or the CLI.
+//!
+//! ```ignore
+//! let deployment = Deployment::start();
+//! let me = deployment.admin("northfield", api::GetMe {});
+//! assert_eq!(me.email, "dana.whitfield@example.edu");
+//! ```
 #![allow(clippy::unwrap_used, clippy::panic, reason = "only tests use this crate, and a panic is how they fail")]
 
 mod authenticator;

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use campuscore_shared::{
     api,
     auth::Credentials,
-    desktop::{self, Preferences, WISH},
+    desktop::{self, DESKTOP_ACTION, Preferences},
     support::SupportRequest,
 };
 
@@ -162,7 +162,7 @@ impl Tour<'_> {
     }
 
     fn lock(&self) {
-        self.console.script(&format!("dispatchEvent(new CustomEvent('{WISH}', {{ detail: '\"Lock\"' }}))"));
+        self.console.script(&format!("dispatchEvent(new CustomEvent('{DESKTOP_ACTION}', {{ detail: '\"Lock\"' }}))"));
         self.console.page().dialog("Sign in again").appears();
         self.settle();
     }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use campuscore_shared::{auth::Capacity, desktop::Wish};
+use campuscore_shared::{auth::Capacity, desktop::DesktopAction};
 use futures_util::future::{OptionFuture, join3};
 use leptos::ev::KeyboardEvent;
 
@@ -34,7 +34,7 @@ pub fn button() -> AnyView {
             open();
         }
     });
-    shell::on_wish(Wish::JumpTo, open);
+    shell::on_desktop_action(DesktopAction::JumpTo, open);
     let keys = if window().navigator().platform().is_ok_and(|it| it.starts_with("Mac")) { "⌘K" } else { "Ctrl K" };
     view! {
         <button type="button" class="button jump" aria-keyshortcuts="Control+K Meta+K"

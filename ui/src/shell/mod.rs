@@ -1,34 +1,34 @@
-//! The page's side of the desktop: the menu's wishes, preferences, the idle lock, and the place to come back to.
+//! The page's side of the desktop: the menu's actions, preferences, the idle lock, and the place to come back to.
 
 pub mod lock;
 pub mod preferences;
 
-use campuscore_shared::desktop::{ArchiveSource, Persona, RememberPlace, WISH, Wish};
+use campuscore_shared::desktop::{ArchiveSource, DESKTOP_ACTION, DesktopAction, Persona, RememberPlace};
 
 use crate::{bridge::call_desktop, prelude::*, route::Route, views::archive};
 
-/// Runs `handle` at each such wish, for as long as the calling view is on screen.
-pub fn on_wish(wanted: Wish, handle: impl Fn() + 'static) {
-    on_desktop_event(WISH, move |wish: Wish| {
-        if wish == wanted {
+/// Runs `handle` at each such action, for as long as the calling view is on screen.
+pub fn on_desktop_action(wanted: DesktopAction, handle: impl Fn() + 'static) {
+    on_desktop_event(DESKTOP_ACTION, move |action: DesktopAction| {
+        if action == wanted {
             handle();
         }
     });
 }
 
 pub fn start(app: App) {
-    on_desktop_event(WISH, move |wish| match wish {
-        Wish::ChooseAuditFile => archive::pick(app),
-        Wish::OpenAuditFile(handle) => archive::open(app, ArchiveSource::Picked(handle)),
-        Wish::ExploreSample => app.explore(Persona::InstitutionAdmin),
-        Wish::Connections => app.go(Route::default()),
-        Wish::Preferences => preferences::open(app),
-        Wish::Lock => lock::now(app),
-        Wish::Back => _ = window().history().map(|history| history.back()),
-        Wish::Forward => _ = window().history().map(|history| history.forward()),
-        Wish::ZoomIn | Wish::ZoomOut | Wish::ActualSize => preferences::zoom(app, &wish),
+    on_desktop_event(DESKTOP_ACTION, move |action| match action {
+        DesktopAction::ChooseAuditFile => archive::pick(app),
+        DesktopAction::OpenAuditFile(handle) => archive::open(app, ArchiveSource::Picked(handle)),
+        DesktopAction::ExploreSample => app.explore(Persona::InstitutionAdmin),
+        DesktopAction::Connections => app.go(Route::default()),
+        DesktopAction::Preferences => preferences::open(app),
+        DesktopAction::Lock => lock::now(app),
+        DesktopAction::Back => _ = window().history().map(|history| history.back()),
+        DesktopAction::Forward => _ = window().history().map(|history| history.forward()),
+        DesktopAction::ZoomIn | DesktopAction::ZoomOut | DesktopAction::ActualSize => preferences::zoom(app, &action),
         // These are for the view that is open.
-        Wish::JumpTo | Wish::Reload => {}
+        DesktopAction::JumpTo | DesktopAction::Reload => {}
     });
     lock::when_idle(app);
 

@@ -1,6 +1,6 @@
 //! This user's preferences on this computer.
 
-use campuscore_shared::desktop::{Preferences, SavePreferences, Wish, ZOOMS};
+use campuscore_shared::desktop::{DesktopAction, Preferences, SavePreferences, ZOOMS};
 
 use crate::{bridge::call_desktop, prelude::*};
 
@@ -12,11 +12,11 @@ fn save(app: App, preferences: Preferences) -> impl Future<Output = Result<(), P
     call_desktop(SavePreferences { preferences })
 }
 
-pub fn zoom(app: App, wish: &Wish) {
+pub fn zoom(app: App, action: &DesktopAction) {
     let now = untrack(|| app.preferences());
-    let zoom = match wish {
-        Wish::ZoomIn => ZOOMS.into_iter().find(|zoom| *zoom > now.zoom),
-        Wish::ZoomOut => ZOOMS.into_iter().rfind(|zoom| *zoom < now.zoom),
+    let zoom = match action {
+        DesktopAction::ZoomIn => ZOOMS.into_iter().find(|zoom| *zoom > now.zoom),
+        DesktopAction::ZoomOut => ZOOMS.into_iter().rfind(|zoom| *zoom < now.zoom),
         _ => Some(Preferences::default().zoom),
     };
     let saving = save(app, Preferences { zoom: zoom.unwrap_or(now.zoom), ..now });

@@ -7,7 +7,7 @@ use std::{sync::Arc, time::Duration};
 
 use campuscore_shared::{
     ErrorCode,
-    desktop::{Connection, Wish},
+    desktop::{Connection, DesktopAction},
     fleet::Fleet,
     tenants::Tenant,
 };
@@ -147,7 +147,7 @@ pub fn page() -> AnyView {
     };
     provide_context(deployments);
     deployments.load();
-    shell::on_wish(Wish::Reload, move || deployments.refresh());
+    shell::on_desktop_action(DesktopAction::Reload, move || deployments.refresh());
     let actions = view! {
         <span class="muted" role="status" aria-busy=move || deployments.is_waiting().to_string()>{move || deployments.progress()}</span>
         <Button label="Refresh" press=move || deployments.refresh() />
