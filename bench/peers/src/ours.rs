@@ -30,7 +30,8 @@ impl Ours {
         }
         for (user, number) in campus.users.iter().zip(0..) {
             let roles = sorted(user.roles.map(id::<RoleId>));
-            let assignments = roles.into_iter().map(|role| RoleAssignment::manual(role, Reach::All, NOW, None)).collect();
+            let assignments =
+                roles.into_iter().map(|role| RoleAssignment::manual(role, Reach::All, NOW, None)).collect();
             state.load(User { id: id(number), is_active: user.is_active, campuses: Vec::new(), assignments });
         }
         for (folder, number) in campus.folders.iter().zip(0..) {
