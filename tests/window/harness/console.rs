@@ -94,7 +94,7 @@ impl Console {
         let console = Self::connected_to(Home::with_keychain(), url);
         let proof = Proof::Password(credentials);
         console.invoke(desktop::SignIn { connection: console.connection(), proof, remember: true }).unwrap();
-        console.driver().post("/refresh", json!({})).unwrap();
+        console.reload();
         console
     }
 
@@ -104,7 +104,15 @@ impl Console {
         let connection = connections.find(|it| it.persona.is_none()).unwrap().id;
         self.script(&format!("history.replaceState(null, '', '#connection={connection}')"));
         self.invoke(desktop::SignIn { connection, proof: Proof::Password(credentials), remember: true }).unwrap();
+        self.reload();
+    }
+
+    /// The driver may answer while the old page is still there, and a script that is sent to that page is lost with it.
+    fn reload(&self) {
+        self.script("window.isLeaving = true");
         self.driver().post("/refresh", json!({})).unwrap();
+        let is_new = "return !window.isLeaving && document.readyState === 'complete'";
+        wait_until("the new page", || self.try_script(is_new, &[]) == Ok(json!(true)));
     }
 
     pub fn open_in(home: Home, arguments: &[&str]) -> Self {
