@@ -107,12 +107,15 @@ impl Console {
         self.reload();
     }
 
-    /// The driver may answer while the old page is still there, and a script that is sent to that page is lost with it.
+    /// Waits for the new page, since a script that is sent to the old one is lost with it. A page that is still starting
+    /// may set its route, which cancels a reload, so the old page keeps asking for as long as it lives.
     fn reload(&self) {
-        self.script("window.isLeaving = true");
+        self.script("window.isLeaving = true; setInterval(() => location.reload(), 2000)");
         self.driver().post("/refresh", json!({})).unwrap();
-        let is_new = "return !window.isLeaving && document.readyState === 'complete'";
-        wait_until("the new page", || self.try_script(is_new, &[]) == Ok(json!(true)));
+        eventually("the new page", || {
+            let state = self.try_script("return window.isLeaving ? 'old' : document.readyState", &[])?;
+            (state == "complete").then_some(()).ok_or_else(|| format!("it is {state}"))
+        });
     }
 
     pub fn open_in(home: Home, arguments: &[&str]) -> Self {
