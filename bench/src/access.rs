@@ -1,23 +1,24 @@
 //! The questions of an access review, over HTTP.
 
-use std::{path::Path, time::Instant};
+use std::time::Instant;
 
 use campuscore_shared::{
-    ListQuery, api::*, endpoint::Endpoint, folders::BulkAccess, impact::WriteOptions, page::MAX_LIMIT, thousands,
+    ListQuery, api::*, endpoint::Endpoint
 };
 
 use tokio::io::AsyncReadExt;
 
 use crate::{
-    server::Server,
+    server::{Data, Server},
     timing::{report, time},
 };
 
 const ROUNDS: usize = 40;
 
-pub async fn run(data: &Path) -> anyhow::Result<()> {
+pub async fn run(data: &Data) -> anyhow::Result<()> {
     let server = Server::large(data).await?;
     let admin = server.client("admin")?;
+    server.wait_until_idle().await?;
     let list = ListQuery::default;
     let readers = async |number: usize| admin.call(ListReaders { key: format!("f{number}"), list: list() }).await;
     time("A folder's readers", ROUNDS, async |round| readers(1001 + round * 20).await).await?;
@@ -27,12 +28,6 @@ pub async fn run(data: &Path) -> anyhow::Result<()> {
         admin.call(ListPersonAccess { user, list: list(), query: Default::default() }).await
     })
     .await?;
-    time("Searching people", ROUNDS, async |_| {
-        admin.call(ListPeople { list: ListQuery::search("maya ng", 50), query: Default::default() }).await
-    })
-    .await?;
-    time("Findings", ROUNDS, async |_| admin.call(ListFindings { list: list(), query: Default::default() }).await)
-        .await?;
 
     // The whole report has hundreds of millions of rows. Its first gigabyte shows that memory stays flat.
     let (before, started) = (server.megabytes("VmRSS")?, Instant::now());
@@ -44,22 +39,5 @@ pub async fn run(data: &Path) -> anyhow::Result<()> {
     };
     let seconds = started.elapsed().as_secs_f64();
     report("The access report's first gigabyte", format!("{seconds:.1} s; memory from {before} to {after} MB"));
-
-    let mut folders = Vec::new();
-    loop {
-        let list = ListQuery::rows(folders.len() as u64, MAX_LIMIT);
-        let page = admin.call(ListFolders { list, query: Default::default() }).await?;
-        folders.extend(page.items.into_iter().map(|folder| folder.key));
-        if page.next.is_none() {
-            break;
-        }
-    }
-    let (role, all) = (vec!["programme_1".to_owned()], BulkAccess { folders, ..BulkAccess::default() });
-    admin.call(EditFolders { body: BulkAccess { add_roles: role.clone(), ..all.clone() } }).await?;
-    let removal = EditFolders { body: BulkAccess { remove_roles: role, ..all } };
-    let dry_run = WriteOptions { dry_run: Some(true), ..WriteOptions::default() };
-    let lost = admin.call_with(removal.clone(), &dry_run, None).await?.impact.lost;
-    let what = format!("Previewing a role off 20,000 folders ({} pairs)", thousands(lost));
-    let request = removal.into_request().with_options(&dry_run);
-    time(&what, ROUNDS, async |_| admin.send(request.clone()).await).await.map(drop)
+    Ok(())
 }

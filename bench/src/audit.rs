@@ -18,7 +18,7 @@ use campuscore_shared::{
 };
 
 use crate::{
-    server::{Server, megabytes},
+    server::{Data, Server, megabytes},
     timing::{millis, report, time},
 };
 
@@ -34,8 +34,8 @@ fn duckdb(file: &Path) -> anyhow::Result<(Duration, u64)> {
     Ok((Duration::from_secs_f64(seconds), count))
 }
 
-pub async fn run(data: &Path) -> anyhow::Result<()> {
-    let folder = tempfile::tempdir_in(data.parent().context("the data folder has no parent")?)?;
+pub async fn run(data: &Data) -> anyhow::Result<()> {
+    let folder = tempfile::tempdir_in(&data.dir)?;
     let (whole, tenth) = (folder.path().join("whole.jsonl"), folder.path().join("tenth.jsonl"));
     let server = Server::large(data).await?;
     let (admin, started) = (server.client("admin")?, Instant::now());

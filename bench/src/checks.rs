@@ -11,7 +11,7 @@ use serde_json::json;
 use crate::{
     campus::{self, LARGE},
     load::{self, CONNECTIONS, ROUND},
-    server::Server,
+    server::{Data, Server},
     timing::{millis, report},
 };
 
@@ -58,8 +58,9 @@ fn compare(peer: &str, rounds: &[[f64; 4]]) {
     report(&format!("  check, while {changes:.0} changes a second land"), beside(busy));
 }
 
-pub async fn on_sqlite(data: &Path) -> anyhow::Result<()> {
+pub async fn on_sqlite(data: &Data) -> anyhow::Result<()> {
     let server = Server::large(data).await?;
+    server.wait_until_idle().await?;
     let (questions, url, mut rounds) = (questions(&server)?, &server.ready.url, Vec::new());
     for _ in 0..ROUNDS {
         let health = load::rate(url, &[b"GET /healthz HTTP/1.1\r\nhost: bench\r\n\r\n".into()]).await?;
@@ -71,16 +72,18 @@ pub async fn on_sqlite(data: &Path) -> anyhow::Result<()> {
     Ok(())
 }
 
-pub async fn on_postgres(data: &Path) -> anyhow::Result<()> {
+pub async fn on_postgres(data: &Data) -> anyhow::Result<()> {
     let (cluster, folder) = (Postgres::start(true), tempfile::tempdir()?);
     let (url, file, dir) = (cluster.database(), folder.path().join("backup"), folder.path().join("data"));
     Server::build_large(data).await?;
-    report("Backup", millis(Server::run(&["backup"], data, None, &file).await?));
+    report("Backup", millis(Server::run(&["backup"], &data.campus(), None, &file).await?));
     report("Restore to PostgreSQL", millis(Server::run(&["restore"], &dir, Some(&url), &file).await?));
     Postgres::execute(&url, "VACUUM");
     Postgres::execute(&url, "CHECKPOINT");
     let (server, other) = (Server::start(&dir, Some(&url)).await?, Server::start(&dir, Some(&url)).await?);
     report("PostgreSQL: server ready", millis(other.start_up));
+    other.wait_until_idle().await?;
+    server.wait_until_idle().await?;
     let script = folder.path().join("select.sql");
     std::fs::write(
         &script,

@@ -6,16 +6,23 @@ mod bounds;
 mod campus;
 mod checks;
 mod load;
+mod people;
+mod previews;
 mod scale;
 mod server;
 mod timing;
-
-use std::path::PathBuf;
+mod views;
 
 use clap::{Parser, ValueEnum};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Suite {
+    /// A page of people, beside the same in a tenant a hundredth the size.
+    People,
+    /// The requests behind the console's views, searches and previews.
+    Views,
+    /// Previewing a role off every folder.
+    Previews,
     /// `check` over HTTP on SQLite, beside `/healthz`.
     Checks,
     /// `check` over HTTP on PostgreSQL, beside one indexed SELECT.
@@ -24,7 +31,7 @@ enum Suite {
     Changes,
     /// Start-up and memory, also at ten times the size.
     Size,
-    /// Readers, a person's folders, previews and the access report.
+    /// Readers, a person's folders and the access report.
     Access,
     /// Opening and searching an export, beside DuckDB.
     Audit,
@@ -36,9 +43,8 @@ enum Suite {
 struct Arguments {
     /// All of them, unless some are named.
     suites: Vec<Suite>,
-    /// Where the large campus is kept between runs. Each suite works on a copy.
-    #[arg(long)]
-    data: PathBuf,
+    #[command(flatten)]
+    data: server::Data,
     #[command(flatten)]
     bounds: bounds::Options,
 }
@@ -46,15 +52,18 @@ struct Arguments {
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> anyhow::Result<()> {
     let Arguments { suites, data, bounds } = Arguments::parse();
-    std::fs::create_dir_all(&data)?;
+    std::fs::create_dir_all(data.campus())?;
     for suite in if suites.is_empty() { Suite::value_variants() } else { &suites } {
         match suite {
+            Suite::People => people::run(&data).await?,
+            Suite::Views => views::run(&data).await?,
+            Suite::Previews => previews::run(&data).await?,
             Suite::Checks => checks::on_sqlite(&data).await?,
             Suite::Postgres => checks::on_postgres(&data).await?,
             Suite::Changes => scale::changes(&data).await?,
             Suite::Size => scale::size(&data).await?,
             Suite::Audit => audit::run(&data).await?,
-            Suite::Bounds => bounds::run(&data, &bounds).await?,
+            Suite::Bounds => bounds::run(&data.dir, &bounds).await?,
             Suite::Access => access::run(&data).await?,
         }
     }

@@ -8,7 +8,7 @@ use serde_json::{from_value, json};
 
 use crate::{
     campus::{self, CAMPUSES, HUNDREDTH, LARGE, ROLES, Size},
-    server::Server,
+    server::{Data, Server},
     timing::{millis, report, time},
 };
 
@@ -26,8 +26,8 @@ async fn small_changes(admin: &Client, size: &Size) -> anyhow::Result<[f64; 2]> 
     Ok([folder, role.await?].map(|took| took.as_secs_f64()))
 }
 
-pub async fn changes(data: &Path) -> anyhow::Result<()> {
-    let folder = tempfile::tempdir_in(data.parent().unwrap_or(data))?;
+pub async fn changes(data: &Data) -> anyhow::Result<()> {
+    let folder = tempfile::tempdir_in(&data.dir)?;
     let small = Server::start(folder.path(), None).await?;
     let admin = small.client("admin")?.with_token(small.token("sandbox", "admin")?).in_tenant("sandbox");
     let vendor = admin.with_token(small.ready.superusers[0].clone());
@@ -40,6 +40,7 @@ pub async fn changes(data: &Path) -> anyhow::Result<()> {
     }
     campus::add(&admin, &HUNDREDTH, 0).await?;
     let large = Server::large(data).await?;
+    large.wait_until_idle().await?;
     let (small, large) =
         (small_changes(&admin, &HUNDREDTH).await?, small_changes(&large.client("admin")?, &LARGE).await?);
     report(
@@ -63,8 +64,8 @@ async fn start_up(what: &str, dir: &Path) -> anyhow::Result<[f64; 2]> {
     Ok([took.as_secs_f64(), megabytes as f64])
 }
 
-pub async fn size(data: &Path) -> anyhow::Result<()> {
-    let tenfold = data.with_file_name("tenfold");
+pub async fn size(data: &Data) -> anyhow::Result<()> {
+    let tenfold = data.dir.join(format!("{}-tenfold", data.size));
     if !tenfold.exists() {
         let copy = Server::copy_of_large(data).await?;
         let server = Server::start(copy.path(), None).await?;
@@ -74,7 +75,7 @@ pub async fn size(data: &Path) -> anyhow::Result<()> {
         server.stop().await?;
         std::fs::rename(copy.keep(), &tenfold)?;
     }
-    let one = start_up("The large campus", Server::copy_of_large(data).await?.path()).await?;
+    let one = start_up(&format!("The {} campus", data.size), Server::copy_of_large(data).await?.path()).await?;
     let ten = start_up("Ten times its people and folders", &tenfold).await?;
     report("  as multiples", format!("{:.1} times the time, {:.1} times the memory", ten[0] / one[0], ten[1] / one[1]));
     Ok(())

@@ -2,7 +2,7 @@
 
 use std::{
     fs,
-    path::Path,
+    path::{Path, PathBuf},
     process::Stdio,
     time::{Duration, Instant},
 };
@@ -16,6 +16,22 @@ use tokio::{
     io::{AsyncBufReadExt, BufReader},
     process::{Child, Command},
 };
+
+/// Which generated campus the suites use, and where it is kept between runs. Each suite works on a copy.
+#[derive(clap::Args)]
+pub struct Data {
+    /// The folder for the generated campuses.
+    #[arg(long = "data", value_name = "DIR")]
+    pub dir: PathBuf,
+    #[arg(long, default_value = "uneven", value_parser = ["uneven", "large"])]
+    pub size: String,
+}
+
+impl Data {
+    pub fn campus(&self) -> PathBuf {
+        self.dir.join(&self.size)
+    }
+}
 
 pub struct Server {
     child: Child,
@@ -57,15 +73,15 @@ impl Server {
         Ok(started.elapsed())
     }
 
-    /// Builds the large campus in `data`, unless it is there.
-    pub async fn build_large(data: &Path) -> anyhow::Result<()> {
-        Self::spawn(command(&["demo", "--size", "large"], data, None)?).await?.stop().await
+    /// Builds the campus, unless it is there.
+    pub async fn build_large(data: &Data) -> anyhow::Result<()> {
+        Self::spawn(command(&["demo", "--size", &data.size], &data.campus(), None)?).await?.stop().await
     }
 
-    pub async fn copy_of_large(data: &Path) -> anyhow::Result<TempDir> {
+    pub async fn copy_of_large(data: &Data) -> anyhow::Result<TempDir> {
         Self::build_large(data).await?;
-        let copy = tempfile::tempdir_in(data.parent().context("the data folder has no parent")?)?;
-        for file in fs::read_dir(data)? {
+        let copy = tempfile::tempdir_in(&data.dir)?;
+        for file in fs::read_dir(data.campus())? {
             let (from, to) = file.map(|file| (file.path(), copy.path().join(file.file_name())))?;
             fs::copy(from, &to)?;
             // Else the first commit would wait for the whole copy to reach the disk.
@@ -74,8 +90,8 @@ impl Server {
         Ok(copy)
     }
 
-    /// Serves a copy of the large campus.
-    pub async fn large(data: &Path) -> anyhow::Result<Self> {
+    /// Serves a copy of the campus.
+    pub async fn large(data: &Data) -> anyhow::Result<Self> {
         let copy = Self::copy_of_large(data).await?;
         let server = Self::start(copy.path(), None).await?;
         Ok(Self { _copy: Some(copy), ..server })
@@ -87,6 +103,22 @@ impl Server {
 
     pub fn client(&self, who: &str) -> anyhow::Result<Client> {
         Ok(Client::new(&self.ready.url, None)?.with_token(self.token("northfield", who)?).in_tenant("northfield"))
+    }
+
+    /// Waits until the server has used next to no processor time for two seconds, and so has its lists prepared.
+    pub async fn wait_until_idle(&self) -> anyhow::Result<()> {
+        let path = format!("/proc/{}/stat", self.child.id().context("the server ended")?);
+        // Its time in user mode and in the kernel, in hundredths of a second.
+        let ticks = || -> anyhow::Result<u64> {
+            fs::read_to_string(&path)?.split(' ').skip(13).take(2).map(|it| Ok(it.parse::<u64>()?)).sum()
+        };
+        loop {
+            let before = ticks()?;
+            tokio::time::sleep(Duration::from_secs(2)).await;
+            if ticks()? - before < 5 {
+                return Ok(());
+            }
+        }
     }
 
     /// Makes `VmHWM` start again from the memory now in use.

@@ -103,6 +103,7 @@ pub mod features;
 pub mod findings;
 pub mod fleet;
 pub mod folders;
+pub mod folding;
 pub mod identity;
 pub mod impact;
 pub mod imports;

@@ -10,7 +10,7 @@ pub struct ListQuery {
     pub limit: Option<u32>,
     /// The `next` of the page before, which holds while rows come and go. A number is the count of rows to skip.
     pub cursor: Option<String>,
-    /// Words that must all occur, in any case.
+    /// Words that must all occur, whatever their case and accents.
     pub q: Option<String>,
     /// A field's name, with `-` before it for descending order.
     pub sort: Option<String>,

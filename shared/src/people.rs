@@ -20,6 +20,7 @@ pub struct Person {
     pub links: Vec<crate::identity::PersonLink>,
     /// The identity provider that they last logged in through or, failing that, are linked to.
     pub provider: Option<Named>,
+    /// Their latest login through an identity provider or sign-in to the console, if one is known.
     pub last_login_at: Option<Timestamp>,
     /// Where the person belongs, apart from the reach of their roles.
     pub campuses: Vec<Named>,
@@ -58,6 +59,10 @@ pub struct PeopleFilter {
     pub campus: Option<String>,
     pub role: Option<String>,
     pub is_active: Option<bool>,
+    /// `false` for those of whom no login or sign-in is known.
+    pub has_logged_in: Option<bool>,
+    /// Only those with no login or sign-in in this many days, which includes those who never had one.
+    pub no_login_for_days: Option<u32>,
 }
 
 #[apply(body)]

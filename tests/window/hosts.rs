@@ -21,7 +21,7 @@ fn try_moderating<'a>(page: &Locator<'a>, person: &str) -> Locator<'a> {
 }
 
 fn holder_of(server: &Deployment, role: &str) -> (String, String) {
-    let query = PeopleFilter { role: Some(role.to_owned()), is_active: Some(true), campus: None };
+    let query = PeopleFilter { role: Some(role.to_owned()), is_active: Some(true), ..PeopleFilter::default() };
     let person = server.admin(TENANT, api::ListPeople { list: ListQuery::default(), query }).items.remove(0);
     (person.name, person.email)
 }

@@ -20,6 +20,7 @@ mod keyboard;
 mod main_job;
 mod mappings;
 mod people;
+mod people_list;
 mod real_data;
 mod reviews;
 mod sample;

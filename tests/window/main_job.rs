@@ -32,7 +32,7 @@ fn the_vendor_licenses_the_admin_configures_and_support_gets_in_only_while_let_i
     let server = Deployment::start();
     let feature = withdraw_feature(&server);
     add_folder(&server);
-    let query = PeopleFilter { role: Some("advisor".to_owned()), is_active: Some(true), campus: None };
+    let query = PeopleFilter { role: Some("advisor".to_owned()), is_active: Some(true), ..PeopleFilter::default() };
     let advisors = server.admin(TENANT, api::ListPeople { list: ListQuery::default(), query });
     let advisor = &advisors.items[0];
     let gains = format!("{} people gain", thousands(advisors.total));

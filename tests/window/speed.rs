@@ -1,6 +1,6 @@
 //! How long the window takes to answer, and to start. These print figures, and assert no times.
 //!
-//! `CAMPUSCORE_BENCH_READY` is the line that `campuscore-server demo --size large` printed, and `CAMPUSCORE_BENCH_DATA`
+//! `CAMPUSCORE_BENCH_READY` is the line that `campuscore-server demo --size uneven` printed, and `CAMPUSCORE_BENCH_DATA`
 //! its data folder. Without them, the normal sample is served.
 
 use std::{

@@ -169,8 +169,8 @@ async fn run_case(server: &Server, database: &Database, case: Case) -> anyhow::R
     Ok(())
 }
 
-pub async fn run(data: &Path, options: &Options) -> anyhow::Result<()> {
-    let folder = tempfile::tempdir_in(data.parent().unwrap_or(data))?;
+pub async fn run(dir: &Path, options: &Options) -> anyhow::Result<()> {
+    let folder = tempfile::tempdir_in(dir)?;
     let (sample, backup) = (folder.path().join("sample"), folder.path().join("backup"));
     Server::start(&sample, None).await?.stop().await?;
     Server::run(&["backup"], &sample, None, &backup).await?;

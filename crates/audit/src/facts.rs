@@ -178,6 +178,7 @@ pub(crate) fn changed(narrator: &Narrator, change: &Change, event: &Event) -> Ve
         | Change::Issuer(_)
         | Change::Link(_)
         | Change::LoginIssue(_)
+        | Change::LastLogin(_)
         | Change::MappingUse(_) => Vec::new(),
     }
 }

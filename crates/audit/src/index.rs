@@ -35,6 +35,11 @@ pub trait Labels: Sync {
     fn actor(&self, actor: &str) -> String;
     fn target(&self, target: &str) -> String;
 
+    /// Tells which of the words an actor's or a target's label holds, where that is known without making the label.
+    fn known_hits(&self, _words: &[Search]) -> impl Fn(&str) -> Option<Hits> + Sync {
+        |_: &str| None
+    }
+
     fn may_read(&self, _target: &str) -> bool {
         true
     }
@@ -52,8 +57,8 @@ struct Values {
     numbers: FxHashMap<Arc<str>, u32>,
 }
 
-/// A bit for each search word that a value holds, or [`REFUSED`].
-type Hits = u32;
+/// A bit for each search word that a value holds, or the bit above those if a filter refuses it.
+pub type Hits = u32;
 const REFUSED: Hits = 1 << MAX_WORDS;
 
 impl Values {
@@ -70,14 +75,15 @@ impl Values {
         &self,
         words: &[Search],
         passes: impl Fn(&str) -> bool + Sync,
+        known: impl Fn(&str) -> Option<Hits> + Sync,
         label: impl Fn(&str) -> String + Sync,
     ) -> Vec<Hits> {
         let hits = |text: &Arc<str>| match passes(text) {
             true if words.is_empty() => 0,
-            true => {
+            true => known(text).unwrap_or_else(|| {
                 let label = label(text);
                 words.iter().enumerate().map(|(bit, word)| Hits::from(word.matches(&[&label])) << bit).sum()
-            }
+            }),
             false => REFUSED,
         };
         self.texts.par_iter().with_min_len(4096).map(hits).collect()
@@ -181,11 +187,16 @@ impl Index {
         let passes = |text: &str| {
             is(&action, text) && (!in_view(ReadyView::Denials) || AuditAction::is_tagged(text, ActionTag::Denial))
         };
-        let actions = self.actions.judge(&words, passes, str::to_owned);
+        let known = labels.known_hits(&words);
+        let actions = self.actions.judge(&words, passes, |_| None, str::to_owned);
         let passes = |text: &str| is(&actor, text) && (!in_view(ReadyView::Vendor) || text.starts_with("vendor:"));
-        let actors = self.actors.judge(&words, passes, |text| labels.actor(text));
-        let targets =
-            self.targets.judge(&words, |text| is(&target, text) && labels.may_read(text), |text| labels.target(text));
+        let actors = self.actors.judge(&words, passes, &known, |text| labels.actor(text));
+        let targets = self.targets.judge(
+            &words,
+            |text| is(&target, text) && labels.may_read(text),
+            &known,
+            |text| labels.target(text),
+        );
         let tags = Tags { admin: in_view(ReadyView::Admins), opened: in_view(ReadyView::Opened), state: false };
 
         let all_words = (1 << words.len()) - 1;
@@ -244,7 +255,14 @@ impl Index {
                 count: 0,
             };
             let mut bars: Vec<Bar> = (0..BARS).map(bar).collect();
-            rows().for_each(|row| bars[((row.at.0 - start) / width) as usize].count += 1);
+            // Neighbours mostly share a bar, and dividing is slow.
+            let mut place = 0;
+            for row in rows() {
+                if !(bars[place].from..bars[place].to).contains(&row.at) {
+                    place = ((row.at.0 - start) / width) as usize;
+                }
+                bars[place].count += 1;
+            }
             bars
         };
         let ([actions, actors, targets, grants], histogram) = rayon::join(facets, histogram);

@@ -2,7 +2,8 @@
 
 use campuscore_policy::{
     Actor, Change, Delta, Ref, Viewer,
-    ids::{RoleId, UserId},
+    ids::{self, Id, IdSet, RoleId, UserId},
+    listing::Search,
     people,
     reviews::AccessEntry,
     state::Kind,
@@ -10,7 +11,11 @@ use campuscore_policy::{
 };
 use campuscore_shared::{AuditAction, audit::AuditEntry, count_of, reviews::ItemStatus};
 
-use crate::{Event, facts, index::Labels, read_in_words};
+use crate::{
+    Event, facts,
+    index::{Hits, Labels},
+    read_in_words,
+};
 
 /// Tells events to one caller, naming only the people whom they may see.
 #[derive(Clone, Copy)]
@@ -189,6 +194,26 @@ impl Labels for Narrator<'_> {
 
     fn target(&self, target: &str) -> String {
         target.parse().map_or_else(|_| target.to_owned(), |target| Narrator::target(self, target))
+    }
+
+    /// Nearly all actors and targets are people and folders, whose tables can search all of their names at once.
+    fn known_hits(&self, words: &[Search]) -> impl Fn(&str) -> Option<Hits> + Sync {
+        fn hits<I: Id>(found: &[IdSet<I>], id: I) -> Hits {
+            found.iter().enumerate().map(|(bit, found)| Hits::from(found.contains(id)) << bit).sum()
+        }
+        let (Self { viewer, names }, state) = (*self, self.viewer.state);
+        let people: Vec<_> = words.iter().map(|word| state.people.found_by_name(word)).collect();
+        let folders: Vec<_> = words.iter().map(|word| state.folders.found_by_name(word)).collect();
+        move |text: &str| match text.strip_prefix("user:") {
+            Some(id) => {
+                let id = UserId(ids::number(id)?);
+                (names && state.people.get(id).is_some() && viewer.sees(id)).then(|| hits(&people, id))
+            }
+            None => {
+                let id = ids::number(text.strip_prefix("folder:")?)?.into();
+                state.folders.get(id).map(|_| hits(&folders, id))
+            }
+        }
     }
 
     fn may_read(&self, target: &str) -> bool {

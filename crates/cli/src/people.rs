@@ -7,7 +7,7 @@ use campuscore_shared::{
     providers::Link,
     word_of,
 };
-use clap::Subcommand;
+use clap::{Subcommand, ValueEnum};
 
 use crate::{
     Outcome,
@@ -17,6 +17,14 @@ use crate::{
     output::{Lines, keys, yes_no},
     server::Server,
 };
+
+const SORTS: [&str; 6] = ["name", "-name", "email", "-email", "last_login_at", "-last_login_at"];
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Status {
+    Active,
+    Deactivated,
+}
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -30,6 +38,18 @@ pub enum Command {
         /// Only those with this role
         #[arg(long, value_name = "SLUG")]
         role: Option<String>,
+        /// Only those who are active, or only those who are deactivated
+        #[arg(long)]
+        status: Option<Status>,
+        /// Only those of whom no login or sign-in is known
+        #[arg(long)]
+        never_logged_in: bool,
+        /// Only those with no login or sign-in in this many days, or ever
+        #[arg(long, value_name = "DAYS", value_parser = clap::value_parser!(u32).range(1..))]
+        no_login_for: Option<u32>,
+        /// The order, with - before it to reverse it [default: name]
+        #[arg(long, value_name = "FIELD", allow_hyphen_values = true, value_parser = SORTS)]
+        sort: Option<String>,
     },
     /// Show a person and their roles
     Show {
@@ -93,9 +113,16 @@ impl Command {
     pub async fn run(self, server: &Server<'_>) -> Outcome {
         let list = ListQuery::default();
         match self {
-            Self::List { listing, campus, role } => {
-                let query = PeopleFilter { campus, role, ..PeopleFilter::default() };
-                server.list(api::ListPeople { list, query }, listing, ["email", "name", "active", "roles"], row).await
+            Self::List { listing, campus, role, status, never_logged_in, no_login_for, sort } => {
+                let query = PeopleFilter {
+                    campus,
+                    role,
+                    is_active: status.map(|status| status == Status::Active),
+                    has_logged_in: never_logged_in.then_some(false),
+                    no_login_for_days: no_login_for,
+                };
+                let endpoint = api::ListPeople { list: ListQuery { sort, ..list }, query };
+                server.list(endpoint, listing, ["email", "name", "active", "roles", "last login"], row).await
             }
             Self::Show { user } => server.show(api::GetPerson { user }, describe).await,
             Self::Access { user, listing } => {
@@ -131,12 +158,16 @@ impl Command {
     }
 }
 
-fn row(person: &Person) -> [String; 4] {
+fn row(person: &Person) -> [String; 5] {
     let mut roles: Vec<&str> =
         person.roles.iter().filter(|held| held.in_force).map(|held| held.role.as_str()).collect();
     roles.sort_unstable();
     roles.dedup();
-    [person.email.clone(), person.name.clone(), yes_no(person.is_active), roles.join(", ")]
+    [person.email.clone(), person.name.clone(), yes_no(person.is_active), roles.join(", "), last_login(person)]
+}
+
+fn last_login(person: &Person) -> String {
+    person.last_login_at.map_or_else(|| "never".to_owned(), |time| time.to_string())
 }
 
 pub fn describe(person: &Person) -> Lines {
@@ -144,6 +175,7 @@ pub fn describe(person: &Person) -> Lines {
         ("Email", person.email.clone()),
         ("Name", person.name.clone()),
         ("Active", yes_no(person.is_active)),
+        ("Last login", last_login(person)),
         ("Campuses", keys(&person.campuses)),
         ("Id", format!("id:{}", person.id)),
         ("Institution ID", person.institution_id.clone().unwrap_or_default()),

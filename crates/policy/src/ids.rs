@@ -16,6 +16,9 @@ pub trait Id: Copy + Ord + Hash + fmt::Debug + From<u32> + Into<u32> {
     }
 }
 
+/// For what holds the ids of any one kind.
+impl Id for u32 {}
+
 macro_rules! ids {
     ($($name:ident)*) => {$(
         /// An [`Id`], which counts from 1 within its tenant and its kind.
@@ -143,14 +146,63 @@ impl<I: Id> IdSet<I> {
     /// Equal for equal sets. It is a sum over the ids, so a few can be added or taken out without going over the rest,
     /// and it is worked out a machine word of ids at a time.
     pub fn fingerprint(&self) -> u128 {
-        let words = self.0.as_slice().iter().enumerate().filter(|(_, word)| **word != 0);
-        words.map(|(place, word)| weight(place) * *word as u128).fold(0, u128::wrapping_add)
+        self.words().filter(|word| word.bits != 0).map(Word::fingerprint).fold(0, u128::wrapping_add)
+    }
+
+    pub(crate) fn into_numbers(self) -> IdSet<u32> {
+        IdSet(self.0, PhantomData)
+    }
+
+    pub(crate) fn words(&self) -> impl Iterator<Item = Word> + '_ {
+        self.0.as_slice().iter().enumerate().map(|(place, bits)| Word { place, bits: *bits })
+    }
+
+    /// The bits of the [`Word`] at this place.
+    pub(crate) fn word(&self, place: usize) -> usize {
+        self.0.as_slice().get(place).copied().unwrap_or(0)
+    }
+
+    pub(crate) fn add_word(&mut self, Word { place, bits }: Word) {
+        self.0.grow((place + 1) * Word::IDS);
+        self.0.as_mut_slice()[place] |= bits;
     }
 
     /// As [`IdSet::fingerprint`], for a list without repeats.
     pub(crate) fn fingerprint_of(ids: &[I]) -> u128 {
-        let bits = usize::BITS as usize;
-        ids.iter().map(|id| weight(id.index() / bits) << (id.index() % bits)).fold(0, u128::wrapping_add)
+        ids.iter().map(|id| Word::of(*id).fingerprint()).fold(0, u128::wrapping_add)
+    }
+}
+
+/// One machine word of an [`IdSet`]: a bit for each of some neighbouring ids.
+#[derive(Clone, Copy)]
+pub(crate) struct Word {
+    pub place: usize,
+    pub bits: usize,
+}
+
+impl Word {
+    const IDS: usize = usize::BITS as usize;
+
+    fn of(id: impl Id) -> Self {
+        Self { place: id.index() / Self::IDS, bits: 1 << (id.index() % Self::IDS) }
+    }
+
+    pub fn fingerprint(self) -> u128 {
+        weight(self.place) * self.bits as u128
+    }
+
+    pub fn within(self, bits: usize) -> Self {
+        Self { bits: self.bits & bits, ..self }
+    }
+
+    pub fn without(self, bits: usize) -> Self {
+        self.within(!bits)
+    }
+
+    pub fn without_ids(self, sorted: &[impl Id]) -> Self {
+        let from_here = &sorted[sorted.partition_point(|id| Self::of(*id).place < self.place)..];
+        let here = from_here.iter().map(|id| Self::of(*id)).take_while(|word| word.place == self.place);
+        here.fold(self, |left, word| left.without(word.bits))
     }
 }
 

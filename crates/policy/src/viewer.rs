@@ -77,20 +77,8 @@ impl<'a> Viewer<'a> {
     }
 
     /// Those of `people` for whom [`Viewer::sees`] is true.
-    pub(crate) fn seen_among(&self, mut people: IdSet<UserId>) -> IdSet<UserId> {
-        match self.authority.reach(Action::ReadPeople).unwrap_or(Reach::NOWHERE) {
-            Reach::All => {}
-            Reach::Campuses(campuses) => {
-                let mut members = IdSet::default();
-                let index = &self.state.index.campus_members;
-                campuses
-                    .into_iter()
-                    .filter_map(|campus| index.get(campus))
-                    .for_each(|set| members.add(&set.at(self.now)));
-                people.keep(&members);
-            }
-        }
-        people
+    pub(crate) fn seen_among(&self, people: IdSet<UserId>) -> IdSet<UserId> {
+        self.state.within_scope(people, &self.authority.reach(Action::ReadPeople).unwrap_or(Reach::NOWHERE), self.now)
     }
 
     /// The person's email and name, or a stand-in with no key if the caller may not see them.

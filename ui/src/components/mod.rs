@@ -21,6 +21,7 @@ mod submission;
 mod table;
 mod time;
 mod toast;
+mod words;
 
 use std::{
     hash::Hash,
@@ -32,6 +33,7 @@ use leptos::prelude::*;
 pub use self::{
     badge::*, button::*, dialog::*, download::*, drawer::*, fields::*, files::*, grid::*, icon::*, listen::*,
     opener::*, page::*, picker::*, reach::*, secret::*, states::*, submission::*, table::*, time::*, toast::*,
+    words::*,
 };
 
 /// Draws afresh, with new elements and new state, whenever `key` changes, and at no other time.

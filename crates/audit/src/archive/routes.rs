@@ -43,12 +43,21 @@ impl Archive {
     }
 }
 
+/// Logins are not events, so a file would answer that nobody has ever logged in.
+fn list_people(viewer: &Viewer, it: &ListPeople) -> Result<<ListPeople as Endpoint>::Reply> {
+    if people::last_login::is_asked_about(&it.list, &it.query) {
+        let detail = "An audit file does not hold people's last logins. Connect to the server to see them.";
+        return Err(Problem::of(ErrorCode::NotInFile, detail));
+    }
+    people::list(viewer, &it.list, &it.query)
+}
+
 fn of_state(request: &Request, viewer: &Viewer) -> Option<Result<String>> {
     route(request, |it: ListFolders| folders::list(viewer, &it.list, &it.query))
         .or_else(|| route(request, |it: GetFolder| Ok(folders::view(viewer, &*folders::find(viewer, &it.key)?))))
         .or_else(|| route(request, |it: ListReaders| folders::list_readers(viewer, &it.key, &it.list)))
         .or_else(|| route(request, |it: ExplainAccess| folders::explain::explain(viewer, &it.key, &it.user)))
-        .or_else(|| route(request, |it: ListPeople| people::list(viewer, &it.list, &it.query)))
+        .or_else(|| route(request, |it: ListPeople| list_people(viewer, &it)))
         .or_else(|| route(request, |it: GetPerson| Ok(people::view(viewer, &*people::find(viewer, &it.user)?))))
         .or_else(|| route(request, |it: ListPersonAccess| people::access(viewer, &it.user, &it.list, it.query.kind)))
         .or_else(|| route(request, |it: ListRoles| roles::list(viewer, &it.list)))

@@ -20,7 +20,9 @@ pub(super) fn authorize(viewer: &Viewer, change: &Change) -> Result<()> {
             newly_given(viewer, delta).try_for_each(|assignment| may_give(viewer, delta.id(), assignment))?;
             if is_reactivation(delta) { may_reactivate(viewer, delta.id()) } else { Ok(()) }
         }
-        Change::Folder(delta) => none_in_doubt(viewer, delta, Folder::individuals),
+        Change::Folder(delta) if delta.alters(|folder| (folder.owner, &folder.users)) => {
+            none_in_doubt(viewer, delta, Folder::individuals)
+        }
         Change::Group(delta) => none_in_doubt(viewer, delta, |group: &Group| group.users.clone()),
         Change::Mapping(delta) if is_vendor(viewer) => mapping(viewer, delta),
         Change::Role(delta) if is_vendor(viewer) => role(viewer.state, delta),

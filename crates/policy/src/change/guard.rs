@@ -40,6 +40,7 @@ fn may_edit(viewer: &Viewer, change: &Change) -> Result<()> {
         | Change::Issuer(_)
         | Change::Link(_)
         | Change::LoginIssue(_)
+        | Change::LastLogin(_)
         | Change::MappingUse(_) => viewer.require(Action::ManageCredentials),
         Change::Mapping(delta) => delta.sides().try_for_each(|mapping| may_map(viewer, mapping)),
         Change::Feature(delta) => feature(viewer, delta),

@@ -34,11 +34,15 @@ pub(super) fn find<'a>(viewer: &Viewer<'a>, rules: &MappedRoles, seen: &IdSet<Us
         let open_to_strangers = state.providers.iter().filter(|it| it.shared_issuer_warning(state).is_some());
         found.extend(open_to_strangers.map(|provider| IdentityFinding::SharedIssuer(provider)));
     }
-    let unsynced = state.links.iter().filter(|link| link.sync_problem.is_some() && seen.contains(link.user));
-    found.extend(unsynced.filter(|link| link.is_live(state)).map(|link| IdentityFinding::Groups(link)));
-    for user in seen.iter().filter_map(|user| state.users.get(user)) {
-        let is_from_idp = user.assignments.iter().any(|assignment| assignment.source == Source::Sso);
-        let Some(given) = is_from_idp.then(|| rules.at_most(user.id)).flatten() else { continue };
+    found.extend(seen.iter().filter_map(|user| state.users.get(user)).flat_map(|user| of_person(state, rules, user)));
+    found
+}
+
+pub(super) fn of_person<'a>(state: &'a State, rules: &MappedRoles, user: &'a User) -> Vec<IdentityFinding<'a>> {
+    let unsynced = state.links_of(user.id).filter(|link| link.sync_problem.is_some() && link.is_live(state));
+    let mut found: Vec<_> = unsynced.map(|link| IdentityFinding::Groups(link)).collect();
+    let is_from_idp = user.assignments.iter().any(|assignment| assignment.source == Source::Sso);
+    if let Some(given) = is_from_idp.then(|| rules.at_most(user.id)).flatten() {
         let no_longer_given = user.assignments.iter().filter(|it| unmapped::is_beyond(it, &given));
         found.extend(no_longer_given.map(|assignment| IdentityFinding::Unmapped(user, assignment)));
     }

@@ -1,6 +1,7 @@
 //! Access that deserves a second look, within the caller's reach, each with the write that mends it.
 
 mod identity;
+pub(crate) mod watchlist;
 
 use campuscore_shared::{
     Action, ListQuery, Named, Timestamp, api, count_of,
@@ -102,7 +103,9 @@ fn find<'a>(viewer: &Viewer<'a>) -> Result<Vec<RawFinding<'a>>> {
     let seen = viewer.seen_among(state.active_users().clone());
     let scope = viewer.scope(Action::ReadFolders)?;
     let rules = MappedRoles::of(state);
-    let mut found: Vec<_> = identity::find(viewer, &rules, &seen).into_iter().map(RawFinding::Identity).collect();
+    let mut watched = watchlist::at(state, now);
+    watched.keep(&seen);
+    let mut found: Vec<_> = identity::find(viewer, &rules, &watched).into_iter().map(RawFinding::Identity).collect();
     found.extend(lookalikes::all(state, &scope).into_iter().map(|(newer, older)| RawFinding::Lookalike(newer, older)));
     let is_inherited =
         |role: &Role| role.campus_giving == CampusAdminsMayGive::Inherited && role.id != INSTITUTION_ADMIN;
@@ -127,7 +130,7 @@ fn find<'a>(viewer: &Viewer<'a>) -> Result<Vec<RawFinding<'a>>> {
             found.extend(covering_role.map(|role| RawFinding::Redundant(folder, user, *role)));
         }
     }
-    for user in seen.iter().filter_map(|user| state.users.get(user)) {
+    for user in watched.iter().filter_map(|user| state.users.get(user)) {
         for assignment in &user.assignments {
             if assignment.source == Source::Sso {
                 let synced_at = identity::confirmed_at(state, &rules, user.id, assignment.role);

@@ -201,5 +201,7 @@ pub fn edit_many(draft: &mut Draft, edit: &wire::BulkAccess) -> Result<()> {
 
 /// What is both added and removed is removed.
 fn edited<T: Copy + Ord>(old: &[T], added: &[T], removed: &[T]) -> Vec<T> {
-    sorted(old.iter().chain(added).copied().filter(|item| removed.binary_search(item).is_err()))
+    let mut items = if added.is_empty() { old.to_vec() } else { sorted([old, added].concat()) };
+    items.retain(|item| removed.binary_search(item).is_err());
+    items
 }

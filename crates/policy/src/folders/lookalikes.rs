@@ -1,5 +1,7 @@
 //! Keys that differ only in case. They are two folders, since a host may mean two, but more often one is a slip.
 
+use std::borrow::Cow;
+
 use campuscore_shared::mappings::Match;
 use rustc_hash::FxHashMap;
 
@@ -10,10 +12,15 @@ const MAX_WARNINGS: usize = 5;
 
 /// Each folder within the scope whose key is like an older one's, with that older one.
 pub fn all<'a>(state: &'a State, scope: &Reach) -> Vec<(&'a Folder, &'a Folder)> {
-    let mut first: FxHashMap<String, &Folder> = FxHashMap::default();
+    let mut first: FxHashMap<Cow<str>, &Folder> = FxHashMap::default();
+    first.reserve(state.folders.len());
     let like_an_older = |folder: &'a Folder| {
         let key = &folder.key;
-        let folded = if key.is_ascii() { key.to_ascii_lowercase() } else { form(key, Match::Iexact) };
+        let folded = match key.is_ascii() {
+            true if !key.bytes().any(|byte| byte.is_ascii_uppercase()) => Cow::from(key),
+            true => key.to_ascii_lowercase().into(),
+            false => form(key, Match::Iexact).into(),
+        };
         let older = *first.entry(folded).or_insert(folder);
         (older.id != folder.id).then_some((folder, older))
     };

@@ -49,7 +49,8 @@ pub fn list(viewer: &Viewer, query: &ListQuery, filter: &wire::FolderFilter) -> 
         filter.is_public.is_none_or(|wanted| wanted == folder.is_public)
             && role.as_ref().is_none_or(|role| folder.roles.contains(&role.id))
     });
-    Ok(listing::entities(folders, query, "key")?.map(|folder| summary(viewer, folder)))
+    let ids = folders.map(|folder| folder.id).collect();
+    Ok(listing::among(&viewer.state.folders, ids, query, "key")?.map(|folder| summary(viewer, folder)))
 }
 
 /// One page of the folder's readers, each with every way in. Those whom the caller may not see are only counted.
@@ -59,7 +60,7 @@ pub fn list_readers(viewer: &Viewer, key: &str, query: &ListQuery) -> Result<wir
     let all = readers(state, &folder, now);
     let count = all.count();
     let seen = viewer.seen_among(all);
-    let page = listing::entities(seen.iter().filter_map(|user| state.people.get(user)), query, "email")?;
+    let page = listing::among(&state.people, seen.clone(), query, "email")?;
     let page = page.map(|person| {
         let Named { key: email, name } = person.named();
         wire::Reader {

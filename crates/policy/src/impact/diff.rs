@@ -9,6 +9,7 @@ use std::rc::Rc;
 use campuscore_shared::{Timestamp, impact::Direction};
 use rustc_hash::FxHashMap;
 
+use super::sets::{self, Holders, Set, SetDifference, Sets, Subtractor};
 use crate::{
     Change, State,
     folders::CampusNeed,
@@ -36,7 +37,7 @@ pub struct Shift {
     pub count: u64,
     /// Equal for equal sets of people.
     pub fingerprint: u128,
-    crowd: Rc<SetDifference>,
+    crowd: Option<Rc<SetDifference>>,
     added: Vec<UserId>,
     excepted: Vec<UserId>,
 }
@@ -44,7 +45,7 @@ pub struct Shift {
 impl Shift {
     /// Who they are. The set is built on each call, so use `count` where that is enough.
     pub fn people(&self) -> IdSet<UserId> {
-        let mut people = self.crowd.people();
+        let mut people = self.crowd.as_ref().map(|crowd| crowd.people()).unwrap_or_default();
         self.excepted.iter().for_each(|user| people.set(*user, false));
         people.extend(self.added.iter().copied());
         people
@@ -57,43 +58,12 @@ pub(crate) fn everyone_in<'a>(shifts: impl Iterator<Item = &'a Shift>) -> IdSet<
     let mut crowds: FxHashMap<*const SetDifference, (&SetDifference, Vec<UserId>)> = FxHashMap::default();
     for shift in shifts {
         people.extend(shift.added.iter().copied());
-        let (_, always_excepted) =
-            crowds.entry(Rc::as_ptr(&shift.crowd)).or_insert_with(|| (&shift.crowd, shift.excepted.clone()));
+        let Some(crowd) = &shift.crowd else { continue };
+        let (_, always_excepted) = crowds.entry(Rc::as_ptr(crowd)).or_insert_with(|| (crowd, shift.excepted.clone()));
         always_excepted.retain(|user| shift.excepted.binary_search(user).is_ok());
     }
-    for (crowd, excepted) in crowds.into_values() {
-        let mut members = crowd.people();
-        excepted.into_iter().for_each(|user| members.set(user, false));
-        people.add(&members);
-    }
+    people.add(&sets::union(crowds.into_values()));
     people
-}
-
-type Sets = Vec<Rc<IdSet<UserId>>>;
-
-/// Whoever is in one of some sets and in none of some others. Thousands of these are alive at once, so each keeps its
-/// recipe, and not its people.
-struct SetDifference {
-    within: Sets,
-    without: Sets,
-    count: u64,
-    fingerprint: u128,
-}
-
-impl SetDifference {
-    fn new(within: &Sets, without: &Sets) -> Rc<Self> {
-        let within = within.iter().filter(|set| !without.iter().any(|other| Rc::ptr_eq(set, other))).cloned().collect();
-        let recipe = Self { within, without: without.clone(), count: 0, fingerprint: 0 };
-        let people = recipe.people();
-        Rc::new(Self { count: people.count(), fingerprint: people.fingerprint(), ..recipe })
-    }
-
-    fn people(&self) -> IdSet<UserId> {
-        let mut people = IdSet::default();
-        self.within.iter().for_each(|set| people.add(set));
-        self.without.iter().for_each(|set| people.remove(set));
-        people
-    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -109,13 +79,10 @@ struct Side<'a> {
     now: Timestamp,
 }
 
-/// A role, or everyone, with what a folder asks of the role's reach.
-type Holders = (Option<RoleId>, CampusNeed);
-
 /// The people of each role, and everyone, in both states. A set that is the same in both is one and the same `Rc`.
 struct Members<'a> {
     sides: [Side<'a>; 2],
-    sets: FxHashMap<Holders, [Rc<IdSet<UserId>>; 2]>,
+    sets: FxHashMap<Holders, [Rc<Set>; 2]>,
 }
 
 impl<'a> Members<'a> {
@@ -123,7 +90,7 @@ impl<'a> Members<'a> {
         Self { sides: sides.map(|(state, now)| Side { state, now }), sets: FxHashMap::default() }
     }
 
-    fn of(&mut self, role: Option<RoleId>, need: CampusNeed) -> &[Rc<IdSet<UserId>>; 2] {
+    fn of(&mut self, role: Option<RoleId>, need: CampusNeed) -> &[Rc<Set>; 2] {
         self.sets.entry((role, need)).or_insert_with(|| {
             let people = |Side { state, now }| {
                 role.map_or_else(|| state.active_users().clone(), |role| state.holders_for(role, need, now))
@@ -131,9 +98,10 @@ impl<'a> Members<'a> {
             let [before, after] = self.sides;
             let is_untouched = (before.now, need) == (after.now, CampusNeed::None)
                 && role.is_some_and(|it| before.state.shares_holders(after.state, it));
-            let old = Rc::new(people(before));
-            let new = (!is_untouched).then(|| people(after)).filter(|new| *new != *old);
-            [old.clone(), new.map_or(old, Rc::new)]
+            let set = |people| Rc::new(Set { of: (role, need), people });
+            let old = set(people(before));
+            let new = (!is_untouched).then(|| people(after)).filter(|new| *new != old.people);
+            [old.clone(), new.map_or(old, set)]
         })
     }
 
@@ -146,9 +114,10 @@ impl<'a> Members<'a> {
 }
 
 impl<'a> Side<'a> {
-    /// Who reaches the target: a crowd, and sorted individuals.
-    fn audience(&self, target: Target) -> (Crowd<'a>, Vec<UserId>) {
+    /// Who reaches the target: a crowd, and the individuals with whom this fills the list, sorted.
+    fn audience(&self, target: Target, individuals: &mut Vec<UserId>) -> Crowd<'a> {
         let state = self.state;
+        individuals.clear();
         let roles = match target {
             Target::Role(id) => state.roles.get(id).map(|role| std::slice::from_ref(&role.id)),
             Target::Feature(id) => state.features.get(id).map(|feature| feature.effective_roles()),
@@ -159,14 +128,19 @@ impl<'a> Side<'a> {
                     } else {
                         Crowd::Holders(&folder.roles, folder.need(state))
                     };
-                    let mut individuals = folder.individuals();
+                    individuals.extend_from_slice(&folder.users);
+                    if let Some(owner) = folder.owner
+                        && let Err(place) = individuals.binary_search(&owner)
+                    {
+                        individuals.insert(place, owner);
+                    }
                     individuals.retain(|user| state.is_active(*user));
-                    return (crowd, individuals);
+                    return crowd;
                 }
                 None => None,
             },
         };
-        (Crowd::Holders(roles.unwrap_or_default(), CampusNeed::None), Vec::new())
+        Crowd::Holders(roles.unwrap_or_default(), CampusNeed::None)
     }
 }
 
@@ -174,13 +148,13 @@ impl<'a> Side<'a> {
 struct CrowdDiff {
     before: Sets,
     after: Sets,
-    gain: Rc<SetDifference>,
-    lose: Rc<SetDifference>,
+    gain: Option<Rc<SetDifference>>,
+    lose: Option<Rc<SetDifference>>,
 }
 
 impl CrowdDiff {
-    fn new(before: Sets, after: Sets) -> Self {
-        Self { gain: SetDifference::new(&after, &before), lose: SetDifference::new(&before, &after), before, after }
+    fn new(before: Sets, after: Sets, subtractor: &mut Subtractor) -> Self {
+        Self { gain: subtractor.subtract(&after, &before), lose: subtractor.subtract(&before, &after), before, after }
     }
 }
 
@@ -208,18 +182,21 @@ pub fn between(before: (&State, Timestamp), after: (&State, Timestamp)) -> Vec<S
 
 fn shifts_of(mut members: Members, targets: Vec<Target>) -> Vec<Shift> {
     let mut diffs: FxHashMap<(Crowd, Crowd), CrowdDiff> = FxHashMap::default();
-    let mut shifts = Vec::new();
+    let (mut shifts, mut subtractor) = (Vec::with_capacity(targets.len()), Subtractor::default());
+    let (mut old_named, mut new_named) = (Vec::new(), Vec::new());
     for target in targets {
-        let [(old_crowd, old_named), (new_crowd, new_named)] = members.sides.map(|side| side.audience(target));
-        let diff = diffs
-            .entry((old_crowd, new_crowd))
-            .or_insert_with(|| CrowdDiff::new(members.crowd(0, old_crowd), members.crowd(1, new_crowd)));
+        let old_crowd = members.sides[0].audience(target, &mut old_named);
+        let new_crowd = members.sides[1].audience(target, &mut new_named);
+        let diff = diffs.entry((old_crowd, new_crowd)).or_insert_with(|| {
+            CrowdDiff::new(members.crowd(0, old_crowd), members.crowd(1, new_crowd), &mut subtractor)
+        });
         let mut corrections = [(Vec::new(), Vec::new()), (Vec::new(), Vec::new())];
         let merged = (old_named != new_named).then(|| sorted(old_named.iter().chain(&new_named).copied()));
         for &user in merged.as_ref().unwrap_or(&old_named) {
-            let [was_in, is_in] = [&diff.before, &diff.after].map(|sets| sets.iter().any(|set| set.contains(user)));
-            let had = was_in || old_named.binary_search(&user).is_ok();
-            let has = is_in || new_named.binary_search(&user).is_ok();
+            let [was_in, is_in] =
+                [&diff.before, &diff.after].map(|sets| sets.iter().any(|set| set.people.contains(user)));
+            let had = was_in || merged.is_none() || old_named.binary_search(&user).is_ok();
+            let has = is_in || merged.is_none() || new_named.binary_search(&user).is_ok();
             // For each direction: whether the person really moves that way, and whether the crowd counts them as doing
             // so.
             let (gains, crowd_gains) = (has && !had, is_in && !was_in);
@@ -234,10 +211,11 @@ fn shifts_of(mut members: Members, targets: Vec<Target>) -> Vec<Shift> {
         }
         let sides = [(Direction::Gain, &diff.gain), (Direction::Lose, &diff.lose)];
         for ((direction, crowd), (added, excepted)) in sides.into_iter().zip(corrections) {
-            let count = crowd.count + added.len() as u64 - excepted.len() as u64;
+            let size = crowd.as_ref().map(|crowd| crowd.size).unwrap_or_default();
+            let count = size.count + added.len() as u64 - excepted.len() as u64;
             if count > 0 {
                 let [plus, minus] = [&added, &excepted].map(|people| IdSet::fingerprint_of(people));
-                let fingerprint = crowd.fingerprint.wrapping_add(plus).wrapping_sub(minus);
+                let fingerprint = size.fingerprint.wrapping_add(plus).wrapping_sub(minus);
                 shifts.push(Shift { target, direction, count, fingerprint, crowd: crowd.clone(), added, excepted });
             }
         }

@@ -1,6 +1,7 @@
 //! What a plan does to people's access, told so that its author can read it and sees nobody whom they may not.
 
 pub mod diff;
+mod sets;
 mod still_in;
 mod terms;
 
@@ -8,7 +9,7 @@ use std::{cmp::Reverse, collections::BTreeMap};
 
 use campuscore_shared::{
     Action, Impact, Named,
-    impact::{self as wire, Crowd, Direction, ImpactGroup, TargetKind, WriteOptions},
+    impact::{self as wire, Crowd, Direction, ImpactGroup, Tally, TargetKind, WriteOptions},
 };
 use rustc_hash::FxHashMap;
 use sha2::{Digest, Sha256};
@@ -18,7 +19,7 @@ use crate::{
     Entity, Plan, State, Viewer,
     ids::{IdSet, UserId},
     listing::{Search, alphabetical},
-    tenants::role_tallies,
+    roles::Role,
     viewer::short_digest,
 };
 
@@ -151,7 +152,7 @@ pub fn target(viewer: &Viewer, target: Target) -> wire::Target {
     }
     let state = viewer.state;
     let (kind, named) = match target {
-        Target::Role(id) => (TargetKind::Role, named::<crate::roles::Role>(state, id)),
+        Target::Role(id) => (TargetKind::Role, named::<Role>(state, id)),
         Target::Feature(id) => (TargetKind::Feature, named::<crate::features::Feature>(state, id)),
         Target::Folder(id) => {
             let scope = viewer.authority.reach(Action::ReadFolders);
@@ -168,14 +169,38 @@ pub(crate) fn crowd(viewer: &Viewer, people: IdSet<UserId>, options: &WriteOptio
     let count = people.count();
     let seen = viewer.seen_among(people);
     let search = Search::new(options.impact_q.as_deref());
-    let found = seen.iter().filter_map(|user| viewer.state.people.get(user)).filter(|person| search.finds(&***person));
+    let found = viewer.state.people.found_among(seen.clone(), &search);
+    let found = found.iter().filter_map(|user| viewer.state.people.get(user));
     let limit = options.impact_names.unwrap_or(DEFAULT_NAMES).min(MAX_NAMES) as usize;
     let mut named: Vec<Named> = found.take(limit).map(|person| person.named()).collect();
     named.sort_by(|one, other| alphabetical(&one.name, &other.name));
     // Tallies describe a crowd that is too large to name.
-    let mut roles = if seen.count() > u64::from(DEFAULT_NAMES) { role_tallies(viewer, &seen) } else { Vec::new() };
-    roles.truncate(MAX_ROLES_IN_CROWD);
+    let roles =
+        if seen.count() > u64::from(DEFAULT_NAMES) { commonest_roles(viewer, seen.clone()) } else { Vec::new() };
     Crowd { count, named, hidden: count - seen.count(), roles }
+}
+
+/// The few roles that most of these people hold, most first.
+fn commonest_roles(&Viewer { state, now, .. }: &Viewer, mut people: IdSet<UserId>) -> Vec<Tally> {
+    people.keep(state.active_users());
+    let with_size = |role: &Role| Some((state.index.assignees.get(role.id)?.unexpired(now).count, role.id));
+    let mut roles: Vec<_> = state.roles.iter().filter_map(|role| with_size(role)).collect();
+    roles.sort_unstable_by_key(|(size, _)| Reverse(*size));
+    let mut commonest = Vec::new();
+    for (size, role) in roles {
+        // Neither this role nor any after it has the holders to get among them.
+        if commonest.get(MAX_ROLES_IN_CROWD - 1).is_some_and(|(Reverse(count), _)| size < *count) {
+            break;
+        }
+        commonest.push((Reverse(state.count_holders(role, &people, now)), role));
+        commonest.sort_unstable();
+        commonest.truncate(MAX_ROLES_IN_CROWD);
+    }
+    let tally = |(Reverse(count), role)| {
+        let Named { key, name } = state.roles.get(role).filter(|_| count > 0)?.named();
+        Some(Tally { key, name, count })
+    };
+    commonest.into_iter().filter_map(tally).collect()
 }
 
 /// The impact of a write to several tenants, in counts only.

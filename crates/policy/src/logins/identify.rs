@@ -282,6 +282,7 @@ pub(super) fn admit(draft: &mut Draft, login: &Login) -> Result<Link> {
     report(draft, login, &link)?;
     let link = Link { last_login_at: Some(draft.now()), has_their_email, ..link };
     draft.put_unchecked_login_activity(link.clone());
+    people::last_login::note(draft, link.user, draft.now());
     Ok(link)
 }
 

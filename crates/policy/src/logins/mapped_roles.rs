@@ -1,5 +1,7 @@
 //! What the mappings give a person, going by the hashed groups of their last logins.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::{
@@ -9,20 +11,32 @@ use super::{
 use crate::{
     State,
     ids::{MappingId, ProviderId, UserId},
-    mappings::GroupHash,
+    mappings::{GroupHash, IdpGroup, Mapping},
+    state::{Derived, Rows},
 };
+
+type ByGroup = FxHashMap<(ProviderId, GroupHash), Vec<MappingId>>;
+/// What the mappings' hashes follow from: the mappings, their groups, and the tenant's key.
+pub(crate) type MappingSources = (Rows<Mapping>, Rows<IdpGroup>, [u8; 32]);
+pub(crate) type MappingsByGroup = Derived<MappingSources, ByGroup>;
 
 pub(crate) struct MappedRoles {
     state: State,
-    by_group: FxHashMap<(ProviderId, GroupHash), Vec<MappingId>>,
+    by_group: Arc<ByGroup>,
 }
 
 impl MappedRoles {
+    pub fn sources(state: &State) -> MappingSources {
+        (state.mappings.rows().clone(), state.idp_groups.rows().clone(), state.group_key.0)
+    }
+
     pub fn of(state: &State) -> Self {
-        let mut by_group: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for mapping in state.mappings.iter() {
-            by_group.entry((mapping.provider, mapping.hash(state))).or_default().push(mapping.id);
-        }
+        let by_group = state.index.mappings_by_group.get(Self::sources(state), |by_group, _| {
+            by_group.clear();
+            for mapping in state.mappings.iter() {
+                by_group.entry((mapping.provider, mapping.hash(state))).or_default().push(mapping.id);
+            }
+        });
         Self { state: state.clone(), by_group }
     }
 

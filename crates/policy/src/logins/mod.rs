@@ -20,7 +20,7 @@ use campuscore_shared::{
 };
 
 use self::identify::{Identified, Login};
-pub(crate) use self::mapped_roles::MappedRoles;
+pub(crate) use self::mapped_roles::{MappedRoles, MappingSources, MappingsByGroup};
 pub use self::{issuers::Issuer, issues::LoginIssue, links::Link, unmapped::revoke as revoke_unmapped};
 use crate::{Draft, Result, State, claims::Claims, ids::UserId, providers::Provider, viewer::as_field};
 

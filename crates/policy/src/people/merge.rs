@@ -2,7 +2,7 @@
 
 use campuscore_shared::{Action, AuditAction, ErrorCode, Problem, identity::Merge};
 
-use super::{Person, RoleAssignment, User, addresses, commands, resolve};
+use super::{Person, RoleAssignment, User, addresses, commands, last_login, resolve};
 use crate::{
     Draft, Entity, Ref, Result,
     folders::Folder,
@@ -103,6 +103,9 @@ fn join(draft: &mut Draft, [from, into]: [&User; 2], [gone, mut kept]: [Person; 
     draft.put(user)?;
     for link in draft.state().links_of(from.id).cloned().collect::<Vec<_>>() {
         draft.put(Link { user: into.id, ..Link::clone(&link) })?;
+    }
+    if let Some(at) = last_login::of(draft.state(), from.id).max(last_login::of(draft.state(), into.id)) {
+        last_login::note(draft, into.id, at);
     }
     issues::settle(draft)?;
     draft.record(AuditAction::PersonAbsorbed, Some(Ref::user(into.id))).note("from", from.id);

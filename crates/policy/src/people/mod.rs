@@ -4,6 +4,7 @@ pub mod addresses;
 mod commands;
 pub mod export;
 pub mod import;
+pub mod last_login;
 pub mod merge;
 mod naming;
 mod views;

@@ -7,13 +7,16 @@ use campuscore_shared::{
     people::{self as wire, Source},
 };
 
-use super::{RoleAssignment, User};
+use super::{
+    RoleAssignment, User,
+    last_login::{self, Timeline},
+};
 use crate::{
     Entity, Reach, Result, State, Viewer,
     campuses::{self, Campus},
     change::{may_change_assignment, may_change_person},
     features, folders,
-    ids::UserId,
+    ids::{IdSet, UserId},
     listing::{self, Search},
     logins,
     roles::{Role, STUDENT},
@@ -70,25 +73,42 @@ pub fn view(viewer: &Viewer, user: &User) -> wire::Person {
         provider: latest_link
             .and_then(|latest_link| state.providers.get(latest_link.provider))
             .map(|provider| provider.named()),
-        last_login_at: latest_link.and_then(|latest_link| latest_link.last_login_at),
+        last_login_at: last_login::of(state, user.id),
         campuses: state.all_named::<Campus>(&user.campuses),
         roles: user.assignments.iter().map(assignment).collect(),
         rights: rights(version, checks),
     }
 }
 
+/// Those within the caller's reach who fit the filter.
+fn filtered(viewer: &Viewer, filter: &wire::PeopleFilter) -> Result<IdSet<UserId>> {
+    let Viewer { state, now, .. } = *viewer;
+    let scope = campuses::narrowed(viewer, Action::ReadPeople, filter.campus.as_deref())?;
+    let mut people = state.within_scope(IdSet::clone(&state.index.everyone), &scope, now);
+    if let Some(slug) = &filter.role {
+        let assignees = state.index.assignees.get(viewer.find::<Role>(slug)?.id);
+        people.keep(&assignees.map(|assignees| assignees.at(now)).unwrap_or_default());
+    }
+    match filter.is_active {
+        Some(true) => people.keep(state.active_users()),
+        Some(false) => people.remove(state.active_users()),
+        None => {}
+    }
+    last_login::fitting(state, people, filter, now)
+}
+
 /// One page of the people within the caller's reach.
 pub fn list(viewer: &Viewer, query: &ListQuery, filter: &wire::PeopleFilter) -> Result<Page<wire::Person>> {
-    let state = viewer.state;
-    let scope = campuses::narrowed(viewer, Action::ReadPeople, filter.campus.as_deref())?;
-    let role = filter.role.as_deref().map(|slug| viewer.find::<Role>(slug)).transpose()?;
-    let users = state.users.iter().filter(|user| {
-        filter.is_active.is_none_or(|wanted| wanted == user.is_active)
-            && role.as_ref().is_none_or(|role| user.assigned_until(role.id).is_some_and(|until| viewer.now < until))
-            && user.is_within(&scope, viewer.now)
-    });
-    let page = listing::entities(users.filter_map(|user| state.people.get(user.id)), query, "email")?;
-    let items = page.items.iter().filter_map(|person| state.users.get(person.id)).map(|user| view(viewer, user));
+    const SORT_FIELDS: [&str; 3] = ["name", "email", last_login::SORT_FIELD];
+    let (state, people) = (viewer.state, filtered(viewer, filter)?);
+    let page = match listing::sort_field(query, &SORT_FIELDS)? {
+        (field, is_descending) if SORT_FIELDS[field] == last_login::SORT_FIELD => {
+            let found = state.people.found_among(people, &Search::new(query.q.as_deref()));
+            Timeline::of(state).page(&found, query, is_descending)?
+        }
+        _ => listing::among(&state.people, people, query, "email")?.map(|person| person.id),
+    };
+    let items = page.items.iter().filter_map(|id| state.users.get(*id)).map(|user| view(viewer, user));
     Ok(Page { items: items.collect(), total: page.total, next: page.next })
 }
 

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use campuscore_shared::Timestamp;
-
-use super::directory::Directory;
+use super::{assignees::Assignees, directory::Directory};
 use crate::{
+    findings::watchlist::Watchlist,
     folders::{FastPath, Folder},
     ids::{CampusId, FolderId, Id, IdSet, RoleId, UserId},
-    people::User,
+    logins::MappingsByGroup,
+    people::{User, last_login::KeptTimeline},
 };
 
 /// One copy-on-write value for each id.
@@ -29,35 +29,9 @@ impl<T: Clone + Default> ById<T> {
     }
 }
 
-/// Who has been assigned a role, or belongs to a campus, whether or not they or their roles are active.
-#[derive(Clone, Debug, Default)]
-pub struct Assignees {
-    pub permanent: IdSet<UserId>,
-    pub expiring: imbl::HashMap<UserId, Timestamp>,
-}
-
-impl Assignees {
-    pub fn at(&self, now: Timestamp) -> IdSet<UserId> {
-        let mut people = self.permanent.clone();
-        people.extend(self.expiring.iter().filter(|(_, until)| now < **until).map(|(user, _)| *user));
-        people
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.permanent.is_empty() && self.expiring.is_empty()
-    }
-
-    fn set(&mut self, user: UserId, until: Option<Timestamp>) {
-        self.permanent.set(user, until == Some(User::FOREVER));
-        match until.filter(|until| *until != User::FOREVER) {
-            Some(until) => self.expiring.insert(user, until),
-            None => self.expiring.remove(&user),
-        };
-    }
-}
-
 #[derive(Clone, Debug, Default)]
 pub struct Index {
+    pub everyone: Arc<IdSet<UserId>>,
     pub active: Arc<IdSet<UserId>>,
     pub assignees: ById<Assignees>,
     pub campus_members: ById<Assignees>,
@@ -71,10 +45,17 @@ pub struct Index {
     pub last_campuses: imbl::HashMap<FolderId, Option<CampusId>>,
     pub fast_path: FastPath,
     pub directory: Directory,
+    // These are mended when they are read, and not with each change.
+    pub timeline: Arc<KeptTimeline>,
+    pub watchlist: Arc<Watchlist>,
+    pub mappings_by_group: Arc<MappingsByGroup>,
 }
 
 impl Index {
     pub(super) fn replace_user(&mut self, id: UserId, old: Option<&User>, new: Option<&User>) {
+        if old.is_some() != new.is_some() {
+            Arc::make_mut(&mut self.everyone).set(id, new.is_some());
+        }
         let is_active = new.is_some_and(|user| user.is_active);
         if self.active.contains(id) != is_active {
             Arc::make_mut(&mut self.active).set(id, is_active);

@@ -1,5 +1,7 @@
 //! One tenant's state. It is cheap to clone, so a reader keeps a snapshot while a writer drafts the next one.
 
+mod assignees;
+mod derived;
 mod directory;
 mod index;
 mod table;
@@ -10,15 +12,19 @@ use campuscore_shared::{Named, Timestamp};
 use serde::{Deserialize, Serialize};
 
 pub use self::table::Table;
+pub(crate) use self::{derived::Derived, table::Rows};
 use crate::{
-    campuses::Campus,
+    campuses::{Campus, Reach},
     change::Delta,
     features::Feature,
     folders::{CampusNeed, Folder},
     ids::*,
     logins::{Issuer, Link, LoginIssue},
     mappings::{GroupKey, IdpGroup, Mapping, MappingUse},
-    people::{Person, RoleAssignment, User},
+    people::{
+        Person, RoleAssignment, User,
+        last_login::{LastLogin, Timeline},
+    },
     permissions::{Group, ResourceType},
     providers::Provider,
     reviews::{Review, ReviewDecision, ReviewNote},
@@ -87,6 +93,7 @@ pub(crate) trait PrivateEntity: Entity {}
 /// folder, a feature or a permission reads these types: the roles that follow from a login are changes of their own.
 pub(crate) trait LoginActivity: PrivateEntity {}
 
+impl LoginActivity for LastLogin {}
 impl LoginActivity for Link {}
 impl LoginActivity for MappingUse {}
 
@@ -283,6 +290,7 @@ entities! {
         #[serde(rename = "identity")]
         Link(LinkId) in links as "link",
         LoginIssue(LoginIssueId) in login_issues as "refused login",
+        LastLogin(UserId) in last_logins as "last login",
         MappingUse(MappingId) in mapping_uses as "mapping use",
         #[serde(rename = "ruling_note")]
         ReviewNote(ReviewDecisionId) in review_notes as "note",
@@ -366,12 +374,28 @@ impl State {
         &self.index.active
     }
 
+    /// Those of `people` for whom [`User::is_within`] this scope is true.
+    pub(crate) fn within_scope(&self, mut people: IdSet<UserId>, scope: &Reach, now: Timestamp) -> IdSet<UserId> {
+        if let Reach::Campuses(campuses) = scope {
+            let mut members = IdSet::default();
+            let of_campuses = campuses.iter().filter_map(|campus| self.index.campus_members.get(*campus));
+            of_campuses.for_each(|of_campus| members.add(&of_campus.unexpired(now).people));
+            people.keep(&members);
+        }
+        people
+    }
+
+    /// Does now what the next lists of people, folders and findings would first have to. No answer depends on it.
+    pub fn prepare_lists(&self, now: Timestamp) {
+        crate::findings::watchlist::at(self, now);
+        self.people.prepare_lists();
+        self.folders.prepare_lists();
+        Timeline::of(self);
+    }
+
     /// Whether the person holds the role at this time: assigned, unexpired, and both of them active.
     pub fn holds(&self, user: UserId, role: RoleId, now: Timestamp) -> bool {
-        let is_assigned = self.index.assignees.get(role).is_some_and(|assignees| {
-            let is_unexpired = || assignees.expiring.get(&user).is_some_and(|until| now < *until);
-            assignees.permanent.contains(user) || (!assignees.expiring.is_empty() && is_unexpired())
-        });
+        let is_assigned = self.index.assignees.get(role).is_some_and(|assignees| assignees.includes(user, now));
         is_assigned && self.is_active(user) && self.role_is_active(role)
     }
 
@@ -417,8 +441,7 @@ impl State {
     /// How many of these people, who must all be active, are among [`State::holders`].
     pub(crate) fn count_holders(&self, role: RoleId, people: &IdSet<UserId>, now: Timestamp) -> u64 {
         let Some(assignees) = self.index.assignees.get(role).filter(|_| self.role_is_active(role)) else { return 0 };
-        let expiring = assignees.expiring.iter().filter(|(user, until)| now < **until && people.contains(**user));
-        assignees.permanent.count_shared(people) + expiring.count() as u64
+        assignees.unexpired(now).people.count_shared(people)
     }
 
     pub(crate) fn role_is_active(&self, role: RoleId) -> bool {

@@ -1,18 +1,57 @@
 //! A copy-on-write table: cloning one is cheap, and a change copies a single chunk.
 
-use std::sync::Arc;
+use std::{fmt, sync::Arc};
 
 use super::Entity;
-use crate::ids::{Id, Ref, sorted};
+use crate::{
+    ids::{Id, Ref, sorted},
+    listing::Catalogue,
+};
 
 const CHUNK: usize = 256;
 
 type Chunk<T> = [Option<Arc<T>>; CHUNK];
 
+/// A table's rows at one moment. Two are equal only if they are the same in memory, and then nothing has changed.
+pub(crate) struct Rows<T>(Arc<Vec<Arc<Chunk<T>>>>);
+
+impl<T> Default for Rows<T> {
+    fn default() -> Self {
+        Self(Arc::default())
+    }
+}
+
+impl<T> Clone for Rows<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<T> PartialEq for Rows<T> {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl<T: Entity> Rows<T> {
+    pub fn get(&self, id: T::Id) -> Option<&Arc<T>> {
+        self.0.get(id.index() / CHUNK)?[id.index() % CHUNK].as_ref()
+    }
+
+    /// The ids whose row was stored or deleted between the two, in either direction. Shared chunks are not looked at.
+    pub fn changed_since<'a>(&'a self, old: &'a Self) -> impl Iterator<Item = T::Id> + 'a {
+        let differs = |chunk: &usize| self.0.get(*chunk).map(Arc::as_ptr) != old.0.get(*chunk).map(Arc::as_ptr);
+        let chunks = (0..self.0.len().max(old.0.len())).filter(differs);
+        let ids = chunks.flat_map(|chunk| chunk * CHUNK..(chunk + 1) * CHUNK).map(|id| T::Id::from(id as u32));
+        ids.filter(|id| self.get(*id).map(Arc::as_ptr) != old.get(*id).map(Arc::as_ptr))
+    }
+}
+
 /// All objects of one kind in one tenant, by id and by key.
-#[derive(Debug)]
 pub struct Table<T> {
-    chunks: Arc<Vec<Arc<Chunk<T>>>>,
+    rows: Rows<T>,
+    /// Shared with every copy of the table.
+    catalogue: Arc<Catalogue<T>>,
     by_key: imbl::HashMap<Arc<str>, u32>,
     /// The rows whose key is not in its canonical spelling, by that spelling.
     respelled: imbl::HashMap<Arc<str>, u32>,
@@ -24,15 +63,22 @@ pub struct Table<T> {
 
 impl<T> Default for Table<T> {
     fn default() -> Self {
-        let (chunks, by_key, respelled, retired) = Default::default();
-        Self { chunks, by_key, respelled, retired, highest: 0, len: 0 }
+        let (rows, catalogue, by_key, respelled, retired) = Default::default();
+        Self { rows, catalogue, by_key, respelled, retired, highest: 0, len: 0 }
     }
 }
 
 impl<T> Clone for Table<T> {
     fn clone(&self) -> Self {
         let (by_key, respelled) = (self.by_key.clone(), self.respelled.clone());
-        Self { chunks: self.chunks.clone(), by_key, respelled, retired: self.retired.clone(), ..*self }
+        let (rows, catalogue) = (self.rows.clone(), self.catalogue.clone());
+        Self { rows, catalogue, by_key, respelled, retired: self.retired.clone(), ..*self }
+    }
+}
+
+impl<T: Entity> fmt::Debug for Table<T> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_list().entries(self.iter()).finish()
     }
 }
 
@@ -45,7 +91,15 @@ impl<T: Entity> PartialEq for Table<T> {
 impl<T: Entity> Table<T> {
     /// `None` if there is no such row, or it was deleted.
     pub fn get(&self, id: T::Id) -> Option<&Arc<T>> {
-        self.chunks.get(id.index() / CHUNK)?[id.index() % CHUNK].as_ref()
+        self.rows.get(id)
+    }
+
+    pub(crate) fn rows(&self) -> &Rows<T> {
+        &self.rows
+    }
+
+    pub(crate) fn catalogue(&self) -> &Catalogue<T> {
+        &self.catalogue
     }
 
     /// The exact spelling comes first, since a database may hold two rows from before spellings were told apart.
@@ -59,7 +113,7 @@ impl<T: Entity> Table<T> {
 
     /// In the order of their ids.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Arc<T>> {
-        self.chunks.iter().flat_map(|chunk| chunk.iter().flatten())
+        self.rows.0.iter().flat_map(|chunk| chunk.iter().flatten())
     }
 
     /// How many rows it has, not counting deleted ones.
@@ -94,7 +148,7 @@ impl<T: Entity> Table<T> {
 
     /// Stores or deletes a row.
     pub(super) fn set(&mut self, id: T::Id, row: Option<Arc<T>>) {
-        let chunks = Arc::make_mut(&mut self.chunks);
+        let chunks = Arc::make_mut(&mut self.rows.0);
         if chunks.len() <= id.index() / CHUNK {
             chunks.resize(id.index() / CHUNK + 1, Arc::new([const { None }; CHUNK]));
         }

@@ -11,7 +11,7 @@ use std::{
 use campuscore_policy::{
     Actor, Ref,
     ids::{ServiceKeyId, UserId},
-    people::User,
+    people::{User, last_login},
 };
 use campuscore_shared::{AuditAction, ErrorCode, Problem, Secret, Timestamp, account::SignInMethod, time::HOUR};
 
@@ -72,6 +72,7 @@ pub fn sign_in(write: &mut Write, user: UserId, origin: &Origin) -> (Secret, Tim
         address: origin.address.map(|address| address.to_string()),
         has_second_factor: origin.has_second_factor,
     }));
+    last_login::note(write, user, now);
     write
         .record(AuditAction::SignedIn, Some(Ref::user(user)))
         .note("method", origin.method)

@@ -7,6 +7,7 @@
 
 mod attempt;
 mod housekeeping;
+mod lists;
 mod runner;
 mod timekeeping;
 
@@ -67,6 +68,12 @@ pub const ALL: &[Job] = &[
         schedule: Schedule::InEachProcess(Duration::from_secs(1)),
         may_be_cut_short: false,
         run: |deployment, _| Box::pin(async { Ok(deployment.watch_clock().await?) }),
+    },
+    Job {
+        name: "prepare_lists",
+        schedule: Schedule::InEachProcess(Duration::from_secs(1)),
+        may_be_cut_short: true,
+        run: |deployment, _| Box::pin(lists::prepare(deployment)),
     },
     Job {
         name: "flush_memory",

@@ -24,10 +24,10 @@ use super::{
 };
 use crate::Result;
 
-const PEOPLE: usize = 100_000;
-const FOLDERS: usize = 20_000;
+pub const PEOPLE: usize = 100_000;
+pub const FOLDERS: usize = 20_000;
 const FEATURES: usize = 200;
-const MAPPINGS: usize = 2000;
+pub const MAPPINGS: usize = 2000;
 const EVENTS: u64 = 1_000_000;
 /// With northfield's own, these make 60 roles and 10 campuses.
 const ADDED_ROLES: usize = 48;
@@ -63,32 +63,42 @@ fn some(random: &mut ChaCha8Rng, pool: &[String], count: usize) -> Vec<String> {
     pool.choose_multiple(random, count).cloned().collect()
 }
 
-fn email(number: usize) -> String {
+pub fn email(number: usize) -> String {
     format!("p{number}@example.edu")
+}
+
+/// The slug of the added role with this number, counted from 0.
+pub fn programme(number: usize) -> String {
+    format!("programme_{}", number + 1)
+}
+
+/// Adds a role for each name, and the campuses, and turns each added feature on for two roles.
+pub fn add_roles_and_campuses(
+    draft: &mut Draft,
+    random: &mut ChaCha8Rng,
+    role_names: impl Iterator<Item = String>,
+) -> Result<()> {
+    for (number, name) in role_names.enumerate() {
+        roles::create(draft, &NewRole { slug: programme(number), name, description: String::new() })?;
+    }
+    for number in 1..=ADDED_CAMPUSES {
+        campuses::create(draft, &NewCampus { slug: format!("site_{number}"), name: format!("Site {number}") })?;
+    }
+    let (pools, state) = (Pools::of(draft), draft.state().clone());
+    for slug in state.features.iter().map(|row| &row.definition.slug).filter(|slug| slug.starts_with("module_")) {
+        features::set_availability(draft, slug, &Availability { is_available: true })?;
+        let enabled_for_roles = Some(some(random, &pools.roles, 2));
+        features::set_enablement(draft, slug, &Enablement { is_enabled: true, enabled_for_roles, is_available: None })?;
+    }
+    Ok(())
 }
 
 pub async fn grow(script: &mut Script<'_>) -> Result<()> {
     let mut random = script.random.clone();
     let random = &mut random;
     let found = |write: &mut crate::commit::Write| {
-        for number in 1..=ADDED_ROLES {
-            let (slug, name) = (format!("programme_{number}"), format!("Programme {number}"));
-            roles::create(write, &NewRole { slug, name, description: String::new() })?;
-        }
-        for number in 1..=ADDED_CAMPUSES {
-            campuses::create(write, &NewCampus { slug: format!("site_{number}"), name: format!("Site {number}") })?;
-        }
-        let (pools, state) = (Pools::of(write), write.state().clone());
-        for slug in state.features.iter().map(|row| &row.definition.slug).filter(|slug| slug.starts_with("module_")) {
-            features::set_availability(write, slug, &Availability { is_available: true })?;
-            let enabled_for_roles = Some(some(random, &pools.roles, 2));
-            features::set_enablement(
-                write,
-                slug,
-                &Enablement { is_enabled: true, enabled_for_roles, is_available: None },
-            )?;
-        }
-        Ok((pools, state))
+        add_roles_and_campuses(write, random, (1..=ADDED_ROLES).map(|number| format!("Programme {number}")))?;
+        Ok((Pools::of(write), write.state().clone()))
     };
     let (pools, state) = script.by_server(found).await?;
 
@@ -116,15 +126,20 @@ pub async fn grow(script: &mut Script<'_>) -> Result<()> {
     script.by(ADMIN, |write| campuscore_formats::mappings::import(write, &table).map(drop)).await
 }
 
-/// This day's share of the million events. Each change is taken back, so that the campus keeps its shape.
+/// Each change is taken back, so that the campus keeps its shape.
 pub async fn busy_day(script: &mut Script<'_>, day: i64) -> Result<()> {
     let mut random = script.random.clone();
+    fill_day(script, day, |draft| pair_or_sign_in(draft, &mut random)).await
+}
+
+/// Makes this day's share of the million events by `act`, which answers with how many it made.
+pub async fn fill_day(script: &mut Script<'_>, day: i64, mut act: impl FnMut(&mut Draft) -> Result<u64>) -> Result<()> {
     let count = EVENTS.saturating_sub(script.event_count().await?) / (HISTORY_DAYS - day) as u64 / WRITES_A_DAY;
     for _ in 0..WRITES_A_DAY {
         let churn = |write: &mut crate::commit::Write| {
             let mut left = count;
             while left > 0 {
-                left = left.saturating_sub(pair_or_sign_in(write, &mut random)?);
+                left = left.saturating_sub(act(write)?);
             }
             Ok(())
         };

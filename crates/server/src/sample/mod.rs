@@ -5,6 +5,7 @@ mod logins;
 mod northfield;
 mod population;
 mod script;
+mod uneven;
 
 use std::{collections::BTreeMap, fs, net::SocketAddr, path::Path, sync::Arc};
 
@@ -75,6 +76,8 @@ pub enum Size {
     Normal,
     /// northfield has 100,000 people, 20,000 folders and 1,000,000 events.
     Large,
+    /// The same size with a real campus's shape: 300 roles, expiries, logins, and folders that name up to 500 people.
+    Uneven,
 }
 
 pub struct Sample {

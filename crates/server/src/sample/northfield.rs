@@ -19,6 +19,7 @@ use super::{
     logins::{self, ADVISING},
     population::{self, Folder, Member, NAMED_PEOPLE, SECOND_ADMIN},
     script::{HISTORY_DAYS, PROVIDER, Script, strings},
+    uneven,
 };
 use crate::{Result, commit::Write};
 
@@ -74,8 +75,10 @@ pub async fn history(script: &mut Script<'_>, size: Size) -> Result<()> {
     let folders = population::northfield_folders(&mut script.random, &people);
     script.go_to_day(0);
     set_up(script, &people, &folders).await?;
-    if size == Size::Large {
-        large::grow(script).await?;
+    match size {
+        Size::Normal => {}
+        Size::Large => large::grow(script).await?,
+        Size::Uneven => uneven::grow(script).await?,
     }
     for day in 1..HISTORY_DAYS {
         script.go_to_day(day);
@@ -83,8 +86,10 @@ pub async fn history(script: &mut Script<'_>, size: Size) -> Result<()> {
             routine(script, &people, &folders).await?;
         }
         incident(script, day, &people).await?;
-        if size == Size::Large {
-            large::busy_day(script, day).await?;
+        match size {
+            Size::Normal => {}
+            Size::Large => large::busy_day(script, day).await?,
+            Size::Uneven => uneven::busy_day(script, day).await?,
         }
     }
     Ok(())

@@ -115,7 +115,7 @@ pub async fn build(deployment: &Deployment, password: &Secret, size: Size) -> Re
     deployment.apply(&deployment.platform, Author::Caller(Actor::System), found).await?;
     let as_vendor = || deployment.begin(&deployment.platform, Author::Caller(VENDOR));
     let mut definitions = campuscore_formats::features::parse_registry(REGISTRY.as_bytes())?;
-    if size == Size::Large {
+    if size != Size::Normal {
         definitions.extend(large::definitions(definitions.len()));
     }
     deployment.commit(deployment.plan_registry_sync(as_vendor().await?, &definitions).await?.0).await?;

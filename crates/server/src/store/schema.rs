@@ -19,6 +19,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../migrations/0010_lockbox.sql"),
     include_str!("../../migrations/0011_clock.sql"),
     include_str!("../../migrations/0012_outbox.sql"),
+    include_str!("../../migrations/0013_last_logins.sql"),
 ];
 
 pub const LATEST: usize = MIGRATIONS.len();

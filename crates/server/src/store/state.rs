@@ -11,7 +11,7 @@ use campuscore_policy::{
     ids::sorted,
     logins::{Issuer, Link, LoginIssue},
     mappings::{IdpGroup, Mapping, MappingUse},
-    people::{Person, User},
+    people::{Person, User, last_login::LastLogin},
     permissions::{Group, ResourceType},
     providers::Provider,
     reviews::{Review, ReviewDecision, ReviewNote},
@@ -46,7 +46,7 @@ macro_rules! stored_types {
     };
 }
 
-stored_types!(Settings Campus Role User Person Provider IdpGroup Mapping Feature Folder ServiceKey SupportToken Issuer Link LoginIssue MappingUse Review ReviewDecision ReviewNote ResourceType Group);
+stored_types!(Settings Campus Role User Person Provider IdpGroup Mapping Feature Folder ServiceKey SupportToken Issuer Link LoginIssue LastLogin MappingUse Review ReviewDecision ReviewNote ResourceType Group);
 
 const IDS_PER_STATEMENT: usize = 500;
 const IDS_PER_LOAD: u32 = 4000;

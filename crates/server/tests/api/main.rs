@@ -26,6 +26,7 @@ mod imports;
 mod jobs;
 mod layers;
 mod limits;
+mod lists;
 mod lockbox;
 mod logins;
 mod mfa;

@@ -44,9 +44,3 @@ impl RowSource {
         Self { local: Some(Callback::new(answer)), ..Self::of(request, draw) }
     }
 }
-
-/// As the server searches: every word must occur, in any case.
-pub fn has_words(text: &str, search: &str) -> bool {
-    let text = text.to_lowercase();
-    search.to_lowercase().split_whitespace().all(|word| text.contains(word))
-}

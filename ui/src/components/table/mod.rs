@@ -10,13 +10,7 @@ mod viewport;
 
 use leptos::html;
 
-pub use self::{
-    column::Column,
-    local::{LocalRow, has_words},
-    row::Row,
-    selection::Selection,
-    source::RowSource,
-};
+pub use self::{column::Column, local::LocalRow, row::Row, selection::Selection, source::RowSource};
 use self::{
     column::heading,
     row::{move_focus_on_arrow, row},

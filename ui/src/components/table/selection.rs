@@ -51,7 +51,7 @@ impl Selection {
     pub fn items(self) -> Vec<Named> {
         let mut items: Vec<_> =
             self.chosen.get_untracked().into_iter().map(|(key, name)| Named { key, name }).collect();
-        items.sort_by_cached_key(|item| item.name.to_lowercase());
+        sort_by_name(&mut items, |item| &item.name);
         items
     }
 

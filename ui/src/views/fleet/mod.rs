@@ -76,7 +76,7 @@ impl Deployments {
             features.extend(current.map(|feature| (feature.slug.clone(), feature.name.clone())));
         }
         let mut features: Vec<_> = features.into_iter().map(|(key, name)| Named { key, name }).collect();
-        features.sort_by(|one, other| one.name.cmp(&other.name));
+        sort_by_name(&mut features, |feature| &feature.name);
         features
     }
 

@@ -16,15 +16,33 @@ const IMPORT_COLUMNS: &str = "Columns: email, and any of name, institution_id, r
                               is_active. Use | between values in a cell. A legacy role column gives one role, which stands until the \
                               person's next login syncs their roles.";
 
+const NEVER: &str = "never";
+
 pub fn page() -> AnyView {
     let (campus, role) = (RwSignal::new(String::new()), RwSignal::new(Vec::new()));
-    let query = move || PeopleFilter { campus: filled(campus), role: key_of(role), is_active: None };
-    let columns = vec![
+    let (status, login) = (RwSignal::new(String::new()), RwSignal::new(String::new()));
+    let query = move || PeopleFilter {
+        campus: filled(campus),
+        role: key_of(role),
+        is_active: status.get().parse().ok(),
+        has_logged_in: (login.get() == NEVER).then_some(false),
+        no_login_for_days: login.get().parse().ok(),
+    };
+    // An audit file does not hold logins.
+    let knows_logins = !Workspace::get().in_file();
+    let mut columns = vec![
         Column::new("Name").sorted_by("name"),
         Column::new("Email").sorted_by("email").hidden_when_narrow(),
         Column::new("Roles"),
         Column::new("Campus").narrow().hidden_when_narrow(),
+        Column::new("Status").narrow(),
     ];
+    columns.extend(
+        knows_logins.then_some(Column::new("Last login").narrow().sorted_by("last_login_at").hidden_when_narrow()),
+    );
+    let statuses = vec![Named::new("true", "Active"), Named::new("false", "Deactivated")];
+    let idle = [30, 90, 365].map(|days| Named::new(days.to_string(), format!("No login for {days} days")));
+    let logins: Vec<_> = idle.into_iter().chain([Named::new(NEVER, "Never logged in")]).collect();
     let actions = (
         download_button(ExportPeople {}, "Export", "the people", "people.csv"),
         imports::button(
@@ -40,9 +58,11 @@ pub fn page() -> AnyView {
         <Page title="People" about="Who holds which role, and what that lets them reach." actions=actions.into_any()
             drawer=selected(drawer::draw)>
             <Table noun=("person", "people") columns icon=Glyph::People empty="Add people, or import them from a file."
-                selection source=RowSource::new(move |list| ListPeople { list, query: query() }, row)>
+                selection source=RowSource::new(move |list| ListPeople { list, query: query() }, move |person| row(person, knows_logins))>
                 <CampusFilter value=campus />
                 <Picker label="Filter by role" among=PickerList::Roles chosen=role placeholder="Any role" />
+                <Filter label="Status" any="Status: All" value=status options=statuses />
+                {knows_logins.then(|| view! { <Filter label="Last login" any="Last login: Any" value=login options=logins /> })}
             </Table>
         </Page>
     }
@@ -53,16 +73,19 @@ fn name_of(person: &Person) -> String {
     if person.name.is_empty() { person.email.clone() } else { person.name.clone() }
 }
 
-fn row(person: Person) -> Row {
+fn row(person: Person, knows_logins: bool) -> Row {
     let mut roles: Vec<_> =
         person.roles.iter().filter(|held| held.in_force).map(|held| held.role_name.clone()).collect();
-    roles.sort();
+    sort_by_name(&mut roles, |name| name);
     roles.dedup();
-    let roles = match person.is_active {
-        false => badge(Tone::Warning, "Deactivated"),
-        true if roles.is_empty() => muted("No role"),
-        true => badges(roles, 2),
+    let roles = if roles.is_empty() {
+        muted(if person.is_active { "No role" } else { "None in force" })
+    } else {
+        badges(roles, 2)
     };
+    let status = if person.is_active { text("Active") } else { badge(Tone::Warning, "Deactivated") };
     let campuses = if person.campuses.is_empty() { muted("None") } else { text(names_of(&person.campuses).join(", ")) };
-    Row::new(vec![strong(name_of(&person)), muted(&person.email), roles, campuses]).opens_drawer(person.id.to_string())
+    let mut cells = vec![strong(name_of(&person)), muted(&person.email), roles, campuses, status];
+    cells.extend(knows_logins.then(|| person.last_login_at.map_or_else(|| muted("Never"), local_day)));
+    Row::new(cells).opens_drawer(person.id.to_string())
 }

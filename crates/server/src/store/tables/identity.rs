@@ -4,7 +4,7 @@ use campuscore_policy::{
     Reach,
     logins::Link,
     mappings::{IdpGroup, Mapping, MappingUse},
-    people::Person,
+    people::{Person, last_login::LastLogin},
     providers::Provider,
 };
 use campuscore_shared::providers::ClaimNames;
@@ -60,6 +60,19 @@ impl Stored for Person {
         // The two databases order text differently.
         self.former_emails.sort();
         Ok(())
+    }
+}
+
+impl Stored for LastLogin {
+    const TABLE: &'static str = "last_logins";
+    const COLUMNS: &'static str = "id, at";
+
+    fn row(&self) -> Vec<Value> {
+        values![self.id, self.at]
+    }
+
+    fn read(cells: &mut Cells) -> Result<Self> {
+        Ok(Self { id: cells.take()?, at: cells.take()? })
     }
 }
 

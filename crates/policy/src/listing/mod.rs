@@ -1,6 +1,11 @@
 //! Searching, sorting and paging of lists.
 
-use std::{cmp::Ordering, ops::Range, sync::Arc};
+mod catalogue;
+mod collation;
+mod order;
+mod search;
+
+use std::{ops::Range, sync::Arc};
 
 use base64::{Engine, prelude::BASE64_URL_SAFE_NO_PAD};
 use campuscore_shared::{
@@ -8,57 +13,13 @@ use campuscore_shared::{
     page::{DEFAULT_LIMIT, MAX_LIMIT},
 };
 use serde::{Serialize, de::DeserializeOwned};
-use unicode_normalization::{UnicodeNormalization, char::is_combining_mark};
 
+pub(crate) use self::{
+    catalogue::{Catalogue, among},
+    order::KeptOrder,
+};
+pub use self::{collation::alphabetical, search::Search};
 use crate::{Entity, Result, ids::Id, text};
-
-/// Each word is tried on each row. Those past this are left out, which finds more and never less.
-const MAX_WORDS: usize = 16;
-
-/// Words to look for, ignoring case and accents.
-pub struct Search(Vec<String>);
-
-fn fold(text: &str) -> String {
-    text.nfkd().filter(|c| !is_combining_mark(*c)).flat_map(char::to_lowercase).collect()
-}
-
-impl Search {
-    /// From a list's `q`. Only its 16 longest words count.
-    pub fn new(query: Option<&str>) -> Self {
-        let mut words = crate::ids::sorted(fold(query.unwrap_or_default()).split_whitespace().map(str::to_owned));
-        // The longest rule out the most rows.
-        words.sort_by_key(|word| std::cmp::Reverse(word.len()));
-        words.truncate(MAX_WORDS);
-        Self(words)
-    }
-
-    /// Whether there is no word, so that everything matches.
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    /// Whether each word occurs in one of the fields.
-    pub fn matches(&self, fields: &[&str]) -> bool {
-        let holds = |field: &str, word: &str| match field.is_ascii() {
-            true => {
-                let (word, mut parts) = (word.as_bytes(), field.as_bytes().windows(word.len()));
-                parts.any(|part| part[0].to_ascii_lowercase() == word[0] && part.eq_ignore_ascii_case(word))
-            }
-            false => fold(field).contains(word),
-        };
-        self.0.iter().all(|word| fields.iter().any(|field| holds(field, word)))
-    }
-
-    /// Whether the words occur in the object's name, its key, or what else it is known by.
-    pub fn finds<T: Entity>(&self, row: &T) -> bool {
-        self.matches(&[row.name(), row.key().unwrap_or_default(), row.also_known_as()])
-    }
-}
-
-pub(crate) fn alphabetical(one: &str, other: &str) -> Ordering {
-    let lower = |byte: u8| byte.to_ascii_lowercase();
-    one.bytes().map(lower).cmp(other.bytes().map(lower))
-}
 
 /// Where a page starts.
 enum Start<K> {
@@ -85,9 +46,23 @@ fn cursor(key: &impl Serialize) -> String {
     format!("k{}", BASE64_URL_SAFE_NO_PAD.encode(serde_json::to_vec(key).unwrap_or_default()))
 }
 
+fn limit(query: &ListQuery) -> usize {
+    query.limit.unwrap_or(DEFAULT_LIMIT).clamp(1, MAX_LIMIT) as usize
+}
+
 fn rows_from(start: usize, query: &ListQuery, total: usize) -> Range<usize> {
-    let limit = query.limit.unwrap_or(DEFAULT_LIMIT).clamp(1, MAX_LIMIT) as usize;
-    start.min(total)..start.saturating_add(limit).min(total)
+    start.min(total)..start.saturating_add(limit(query)).min(total)
+}
+
+/// Which of the fields the query sorts by, the first by default, and whether in descending order.
+pub(crate) fn sort_field(query: &ListQuery, fields: &[&str]) -> Result<(usize, bool)> {
+    let asked = query.sort.as_deref().unwrap_or_default();
+    let (field, is_descending) = asked.strip_prefix('-').map_or((asked, false), |field| (field, true));
+    let Some(place) = fields.iter().position(|name| field.is_empty() || *name == field) else {
+        let detail = format!("This list sorts by {}, not by “{}”.", fields.join(" or "), text::excerpt(field));
+        return Err(Problem::of(ErrorCode::InvalidQuery, detail).in_field("sort"));
+    };
+    Ok((place, is_descending))
 }
 
 /// The rows that a query asks for of a list that never changes, and the cursor of the page after them.
@@ -109,7 +84,9 @@ pub fn page_by<T, K>(mut items: Vec<T>, query: &ListQuery, key: impl Fn(&T) -> K
 where
     K: Ord + Serialize + DeserializeOwned,
 {
-    items.sort_by_key(&key);
+    if !items.is_sorted_by_key(&key) {
+        items.sort_by_cached_key(&key);
+    }
     let total = items.len();
     let rows = match start::<K>(query)? {
         Start::Skipping(count) => rows_from(count, query, total),
@@ -146,13 +123,8 @@ fn page_in_order<T>(
 ) -> Result<Page<T>> {
     /// A row's text, its id, and its place among the items.
     type Key<'a> = (&'a str, u64, usize);
-    let asked = query.sort.as_deref().unwrap_or_default();
-    let (field, descending) = asked.strip_prefix('-').map_or((asked, false), |field| (field, true));
-    let Some((_, text_of)) = orders.iter().find(|(name, _)| field.is_empty() || *name == field) else {
-        let names: Vec<_> = orders.iter().map(|(name, _)| *name).collect();
-        let detail = format!("This list sorts by {}, not by “{}”.", names.join(" or "), text::excerpt(field));
-        return Err(Problem::of(ErrorCode::InvalidQuery, detail).in_field("sort"));
-    };
+    let (field, descending) = sort_field(query, &Vec::from_iter(orders.iter().map(|(name, _)| *name)))?;
+    let text_of = orders[field].1;
     let mut keys: Vec<Key> = items.iter().zip(0..).map(|(it, place)| (text_of(it), id(it, place), place)).collect();
     let compare = |one: &Key, other: &Key| {
         let order = alphabetical(one.0, other.0).then(one.1.cmp(&other.1));
@@ -213,11 +185,5 @@ mod tests {
         let mut expected = names;
         expected.sort_by(|one, other| other.cmp(one));
         assert_eq!(seen, expected);
-    }
-
-    #[test]
-    fn search_ignores_case_accents_and_word_order() {
-        assert!(Search::new(Some("NUNEZ josé")).matches(&["Jose Núñez"]));
-        assert!(!Search::new(Some("nunez maria")).matches(&["Jose Núñez"]));
     }
 }
