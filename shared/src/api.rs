@@ -25,7 +25,10 @@ use crate::{
     folders::*,
     identity::*,
     imports::*,
+    institution::*,
     mappings::*,
+    news::*,
+    paths::*,
     people::*,
     permissions::*,
     providers::*,
@@ -64,6 +67,10 @@ endpoints! { $
     GetMe: Get "/api/v1/me" () -> Me, Reads, Own;
     /// The folders and features that the caller reaches.
     ListMyAccess: Get "/api/v1/me/access" () list(ListQuery) query(KindFilter) -> Page<Reached>, Reads, Own;
+    /// The caller's own roles and campuses.
+    GetMyRoles: Get "/api/v1/me/roles" () -> OwnRoles, Reads, Own;
+    /// A mark that moves when there is something new to load. With `Accept: text/event-stream`, each new mark as it comes.
+    GetNews: Get "/api/v1/news" () query(NewsTopic) -> News, Reads, Own;
     /// Whether the caller has a password and an authenticator.
     GetAccount: Get "/api/v1/me/account" () -> Account, Reads, Own;
     /// The caller's sign-ins, newest first.
@@ -89,8 +96,13 @@ endpoints! { $
     UpdateTenant: Patch "T" () body(TenantPatch) -> Saved<Tenant>, Writes, Needs(ManagePlatform);
     /// The caller's capacity, capabilities and support grants in a tenant.
     GetStanding: Get "T/standing" () -> Standing, Reads, Own;
-    /// The tenant in numbers.
-    GetOverview: Get "T/overview" () -> Overview, Reads, Needs(ReadPeople);
+    /// The tenant, or one of its campuses, in numbers.
+    GetOverview: Get "T/overview" () added_query(CampusChoice) -> Overview, Reads, Needs(ReadPeople);
+    /// The institution's name, domain, homepage and time zone.
+    GetInstitution: Get "T/institution" () -> InstitutionDetails, Reads, Needs(ReadPeople);
+    /// Change the institution's name, domain, homepage or time zone.
+    UpdateInstitution: Patch "T/institution" () body(InstitutionPatch)
+        -> Saved<InstitutionDetails>, Writes, Needs(Configure);
 
     /// All tenants with their features, in one answer.
     GetFleet: Get "/api/v1/fleet" () -> Fleet, Reads, Needs(ManagePlatform);
@@ -130,6 +142,8 @@ endpoints! { $
     ListRoles: Get "T/roles" () list(ListQuery) -> Page<Role>, Reads, Needs(ReadRoles);
     /// One role.
     GetRole: Get "T/roles/{slug}" (slug) -> Role, Reads, Needs(ReadRoles);
+    /// How a role's holders came by it, and what it opens.
+    GetRolePaths: Get "T/roles/{slug}/paths" (slug) -> RolePaths, Reads, Needs(ReadPeople);
     /// Add a role.
     CreateRole: Post "T/roles" () body(NewRole) -> Saved<Role>, Writes, Needs(AddRoles);
     /// Rename, deactivate or reactivate a role, or say whether campus admins may give it.
@@ -140,19 +154,23 @@ endpoints! { $
     /// The campuses within the caller's reach.
     ListCampuses: Get "T/campuses" () list(ListQuery) -> Page<Campus>, Reads, Needs(ReadPeople);
     /// Add a campus.
-    CreateCampus: Post "T/campuses" () body(NewCampus) -> Saved<Campus>, Writes, Needs(Configure);
+    CreateCampus: Post "T/campuses" () added_query(FirstCampus) body(NewCampus)
+        -> Saved<Campus>, Writes, Needs(Configure);
     /// Rename a campus.
     UpdateCampus: Patch "T/campuses/{slug}" (slug) body(CampusPatch) -> Saved<Campus>, Writes, Needs(Configure);
     /// Delete a campus, and take it out of every reach.
     DeleteCampus: Delete "T/campuses/{slug}" (slug) -> Saved<Nothing>, Writes, Needs(Configure);
 
     /// People within the caller's reach. Sorts by `name` or `email`.
-    ListPeople: Get "T/users" () list(ListQuery) query(PeopleFilter) -> Page<Person>, Reads, Needs(ReadPeople);
+    ListPeople: Get "T/users" () list(ListQuery) query(PeopleFilter) added_query(PeopleNarrowing)
+        -> Page<Person>, Reads, Needs(ReadPeople);
     /// One person, by email, id or institution ID.
     GetPerson: Get "T/users/{user}" (user) -> Person, Reads, Needs(ReadPeople);
     /// The folders and features that a person reaches.
-    ListPersonAccess: Get "T/users/{user}/access" (user) list(ListQuery) query(KindFilter)
+    ListPersonAccess: Get "T/users/{user}/access" (user) list(ListQuery) query(KindFilter) added_query(PathFilter)
         -> Page<Reached>, Reads, Needs(ReadPeople);
+    /// How many folders and features a person reaches, by each path.
+    GetPersonPaths: Get "T/users/{user}/paths" (user) -> Paths, Reads, Needs(ReadPeople);
     /// Add a person.
     CreatePerson: Post "T/users" () body(NewPerson) -> Saved<Person>, Writes, Needs(ManagePeople);
     /// Edit, deactivate or reactivate a person.
@@ -167,6 +185,8 @@ endpoints! { $
     /// Revoke a role from many people.
     RevokeRoleFromMany: Post "T/role-revocations" () body(BulkRevocation)
         -> Saved<Nothing>, Writes, Needs(ManagePeople);
+    /// Deactivate people and, if asked, transfer their folders.
+    DeactivatePeople: Post "T/deactivations" () body(Deactivation) -> Saved<Nothing>, Writes, Needs(ManagePeople);
     /// Link a person to their subject at an identity provider. Their links to other providers stay.
     LinkPerson: Put "T/users/{user}/identity" (user) body(Link) -> Saved<Person>, Writes, Needs(ManageCredentials);
     /// Unlink a person from all identity providers, and revoke the roles that those gave.
@@ -194,6 +214,8 @@ endpoints! { $
     ImportPeople: Post "T/users/import" () body(Upload) -> Saved<ImportSummary>, Writes, Needs(ManagePeople);
     /// Invite a person to set a password, or to reset theirs.
     InvitePerson: Post "T/users/{user}/invitation" (user) -> Saved<Invitation>, Writes, Needs(ManageCredentials);
+    /// Withdraw a person's pending invitation. Any password that they have stays.
+    WithdrawInvitation: Delete "T/users/{user}/invitation" (user) -> Saved<Nothing>, Writes, Needs(ManageCredentials);
     /// End all of a person's sign-ins.
     EndPersonSignIns: Delete "T/users/{user}/sign-ins" (user) -> Saved<Nothing>, Writes, Needs(ManageCredentials);
     /// Remove another person's authenticator and recovery codes, and end their sign-ins.
@@ -237,11 +259,15 @@ endpoints! { $
     DeleteMapping: Delete "T/mappings/{id}" (id) -> Saved<Nothing>, Writes, Needs(Configure);
 
     /// Folders within the caller's reach. Sorts by `name` or `key`.
-    ListFolders: Get "T/folders" () list(ListQuery) query(FolderFilter) -> Page<Folder>, Reads, Needs(ReadFolders);
+    ListFolders: Get "T/folders" () list(ListQuery) query(FolderFilter) added_query(OwnerFilter)
+        -> Page<Folder>, Reads, Needs(ReadFolders);
     /// One folder.
     GetFolder: Get "T/folders/{key}" (key) -> Folder, Reads, Needs(ReadFolders);
     /// Who can read a folder, and why.
-    ListReaders: Get "T/folders/{key}/readers" (key) list(ListQuery) -> Readers, Reads, Needs(ReadFolders);
+    ListReaders: Get "T/folders/{key}/readers" (key) list(ListQuery) added_query(PathFilter)
+        -> Readers, Reads, Needs(ReadFolders);
+    /// How many people read a folder, by each path.
+    GetFolderPaths: Get "T/folders/{key}/paths" (key) -> Paths, Reads, Needs(ReadFolders);
     /// The five rules in order for one person, and which decided.
     ExplainAccess: Get "T/folders/{key}/readers/{user}" (key, user) -> Explanation, Reads, Needs(ReadFolders);
     /// Edit the scope or the owner of many folders.
@@ -265,20 +291,28 @@ endpoints! { $
     /// People within the caller's reach and their roles by hand, as CSV that imports again.
     ExportPeople: Get "T/exports/users" () -> Download, Reads, Needs(ReadPeople);
     /// Access that deserves a second look, most pressing first.
-    ListFindings: Get "T/findings" () list(ListQuery) query(FindingFilter) -> Findings, Reads, Needs(ReadFolders);
+    ListFindings: Get "T/findings" () list(ListQuery) query(FindingFilter) added_query(CampusChoice)
+        -> Findings, Reads, Needs(ReadFolders);
 
     /// Review campaigns with a folder within the caller's reach, newest first.
     ListCampaigns: Get "T/reviews" () list(ListQuery) -> Page<Campaign>, Reads, Needs(ReadFolders);
+    /// The open reviews that await the caller, soonest due first.
+    ListAwaitingReviews: Get "T/awaiting-reviews" () list(ListQuery) -> Page<Campaign>, Reads, Needs(ReviewFolders);
+    /// The people who could review some folders. Sorts by `name` or `email`.
+    ListPossibleReviewers: Post "T/possible-reviewers" () list(ListQuery) body(ReviewSubject)
+        -> Page<PossibleReviewer>, Reads, Needs(ManageReviews);
     /// One review campaign.
     GetCampaign: Get "T/reviews/{id}" (id) -> Campaign, Reads, Needs(ReadFolders);
-    /// The grants that a campaign reviews, folder by folder.
+    /// The items that a campaign reviews, folder by folder.
     ListReviewItems: Get "T/reviews/{id}/items" (id) list(ListQuery) query(ItemFilter)
         -> Page<ReviewItem>, Reads, Needs(ReadFolders);
     /// A campaign's result, as CSV or as a page to print.
     GetReviewReport: Get "T/reviews/{id}/report" (id) query(ReportOptions) -> Download, Reads, Needs(ReadFolders);
     /// Start a review campaign.
     StartCampaign: Post "T/reviews" () body(NewCampaign) -> Saved<Campaign>, Writes, Needs(ManageReviews);
-    /// Propose to keep or revoke some grants.
+    /// Change an open campaign's name, reviewers or due date. Its decisions stay.
+    UpdateCampaign: Patch "T/reviews/{id}" (id) body(CampaignPatch) -> Saved<Campaign>, Writes, Needs(ManageReviews);
+    /// Propose to keep or revoke some items.
     DecideItems: Post "T/reviews/{id}/decisions" (id) body(Decisions) -> Saved<Campaign>, Writes, Needs(ReviewFolders);
     /// Apply a campaign's revocations, and close it.
     CloseCampaign: Post "T/reviews/{id}/close" (id) -> Saved<Campaign>, Writes, Needs(ManageReviews);
@@ -383,10 +417,11 @@ endpoints! { $
     /// Undo the whole write that an event belongs to, as a new write.
     UndoEvent: Post "T/audit/{seq}/undo" (seq) -> Saved<Nothing>, Writes, Needs(Undo);
     /// Facets and a histogram of the events that fit a filter and `q`.
-    GetAuditSummary: Get "T/audit/summary" () list(ListQuery) query(AuditFilter)
+    GetAuditSummary: Get "T/audit/summary" () list(ListQuery) query(AuditFilter) added_query(CampusChoice)
         -> AuditSummary, Reads, Needs(ReadAudit);
     /// The events that fit a filter and `q`, as unsigned CSV. This is itself audited.
-    ExtractAudit: Get "T/audit/extract" () list(ListQuery) query(AuditFilter) -> Download, Reads, Needs(ReadAudit);
+    ExtractAudit: Get "T/audit/extract" () list(ListQuery) query(AuditFilter) added_query(CampusChoice)
+        -> Download, Reads, Needs(ReadAudit);
     /// The signed log, or a period of it, as JSON Lines. This is itself audited.
     ExportAudit: Get "T/audit/export" () query(Period) -> Download, Reads, Needs(crate::Action::ExportAudit);
     /// The key that signs the tenant's log.
@@ -394,5 +429,6 @@ endpoints! { $
     /// A signed checkpoint of the log, with the proof that it extends an earlier one.
     GetCheckpoint: Get "T/audit/checkpoint" () query(Since) -> SignedHead, Reads, Needs(ReadAudit);
     /// The tenant's audit log, newest first.
-    ListAudit: Get "T/audit" () list(ListQuery) query(AuditFilter) -> Page<AuditEntry>, Reads, Needs(ReadAudit);
+    ListAudit: Get "T/audit" () list(ListQuery) query(AuditFilter) added_query(CampusChoice)
+        -> Page<AuditEntry>, Reads, Needs(ReadAudit);
 }

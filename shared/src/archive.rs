@@ -99,6 +99,9 @@ pub struct ArchiveInfo {
     pub deployment: Option<String>,
     pub key: Option<String>,
     pub fingerprint: Option<String>,
+    /// The checkpoint that its seal gives, on one line: the log's origin, its size, and its root in base64.
+    #[serde(default)]
+    pub checkpoint: Option<String>,
     pub exported_at: Option<Timestamp>,
     pub events: u64,
     /// The moments that the file can answer for.
@@ -116,6 +119,26 @@ impl ArchiveInfo {
     pub fn last_moment(&self) -> Option<Timestamp> {
         self.period.as_ref().and_then(|period| period.to).map(|end| end - 1).or(self.covers.to)
     }
+}
+
+/// Narrows a comparison. All that is given must fit.
+#[apply(wire)]
+#[derive(Default)]
+pub struct ComparisonFilter {
+    /// Only who gained or lost the folder of this key.
+    pub folder: Option<String>,
+    /// Only people who held the role of this slug at either moment.
+    pub role: Option<String>,
+    /// Only this person, by email.
+    pub person: Option<String>,
+}
+
+/// What time travel can be asked, and the answer saved.
+#[apply(wire)]
+pub enum Question {
+    ReadersAt { folder: String, at: Timestamp, via: Option<String>, words: Option<String> },
+    ReadersDuring { folder: String, from: Timestamp, to: Timestamp, words: Option<String> },
+    Comparison { from: Timestamp, to: Timestamp, filter: ComparisonFilter, words: Option<String> },
 }
 
 /// One pair that differs between two moments.

@@ -26,6 +26,9 @@ pub struct AuditEntry {
     pub summary: String,
     /// Each field that changed, in words.
     pub fields: Vec<FieldChange>,
+    /// What changed, in one line: "Removed Advisor, added Financial aid". Empty if `summary` says it all.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub edit: String,
     /// What the event notes besides its changes, such as a refusal's code and count.
     #[cfg_attr(feature = "schema", schema(value_type = Object))]
     pub detail: serde_json::Map<String, serde_json::Value>,

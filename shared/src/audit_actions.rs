@@ -8,7 +8,7 @@
 pub enum Undo {
     /// Its changes are reversed.
     Reverses,
-    /// The write cannot be undone: it concerns credentials, support access, a review or the word of an IdP.
+    /// The write cannot be undone: it concerns credentials, support access, a review's result or the word of an IdP.
     Refuses,
     /// It only followed from the write, and stays when the rest is undone.
     Leaves,
@@ -90,6 +90,10 @@ audit_actions! {
         DeploymentCreated = "deployment_created", undo: Refuses, notifies: false, tags: [], "added {object}";
         TenantCreated = "tenant_created", undo: Refuses, notifies: false, tags: [], "added {object}";
         TenantUpdated = "tenant_updated", undo: Refuses, notifies: false, tags: [], "edited {object}";
+        InstitutionUpdated = "institution_updated", undo: Reverses, notifies: false, tags: [],
+            "edited the details of {target}";
+        InstitutionReverted = "institution_reverted", undo: Reverses, notifies: false, tags: [],
+            "reverted the details of {target}";
         SignInPolicyUpdated = "sign_in_policy_updated", undo: Refuses, notifies: false, tags: [],
             "changed who may sign in with a password";
     }
@@ -170,7 +174,8 @@ audit_actions! {
     }
     "Reviews" {
         ReviewStarted = "review_started", undo: Refuses, notifies: false, tags: [], "started {object}";
-        ReviewUpdated = "review_updated", undo: Refuses, notifies: false, tags: [], "edited {object}";
+        ReviewUpdated = "review_updated", undo: Reverses, notifies: false, tags: [], "edited {object}";
+        ReviewReverted = "review_reverted", undo: Reverses, notifies: false, tags: [], "reverted {object}";
         ReviewDecided = "review_decided", undo: Refuses, notifies: false, tags: [], "certified {item}";
         ReviewReopened = "review_reopened", undo: Leaves, notifies: false, tags: [],
             "changed {item} after it was reviewed";
@@ -201,6 +206,8 @@ audit_actions! {
             "refused a sign-in as {target}{times}";
         SignInsEnded = "sign_ins_ended", undo: Refuses, notifies: false, tags: [], "ended the sign-ins of {target}";
         PersonInvited = "person_invited", undo: Refuses, notifies: false, tags: [], "invited {object}";
+        InvitationWithdrawn = "invitation_withdrawn", undo: Refuses, notifies: false, tags: [],
+            "withdrew the invitation of {object}";
         InvitationAccepted = "invitation_accepted", undo: Refuses, notifies: false, tags: [],
             "accepted an invitation and set a password";
         PasswordChanged = "password_changed", undo: Refuses, notifies: false, tags: [], "changed their password";

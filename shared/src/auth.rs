@@ -28,6 +28,7 @@ pub struct Credentials {
 
 #[apply(body)]
 pub struct Acceptance {
+    /// The code, with or without the server's address after it.
     pub invitation: Secret,
     pub password: Secret,
     /// From the authenticator, or a recovery code. Needed only after an `mfa_required` refusal.
@@ -44,7 +45,7 @@ pub struct SignedIn {
 /// A one-time code with which a person sets their password.
 #[apply(wire)]
 pub struct Invitation {
-    /// Absent from a dry run.
+    /// Absent from a dry run. The console and `campusctl` add `@` and the server's address, which only they know.
     pub invitation: Option<Secret>,
     pub email: String,
     pub expires_at: Timestamp,

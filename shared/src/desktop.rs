@@ -7,9 +7,10 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use crate::{
     Secret, Timestamp,
-    archive::{ArchiveInfo, Columns, Continuity},
+    archive::{ArchiveInfo, Columns, Continuity, Question},
     auth::{Acceptance, Credentials, Health, Me},
     endpoint::Request,
+    reviews::ReportFormat,
     sso::SsoProof,
 };
 
@@ -71,6 +72,10 @@ commands! {
     ExploreSample = "explore_sample" { persona: Persona } -> Connection;
     /// Calls an endpoint, and answers with its JSON text. With `upload`, the body is that picked file.
     CallApi = "call_api" { connection: String, request: Request, upload: Option<u32> } -> String;
+    /// Passes a server's news on as [`SERVER_NEWS`], in place of any that it followed before.
+    FollowNews = "follow_news" { follower: String, connection: String, tenant: Option<String> } -> ();
+    /// Stops that, unless another follower has taken over.
+    StopNews = "stop_news" { follower: String } -> ();
     /// Shows the native dialog for opening a file. `None` when it is dismissed.
     PickFile = "pick_file" { title: String, extensions: Vec<String> } -> Option<PickedFile>;
     /// Shows the native dialog for saving, streams the endpoint's answer there, and answers with the path.
@@ -84,6 +89,9 @@ commands! {
     AskArchive = "ask_archive" { archive: u32, request: Request, moment: Option<Timestamp> } -> String;
     /// As [`SaveDownload`] of `ExtractAudit`, from the open file.
     SaveExtract = "save_extract" { archive: u32, request: Request, file_name: String } -> Option<String>;
+    /// Asks where to save the open file's answer to a question, saves it, and answers with the path.
+    SaveAnswer = "save_answer" { archive: u32, question: Question, format: ReportFormat, file_name: String }
+        -> Option<String>;
     /// Holds the open file against a key that the user was given. Fails if another key signed it.
     TrustKey = "trust_key" { archive: u32, key: String } -> OpenedArchive;
     UseColumns = "use_columns" { archive: u32, columns: Columns } -> OpenedArchive;
@@ -202,7 +210,8 @@ pub struct OpenedArchive {
     pub info: ArchiveInfo,
 }
 
-/// Two questions that only a file answers, as [`Request::endpoint`]. Each takes a `ListQuery` and a [`Span`].
+/// Two questions that only a file answers, as [`Request::endpoint`]. Each takes a `ListQuery` and a [`Span`], and
+/// this one also a `ComparisonFilter`.
 pub const LIST_MOVEMENTS: &str = "ListMovements";
 /// Its parameter is a folder's key.
 pub const LIST_SPELLS: &str = "ListSpells";
@@ -233,6 +242,16 @@ pub struct LogMark {
 pub const CANCELLED: &str = crate::ErrorCode::Cancelled.as_str();
 /// The DOM event on `window` whose `detail` is a [`FileNews`] as JSON text.
 pub const FILE_NEWS: &str = "file-news";
+
+/// The DOM event on `window` whose `detail` is a [`ServerNews`] as JSON text.
+pub const SERVER_NEWS: &str = "server-news";
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ServerNews {
+    pub follower: String,
+    /// True if the stream brought this. False if the stream has ended, so that the page must ask for itself.
+    pub is_live: bool,
+}
 
 /// The DOM event on `window` whose `detail` is a [`DesktopAction`] as JSON text.
 pub const DESKTOP_ACTION: &str = "desktop-action";

@@ -11,7 +11,7 @@
 //! UpdateCampus: Patch "T/campuses/{slug}" (slug) body(CampusPatch) -> Saved<Campus>, Writes, Needs(Configure);
 //! ```
 //!
-//! The parts come in this order. Only `list`, `query` and `body` may be left out.
+//! The parts come in this order. Only `list`, `query`, `added_query` and `body` may be left out.
 //!
 //! | Part | Meaning |
 //! |---|---|
@@ -22,6 +22,7 @@
 //! | `(slug)` | The path's parameters other than the tenant, in the path's order, or `()`. The server fills them by position |
 //! | `list(ListQuery)` | The query parameters that page, search and sort a list |
 //! | `query(Type)` | Any other query parameters, such as a list's filters, as one flat struct |
+//! | `added_query(Type)` | Parameters that came after the endpoint was released. No struct gains a field, so programs that build them still compile. Send the parameters with [`WithQuery`] |
 //! | `body(CampusPatch)` | The JSON body, or [`Upload`] for a file |
 //! | `-> Saved<Campus>` | The answer: [`Page`](crate::Page) for a list, [`Saved`](crate::Saved) for a write, [`Download`] for a file, or any wire type |
 //! | `Writes` | An [`Effect`]. It does not follow from the method: a `Post` that only asks a question `Reads` |
@@ -234,7 +235,7 @@ pub fn parse_query<T: DeserializeOwned>(query: &str) -> Result<T, Problem> {
         .map_err(|error| Problem::of(ErrorCode::InvalidQuery, format!("The query does not fit this route: {error}.")))
 }
 
-/// The arguments of a call to one endpoint. Only `endpoints!` implements this.
+/// The arguments of a call to one endpoint. Only `endpoints!` and [`WithQuery`] implement this.
 pub trait Endpoint: Sized + Send + 'static {
     /// Its method, path, effect and policy.
     const META: &'static Meta;
@@ -242,6 +243,8 @@ pub trait Endpoint: Sized + Send + 'static {
     type List: 'static;
     /// The type in `query(…)`, or `()` if none is declared.
     type Query: 'static;
+    /// The type in `added_query(…)`, or `()` if none is declared.
+    type AddedQuery: 'static;
     /// The type in `body(…)`, or `()` if none is declared.
     type Body: 'static;
     /// What it answers with when it succeeds.
@@ -251,6 +254,28 @@ pub trait Endpoint: Sized + Send + 'static {
     fn into_request(self) -> Request;
     /// The server's side: decodes the arguments. `params` are the values of [`Meta::params`], in order.
     fn from_parts(params: Vec<String>, query: &str, body: Vec<u8>) -> Result<Self, Problem>;
+}
+
+/// A call together with the parameters in its endpoint's `added_query(…)`.
+pub struct WithQuery<E: Endpoint>(pub E, pub E::AddedQuery);
+
+impl<E: Endpoint<AddedQuery: Serialize + DeserializeOwned + Send>> Endpoint for WithQuery<E> {
+    const META: &'static Meta = E::META;
+    type List = E::List;
+    type Query = E::Query;
+    type AddedQuery = E::AddedQuery;
+    type Body = E::Body;
+    type Reply = E::Reply;
+
+    fn into_request(self) -> Request {
+        let mut request = self.0.into_request();
+        request.add_query(&self.1);
+        request
+    }
+
+    fn from_parts(params: Vec<String>, query: &str, body: Vec<u8>) -> Result<Self, Problem> {
+        Ok(Self(E::from_parts(params, query, body)?, parse_query(query)?))
+    }
 }
 
 /// The given type, or `()` if none is given.
@@ -269,7 +294,8 @@ macro_rules! endpoints {
     ($d:tt $(
         #[doc = $summary:literal]
         $name:ident: $method:ident $path:literal ($($param:ident),*)
-            $(list($list:ty))? $(query($query:ty))? $(body($body:ty))? -> $reply:ty, $effect:ident, $policy:expr;
+            $(list($list:ty))? $(query($query:ty))? $(added_query($added_query:ty))? $(body($body:ty))?
+            -> $reply:ty, $effect:ident, $policy:expr;
     )*) => {
         $(
             #[doc = $summary]
@@ -293,6 +319,7 @@ macro_rules! endpoints {
                 };
                 type List = or_unit!($($list)?);
                 type Query = or_unit!($($query)?);
+                type AddedQuery = or_unit!($($added_query)?);
                 type Body = or_unit!($($body)?);
                 type Reply = $reply;
 

@@ -1,6 +1,6 @@
 //! Features: the vendor's registry, and each tenant's two axes.
 
-use crate::{Named, Rights};
+use crate::{Named, Rights, Timestamp};
 
 #[apply(wire)]
 pub struct Feature {
@@ -20,8 +20,21 @@ pub struct Feature {
     /// How many people within the caller's reach have it now.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub people: Option<u64>,
+    /// The last change of `is_available`. Absent if there was none, and from the answer to a write.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub availability_changed: Option<FlagChange>,
+    /// The same for `is_enabled`. Also absent for a superuser without a support grant.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub enablement_changed: Option<FlagChange>,
     #[serde(flatten)]
     pub rights: Rights,
+}
+
+#[apply(wire)]
+pub struct FlagChange {
+    /// A name or, for someone whom the caller may not know, what they were: "The vendor".
+    pub by: String,
+    pub at: Timestamp,
 }
 
 #[apply(body)]

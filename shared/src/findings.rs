@@ -81,7 +81,7 @@ pub struct Findings {
     #[serde(flatten)]
     #[cfg_attr(feature = "schema", schema(inline))]
     pub page: Page<Finding>,
-    /// How many there are of each kind, whatever the filter.
+    /// How many there are of each kind, whatever the `kind` and `q`.
     pub kinds: Vec<Tally>,
 }
 

@@ -55,6 +55,9 @@ pub struct Superuser {
     pub email: String,
     pub name: String,
     pub is_active: bool,
+    /// When their pending invitation expires. Absent from the answer to a write.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub invited_until: Option<Timestamp>,
     #[serde(flatten)]
     pub rights: Rights,
 }

@@ -35,6 +35,13 @@ pub struct FolderFilter {
     pub is_public: Option<bool>,
 }
 
+#[apply(wire)]
+#[derive(Default)]
+pub struct OwnerFilter {
+    /// Only the folders that this person owns.
+    pub owner: Option<String>,
+}
+
 #[apply(body)]
 #[derive(Default)]
 pub struct NewFolder {
@@ -74,6 +81,9 @@ pub struct Reader {
     pub name: String,
     pub decision: Decision,
     pub ways: Vec<Way>,
+    /// All roles that they hold, whether or not the folder names them.
+    #[serde(default)]
+    pub roles: Vec<Named>,
 }
 
 /// The rules that let someone into a folder, in their order.

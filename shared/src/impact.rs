@@ -1,6 +1,6 @@
 //! What a write does to people's access.
 
-use crate::Named;
+use crate::{Named, count_of, thousands};
 
 /// The query parameters that every write takes.
 #[apply(wire)]
@@ -62,10 +62,24 @@ pub struct Impact {
     /// How many people keep a role that the mappings no longer give. With `revoke_now` they lose it.
     #[serde(default)]
     pub keeping_unmapped: u64,
+    /// In a dry run: the write restated, with the objects that get the same edit taken together.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub edits: Vec<Edit>,
+    /// Edited objects that `edits` leaves out.
+    #[serde(default)]
+    pub more_edited: u64,
     /// Sentences on effects that the counts do not show.
     pub notes: Vec<String>,
     /// Equal for equal impacts; see `expect_impact`.
     pub digest: String,
+}
+
+#[apply(wire)]
+pub struct Edit {
+    /// "Disciplinary Records", or "Maps, Minutes and 38 more".
+    pub objects: String,
+    /// "Remove Advisor, add Financial aid".
+    pub sentence: String,
 }
 
 /// The same people all gain, or all lose, each of the same targets.
@@ -107,8 +121,24 @@ pub struct Crowd {
     pub named: Vec<Named>,
     /// How many the caller may not see.
     pub hidden: u64,
-    /// The most common roles among them.
+    /// The most common roles among them. One person can count in several.
     pub roles: Vec<Tally>,
+    /// The same roles, with each person counted under the first that they hold.
+    #[serde(default)]
+    pub roles_once: Vec<Tally>,
+}
+
+impl Crowd {
+    /// "All hold Advisor", or counts that add up to the crowd.
+    pub fn by_role(&self) -> Option<String> {
+        if let Some(role) = self.roles_once.first().filter(|role| role.count == self.count) {
+            return Some(format!("All hold {}", role.name));
+        }
+        let rest = self.count.saturating_sub(self.roles_once.iter().map(|role| role.count).sum());
+        let roles = self.roles_once.iter().map(|role| format!("{} {}", thousands(role.count), role.name));
+        let parts: Vec<_> = roles.chain((rest > 0).then(|| count_of(rest, "other", "others"))).collect();
+        (!self.roles_once.is_empty()).then(|| format!("By role, each counted once: {}", parts.join(", ")))
+    }
 }
 
 #[apply(wire)]

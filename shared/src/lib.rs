@@ -107,8 +107,12 @@ pub mod folding;
 pub mod identity;
 pub mod impact;
 pub mod imports;
+pub mod institution;
+pub mod invitations;
 pub mod mappings;
+pub mod news;
 pub mod page;
+pub mod paths;
 pub mod people;
 pub mod permissions;
 pub mod presets;
@@ -150,6 +154,17 @@ pub fn from_word<T: serde::de::DeserializeOwned>(word: &str) -> Option<T> {
 /// A count with its noun in the right number: "1 person", "2,048 people".
 pub fn count_of(count: u64, one: &str, many: &str) -> String {
     format!("{} {}", thousands(count), if count == 1 { one } else { many })
+}
+
+/// The first few of `total` things: "Ana, Bo and 54 more". With all of them named, "Ana, Bo and Cy".
+pub fn first_few(names: &[impl AsRef<str>], total: u64) -> String {
+    let rest = total.saturating_sub(names.len() as u64);
+    let more = (rest > 0).then(|| format!("{} more", thousands(rest)));
+    let all: Vec<&str> = names.iter().map(AsRef::as_ref).chain(more.as_deref()).collect();
+    match all.split_last() {
+        Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        _ => all.concat(),
+    }
 }
 
 /// A count with commas between the thousands: "1,234,567".

@@ -25,6 +25,13 @@ pub struct Person {
     /// Where the person belongs, apart from the reach of their roles.
     pub campuses: Vec<Named>,
     pub roles: Vec<Assignment>,
+    /// How many of the folders within the caller's reach they own.
+    #[serde(default)]
+    pub owned_folders: u64,
+    /// When their pending invitation expires. Only a read of this one person has it, and only for a caller who may
+    /// invite.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub invited_until: Option<Timestamp>,
     #[serde(flatten)]
     pub rights: Rights,
 }
@@ -59,6 +66,13 @@ pub struct PeopleFilter {
     pub campus: Option<String>,
     pub role: Option<String>,
     pub is_active: Option<bool>,
+}
+
+#[apply(wire)]
+#[derive(Default)]
+pub struct PeopleNarrowing {
+    /// With `role`: only those who hold it from this source.
+    pub source: Option<Source>,
     /// `false` for those of whom no login or sign-in is known.
     pub has_logged_in: Option<bool>,
     /// Only those with no login or sign-in in this many days, which includes those who never had one.
@@ -110,6 +124,23 @@ pub struct BulkGrant {
 pub struct BulkRevocation {
     pub users: Vec<String>,
     pub role: String,
+}
+
+/// All of them, or none. Those who are deactivated already stay so.
+#[apply(body)]
+#[derive(Default)]
+pub struct Deactivation {
+    pub users: Vec<String>,
+    /// Gives this person the folders that they own, as far as the caller administers those.
+    pub new_owner: Option<String>,
+}
+
+/// The caller's own roles and campuses.
+#[apply(wire)]
+#[derive(Default)]
+pub struct OwnRoles {
+    pub roles: Vec<Assignment>,
+    pub campuses: Vec<Named>,
 }
 
 #[apply(wire)]

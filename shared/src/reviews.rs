@@ -1,4 +1,4 @@
-//! Review campaigns: keeping or revoking each grant on some folders, and the proof of it.
+//! Review campaigns: keeping or revoking each way into some folders, and the proof of it.
 
 use crate::{Named, Rights, Timestamp, folders::PathKind};
 
@@ -12,21 +12,62 @@ pub struct Campaign {
     pub closed_by: Option<String>,
     pub closed_at: Option<Timestamp>,
     pub reviewers: Vec<String>,
+    /// The same people, in the same order.
+    #[serde(default)]
+    pub reviewer_details: Vec<Reviewer>,
     /// These counts cover the folders within the caller's reach.
     pub folders: u64,
+    /// How many items it has.
     pub grants: u64,
     pub kept: u64,
     pub revoked: u64,
-    /// `can_decide`; `can_edit` to apply and close; `can_delete` to cancel.
+    /// How many of the undecided items the caller may decide.
+    #[serde(default)]
+    pub yours_to_decide: u64,
+    /// `can_decide`; `can_edit` to change it, or to apply and close; `can_delete` to cancel.
     #[serde(flatten)]
     pub rights: Rights,
+}
+
+#[apply(wire)]
+pub struct Reviewer {
+    /// What `reviewers` takes for them: their email, or `id:N` if they are outside the caller's reach.
+    pub key: String,
+    pub name: String,
+    /// False if they have lost the role or the reach that let them see this review. Always true once it is closed.
+    pub can_review: bool,
+}
+
+/// What reviewers are sought for: an existing review, or else some folders. With neither, any folder will do.
+#[apply(body)]
+#[derive(Default)]
+pub struct ReviewSubject {
+    pub review: Option<u32>,
+    #[serde(default)]
+    pub folders: Vec<String>,
+}
+
+#[apply(wire)]
+pub struct PossibleReviewer {
+    pub email: String,
+    pub name: String,
+}
+
+/// What is left out stays as it is.
+#[apply(body)]
+#[derive(Default)]
+pub struct CampaignPatch {
+    pub name: Option<String>,
+    /// All who are to be its reviewers.
+    pub reviewers: Option<Vec<String>>,
+    pub due_at: Option<Timestamp>,
 }
 
 #[apply(body)]
 pub struct NewCampaign {
     pub name: String,
     pub folders: Vec<String>,
-    /// Admins and registrars.
+    /// Admins and registrars, each of whom reaches at least one of the folders.
     pub reviewers: Vec<String>,
     pub due_at: Timestamp,
 }
@@ -50,7 +91,7 @@ pub enum ItemStatus {
 /// One way into one folder.
 #[apply(wire)]
 pub struct ReviewItem {
-    /// Names the grant as it now stands. Once that changes, a decision on this id is refused.
+    /// Names the item as it now stands. Once that changes, a decision on this id is refused.
     pub id: String,
     pub folder: Named,
     pub kind: PathKind,

@@ -4,6 +4,9 @@ use crate::Rights;
 
 #[apply(wire)]
 pub struct Role {
+    /// Audit events name the role by this: `role:7`.
+    #[serde(default)]
+    pub id: u32,
     pub slug: String,
     pub name: String,
     pub description: String,

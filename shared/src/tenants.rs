@@ -21,6 +21,9 @@ pub struct Tenant {
     pub active_grants: u64,
     /// When the caller's own support grant here ends.
     pub my_grant_until: Option<Timestamp>,
+    /// When the first admin's invitation expires, while it is pending. Absent from the answer to a write.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub admin_invited_until: Option<Timestamp>,
     #[serde(flatten)]
     pub rights: Rights,
 }
@@ -64,6 +67,12 @@ pub struct Standing {
     pub grants: Vec<SupportToken>,
     /// For an admin: requests to answer, and emergency access to acknowledge.
     pub attention: Vec<SupportToken>,
+    /// How many open reviews await the caller.
+    #[serde(default)]
+    pub awaiting_reviews: u64,
+    /// The zone in which a date with no time is read, as an IANA name. Empty means UTC.
+    #[serde(default)]
+    pub time_zone: String,
     /// Rises with every change, so that views know when to load again.
     pub revision: u64,
     pub now: Timestamp,
@@ -75,26 +84,53 @@ pub struct Overview {
     pub people: Option<u64>,
     pub folders: Option<u64>,
     pub public_folders: Option<u64>,
+    /// Features belong to no campus, so these two are always the whole tenant's.
     pub features_available: Option<u64>,
     pub features_enabled: Option<u64>,
+    /// For one campus, those whose reach includes it.
     pub mappings: Option<u64>,
     /// Active holders of each role.
     pub roles: Vec<crate::impact::Tally>,
+    /// The counts for each campus. Someone of several campuses counts in each.
+    #[serde(default)]
+    pub campuses: Vec<CampusCounts>,
     /// For those who set the tenant up.
     pub setup: Option<Setup>,
+}
+
+#[apply(wire)]
+pub struct CampusCounts {
+    /// `None` stands for the people and folders that belong to no campus.
+    pub campus: Option<Named>,
+    pub people: u64,
+    pub folders: u64,
+    pub public_folders: u64,
 }
 
 /// Which steps of setting a tenant up are done.
 #[apply(wire)]
 #[derive(Eq, Hash)]
 pub struct Setup {
+    #[serde(default)]
+    pub campuses: bool,
+    /// A provider has single sign-on set up, or someone has logged in through one.
     pub provider: bool,
+    /// It has a provider, which may be no more than a name.
+    #[serde(default)]
+    pub provider_added: bool,
     pub mappings: bool,
     /// It has people besides its admins.
     pub people: bool,
     pub folders: bool,
     /// `None` while the vendor has made none available.
     pub features: Option<bool>,
+    /// Two admins each have a password, a link or a pending invitation. Also true while the cap is one.
     pub second_admin: bool,
+    /// It has two admins, whether or not they can sign in.
+    #[serde(default)]
+    pub second_admin_added: bool,
+    /// The vendor allows it only one admin.
+    #[serde(default)]
+    pub is_capped_at_one_admin: bool,
     pub service_key: bool,
 }

@@ -1,7 +1,7 @@
 //! The audit file that is open. Reading it takes no sign-in, keychain or network.
 
 use std::{
-    io::{BufWriter, Write},
+    io::{self, BufWriter, Write},
     path::PathBuf,
     sync::{
         Arc, Mutex, MutexGuard, PoisonError, RwLock,
@@ -9,13 +9,13 @@ use std::{
     },
 };
 
-use campuscore_audit::{archive::Archive, checkpoint::VerifierKey, extract};
+use campuscore_audit::{archive::Archive, checkpoint::VerifierKey, extract, index::Narrowing};
 use campuscore_client::{SignIns, draft_beside};
 use campuscore_shared::{
     ErrorCode, ListQuery, Problem, Timestamp,
     api::{ExportAudit, ExtractAudit},
     desktop::*,
-    endpoint::{Endpoint, Request, parse_query},
+    endpoint::{Endpoint, Request, WithQuery, parse_query},
 };
 use tauri::{Manager, State, WebviewWindow};
 
@@ -155,7 +155,7 @@ fn answer(archive: &Archive, request: &Request, moment: Option<Timestamp>) -> Re
     let export = archive.export_covering(&[from, to])?;
     let text = match request.endpoint.as_str() {
         LIST_SPELLS => serde_json::to_string(&export.spells(&request.params.concat(), from, to, &list)?),
-        _ => serde_json::to_string(&export.compare(from, to, &list)?),
+        _ => serde_json::to_string(&export.compare_some([from, to], &parse_query(&request.query)?, &list)?),
     };
     text.map_err(internal)
 }
@@ -182,31 +182,57 @@ pub async fn use_columns(input: UseColumns, desk: State<'_, Desk>) -> Reply<UseC
 
 #[tauri::command]
 pub async fn save_extract(input: SaveExtract, desk: State<'_, Desk>, window: WebviewWindow) -> Reply<SaveExtract> {
-    let ExtractAudit { list, query } = ExtractAudit::from_parts(Vec::new(), &input.request.query, Vec::new())?;
-    let open = desk.get(input.archive)?;
-    let Some(path) = files::ask_where_to_save(&window, &input.file_name).await else { return Ok(None) };
+    let WithQuery(ExtractAudit { list, query }, campus) = WithQuery::from_parts(Vec::new(), &input.request.query, Vec::new())?;
+    save(&window, desk.get(input.archive)?, &input.file_name, move |archive, _, is_wanted, send| {
+        send(&extract::start())?;
+        for place in archive.find(&query, Narrowing::of(&list, &campus))?.into_iter().take_while(|_| is_wanted()) {
+            let mut row = Vec::new();
+            extract::row(&mut row, &archive.entry(place)?);
+            send(&row)?;
+        }
+        Ok(())
+    })
+    .await
+}
+
+#[tauri::command]
+pub async fn save_answer(input: SaveAnswer, desk: State<'_, Desk>, window: WebviewWindow) -> Reply<SaveAnswer> {
+    let SaveAnswer { archive, question, format, file_name } = input;
+    save(&window, desk.get(archive)?, &file_name, move |archive, name, is_wanted, send| {
+        send(&archive.report(name, &question, format, is_wanted)?)
+    })
+    .await
+}
+
+type Sink<'a> = &'a mut dyn FnMut(&[u8]) -> Result<(), Problem>;
+
+/// Asks where to save what `write` makes of the open file, and saves it whole or not at all. `write` also gets that
+/// file's name, and a test of whether its work is still wanted.
+async fn save(
+    window: &WebviewWindow,
+    open: Arc<Open>,
+    file_name: &str,
+    write: impl FnOnce(&Archive, &str, &dyn Fn() -> bool, Sink) -> Result<(), Problem> + Send + 'static,
+) -> Result<Option<String>, Problem> {
+    let Some(path) = files::ask_where_to_save(window, file_name).await else { return Ok(None) };
     let shown = path.display().to_string();
     let cannot = format!("Cannot save {shown}");
-    let unwritable = move |error: std::io::Error| {
-        Problem::of(ErrorCode::UnwritableFile, format!("{cannot}: {error}. Choose another folder."))
-    };
+    let unwritable =
+        move |error: io::Error| Problem::of(ErrorCode::UnwritableFile, format!("{cannot}: {error}. Choose another folder."));
     let draft = draft_beside(&path).map_err(&unwritable)?;
     // The draft's name stays on this side, so that it goes the moment that the user stops.
     let (file, draft) = draft.into_parts();
     let transfer = FileTransfer { name: files::file_name(&path), ..FileTransfer::default() };
     let (meter, failed) = (transfer.meter.clone(), unwritable.clone());
     let work = stoppable(move |is_wanted| {
-        let archive = open.archive.read().unwrap_or_else(PoisonError::into_inner);
-        let (mut out, mut chunk) = (BufWriter::new(&file), extract::start());
-        for place in archive.find(&query, list.q.as_deref())?.into_iter().take_while(|_| is_wanted()) {
-            extract::row(&mut chunk, &archive.entry(place)?);
-            out.write_all(&chunk).map_err(&failed)?;
+        let (archive, mut out) = (open.archive.read().unwrap_or_else(PoisonError::into_inner), BufWriter::new(&file));
+        write(&archive, &open.name, is_wanted, &mut |chunk| {
             meter.fetch_add(chunk.len() as u64, Ordering::Relaxed);
-            chunk.clear();
-        }
-        out.write_all(&chunk).and_then(|()| out.flush()).and_then(|()| file.sync_all()).map_err(failed)
+            out.write_all(chunk).map_err(&failed)
+        })?;
+        out.flush().and_then(|()| file.sync_all()).map_err(failed)
     });
-    transfer.run(&window, work).await?;
+    transfer.run(window, work).await?;
     draft.persist(&path).map_err(|failure| unwritable(failure.error))?;
     Ok(Some(shown))
 }

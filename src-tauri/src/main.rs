@@ -17,6 +17,7 @@ mod launch;
 mod linux;
 mod log;
 mod menu;
+mod news;
 mod preferences;
 mod sample;
 mod support;
@@ -47,6 +48,7 @@ fn main() -> anyhow::Result<()> {
         .manage(continuity::Checks::default())
         .manage(browser::Cancel::default())
         .manage(files::Picked::default())
+        .manage(news::Following::default())
         .manage(sample::Host::default())
         .manage(transfers::Transfers::default())
         .menu(menu::build)
@@ -57,6 +59,7 @@ fn main() -> anyhow::Result<()> {
             archive::ask_archive,
             archive::close_archive,
             archive::open_archive,
+            archive::save_answer,
             archive::save_extract,
             archive::trust_key,
             archive::use_columns,
@@ -78,6 +81,8 @@ fn main() -> anyhow::Result<()> {
             continuity::check_log,
             files::pick_file,
             log::report_crash,
+            news::follow_news,
+            news::stop_news,
             preferences::remember_place,
             preferences::save_preferences,
             sample::explore_sample,

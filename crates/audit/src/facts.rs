@@ -45,6 +45,10 @@ pub(crate) fn changed(narrator: &Narrator, change: &Change, event: &Event) -> Ve
     if event.target.is_some_and(|target| target != change.target()) {
         return Vec::new();
     }
+    of(narrator, change)
+}
+
+pub(crate) fn of(narrator: &Narrator, change: &Change) -> Vec<FieldChange> {
     let state = narrator.viewer.state;
     let roles = |roles: &[RoleId]| joined(roles.iter().map(|role| narrator.role(*role)));
     let campus = |id| state.campuses.name(id).unwrap_or_default().to_owned();
@@ -52,6 +56,9 @@ pub(crate) fn changed(narrator: &Narrator, change: &Change, event: &Event) -> Ve
         Change::Settings(delta) => compare(delta, |row| {
             facts([
                 ("Name", row.name.clone()),
+                ("Domain", row.domain.clone()),
+                ("Homepage", row.homepage.clone()),
+                ("Time zone", row.time_zone.clone()),
                 ("Suspended", yes_no(row.is_suspended)),
                 ("Most admins", row.max_admins.to_string()),
                 ("Admins need MFA", yes_no(row.require_mfa)),
@@ -145,7 +152,7 @@ pub(crate) fn changed(narrator: &Narrator, change: &Change, event: &Event) -> Ve
         Change::Review(delta) => compare(delta, |row| {
             facts([
                 ("Name", row.name.clone()),
-                ("Due", row.due_at.day()),
+                ("Due", state.day_of(row.due_at)),
                 ("Folders", thousands(row.folders.len() as u64)),
                 ("Reviewers", joined(row.reviewers.iter().map(|user| narrator.actor(Actor::User(*user))))),
                 ("Closed", yes_no(row.closed_at.is_some())),

@@ -1,5 +1,6 @@
 //! A compact, searchable summary of a log: a few numbers for each event. The live log and a file use the same one.
 
+use campuscore_shared::{ListQuery, campuses::CampusChoice};
 use std::{cmp::Reverse, sync::Arc};
 
 use campuscore_policy::{Result, listing::Search};
@@ -48,7 +49,37 @@ pub trait Labels: Sync {
     fn resolve_actor(&self, given: &str) -> Result<String> {
         Ok(given.to_owned())
     }
+
+    /// Which targets belong to the campus of this slug.
+    fn targets_of_campus(&self, _slug: &str) -> Result<TargetTest<'_>> {
+        let detail = "Only a CampusCore log knows of campuses. Search this one without a campus.";
+        Err(Problem::of(ErrorCode::InvalidQuery, detail).in_field("campus"))
+    }
 }
+
+/// What narrows a log besides an [`AuditFilter`].
+#[derive(Clone, Copy, Default)]
+pub struct Narrowing<'a> {
+    /// Words that must all occur.
+    pub words: Option<&'a str>,
+    /// Only events about this campus, or about its folders, people, mappings and reviews as they now stand.
+    pub campus: Option<&'a str>,
+}
+
+impl<'a> Narrowing<'a> {
+    pub fn of(list: &'a ListQuery, choice: &'a CampusChoice) -> Self {
+        Self { words: list.q.as_deref(), campus: choice.campus.as_deref() }
+    }
+}
+
+impl<'a> From<Option<&'a str>> for Narrowing<'a> {
+    fn from(words: Option<&'a str>) -> Self {
+        Self { words, campus: None }
+    }
+}
+
+/// A question about a target, as events write it.
+pub type TargetTest<'a> = Box<dyn Fn(&str) -> bool + Sync + 'a>;
 
 /// The distinct values of a column, numbered. A filter is judged once for each of them, not once for each event.
 #[derive(Default)]
@@ -164,7 +195,7 @@ impl Index {
         &self,
         labels: &impl Labels,
         filter: &AuditFilter,
-        search: Option<&str>,
+        Narrowing { words: search, campus }: Narrowing,
         first_seq: u64,
     ) -> Result<Vec<u32>> {
         let words: Vec<Search> = search.unwrap_or_default().split_whitespace().map(Some).map(Search::new).collect();
@@ -175,6 +206,7 @@ impl Index {
         }
         let given = |value: &Option<String>| value.clone().filter(|value| !value.is_empty());
         let (action, target) = (given(&filter.action), given(&filter.target));
+        let of_campus = campus.filter(|slug| !slug.is_empty()).map(|slug| labels.targets_of_campus(slug)).transpose()?;
         let actor = match given(&filter.actor).map(|actor| labels.resolve_actor(&actor)).transpose() {
             // Only a reader of the whole log may read events that have no target. For any other, a refusal would tell
             // an unknown email from that of someone whose events they cannot see.
@@ -191,12 +223,9 @@ impl Index {
         let actions = self.actions.judge(&words, passes, |_| None, str::to_owned);
         let passes = |text: &str| is(&actor, text) && (!in_view(ReadyView::Vendor) || text.starts_with("vendor:"));
         let actors = self.actors.judge(&words, passes, &known, |text| labels.actor(text));
-        let targets = self.targets.judge(
-            &words,
-            |text| is(&target, text) && labels.may_read(text),
-            &known,
-            |text| labels.target(text),
-        );
+        let passes =
+            |text: &str| is(&target, text) && labels.may_read(text) && of_campus.as_ref().is_none_or(|has| has(text));
+        let targets = self.targets.judge(&words, passes, &known, |text| labels.target(text));
         let tags = Tags { admin: in_view(ReadyView::Admins), opened: in_view(ReadyView::Opened), state: false };
 
         let all_words = (1 << words.len()) - 1;

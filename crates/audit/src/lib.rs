@@ -30,6 +30,7 @@
 
 pub mod archive;
 pub mod checkpoint;
+mod edits;
 mod event;
 pub mod export;
 pub mod extract;
@@ -40,6 +41,7 @@ mod reads;
 mod sentences;
 mod tags;
 
+pub use edits::restate;
 pub use event::{Event, replay};
 pub use reads::read_in_words;
 pub use sentences::Narrator;

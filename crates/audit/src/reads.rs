@@ -16,7 +16,7 @@ pub fn read_in_words(attempt: &str) -> String {
         "list campaigns" => "the list of reviews",
         "get group" => "a group",
         "get campaign" => "a review",
-        "list review items" => "the grants under review",
+        "list review items" => "the items under review",
         "check" | "check many" | "trace permission" => "a decision",
         "export config" => "an export of the configuration",
         "list audit" => "the audit log",

@@ -1,7 +1,7 @@
 //! Events in words.
 
 use campuscore_policy::{
-    Actor, Change, Delta, Ref, Viewer,
+    Actor, Change, Delta, Ref, Viewer, campuses,
     ids::{self, Id, IdSet, RoleId, UserId},
     listing::Search,
     people,
@@ -12,8 +12,8 @@ use campuscore_policy::{
 use campuscore_shared::{AuditAction, audit::AuditEntry, count_of, reviews::ItemStatus};
 
 use crate::{
-    Event, facts,
-    index::{Hits, Labels},
+    Event, edits, facts,
+    index::{Hits, Labels, TargetTest},
     read_in_words,
 };
 
@@ -43,6 +43,7 @@ impl Narrator<'_> {
             undoable: false,
             is_cross_campus: event.detail.contains_key("cross_campus"),
             fields: event.changes.iter().flat_map(|change| facts::changed(self, change, event)).collect(),
+            edit: edits::done(self, event),
             detail: event.detail.clone(),
         }
     }
@@ -225,6 +226,11 @@ impl Labels for Narrator<'_> {
         let superuser = || self.viewer.superuser(given).map(Actor::Vendor);
         let person = || people::resolve_even_former(&self.viewer, "actor", given).map(Actor::User);
         given.parse().ok().or_else(superuser).map_or_else(person, Ok).map(String::from)
+    }
+
+    fn targets_of_campus(&self, slug: &str) -> campuscore_policy::Result<TargetTest<'_>> {
+        let has = campuses::objects_of(&self.viewer, slug)?;
+        Ok(Box::new(move |target| target.parse().is_ok_and(&has)))
     }
 }
 

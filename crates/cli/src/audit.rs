@@ -6,16 +6,17 @@ use std::{
     process::ExitCode,
 };
 
-use campuscore_audit::{archive::Archive, checkpoint::VerifierKey};
-use campuscore_policy::folders;
+use campuscore_audit::{archive::Archive, checkpoint::VerifierKey, index::Narrowing};
 use campuscore_shared::{
-    ErrorCode, Problem, Timestamp, api,
-    archive::{ArchiveInfo, Period, Trust},
+    ErrorCode, Problem, api,
+    archive::{ArchiveInfo, ComparisonFilter, Period, Question, Trust},
+    campuses::CampusChoice,
+    endpoint::WithQuery,
+    time::{NamedZone, WrittenTime},
     audit::{AuditEntry, AuditFilter},
     thousands,
 };
 use clap::{Args, Subcommand};
-use serde_json::json;
 
 use crate::{
     Outcome,
@@ -23,25 +24,25 @@ use crate::{
     options::{ListArguments, Options, time},
     output::{self, Lines},
     server::Server,
+    time_travel,
 };
 
 const ALTERED: u8 = 1;
 
-/// Where a period ends. A date alone lasts through its day, so the period ends with the next midnight.
-fn period_end(text: &str) -> Result<Timestamp, String> {
-    let start = time(text)?;
-    let last_moment_of_day = campuscore_tabular::expiry(text)?.filter(|last| *last != start);
-    Ok(last_moment_of_day.map_or(start, |last| last + 1))
-}
-
 #[derive(Args)]
 pub struct PeriodArguments {
-    /// From this time on. A date alone begins with its day, in UTC
+    /// From this time on. A date alone begins with its day, in the tenant's time zone
     #[arg(long, value_parser = time)]
-    from: Option<Timestamp>,
-    /// Up to, and not including, this time. A date alone lasts through its day, in UTC
-    #[arg(long, value_parser = period_end)]
-    to: Option<Timestamp>,
+    from: Option<WrittenTime>,
+    /// Up to, and not including, this time. A date alone lasts through its day, in the tenant's time zone
+    #[arg(long, value_parser = time)]
+    to: Option<WrittenTime>,
+}
+
+impl PeriodArguments {
+    fn in_zone(&self, zone: &NamedZone) -> Period {
+        Period { from: self.from.map(|it| it.as_start(zone)), to: self.to.map(|it| it.as_end_of_period(zone)) }
+    }
 }
 
 #[derive(Args)]
@@ -66,6 +67,9 @@ pub enum Command {
     List {
         #[arg(long)]
         action: Option<String>,
+        /// Only events about this campus, and about its folders, people, mappings and reviews
+        #[arg(long, value_name = "SLUG", conflicts_with = "platform")]
+        campus: Option<String>,
         /// The platform's log, not a tenant's (superusers)
         #[arg(long)]
         platform: bool,
@@ -87,6 +91,9 @@ pub enum Command {
         /// An email, or an actor as events write it
         #[arg(long)]
         actor: Option<String>,
+        /// Only events about this campus, and about its folders, people, mappings and reviews
+        #[arg(long, value_name = "SLUG")]
+        campus: Option<String>,
         #[command(flatten)]
         period: PeriodArguments,
         #[arg(long, value_name = "WORDS")]
@@ -98,9 +105,40 @@ pub enum Command {
         source: ExportArguments,
         #[arg(long, value_name = "KEY")]
         folder: String,
-        /// A date alone is the first moment of its day, in UTC
+        /// A date alone is the first moment of its day, in the tenant's time zone
         #[arg(long, value_parser = time)]
-        at: Timestamp,
+        at: WrittenTime,
+        #[command(flatten)]
+        report: time_travel::Report,
+    },
+    /// Offline: everyone who could read a folder at any time in a period, and who let them
+    Readers {
+        #[command(flatten)]
+        source: ExportArguments,
+        #[arg(long, value_name = "KEY")]
+        folder: String,
+        #[command(flatten)]
+        span: time_travel::Span,
+        #[command(flatten)]
+        report: time_travel::Report,
+    },
+    /// Offline: who gained and lost what between two moments
+    Compare {
+        #[command(flatten)]
+        source: ExportArguments,
+        #[command(flatten)]
+        span: time_travel::Span,
+        /// Only who gained or lost this folder
+        #[arg(long, value_name = "KEY")]
+        folder: Option<String>,
+        /// Only people who held this role at either moment
+        #[arg(long, value_name = "SLUG")]
+        role: Option<String>,
+        /// Only this person
+        #[arg(long, value_name = "EMAIL")]
+        person: Option<String>,
+        #[command(flatten)]
+        report: time_travel::Report,
     },
 }
 
@@ -109,29 +147,45 @@ impl Command {
         let server = async || Server::connect(options).await;
         let online = |outcome: Outcome| outcome.map(|()| ExitCode::SUCCESS);
         match self {
-            Self::Save { output, period: PeriodArguments { from, to } } => {
-                online(output.run_verbatim(&server().await?, api::ExportAudit { query: Period { from, to } }).await)
+            Self::Save { output, period } => {
+                let server = server().await?;
+                let query = period.in_zone(&server.zone_for(&[period.from, period.to]).await?);
+                online(output.run_verbatim(&server, api::ExportAudit { query }).await)
             }
-            Self::List { action, platform, listing } => {
+            Self::List { action, campus, platform, listing } => {
                 let list = Default::default();
                 let query = AuditFilter { action, names: Some(true), ..AuditFilter::default() };
                 let header = ["seq", "time", "event"];
                 let row = |entry: &AuditEntry| [entry.seq.to_string(), entry.at.to_string(), entry.summary.clone()];
                 online(match platform {
                     true => server().await?.list(api::ListPlatformAudit { list, query }, listing, header, row).await,
-                    false => server().await?.list(api::ListAudit { list, query }, listing, header, row).await,
+                    false => server().await?.list(WithQuery(api::ListAudit { list, query }, CampusChoice { campus }), listing, header, row).await,
                 })
             }
             Self::Undo { seq } => online(server().await?.change_showing_impact(api::UndoEvent { seq }).await),
             Self::Key => online(server().await?.show(api::GetLogKey {}, |it| Lines::of(&it.key)).await),
             Self::Verify(ExportArguments { file, key }) => verify(&file, key, options),
-            Self::Query { source, action, actor, period: PeriodArguments { from, to }, search } => {
+            Self::Query { source, action, actor, campus, period, search } => with_checked_archive(source, |archive, _| {
+                let zone = if period.from.or(period.to).is_some() { archive.zone()? } else { NamedZone::UTC };
+                let Period { from, to } = period.in_zone(&zone);
                 let filter = AuditFilter { action, actor, from, to, ..AuditFilter::default() };
-                with_checked_archive(source, |archive| query(archive, &filter, search.as_deref(), options))
-            }
-            Self::Access { source, folder, at } => {
-                with_checked_archive(source, |archive| access(archive, &folder, at, options))
-            }
+                query(archive, &filter, Narrowing { words: search.as_deref(), campus: campus.as_deref() }, options)
+            }),
+            Self::Access { source, folder, at, report } => with_checked_archive(source, |archive, name| {
+                let at = at.as_start(&archive.zone()?);
+                match report.is_asked_for() {
+                    true => report.write(archive, name, &Question::ReadersAt { folder, at, via: None, words: None }, options),
+                    false => time_travel::access(archive, &folder, at, options),
+                }
+            }),
+            Self::Readers { source, folder, span, report } => with_checked_archive(source, |archive, name| {
+                let [from, to] = span.of(archive)?;
+                report.write(archive, name, &Question::ReadersDuring { folder, from, to, words: None }, options)
+            }),
+            Self::Compare { source, span, folder, role, person, report } => with_checked_archive(source, |archive, name| {
+                let ([from, to], filter) = (span.of(archive)?, ComparisonFilter { folder, role, person });
+                report.write(archive, name, &Question::Comparison { from, to, filter, words: None }, options)
+            }),
         }
     }
 }
@@ -185,7 +239,7 @@ fn verify(file: &Path, key: Option<VerifierKey>, options: &Options) -> Outcome<E
 /// codes are those of `verify`.
 fn with_checked_archive(
     ExportArguments { file, key }: ExportArguments,
-    ask: impl FnOnce(&Archive) -> Outcome,
+    ask: impl FnOnce(&Archive, &str) -> Outcome,
 ) -> Outcome<ExitCode> {
     let mut archive = Archive::open(&file, |_, _| true)?;
     if let Some(key) = key {
@@ -210,11 +264,11 @@ fn with_checked_archive(
         }
         Trust::Verified | Trust::UnknownKey => {}
     }
-    ask(&archive)?;
+    ask(&archive, &file.file_name().unwrap_or_default().to_string_lossy())?;
     Ok(ExitCode::from(if info.trust == Trust::Altered { ALTERED } else { 0 }))
 }
 
-fn query(archive: &Archive, filter: &AuditFilter, search: Option<&str>, options: &Options) -> Outcome {
+fn query(archive: &Archive, filter: &AuditFilter, search: Narrowing, options: &Options) -> Outcome {
     let (mut out, export) = (BufWriter::new(output::stdout()), archive.export_covering(&[]).ok());
     let found = archive.find(filter, search)?;
     if let Some(caveat) = archive.caveat(filter) {
@@ -235,26 +289,3 @@ fn query(archive: &Archive, filter: &AuditFilter, search: Option<&str>, options:
     output::check_written(out.flush())
 }
 
-fn access(archive: &Archive, key: &str, at: Timestamp, options: &Options) -> Outcome {
-    let export = archive.export_covering(&[at])?;
-    let state = export.state_at(at)?;
-    if let Some(made) = archive.info.exported_at.filter(|made| *made < at) {
-        output::warn(Lines::of(format!("Warning: the export was made at {made}, and knows of no later change.")));
-    }
-    let mut readers = Vec::new();
-    match state.folders.by_key(key) {
-        Some(folder) => readers.extend(folders::readers(&state, folder, at).iter().filter_map(|user| {
-            let email =
-                state.people.get(user).map_or_else(|| format!("user:{}", user.0), |person| person.email.clone());
-            Some([email, folders::path(&state, user, folder.id, at)?.code().to_owned()])
-        })),
-        None if export.ever_had_folder(key)? => output::warn(Lines::of("The folder did not exist at that time.")),
-        None => {
-            return Err(Problem::not_found(format!(
-                "This export has no folder “{key}”. Give the folder's key, not its name."
-            )));
-        }
-    }
-    let listed: Vec<_> = readers.iter().map(|[user, reason]| json!({"user": user, "reason": reason})).collect();
-    output::print(options, &json!({"readers": listed}), |_| Lines::table(["user", "reason"], readers.iter().cloned()))
-}

@@ -7,6 +7,7 @@ use campuscore_shared::{
     ErrorCode, Nothing, Problem, Secret, api,
     auth::{Acceptance, Credentials, Me},
     desktop::Proof,
+    invitations::PastedInvitation,
 };
 use clap::Args;
 
@@ -20,13 +21,13 @@ use crate::{
 #[derive(Args)]
 #[command(
     after_help = "The password is asked for, and then any authenticator code. In a script, send them to standard \
-                        input, one a line, after any invitation code."
+                        input, one a line, after any invitation."
 )]
 pub struct Login {
     /// Who signs in [default: who last did]
     #[arg(long)]
     email: Option<String>,
-    /// Set a password with an invitation code
+    /// Set a password with an invitation, which is asked for. One that names its server needs no --url
     #[arg(long, conflicts_with = "email")]
     invitation: bool,
     /// Sign in through this identity provider, in the browser
@@ -43,13 +44,23 @@ impl Login {
             return Err(no_dry_run());
         }
         let sign_ins = SignIns::new(Connections::of_user()?);
-        let (connection, is_new) = target(options, &sign_ins)?;
+        let invitation = self.invitation.then(ask_invitation).transpose()?;
+        let url = options.url.clone().or_else(|| invitation.as_ref()?.url.clone());
+        let (connection, is_new) = target(&options.at(url), &sign_ins)?;
         let client = connection.client()?;
+        let code = invitation.map(|invitation| client.own_code(invitation)).transpose()?;
         // Nobody should type a password for a server that is not there.
-        client.call(api::GetHealth {}).await?;
-        let proof = match self.sso.clone() {
-            Some(provider) => Proof::Sso(client.sign_in_in_browser(options.tenant(), provider).await?),
-            None => self.proof(options, &connection)?,
+        let health = client.call(api::GetHealth {}).await?;
+        let proof = match (code, self.sso.clone()) {
+            (Some(code), _) => {
+                // A script that asks for JSON reads standard error as problem documents.
+                if !options.json || io::stdin().is_terminal() {
+                    output::warn(Lines::of(format!("Setting a password at {} ({}).", connection.url, health.deployment)));
+                }
+                acceptance(code)?
+            }
+            (None, Some(provider)) => Proof::Sso(client.sign_in_in_browser(options.tenant(), provider).await?),
+            (None, None) => self.credentials(options, &connection)?,
         };
         if self.print_token {
             let signed_in = with_code(proof, |proof| client.prove(proof)).await?;
@@ -65,24 +76,25 @@ impl Login {
         output::print(options, &me, describe)
     }
 
-    fn proof(&self, options: &Options, connection: &SavedConnection) -> Outcome<Proof> {
-        if self.invitation {
-            let invitation = ask_code("Invitation code")?;
-            let password = ask_secret("New password")?;
-            if io::stdin().is_terminal() && ask_secret("The same again")? != password {
-                return Err(Problem::of(
-                    ErrorCode::PasswordsDiffer,
-                    "The two passwords differ. Nothing was changed. Try again.",
-                )
-                .with_status(0));
-            }
-            return Ok(Proof::Invitation(Acceptance { invitation, password, code: None }));
-        }
+    fn credentials(&self, options: &Options, connection: &SavedConnection) -> Outcome<Proof> {
         let email = self.email.clone().or_else(|| connection.email.clone());
         let email = email.ok_or_else(|| Problem::of(ErrorCode::EmailRequired, "Say who signs in, with --email."))?;
         let password = ask_secret(&format!("Password for {}", email.escape_debug()))?;
         Ok(Proof::Password(Credentials { email, password, tenant: options.tenant(), code: None }))
     }
+}
+
+fn ask_invitation() -> Outcome<PastedInvitation> {
+    PastedInvitation::parse(ask_code("Invitation")?.expose())
+}
+
+fn acceptance(invitation: Secret) -> Outcome<Proof> {
+    let password = ask_secret("New password")?;
+    if io::stdin().is_terminal() && ask_secret("The same again")? != password {
+        let detail = "The two passwords differ. Nothing was changed. Try again.";
+        return Err(Problem::of(ErrorCode::PasswordsDiffer, detail).with_status(0));
+    }
+    Ok(Proof::Invitation(Acceptance { invitation, password, code: None }))
 }
 
 /// Signs in, asking for the authenticator's code if the server wants one.

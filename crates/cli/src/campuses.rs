@@ -2,7 +2,8 @@
 
 use campuscore_shared::{
     ListQuery, api,
-    campuses::{Campus, NewCampus},
+    campuses::{Campus, FirstCampus, NewCampus},
+    endpoint::WithQuery,
 };
 use clap::Subcommand;
 
@@ -13,7 +14,13 @@ pub enum Command {
     /// List the campuses within your reach
     List(ListArguments),
     /// Add a campus
-    Add { slug: String, name: String },
+    Add {
+        slug: String,
+        name: String,
+        /// With the first campus: keep existing roles and mappings on all campuses. Otherwise they reach none
+        #[arg(long)]
+        keep_roles: bool,
+    },
     /// Delete a campus, and take it out of every reach
     Remove { slug: String },
 }
@@ -25,8 +32,9 @@ impl Command {
             Self::List(listing) => {
                 server.list(api::ListCampuses { list: ListQuery::default() }, listing, ["slug", "name"], row).await
             }
-            Self::Add { slug, name } => {
-                server.change_showing_impact(api::CreateCampus { body: NewCampus { slug, name } }).await
+            Self::Add { slug, name, keep_roles } => {
+                let first = FirstCampus { keep_roles: keep_roles.then_some(true) };
+                server.change_showing_impact(WithQuery(api::CreateCampus { body: NewCampus { slug, name } }, first)).await
             }
             Self::Remove { slug } => server.change_showing_impact(api::DeleteCampus { slug }).await,
         }

@@ -1,9 +1,8 @@
 //! Saving or printing a table that the server streams.
 
 use std::{
-    fs::File,
-    io::{self, BufWriter, Seek, Write},
-    path::PathBuf,
+    io::{self, BufWriter, Read, Seek, Write},
+    path::{Path, PathBuf},
 };
 
 use campuscore_shared::{ErrorCode, Problem, endpoint::Endpoint, thousands};
@@ -13,6 +12,7 @@ use serde_json::{Map, Value, json};
 
 use crate::{
     Outcome,
+    options::Options,
     output::{self, Lines},
     server::Server,
 };
@@ -39,9 +39,7 @@ impl Export {
         let request = endpoint.into_request();
         if let Some(path) = self.output {
             let bytes = server.with_client::<E, _>(async |it| it.download_to(request, &path).await).await?;
-            let saved = json!({ "path": path.display().to_string(), "bytes": bytes });
-            let sentence = format!("Saved {} bytes to {}.", thousands(bytes), path.display());
-            return output::print(server.options, &saved, |_| Lines::of(sentence));
+            return tell_saved(server.options, &path, bytes);
         }
         // Nothing is printed until all has arrived: further down a pipe, half a report looks like a whole one.
         let spool = tempfile::tempfile().map_err(|error| {
@@ -52,12 +50,18 @@ impl Export {
         })?;
         let mut spool = tokio::fs::File::from_std(spool);
         server.with_client::<E, _>(async |it| it.download(request, &mut spool).await).await?;
-        output::check_written(print(spool.into_std().await, as_json))
+        let mut spool = spool.into_std().await;
+        output::check_written(spool.rewind().and_then(|()| print(spool, as_json)))
     }
 }
 
-fn print(mut report: File, as_json: bool) -> io::Result<()> {
-    report.rewind()?;
+pub fn tell_saved(options: &Options, path: &Path, bytes: u64) -> Outcome {
+    let saved = json!({ "path": path.display().to_string(), "bytes": bytes });
+    output::print(options, &saved, |_| Lines::of(format!("Saved {} bytes to {}.", thousands(bytes), path.display())))
+}
+
+/// With `as_json`, the report is CSV, and each of its rows is printed as an object.
+pub fn print(mut report: impl Read, as_json: bool) -> io::Result<()> {
     let mut out = BufWriter::new(output::stdout_for_download());
     if as_json {
         let mut reader = csv::Reader::from_reader(report);

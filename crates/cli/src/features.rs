@@ -2,7 +2,7 @@
 
 use campuscore_shared::{
     ListQuery, api,
-    features::{Availability, Enablement, Feature},
+    features::{Availability, Enablement, Feature, FlagChange},
 };
 use clap::{Subcommand, ValueEnum};
 
@@ -43,7 +43,8 @@ impl Command {
         let describe = |feature: &Feature| Lines::table(HEADER, [row(feature)].into_iter());
         let (slug, body) = match self {
             Self::List(listing) => {
-                return server.list(api::ListFeatures { list: ListQuery::default() }, listing, HEADER, row).await;
+                let header = ["slug", "name", "available", "enabled", "roles", "available set by", "enabled set by"];
+                return server.list(api::ListFeatures { list: ListQuery::default() }, listing, header, listed).await;
             }
             Self::Availability { slug, state } => {
                 let body = Availability { is_available: state == Switch::On };
@@ -62,4 +63,12 @@ fn row(feature: &Feature) -> [String; 5] {
     let available = if feature.is_deprecated { "deprecated".to_owned() } else { yes_no(feature.is_available) };
     let roles = feature.enabled_for_roles.as_deref().unwrap_or_default().join(", ");
     [feature.slug.clone(), feature.name.clone(), available, yes_no(feature.is_enabled), roles]
+}
+
+fn listed(feature: &Feature) -> [String; 7] {
+    let told = |change: &Option<FlagChange>| change.as_ref().map(|it| format!("{}, {}", it.by, it.at.day()));
+    let [availability, enablement] =
+        [&feature.availability_changed, &feature.enablement_changed].map(|change| told(change).unwrap_or_default());
+    let [slug, name, available, enabled, roles] = row(feature);
+    [slug, name, available, enabled, roles, availability, enablement]
 }

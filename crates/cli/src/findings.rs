@@ -2,6 +2,8 @@
 
 use campuscore_shared::{
     ListQuery, api,
+    campuses::CampusChoice,
+    endpoint::WithQuery,
     findings::{Finding, Fix},
     word_of,
 };
@@ -9,13 +11,13 @@ use serde_json::Value;
 
 use crate::{Outcome, options::ListArguments, server::Server};
 
-pub async fn list(server: &Server<'_>, listing: ListArguments) -> Outcome {
+pub async fn list(server: &Server<'_>, listing: ListArguments, campus: Option<String>) -> Outcome {
     let row = |it: &Finding| {
         let commands: Vec<String> = it.fix.iter().chain(&it.other_fixes).filter_map(command).collect();
         let fixes = if commands.is_empty() { String::new() } else { format!(" Fix: {}", commands.join(", or ")) };
         [word_of(&it.kind), format!("{}{fixes}", it.sentence)]
     };
-    let findings = api::ListFindings { list: ListQuery::default(), query: Default::default() };
+    let findings = WithQuery(api::ListFindings { list: ListQuery::default(), query: Default::default() }, CampusChoice { campus });
     server.list(findings, listing, ["kind", "finding"], row).await
 }
 

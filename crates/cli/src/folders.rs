@@ -2,7 +2,9 @@
 
 use campuscore_shared::{
     ListQuery, Named, Problem, api,
-    folders::{Explanation, Folder, FolderAccess, FolderFilter, FolderPatch, Reader, RuleOutcome},
+    endpoint::WithQuery,
+    folders::{BulkAccess, Explanation, Folder, FolderAccess, FolderFilter, FolderPatch, OwnerFilter, Reader, RuleOutcome},
+    paths::PathFilter,
     thousands,
 };
 use clap::{ArgGroup, Args, Subcommand};
@@ -28,6 +30,9 @@ pub enum Command {
         /// Only those open to this role
         #[arg(long, value_name = "SLUG")]
         role: Option<String>,
+        /// Only those that this person owns
+        #[arg(long, value_name = "USER")]
+        owner: Option<String>,
     },
     /// Show a folder and its scope
     Show { key: String },
@@ -36,6 +41,19 @@ pub enum Command {
         key: String,
         #[command(flatten)]
         listing: ListArguments,
+        /// Only those who have this path: owner, public, named or role:SLUG
+        #[arg(long, value_name = "PATH")]
+        via: Option<String>,
+    },
+    /// Count a folder's readers by their paths
+    Paths { key: String },
+    /// Give folders another owner
+    Transfer {
+        #[arg(required = true)]
+        keys: Vec<String>,
+        /// The new owner
+        #[arg(long, value_name = "USER")]
+        to: String,
     },
     /// Create and update folders from a table: key, and any of name, owner, is_public, allowed_roles, allowed_users,
     /// campus, roles_need_campus
@@ -82,15 +100,20 @@ impl Command {
     pub async fn run(self, server: &Server<'_>) -> Outcome {
         let list = ListQuery::default();
         match self {
-            Self::List { listing, campus, role } => {
+            Self::List { listing, campus, role, owner } => {
                 let query = FolderFilter { campus, role, ..FolderFilter::default() };
                 let header = ["key", "name", "public", "readers", "roles"];
-                server.list(api::ListFolders { list, query }, listing, header, row).await
+                server.list(WithQuery(api::ListFolders { list, query }, OwnerFilter { owner }), listing, header, row).await
             }
             Self::Show { key } => server.show(api::GetFolder { key }, describe).await,
-            Self::Readers { key, listing } => {
+            Self::Paths { key } => server.show(api::GetFolderPaths { key }, crate::paths::describe).await,
+            Self::Transfer { keys, to } => {
+                let body = BulkAccess { folders: keys, owner: Some(to), ..BulkAccess::default() };
+                server.change_showing_impact(api::EditFolders { body }).await
+            }
+            Self::Readers { key, listing, via } => {
                 let row = |one: &Reader| [one.email.clone(), one.name.clone(), one.decision.message.to_string()];
-                server.list(api::ListReaders { key, list }, listing, ["email", "name", "why"], row).await
+                server.list(WithQuery(api::ListReaders { key, list }, PathFilter { via }), listing, ["email", "name", "why"], row).await
             }
             Self::Export(export) => export.run(server, api::ExportFolders {}).await,
             Self::Explain { key, user } => {

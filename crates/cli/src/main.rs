@@ -10,7 +10,7 @@
 //! # Example
 //!
 //! ```sh
-//! campusctl campuses add west "West Campus" --dry-run
+//! campusctl campuses remove west --dry-run
 //! ```
 //!
 //! That command is one variant and one match arm in `campuses.rs`. The variant's doc comment is its help text. `Server`
@@ -18,12 +18,10 @@
 //! message and an exit code in `main`.
 //!
 //! ```ignore
-//! /// Add a campus
-//! Add { slug: String, name: String },
+//! /// Delete a campus, and take it out of every reach
+//! Remove { slug: String },
 //!
-//! Self::Add { slug, name } => {
-//!     server.change_showing_impact(api::CreateCampus { body: NewCampus { slug, name } }).await
-//! }
+//! Self::Remove { slug } => server.change_showing_impact(api::DeleteCampus { slug }).await,
 //! ```
 
 mod audit;
@@ -38,9 +36,12 @@ mod findings;
 mod folders;
 mod impact;
 mod imports;
+mod institution;
 mod mappings;
 mod options;
 mod output;
+mod overview;
+mod paths;
 mod people;
 mod permissions;
 mod providers;
@@ -52,6 +53,7 @@ mod service_keys;
 mod superusers;
 mod support;
 mod tenants;
+mod time_travel;
 
 use std::{io::Write, process::ExitCode};
 
@@ -85,6 +87,8 @@ enum Command {
     Connections,
     /// Show who you are signed in as
     Whoami,
+    /// Show your own roles and campuses, and what you reach
+    MyAccess(options::ListArguments),
     /// List, add, grant and revoke roles
     #[command(subcommand)]
     Roles(roles::Command),
@@ -103,6 +107,9 @@ enum Command {
     /// List and create tenants
     #[command(subcommand)]
     Tenants(tenants::Command),
+    /// Show and change the institution's name, domain, homepage and time zone
+    #[command(subcommand)]
+    Institution(institution::Command),
     /// Set up identity providers, import links, and turn passwords off
     #[command(subcommand)]
     Providers(providers::Command),
@@ -135,8 +142,20 @@ enum Command {
     /// List, add, reset and deactivate superusers
     #[command(subcommand)]
     Superusers(superusers::Command),
+    /// Count people and folders by campus and by role, and show what is left to set up
+    Overview {
+        /// Only this campus
+        #[arg(long, value_name = "SLUG")]
+        campus: Option<String>,
+    },
     /// List access that deserves a second look
-    Findings(options::ListArguments),
+    Findings {
+        #[command(flatten)]
+        listing: options::ListArguments,
+        /// Only what concerns this campus's folders and people
+        #[arg(long, value_name = "SLUG")]
+        campus: Option<String>,
+    },
     /// Print a script that completes these commands in a shell
     Completions { shell: clap_complete::Shell },
     /// Ask whether a person may do something, and why
@@ -183,10 +202,13 @@ async fn run(command: Command, options: &Options) -> Outcome<ExitCode> {
         Command::Campuses(command) => command.run(&server().await?).await,
         Command::Reviews(command) => command.run(&server().await?).await,
         Command::Groups(command) => command.run(&server().await?).await,
+        Command::Institution(command) => command.run(&server().await?).await,
+        Command::MyAccess(listing) => people::my_access(&server().await?, listing).await,
         Command::Keys(command) => command.run(&server().await?).await,
         Command::Config(command) => command.run(&server().await?).await,
         Command::Superusers(command) => command.run(&server().await?).await,
-        Command::Findings(listing) => findings::list(&server().await?, listing).await,
+        Command::Overview { campus } => overview::show(&server().await?, campus).await,
+        Command::Findings { listing, campus } => findings::list(&server().await?, listing, campus).await,
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "campusctl", &mut script);

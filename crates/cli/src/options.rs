@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use campuscore_shared::Reach;
+use campuscore_shared::{Reach, time::WrittenTime};
 use clap::Args;
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Global options")]
 pub struct Options {
     /// The server's address. The token comes from CAMPUSCORE_TOKEN, else from the saved connection to it
@@ -29,6 +29,11 @@ pub struct Options {
 }
 
 impl Options {
+    /// The same options, for the server at this address.
+    pub fn at(&self, url: Option<String>) -> Self {
+        Self { url, ..self.clone() }
+    }
+
     /// An empty variable names no tenant, as an unset one does.
     pub fn tenant(&self) -> Option<String> {
         self.tenant.clone().filter(|slug| !slug.is_empty())
@@ -62,13 +67,8 @@ impl From<ReachArguments> for Reach {
 }
 
 /// An unset shell variable must not make a role assignment permanent, so an empty time is an error.
-pub fn time(text: &str) -> Result<campuscore_shared::Timestamp, String> {
-    campuscore_tabular::time(text)?.ok_or_else(|| "it is empty".to_owned())
-}
-
-/// As [`time`], where a date alone lasts through its day.
-pub fn expiry(text: &str) -> Result<campuscore_shared::Timestamp, String> {
-    campuscore_tabular::expiry(text)?.ok_or_else(|| "it is empty".to_owned())
+pub fn time(text: &str) -> Result<WrittenTime, String> {
+    campuscore_tabular::written_time(text)?.ok_or_else(|| "it is empty".to_owned())
 }
 
 pub fn word<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, String> {

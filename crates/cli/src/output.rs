@@ -5,7 +5,7 @@ use std::{
     iter,
 };
 
-use campuscore_shared::{ErrorCode, Named, Problem, thousands};
+use campuscore_shared::{ErrorCode, Named, Problem, Timestamp, auth::Invitation, invitations, thousands};
 use campuscore_tabular::{Printable, is_unprintable};
 use serde::Serialize;
 use unicode_width::UnicodeWidthStr;
@@ -130,12 +130,19 @@ pub fn json(value: &impl Serialize) -> String {
     escape(&serde_json::to_string(value).unwrap_or_default(), |char| format!("\\u{:04x}", char as u32))
 }
 
-pub fn invitation(invited: &campuscore_shared::auth::Invitation) -> Lines {
+/// `url` is the address of the server that issued it.
+pub fn invitation(invited: &Invitation, url: &str) -> Lines {
+    let whole = invited.invitation.as_ref().map(|code| invitations::with_address(code, url));
     Lines::facts([
         ("Invited", invited.email.clone()),
-        ("Invitation (shown once)", invited.invitation.clone().unwrap_or_default().expose().to_owned()),
+        ("Invitation (shown once)", whole.unwrap_or_default().expose().to_owned()),
         ("Accept it before", invited.expires_at.to_string()),
     ])
+}
+
+/// Empty unless an invitation is pending.
+pub fn pending_invitation(expires_at: Option<Timestamp>) -> String {
+    expires_at.map(|at| format!("pending until {at}")).unwrap_or_default()
 }
 
 pub fn yes_no(flag: bool) -> String {

@@ -99,8 +99,10 @@ pub enum Command {
     },
     /// Take an address, present or former, from whoever has it, so that it can pass to someone else
     Release { email: String },
-    /// Print a one-time code with which a person sets their password
+    /// Print an invitation, with which a person sets their password once
     Invite { user: String },
+    /// Withdraw a person's pending invitation
+    Uninvite { user: String },
     /// End all of a person's access, keeping their roles
     Deactivate { user: String },
     /// Give a deactivated person their access back
@@ -150,7 +152,8 @@ impl Command {
             Self::Release { email } => {
                 server.change_showing_impact(api::ReleaseAddress { body: Address { email } }).await
             }
-            Self::Invite { user } => server.change(api::InvitePerson { user }, None, crate::output::invitation).await,
+            Self::Invite { user } => server.invite(api::InvitePerson { user }).await,
+            Self::Uninvite { user } => server.change_showing_impact(api::WithdrawInvitation { user }).await,
             Self::Deactivate { user } => server.change_showing_impact(activation(user, false)).await,
             Self::Reactivate { user } => server.change_showing_impact(activation(user, true)).await,
             Self::Import(import) => import.run(server, |body| api::ImportPeople { body }).await,
@@ -176,6 +179,7 @@ pub fn describe(person: &Person) -> Lines {
         ("Name", person.name.clone()),
         ("Active", yes_no(person.is_active)),
         ("Last login", last_login(person)),
+        ("Invitation", crate::output::pending_invitation(person.invited_until)),
         ("Campuses", keys(&person.campuses)),
         ("Id", format!("id:{}", person.id)),
         ("Institution ID", person.institution_id.clone().unwrap_or_default()),

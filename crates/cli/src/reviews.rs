@@ -2,7 +2,7 @@
 
 use campuscore_shared::{
     ListQuery, Timestamp, api,
-    reviews::{Campaign, Decisions, ItemFilter, NewCampaign, ReportFormat, ReportOptions, ReviewItem, Verdict},
+    reviews::{Campaign, CampaignPatch, Decisions, PossibleReviewer, ReviewSubject, ItemFilter, NewCampaign, ReportFormat, ReportOptions, ReviewItem, Verdict},
     word_of,
 };
 use clap::Subcommand;
@@ -15,12 +15,31 @@ use crate::{
     server::Server,
 };
 
-const HEADER: [&str; 7] = ["id", "name", "due", "grants", "keep", "revoke", "closed"];
+const HEADER: [&str; 7] = ["id", "name", "due", "items", "keep", "revoke", "closed"];
 
 #[derive(Subcommand)]
 pub enum Command {
     /// List the campaigns
-    List(ListArguments),
+    List {
+        /// Only those that await you: to decide, to apply, or because they are overdue
+        #[arg(long)]
+        awaiting: bool,
+        #[command(flatten)]
+        listing: ListArguments,
+    },
+    /// Show a campaign, with its reviewers
+    Show { id: String },
+    /// List who could be a reviewer
+    Reviewers {
+        /// Of these folders
+        #[arg(long, value_delimiter = ',', value_name = "KEYS")]
+        folders: Vec<String>,
+        /// Of this campaign
+        #[arg(long, value_name = "ID", conflicts_with = "folders")]
+        review: Option<u32>,
+        #[command(flatten)]
+        listing: ListArguments,
+    },
     /// Start a campaign
     Start {
         name: String,
@@ -31,7 +50,19 @@ pub enum Command {
         #[arg(long, value_parser = expiry)]
         due: Timestamp,
     },
-    /// List a campaign's grants
+    /// Change an open campaign. What you do not mention stays
+    #[command(group = clap::ArgGroup::new("changes").required(true).multiple(true))]
+    Set {
+        id: String,
+        #[arg(long, group = "changes")]
+        name: Option<String>,
+        /// All who are to be its reviewers
+        #[arg(long, group = "changes", value_delimiter = ',', value_name = "EMAILS")]
+        reviewers: Option<Vec<String>>,
+        #[arg(long, group = "changes", value_parser = expiry)]
+        due: Option<Timestamp>,
+    },
+    /// List a campaign's items
     Items {
         id: String,
         #[command(flatten)]
@@ -67,7 +98,20 @@ impl Command {
         let list = ListQuery::default();
         let describe = |review: &Campaign| Lines::table(HEADER, [row(review)].into_iter());
         match self {
-            Self::List(listing) => server.list(api::ListCampaigns { list }, listing, HEADER, row).await,
+            Self::List { awaiting: false, listing } => server.list(api::ListCampaigns { list }, listing, HEADER, row).await,
+            Self::List { awaiting: true, listing } => {
+                server.list(api::ListAwaitingReviews { list }, listing, HEADER, row).await
+            }
+            Self::Show { id } => server.show(api::GetCampaign { id }, with_reviewers).await,
+            Self::Reviewers { folders, review, listing } => {
+                let possible = api::ListPossibleReviewers { list, body: ReviewSubject { review, folders } };
+                let row = |it: &PossibleReviewer| [it.email.clone(), it.name.clone()];
+                server.list(possible, listing, ["email", "name"], row).await
+            }
+            Self::Set { id, name, reviewers, due } => {
+                let body = CampaignPatch { name, reviewers, due_at: due };
+                server.change(api::UpdateCampaign { id, body }, None, with_reviewers).await
+            }
             Self::Start { name, folders, reviewers, due } => {
                 server
                     .change(
@@ -88,7 +132,7 @@ impl Command {
                     ]
                 };
                 let items = api::ListReviewItems { id, list, query: ItemFilter::default() };
-                server.list(items, listing, ["item", "folder", "grant", "holder", "status"], row).await
+                server.list(items, listing, ["item", "folder", "way in", "holder", "status"], row).await
             }
             Self::Decide { id, verdict, items, note } => {
                 server.change(api::DecideItems { id, body: Decisions { items, verdict, note } }, None, describe).await
@@ -102,6 +146,12 @@ impl Command {
             }
         }
     }
+}
+
+fn with_reviewers(review: &Campaign) -> Lines {
+    let reviewers = review.reviewer_details.iter().map(|it| [it.key.clone(), it.name.clone(), yes_no(it.can_review)]);
+    let reviewers = Lines::table(["reviewer", "name", "can review"], reviewers);
+    Lines::table(HEADER, [row(review)].into_iter()).and("").then(reviewers)
 }
 
 fn row(review: &Campaign) -> [String; 7] {

@@ -1,17 +1,20 @@
 //! The role catalogue, and role assignments made by hand.
 
 use campuscore_shared::{
-    ListQuery, Timestamp, api,
+    ListQuery, api,
+    paths::RolePaths,
     people::{NewAssignment, SourceFilter},
     roles::{NewRole, Role, RolePatch},
+    thousands,
+    time::WrittenTime,
 };
 use clap::Subcommand;
 
 use crate::{
     Outcome,
-    options::{ListArguments, ReachArguments, expiry},
+    options::{ListArguments, ReachArguments, time},
     output::{Lines, yes_no},
-    people,
+    paths, people,
     server::Server,
 };
 
@@ -19,6 +22,8 @@ use crate::{
 pub enum Command {
     /// List the roles
     List(ListArguments),
+    /// Count how a role's holders came by it, and say what it opens
+    Paths { slug: String },
     /// Add a role (superusers)
     Add {
         slug: String,
@@ -41,9 +46,9 @@ pub enum Command {
         role: String,
         #[command(flatten)]
         reach: ReachArguments,
-        /// When the grant ends: 2027-05-03, which lasts through that day, or 2027-05-03T17:00:00Z; UTC unless a zone is given
-        #[arg(long, value_name = "TIME", value_parser = expiry)]
-        expires: Option<Timestamp>,
+        /// When the grant ends: 2027-05-03, which lasts through that day, or 2027-05-03T17:00:00Z. In the tenant's time zone unless it says its own
+        #[arg(long, value_name = "TIME", value_parser = time)]
+        expires: Option<WrittenTime>,
     },
     /// Revoke a person's role
     Revoke {
@@ -60,6 +65,14 @@ impl Command {
                 let header = ["slug", "name", "system", "active", "holders", "campus admins give"];
                 server.list(api::ListRoles { list: ListQuery::default() }, listing, header, row).await
             }
+            Self::Paths { slug } => {
+                let describe = |it: &RolePaths| {
+                    let features = it.features.iter().flatten().map(|feature| feature.name.as_str()).collect::<Vec<_>>();
+                    let opens = Lines::facts([("Folders", thousands(it.folders)), ("Features", features.join(", "))]);
+                    paths::describe(&it.holders).and("").then(opens)
+                };
+                server.show(api::GetRolePaths { slug }, describe).await
+            }
             Self::Add { slug, name, description } => {
                 let name = name.unwrap_or_else(|| slug.clone());
                 let body = NewRole { slug, name, description: description.unwrap_or_default() };
@@ -71,7 +84,7 @@ impl Command {
                 server.change_showing_impact(api::UpdateRole { slug, body }).await
             }
             Self::Grant { user, role, reach, expires } => {
-                let body = NewAssignment { role, reach: reach.into(), expires_at: expires };
+                let body = NewAssignment { role, reach: reach.into(), expires_at: server.expiry(expires).await? };
                 server.change(api::GrantRole { user, body }, None, people::describe).await
             }
             Self::Revoke { user, role } => {
@@ -83,7 +96,7 @@ impl Command {
 }
 
 fn row(role: &Role) -> [String; 6] {
-    let holders = role.holders.map(campuscore_shared::thousands).unwrap_or_default();
+    let holders = role.holders.map(thousands).unwrap_or_default();
     [
         role.slug.clone(),
         role.name.clone(),

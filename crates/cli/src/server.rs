@@ -2,10 +2,13 @@
 
 use campuscore_client::{Client, Connections, SavedConnection, SignIns, normal_url};
 use campuscore_shared::{
-    ErrorCode, ListQuery, Page, Problem, Saved, Secret, api,
-    endpoint::{Endpoint, Request},
+    Action, ErrorCode, ListQuery, Page, Problem, Saved, Secret, Timestamp, api,
+    auth::Invitation,
+    campuses::limited_reach_in_words,
+    endpoint::{Endpoint, Policy, Request},
     impact::WriteOptions,
     page::MAX_LIMIT,
+    time::{NamedZone, WrittenTime},
 };
 use serde::{Serialize, de::DeserializeOwned};
 
@@ -94,9 +97,46 @@ impl<'a> Server<'a> {
     ) -> Outcome {
         let fetch = async |client: Client| fetch_all_pages(&client, endpoint.into_request(), listing).await;
         let all = self.with_client::<E, _>(fetch).await?;
+        let goes_by_reach =
+            matches!(E::META.policy, Policy::Needs(Action::ReadPeople | Action::ReadFolders | Action::ReadAudit));
+        let needs_cause = goes_by_reach && all.page.total == 0 && !self.options.json;
+        let cause = if needs_cause { self.reach_as_cause().await } else { Lines::default() };
         output::print(self.options, &all, |all| {
-            Lines::table(header, all.page.items.iter().map(row)).with_omitted_counts(all)
+            Lines::table(header, all.page.items.iter().map(row)).with_omitted_counts(all).then(cause)
         })
+    }
+
+    /// The tenant's time zone. The server is asked only if one of these times needs it.
+    pub async fn zone_for(&self, times: &[Option<WrittenTime>]) -> Outcome<NamedZone> {
+        if times.iter().flatten().all(|time| matches!(time, WrittenTime::Instant(_))) {
+            return Ok(NamedZone::UTC);
+        }
+        let name = self.call(api::GetStanding {}).await?.time_zone;
+        NamedZone::find(&name).ok_or_else(|| {
+            let detail = format!("This campusctl does not know the time zone {name}. Update it, or give the time's offset.");
+            Problem::of(ErrorCode::InvalidDate, detail)
+        })
+    }
+
+    /// A date alone lasts through its day, in the tenant's time zone.
+    pub async fn expiry(&self, time: Option<WrittenTime>) -> Outcome<Option<Timestamp>> {
+        let zone = self.zone_for(&[time]).await?;
+        Ok(time.map(|time| time.as_expiry(&zone)))
+    }
+
+    /// Says so, if the caller reaches only some campuses. It is a courtesy, so a failure to find out is passed over.
+    pub async fn reach_as_cause(&self) -> Lines {
+        let limited = self.call(api::GetStanding {}).await.ok().filter(|standing| !standing.reaches_all);
+        limited.map(|standing| Lines::of(limited_reach_in_words(&standing.campuses))).unwrap_or_default()
+    }
+
+    /// Makes a change that answers with an invitation, and prints that with this server's address.
+    pub async fn invite<E: Endpoint<Reply = Saved<Invitation>>>(&self, endpoint: E) -> Outcome {
+        self.change(endpoint, None, |invited| output::invitation(invited, self.url())).await
+    }
+
+    pub fn url(&self) -> &str {
+        self.client.url()
     }
 
     /// Makes a change, or previews it, and prints who gains and loses by it.

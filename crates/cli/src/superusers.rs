@@ -29,21 +29,16 @@ impl Command {
     pub async fn run(self, server: &Server<'_>) -> Outcome {
         match self {
             Self::List(listing) => {
-                let row = |it: &Superuser| [it.email.clone(), it.name.clone(), yes_no(it.is_active)];
-                server
-                    .list(api::ListSuperusers { list: ListQuery::default() }, listing, ["email", "name", "active"], row)
-                    .await
+                let row = |it: &Superuser| {
+                    [it.email.clone(), it.name.clone(), yes_no(it.is_active), output::pending_invitation(it.invited_until)]
+                };
+                let header = ["email", "name", "active", "invitation"];
+                server.list(api::ListSuperusers { list: ListQuery::default() }, listing, header, row).await
             }
             Self::Add { email } => {
-                server
-                    .change(
-                        api::AddSuperuser { body: NewSuperuser { email, name: String::new() } },
-                        None,
-                        output::invitation,
-                    )
-                    .await
+                server.invite(api::AddSuperuser { body: NewSuperuser { email, name: String::new() } }).await
             }
-            Self::Reset { user } => server.change(api::ResetSuperuser { user }, None, output::invitation).await,
+            Self::Reset { user } => server.invite(api::ResetSuperuser { user }).await,
             Self::Deactivate { user } => {
                 server
                     .change_showing_impact(api::UpdateSuperuser { user, body: SuperuserPatch { is_active: false } })

@@ -2,7 +2,6 @@
 
 use campuscore_shared::{
     ListQuery, api,
-    auth::Invitation,
     fleet::Inbox,
     support::{
         Activation, AdminRecovery, NewSupportToken, Receipt, SupportKind, SupportRequest, SupportStatus, SupportToken,
@@ -88,11 +87,7 @@ impl Command {
             Self::Approve { id } => server.change(api::ApproveSupport { id: id.to_string() }, None, describe).await,
             Self::End { id } => server.change(api::EndSupport { id: id.to_string() }, None, describe).await,
             Self::Recover { email, name, replaces } => {
-                let describe = |it: &Invitation| {
-                    let code = it.invitation.clone().unwrap_or_default().expose().to_owned();
-                    Lines::facts([("Invitation (shown once)", code), ("Works until", it.expires_at.to_string())])
-                };
-                server.change(api::RecoverAdmin { body: AdminRecovery { email, name, replaces } }, None, describe).await
+                server.invite(api::RecoverAdmin { body: AdminRecovery { email, name, replaces } }).await
             }
             Self::Acknowledge { id } => {
                 server.change(api::AcknowledgeEmergency { id: id.to_string() }, None, describe).await

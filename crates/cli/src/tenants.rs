@@ -44,7 +44,7 @@ impl Command {
     pub async fn run(self, server: &Server<'_>) -> Outcome {
         match self {
             Self::List(listing) => {
-                let header = ["slug", "name", "suspended", "available", "enabled", "waiting tokens", "active grants"];
+                let header = ["slug", "name", "suspended", "available", "enabled", "waiting tokens", "active grants", "invitation"];
                 server.list(api::ListTenants { list: ListQuery::default() }, listing, header, row).await
             }
             Self::Set { name, suspended, max_admins, require_mfa } => {
@@ -56,13 +56,13 @@ impl Command {
             }
             Self::Create { slug, name, admin_email, admin_name } => {
                 let body = NewTenant { slug, name, admin_email, admin_name };
-                server.change(api::CreateTenant { body }, None, describe).await
+                server.change(api::CreateTenant { body }, None, |created| describe(created, server.url())).await
             }
         }
     }
 }
 
-fn row(tenant: &Tenant) -> [String; 7] {
+fn row(tenant: &Tenant) -> [String; 8] {
     [
         tenant.slug.clone(),
         tenant.name.clone(),
@@ -71,9 +71,10 @@ fn row(tenant: &Tenant) -> [String; 7] {
         tenant.features_enabled.to_string(),
         tenant.waiting_tokens.to_string(),
         tenant.active_grants.to_string(),
+        output::pending_invitation(tenant.admin_invited_until),
     ]
 }
 
-fn describe(CreatedTenant { slug, name, admin }: &CreatedTenant) -> Lines {
-    Lines::of(format!("Tenant: {name} ({slug})")).then(output::invitation(admin))
+fn describe(CreatedTenant { slug, name, admin }: &CreatedTenant, url: &str) -> Lines {
+    Lines::of(format!("Tenant: {name} ({slug})")).then(output::invitation(admin, url))
 }

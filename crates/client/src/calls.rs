@@ -25,6 +25,8 @@ pub struct PreparedCall {
     pub method: Method,
     pub url: Url,
     pub if_match: Option<String>,
+    /// The media type to ask for, where it is not JSON.
+    pub accept: Option<&'static str>,
     pub payload: Payload,
     /// True of a write, unless it is a dry run or a sign-in.
     pub takes_idempotency_key: bool,
@@ -48,6 +50,7 @@ impl PreparedCall {
                 && meta.policy != Policy::SignsIn
                 && !request.is_dry_run(),
             if_match: request.if_match,
+            accept: None,
             payload: match request.content {
                 Content::Empty => Payload::Empty,
                 Content::Json(text) => Payload::Json(text.into()),

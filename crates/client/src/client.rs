@@ -14,12 +14,14 @@ use axum::body::Bytes;
 use campuscore_shared::{
     ErrorCode, Problem, Secret,
     endpoint::{Endpoint, IDEMPOTENCY_KEY, Request},
+    api::GetNews,
     impact::WriteOptions,
+    news::{EVENT_STREAM, HEARTBEAT, News, NewsTopic},
     version,
 };
 use reqwest::{
     Certificate, Method, Response,
-    header::{CONTENT_LENGTH, CONTENT_TYPE, IF_MATCH},
+    header::{ACCEPT, CONTENT_LENGTH, CONTENT_TYPE, IF_MATCH},
     redirect,
 };
 use serde::de::{DeserializeOwned, IgnoredAny};
@@ -45,6 +47,8 @@ const UPLOAD_TIMEOUT_FACTOR: u32 = 20;
 const IDLE_TIMEOUT: Duration = Duration::from_secs(20);
 const UPLOAD_CHUNK_BYTES: usize = 64 << 10;
 const MAX_ANSWER_BYTES: usize = 64 << 20;
+const FIRST_NEWS_TIMEOUT: Duration = Duration::from_secs(5);
+const MAX_NEWS_BYTES: usize = 64 << 10;
 
 /// Calls one CampusCore server.
 ///
@@ -124,6 +128,11 @@ impl Client {
     /// The meter goes back to zero when a write is sent again.
     pub fn with_meter(&self, meter: Arc<AtomicU64>) -> Self {
         Self { meter, ..self.clone() }
+    }
+
+    /// The server's address, as [`normal_url`](crate::normal_url) spells it.
+    pub fn url(&self) -> &str {
+        self.base.as_str().trim_end_matches('/')
     }
 
     #[cfg(feature = "desktop")]
@@ -207,6 +216,32 @@ impl Client {
         Ok(bytes)
     }
 
+    /// Follows the server's news: of the caller's own tenant or, for a superuser, of `tenant` or the whole deployment.
+    ///
+    /// `told` is called at once, and then whenever there is something new to load. This returns when the server ends
+    /// the stream, as it does once the sign-in has ended. Behind a proxy that holds answers back, it fails with
+    /// `timed_out`: ask [`GetNews`] at intervals then.
+    pub async fn follow_news(&self, tenant: Option<String>, mut told: impl FnMut(News)) -> Result<(), Problem> {
+        let request = GetNews { query: NewsTopic { tenant } }.into_request();
+        let call = PreparedCall { accept: Some(EVENT_STREAM), ..PreparedCall::new(&self.base, None, request)? };
+        let mut patience = FIRST_NEWS_TIMEOUT.min(self.timeout);
+        let (mut response, mut unread) = (self.with_timeout(patience).send_once(&call, None).await?, Vec::new());
+        while let Some(chunk) = self.await_within(patience, response.chunk()).await? {
+            unread.extend_from_slice(&chunk);
+            while let Some(end) = unread.iter().position(|byte| *byte == b'\n') {
+                let line: Vec<u8> = unread.drain(..=end).collect();
+                if let Some(news) = line.strip_prefix(b"data:").and_then(|data| serde_json::from_slice(data).ok()) {
+                    patience = 2 * HEARTBEAT;
+                    told(news);
+                }
+            }
+            if unread.len() > MAX_NEWS_BYTES {
+                return Err(failures::unexpected(self.server(), response.status()).into());
+            }
+        }
+        Ok(())
+    }
+
     pub(crate) async fn fetch_json(&self, call: &PreparedCall, key: Option<&str>) -> Result<String, Failure> {
         let response = self.send_once(call, key).await?;
         let status = response.status();
@@ -220,6 +255,9 @@ impl Client {
         let mut builder = self.http.request(call.method.clone(), call.url.clone());
         if let Some(token) = &self.token {
             builder = builder.bearer_auth(token.expose());
+        }
+        if let Some(accept) = call.accept {
+            builder = builder.header(ACCEPT, accept);
         }
         if let Some(key) = key {
             builder = builder.header(IDEMPOTENCY_KEY, key);

@@ -9,11 +9,12 @@ use std::{
 use campuscore_shared::{
     ErrorCode, Problem, Secret, api,
     archive::SignedHead,
-    auth::{Me, SignedIn},
+    auth::{Acceptance, Me, SignedIn},
     desktop::Proof,
+    invitations::PastedInvitation,
 };
 
-use crate::{Client, Connections, SavedConnection, keychain};
+use crate::{Client, Connections, SavedConnection, keychain, normal_url};
 
 /// Signing out must not keep someone waiting on a server that is down. A silent one is asked twice.
 const SIGN_OUT_TIMEOUT: Duration = Duration::from_secs(3);
@@ -263,8 +264,26 @@ impl Client {
     pub async fn prove(&self, proof: Proof) -> Result<SignedIn, Problem> {
         match proof {
             Proof::Password(body) => self.call(api::SignIn { body }).await,
-            Proof::Invitation(body) => self.call(api::AcceptInvitation { body }).await,
+            Proof::Invitation(body) => {
+                let invitation = self.own_code(PastedInvitation::parse(body.invitation.expose())?)?;
+                self.call(api::AcceptInvitation { body: Acceptance { invitation, ..body } }).await
+            }
             Proof::Sso(body) => self.call(api::FinishSso { body }).await,
+        }
+    }
+
+    /// The invitation's code, unless it names another server. Whoever runs this one could use it there.
+    pub fn own_code(&self, invitation: PastedInvitation) -> Result<Secret, Problem> {
+        match invitation.url.as_deref().map(normal_url).transpose()? {
+            Some(url) if url != self.url() => {
+                let detail = format!(
+                    "This invitation is for {url}, so it was not sent to {}. Connect to its own server. If the two are \
+                     the same, enter only what comes before the @.",
+                    self.url()
+                );
+                Err(Problem::of(ErrorCode::InvitationInvalid, detail).in_field("invitation"))
+            }
+            _ => Ok(invitation.code),
         }
     }
 }

@@ -9,7 +9,7 @@ use campuscore_policy::{
     },
     roles::Role,
 };
-use campuscore_shared::{ErrorCode, Reach, imports::ImportSummary};
+use campuscore_shared::{ErrorCode, Reach, imports::ImportSummary, time::NamedZone};
 use campuscore_tabular::{self as tabular, Row, Table};
 
 use crate::tables::{self, ChunkedCsv};
@@ -22,7 +22,8 @@ const EXPORT_COLUMNS: &[&str] =
 /// Adds and updates the people in a CSV file or a workbook. Any faulty row refuses the whole file.
 pub fn import(draft: &mut Draft, file: &[u8]) -> Result<ImportSummary> {
     let table = read_by_person(file, IMPORT_COLUMNS)?;
-    let rows = table.rows().map(|row| (row.number, person_row(&row)));
+    let zone = draft.state().zone();
+    let rows = table.rows().map(|row| (row.number, person_row(&row, &zone)));
     tables::answer(&table, people::import::import(draft, rows))
 }
 
@@ -40,14 +41,14 @@ pub(crate) fn person_cells<'a>(row: &Row<'a>) -> PersonCells<'a> {
     PersonCells { email, institution_id }
 }
 
-fn person_row<'a>(row: &Row<'a>) -> PersonRow<'a> {
+fn person_row<'a>(row: &Row<'a>, zone: &NamedZone) -> PersonRow<'a> {
     PersonRow {
         person: person_cells(row),
         name: row.get("name"),
         roles: tables::list(row, "roles"),
         baseline_role: row.get("role"),
         reach: row.get("campus").map(Reach::from_cell),
-        expires_at: row.get("expires_at").map(tabular::expiry),
+        expires_at: row.get("expires_at").map(|cell| tabular::expiry(cell, zone)),
         home_campuses: tables::list(row, "home_campus"),
         is_active: tables::stated_boolean(row, "is_active"),
     }

@@ -11,18 +11,12 @@ use campuscore_shared::{
     folders::PathKind,
     reviews::{Campaign, ItemStatus, ReportFormat, ReviewItem},
     thousands,
-    time::{DAY, HOUR, MINUTE},
+    time::TimeZone,
 };
-use campuscore_tabular::{start_file, write_row};
+use campuscore_tabular::{page::{self, escaped}, start_file, write_row};
 
 const COLUMNS: [&str; 9] =
     ["folder_key", "folder", "grant", "holder_key", "holder", "decision", "decided_by", "decided_at", "note"];
-const STYLE: &str = "body{font:13px/1.45 system-ui,sans-serif;color:#1b1f27;max-width:60rem;margin:2rem auto;padding:0 1rem}\
-    h1{font-size:1.6rem;margin:0}h2{font-size:1.05rem;margin:1.6rem 0 .3rem;break-after:avoid}\
-    dl{display:grid;grid-template-columns:8rem 1fr;gap:.2rem}dt,small{color:#555d6b}dd{margin:0}\
-    table{width:100%;border-collapse:collapse;table-layout:fixed}tr{break-inside:avoid}\
-    th,td{text-align:left;vertical-align:top;padding:.3rem .5rem .3rem 0;border-bottom:1px solid #d5d9e0;overflow-wrap:anywhere}\
-    .Revoke{font-weight:700;color:#a3161f}.Open,.Changed{font-style:italic}";
 
 /// The report of the review with this id, as far as the caller reaches.
 pub fn report(viewer: &Viewer, id: &str, format: ReportFormat) -> Result<Vec<u8>> {
@@ -76,23 +70,10 @@ fn csv(review: &Campaign, items: &[ReviewItem]) -> Vec<u8> {
     file
 }
 
-fn minute(time: Timestamp) -> String {
-    let of_day = time.0.rem_euclid(DAY);
-    format!("{}, {:02}:{:02} UTC", time.day(), of_day / HOUR, of_day % HOUR / MINUTE)
-}
-
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
-
 fn html(viewer: &Viewer, report: &Report) -> Result<String, std::fmt::Error> {
     let Report { summary: review, items, folders_left_out: left_out, exported_by } = report;
-    let (name, tenant) = (escaped(&review.name), escaped(&viewer.state.tenant().name));
-    let mut page = format!(
-        "<!doctype html><html lang=\"en\"><meta charset=\"utf-8\">\
-         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\
-         <title>{name}</title><style>{STYLE}</style><h1>{name}</h1><p>Folder access review at {tenant}</p><dl>"
-    );
+    let zone = viewer.state.zone();
+    let minute = |time: Timestamp| format!("{} {}", zone.reading_at(time).minute(), zone.name());
     let status = match (&review.closed_by, review.closed_at) {
         (Some(by), Some(at)) => format!("Applied and closed by {by} on {}", minute(at)),
         _ => "Still open: nothing below has been applied".to_owned(),
@@ -100,26 +81,25 @@ fn html(viewer: &Viewer, report: &Report) -> Result<String, std::fmt::Error> {
     let [grants, kept, revoked, rest] =
         [review.grants, review.kept, review.revoked, review.grants - review.kept - review.revoked].map(thousands);
     let beyond = if *left_out > 0 { format!(", and {left_out} beyond the exporter's reach") } else { String::new() };
-    for (term, value) in [
+    let facts = [
         ("Status", status),
-        ("Started", format!("By {} on {}, due {}", review.created_by, review.created_at.day(), review.due_at.day())),
+        ("Started", format!("By {} on {}, due {}", review.created_by, zone.day_of(review.created_at), zone.day_of(review.due_at))),
         ("Reviewers", review.reviewers.join(", ")),
         ("Folders", format!("{}{beyond}", thousands(review.folders))),
-        ("Grants", format!("{grants}: {kept} to keep, {revoked} to revoke, {rest} undecided")),
+        ("Items", format!("{grants}: {kept} to keep, {revoked} to revoke, {rest} undecided")),
         ("Exported", format!("By {exported_by} on {}", minute(viewer.now))),
         ("Audit log", format!("The review is campaign:{}, and each decision is an event of its folder", review.id)),
-    ] {
-        write!(page, "<dt>{term}</dt><dd>{}</dd>", escaped(&value))?;
-    }
-    page.push_str("</dl>");
+    ];
+    let about = format!("Folder access review at {}", viewer.state.tenant().name);
+    let mut page = page::start(&review.name, &about, &facts);
     for same_folder in items.chunk_by(|one, other| one.folder == other.folder) {
         write!(page, "<h2>{}</h2>", escaped(&same_folder[0].folder.name))?;
-        page.push_str("<table><thead><tr><th>Who<th>Grant<th>Decision<th>By<th>Note</thead>");
+        page.push_str("<table><thead><tr><th>Who<th>Way in<th>Decision<th>By<th>Note</thead>");
         for item in same_folder {
             let [holder, key, by, note] =
                 [&item.holder.name, &item.holder.key, item.decided_by.as_deref().unwrap_or(""), &item.note]
                     .map(escaped);
-            let day = item.decided_at.map(|at| at.day()).unwrap_or_default();
+            let day = item.decided_at.map(|at| zone.day_of(at)).unwrap_or_default();
             write!(page, "<tr><td>{holder}<br><small>{key}</small><td>{}", kind_of_entry(item))?;
             write!(
                 page,
@@ -130,5 +110,5 @@ fn html(viewer: &Viewer, report: &Report) -> Result<String, std::fmt::Error> {
         }
         page.push_str("</table>");
     }
-    Ok(page + "</html>\n")
+    Ok(page + page::END)
 }

@@ -13,7 +13,7 @@ use campuscore_policy::{
     people::{self, last_login},
     state::{Labelled, Table},
 };
-use campuscore_shared::{ListQuery, Page, Timestamp, page::MAX_LIMIT, people::PeopleFilter, time::DAY};
+use campuscore_shared::{ListQuery, Page, Timestamp, page::MAX_LIMIT, people::{PeopleFilter, PeopleNarrowing}, time::DAY};
 use rand::{Rng, seq::SliceRandom};
 use rand_chacha::ChaCha8Rng;
 use serde_json::{from_value, json};
@@ -149,6 +149,9 @@ fn a_list_of_people_is_everyone_who_fits_in_order() {
             campus: campus.map(|campus| campus.slug.clone()),
             role: role.map(|role| role.slug.clone()),
             is_active: one(random, &[None, None, None, Some(true), Some(false)]),
+        };
+        let more = PeopleNarrowing {
+            source: None,
             has_logged_in: one(random, &[None, None, None, Some(true), Some(false)]),
             no_login_for_days: one(random, &[None, None, None, Some(1), Some(30)]),
         };
@@ -157,8 +160,8 @@ fn a_list_of_people_is_everyone_who_fits_in_order() {
             campus.is_none_or(|campus| user.is_within(&Reach::Campuses(vec![campus.id]), now))
                 && role.is_none_or(|role| user.assigned_until(role.id) > Some(now))
                 && filter.is_active.is_none_or(|wanted| wanted == user.is_active)
-                && filter.has_logged_in.is_none_or(|wanted| wanted == last.is_some())
-                && filter.no_login_for_days.is_none_or(|days| last <= Some(Timestamp(now.0 - i64::from(days) * DAY)))
+                && more.has_logged_in.is_none_or(|wanted| wanted == last.is_some())
+                && more.no_login_for_days.is_none_or(|days| last <= Some(Timestamp(now.0 - i64::from(days) * DAY)))
         });
         let rows = fitting.map(|user| &**state.people.get(user.id).unwrap()).collect();
         let by_login = |one: &people::Person, other: &people::Person| {
@@ -168,7 +171,7 @@ fn a_list_of_people_is_everyone_who_fits_in_order() {
             [("name", &by_name), ("email", &by_key), ("last_login_at", &by_login)];
         let order = one(random, &orders);
         let (query, expected) = searched_and_sorted(rows, random, order);
-        assert_lists(&expected, query, random, |query| people::list(viewer, query, &filter).unwrap().map(|it| it.id));
+        assert_lists(&expected, query, random, |query| people::list(viewer, query, &filter, &more).unwrap().map(|it| it.id));
     });
 }
 
@@ -179,7 +182,7 @@ fn a_list_of_folders_is_all_that_are_found_in_order() {
         let orders: [(_, &dyn Fn(&folders::Folder, &folders::Folder) -> _); 2] = [("name", &by_name), ("key", &by_key)];
         let order = one(random, &orders);
         let (query, expected) = searched_and_sorted(rows, random, order);
-        let list = |query: &ListQuery| folders::list(viewer, query, &Default::default()).unwrap().map(|it| it.id);
+        let list = |query: &ListQuery| folders::list(viewer, query, &Default::default(), None).unwrap().map(|it| it.id);
         assert_lists(&expected, query, random, list);
     });
 }
@@ -201,7 +204,7 @@ fn loaded_afresh(state: &State) -> State {
 fn findings_are_those_of_a_state_that_was_just_loaded() {
     let kinds = std::cell::RefCell::new(std::collections::BTreeSet::new());
     on_many_states(|viewer, _| {
-        let all = |viewer: &Viewer| findings::list(viewer, &ListQuery::rows(0, MAX_LIMIT), None).unwrap();
+        let all = |viewer: &Viewer| findings::list(viewer, &ListQuery::rows(0, MAX_LIMIT), None, None).unwrap();
         let (found, fresh) = (all(viewer), loaded_afresh(viewer.state));
         assert_eq!(found, all(&Viewer::new(&fresh, viewer.authority, viewer.now)));
         kinds.borrow_mut().extend(found.kinds.into_iter().map(|kind| kind.key));

@@ -191,6 +191,7 @@ pub fn view(viewer: &Viewer, role: &Role) -> wire::Role {
     let holders = || viewer.seen_among(viewer.state.holders(role.id, viewer.now)).count();
     let checks = [(Can::Edit, viewer.require(Action::Configure)), (Can::Delete, may_delete(viewer, role))];
     wire::Role {
+        id: role.id.0,
         slug: role.slug.clone(),
         name: role.name.clone(),
         description: role.description.clone(),

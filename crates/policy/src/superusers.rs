@@ -56,6 +56,7 @@ pub fn view(viewer: &Viewer, person: &Person) -> wire::Superuser {
         email: named.key,
         name: named.name,
         is_active: viewer.state.is_active(person.id),
+        invited_until: None,
         rights: rights(etag(&viewer.state.users.get(person.id)), checks),
     }
 }

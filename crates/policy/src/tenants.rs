@@ -4,7 +4,7 @@ use campuscore_shared::{Action, AuditAction, access::Can, impact::Tally, support
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Actor, Draft, Entity, Reach, Result, State, Viewer, features, folders,
+    Actor, Draft, Entity, Reach, Result, State, Viewer, features,
     ids::{SettingsId, UserId},
     people::{self, RoleAssignment, User},
     roles::{self, INSTITUTION_ADMIN},
@@ -34,6 +34,15 @@ pub struct Settings {
     /// While there is one, nobody else signs in with a password.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub break_glass: Option<UserId>,
+    /// The institution's own domain, or empty. It decides nothing.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub domain: String,
+    /// The address of its website, or empty. It decides nothing.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub homepage: String,
+    /// The IANA name of the zone in which a date with no time is read. Empty means UTC.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub time_zone: String,
 }
 
 const fn mfa_by_default() -> bool {
@@ -50,6 +59,9 @@ static BLANK: Settings = Settings {
     max_admins: 0,
     require_mfa: mfa_by_default(),
     break_glass: None,
+    domain: String::new(),
+    homepage: String::new(),
+    time_zone: String::new(),
 };
 
 impl State {
@@ -112,7 +124,7 @@ pub fn update(draft: &mut Draft, patch: &wire::TenantPatch) -> Result<()> {
     draft.save(AuditAction::TenantUpdated, settings).map(drop)
 }
 
-fn feature_counts(state: &State) -> (u64, u64) {
+pub(crate) fn feature_counts(state: &State) -> (u64, u64) {
     let available = state.features.iter().filter(|feature| feature.is_offered());
     available.fold((0, 0), |(all, enabled), feature| (all + 1, enabled + u64::from(feature.is_enabled)))
 }
@@ -135,12 +147,14 @@ pub fn view(viewer: &Viewer) -> wire::Tenant {
         waiting_tokens: tokens(SupportStatus::Waiting),
         active_grants: tokens(SupportStatus::Active),
         my_grant_until: support_grant.map(|token| token.ends_at()),
+        admin_invited_until: None,
         rights: rights(etag(settings), [(Can::Edit, viewer.require(Action::ManagePlatform))]),
     }
 }
 
 /// The caller's capacity, capabilities and campuses here, and the support access that they must be shown. `revision` is
-/// the tenant's, and is withheld from a superuser who has no support grant.
+/// the tenant's, and is withheld from a superuser who has no support grant. Counting the reviews that await them is
+/// left to [`crate::reviews::awaiting`], since it can be slow.
 pub fn standing(viewer: &Viewer, revision: u64) -> wire::Standing {
     let Viewer { state, authority, now, .. } = *viewer;
     let reach = authority.reach(Action::ReadPeople).unwrap_or(Reach::NOWHERE);
@@ -155,42 +169,10 @@ pub fn standing(viewer: &Viewer, revision: u64) -> wire::Standing {
         reaches_all: reach == Reach::All,
         grants: support::active(viewer),
         attention: support::needing_attention(viewer),
+        awaiting_reviews: 0,
+        time_zone: state.tenant().time_zone.clone(),
         revision: if is_outside { 0 } else { revision },
         now,
-    }
-}
-
-/// The counts on the console's first page, within the caller's reach.
-pub fn overview(viewer: &Viewer) -> wire::Overview {
-    let state = viewer.state;
-    let features = viewer.may(Action::ReadFeatures).then(|| feature_counts(state));
-    let count_folders = |only_public: bool| {
-        let scope = viewer.authority.reach(Action::ReadFolders)?;
-        Some(folders::within(state, &scope).filter(|folder| folder.is_public || !only_public).count() as u64)
-    };
-    let people = viewer.seen_among(state.active_users().clone());
-    wire::Overview {
-        people: Some(people.count()),
-        folders: count_folders(false),
-        public_folders: count_folders(true),
-        features_available: features.map(|(available, _)| available),
-        features_enabled: features.map(|(_, enabled)| enabled),
-        mappings: viewer.may(Action::ReadConfiguration).then_some(state.mappings.len() as u64),
-        roles: role_tallies(viewer, &people),
-        setup: viewer.may(Action::ManageCredentials).then(|| setup(viewer)),
-    }
-}
-
-fn setup(&Viewer { state, now, .. }: &Viewer) -> wire::Setup {
-    let (admins, (available, enabled)) = (crate::admins::full_admins(state, now).len(), feature_counts(state));
-    wire::Setup {
-        provider: !state.providers.is_empty(),
-        mappings: !state.mappings.is_empty(),
-        people: state.users.len() > admins,
-        folders: !state.folders.is_empty(),
-        features: (available > 0).then_some(enabled > 0),
-        second_admin: admins >= state.tenant().max_admins.min(2) as usize,
-        service_key: state.service_keys.iter().any(|key| key.works(now)),
     }
 }
 

@@ -9,6 +9,7 @@ use crate::{
     logins::{MappedRoles, issuers, unmapped},
     people::User,
     providers::Provider,
+    reviews,
     state::Kind,
 };
 
@@ -26,6 +27,7 @@ pub fn undo(draft: &mut Draft, batch: u64, changes: &[Change]) -> Result<()> {
     }
     for change in changes.iter().rev() {
         match change {
+            Change::Settings(delta) => reverse(draft, delta),
             Change::Campus(delta) => reverse(draft, delta),
             Change::Role(delta) => reverse(draft, delta),
             Change::Provider(delta) => reverse_provider(draft, delta),
@@ -41,6 +43,8 @@ pub fn undo(draft: &mut Draft, batch: u64, changes: &[Change]) -> Result<()> {
                 reverse(draft, &Delta { before: Some(Arc::new(gone)), after: Some(user.clone()) })
             }
             Change::User(delta) => reverse(draft, delta),
+            Change::Review(delta @ Delta { before: Some(then), after: Some(now) }) => reverse(draft, delta)
+                .and_then(|()| reviews::require_added_can_review(&draft.viewer(), then, &now.reviewers)),
             _ => Err(not_undoable()),
         }?;
         let target = change.target();
@@ -90,6 +94,7 @@ fn require_vouched_for(draft: &Draft, delta: &Delta<User>, rules: &mut Option<Ma
 
 fn action(target: Ref) -> AuditAction {
     match target.kind {
+        Kind::Settings => AuditAction::InstitutionReverted,
         Kind::Campus => AuditAction::CampusReverted,
         Kind::Role => AuditAction::RoleReverted,
         Kind::Provider => AuditAction::ProviderReverted,
@@ -98,6 +103,7 @@ fn action(target: Ref) -> AuditAction {
         Kind::Folder => AuditAction::FolderReverted,
         Kind::Group => AuditAction::GroupReverted,
         Kind::ResourceType => AuditAction::ResourceTypeReverted,
+        Kind::Review => AuditAction::ReviewReverted,
         _ => AuditAction::PersonReverted,
     }
 }

@@ -7,9 +7,9 @@ use campuscore_server::{
     Deployment, FirstSuperuser, Limits, Options, Place, Server, Tls, backup,
     sample::{Sample, Size},
 };
-use campuscore_shared::{Secret, auth::Invitation, thousands};
+use campuscore_shared::{Secret, auth::Invitation, invitations, thousands};
 use campuscore_tabular::Printable;
-use clap::Parser;
+use clap::{Args, Parser};
 use tracing_subscriber::EnvFilter;
 
 /// The CampusCore access service.
@@ -32,6 +32,8 @@ enum Command {
         /// Read the superuser's password from standard input, instead of printing an invitation.
         #[arg(long)]
         password_stdin: bool,
+        #[command(flatten)]
+        address: PublicAddress,
     },
     /// Run a deployment.
     Serve {
@@ -73,6 +75,8 @@ enum Command {
         place: Place,
         #[arg(long)]
         email: String,
+        #[command(flatten)]
+        address: PublicAddress,
     },
     /// Vouch for this machine's clock after it was corrected, even if time then goes back. The server may be running.
     AcceptClock {
@@ -90,6 +94,29 @@ enum Command {
     },
     /// Print the OpenAPI document.
     Openapi,
+}
+
+#[derive(Args)]
+struct PublicAddress {
+    /// The address at which consoles reach this server. With it, the invitation is all that they need.
+    #[arg(long, value_name = "URL", env = "CAMPUSCORE_PUBLIC_URL", value_parser = public_url)]
+    public_url: Option<String>,
+}
+
+/// Holds it to what a console will connect to, before an invitation is spent on it.
+fn public_url(text: &str) -> Result<String, String> {
+    let url = url::Url::parse(text).ok().filter(|url| invitations::is_plain_address(url.as_str()));
+    let url = url.ok_or("write it like https://access.example.edu")?;
+    let is_loopback = match url.host() {
+        Some(url::Host::Ipv4(address)) => address.is_loopback(),
+        Some(url::Host::Ipv6(address)) => address.is_loopback(),
+        host => host == Some(url::Host::Domain("localhost")),
+    };
+    if url.scheme() == "https" || is_loopback {
+        Ok(url.into())
+    } else {
+        Err("consoles need https://, except for a server on their own computer".to_owned())
+    }
 }
 
 #[tokio::main]
@@ -130,14 +157,14 @@ fn say(line: impl std::fmt::Display) {
 async fn run(command: Command) -> anyhow::Result<()> {
     let mut out = stdout();
     match command {
-        Command::Init { place, name, email, superuser_name, password_stdin } => {
+        Command::Init { place, name, email, superuser_name, password_stdin, address } => {
             let typed = password_stdin.then(|| std::io::read_to_string(std::io::stdin())).transpose()?;
             let password = typed.map(|text| Secret::new(text.trim_end_matches(['\r', '\n'])));
             let superuser = FirstSuperuser { email, name: superuser_name, password };
             let (deployment, invitation) = Deployment::init(&place, Options::default(), &name, &superuser).await?;
             deployment.close().await;
             say(format!("Created “{name}”. {}", how_to_start(&place)));
-            invitation.map(print_invitation).transpose()?;
+            invitation.map(|invitation| print_invitation(invitation, address)).transpose()?;
         }
         Command::Serve { place, listen, tls_cert, tls_key, behind_proxy, metrics_token, limits } => {
             let stop = stop_signal()?;
@@ -162,11 +189,11 @@ async fn run(command: Command) -> anyhow::Result<()> {
             ));
             say(how_to_start(&place));
         }
-        Command::Invite { place, email } => {
+        Command::Invite { place, email, address } => {
             let deployment = Deployment::open(&place, Options::default()).await?;
             let invitation = deployment.invite_superuser(&email).await;
             deployment.close().await;
-            print_invitation(invitation?)?;
+            print_invitation(invitation?, address)?;
         }
         Command::AcceptClock { place } => {
             let now = Deployment::accept_clock(&place).await?;
@@ -189,9 +216,14 @@ fn how_to_start(place: &Place) -> String {
     format!("Start it with: campuscore-server serve --data {}{url}", place.dir.display())
 }
 
-fn print_invitation(Invitation { invitation, email, expires_at }: Invitation) -> std::io::Result<()> {
+fn print_invitation(Invitation { invitation, email, expires_at }: Invitation, address: PublicAddress) -> std::io::Result<()> {
+    let mut invitation = invitation.unwrap_or_default();
+    match address.public_url {
+        Some(url) => invitation = invitations::with_address(&invitation, &url),
+        None => say("Send the server's address with this code. With --public-url, an invitation holds both."),
+    }
     say(format!("{email} signs in with this invitation, once, before {}:", expires_at.day()));
-    writeln!(stdout(), "{}", invitation.unwrap_or_default().expose())
+    writeln!(stdout(), "{}", invitation.expose())
 }
 
 /// Listens from the moment it is called, so that an early signal is not fatal.

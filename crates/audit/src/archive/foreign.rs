@@ -1,5 +1,6 @@
 //! An unsigned log from another system, in CSV, JSON or JSON Lines.
 
+use crate::index::Narrowing;
 use std::{
     io::{self, Read},
     ops::Range,
@@ -261,8 +262,8 @@ impl Foreign {
     }
 
     /// As [`Index::find`], with the search going over every column.
-    pub fn find(&self, filter: &AuditFilter, search: Option<&str>) -> Result<Vec<u32>> {
-        let (mut found, search) = (self.index.find(&AsWritten, filter, None, 1)?, Search::new(search));
+    pub fn find(&self, filter: &AuditFilter, narrowing: Narrowing) -> Result<Vec<u32>> {
+        let (mut found, search) = (self.index.find(&AsWritten, filter, Narrowing { words: None, ..narrowing }, 1)?, Search::new(narrowing.words));
         let cells = |place: &u32| {
             self.records[self.order[*place as usize]].cells.iter().map(|cell| &*cell.1).collect::<Vec<_>>()
         };

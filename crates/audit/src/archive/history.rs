@@ -1,4 +1,4 @@
-//! Access over time: what differs between two moments, and everyone who could read a folder in between.
+//! Access over time: when each person's began and ended, and everyone who could read a folder in a period.
 
 use std::collections::BTreeMap;
 
@@ -6,28 +6,30 @@ use campuscore_policy::{
     Change, Entity, Ref, Result, State, features,
     folders::{self, Path},
     ids::{FolderId, IdSet, UserId, sorted},
-    impact::{self, diff::Target},
+    impact::diff::Target,
     listing::{self, Search},
     state::Kind,
 };
 use campuscore_shared::{
-    AuditAction, ListQuery, Page, Problem, Timestamp,
-    archive::{AccessBoundary, AccessPeriod, Movement},
-    impact::Direction,
+    AuditAction, ListQuery, Named, Page, Problem, Timestamp,
+    archive::{AccessBoundary, AccessPeriod},
 };
 
 use super::Export;
 
 /// The moment at which one person's access to one target began or ended.
 #[derive(Clone, Copy)]
-struct AccessChange {
-    user: UserId,
+pub(super) struct AccessChange {
+    pub user: UserId,
     at: Timestamp,
     /// How they got in, or `None` if they are out from now on.
-    reason: Option<Option<Path>>,
+    pub reason: Option<Option<Path>>,
     by_expiry: bool,
     place: Option<usize>,
 }
+
+/// How someone's access began and, if it has, ended.
+pub(super) type Stretch = (AccessChange, Option<AccessChange>);
 
 /// `None` if they are out. Only a folder has several ways in.
 fn reason(state: &State, target: Target, user: UserId, now: Timestamp) -> Option<Option<Path>> {
@@ -76,7 +78,7 @@ impl Timeline<'_> {
 
 impl Export {
     /// Who was in at `from` (as changes with no place), then every change up to and including `to`.
-    fn access_changes(
+    pub(super) fn access_changes(
         &self,
         target: Target,
         watched: Option<&IdSet<UserId>>,
@@ -124,7 +126,7 @@ impl Export {
         Ok(line.changes)
     }
 
-    fn boundary(&self, change: &AccessChange) -> Result<AccessBoundary> {
+    pub(super) fn boundary(&self, change: &AccessChange) -> Result<AccessBoundary> {
         let last_on_them = || {
             let number = self.subjects().iter().position(|subject| *subject == Some(Ref::user(change.user)))?;
             self.index.rows[..self.index.before(change.at)]
@@ -136,57 +138,8 @@ impl Export {
         Ok(AccessBoundary { at: change.at, by_expiry: change.by_expiry, event: event.transpose()? })
     }
 
-    /// Every pair that is allowed at just one of two moments, each with what last turned it.
-    pub fn compare(&self, from: Timestamp, to: Timestamp, query: &ListQuery) -> Result<Page<Movement>> {
-        let (before, after) = (self.state_at(from)?, self.state_at(to)?);
-        let shifts = impact::diff::between((&before, from), (&after, to));
-        let viewers = [self.viewer(&after, to), self.viewer(&before, from)];
-        let named = |shift: &impact::diff::Shift| impact::target(&viewers[shift.direction as usize], shift.target);
-        let search = Search::new(query.q.as_deref());
-        let found: IdSet<UserId> = after
-            .people
-            .iter()
-            .filter(|person| !search.is_empty() && search.finds(&***person))
-            .map(|it| it.id)
-            .collect();
-        let is_whole = |shift| search.is_empty() || search.matches(&[&named(shift).name]);
-        let counts: Vec<usize> = shifts
-            .iter()
-            .map(|it| if is_whole(it) { it.count } else { it.people().count_shared(&found) } as usize)
-            .collect();
-
-        // There can be a hundred million pairs, so only the page's are ever made.
-        let total = counts.iter().sum();
-        let (rows, next) = listing::window(query, total)?;
-        let (mut items, mut passed) = (Vec::new(), 0);
-        for (shift, count) in shifts.iter().zip(counts) {
-            let (skip, take) = (rows.start.saturating_sub(passed), rows.len() - items.len());
-            passed += count;
-            if skip >= count || take == 0 {
-                continue;
-            }
-            let is_whole = is_whole(shift);
-            let people: IdSet<UserId> =
-                shift.people().iter().filter(|user| is_whole || found.contains(*user)).skip(skip).take(take).collect();
-            let changes = self.access_changes(shift.target, Some(&people), from, to)?;
-            for user in people.iter() {
-                let is_it = |change: &&AccessChange| {
-                    change.user == user && change.reason.is_some() == (shift.direction == Direction::Gain)
-                };
-                let turn = changes.iter().rfind(is_it).map(|change| self.boundary(change)).transpose()?;
-                items.push(Movement {
-                    direction: shift.direction,
-                    person: viewers[0].person_named(user),
-                    target: named(shift),
-                    turn,
-                });
-            }
-        }
-        Ok(Page { items, total: total as u64, next })
-    }
-
     /// The folders that had this key at some time from `from` to `to`.
-    fn folders_keyed(&self, key: &str, from: Timestamp, to: Timestamp) -> Result<Vec<FolderId>> {
+    pub(super) fn folders_keyed(&self, key: &str, from: Timestamp, to: Timestamp) -> Result<Vec<FolderId>> {
         let mut ids = Vec::from_iter(self.state_at(to)?.folders.by_key(key).map(|folder| folder.id));
         let is_removal = |place: &usize| {
             matches!(
@@ -209,13 +162,24 @@ impl Export {
 
     /// Everyone who could read the folder of this key at any time from `from` to `to`, once for each stretch.
     pub fn spells(&self, key: &str, from: Timestamp, to: Timestamp, query: &ListQuery) -> Result<Page<AccessPeriod>> {
+        self.access_periods(key, [from, to], query.q.as_deref(), |all| listing::sorted_page(all, query, &[("name", &|(person, _)| &person.name)]))
+    }
+
+    /// As [`Export::spells`], for those that `choose` takes.
+    pub(super) fn access_periods(
+        &self,
+        key: &str,
+        [from, to]: [Timestamp; 2],
+        words: Option<&str>,
+        choose: impl FnOnce(Vec<(Named, Stretch)>) -> Result<Page<(Named, Stretch)>>,
+    ) -> Result<Page<AccessPeriod>> {
         let (ids, end) = (self.folders_keyed(key, from, to)?, self.state_at(to)?);
         if ids.is_empty() {
             return Err(Problem::not_found(format!(
                 "There was no folder “{key}” in this period. Check the key, or widen the period."
             )));
         }
-        let mut spells: Vec<(AccessChange, Option<AccessChange>)> = Vec::new();
+        let mut spells: Vec<Stretch> = Vec::new();
         for id in ids {
             let mut open: BTreeMap<UserId, AccessChange> = BTreeMap::new();
             for change in self.access_changes(Target::Folder(id), None, from, to)? {
@@ -226,15 +190,15 @@ impl Export {
             }
             spells.extend(open.into_values().map(|began| (began, None)));
         }
-        let (viewer, search) = (self.viewer(&end, to), Search::new(query.q.as_deref()));
+        let (viewer, search) = (self.viewer(&end, to), Search::new(words));
         let named = spells.into_iter().map(|spell| (viewer.person_named(spell.0.user), spell));
         let found = named.filter(|(person, _)| search.matches(&[&person.name, &person.key])).collect();
-        let page = listing::sorted_page(found, query, &[("name", &|(person, _)| &person.name)])?;
+        let page = choose(found)?;
         let role_of = |path| match path {
             Path::Role(role) => end.roles.get(role).map(|role| role.named()),
             _ => None,
         };
-        let view = |(person, (began, ended)): (_, (AccessChange, Option<AccessChange>))| {
+        let view = |(person, (began, ended)): (_, Stretch)| {
             let path = began.reason.flatten();
             Ok(AccessPeriod {
                 person,

@@ -1,6 +1,9 @@
 //! An audit file, opened with no server: a signed export, or an unsigned log from elsewhere.
 
+mod answers;
 mod bounds;
+mod comparison;
+mod features;
 mod foreign;
 mod history;
 mod routes;
@@ -20,11 +23,12 @@ use campuscore_shared::{
     ErrorCode, ListQuery, Page, Problem, Timestamp,
     archive::{ArchiveInfo, Columns, Period, Trust},
     audit::{AuditEntry, AuditFilter, AuditSummary},
+    time::NamedZone,
 };
 
 use self::foreign::{AsWritten, Foreign};
 pub use self::signed::Export;
-use crate::checkpoint::VerifierKey;
+use crate::{checkpoint::VerifierKey, index::Narrowing};
 
 /// How much of each end of a file is looked at to tell whether it is an export. A seal fits in this.
 const SNIFF_BYTES: u64 = 256 * 1024;
@@ -113,6 +117,25 @@ impl Archive {
         if moments.iter().any(is_outside) { Err(outside(period)) } else { Ok(export) }
     }
 
+    /// Says why something is not found at a past moment, where "there is no" would read as "there never was".
+    pub fn as_of(&self, moment: Timestamp, mut problem: Problem) -> Problem {
+        if problem.status == 404 && Some(moment) < self.info.covers.from {
+            let start = self.info.covers.from.unwrap_or_default().minute();
+            problem.detail = format!("This is before the file begins, on {start} UTC. Choose a later time.");
+        } else if problem.status == 404 && Some(moment) < self.info.last_moment() {
+            problem.detail = format!("{} That is as things stood on {} UTC.", problem.detail, moment.minute());
+        }
+        problem
+    }
+
+    /// The zone in which a date with no time is read: the tenant's at the file's end, or else UTC.
+    pub fn zone(&self) -> Result<NamedZone> {
+        match &self.content {
+            Content::Export(export) => export.narrating(|narrator| Ok(narrator.viewer.state.zone())),
+            Content::Foreign(_) => Ok(NamedZone::UTC),
+        }
+    }
+
     /// What to tell someone who searches a stretch of time that the file has only part of.
     pub fn caveat(&self, filter: &AuditFilter) -> Option<String> {
         let runs_past = |end: Timestamp| filter.to.is_none_or(|to| end < to);
@@ -128,7 +151,8 @@ impl Archive {
 
     /// The places of the events that fit, newest first. A search wholly outside an export's period is refused, since
     /// an empty answer would read as "nothing happened".
-    pub fn find(&self, filter: &AuditFilter, search: Option<&str>) -> Result<Vec<u32>> {
+    pub fn find<'a>(&self, filter: &AuditFilter, search: impl Into<Narrowing<'a>>) -> Result<Vec<u32>> {
+        let search = search.into();
         let ends_by =
             |end: Option<Timestamp>, start: Option<Timestamp>| end.zip(start).is_some_and(|(end, start)| end <= start);
         if let Some(period) = &self.info.period
@@ -152,11 +176,15 @@ impl Archive {
     }
 
     pub fn entries(&self, filter: &AuditFilter, query: &ListQuery) -> Result<Page<AuditEntry>> {
-        let Page { items, total, next } = listing::page(self.find(filter, query.q.as_deref())?, query)?;
+        self.page_of(self.find(filter, query.q.as_deref())?, query)
+    }
+
+    fn page_of(&self, found: Vec<u32>, query: &ListQuery) -> Result<Page<AuditEntry>> {
+        let Page { items, total, next } = listing::page(found, query)?;
         Ok(Page { items: items.into_iter().map(|place| self.entry(place)).collect::<Result<_>>()?, total, next })
     }
 
-    pub fn summary(&self, filter: &AuditFilter, search: Option<&str>) -> Result<AuditSummary> {
+    pub fn summary<'a>(&self, filter: &AuditFilter, search: impl Into<Narrowing<'a>>) -> Result<AuditSummary> {
         let found = self.find(filter, search)?;
         match &self.content {
             Content::Export(export) => export.narrating(|labels| Ok(export.index.summarize(labels, &found))),

@@ -98,6 +98,7 @@ impl Export {
                 .and_then(|header| header.key.parse::<VerifierKey>().ok())
                 .map(|key| key.fingerprint()),
             key: header.map(|header| header.key),
+            checkpoint: frame.seal.map(|(_, seal)| seal.checkpoint.lines().take(3).collect::<Vec<_>>().join(" ")),
             exported_at,
             events: scan.index.count(),
             covers: Period {

@@ -70,12 +70,22 @@ fn may_edit(viewer: &Viewer, change: &Change) -> Result<()> {
     }
 }
 
-/// How people sign in is the institution's to say. The rest is the vendor's.
+/// How people sign in, and its own details, are the institution's to say. Either side may rename it. The rest is the
+/// vendor's.
 fn settings(viewer: &Viewer, delta: &Delta<Settings>) -> Result<()> {
-    if delta.before.is_some() && delta.alters(|settings| settings.break_glass) {
+    let exists = delta.sides().count() == 2;
+    if exists && delta.alters(|settings| settings.break_glass) {
         viewer.require(Action::ManageCredentials)?;
     }
-    if delta.alters(|settings| Settings { break_glass: None, ..settings.clone() }) {
+    let is_renamed = delta.alters(|settings| &settings.name) && !viewer.may(Action::ManagePlatform);
+    if exists && (is_renamed || delta.alters(|it| (&it.domain, &it.homepage, &it.time_zone))) {
+        viewer.require(Action::Configure)?;
+    }
+    let the_vendors = |settings: &Settings| {
+        let [name, domain, homepage, time_zone] = Default::default();
+        Settings { name, domain, homepage, time_zone, break_glass: None, ..settings.clone() }
+    };
+    if delta.alters(the_vendors) {
         viewer.require(Action::ManagePlatform)?;
     }
     Ok(())

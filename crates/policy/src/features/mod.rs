@@ -1,5 +1,6 @@
 //! Features. The vendor makes one available; the institution enables it for roles.
 
+mod history;
 pub mod registry;
 
 use campuscore_shared::{
@@ -7,7 +8,7 @@ use campuscore_shared::{
 };
 use serde::{Deserialize, Serialize};
 
-pub use self::registry::mirror;
+pub use self::{history::FlagHistory, registry::mirror};
 use crate::{
     Draft, Result, State, Viewer,
     folders::CampusNeed,
@@ -178,6 +179,8 @@ pub fn view(viewer: &Viewer, feature: &Feature) -> wire::Feature {
         enabled_for_roles: is_inside.then(|| state.keys::<Role>(&feature.roles)),
         roles: is_inside.then(|| state.all_named::<Role>(&feature.roles)),
         people: is_inside.then(people),
+        availability_changed: None,
+        enablement_changed: None,
         rights: rights(etag(feature), checks),
     }
 }

@@ -88,6 +88,17 @@ impl IdentityFinding<'_> {
         }
     }
 
+    /// The people whom it concerns.
+    pub fn people(self, state: &State) -> impl Iterator<Item = &User> {
+        let ids = match self {
+            Self::Login(issue) => [state.keeper_of_email(&issue.email), issue.claimant(state)],
+            Self::SharedIssuer(_) => [None, None],
+            Self::Unmapped(user, _) => [Some(user.id), None],
+            Self::Groups(link) => [Some(link.user), None],
+        };
+        ids.into_iter().flatten().filter_map(|id| state.users.get(id)).map(|user| &**user)
+    }
+
     pub fn place(self) -> [u32; 2] {
         match self {
             Self::Login(issue) => [issue.id.0, 0],
@@ -150,7 +161,7 @@ fn revocations(viewer: &Viewer, user: UserId) -> Vec<Fix> {
 }
 
 fn login_sentence(viewer: &Viewer, issue: &LoginIssue) -> String {
-    let (state, day) = (viewer.state, issue.at.day());
+    let (state, day) = (viewer.state, viewer.state.day_of(issue.at));
     let provider = state.providers.name(issue.provider).unwrap_or_default();
     let as_whom = if issue.email.is_empty() { String::new() } else { format!(" as {}", issue.email) };
     let subject = if issue.subject.is_empty() { String::new() } else { format!(" Its subject is {}.", issue.subject) };

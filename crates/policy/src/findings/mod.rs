@@ -18,7 +18,7 @@ use campuscore_shared::{
 
 use self::identity::IdentityFinding;
 use crate::{
-    Entity, Reach, Result, Viewer,
+    Entity, Reach, Result, Viewer, campuses,
     change::{may_change_assignment, may_give, opens_beyond},
     features::Feature,
     folders::{self, Folder, lookalikes},
@@ -78,6 +78,21 @@ impl RawFinding<'_> {
             | Self::Redundant(folder, ..) => (Subject::Folder, folder.named()),
             Self::Stale(user, ..) | Self::Expiring(user, _) => (Subject::Person, viewer.person_named(user.id)),
             Self::Unheld(feature) => (Subject::Feature, feature.named()),
+        }
+    }
+
+    /// Whether it is about a folder or a person of these campuses. The rest concern the whole institution.
+    fn is_within(&self, viewer: &Viewer, scope: &Reach) -> bool {
+        match *self {
+            Self::Identity(finding) => finding.people(viewer.state).any(|user| user.is_within(scope, viewer.now)),
+            Self::Inherited(_) | Self::Unheld(_) => false,
+            Self::Public(folder)
+            | Self::Lookalike(folder, _)
+            | Self::Students(folder)
+            | Self::OwnerDeactivated(folder, _)
+            | Self::OwnerMissing(folder)
+            | Self::Redundant(folder, ..) => scope.includes(folder.campus),
+            Self::Stale(user, ..) | Self::Expiring(user, _) => user.is_within(scope, viewer.now),
         }
     }
 
@@ -222,7 +237,7 @@ fn view(viewer: &Viewer, found: RawFinding) -> wire::Finding {
             let request = api::RevokeRole { user: key, role: slug, query: SourceFilter { source: Some(Source::Sso) } };
             let may_revoke = may_change_assignment(viewer, user, assignment).is_ok();
             let fix = may_revoke.then(|| Fix::new("Revoke", request.into_request()));
-            (format!("{name} holds {role} from the IdP, last confirmed on {}.", seen_at.day()), fix)
+            (format!("{name} holds {role} from the IdP, last confirmed on {}.", viewer.state.day_of(seen_at)), fix)
         }
         RawFinding::Expiring(user, assignment) => {
             let Named { key: slug, name: role } = role(assignment.role);
@@ -233,7 +248,7 @@ fn view(viewer: &Viewer, found: RawFinding) -> wire::Finding {
             };
             let fix = || Fix::new(format!("Extend by {EXTENSION_DAYS} days"), request.into_request());
             let may_extend = may_change_assignment(viewer, user, assignment).and(may_give(viewer, user.id, assignment));
-            (format!("{name} holds {role} until {}.", assignment.until().day()), may_extend.is_ok().then(fix))
+            (format!("{name} holds {role} until {}.", viewer.state.day_of(assignment.until())), may_extend.is_ok().then(fix))
         }
         RawFinding::Unheld(_) => {
             let request = api::PutEnablement { slug: key, body: Enablement::default() }.into_request();
@@ -244,9 +259,12 @@ fn view(viewer: &Viewer, found: RawFinding) -> wire::Finding {
     wire::Finding { kind: found.kind().0, subject, about, sentence, fix, other_fixes }
 }
 
-/// One page of the findings, of one kind or of all, and how many there are of each kind.
-pub fn list(viewer: &Viewer, query: &ListQuery, kind: Option<FindingKind>) -> Result<wire::Findings> {
+/// One page of the findings, of one kind or campus or of all, and how many there are of each kind.
+pub fn list(viewer: &Viewer, query: &ListQuery, kind: Option<FindingKind>, campus: Option<&str>) -> Result<wire::Findings> {
+    let campus = campus.filter(|slug| !slug.is_empty());
+    let scope = campuses::narrowed(viewer, Action::ReadFolders, campus)?;
     let mut found = find(viewer)?;
+    found.retain(|found| campus.is_none() || found.is_within(viewer, &scope));
     let tally = |same: &[RawFinding]| {
         let (kind, name) = same[0].kind();
         Tally { key: word_of(&kind), name: name.to_owned(), count: same.len() as u64 }

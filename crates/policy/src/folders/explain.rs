@@ -63,7 +63,7 @@ fn why_not(viewer: &Viewer, user: UserId, folder: &Folder, kind: PathKind) -> St
             let near_miss = |role: &crate::ids::RoleId| {
                 let name = state.roles.name(*role).unwrap_or_default();
                 match state.users.get(user).and_then(|user| user.assigned_until(*role)) {
-                    Some(until) if until <= viewer.now => format!("{name} (theirs expired on {})", until.day()),
+                    Some(until) if until <= viewer.now => format!("{name} (theirs expired on {})", state.day_of(until)),
                     Some(_) if state.role_is_active(*role) => format!("{name} (theirs does not reach this campus)"),
                     Some(_) => format!("{name} (which is deactivated)"),
                     None => name.to_owned(),

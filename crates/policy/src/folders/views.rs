@@ -4,7 +4,7 @@ use campuscore_shared::{Action, ListQuery, Named, Page, access::Can, folders as 
 
 use super::{Folder, commands::may_scope, decide, explain::ways, find, readers, within};
 use crate::{
-    Entity, Result, Viewer, campuses, listing,
+    Entity, Result, Viewer, campuses, ids::sorted, listing, paths, people,
     roles::Role,
     viewer::{etag, rights},
 };
@@ -42,28 +42,37 @@ pub fn view(viewer: &Viewer, folder: &Folder) -> wire::Folder {
 }
 
 /// One page of the folders within the caller's reach, without their lists of named people.
-pub fn list(viewer: &Viewer, query: &ListQuery, filter: &wire::FolderFilter) -> Result<Page<wire::Folder>> {
+pub fn list(viewer: &Viewer, query: &ListQuery, filter: &wire::FolderFilter, owner: Option<&str>) -> Result<Page<wire::Folder>> {
     let scope = campuses::narrowed(viewer, Action::ReadFolders, filter.campus.as_deref())?;
     let role = filter.role.as_deref().map(|slug| viewer.find::<Role>(slug)).transpose()?;
+    let owner = owner.filter(|key| !key.is_empty()).map(|key| people::find_even_former(viewer, key)).transpose()?;
     let folders = within(viewer.state, &scope).filter(|folder| {
         filter.is_public.is_none_or(|wanted| wanted == folder.is_public)
             && role.as_ref().is_none_or(|role| folder.roles.contains(&role.id))
+            && owner.as_ref().is_none_or(|owner| folder.owner == Some(owner.id))
     });
     let ids = folders.map(|folder| folder.id).collect();
     Ok(listing::among(&viewer.state.folders, ids, query, "key")?.map(|folder| summary(viewer, folder)))
 }
 
-/// One page of the folder's readers, each with every way in. Those whom the caller may not see are only counted.
-pub fn list_readers(viewer: &Viewer, key: &str, query: &ListQuery) -> Result<wire::Readers> {
+/// One page of the folder's readers, each with every way in. Those whom the caller may not see are only counted,
+/// and not even that under one path.
+pub fn list_readers(viewer: &Viewer, key: &str, query: &ListQuery, via: Option<&str>) -> Result<wire::Readers> {
     let Viewer { state, now, .. } = *viewer;
     let folder = find(viewer, key)?;
-    let all = readers(state, &folder, now);
+    let all = match paths::resolve(viewer, via)? {
+ Some(path) => paths::people_by(viewer, &folder, path),
+ None => readers(state, &folder, now),
+ };
     let count = all.count();
     let seen = viewer.seen_among(all);
     let page = listing::among(&state.people, seen.clone(), query, "email")?;
     let page = page.map(|person| {
         let Named { key: email, name } = person.named();
+        let assigned = state.users.get(person.id).into_iter().flat_map(|user| &user.assignments).map(|it| it.role);
+        let held = sorted(assigned.filter(|role| state.holds(person.id, *role, now)));
         wire::Reader {
+            roles: state.all_named::<Role>(&held),
             email,
             name,
             decision: decide(state, person.id, &folder, now),

@@ -65,6 +65,7 @@ pub fn of(plan: &Plan, options: &WriteOptions) -> Impact {
     });
     let gaining = crowd(&describer.after, diff::everyone_in(pairs(Direction::Gain)), options);
     let losing = crowd(&describer.before, diff::everyone_in(pairs(Direction::Lose)), options);
+    let orphaned = Vec::from_iter(crate::people::orphaned_folders(plan));
     Impact {
         next_login: next_login.collect(),
         gained: pairs(Direction::Gain).map(|shift| shift.count).sum(),
@@ -76,7 +77,9 @@ pub fn of(plan: &Plan, options: &WriteOptions) -> Impact {
         groups,
         more_targets: more_targets + more_permissions,
         keeping_unmapped: plan.keeping_unmapped,
-        notes: [plan.notes.clone(), of_the_cap, terms::sentences(plan), still_in::sentences(plan)].concat(),
+        edits: Vec::new(),
+        more_edited: 0,
+        notes: [plan.notes.clone(), of_the_cap, terms::sentences(plan), still_in::sentences(plan), orphaned].concat(),
         digest: short_digest(digest),
     }
 }
@@ -177,7 +180,18 @@ pub(crate) fn crowd(viewer: &Viewer, people: IdSet<UserId>, options: &WriteOptio
     // Tallies describe a crowd that is too large to name.
     let roles =
         if seen.count() > u64::from(DEFAULT_NAMES) { commonest_roles(viewer, seen.clone()) } else { Vec::new() };
-    Crowd { count, named, hidden: count - seen.count(), roles }
+    Crowd { count, named, hidden: count - seen.count(), roles_once: counted_once(viewer, seen, &roles), roles }
+}
+
+/// The same roles, with each of the people under the first that they hold.
+fn counted_once(&Viewer { state, now, .. }: &Viewer, mut people: IdSet<UserId>, roles: &[Tally]) -> Vec<Tally> {
+    let once = |tally: &Tally| {
+        let holders = state.holders(state.roles.by_key(&tally.key)?.id, now);
+        let count = holders.count_shared(&people);
+        people.remove(&holders);
+        (count > 0).then(|| Tally { count, ..tally.clone() })
+    };
+    roles.iter().filter_map(once).collect()
 }
 
 /// The few roles that most of these people hold, most first.

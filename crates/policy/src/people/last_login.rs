@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use campuscore_shared::{ErrorCode, ListQuery, Page, Problem, Timestamp, people::PeopleFilter, time::DAY};
+use campuscore_shared::{ErrorCode, ListQuery, Page, Problem, Timestamp, people::PeopleNarrowing, time::DAY};
 use serde::Serialize;
 
 use super::User;
@@ -73,7 +73,7 @@ impl Timeline {
 }
 
 /// Whether the list is filtered or sorted by last login.
-pub fn is_asked_about(query: &ListQuery, filter: &PeopleFilter) -> bool {
+pub fn is_asked_about(query: &ListQuery, filter: &PeopleNarrowing) -> bool {
     let sorts = query.sort.as_deref().is_some_and(|sort| sort.trim_start_matches('-') == SORT_FIELD);
     sorts || filter.has_logged_in.is_some() || filter.no_login_for_days.is_some()
 }
@@ -82,7 +82,7 @@ pub fn is_asked_about(query: &ListQuery, filter: &PeopleFilter) -> bool {
 pub(super) fn fitting(
     state: &State,
     people: IdSet<UserId>,
-    filter: &PeopleFilter,
+    filter: &PeopleNarrowing,
     now: Timestamp,
 ) -> Result<IdSet<UserId>> {
     let since = match (filter.no_login_for_days, filter.has_logged_in) {

@@ -2,6 +2,7 @@
 
 pub mod addresses;
 mod commands;
+mod deactivation;
 pub mod export;
 pub mod import;
 pub mod last_login;
@@ -14,7 +15,8 @@ use std::borrow::Cow;
 use campuscore_shared::{Decision, Timestamp, people::Source};
 use serde::{Deserialize, Serialize};
 
-pub use self::{commands::*, naming::*, views::*};
+pub(crate) use self::deactivation::orphaned_folders;
+pub use self::{commands::*, deactivation::deactivate, naming::*, views::*};
 use crate::{
     Reach, State,
     folders::CampusNeed,
@@ -190,7 +192,7 @@ pub(crate) fn describe_role_held(
     };
     let end = assignment
         .and_then(|assignment| assignment.expires_at)
-        .map(|end| format!(", until {}", end.day()))
+        .map(|end| format!(", until {}", state.day_of(end)))
         .unwrap_or_default();
     format!("through the role {}, {source}{end}.", state.roles.name(role).unwrap_or_default())
 }

@@ -1,7 +1,7 @@
 //! Starting a review, deciding its items, and applying the result.
 
 use campuscore_shared::{
-    Action, AuditAction, ErrorCode, Problem, count_of,
+    AuditAction, ErrorCode, Problem, Timestamp, count_of,
     reviews::{self as wire, ItemStatus, Verdict},
 };
 use rustc_hash::FxHashMap;
@@ -9,13 +9,12 @@ use rustc_hash::FxHashMap;
 use super::{
     AccessEntry, Review, ReviewDecision, ReviewNote, find,
     items::{EntryDigests, Item, items},
-    may_decide, may_manage,
+    may_decide, may_manage, reviewers,
 };
 use crate::{
-    Actor, Authority, Change, Draft, Entity, Ref, Result, State, Viewer,
+    Actor, Change, Draft, Entity, Ref, Result, State, Viewer,
     folders::{self, Folder},
     ids::{FolderId, ReviewId, sorted},
-    people,
     state::Kind,
     text::{self, invalid},
     viewer::as_field,
@@ -28,24 +27,9 @@ fn folder_ref(folder: FolderId) -> Ref {
     Ref { kind: Kind::Folder, id: folder.0 }
 }
 
-/// Starts a review of some folders. Each reviewer must be an admin or a registrar.
+/// Starts a review of some folders. Each reviewer must be an admin or a registrar who reaches one of them.
 pub fn create(draft: &mut Draft, new: &wire::NewCampaign) -> Result<ReviewId> {
     let viewer = draft.viewer();
-    let folder =
-        |key: &String| folders::find(&viewer, key).map(|row| row.id).map_err(|it| as_field::<Folder>(it, "folders"));
-    let reviewer = |key: &String| {
-        let user = people::resolve(&viewer, "reviewers", key)?;
-        match Authority::of(viewer.state, Actor::User(user), viewer.now).reach(Action::ReviewFolders) {
-            Some(_) => Ok(user),
-            None => Err(invalid(
-                "reviewers",
-                format!(
-                    "{} is neither an admin nor a registrar. Choose someone who is.",
-                    viewer.person_named(user).name
-                ),
-            )),
-        }
-    };
     let review = Review {
         id: viewer.state.reviews.next_id(),
         name: text::name(&new.name)?,
@@ -54,20 +38,47 @@ pub fn create(draft: &mut Draft, new: &wire::NewCampaign) -> Result<ReviewId> {
         created_at: viewer.now,
         closed_by: None,
         closed_at: None,
-        folders: sorted(new.folders.iter().map(folder).collect::<Result<Vec<_>>>()?),
-        reviewers: sorted(new.reviewers.iter().map(reviewer).collect::<Result<Vec<_>>>()?),
+        folders: resolve_folders(&viewer, &new.folders)?,
+        reviewers: reviewers::resolve(&viewer, &new.reviewers, &[])?,
     };
     if !(1..=MAX_FOLDERS).contains(&review.folders.len()) {
         return Err(invalid("folders", "Choose at least one folder, and at most 100,000."));
     }
-    if review.reviewers.is_empty() {
-        return Err(invalid("reviewers", "Choose at least one reviewer."));
-    }
-    if review.due_at <= viewer.now {
-        return Err(invalid("due_at", "The due date has passed. Choose a later one."));
-    }
+    reviewers::require_added_can_review(&viewer, &review, &[])?;
+    require_future(review.due_at, viewer.now)?;
+    reviewers::warn_of_unreached_folders(draft, &review);
     let id = review.id;
     draft.save(AuditAction::ReviewStarted, review).map(|_| id)
+}
+
+/// Changes an open review's name, reviewers or due date. What a reviewer who leaves has decided stands.
+pub fn update(draft: &mut Draft, id: &str, patch: &wire::CampaignPatch) -> Result<ReviewId> {
+    let old = draft.open(find(&draft.viewer(), id)?)?;
+    let (viewer, mut review) = (draft.viewer(), old.clone());
+    may_manage(&viewer, &old)?;
+    if let Some(name) = &patch.name {
+        review.name = text::name(name)?;
+    }
+    if let Some(due_at) = patch.due_at.filter(|due_at| *due_at != old.due_at) {
+        require_future(due_at, viewer.now)?;
+        review.due_at = due_at;
+    }
+    if let Some(keys) = &patch.reviewers {
+        review.reviewers = reviewers::resolve(&viewer, keys, &old.reviewers)?;
+        reviewers::require_added_can_review(&viewer, &review, &old.reviewers)?;
+        reviewers::warn_of_unreached_folders(draft, &review);
+    }
+    draft.save(AuditAction::ReviewUpdated, review).map(|_| old.id)
+}
+
+pub(super) fn resolve_folders(viewer: &Viewer, keys: &[String]) -> Result<Vec<FolderId>> {
+    let folder =
+        |key: &String| folders::find(viewer, key).map(|row| row.id).map_err(|it| as_field::<Folder>(it, "folders"));
+    keys.iter().map(folder).collect::<Result<Vec<_>>>().map(sorted)
+}
+
+fn require_future(due_at: Timestamp, now: Timestamp) -> Result<()> {
+    if now < due_at { Ok(()) } else { Err(invalid("due_at", "The due date has passed. Choose a later one.")) }
 }
 
 /// The item's decision, or the one that it would get while undecided.
@@ -100,7 +111,7 @@ pub fn decide(draft: &mut Draft, id: &str, decisions: &wire::Decisions) -> Resul
     for id in sorted(&decisions.items) {
         let (key, basis) = id.split_once('~').unwrap_or((id, ""));
         let Some(item) = by_key.get(key).filter(|item| digests.of(item.folder, item.entry) == basis) else {
-            let detail = "A grant has changed since you loaded it. Nothing was saved: look at it again.";
+            let detail = "An item has changed since you loaded it. Nothing was saved: look at it again.";
             return Err(Problem::of(ErrorCode::ItemChanged, detail).in_field("items"));
         };
         may_decide(&viewer, &review, item.folder, item.entry)?;
@@ -136,12 +147,12 @@ pub fn close(draft: &mut Draft, id: &str) -> Result<ReviewId> {
     let review = draft.open(find(&viewer, id)?)?;
     may_manage(&viewer, &review)?;
     let items = items(&viewer, &review)?;
-    let is_pending = |item: &&Item| matches!(item.status, ItemStatus::Open | ItemStatus::Changed);
+    let is_pending = |item: &&Item| item.is_pending();
     let pending = items.iter().filter(is_pending).count() as u64;
     if pending > 0 {
         draft.add_preview_note(format!(
             "{} undecided. They stay, and the report says so.",
-            count_of(pending, "grant is", "grants are")
+            count_of(pending, "item is", "items are")
         ));
     }
     for same_folder in items.chunk_by(|one, other| one.folder == other.folder) {

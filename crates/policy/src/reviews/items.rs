@@ -22,6 +22,24 @@ pub(super) struct Item<'a> {
     pub decision: Option<&'a Arc<ReviewDecision>>,
 }
 
+impl<'a> Item<'a> {
+    /// One entry of a folder under an open review.
+    pub fn of(review: &Review, folder: FolderId, entry: AccessEntry, digests: &mut EntryDigests<'a>) -> Self {
+        let key = ReviewDecision::key(review.id, folder, entry);
+        let decision = digests.state.review_decisions.by_key(&key);
+        let status = match decision {
+            Some(decision) if decision.basis == digests.of(folder, entry) => decision.status,
+            Some(_) => ItemStatus::Changed,
+            None => ItemStatus::Open,
+        };
+        Self { key, folder, entry, status, decision }
+    }
+
+    pub fn is_pending(&self) -> bool {
+        matches!(self.status, ItemStatus::Open | ItemStatus::Changed)
+    }
+}
+
 /// A digest of what an entry stands for. For a person, that is their status, campuses and roles. For a role it is who
 /// holds it by hand and which groups map to it; people whom the IdP moves in and out of those groups do not count,
 /// or a review of a large role could never be finished. What an import gave in the IdP's stead counts as by hand.
@@ -90,16 +108,7 @@ pub(super) fn items<'a>(viewer: &Viewer<'a>, review: &Review) -> Result<Vec<Item
     let mut digests = EntryDigests::new(state);
     let mut items = Vec::new();
     for folder in folders.iter().filter_map(|id| state.folders.get(id)) {
-        for entry in AccessEntry::all_of(folder) {
-            let key = ReviewDecision::key(review.id, folder.id, entry);
-            let decision = state.review_decisions.by_key(&key);
-            let status = match decision {
-                Some(decision) if decision.basis == digests.of(folder.id, entry) => decision.status,
-                Some(_) => ItemStatus::Changed,
-                None => ItemStatus::Open,
-            };
-            items.push(Item { key, folder: folder.id, entry, status, decision });
-        }
+        items.extend(AccessEntry::all_of(folder).map(|entry| Item::of(review, folder.id, entry, &mut digests)));
     }
     Ok(items)
 }

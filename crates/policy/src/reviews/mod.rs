@@ -1,8 +1,10 @@
 //! Reviews of who can read folders. While one is open its items are the folders' access entries as they stand, so
 //! nothing added meanwhile escapes it. Closing it records every item, and that record is the report.
 
+mod awaiting;
 mod commands;
 mod items;
+mod reviewers;
 mod views;
 
 use std::sync::Arc;
@@ -10,9 +12,11 @@ use std::sync::Arc;
 use campuscore_shared::{Action, ErrorCode, Problem, Timestamp, folders::PathKind, reviews::ItemStatus};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::commands::reopen_removed;
+pub(crate) use self::{commands::reopen_removed, reviewers::require_added_can_review};
 pub use self::{
-    commands::{cancel, close, create, decide},
+    awaiting::{awaiting, list_awaiting},
+    commands::{cancel, close, create, decide, update},
+    reviewers::list_possible_reviewers,
     views::*,
 };
 use crate::{
@@ -187,6 +191,10 @@ impl Review {
         scope.is_some_and(|scope| self.folders_within(viewer, &scope).next().is_some())
     }
 
+    fn has_reviewer(&self, viewer: &Viewer) -> bool {
+        matches!(viewer.authority.actor(), Some(Actor::User(me)) if self.reviewers.contains(&me))
+    }
+
     fn require_open(&self) -> Result<()> {
         if self.closed_at.is_none() {
             Ok(())
@@ -212,12 +220,11 @@ pub(crate) fn may_manage(viewer: &Viewer, review: &Review) -> Result<()> {
 /// For one of its folders, or for any. An admin need not be a reviewer, on the campuses that they administer.
 fn may_review(viewer: &Viewer, review: &Review, folder: Option<FolderId>) -> Result<()> {
     viewer.require(Action::ReviewFolders)?;
-    let is_reviewer = matches!(viewer.authority.actor(), Some(Actor::User(me)) if review.reviewers.contains(&me));
     let administers = |scope: Reach| match folder {
         Some(folder) => is_within(viewer, folder, &scope),
         None => review.folders_within(viewer, &scope).next().is_some(),
     };
-    if !is_reviewer && !viewer.authority.reach(Action::ManageReviews).is_some_and(administers) {
+    if !review.has_reviewer(viewer) && !viewer.authority.reach(Action::ManageReviews).is_some_and(administers) {
         return Err(Problem::of(
             ErrorCode::NotAReviewer,
             "You are not one of this review's reviewers. Leave it to them, or to an admin.",

@@ -10,7 +10,7 @@ use campuscore_shared::{
 use super::{
     AccessEntry, Review, find,
     items::{EntryDigests, Item, items},
-    may_decide, may_manage, may_review,
+    may_decide, may_manage, may_review, reviewers,
 };
 use crate::{
     Actor, Entity, Reach, Result, Viewer,
@@ -25,8 +25,11 @@ pub fn view(viewer: &Viewer, review: &Review) -> wire::Campaign {
     let items = items(viewer, review).unwrap_or_default();
     let count = |status| items.iter().filter(|item| item.status == status).count() as u64;
     let scope = viewer.authority.reach(Action::ReadFolders).unwrap_or(Reach::NOWHERE);
+    let may_review = may_review(viewer, review, None);
+    let is_theirs = |item: &&Item| item.is_pending() && may_decide(viewer, review, item.folder, item.entry).is_ok();
+    let yours_to_decide = if may_review.is_ok() { items.iter().filter(is_theirs).count() as u64 } else { 0 };
     let checks = [
-        (Can::Decide, may_review(viewer, review, None)),
+        (Can::Decide, may_review),
         (Can::Edit, may_manage(viewer, review)),
         (Can::Delete, may_manage(viewer, review)),
     ];
@@ -39,10 +42,12 @@ pub fn view(viewer: &Viewer, review: &Review) -> wire::Campaign {
         closed_by: review.closed_by.map(|actor| viewer.actor_name(actor)),
         closed_at: review.closed_at,
         reviewers: review.reviewers.iter().map(|user| viewer.actor_name(Actor::User(*user))).collect(),
+        reviewer_details: reviewers::details(viewer, review),
         folders: review.folders_within(viewer, &scope).count() as u64,
         grants: items.len() as u64,
         kept: count(ItemStatus::Keep),
         revoked: count(ItemStatus::Revoke),
+        yours_to_decide,
         rights: rights(etag(review), checks),
     }
 }
@@ -115,7 +120,7 @@ pub fn list_items(
     let mut items = items(viewer, &review)?;
     items.retain(|item| {
         let folder = || viewer.state.folders.name(item.folder).unwrap_or_default();
-        filter.pending.is_none_or(|pending| pending == matches!(item.status, ItemStatus::Open | ItemStatus::Changed))
+        filter.pending.is_none_or(|pending| pending == item.is_pending())
             && (search.is_empty() || search.matches(&[folder(), &holder(viewer, item.entry).name]))
     });
     let mut digests = EntryDigests::new(viewer.state);

@@ -1,12 +1,13 @@
 //! The live audit log.
 
-use campuscore_audit::{Event, Narrator, index::Index};
+use campuscore_audit::{Event, Narrator, index::{Index, Narrowing}};
 use campuscore_policy::{Authority, Viewer, ids, listing, undo};
 use campuscore_shared::{
     ListQuery, Page, Problem,
     api::*,
     audit::{AuditEntry, AuditFilter},
     audit_actions::Undo,
+    campuses::CampusChoice,
 };
 use tokio::sync::MutexGuard;
 
@@ -44,7 +45,7 @@ pub async fn find(
     cx: &RequestContext,
     authority: &Authority,
     filter: &AuditFilter,
-    search: Option<&str>,
+    search: Narrowing<'_>,
 ) -> Result<Vec<u32>> {
     let index = index(cx).await?;
     // An event may have landed since the request began, and its target needs a name.
@@ -57,8 +58,9 @@ async fn list(
     authority: &Authority,
     list: &ListQuery,
     filter: &AuditFilter,
+    campus: &CampusChoice,
 ) -> Result<Page<AuditEntry>> {
-    let found = find(cx, authority, filter, list.q.as_deref()).await?;
+    let found = find(cx, authority, filter, Narrowing::of(list, campus)).await?;
     let page = listing::page_by(found, list, |place| -i64::from(*place))?;
     let events = events::by_seq(&cx.deployment.db, cx.tenant.id, &seqs(&page.items)).await?;
     let latest = cx.deployment.snapshot(&cx.tenant).await?;
@@ -72,13 +74,13 @@ async fn list(
 
 impl Handle for ListAudit {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        list(cx, &cx.authority, &self.list, &self.query).await
+        list(cx, &cx.authority, &self.list, &self.query, &cx.added_query::<Self>()?).await
     }
 }
 
 impl Handle for ListPlatformAudit {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        list(cx, &Authority::unlimited(cx.authority.require_actor()?), &self.list, &self.query).await
+        list(cx, &Authority::unlimited(cx.authority.require_actor()?), &self.list, &self.query, &CampusChoice::default()).await
     }
 }
 
@@ -112,7 +114,7 @@ impl Handle for UndoEvent {
 
 impl Handle for GetAuditSummary {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        let found = find(cx, &cx.authority, &self.query, self.list.q.as_deref()).await?;
+        let found = find(cx, &cx.authority, &self.query, Narrowing::of(&self.list, &cx.added_query::<Self>()?)).await?;
         let index = cx.snapshot.log.index.lock().await;
         Ok(blocking(|| index.summarize(&narrator(cx, &cx.snapshot, &cx.authority, &self.query), &found)))
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use campuscore_policy::{Actor, Authority, Entity, Ref, State, ids::UserId, sign_in_policy, state::Labelled, text};
 use campuscore_shared::{
+    invitations::PastedInvitation,
     AuditAction, ErrorCode, Named, Nothing, Problem, Saved, Secret,
     account::SignInMethod,
     api::*,
@@ -224,7 +225,7 @@ impl Handle for SignIn {
 
 impl Handle for AcceptInvitation {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        let hash = tokens::hash_pasted(&self.body.invitation);
+        let hash = tokens::hash(PastedInvitation::parse(self.body.invitation.expose())?.code.expose());
         let found = store::invitations::find(&cx.deployment.db, &hash, cx.now).await?;
         let (tenant, user) = found.ok_or_else(invitations::invalid)?;
         let password = passwords::hash(&self.body.password).await?;

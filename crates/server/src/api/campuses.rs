@@ -14,7 +14,9 @@ impl Handle for ListCampuses {
 
 impl Handle for CreateCampus {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        cx.write(|draft| campuses::create(draft, &self.body), by_id(campuses::view)).await
+        let keeps_roles = cx.added_query::<Self>()?.keep_roles == Some(true);
+        let create = if keeps_roles { campuses::create_keeping_roles } else { campuses::create };
+        cx.write(|draft| create(draft, &self.body), by_id(campuses::view)).await
     }
 }
 

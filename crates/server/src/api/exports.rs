@@ -6,7 +6,7 @@ use axum::response::Response;
 use campuscore_audit::{
     Event, Narrator, checkpoint,
     export::{FORMAT_VERSION, Header, Writer},
-    extract, merkle,
+    extract, index::Narrowing, merkle,
 };
 use campuscore_policy::{Entity, State, Viewer};
 use campuscore_shared::{
@@ -124,7 +124,8 @@ impl Respond for ExportAudit {
 
 impl Respond for ExtractAudit {
     async fn respond(self, cx: &RequestContext) -> Result<Response> {
-        let found = super::audit::find(cx, &cx.authority, &self.query, self.list.q.as_deref()).await?;
+        let campus = cx.added_query::<Self>()?;
+        let found = super::audit::find(cx, &cx.authority, &self.query, Narrowing::of(&self.list, &campus)).await?;
         record_export(cx, "csv", &Period { from: self.query.from, to: self.query.to }).await?;
         let (deployment, tenant, authority) = (cx.deployment.clone(), cx.tenant.id, cx.authority.clone());
         let (snapshot, platform, now) = (deployment.snapshot(&cx.tenant).await?, cx.platform.clone(), cx.now);

@@ -9,14 +9,15 @@ use campuscore_shared::{
     ErrorCode, Impact, Problem, Saved,
     api::*,
     features::Availability,
-    fleet::{BulkOutcome, Fleet, FleetTenant, TenantOutcome},
+    fleet::{BulkOutcome, Fleet, FleetTenant, Superuser, TenantOutcome},
 };
 
 use super::by_id;
 use crate::{
-    auth::{mfa, passwords},
+    auth::{invitations, mfa, passwords},
     commit::Write,
     http::{Handle, Reply, RequestContext},
+    store,
 };
 
 impl Handle for GetFleet {
@@ -31,10 +32,13 @@ impl Handle for GetFleet {
                 enabled: slugs(|row| row.is_enabled),
             }
         };
+        let mut tenants = cx.read_each_tenant(row).await?;
+        let rows: Vec<_> = tenants.iter_mut().map(|row| &mut row.tenant).collect();
+        invitations::mark_first_admins(&cx.deployment, cx.now, rows).await?;
         Ok(Fleet {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             registry: cx.platform.state.features.iter().map(|feature| registry::view(feature)).collect(),
-            tenants: cx.read_each_tenant(row).await?,
+            tenants,
             now: cx.now,
         })
     }
@@ -75,7 +79,9 @@ impl Handle for PutAvailabilityForMany {
 
 impl Handle for ListSuperusers {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        superusers::list(&cx.viewer(), &self.list)
+        let pending = store::invitations::pending(&cx.deployment.db, store::PLATFORM, cx.now).await?;
+        let page = superusers::list(&cx.viewer(), &self.list)?;
+        Ok(page.map(|it| Superuser { invited_until: pending.get(&it.id.into()).copied(), ..it }))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Folders.
 
 use axum::response::Response;
-use campuscore_policy::{findings, folders};
+use campuscore_policy::{findings, folders, paths};
 use campuscore_shared::api::*;
 
 use super::by_id;
@@ -12,7 +12,8 @@ use crate::{
 
 impl Handle for ListFolders {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        cx.read(|viewer| folders::list(viewer, &self.list, &self.query))
+        let owner = cx.added_query::<Self>()?.owner;
+        cx.read(|viewer| folders::list(viewer, &self.list, &self.query, owner.as_deref()))
     }
 }
 
@@ -24,7 +25,14 @@ impl Handle for GetFolder {
 
 impl Handle for ListReaders {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        cx.read(|viewer| folders::list_readers(viewer, &self.key, &self.list))
+        let via = cx.added_query::<Self>()?.via;
+        cx.read(|viewer| folders::list_readers(viewer, &self.key, &self.list, via.as_deref()))
+    }
+}
+
+impl Handle for GetFolderPaths {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        cx.read(|viewer| paths::of_folder(viewer, &self.key))
     }
 }
 
@@ -84,6 +92,7 @@ impl Handle for EditFolders {
 
 impl Handle for ListFindings {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        cx.read(|viewer| findings::list(viewer, &self.list, self.query.kind))
+        let campus = cx.added_query::<Self>()?.campus;
+        cx.read(|viewer| findings::list(viewer, &self.list, self.query.kind, campus.as_deref()))
     }
 }

@@ -12,6 +12,7 @@ mod folders;
 mod identity;
 mod logins;
 mod mappings;
+mod news;
 mod ofrep;
 mod people;
 mod permissions;

@@ -1,30 +1,57 @@
 //! People and their roles.
 
 use axum::response::Response;
-use campuscore_policy::{Ref, people};
-use campuscore_shared::{AuditAction, api::*};
+use campuscore_policy::{Ref, paths, people};
+use campuscore_shared::{Action, AuditAction, api::*};
 
 use super::by_id;
 use crate::{
     Result,
+    auth::invitations,
     http::{Handle, Reply, RequestContext, Respond},
+    store,
 };
 
 impl Handle for ListPeople {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        cx.read(|viewer| people::list(viewer, &self.list, &self.query))
+        let more = cx.added_query::<Self>()?;
+        cx.read(|viewer| people::list(viewer, &self.list, &self.query, &more))
     }
 }
 
 impl Handle for GetPerson {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        people::find_even_former(&cx.viewer(), &self.user).map(|user| people::view(&cx.viewer(), &user))
+        let user = people::find_even_former(&cx.viewer(), &self.user)?;
+        let mut person = people::view(&cx.viewer(), &user);
+        if cx.viewer().may(Action::ManageCredentials) {
+            person.invited_until = store::invitations::expiry(&cx.deployment.db, cx.tenant.id, user.id, cx.now).await?;
+        }
+        Ok(person)
     }
 }
 
 impl Handle for ListPersonAccess {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        cx.read(|viewer| people::access(viewer, &self.user, &self.list, self.query.kind))
+        let via = cx.added_query::<Self>()?.via;
+        cx.read(|viewer| people::access(viewer, &self.user, &self.list, self.query.kind, via.as_deref()))
+    }
+}
+
+impl Handle for GetPersonPaths {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        cx.read(|viewer| paths::of_person(viewer, &self.user))
+    }
+}
+
+impl Handle for GetMyRoles {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        Ok(people::own_roles(&cx.viewer()))
+    }
+}
+
+impl Handle for DeactivatePeople {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        cx.write_only(|draft| people::deactivate(draft, &self.body)).await
     }
 }
 
@@ -74,6 +101,22 @@ impl Handle for InvitePerson {
                 return Err(people::in_doubt());
             }
             cx.invite(write, user)
+        })
+        .await
+    }
+}
+
+impl Handle for WithdrawInvitation {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        let user = people::find_even_former(&cx.viewer(), &self.user)?.id;
+        let is_pending = store::invitations::expiry(&cx.deployment.db, cx.tenant.id, user, cx.now).await?.is_some();
+        cx.write_only(|write| {
+            let user = people::open_to_take(write, &self.user)?.id;
+            if !is_pending {
+                return Err(invitations::none_pending());
+            }
+            invitations::withdraw(write, user);
+            Ok(())
         })
         .await
     }

@@ -16,6 +16,18 @@ impl Handle for ListCampaigns {
     }
 }
 
+impl Handle for ListAwaitingReviews {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        cx.read(|viewer| reviews::list_awaiting(viewer, &self.list))
+    }
+}
+
+impl Handle for ListPossibleReviewers {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        cx.read(|viewer| reviews::list_possible_reviewers(viewer, &self.list, &self.body))
+    }
+}
+
 impl Handle for GetCampaign {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.read(|viewer| reviews::find(viewer, &self.id).map(|campaign| reviews::view(viewer, &campaign)))
@@ -31,6 +43,12 @@ impl Handle for ListReviewItems {
 impl Handle for StartCampaign {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(|draft| reviews::create(draft, &self.body), by_id(reviews::view)).await
+    }
+}
+
+impl Handle for UpdateCampaign {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        cx.write(|draft| reviews::update(draft, &self.id, &self.body), by_id(reviews::view)).await
     }
 }
 

@@ -1,6 +1,6 @@
 //! The role catalogue.
 
-use campuscore_policy::roles;
+use campuscore_policy::{paths, roles};
 use campuscore_shared::api::*;
 
 use super::{by_id, by_key};
@@ -15,6 +15,12 @@ impl Handle for ListRoles {
 impl Handle for GetRole {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         by_key(&cx.viewer(), &self.slug, roles::view)
+    }
+}
+
+impl Handle for GetRolePaths {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        cx.read(|viewer| paths::of_role(viewer, &self.slug))
     }
 }
 

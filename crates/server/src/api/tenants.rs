@@ -1,19 +1,26 @@
 //! Tenants.
 
 use campuscore_policy::{
+    institution,
     listing::{self, Search},
-    tenants,
+    overview::{self, SignInMeans},
+    reviews, tenants,
 };
-use campuscore_shared::api::*;
+use campuscore_shared::{Action, api::*};
 
 use super::support::recoveries;
-use crate::http::{Handle, Reply, RequestContext};
+use crate::{
+    auth::invitations,
+    http::{Handle, Reply, RequestContext},
+    store,
+};
 
 impl Handle for ListTenants {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let search = Search::new(self.list.q.as_deref());
         let mut all = cx.read_each_tenant(tenants::view).await?;
         all.retain(|tenant| search.matches(&[&tenant.name, &tenant.slug]));
+        invitations::mark_first_admins(&cx.deployment, cx.now, &mut all).await?;
         listing::sorted_page(all, &self.list, &[("name", &|tenant| &tenant.name), ("slug", &|tenant| &tenant.slug)])
     }
 }
@@ -32,7 +39,9 @@ impl Handle for CreateTenant {
 
 impl Handle for GetTenant {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        Ok(tenants::view(&cx.viewer()))
+        let mut tenant = tenants::view(&cx.viewer());
+        invitations::mark_first_admins(&cx.deployment, cx.now, [&mut tenant]).await?;
+        Ok(tenant)
     }
 }
 
@@ -42,11 +51,22 @@ impl Handle for UpdateTenant {
     }
 }
 
+impl Handle for GetInstitution {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        Ok(institution::view(&cx.viewer()))
+    }
+}
+
+impl Handle for UpdateInstitution {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        cx.write(|draft| institution::update(draft, &self.body), |viewer, ()| Ok(institution::view(viewer))).await
+    }
+}
+
 impl Handle for GetStanding {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        // An engineer's own reads are events too, and must not make their console load again and again.
-        let revision = if cx.is_vendor() { cx.snapshot.changed_at } else { cx.snapshot.revision };
-        let mut standing = tenants::standing(&cx.viewer(), revision);
+        let mut standing = tenants::standing(&cx.viewer(), cx.snapshot.revision_for(cx.caller()?.actor));
+        standing.awaiting_reviews = cx.read(reviews::awaiting);
         recoveries::name_admins(cx, &mut standing.attention).await?;
         Ok(standing)
     }
@@ -54,6 +74,17 @@ impl Handle for GetStanding {
 
 impl Handle for GetOverview {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        Ok(cx.read(tenants::overview))
+        let (campus, db, tenant) = (cx.added_query::<Self>()?.campus, &cx.deployment.db, cx.tenant.id);
+        let mut means = SignInMeans::default();
+        if cx.viewer().may(Action::ManageCredentials) {
+            let (providers, holders, invited) = tokio::try_join!(
+                store::sso::registered_providers(db, tenant),
+                store::passwords::holders(db, tenant),
+                store::invitations::pending(db, tenant, cx.now),
+            )?;
+            means.has_single_sign_on = !providers.is_empty();
+            means.password_or_invitation = holders.into_iter().chain(invited.into_keys()).collect();
+        }
+        cx.read(|viewer| overview::view(viewer, campus.as_deref(), &means))
     }
 }

@@ -1,9 +1,9 @@
 //! Invitations: one-time codes with which a person sets, or resets, their password.
 
 use campuscore_policy::{Ref, ids::UserId, sign_in_policy};
-use campuscore_shared::{AuditAction, ErrorCode, Problem, Timestamp, auth::Invitation, time::DAY};
+use campuscore_shared::{AuditAction, ErrorCode, Problem, Timestamp, auth::Invitation, tenants::Tenant, time::DAY};
 
-use crate::{Result, commit::Write, secrets::tokens, store};
+use crate::{Deployment, Result, commit::Write, secrets::tokens, store};
 
 const VALID_FOR: i64 = 7 * DAY;
 
@@ -18,6 +18,30 @@ pub fn issue(write: &mut Write, user: UserId) -> Result<Invitation> {
     write.add_statement(store::invitations::set(write.tenant_id(), user, tokens::hash(code.expose()), expires_at));
     write.record(AuditAction::PersonInvited, Some(Ref::user(user)));
     Ok(Invitation { invitation: Some(code), email: person.email.clone(), expires_at })
+}
+
+/// It fails at the commit if the invitation has been used by then.
+pub fn withdraw(write: &mut Write, user: UserId) {
+    write.add_statement(store::invitations::delete_of(write.tenant_id(), user).or_else(none_pending()));
+    write.record(AuditAction::InvitationWithdrawn, Some(Ref::user(user)));
+}
+
+pub fn none_pending() -> Problem {
+    Problem::not_found("This person has no pending invitation. It may have been used, or have expired.")
+}
+
+/// Says of each tenant whether the invitation that the vendor got when creating it is pending. Any later one is the
+/// institution's own business.
+pub async fn mark_first_admins(
+    deployment: &Deployment,
+    now: Timestamp,
+    tenants: impl IntoIterator<Item = &mut Tenant>,
+) -> Result<()> {
+    let pending = store::invitations::pending_since_founding(&deployment.db, VALID_FOR, now).await?;
+    for tenant in tenants {
+        tenant.admin_invited_until = deployment.tenant(&tenant.slug).ok().and_then(|it| pending.get(&it.id).copied());
+    }
+    Ok(())
 }
 
 pub fn end_since(write: &mut Write, since: Timestamp) {

@@ -14,6 +14,7 @@ use crate::{Result, internal, store::TenantId};
 const BURST_SECONDS: f64 = 10.0;
 /// A caller's requests of one kind that run at once. The rest queue, so that one caller cannot take every thread.
 const LANES: usize = 4;
+const STREAMS: usize = 8;
 
 /// Rates are requests a second, for each process. 0 lifts one.
 #[derive(Clone, clap::Args)]
@@ -114,6 +115,8 @@ pub enum Lane {
     Upload,
     LargeWrite,
     SmallWrite,
+    /// Streams of news. These do not queue: one too many is refused.
+    News,
 }
 
 type LaneKey = (TenantId, Actor, Lane);
@@ -156,6 +159,16 @@ impl Usage {
         let lanes =
             self.lanes.lock().entry((home, actor, kind)).or_insert_with(|| Semaphore::new(LANES).into()).clone();
         lanes.acquire_owned().await.map_err(internal)
+    }
+
+    /// One of the caller's streams of news, for as long as it is held.
+    pub fn stream(&self, home: TenantId, actor: Actor) -> Result<OwnedSemaphorePermit> {
+        let streams =
+            self.lanes.lock().entry((home, actor, Lane::News)).or_insert_with(|| Semaphore::new(STREAMS).into()).clone();
+        streams.try_acquire_owned().map_err(|_| {
+            let detail = format!("You have {STREAMS} streams of news open already. Close one, or ask without streaming.");
+            Problem::of(ErrorCode::RateLimited, detail).retry_after(30)
+        })
     }
 
     pub fn sweep(&self, now: Timestamp) {

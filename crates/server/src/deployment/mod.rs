@@ -54,6 +54,8 @@ pub struct Deployment {
     pub(crate) metrics: Metrics,
     pub(crate) peers: Option<Peers>,
     pub(crate) clock_watcher: tokio::sync::Mutex<Watcher>,
+    /// Ends the answers that would otherwise stream for ever.
+    pub(crate) is_stopping: tokio::sync::watch::Sender<bool>,
     tenants: RwLock<Tenants>,
     lock: Option<File>,
 }
@@ -86,7 +88,8 @@ impl Deployment {
             db,
             keys,
             options,
-            platform: Tenant::new(PLATFORM),
+            platform: Tenant::new(PLATFORM, Default::default()),
+            is_stopping: Default::default(),
             callers: Callers::default(),
             denials: Denials::default(),
             usage: Usage::default(),
@@ -152,7 +155,7 @@ impl Deployment {
         }
         let mut tenants = self.tenants.write();
         tenants.by_slug.insert(slug, id);
-        tenants.by_id.entry(id).or_insert_with(|| Tenant::new(id)).clone()
+        tenants.by_id.entry(id).or_insert_with(|| Tenant::new(id, self.platform.changes_anywhere.clone())).clone()
     }
 
     /// All tenants, less the platform, in the order in which several must be locked.

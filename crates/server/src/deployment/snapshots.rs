@@ -3,10 +3,10 @@
 use std::{collections::HashSet, sync::Arc};
 
 use campuscore_audit::{Event, index::Index, merkle::Hash};
-use campuscore_policy::{State, ids::SupportTokenId, mappings::GroupKey};
+use campuscore_policy::{Actor, State, features::FlagHistory, ids::SupportTokenId, mappings::GroupKey};
 use campuscore_shared::Timestamp;
 use parking_lot::RwLock;
-use tokio::sync::Mutex;
+use tokio::sync::{Mutex, watch};
 
 use super::Deployment;
 use crate::{
@@ -27,12 +27,31 @@ pub struct Snapshot {
     pub log: Arc<LogCache>,
 }
 
+impl Snapshot {
+    /// The revision that a console goes by. An engineer's own reads are events too, and must not make theirs load again
+    /// and again.
+    pub fn revision_for(&self, actor: Actor) -> u64 {
+        if matches!(actor, Actor::Vendor(_)) { self.changed_at } else { self.revision }
+    }
+}
+
 #[derive(Default)]
 pub struct LogCache {
     /// Filled when the log is first searched.
     pub index: Mutex<Index>,
     /// Filled when a proof is first asked for.
     pub tiles: Mutex<Vec<Hash>>,
+    /// Filled when features are first read.
+    pub flags: Mutex<KnownFlags>,
+}
+
+#[derive(Default)]
+pub struct KnownFlags {
+    pub history: FlagHistory,
+    /// The last event that `history` accounts for.
+    pub last_seq: u64,
+    /// The [`Snapshot::changed_at`] of that moment.
+    pub changed_at: Option<u64>,
 }
 
 #[derive(Default)]
@@ -51,16 +70,20 @@ pub struct Tenant {
     pub(crate) queue: Arc<Mutex<()>>,
     /// Where writes that only add events take turns, so that between them they use one connection.
     pub(crate) recording: Arc<Mutex<()>>,
-    /// The grants for which this process has recorded a read of the caller's standing, which consoles poll.
+    /// The grants for which this process has recorded a read of the caller's standing, which consoles repeat.
     pub(crate) standing_recorded: RwLock<HashSet<SupportTokenId>>,
     /// Held while the next snapshot is on its way, from a commit or from the database.
     pub(crate) advancing: Mutex<()>,
+    /// Told of each new snapshot.
+    pub(crate) changes: watch::Sender<()>,
+    /// The same, shared by all tenants of the deployment.
+    pub(crate) changes_anywhere: watch::Sender<()>,
 }
 
 impl Tenant {
-    pub(crate) fn new(id: TenantId) -> Arc<Self> {
-        let (known, queue, recording, standing_recorded, advancing) = Default::default();
-        Arc::new(Self { id, known, queue, recording, standing_recorded, advancing })
+    pub(crate) fn new(id: TenantId, changes_anywhere: watch::Sender<()>) -> Arc<Self> {
+        let (known, queue, recording, standing_recorded, advancing, changes) = Default::default();
+        Arc::new(Self { id, known, queue, recording, standing_recorded, advancing, changes, changes_anywhere })
     }
 
     pub fn is_platform(&self) -> bool {
@@ -73,6 +96,8 @@ impl Tenant {
         let previous = known.snapshot.replace(snapshot);
         drop(known);
         drop(previous);
+        self.changes.send_replace(());
+        self.changes_anywhere.send_replace(());
     }
 
     pub(crate) fn note_unknown_outcome(&self) {

@@ -6,8 +6,9 @@ use campuscore_policy::{Actor, Authority, Viewer};
 use campuscore_shared::{
     ErrorCode, Problem, Timestamp,
     api::{ConfirmEnrolment, GetMe, SignOut, StartEnrolment},
-    endpoint::{Endpoint, Meta, Policy},
+    endpoint::{Endpoint, Meta, Policy, parse_query},
 };
+use serde::de::DeserializeOwned;
 
 use super::{grants::GrantsUsed, writes::WriteTerms};
 use crate::{
@@ -31,6 +32,9 @@ pub struct RequestContext {
     pub now: Timestamp,
     pub address: Option<IpAddr>,
     pub if_none_match: Option<String>,
+    /// The request accepts `text/event-stream`.
+    pub accepts_events: bool,
+    pub(super) query: String,
     pub(super) meta: &'static Meta,
     pub(super) grants_used: GrantsUsed,
     pub(super) terms: WriteTerms,
@@ -48,7 +52,7 @@ impl RequestContext {
         let now = deployment.now_in(&snapshot);
         let authority =
             caller.as_ref().map_or_else(Authority::anonymous, |it| Authority::of(&snapshot.state, it.actor, now));
-        let (if_none_match, grants_used, terms) = Default::default();
+        let (if_none_match, query, grants_used, terms) = Default::default();
         Self {
             deployment,
             caller,
@@ -59,6 +63,8 @@ impl RequestContext {
             now,
             address,
             if_none_match,
+            accepts_events: false,
+            query,
             meta,
             grants_used,
             terms,
@@ -85,6 +91,11 @@ impl RequestContext {
 
     pub fn caller(&self) -> Result<&Caller> {
         self.caller.as_deref().ok_or_else(signed_out)
+    }
+
+    /// The parameters that the endpoint declares as its `added_query`.
+    pub fn added_query<E: Endpoint<AddedQuery: DeserializeOwned>>(&self) -> Result<E::AddedQuery> {
+        parse_query(&self.query)
     }
 
     pub fn is_vendor(&self) -> bool {

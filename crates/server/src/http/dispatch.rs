@@ -17,9 +17,10 @@ use axum::{
 use campuscore_policy::Actor;
 use campuscore_shared::{
     AuditAction, ErrorCode, Problem,
-    api::{Check, EvaluateFlag, GetHealth, GetReadiness},
+    api::{Check, EvaluateFlag, GetHealth, GetNews, GetReadiness},
     endpoint::{Effect, Endpoint, Meta, Policy, Upload},
     imports::MAX_IMPORT_BYTES,
+    news::EVENT_STREAM,
 };
 use futures_util::{FutureExt, future::BoxFuture};
 
@@ -119,7 +120,8 @@ impl Route {
         };
         // A record may have to wait for an import, and must not keep the caller's next write waiting with it.
         cx.terms.lane_until_planned.lock().take();
-        let lane = lane.filter(|_| kind == Lane::Read);
+        // A stream of news has a limit of its own.
+        let lane = lane.filter(|_| kind == Lane::Read && self.meta.name != GetNews::META.name);
         if cx.is_vendor() {
             outcome = Box::pin(cx.recorded(outcome, &params)).await;
         }
@@ -164,6 +166,8 @@ impl Route {
             *cx = Box::pin(self.context(cx.deployment.clone(), parts, slug)).await?;
             cx.check_policy(&cx.authority)?;
         }
+        cx.query = parts.uri.query().unwrap_or_default().to_owned();
+        cx.accepts_events = incoming::text(parts, header::ACCEPT).is_some_and(|types| types.contains(EVENT_STREAM));
         cx.if_none_match = incoming::text(parts, header::IF_NONE_MATCH).map(str::to_owned);
         if self.meta.effect == Effect::Writes {
             cx.terms.options = incoming::write_options(parts.uri.query().unwrap_or_default())?;

@@ -67,6 +67,7 @@ pub async fn run(
     mut stop: oneshot::Receiver<()>,
 ) {
     let (router, patience) = (super::router(deployment.clone()), deployment.options.limits.client_timeout());
+    deployment.is_stopping.send_replace(false);
     let (graceful, mut connections) = (GracefulShutdown::new(), JoinSet::new());
     loop {
         deployment.metrics.connections.set(connections.len() as i64);
@@ -95,6 +96,7 @@ pub async fn run(
         });
     }
     drop(listener);
+    deployment.is_stopping.send_replace(true);
     if timeout(SHUTDOWN_GRACE, graceful.shutdown()).await.is_err() {
         tracing::warn!("some requests had not finished, and were cut off");
     }

@@ -31,7 +31,7 @@ use serde::Serialize;
 
 pub use self::{
     context::RequestContext,
-    responses::{CSV, file, stream, unless_unchanged},
+    responses::{CSV, events, file, json, stream, unless_unchanged},
 };
 use crate::{Deployment, Result};
 

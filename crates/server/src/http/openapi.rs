@@ -56,7 +56,7 @@ impl Document {
         }
     }
 
-    fn add<E: Endpoint<List: ToSchema, Query: ToSchema, Body: ToSchema, Reply: ToSchema>>(&mut self) {
+    fn add<E: Endpoint<List: ToSchema, Query: ToSchema, AddedQuery: ToSchema, Body: ToSchema, Reply: ToSchema>>(&mut self) {
         let meta = E::META;
         let in_path = meta.in_tenant().then_some(&"tenant").into_iter().chain(meta.params);
         let mut parameters: Vec<Value> = in_path
@@ -64,6 +64,7 @@ impl Document {
             .collect();
         parameters.extend(self.query_parameters::<E::List>());
         parameters.extend(self.query_parameters::<E::Query>());
+        parameters.extend(self.query_parameters::<E::AddedQuery>());
         if meta.effect == Effect::Writes && meta.policy != Policy::SignsIn {
             let of_all = ["dry_run", "expect_impact", "impact_names", "impact_q", "If-Match", "Idempotency-Key"];
             let of_this: &[&str] = match meta.name {

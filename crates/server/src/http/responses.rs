@@ -7,8 +7,8 @@ use axum::{
     http::{HeaderValue, StatusCode, header},
     response::Response,
 };
-use campuscore_shared::{ErrorCode, Problem, endpoint::Meta, version};
-use futures_util::StreamExt;
+use campuscore_shared::{ErrorCode, Problem, endpoint::Meta, news::EVENT_STREAM, version};
+use futures_util::{Stream, StreamExt};
 use serde::Serialize;
 use tokio::sync::{OwnedSemaphorePermit, mpsc};
 
@@ -109,6 +109,13 @@ pub fn stream(content_type: &'static str, write: impl FnOnce(Sink) -> Result<()>
         }
     });
     file(content_type, Body::from_stream(futures_util::stream::poll_fn(move |cx| received.poll_recv(cx))))
+}
+
+/// Server-sent events. A proxy is asked to pass each on at once.
+pub fn events(events: impl Stream<Item = String> + Send + 'static) -> Response {
+    let mut response = typed(EVENT_STREAM, Body::from_stream(events.map(Ok::<_, io::Error>)));
+    response.headers_mut().insert("x-accel-buffering", HeaderValue::from_static("no"));
+    response
 }
 
 /// Keeps the caller's lane for as long as a download streams.

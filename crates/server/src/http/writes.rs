@@ -212,7 +212,9 @@ impl RequestContext {
     fn impact(&self, writes: &[PlannedWrite], expected: Option<&str>) -> Result<Impact> {
         let mut impact = blocking(|| match writes {
             [write, rest @ ..] if rest.iter().all(|other| other.plan.changes().next().is_none()) => {
-                impact::of(&write.plan, &self.terms.options)
+                let (edits, more_edited) =
+                    if self.is_dry_run() { campuscore_audit::restate(&write.plan) } else { Default::default() };
+                Impact { edits, more_edited, ..impact::of(&write.plan, &self.terms.options) }
             }
             _ => impact::total(writes.iter().map(|write| impact::of(&write.plan, &self.terms.options))),
         });
@@ -220,6 +222,7 @@ impl RequestContext {
         if [Action::ReadRoles, Action::ReadFeatures].iter().all(|action| self.authority.reach(*action).is_none()) {
             impact.more_targets += impact.groups.drain(..).map(|group| group.targets.len() as u64).sum::<u64>();
             impact.next_login.clear();
+            impact.more_edited += impact.edits.drain(..).count() as u64;
         }
         if expected.is_some_and(|digest| digest != impact.digest) {
             let detail =

@@ -24,7 +24,7 @@ use super::{
 };
 use crate::{
     Deployment, Result,
-    auth::passwords,
+    auth::{invitations, passwords},
     commit::{Author, Write},
     deployment::Tenant,
     internal, store,
@@ -147,6 +147,7 @@ pub async fn build(deployment: &Deployment, password: &Secret, size: Size) -> Re
             Script::new(deployment, slug)?.by(email, |write| accept_invitation(write, &hash)).await?;
         }
     }
+    Script::new(deployment, "northfield")?.by(ADMIN, invite_second_admin).await?;
     clock.set_offset(0);
     Ok(())
 }
@@ -157,6 +158,12 @@ fn accept_invitation(write: &mut Write, hash: &str) -> Result<()> {
     passwords::set(write, user, hash.to_owned());
     write.record(AuditAction::InvitationAccepted, Some(Ref::user(user)));
     Ok(())
+}
+
+/// Nobody is given its code, so it stays pending.
+fn invite_second_admin(write: &mut Write) -> Result<()> {
+    let user = people::open(write, population::SECOND_ADMIN)?.id;
+    invitations::issue(write, user).map(drop)
 }
 
 async fn lakeside(script: &mut Script<'_>) -> Result<()> {

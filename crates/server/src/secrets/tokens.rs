@@ -11,7 +11,7 @@ const LENGTH: usize = 32;
 /// The prefixes tell people, and secret scanners, what a token is.
 pub const SIGN_IN: &str = "ccs_";
 pub const SERVICE_KEY: &str = "cck_";
-pub const INVITATION: &str = "cci_";
+pub const INVITATION: &str = campuscore_shared::invitations::PREFIX;
 pub const SSO_FLOW: &str = "ccf_";
 
 pub fn random_text(length: usize) -> String {

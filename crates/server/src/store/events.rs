@@ -53,6 +53,19 @@ pub async fn latest_on(db: &Db, tenant: TenantId, target: Ref, limit: u32) -> Re
     db.all(sql!(text, tenant, target, limit), read).await
 }
 
+/// The events on these objects from after `seq`, oldest first.
+pub async fn on_any_after(db: &Db, tenant: TenantId, targets: &[Ref], seq: u64) -> Result<Vec<Event>> {
+    let mut events = Vec::new();
+    for targets in targets.chunks(1000) {
+        // With an ORDER BY, SQLite would walk the whole log in place of the index on targets.
+        let text = "SELECT line FROM events WHERE tenant_id = ? AND seq > ? AND target IN";
+        let values = values![tenant, seq].into_iter().chain(targets.iter().map(Column::value)).collect();
+        events.extend(db.all(Sql::new(format!("{text} ({})", placeholders(targets.len())), values), read).await?);
+    }
+    events.sort_by_key(|event| event.seq);
+    Ok(events)
+}
+
 /// All events of the write that began at `batch`, in order.
 pub async fn of_batch(db: &Db, tenant: TenantId, batch: u64) -> Result<Vec<Event>> {
     let mut events: Vec<Event> = Vec::new();

@@ -20,6 +20,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../migrations/0011_clock.sql"),
     include_str!("../../migrations/0012_outbox.sql"),
     include_str!("../../migrations/0013_last_logins.sql"),
+    include_str!("../../migrations/0014_institution.sql"),
 ];
 
 pub const LATEST: usize = MIGRATIONS.len();

@@ -74,7 +74,7 @@ macro_rules! flat {
     };
 }
 
-flat!(Settings in "settings": slug, name, is_suspended, max_admins, require_mfa, break_glass);
+flat!(Settings in "settings": slug, name, is_suspended, max_admins, require_mfa, break_glass, domain, homepage, time_zone);
 flat!(ReviewNote in "ruling_notes": text);
 flat!(Campus in "campuses": slug, name);
 flat!(Role in "roles": slug, name, description, is_system, is_active, campus_giving);

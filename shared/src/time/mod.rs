@@ -1,9 +1,19 @@
 //! Instants, as milliseconds in memory and RFC 3339 on the wire.
 
+mod written;
+mod zones;
+
 use std::{fmt, ops, str::FromStr};
 
 use chrono::{DateTime, SecondsFormat};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+#[cfg(feature = "zones")]
+pub use self::zones::NamedZone;
+pub use self::{
+    written::WrittenTime,
+    zones::{TimeZone, Utc},
+};
 
 pub const SECOND: i64 = 1000;
 pub const MINUTE: i64 = 60 * SECOND;
@@ -19,12 +29,12 @@ const WRITABLE: ops::RangeInclusive<i64> = -62_167_219_200_000..=253_402_300_799
 pub struct Timestamp(pub i64);
 
 impl Timestamp {
-    /// The first instant of a date written `2027-05-03`, in UTC. A start that is given as a date alone means this.
+    /// The first instant of a date written `2027-05-03`, in UTC.
     pub fn start_of_date(date: &str) -> Option<Self> {
         format!("{date}T00:00:00Z").parse().ok()
     }
 
-    /// The last instant of its day, in UTC. An expiry that is given as a date alone means this.
+    /// The last instant of its day, in UTC.
     pub fn end_of_day(self) -> Self {
         self + (DAY - 1 - self.0.rem_euclid(DAY))
     }
@@ -32,6 +42,17 @@ impl Timestamp {
     /// The day in UTC, for sentences: "3 May 2027".
     pub fn day(self) -> String {
         DateTime::from_timestamp_millis(self.0).unwrap_or_default().format("%-d %b %Y").to_string()
+    }
+
+    /// The minute in UTC, for sentences: "3 May 2027, 17:00".
+    pub fn minute(self) -> String {
+        let of_day = self.0.rem_euclid(DAY);
+        format!("{}, {:02}:{:02}", self.day(), of_day / HOUR, of_day % HOUR / MINUTE)
+    }
+
+    /// The nearest instant that RFC 3339 can write.
+    fn writable(time: Self) -> Self {
+        Self(time.0.clamp(*WRITABLE.start(), *WRITABLE.end()))
     }
 }
 

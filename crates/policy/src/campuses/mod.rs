@@ -1,8 +1,12 @@
 //! Campuses, and the reach that they give to roles.
 
+mod first;
+mod membership;
+
 use campuscore_shared::{self as shared, Action, AuditAction, ListQuery, Page, access::Can, campuses as wire};
 use serde::{Deserialize, Serialize};
 
+pub use self::{first::create_keeping_roles, membership::objects_of};
 use crate::{
     Draft, Entity, Result, State, Viewer,
     authority::out_of_reach,
