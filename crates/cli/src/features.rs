@@ -66,7 +66,7 @@ fn row(feature: &Feature) -> [String; 5] {
 }
 
 fn listed(feature: &Feature) -> [String; 7] {
-    let told = |change: &Option<FlagChange>| change.as_ref().map(|it| format!("{}, {}", it.by, it.at.day()));
+    let told = |change: &Option<FlagChange>| change.as_ref().map(|it| format!("{}, {}", it.by, it.at));
     let [availability, enablement] =
         [&feature.availability_changed, &feature.enablement_changed].map(|change| told(change).unwrap_or_default());
     let [slug, name, available, enabled, roles] = row(feature);

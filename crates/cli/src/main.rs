@@ -87,8 +87,14 @@ enum Command {
     Connections,
     /// Show who you are signed in as
     Whoami,
-    /// Show your own roles and campuses, and what you reach
-    MyAccess(options::ListArguments),
+    /// Show what you reach, or your roles and campuses
+    MyAccess {
+        /// Your roles and campuses instead
+        #[arg(long)]
+        roles: bool,
+        #[command(flatten)]
+        listing: options::ListArguments,
+    },
     /// List, add, grant and revoke roles
     #[command(subcommand)]
     Roles(roles::Command),
@@ -203,7 +209,7 @@ async fn run(command: Command, options: &Options) -> Outcome<ExitCode> {
         Command::Reviews(command) => command.run(&server().await?).await,
         Command::Groups(command) => command.run(&server().await?).await,
         Command::Institution(command) => command.run(&server().await?).await,
-        Command::MyAccess(listing) => people::my_access(&server().await?, listing).await,
+        Command::MyAccess { roles, listing } => people::my_access(&server().await?, listing, roles).await,
         Command::Keys(command) => command.run(&server().await?).await,
         Command::Config(command) => command.run(&server().await?).await,
         Command::Superusers(command) => command.run(&server().await?).await,

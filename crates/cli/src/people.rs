@@ -3,7 +3,9 @@
 use campuscore_shared::{
     ListQuery, api,
     identity::{Address, Merge, PersonLink},
-    people::{Assignment, KindFilter, PeopleFilter, Person, PersonPatch, Reached},
+    endpoint::WithQuery,
+    paths::PathFilter,
+    people::{Assignment, Deactivation, KindFilter, OwnRoles, PeopleFilter, PeopleNarrowing, Person, PersonPatch, Reached, Source},
     providers::Link,
     word_of,
 };
@@ -13,11 +15,13 @@ use crate::{
     Outcome,
     exports::Export,
     imports::Import,
-    options::ListArguments,
+    options::{ListArguments, word},
     output::{Lines, keys, yes_no},
+    paths,
     server::Server,
 };
 
+const REACHED: [&str; 4] = ["kind", "key", "name", "why"];
 const SORTS: [&str; 6] = ["name", "-name", "email", "-email", "last_login_at", "-last_login_at"];
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -38,6 +42,9 @@ pub enum Command {
         /// Only those with this role
         #[arg(long, value_name = "SLUG")]
         role: Option<String>,
+        /// With --role: only those who hold it from this source, sso or manual
+        #[arg(long, requires = "role", value_parser = word::<Source>)]
+        source: Option<Source>,
         /// Only those who are active, or only those who are deactivated
         #[arg(long)]
         status: Option<Status>,
@@ -60,8 +67,16 @@ pub enum Command {
     Access {
         /// Email, id, or institution_id:ID
         user: String,
+        /// Only what they reach by this path: owner, public, named or role:SLUG
+        #[arg(long, value_name = "PATH")]
+        via: Option<String>,
         #[command(flatten)]
         listing: ListArguments,
+    },
+    /// Say how much a person reaches, by each path
+    Paths {
+        /// Email, id, or institution_id:ID
+        user: String,
     },
     /// Create and update people from a table: email, and any of name, institution_id, roles, campus, expires_at
     Import(Import),
@@ -103,8 +118,14 @@ pub enum Command {
     Invite { user: String },
     /// Withdraw a person's pending invitation
     Uninvite { user: String },
-    /// End all of a person's access, keeping their roles
-    Deactivate { user: String },
+    /// End all access of one person or several, keeping their roles
+    Deactivate {
+        #[arg(required = true, value_name = "USER")]
+        users: Vec<String>,
+        /// Give this person the folders that they own
+        #[arg(long, value_name = "USER")]
+        transfer_to: Option<String>,
+    },
     /// Give a deactivated person their access back
     Reactivate { user: String },
     /// Write them all as CSV that imports again
@@ -115,25 +136,19 @@ impl Command {
     pub async fn run(self, server: &Server<'_>) -> Outcome {
         let list = ListQuery::default();
         match self {
-            Self::List { listing, campus, role, status, never_logged_in, no_login_for, sort } => {
-                let query = PeopleFilter {
-                    campus,
-                    role,
-                    is_active: status.map(|status| status == Status::Active),
-                    has_logged_in: never_logged_in.then_some(false),
-                    no_login_for_days: no_login_for,
-                };
-                let endpoint = api::ListPeople { list: ListQuery { sort, ..list }, query };
+            Self::List { listing, campus, role, source, status, never_logged_in, no_login_for, sort } => {
+                let query = PeopleFilter { campus, role, is_active: status.map(|status| status == Status::Active) };
+                let narrowing =
+                    PeopleNarrowing { source, has_logged_in: never_logged_in.then_some(false), no_login_for_days: no_login_for };
+                let endpoint = WithQuery(api::ListPeople { list: ListQuery { sort, ..list }, query }, narrowing);
                 server.list(endpoint, listing, ["email", "name", "active", "roles", "last login"], row).await
             }
             Self::Show { user } => server.show(api::GetPerson { user }, describe).await,
-            Self::Access { user, listing } => {
-                let row = |one: &Reached| {
-                    [word_of(&one.kind), one.key.clone(), one.name.clone(), one.decision.message.to_string()]
-                };
+            Self::Access { user, via, listing } => {
                 let endpoint = api::ListPersonAccess { user, list, query: KindFilter::default() };
-                server.list(endpoint, listing, ["kind", "key", "name", "why"], row).await
+                server.list(WithQuery(endpoint, PathFilter { via }), listing, REACHED, reached_row).await
             }
+            Self::Paths { user } => server.show(api::GetPersonPaths { user }, paths::describe).await,
             Self::Export(export) => export.run(server, api::ExportPeople {}).await,
             Self::Set { user, email, name, institution_id } => {
                 let body = PersonPatch { email, name, institution_id, ..PersonPatch::default() };
@@ -154,11 +169,30 @@ impl Command {
             }
             Self::Invite { user } => server.invite(api::InvitePerson { user }).await,
             Self::Uninvite { user } => server.change_showing_impact(api::WithdrawInvitation { user }).await,
-            Self::Deactivate { user } => server.change_showing_impact(activation(user, false)).await,
+            Self::Deactivate { users, transfer_to } => match (users.as_slice(), transfer_to) {
+                ([user], None) => server.change_showing_impact(activation(user.clone(), false)).await,
+                (_, new_owner) => {
+                    server.change_showing_impact(api::DeactivatePeople { body: Deactivation { users, new_owner } }).await
+                }
+            },
             Self::Reactivate { user } => server.change_showing_impact(activation(user, true)).await,
             Self::Import(import) => import.run(server, |body| api::ImportPeople { body }).await,
         }
     }
+}
+
+/// The caller's own folders and features or, with `roles`, their roles and campuses.
+pub async fn my_access(server: &Server<'_>, listing: ListArguments, roles: bool) -> Outcome {
+    if roles {
+        let describe = |own: &OwnRoles| with_roles(Lines::facts([("Campuses", keys(&own.campuses))]), &own.roles);
+        return server.show(api::GetMyRoles {}, describe).await;
+    }
+    let endpoint = api::ListMyAccess { list: ListQuery::default(), query: KindFilter::default() };
+    server.list(endpoint, listing, REACHED, reached_row).await
+}
+
+fn reached_row(one: &Reached) -> [String; 4] {
+    [word_of(&one.kind), one.key.clone(), one.name.clone(), one.decision.message.to_string()]
 }
 
 fn row(person: &Person) -> [String; 5] {
@@ -181,6 +215,7 @@ pub fn describe(person: &Person) -> Lines {
         ("Last login", last_login(person)),
         ("Invitation", crate::output::pending_invitation(person.invited_until)),
         ("Campuses", keys(&person.campuses)),
+        ("Folders owned", if person.owned_folders > 0 { person.owned_folders.to_string() } else { String::new() }),
         ("Id", format!("id:{}", person.id)),
         ("Institution ID", person.institution_id.clone().unwrap_or_default()),
         ("Former emails", person.former_emails.join(", ")),
@@ -195,14 +230,18 @@ pub fn describe(person: &Person) -> Lines {
             .and("")
             .then(Lines::table(["link", "provider", "issuer", "subject", "works"], person.links.iter().map(row)));
     }
-    if person.roles.is_empty() {
+    with_roles(facts, &person.roles)
+}
+
+fn with_roles(facts: Lines, roles: &[Assignment]) -> Lines {
+    if roles.is_empty() {
         return facts.and("No roles.");
     }
     let row = |held: &Assignment| {
         let expires = held.expires_at.map_or_else(|| "never".to_owned(), |time| time.to_string());
         [held.role.clone(), word_of(&held.source), held.reach_name.clone(), expires, yes_no(held.in_force)]
     };
-    facts.and("").then(Lines::table(["role", "source", "reach", "expires", "in force"], person.roles.iter().map(row)))
+    facts.and("").then(Lines::table(["role", "source", "reach", "expires", "in force"], roles.iter().map(row)))
 }
 
 fn activation(user: String, is_active: bool) -> api::UpdatePerson {

@@ -1,7 +1,8 @@
 //! Reviews of who can read some folders.
 
 use campuscore_shared::{
-    ListQuery, Timestamp, api,
+    ListQuery, api,
+    time::{NamedZone, TimeZone, WrittenTime},
     reviews::{Campaign, CampaignPatch, Decisions, PossibleReviewer, ReviewSubject, ItemFilter, NewCampaign, ReportFormat, ReportOptions, ReviewItem, Verdict},
     word_of,
 };
@@ -10,7 +11,7 @@ use clap::Subcommand;
 use crate::{
     Outcome,
     exports::Export,
-    options::{ListArguments, expiry, word},
+    options::{ListArguments, time, word},
     output::{Lines, yes_no},
     server::Server,
 };
@@ -47,8 +48,8 @@ pub enum Command {
         folders: Vec<String>,
         #[arg(long, required = true, value_delimiter = ',', value_name = "EMAILS")]
         reviewers: Vec<String>,
-        #[arg(long, value_parser = expiry)]
-        due: Timestamp,
+        #[arg(long, value_parser = time)]
+        due: WrittenTime,
     },
     /// Change an open campaign. What you do not mention stays
     #[command(group = clap::ArgGroup::new("changes").required(true).multiple(true))]
@@ -59,8 +60,8 @@ pub enum Command {
         /// All who are to be its reviewers
         #[arg(long, group = "changes", value_delimiter = ',', value_name = "EMAILS")]
         reviewers: Option<Vec<String>>,
-        #[arg(long, group = "changes", value_parser = expiry)]
-        due: Option<Timestamp>,
+        #[arg(long, group = "changes", value_parser = time)]
+        due: Option<WrittenTime>,
     },
     /// List a campaign's items
     Items {
@@ -96,7 +97,10 @@ pub enum Command {
 impl Command {
     pub async fn run(self, server: &Server<'_>) -> Outcome {
         let list = ListQuery::default();
+        let zone = server.zone().await?;
+        let row = |review: &Campaign| row(review, &zone);
         let describe = |review: &Campaign| Lines::table(HEADER, [row(review)].into_iter());
+        let with_reviewers = |review: &Campaign| describe(review).and("").then(reviewers(review));
         match self {
             Self::List { awaiting: false, listing } => server.list(api::ListCampaigns { list }, listing, HEADER, row).await,
             Self::List { awaiting: true, listing } => {
@@ -109,13 +113,13 @@ impl Command {
                 server.list(possible, listing, ["email", "name"], row).await
             }
             Self::Set { id, name, reviewers, due } => {
-                let body = CampaignPatch { name, reviewers, due_at: due };
+                let body = CampaignPatch { name, reviewers, due_at: due.map(|due| due.as_expiry(&zone)) };
                 server.change(api::UpdateCampaign { id, body }, None, with_reviewers).await
             }
             Self::Start { name, folders, reviewers, due } => {
                 server
                     .change(
-                        api::StartCampaign { body: NewCampaign { name, folders, reviewers, due_at: due } },
+                        api::StartCampaign { body: NewCampaign { name, folders, reviewers, due_at: due.as_expiry(&zone) } },
                         None,
                         describe,
                     )
@@ -148,14 +152,13 @@ impl Command {
     }
 }
 
-fn with_reviewers(review: &Campaign) -> Lines {
+fn reviewers(review: &Campaign) -> Lines {
     let reviewers = review.reviewer_details.iter().map(|it| [it.key.clone(), it.name.clone(), yes_no(it.can_review)]);
-    let reviewers = Lines::table(["reviewer", "name", "can review"], reviewers);
-    Lines::table(HEADER, [row(review)].into_iter()).and("").then(reviewers)
+    Lines::table(["reviewer", "name", "can review"], reviewers)
 }
 
-fn row(review: &Campaign) -> [String; 7] {
+fn row(review: &Campaign, zone: &NamedZone) -> [String; 7] {
     let [id, grants, kept, revoked] =
         [review.id.into(), review.grants, review.kept, review.revoked].map(|it| it.to_string());
-    [id, review.name.clone(), review.due_at.day(), grants, kept, revoked, yes_no(review.closed_at.is_some())]
+    [id, review.name.clone(), zone.day_of(review.due_at), grants, kept, revoked, yes_no(review.closed_at.is_some())]
 }

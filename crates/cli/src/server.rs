@@ -106,11 +106,16 @@ impl<'a> Server<'a> {
         })
     }
 
-    /// The tenant's time zone. The server is asked only if one of these times needs it.
+    /// As [`Self::zone`], but the server is asked only if one of these times needs it.
     pub async fn zone_for(&self, times: &[Option<WrittenTime>]) -> Outcome<NamedZone> {
         if times.iter().flatten().all(|time| matches!(time, WrittenTime::Instant(_))) {
             return Ok(NamedZone::UTC);
         }
+        self.zone().await
+    }
+
+    /// The tenant's time zone.
+    pub async fn zone(&self) -> Outcome<NamedZone> {
         let name = self.call(api::GetStanding {}).await?.time_zone;
         NamedZone::find(&name).ok_or_else(|| {
             let detail = format!("This campusctl does not know the time zone {name}. Update it, or give the time's offset.");
