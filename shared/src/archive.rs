@@ -135,7 +135,7 @@ pub struct ComparisonFilter {
 
 /// What time travel can be asked, and the answer saved.
 #[apply(wire)]
-pub enum Question {
+pub enum HistoryQuestion {
     ReadersAt { folder: String, at: Timestamp, via: Option<String>, words: Option<String> },
     ReadersDuring { folder: String, from: Timestamp, to: Timestamp, words: Option<String> },
     Comparison { from: Timestamp, to: Timestamp, filter: ComparisonFilter, words: Option<String> },

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
 use crate::{
     Secret, Timestamp,
-    archive::{ArchiveInfo, Columns, Continuity, Question},
+    archive::{ArchiveInfo, Columns, Continuity, HistoryQuestion},
     auth::{Acceptance, Credentials, Health, Me},
     endpoint::Request,
     reviews::ReportFormat,
@@ -90,7 +90,7 @@ commands! {
     /// As [`SaveDownload`] of `ExtractAudit`, from the open file.
     SaveExtract = "save_extract" { archive: u32, request: Request, file_name: String } -> Option<String>;
     /// Asks where to save the open file's answer to a question, saves it, and answers with the path.
-    SaveAnswer = "save_answer" { archive: u32, question: Question, format: ReportFormat, file_name: String }
+    SaveAnswer = "save_answer" { archive: u32, question: HistoryQuestion, format: ReportFormat, file_name: String }
         -> Option<String>;
     /// Holds the open file against a key that the user was given. Fails if another key signed it.
     TrustKey = "trust_key" { archive: u32, key: String } -> OpenedArchive;

@@ -1,11 +1,13 @@
 //! The root: saved connections, the route, and what opens at launch.
 
+use campuscore_shared::Secret;
 use campuscore_shared::desktop::{
     ArchiveSource, Connection, Desktop, ExploreSample, GetDesktop, OpenedArchive, Persona, Preferences, UseConnection,
 };
 
 use crate::{
     bridge::call_desktop,
+    navigation::{self, Navigation, route_in_address},
     prelude::*,
     route::Route,
     session::Session,
@@ -28,6 +30,9 @@ pub struct App {
     pub locks: RwSignal<u32>,
     /// Those that belong to no view.
     pub dialogs: Dialogs,
+    pub navigation: Navigation,
+    /// An invitation that was pasted on the welcome screen, with the id of its connection, until that is opened.
+    pub invitation: StoredValue<Option<(String, Secret)>>,
 }
 
 impl App {
@@ -35,17 +40,11 @@ impl App {
         expect_context()
     }
 
-    pub fn go(self, route: Route) {
-        // The fragment only mirrors the signal, for history; the console works on if it cannot be set.
-        _ = window().location().set_hash(&route.href());
-        self.route.set(route);
-    }
-
     pub fn here(self) -> Route {
         self.route.get_untracked()
     }
 
-    /// Opens an object's drawer on this screen, or closes the drawer.
+    /// Opens an object of this screen, or goes back to their list.
     pub fn select(self, object: Option<String>) {
         self.go(self.here().with_object(object));
     }
@@ -85,6 +84,7 @@ impl App {
             return;
         }
         self.entering.set(Some(persona));
+        self.toasts.leave_view();
         spawn_local(async move {
             match call_desktop(ExploreSample { persona }).await {
                 Ok(connection) => {
@@ -112,13 +112,9 @@ impl App {
             }
         }
         if let Some(warning) = desktop.warning {
-            self.toasts.warn(warning);
+            self.toasts.warn_across_views(warning);
         }
     }
-}
-
-fn route_in_address() -> Route {
-    Route::parse(&window().location().hash().unwrap_or_default())
 }
 
 #[component]
@@ -133,9 +129,11 @@ pub fn Root() -> impl IntoView {
         opening: RwSignal::new(false),
         locks: RwSignal::new(0),
         dialogs: Dialogs::default(),
+        navigation: Navigation::new(),
+        invitation: StoredValue::new(None),
     };
     provide_context(app);
-    window_event_listener(leptos::ev::hashchange, move |_| app.route.set(route_in_address()));
+    navigation::start(app);
     app.files.listen(app.toasts);
     crate::shell::start(app);
     focus::start();

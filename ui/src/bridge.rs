@@ -12,8 +12,13 @@ extern "C" {
 }
 
 pub async fn call_desktop<C: Command>(command: C) -> Result<C::Reply, Problem> {
-    let input = serde_json::to_string(&command).unwrap_or_default();
-    parse(&exchange(C::NAME, &input).await?)
+    parse(&json_of(&exchange(C::NAME, serde_json::to_string(&command).unwrap_or_default()).await?))
+}
+
+/// As [`call_desktop`], without quoting a long answer only to unquote it.
+pub async fn call_for_text<C: Command<Reply = String>>(command: C) -> Result<String, Problem> {
+    let answer = exchange(C::NAME, serde_json::to_string(&command).unwrap_or_default()).await?;
+    answer.as_string().map_or_else(|| parse(&json_of(&answer)), Ok)
 }
 
 pub fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, Problem> {
@@ -27,9 +32,9 @@ pub fn parse<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T, Problem> {
     })
 }
 
-async fn exchange(name: &str, input: &str) -> Result<String, Problem> {
+async fn exchange(name: &str, input: String) -> Result<JsValue, Problem> {
     let arguments = JSON::parse(&format!("{{\"input\":{input}}}")).map_err(rejection)?;
-    invoke(name, arguments).await.map(|answer| json_of(&answer)).map_err(rejection)
+    invoke(name, arguments).await.map_err(rejection)
 }
 
 fn json_of(value: &JsValue) -> String {

@@ -5,8 +5,8 @@
 //!
 //! | Module | Job |
 //! |---|---|
-//! | `app`, `route` | What outlives a connection, and the address of each screen |
-//! | `session`, `workspace` | The sign-in to one deployment, and what the person may do in the open tenant |
+//! | `app`, `route`, `navigation` | What outlives a connection, the address of each screen, and following a link |
+//! | `session`, `workspace`, `news` | The sign-in to one deployment, what the person may do there, and hearing of changes |
 //! | `api`, `bridge` | Calls to the server, and the commands to the desktop core that carry them |
 //! | `frame`, `shell` | The sidebar, header and banners; the menu, preferences and idle lock |
 //! | `views` | The screens, one module for each domain |
@@ -49,6 +49,8 @@ mod app;
 mod bridge;
 mod components;
 mod frame;
+mod navigation;
+mod news;
 mod route;
 mod session;
 mod shell;
@@ -59,7 +61,7 @@ mod write;
 /// What nearly every view needs.
 mod prelude {
     pub use campuscore_shared::{
-        Action, ListQuery, Named, Problem, Rights, Timestamp, access::Can, api::*, count_of, endpoint::Endpoint,
+        Action, ListQuery, Named, Problem, Rights, Timestamp, access::Can, api::*, count_of, endpoint::{Endpoint, WithQuery},
         thousands,
     };
     pub use leptos::{prelude::*, task::spawn_local};

@@ -17,6 +17,7 @@ pub enum Screen {
     SupportGrants,
     Overview,
     Mappings,
+    Providers,
     Roles,
     People,
     Features,
@@ -44,13 +45,19 @@ pub struct Route {
     pub archive: Option<u32>,
     pub screen: Screen,
     pub tab: Option<String>,
-    /// The object whose drawer is open.
+    /// The object whose page or drawer is open.
     pub object: Option<String>,
 }
 
 impl Route {
     pub fn parse(fragment: &str) -> Self {
-        serde_urlencoded::from_str(fragment.trim_start_matches('#')).unwrap_or_default()
+        let route: Self = serde_urlencoded::from_str(fragment.trim_start_matches('#')).unwrap_or_default();
+        // A preferences file may remember these two as tabs of Role mapping.
+        match (route.screen, route.tab.as_deref()) {
+            (Screen::Mappings, Some("roles")) => route.at(Screen::Roles),
+            (Screen::Mappings, Some("providers")) => route.at(Screen::Providers),
+            _ => route,
+        }
     }
 
     pub fn href(&self) -> String {
@@ -69,6 +76,21 @@ impl Route {
         Self { screen, tab: None, object: None, ..self }
     }
 
+    /// An object's page. From its own screen, the tab is kept for the way back.
+    pub fn at_object(self, screen: Screen, object: String) -> Self {
+        if self.screen == screen { self } else { self.at(screen) }.with_object(Some(object))
+    }
+
+    pub fn with_tab(self, tab: &str) -> Self {
+        Self { tab: Some(tab.to_owned()), ..self }
+    }
+
+    /// Whether going from `before` to here is more than a change of tab, or the way back from an object to its list.
+    pub fn leaves_view_of(&self, before: &Self) -> bool {
+        self.clone().at(self.screen) != before.clone().at(before.screen)
+            || (self.object.is_some() && self.object != before.object)
+    }
+
     pub fn with_object(self, object: Option<String>) -> Self {
         Self { object, ..self }
     }
@@ -82,6 +104,14 @@ mod tests {
     fn any_key_survives_the_fragment() {
         let route = Route::home_of("c1").at(Screen::Folders).with_object(Some("a&b=c/#%+ 学".to_owned()));
         assert_eq!(Route::parse(&route.href()), route);
+    }
+
+    #[test]
+    fn a_remembered_tab_leads_to_the_screen_that_it_became() {
+        for (tab, screen) in [("roles", Screen::Roles), ("providers", Screen::Providers)] {
+            let remembered = format!("#connection=c1&screen=mappings&tab={tab}");
+            assert_eq!(Route::parse(&remembered), Route::home_of("c1").at(screen));
+        }
     }
 
     #[test]

@@ -41,7 +41,11 @@ pub fn Session(connection: String) -> impl IntoView {
             }
         });
     });
-    identify.run(());
+    // Whoever brings an invitation is about to sign in as the person whom it is for.
+    match app.invitation.read_value().as_ref().is_some_and(|(id, _)| *id == *connection.read_value()) {
+        true => api.signed_out.set(true),
+        false => identify.run(()),
+    }
     Effect::watch(move || app.locks.get(), move |_, _, _| api.signed_out.set(true), false);
     shell::on_desktop_action(desktop::DesktopAction::Reload, move || api.reload());
     let mismatch = RwSignal::new(None);
@@ -58,6 +62,7 @@ pub fn Session(connection: String) -> impl IntoView {
         })
     };
     let signed_in = Callback::new(move |found: Me| {
+        app.toasts.leave_view();
         know(found);
         failure.set(None);
         api.signed_out.set(false);
@@ -120,11 +125,12 @@ pub fn AllConnections() -> impl IntoView {
 pub fn sign_out(app: App) {
     let Some(connection) = app.here().connection else { return };
     spawn_local(async move {
-        match call_desktop(desktop::SignOut { connection }).await {
+        let outcome = call_desktop(desktop::SignOut { connection }).await;
+        app.go(Route::default());
+        match outcome {
             Ok(()) => app.toasts.tell("Signed out."),
             Err(problem) => app.toasts.warn(problem.detail),
         }
-        app.go(Route::default());
         app.refresh().await;
     });
 }

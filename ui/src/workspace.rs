@@ -1,15 +1,17 @@
-//! The caller's place in a deployment, kept current by asking the server every few seconds.
+//! The caller's place in a deployment, kept current by the server's news. While no news can come, it asks
+//! every few seconds.
 
 use std::time::Duration;
 
 use campuscore_shared::{
     ErrorCode,
     auth::{Capacity, Me},
+    campuses::limited_reach_in_words,
     support::{SupportStatus, SupportToken},
     tenants::Standing,
 };
 
-use crate::{api::Api, prelude::*};
+use crate::{api::Api, news, prelude::*};
 
 const POLL: Duration = Duration::from_secs(2);
 const TICK: Duration = Duration::from_millis(250);
@@ -31,7 +33,8 @@ pub struct Workspace {
     pub inbox: RwSignal<Vec<SupportToken>>,
     clock_offset: StoredValue<i64>,
     support_grants: RwSignal<Vec<SupportToken>>,
-    polling: StoredValue<bool>,
+    /// How many polls have begun, and which of them is the latest to have ended.
+    polls: StoredValue<(u64, u64)>,
 }
 
 fn local_clock() -> i64 {
@@ -44,7 +47,7 @@ impl Workspace {
     }
 
     pub fn start(api: Api, me: Me, tenant: Option<String>) -> Self {
-        let workspace = Self {
+        let mut workspace = Self {
             app: App::get(),
             in_tenant: tenant.is_some(),
             api: api.in_tenant(tenant),
@@ -55,43 +58,84 @@ impl Workspace {
             clock_offset: StoredValue::new(0),
             inbox: RwSignal::new(Vec::new()),
             support_grants: RwSignal::new(Vec::new()),
-            polling: StoredValue::new(false),
+            polls: StoredValue::new((0, 0)),
             me: StoredValue::new(me),
         };
+        workspace.api = workspace.api.keeping_answers(workspace.tenure());
         provide_context(workspace);
         on_cleanup(move || workspace.app.toasts.withdraw_undos());
         workspace.poll();
         if workspace.in_file() {
             return workspace;
         }
-        every(POLL, move || workspace.poll());
+        let is_following = news::follow(workspace.api, move || workspace.poll());
+        every(POLL, move || {
+            let (begun, ended) = workspace.polls.get_value();
+            if begun == ended && (!is_following.get_value() || workspace.poll_failure.read_untracked().is_some()) {
+                workspace.poll();
+            }
+        });
         every(TICK, move || workspace.now.set(Timestamp(local_clock() + workspace.clock_offset.get_value())));
         workspace
     }
 
+    /// Rises whenever what the server would tell this person may have narrowed: their sign-in or a support grant has
+    /// ended, or their rights or their reach have changed.
+    fn tenure(self) -> Memo<u64> {
+        let rights = Memo::new(move |_| (self.api.signed_out.get(), self.capacity(), self.capabilities()));
+        let extent = Memo::new(move |_| {
+            let grants: Vec<_> = self.support_grants().iter().map(|grant| grant.id).collect();
+            Some((self.reach()?, grants))
+        });
+        let counted = Memo::new(move |before: Option<&(u64, _, Option<_>)>| {
+            let (rights, extent) = (rights.get(), extent.get());
+            let count = before.map_or(0, |(count, earlier_rights, earlier_extent)| {
+                // To learn the extent for the first time changes nothing.
+                count + u64::from(*earlier_rights != rights || (earlier_extent.is_some() && *earlier_extent != extent))
+            });
+            (count, rights, extent)
+        });
+        Memo::new(move |_| counted.read().0)
+    }
+
+    /// Whether the person is still here. Work that ends later must not speak to whoever came next.
+    pub fn is_open(self) -> bool {
+        self.polls.try_get_value().is_some()
+    }
+
     pub fn poll(self) {
-        if self.polling.try_get_value() != Some(false) || self.api.signed_out.get_untracked() {
-            return;
+        if self.is_open() && !self.api.signed_out.get_untracked() {
+            self.start_poll(false);
         }
-        self.start_poll(false);
     }
 
     /// Loads everything again after a write, once it is known that the write has not taken the user's rights away.
     pub fn refresh(self) {
-        if self.polling.try_get_value().is_some() {
+        if self.is_open() {
             self.start_poll(true);
         }
     }
 
     fn start_poll(self, reloads: bool) {
-        self.polling.set_value(true);
+        self.polls.update_value(|(begun, _)| *begun += 1);
+        let own = self.polls.get_value().0;
+        let is_overtaken = move || self.polls.try_get_value().is_none_or(|(_, ended)| ended > own);
         spawn_local(async move {
-            let outcome = if self.in_tenant { self.poll_tenant(reloads).await } else { self.poll_platform().await };
-            let Some(before) = self.poll_failure.try_get_untracked() else { return };
-            self.polling.set_value(false);
+            let outcome = match self.in_tenant {
+                true => self.poll_tenant(reloads, is_overtaken).await,
+                false => self.poll_platform(is_overtaken).await,
+            };
+            if is_overtaken() {
+                return;
+            }
+            self.polls.update_value(|(_, ended)| *ended = own);
+            let before = self.poll_failure.get_untracked();
             let poll_failure = outcome.err().filter(|problem| !problem.is(ErrorCode::SignedOut));
             if before.is_some() && poll_failure.is_none() {
                 self.api.reload();
+            }
+            if poll_failure.as_ref().is_some_and(|problem| !problem.is_transient()) {
+                self.api.forget();
             }
             if before != poll_failure {
                 self.poll_failure.set(poll_failure);
@@ -99,13 +143,12 @@ impl Workspace {
         });
     }
 
-    async fn poll_tenant(self, reloads: bool) -> Result<(), Problem> {
+    async fn poll_tenant(self, reloads: bool, is_overtaken: impl Fn() -> bool) -> Result<(), Problem> {
         let mut standing = self.api.call(GetStanding {}).await?;
         let Some(before) = self.standing.try_get_untracked() else { return Ok(()) };
-        self.set_clock(standing.now);
         // Without the time in it, an unchanged standing compares equal and redraws nothing.
-        standing.now = Timestamp::default();
-        let has_changed = before.as_ref() != Some(&standing);
+        self.set_clock(std::mem::take(&mut standing.now));
+        let has_changed = before.as_ref() != Some(&standing) && !is_overtaken();
         // New capabilities redraw the screen. Reloading the old one would only log refusals in the user's name.
         let has_same_capabilities = before.is_some_and(|before| before.capabilities == standing.capabilities);
         if (has_changed || reloads) && has_same_capabilities {
@@ -117,14 +160,20 @@ impl Workspace {
             self.standing.set(Some(standing));
         }
         if is_outside {
-            self.inbox.try_set(self.api.call(GetInbox {}).await?.items);
+            let inbox = self.api.call(GetInbox {}).await?;
+            if !is_overtaken() {
+                self.inbox.set(inbox.items);
+            }
         }
         Ok(())
     }
 
     /// The platform has no revision, so its lists load again at every poll.
-    async fn poll_platform(self) -> Result<(), Problem> {
+    async fn poll_platform(self, is_overtaken: impl Fn() -> bool) -> Result<(), Problem> {
         let inbox = self.api.call(GetInbox {}).await?;
+        if is_overtaken() {
+            return Ok(());
+        }
         self.set_clock(inbox.now);
         let mut support_grants = inbox.items.clone();
         self.inbox.try_set(inbox.items);
@@ -190,12 +239,23 @@ impl Workspace {
         self.standing.get_untracked().is_some_and(|standing| standing.reaches_all)
     }
 
+    /// Whether the caller reaches all campuses, and which they reach. `None` until that is known.
+    pub fn reach(self) -> Option<(bool, Vec<Named>)> {
+        self.standing.read().as_ref().map(|standing| (standing.reaches_all, standing.campuses.clone()))
+    }
+
+    /// Why a list of people or folders may be empty for this caller, though the institution has some.
+    pub fn limit_of_reach(self) -> Option<String> {
+        let (reaches_all, campuses) = untrack(|| self.reach())?;
+        (!reaches_all).then(|| limited_reach_in_words(&campuses))
+    }
+
     /// What a screen is about, for those whose figures on it are partial too.
     pub fn within_reach(self, about: &str, counted: &str) -> String {
         if self.reaches_all() { about.to_owned() } else { format!("{about} {counted} are counted within your reach.") }
     }
 
-    /// A link to another screen in this tenant, with an object's drawer open if one is given.
+    /// A link to another screen in this tenant, or to one of its objects.
     pub fn link(self, screen: Screen, object: Option<String>) -> String {
         self.app.here().at(screen).with_object(object).href()
     }

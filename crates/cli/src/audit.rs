@@ -9,7 +9,7 @@ use std::{
 use campuscore_audit::{archive::Archive, checkpoint::VerifierKey, index::Narrowing};
 use campuscore_shared::{
     ErrorCode, Problem, api,
-    archive::{ArchiveInfo, ComparisonFilter, Period, Question, Trust},
+    archive::{ArchiveInfo, ComparisonFilter, Period, HistoryQuestion, Trust},
     campuses::CampusChoice,
     endpoint::WithQuery,
     time::{NamedZone, WrittenTime},
@@ -174,17 +174,17 @@ impl Command {
             Self::Access { source, folder, at, report } => with_checked_archive(source, |archive, name| {
                 let at = at.as_start(&archive.zone()?);
                 match report.is_asked_for() {
-                    true => report.write(archive, name, &Question::ReadersAt { folder, at, via: None, words: None }, options),
+                    true => report.write(archive, name, &HistoryQuestion::ReadersAt { folder, at, via: None, words: None }, options),
                     false => time_travel::access(archive, &folder, at, options),
                 }
             }),
             Self::Readers { source, folder, span, report } => with_checked_archive(source, |archive, name| {
                 let [from, to] = span.of(archive)?;
-                report.write(archive, name, &Question::ReadersDuring { folder, from, to, words: None }, options)
+                report.write(archive, name, &HistoryQuestion::ReadersDuring { folder, from, to, words: None }, options)
             }),
             Self::Compare { source, span, folder, role, person, report } => with_checked_archive(source, |archive, name| {
                 let ([from, to], filter) = (span.of(archive)?, ComparisonFilter { folder, role, person });
-                report.write(archive, name, &Question::Comparison { from, to, filter, words: None }, options)
+                report.write(archive, name, &HistoryQuestion::Comparison { from, to, filter, words: None }, options)
             }),
         }
     }

@@ -8,7 +8,7 @@ use std::{
 use campuscore_audit::archive::Archive;
 use campuscore_client::draft_beside;
 use campuscore_policy::folders;
-use campuscore_shared::{ErrorCode, Problem, Timestamp, archive::Question, reviews::ReportFormat, time::WrittenTime};
+use campuscore_shared::{ErrorCode, Problem, Timestamp, archive::HistoryQuestion, reviews::ReportFormat, time::WrittenTime};
 use clap::Args;
 use serde_json::json;
 
@@ -54,7 +54,7 @@ impl Report {
     }
 
     /// `name` is that of the archive's file.
-    pub fn write(self, archive: &Archive, name: &str, question: &Question, options: &Options) -> Outcome {
+    pub fn write(self, archive: &Archive, name: &str, question: &HistoryQuestion, options: &Options) -> Outcome {
         let is_page = self.output.as_deref().and_then(Path::extension).is_some_and(|it| it == "html" || it == "htm");
         let format = self.format.unwrap_or(if is_page { ReportFormat::Html } else { ReportFormat::Csv });
         let bytes = archive.report(name, question, format, &|| true)?;

@@ -18,6 +18,9 @@ use rand::{Rng, seq::SliceRandom};
 use rand_chacha::ChaCha8Rng;
 use serde_json::{from_value, json};
 
+/// A list's `sort`, and the order that it should give.
+type Order<'a, T> = (&'a str, &'a dyn Fn(&T, &T) -> Ordering);
+
 const NAMES: [&str; 10] = ["", "Zoe", "zoe", "Émile Roy", "Emile", "Łukasz Møller", "Luke", "Li Wei", "张伟", "Weiß"];
 const SEARCHES: [&str; 8] = ["", "", "", "e", "ROY emile", "lukasz", "p1 weiss", "edu 伟"];
 
@@ -116,7 +119,7 @@ fn assert_lists(expected: &[u32], mut query: ListQuery, random: &mut ChaCha8Rng,
 fn searched_and_sorted<T: Entity>(
     mut rows: Vec<&T>,
     random: &mut ChaCha8Rng,
-    (field, compare): (&str, &dyn Fn(&T, &T) -> Ordering),
+    (field, compare): Order<'_, T>,
 ) -> (ListQuery, Vec<u32>) {
     let (words, sign) = (one(random, &SEARCHES), one(random, &["", "-"]));
     rows.retain(|row| Search::new(Some(words)).finds(*row));
@@ -167,7 +170,7 @@ fn a_list_of_people_is_everyone_who_fits_in_order() {
         let by_login = |one: &people::Person, other: &people::Person| {
             last_login::of(state, one.id).cmp(&last_login::of(state, other.id))
         };
-        let orders: [(_, &dyn Fn(&people::Person, &people::Person) -> _); 3] =
+        let orders: [Order<people::Person>; 3] =
             [("name", &by_name), ("email", &by_key), ("last_login_at", &by_login)];
         let order = one(random, &orders);
         let (query, expected) = searched_and_sorted(rows, random, order);
@@ -179,7 +182,7 @@ fn a_list_of_people_is_everyone_who_fits_in_order() {
 fn a_list_of_folders_is_all_that_are_found_in_order() {
     on_many_states(|viewer, random| {
         let rows = viewer.state.folders.iter().map(|folder| &**folder).collect();
-        let orders: [(_, &dyn Fn(&folders::Folder, &folders::Folder) -> _); 2] = [("name", &by_name), ("key", &by_key)];
+        let orders: [Order<folders::Folder>; 2] = [("name", &by_name), ("key", &by_key)];
         let order = one(random, &orders);
         let (query, expected) = searched_and_sorted(rows, random, order);
         let list = |query: &ListQuery| folders::list(viewer, query, &Default::default(), None).unwrap().map(|it| it.id);

@@ -67,7 +67,8 @@ impl TimeZone for NamedZone {
     }
 }
 
-#[cfg(all(test, feature = "zones"))]
+#[cfg(test)]
+#[cfg(feature = "zones")]
 mod tests {
     use super::*;
     use crate::time::WrittenTime;

@@ -44,10 +44,15 @@ pub fn save_button(
 }
 
 /// Asks where to save, saves, and says how that went.
-pub async fn save(Workspace { api, app, .. }: Workspace, request: Request, what: &'static str, file_name: String) {
-    match api.download(request, file_name).await {
-        Ok(Some(path)) => app.toasts.tell(format!("Saved {what} to {path}.")),
-        Ok(None) => {}
-        Err(problem) => app.toasts.warn(problem.detail),
+pub async fn save(workspace: Workspace, request: Request, what: &'static str, file_name: String) {
+    report_saving(workspace, what, workspace.api.download(request, file_name).await);
+}
+
+/// A failure is told even to whoever has come next, since they may be waiting for the file.
+pub fn report_saving(workspace: Workspace, what: &str, outcome: Result<Option<String>, Problem>) {
+    match outcome {
+        Ok(Some(path)) if workspace.is_open() => workspace.app.toasts.tell(format!("Saved {what} to {path}.")),
+        Ok(_) => {}
+        Err(problem) => workspace.app.toasts.warn(problem.detail),
     }
 }

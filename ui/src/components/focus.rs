@@ -108,7 +108,7 @@ pub fn skip_button() -> AnyView {
     view! { <button type="button" class="button skip" on:click=|_| to_content()>"Skip to content"</button> }.into_any()
 }
 
-/// For a click in a list of views, once the new one has been drawn.
-pub fn follow_link(_: ev::MouseEvent) {
-    request_animation_frame(|| request_animation_frame(|| _ = first(".sidebar a:focus").map(|_| to_content())));
+/// After a move from the list of views, gives the focus to the new view once that is drawn.
+pub fn leave_sidebar() {
+    request_animation_frame(|| _ = first(".sidebar a:focus").map(|_| to_content()));
 }

@@ -9,9 +9,13 @@ use crate::{api::Remote, prelude::*};
 const ROW_HEIGHT: f64 = 36.0;
 const ROWS_AHEAD: usize = 20;
 
+pub fn every_role() -> ListRoles {
+    ListRoles { list: ListQuery::rows(0, MAX_LIMIT) }
+}
+
 /// `rows`, together with all roles, once both have come.
 pub fn with_roles<T: Clone + PartialEq + Send + Sync + 'static>(rows: Remote<T>) -> Remote<(T, Vec<Role>)> {
-    let roles = Workspace::get().api.watch(|| ListRoles { list: ListQuery::rows(0, MAX_LIMIT) });
+    let roles = Workspace::get().api.watch(every_role);
     Memo::new(move |_| {
         let (rows, roles) = (rows.get()?, roles.get()?);
         Some(rows.and_then(|rows| Ok((rows, roles?.items))))

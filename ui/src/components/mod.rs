@@ -2,6 +2,7 @@
 
 mod badge;
 mod button;
+mod date_field;
 mod dialog;
 mod download;
 mod drawer;
@@ -11,8 +12,11 @@ pub mod focus;
 mod grid;
 mod icon;
 mod listen;
+mod menu;
+mod object_page;
 mod opener;
 mod page;
+mod paths;
 mod picker;
 mod reach;
 mod secret;
@@ -22,6 +26,7 @@ mod table;
 mod time;
 mod toast;
 mod words;
+pub mod zones;
 
 use std::{
     hash::Hash,
@@ -31,7 +36,7 @@ use std::{
 use leptos::prelude::*;
 
 pub use self::{
-    badge::*, button::*, dialog::*, download::*, drawer::*, fields::*, files::*, grid::*, icon::*, listen::*,
+    badge::*, button::*, date_field::*, dialog::*, menu::*, object_page::*, paths::*, download::*, drawer::*, fields::*, files::*, grid::*, icon::*, listen::*,
     opener::*, page::*, picker::*, reach::*, secret::*, states::*, submission::*, table::*, time::*, toast::*,
     words::*,
 };

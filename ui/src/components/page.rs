@@ -55,20 +55,32 @@ pub fn Section(title: &'static str, #[prop(optional)] action: Option<AnyView>, c
     }
 }
 
-/// One of several lists within a drawer, beneath the buttons that choose among them.
-pub fn segments(labels: [&'static str; 2], draw: impl Fn(usize) -> AnyView + Send + Sync + 'static) -> AnyView {
+/// One of several lists on an object's page, beneath the buttons that choose among them.
+///
+/// The first list is the one that `path` narrows, so choosing a path brings it back.
+pub fn segments(
+    labels: Vec<&'static str>,
+    path: RwSignal<Option<String>>,
+    draw: impl Fn(usize) -> AnyView + Send + Sync + 'static,
+) -> AnyView {
     let current = RwSignal::new(0);
+    Effect::watch(move || path.get(), move |_, _, _| current.set(0), false);
     let choice = |(index, label): (usize, &'static str)| {
         view! {
             <button type="button" aria-pressed=move || (current.get() == index).to_string()
                 on:click=move |_| current.set(index)>{label}</button>
         }
     };
+    let head = match labels[..] {
+        [only] => view! { <h2>{only}</h2> }.into_any(),
+        _ => {
+            let choices = labels.into_iter().enumerate().map(choice).collect_view();
+            view! { <div class="segments" role="group" aria-label="Show">{choices}</div> }.into_any()
+        }
+    };
     view! {
         <section class="section">
-            <div class="section-head">
-                <div class="segments" role="group" aria-label="Show">{labels.into_iter().enumerate().map(choice).collect_view()}</div>
-            </div>
+            <div class="section-head">{head}</div>
             {keyed(move || current.get(), draw)}
         </section>
     }

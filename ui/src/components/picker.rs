@@ -16,16 +16,19 @@ const LIST_MARGINS: f64 = 8.0;
 pub enum PickerList {
     Roles,
     People,
+    ActivePeople,
     Providers,
     Folders,
 }
 
 impl PickerList {
-    fn request(self, words: &str) -> Request {
-        let list = ListQuery::search(words, SHOWN);
+    fn request(self, list: ListQuery) -> Request {
         match self {
             Self::Roles => ListRoles { list }.into_request(),
             Self::People => ListPeople { list, query: PeopleFilter::default() }.into_request(),
+            Self::ActivePeople => {
+                ListPeople { list, query: PeopleFilter { is_active: Some(true), ..PeopleFilter::default() } }.into_request()
+            }
             Self::Folders => ListFolders { list, query: Default::default() }.into_request(),
             Self::Providers => ListProviders { list }.into_request(),
         }
@@ -59,6 +62,9 @@ pub fn Picker(
     label: &'static str,
     among: PickerList,
     chosen: RwSignal<Vec<Named>>,
+    /// Asks for only some of `among`.
+    #[prop(optional)]
+    only: Option<Callback<ListQuery, Request>>,
     #[prop(optional)] name: &'static str,
     #[prop(optional)] hint: &'static str,
     #[prop(optional)] multiple: bool,
@@ -69,7 +75,12 @@ pub fn Picker(
     let (frame, input) = (NodeRef::<html::Div>::new(), NodeRef::<html::Input>::new());
     let (words, open, active) = (RwSignal::new(String::new()), RwSignal::new(false), RwSignal::new(0_usize));
     let api = Workspace::get().api;
-    let search = move |asked: String| async move { Ok((api.send(among.request(&asked), None).await, asked)) };
+    let search = move |asked: String| {
+        let list = ListQuery::search(&asked, SHOWN);
+        let request = only.map_or_else(|| among.request(list.clone()), |only| only.run(list.clone()));
+        async move { Ok((api.send(request, None).await, asked)) }
+    };
+    let limit = Workspace::get().limit_of_reach().filter(|_| !matches!(among, PickerList::Roles | PickerList::Providers));
     let answer = api.watch_future(move || open.get().then(|| search(words.get())));
     let found = Memo::new(move |_| Some(answer.get()?.and_then(|(text, _)| parse::<Page<Choice>>(&text?))));
     let choices = move || found.get().and_then(Result::ok).map(|page| page.items).unwrap_or_default();
@@ -120,7 +131,7 @@ pub fn Picker(
     };
     let option = move |(index, choice): (usize, Choice)| {
         let taken = chosen.read().iter().any(|other| other.key == choice.key);
-        let (name, key) = (text(&choice.name), (among == PickerList::People).then(|| muted(&choice.key)));
+        let (name, key) = (text(&choice.name), matches!(among, PickerList::People | PickerList::ActivePeople).then(|| muted(&choice.key)));
         let inactive = (choice.is_active == Some(false)).then(|| badge(Tone::Plain, "Deactivated"));
         view! {
             <li role="option" id=format!("{}-{index}", list_id.get_value()) aria-selected=taken.to_string()
@@ -129,10 +140,11 @@ pub fn Picker(
             </li>
         }
     };
+    let nothing = if limit.is_some() { "Nothing within your reach matches." } else { "Nothing matches." };
     let remark = move || match found.get() {
         None => Some("Searching…".to_owned()),
         Some(Err(problem)) => Some(problem.detail),
-        Some(Ok(page)) if page.total == 0 => Some("Nothing matches.".to_owned()),
+        Some(Ok(page)) if page.total == 0 => Some(nothing.to_owned()),
         Some(Ok(page)) => page.next.map(|_| format!("{} in all. Type to narrow them.", thousands(page.total))),
     };
     // Fixed to the window, so that a dialog's scrolling body does not cut it off.

@@ -82,5 +82,5 @@ fn campus_boxes(chosen: RwSignal<Vec<String>>) -> AnyView {
 #[component]
 pub fn CampusFilter(value: RwSignal<String>) -> impl IntoView {
     let options = Workspace::get().campuses();
-    (options.len() > 1).then(|| view! { <Filter label="Campus" any="All campuses" value options /> })
+    (options.len() > 1).then(|| view! { <Filter label="Campus" any="Campus: All" value options /> })
 }

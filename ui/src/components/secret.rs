@@ -1,6 +1,6 @@
 //! A token or a code that is shown once.
 
-use campuscore_shared::{Secret, auth::Invitation};
+use campuscore_shared::{Secret, auth::Invitation, invitations::{is_plain_address, with_address}};
 use leptos::html;
 use wasm_bindgen_futures::JsFuture;
 
@@ -21,14 +21,26 @@ pub fn show_secret(dialogs: Dialogs, title: &'static str, label: &'static str, s
     });
 }
 
-pub fn show_invitation(dialogs: Dialogs, invitation: Invitation) {
-    let advice = format!(
-        "Send this code to {}. They choose “Use an invitation code” when signing in, and set a password. It works \
-         once, until {}.",
-        invitation.email,
-        invitation.expires_at.day()
-    );
-    show_secret(dialogs, "Invitation ready", "Invitation code", invitation.invitation, advice);
+pub fn show_invitation(dialogs: Dialogs, Invitation { invitation, email, expires_at, .. }: Invitation) {
+    dialogs.open(move || {
+        let code = invitation.clone().unwrap_or_default();
+        let address = App::get().connection().map(|connection| connection.url).filter(|url| is_plain_address(url));
+        let (secret, step) = match address {
+            Some(url) => (with_address(&code, &url), "It holds this server's address. They open the console, choose"),
+            None => (code, "They connect the console to this server, choose"),
+        };
+        let advice = format!(
+            "Send this to {email}. {step} “Use an invitation”, paste it and set a password. It works once, until {}.",
+            minute_of(expires_at)
+        );
+        view! { <SecretDialog title="Invitation ready" label="Invitation" secret advice /> }.into_any()
+    });
+}
+
+/// The badge of someone who has yet to use their invitation.
+pub fn invited_badge(until: Timestamp) -> AnyView {
+    view! { <span class="badge accent" title=format!("The invitation is pending until {}", minute_of(until))>"Invited"</span> }
+        .into_any()
 }
 
 #[component]

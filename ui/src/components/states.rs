@@ -8,6 +8,17 @@ pub fn Loading(#[prop(default = "Loading…")] label: &'static str) -> impl Into
     view! { <div class="state loading" role="status"><span class="spinner"></span>{label}</div> }
 }
 
+/// The shape of what is about to come.
+#[component]
+pub fn Skeleton(#[prop(default = 3)] lines: u64) -> impl IntoView {
+    view! {
+        <div class="skeletons" role="status">
+            <span class="unseen">"Loading…"</span>
+            {(0..lines).map(|_| view! { <span class="skeleton"></span> }).collect_view()}
+        </div>
+    }
+}
+
 #[component]
 pub fn Empty(
     icon: Glyph,
@@ -72,7 +83,7 @@ fn awaited(content: Callback<(), Option<Result<AnyView, Problem>>>) -> AnyView {
     let draw = move || {
         focus::restore_if_lost();
         match content.run(()) {
-            None => view! { <Loading /> }.into_any(),
+            None => view! { <Skeleton /> }.into_any(),
             Some(Err(problem)) => view! { <Failed problem retry=move || api.reload() /> }.into_any(),
             Some(Ok(view)) => view,
         }

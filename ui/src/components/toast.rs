@@ -12,6 +12,7 @@ struct Toast {
     tone: Tone,
     message: String,
     undo: Option<Undo>,
+    outlives_view: bool,
 }
 
 type Undo = Arc<dyn Fn() + Send + Sync>;
@@ -28,6 +29,19 @@ impl Toasts {
         self.show(Tone::Warning, message.into(), Duration::from_secs(15), None);
     }
 
+    /// For what concerns the console itself, and no one view.
+    pub fn warn_across_views(self, message: String) {
+        self.warn(message);
+        self.0.update(|toasts| toasts.last_mut().into_iter().for_each(|toast| toast.outlives_view = true));
+    }
+
+    /// For when another view, or another person, takes the screen.
+    pub fn leave_view(self) {
+        if self.0.read_untracked().iter().any(|toast| !toast.outlives_view) {
+            self.0.update(|toasts| toasts.retain(|toast| toast.outlives_view));
+        }
+    }
+
     pub fn offer_undo(self, message: String, undo: impl Fn() + Send + Sync + 'static) {
         self.show(Tone::Good, message, Duration::from_secs(15), Some(Arc::new(undo)));
     }
@@ -41,7 +55,7 @@ impl Toasts {
         let id = unique_id();
         self.0.update(|toasts| {
             toasts.retain(|toast| toast.message != message && (undo.is_none() || toast.undo.is_none()));
-            toasts.push(Toast { id: id.clone(), tone, message, undo });
+            toasts.push(Toast { id: id.clone(), tone, message, undo, outlives_view: false });
             toasts.drain(..toasts.len().saturating_sub(MOST_SHOWN));
         });
         set_timeout(move || self.dismiss(&id), time);
@@ -60,7 +74,7 @@ impl Toasts {
 
 #[component]
 pub fn ToastRegion(toasts: Toasts) -> impl IntoView {
-    let draw = move |Toast { id, tone, message, undo }| {
+    let draw = move |Toast { id, tone, message, undo, .. }| {
         let own = id.clone();
         let undo = undo.map(|undo| {
             let press = move |_| {

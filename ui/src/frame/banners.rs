@@ -85,7 +85,7 @@ fn support_grant_banner(support_grant: SupportToken) -> AnyView {
         steps::end_button(&support_grant)
     } else if support_grant.rights.allows(Can::Revoke) {
         let write = steps::revocation(&support_grant);
-        let press = write.press_handler(workspace, "End support access?".to_owned(), "Revoke");
+        let press = write.press_handler(workspace, "End support access now?".to_owned(), "End access now");
         view! { {receipt_link(&support_grant, "Watch")}<Button label="End access now" press /> }.into_any()
     } else {
         ().into_any()

@@ -15,8 +15,11 @@ pub fn Header(capacity: Memo<Capacity>) -> impl IntoView {
         None => "All tenants".to_owned(),
     };
     let reach = move || {
-        let standing = workspace.standing.get().filter(|it| !it.reaches_all && !it.campuses.is_empty())?;
-        Some(muted(names_of(&standing.campuses).join(", ")))
+        let (_, campuses) = workspace.reach().filter(|(reaches_all, _)| !reaches_all)?;
+        match campuses.is_empty() {
+            true => workspace.can(Action::ReadPeople).then(|| badge(Tone::Warning, "No campus")),
+            false => Some(muted(names_of(&campuses).join(", "))),
+        }
     };
     let read_only = Memo::new(move |_| {
         capacity.get() == Capacity::Support && workspace.support_grants().iter().all(|grant| grant.read_only)

@@ -2,6 +2,7 @@
 
 mod banners;
 mod continuity;
+mod first_reads;
 mod header;
 mod palette;
 mod screens;
@@ -15,6 +16,7 @@ use crate::{api::Api, prelude::*};
 #[component]
 pub fn Frame(api: Api, me: Me, tenant: Option<String>, notice: AnyView) -> impl IntoView {
     let workspace = Workspace::start(api, me, tenant);
+    first_reads::ask_ahead(workspace);
     let capacity = Memo::new(move |_| workspace.capacity());
     Effect::new(move |before: Option<Capacity>| {
         if before == Some(Capacity::Support) && capacity.get() != Capacity::Support {
@@ -41,12 +43,11 @@ pub fn Frame(api: Api, me: Me, tenant: Option<String>, notice: AnyView) -> impl 
     });
     let current = Memo::new(move |_| {
         rights.get()?;
-        let (open, wanted) = (screens::open_to(workspace), workspace.app.route.read().screen);
-        open.iter().find(|entry| entry.screen == wanted).or(open.first()).map(|entry| entry.screen)
+        screens::entry_for(workspace, workspace.app.route.read().screen).map(|entry| entry.screen)
     });
     let content = keyed(
-        move || (rights.get(), current.get()),
-        move |(_, current)| match screens::open_to(workspace).into_iter().find(|entry| Some(entry.screen) == current) {
+        move || (rights.get(), workspace.reach(), current.get()),
+        move |(.., current)| match screens::open_to(workspace).into_iter().find(|entry| Some(entry.screen) == current) {
             Some(entry) => (entry.draw)(),
             None => waiting(workspace, blocking_problem),
         },
@@ -70,7 +71,7 @@ pub fn Frame(api: Api, me: Me, tenant: Option<String>, notice: AnyView) -> impl 
 fn waiting(workspace: Workspace, blocking_problem: Memo<Option<Problem>>) -> AnyView {
     let draw = move || match blocking_problem.get() {
         Some(problem) => view! { <Failed problem retry=move || workspace.poll() /> }.into_any(),
-        None => view! { <Loading /> }.into_any(),
+        None => view! { <div class="page"><Skeleton /></div> }.into_any(),
     };
     draw.into_any()
 }

@@ -1,9 +1,9 @@
-//! Jumping to any view, tenant, person or folder. The server searches, so only what the user may see is found.
+//! Jumping to any view, tenant, person, folder or role. The server searches, so only what the user may see is found.
 
 use std::time::Duration;
 
 use campuscore_shared::{auth::Capacity, desktop::DesktopAction};
-use futures_util::future::{OptionFuture, join3};
+use futures_util::future::{OptionFuture, join4};
 use leptos::ev::KeyboardEvent;
 
 use super::screens::open_to;
@@ -50,10 +50,11 @@ async fn search(workspace: Workspace, words: String) -> Result<Vec<SearchResult>
     let may = |action| workspace.in_tenant && workspace.can(action);
     let (tenants, people, folders) = (workspace.is_vendor(), may(Action::ReadPeople), may(Action::ReadFolders));
     let object = |screen, key| here.clone().at(screen).with_object(Some(key));
-    let (tenants, people, folders) = join3(
+    let (tenants, people, folders, roles) = join4(
         OptionFuture::from(tenants.then(|| api.call(ListTenants { list: list() }))),
         OptionFuture::from(people.then(|| api.call(ListPeople { list: list(), query: Default::default() }))),
         OptionFuture::from(folders.then(|| api.call(ListFolders { list: list(), query: Default::default() }))),
+        OptionFuture::from(people.then(|| api.call(ListRoles { list: list() }))),
     )
     .await;
     let mut hits = Vec::new();
@@ -68,6 +69,10 @@ async fn search(workspace: Workspace, words: String) -> Result<Vec<SearchResult>
     for it in folders.transpose()?.into_iter().flat_map(|page| page.items) {
         let route = object(Screen::Folders, it.key);
         hits.push(SearchResult { icon: Glyph::Folder, name: it.name, detail: "Folder".to_owned(), route });
+    }
+    for it in roles.transpose()?.into_iter().flat_map(|page| page.items) {
+        let route = object(Screen::Roles, it.slug);
+        hits.push(SearchResult { icon: Glyph::Shield, name: it.name, detail: "Role".to_owned(), route });
     }
     Ok(hits)
 }
@@ -110,7 +115,7 @@ fn palette() -> AnyView {
     let choose = move |index: usize| {
         if let Some(hit) = hits.with_untracked(|hits| hits.get(index).cloned()) {
             closer.close();
-            app.go(hit.route);
+            app.follow(hit.route);
         }
     };
     let key = move |event: KeyboardEvent| {

@@ -1,6 +1,6 @@
 //! The screens that this person may use, and the ways out.
 
-use super::screens::{ScreenEntry, open_to};
+use super::screens::{ScreenEntry, grouped};
 use crate::{prelude::*, route::Route, session::sign_out, shell::preferences};
 
 #[component]
@@ -9,13 +9,22 @@ pub fn Sidebar(current: Memo<Option<Screen>>) -> impl IntoView {
     let app = workspace.app;
     let me = workspace.me.get_value();
     let link = |ScreenEntry { screen, label, icon, .. }| {
-        let count = move || Some(inbox_count(workspace)).filter(|count| screen == Screen::SupportGrants && *count > 0);
+        let count = Memo::new(move |_| Some(awaiting(workspace, screen)).filter(|count| *count > 0));
         view! {
-            <a title=move || count().map(|count| format!("{count} waiting")) href=workspace.link(screen, None)
-                aria-current=move || (current.get() == Some(screen)).then_some("page") on:click=focus::follow_link>
+            <a title=move || count.get().map(|count| format!("{count} waiting")) href=workspace.link(screen, None)
+                aria-current=move || (current.get() == Some(screen)).then_some("page")>
                 <Icon icon />{label}
-                {move || count().map(|count| view! { <span class="count" aria-hidden="true">{count}</span> })}
+                {move || count.get().map(|count| view! { <span class="count" aria-hidden="true">{count}</span> })}
             </a>
+        }
+    };
+    let group = |(title, entries): (&'static str, Vec<ScreenEntry>)| {
+        let title = Some(title).filter(|title| !title.is_empty());
+        view! {
+            <div class="views" role=title.map(|_| "group") aria-label=title>
+                {title.map(|title| view! { <p aria-hidden="true">{title}</p> })}
+                {entries.into_iter().map(link).collect_view()}
+            </div>
         }
     };
     let leave = (workspace.is_vendor() && workspace.in_tenant).then(|| {
@@ -30,7 +39,7 @@ pub fn Sidebar(current: Memo<Option<Screen>>) -> impl IntoView {
                 "CampusCore"
                 {workspace.is_vendor().then(|| badge(Tone::Accent, "Vendor"))}
             </div>
-            <nav aria-label="Views">{leave}{open_to(workspace).into_iter().map(link).collect_view()}</nav>
+            <nav aria-label="Views">{leave}{grouped(workspace).into_iter().map(group).collect_view()}</nav>
             <nav class="connections" aria-label="Connections">
                 {move || other_connections(app)}
                 <a href=Route::default().href()><Icon icon=Glyph::Server />"All connections"</a>
@@ -44,9 +53,18 @@ pub fn Sidebar(current: Memo<Option<Screen>>) -> impl IntoView {
     }
 }
 
-/// How many items of the inbox are the superuser's to activate or to judge.
-fn inbox_count(workspace: Workspace) -> usize {
-    workspace.inbox.read().iter().filter(|item| item.token.is_some() || !item.rights.allows(Can::End)).count()
+/// How many things on a screen wait for this person.
+fn awaiting(workspace: Workspace, screen: Screen) -> u64 {
+    let standing = workspace.standing.read();
+    match (screen, standing.as_ref()) {
+        (Screen::Reviews, Some(standing)) => standing.awaiting_reviews,
+        (Screen::Support, Some(standing)) => standing.attention.len() as u64,
+        // Those that are the superuser's to activate or to judge.
+        (Screen::SupportGrants, _) => {
+            workspace.inbox.read().iter().filter(|item| item.token.is_some() || !item.rights.allows(Can::End)).count() as u64
+        }
+        _ => 0,
+    }
 }
 
 fn other_connections(app: App) -> AnyView {

@@ -16,7 +16,7 @@ pub fn page() -> AnyView {
     .into_any()
 }
 
-fn row(Superuser { id, email, name, is_active, rights }: Superuser) -> Row {
+fn row(Superuser { id, email, name, is_active, invited_until, rights }: Superuser) -> Row {
     let dialogs = Workspace::get().dialogs;
     let invite = move |invitation| show_invitation(dialogs, invitation);
     let reset = Write::then(ResetSuperuser { user: id.to_string() }, format!("Reset {name}."), invite)
@@ -32,7 +32,11 @@ fn row(Superuser { id, email, name, is_active, rights }: Superuser) -> Row {
         reset.button("Reset", format!("Reset {name}?"), rights.refusal(Can::Invite)),
         update.button(verb, format!("{verb} {name}?"), rights.refusal(Can::Deactivate)),
     );
-    let status = if is_active { badge(Tone::Good, "Active") } else { badge(Tone::Plain, "Deactivated") };
+    let status = match invited_until {
+        _ if !is_active => badge(Tone::Plain, "Deactivated"),
+        Some(until) => invited_badge(until),
+        None => badge(Tone::Good, "Active"),
+    };
     Row::new(vec![stacked(name, email), status, actions.into_any()])
 }
 
@@ -45,7 +49,7 @@ fn add() -> AnyView {
     };
     view! {
         <WriteForm title="Add a superuser" verb="Add" write>
-            <TextField label="Email" name="email" value=email hint="You get an invitation code to send them." />
+            <TextField label="Email" name="email" value=email hint="You get an invitation to send them." />
             <TextField label="Name" name="name" value=name optional=true />
         </WriteForm>
     }

@@ -20,7 +20,9 @@ pub fn failure(problem: Problem) -> AnyView {
         }
         _ => {
             let title = (problem.status == 0 && problem.is_transient()).then(|| headline(&problem).1);
-            let errors = problem.more.errors.iter().take(MOST_ROW_ERRORS);
+            // The detail of a lone fault is that fault.
+            let is_told = matches!(&problem.more.errors[..], [only] if problem.detail.contains(&only.message));
+            let errors = problem.more.errors.iter().take(if is_told { 0 } else { MOST_ROW_ERRORS });
             let errors = errors.map(|error| view! { <li>{error.to_string()}</li> }).collect_view();
             let rest = problem.more.errors.len().saturating_sub(MOST_ROW_ERRORS);
             view! {

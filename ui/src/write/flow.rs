@@ -22,6 +22,8 @@ pub struct Preview {
     pub answer: String,
     /// The impact differs from the one that the user confirmed.
     pub impact_changed: bool,
+    /// Everything is already as the write would make it.
+    pub changes_nothing: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -64,7 +66,10 @@ impl WriteFlow {
             return;
         }
         self.errors.problem.set(None);
-        if let Some(Preview { write, impact, .. }) = self.preview.get_untracked() {
+        if let Some(Preview { write, impact, changes_nothing, .. }) = self.preview.get_untracked() {
+            if changes_nothing {
+                return self.closer.close();
+            }
             self.activity.set(Activity::Saving);
             return spawn_local(async move { self.finish(self.save(write, Some(impact.digest)).await) });
         }
@@ -98,13 +103,13 @@ impl WriteFlow {
             return self.save(write, None).await;
         }
         let answer = self.workspace.api.send(dry_run(&write, WriteOptions::default()), write.upload).await?;
-        let Outcome { impact, .. } = parse(&answer)?;
+        let Outcome { impact, changed, .. } = parse(&answer)?;
         if let Some(pin) = &write.pin {
             pin(&mut write.request, &answer)?;
         }
         let has_impact = moves_access(&impact) || !impact.notes.is_empty();
-        if has_impact || write.warning.is_some() || write.summary.is_some() {
-            self.preview.try_set(Some(Preview { write, impact, answer, impact_changed: false }));
+        if !changed || has_impact || write.warning.is_some() || write.summary.is_some() {
+            self.preview.try_set(Some(Preview { write, impact, answer, impact_changed: false, changes_nothing: !changed }));
             return Ok(());
         }
         self.save(write, Some(impact.digest)).await
@@ -121,14 +126,22 @@ impl WriteFlow {
         let answer = match api.send(request, write.upload).await {
             Err(problem) if problem.is(ErrorCode::ImpactChanged) => {
                 let answer = api.send(dry_run(&write, WriteOptions::default()), write.upload).await?;
-                let Outcome { impact, .. } = parse(&answer)?;
-                self.preview.try_set(Some(Preview { write, impact, answer, impact_changed: true }));
+                let Outcome { impact, changed, .. } = parse(&answer)?;
+                self.preview.try_set(Some(Preview { write, impact, answer, impact_changed: true, changes_nothing: !changed }));
                 return Ok(());
             }
             answer => answer?,
         };
         let Outcome { changed, event, undoable, .. } = parse(&answer)?;
+        api.forget();
+        let is_dialog_open = self.activity.try_set(Activity::Idle).is_none();
+        if is_dialog_open {
+            self.closer.close();
+            write.then.map(|then| then(&answer)).transpose()?;
+        }
+        // The toast comes last, since it belongs to the view that `then` may have led to.
         match event.filter(|_| undoable) {
+            _ if !self.workspace.is_open() => {}
             Some(seq) => {
                 let (mut undo, workspace) = (Write::undo(seq, &write.success_message), self.workspace);
                 undo.request.tenant.clone_from(&write.request.tenant);
@@ -136,11 +149,6 @@ impl WriteFlow {
                 app.toasts.offer_undo(write.success_message.clone(), press);
             }
             None => app.toasts.tell(if changed { &write.success_message } else { "Nothing needed changing." }),
-        }
-        let is_dialog_open = self.activity.try_set(Activity::Idle).is_none();
-        if is_dialog_open {
-            self.closer.close();
-            write.then.map(|then| then(&answer)).transpose()?;
         }
         self.workspace.refresh();
         Ok(())

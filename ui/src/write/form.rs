@@ -30,11 +30,14 @@ pub fn WriteForm(
     let is_previewing = Memo::new(move |_| flow.preview.read().is_some());
     let saving = Signal::derive(move || flow.activity.get() == Activity::Saving);
     let busy = move || flow.activity.get() != Activity::Idle;
-    let destructive = move || flow.preview.read().as_ref().is_some_and(|preview| preview.write.warning.is_some());
+    let changes_nothing = move || flow.preview.read().as_ref().is_some_and(|preview| preview.changes_nothing);
+    let destructive =
+        move || !changes_nothing() && flow.preview.read().as_ref().is_some_and(|preview| preview.write.warning.is_some());
     let label = move || match flow.activity.get() {
         Activity::Checking => "Checking…",
         Activity::Saving => "Saving…",
         Activity::Idle if flow.errors.problem.read().as_ref().is_some_and(Problem::is_transient) => "Try again",
+        Activity::Idle if changes_nothing() => "Close",
         Activity::Idle if is_previewing.get() && has_fields => "Confirm",
         Activity::Idle => verb,
     };
@@ -84,14 +87,14 @@ pub fn WriteForm(
                     <fieldset class="fields" hidden=move || is_previewing.get() || !has_fields>
                         {children.map(|children| children())}
                     </fieldset>
-                    {move || (!has_fields && busy() && !is_previewing.get()).then(|| view! { <Loading label="Working…" /> })}
+                    {move || (!has_fields && busy() && !is_previewing.get()).then(|| view! { <Skeleton /> })}
                     {move || flow.preview.get().map(|pending| untrack(|| preview(pending)))}
                 </div>
                 {files.progress(true)}
                 <div class="dialog-foot">
                     <span class="grow">{back}</span>
                     {offer}
-                    <button type="button" class="button" disabled=saving on:click=move |_| closer.close()>"Cancel"</button>
+                    <button type="button" class="button" disabled=saving hidden=changes_nothing on:click=move |_| closer.close()>"Cancel"</button>
                     <button type="submit" class="button primary" class:danger=destructive on:click=single_click
                         aria-disabled=move || busy().then_some("true")>
                         {label}

@@ -1,8 +1,7 @@
 //! Who gains and who loses, shown before a change is saved.
 
 use campuscore_shared::{
-    Impact,
-    impact::{Crowd, Direction, ImpactGroup, Target, TargetKind, WriteOptions},
+    Impact, first_few, impact::{Crowd, Direction, Edit, ImpactGroup, Target, TargetKind, WriteOptions},
     page::MAX_LIMIT,
 };
 
@@ -10,6 +9,7 @@ use super::flow::{Outcome, Preview, dry_run};
 use crate::{bridge::parse, prelude::*};
 
 const TARGETS_SHOWN: usize = 6;
+const NAMES_SHOWN: usize = 3;
 /// With more groups than this, the two crowds speak for them, and the groups are folded away.
 const GROUPS_UNFOLDED: usize = 5;
 
@@ -18,7 +18,7 @@ pub fn moves_access(impact: &Impact) -> bool {
     impact.gained + impact.lost > 0 || !impact.groups.is_empty() || !impact.next_login.is_empty()
 }
 
-pub fn preview(Preview { write, impact, answer, impact_changed }: Preview) -> AnyView {
+pub fn preview(Preview { write, impact, answer, impact_changed, changes_nothing }: Preview) -> AnyView {
     let impact_changed = impact_changed.then(|| {
         view! {
             <Notice tone=Tone::Warning alert=true>
@@ -27,7 +27,7 @@ pub fn preview(Preview { write, impact, answer, impact_changed }: Preview) -> An
         }
     });
     let summary = write.summary.as_ref().map(|summary| summary(&answer).unwrap_or_else(super::failure));
-    let warning = write.warning.clone().map(|warning| view! { <p>{warning}</p> });
+    let warning = write.warning.clone().filter(|_| !changes_nothing).map(|warning| view! { <p>{warning}</p> });
     let notes = impact.notes.iter().cloned().map(|note| view! { <li>{note}</li> }).collect_view();
     let has_notes = !notes.is_empty();
     let notes = has_notes.then(|| {
@@ -38,9 +38,14 @@ pub fn preview(Preview { write, impact, answer, impact_changed }: Preview) -> An
             </Notice>
         }
     });
+    let edits = edits(&impact);
     let leaves_access_alone = !moves_access(&impact);
     let has_nothing_else_to_say = !has_notes && warning.is_none();
     let access = match (leaves_access_alone, has_nothing_else_to_say) {
+        _ if changes_nothing => view! {
+            <Notice><p><strong>"Nothing would change. "</strong>"Everything is already as you ask."</p></Notice>
+        }
+        .into_any(),
         (true, true) => {
             view! { <p class="muted">"Nobody gains or loses a role, a folder, a feature or a permission."</p> }
                 .into_any()
@@ -48,7 +53,30 @@ pub fn preview(Preview { write, impact, answer, impact_changed }: Preview) -> An
         (true, false) => ().into_any(),
         (false, _) => groups(write, impact),
     };
-    view! { {impact_changed}{warning}{summary}{notes}{access} }.into_any()
+    view! { {impact_changed}{edits}{warning}{summary}{notes}{access} }.into_any()
+}
+
+/// The write, restated by the server from what it would really do.
+fn edits(impact: &Impact) -> Option<AnyView> {
+    let line = |Edit { objects, sentence }| view! { <li><p class="hint">{objects}</p><p class="strong">{sentence}</p></li> };
+    let lines = impact.edits.iter().cloned().map(line).collect_view();
+    let rest = (impact.more_edited > 0)
+        .then(|| view! { <li class="hint">{format!("And {}.", count_of(impact.more_edited, "more change", "more changes"))}</li> });
+    (!lines.is_empty()).then(|| view! { <ul class="edits" aria-label="The change">{lines}{rest}</ul> }.into_any())
+}
+
+/// A few of a crowd by name, and all of it by role.
+fn who(crowd: &Crowd) -> AnyView {
+    let names: Vec<_> = crowd.named.iter().take(NAMES_SHOWN).map(|it| if it.name.is_empty() { &it.key } else { &it.name }).collect();
+    let names = match names.is_empty() {
+        true => (crowd.hidden > 0).then(|| "Outside your reach: counted, not named".to_owned()),
+        false => Some(first_few(&names, crowd.count)),
+    };
+    view! {
+        {names.map(|names| view! { <p class="who">{names}</p> })}
+        {crowd.by_role().filter(|_| crowd.count > 1).map(|roles| view! { <p class="hint">{roles}</p> })}
+    }
+    .into_any()
 }
 
 /// The two lists of an impact.
@@ -120,29 +148,24 @@ fn permission_total(impact: &Impact, direction: Direction) -> Option<AnyView> {
     })
 }
 
-fn totals(impact: &Impact, by_role: bool) -> AnyView {
+/// With `says_who`, they speak for groups that are folded away.
+fn totals(impact: &Impact, says_who: bool) -> AnyView {
     let permissions: Vec<_> =
         [Direction::Gain, Direction::Lose].into_iter().filter_map(|it| permission_total(impact, it)).collect();
     // Beside permissions, or roles alone, "0 people lose access" could be untrue.
     let shows_zero = permissions.is_empty() && impact.gained + impact.lost > 0;
-    let total =
-        |tone: Tone, icon, people, (one, many), pairs, crowd: &Crowd| {
-            let roles = crowd.roles.iter().filter(|_| by_role);
-            let roles = roles
-                .map(|role| view! { <li>{text(&role.name)}<span class="figure">{thousands(role.count)}</span></li> });
-            let roles = roles.collect_view();
-            (people > 0 || shows_zero).then(|| view! {
+    let total = |tone: Tone, icon, people, (one, many), crowd: &Crowd| {
+        (people > 0 || shows_zero).then(|| view! {
             <div class=format!("total {}", if people == 0 { "plain" } else { tone.class() })>
                 <p><Icon icon /><strong>{thousands(people)}</strong>" "{if people == 1 { one } else { many }}</p>
-                <p class="hint">{count_of(pairs, "folder or feature grant", "folder or feature grants")}</p>
-                {(!roles.is_empty()).then(|| view! { <ul class="names" aria-label="By role">{roles}</ul> })}
+                {says_who.then(|| who(crowd))}
             </div>
         })
         };
     view! {
         <div class="totals">
-            {total(Tone::Good, Glyph::Plus, impact.people_gaining, ("person gains access", "people gain access"), impact.gained, &impact.gaining)}
-            {total(Tone::Bad, Glyph::Minus, impact.people_losing, ("person loses access", "people lose access"), impact.lost, &impact.losing)}
+            {total(Tone::Good, Glyph::Plus, impact.people_gaining, ("person gains access", "people gain access"), &impact.gaining)}
+            {total(Tone::Bad, Glyph::Minus, impact.people_losing, ("person loses access", "people lose access"), &impact.losing)}
             {permissions}
         </div>
     }
@@ -229,7 +252,7 @@ fn group(ImpactGroup { direction, targets, people }: ImpactGroup, when: TakesEff
         let more = (rest > 0).then(|| muted(format!("and {} more", thousands(rest as u64))));
         (all_targets.iter().take(shown).map(target).collect_view(), more)
     };
-    let roles: Vec<_> = people.roles.iter().map(|role| format!("{} {}", role.name, thousands(role.count))).collect();
+    let who = who(&people);
     let toggle = move |_| {
         expanded.set(!expanded.get());
         names.opened.set(names.opened.get() || people.count > 1);
@@ -243,7 +266,7 @@ fn group(ImpactGroup { direction, targets, people }: ImpactGroup, when: TakesEff
                     {move || if expanded.get() { "Hide names" } else { "Show names" }}
                 </button>
             </div>
-            {(!roles.is_empty()).then(|| view! { <p class="hint">"By role: "{roles.join(" · ")}</p> })}
+            <div>{who}</div>
             {move || expanded.get().then(|| names.of(when, direction, &targets))}
         </li>
     }

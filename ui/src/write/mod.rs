@@ -139,6 +139,11 @@ impl Write {
         view! { <Button label=verb refusal press=self.press_handler(Workspace::get(), title, verb) /> }.into_any()
     }
 
+    /// An item of an object's menu that runs this write.
+    pub fn menu_item(self, verb: &'static str, title: String, refusal: Option<String>) -> MenuItem {
+        MenuItem::new(verb, refusal, self.press_handler(Workspace::get(), title, verb))
+    }
+
     /// The button in a row that runs this destructive write: "Delete Advisor".
     pub fn row_action(self, verb: &'static str, object: &str, refusal: Option<String>) -> AnyView {
         let label = format!("{verb} {object}");

@@ -4,7 +4,7 @@
 use campuscore_policy::{Result, folders, listing::alphabetical};
 use campuscore_shared::{
     ErrorCode, ListQuery, Page, Problem, Timestamp,
-    archive::{AccessBoundary, ArchiveInfo, ComparisonFilter, Question, Trust},
+    archive::{AccessBoundary, ArchiveInfo, ComparisonFilter, HistoryQuestion, Trust},
     impact::Direction,
     page::MAX_LIMIT,
     reviews::ReportFormat,
@@ -55,11 +55,11 @@ fn term(name: &'static str, value: &Option<String>) -> Option<(&'static str, Str
 
 impl Archive {
     /// The whole answer, as the bytes of a file. `file_name` is the export's. `is_wanted` answers false to stop.
-    pub fn report(&self, file_name: &str, question: &Question, format: ReportFormat, is_wanted: &dyn Fn() -> bool) -> Result<Vec<u8>> {
+    pub fn report(&self, file_name: &str, question: &HistoryQuestion, format: ReportFormat, is_wanted: &dyn Fn() -> bool) -> Result<Vec<u8>> {
         let (mut answer, latest, words) = match question {
-            Question::ReadersAt { folder, at, via, words } => (self.readers_at(folder, *at, via, words)?, at, words),
-            Question::ReadersDuring { folder, from, to, words } => (self.readers_during(folder, [*from, *to], words)?, to, words),
-            Question::Comparison { from, to, filter, words } => (self.differences([*from, *to], filter, words, is_wanted)?, to, words),
+            HistoryQuestion::ReadersAt { folder, at, via, words } => (self.readers_at(folder, *at, via, words)?, at, words),
+            HistoryQuestion::ReadersDuring { folder, from, to, words } => (self.readers_during(folder, [*from, *to], words)?, to, words),
+            HistoryQuestion::Comparison { from, to, filter, words } => (self.differences([*from, *to], filter, words, is_wanted)?, to, words),
         };
         answer.terms.extend(term("Only with the words", words));
         let made = self.info.exported_at.filter(|made| made < latest);

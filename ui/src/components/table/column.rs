@@ -52,11 +52,6 @@ impl Column {
         Self { visibility: "minor", ..self }
     }
 
-    /// Left out of a narrow table beside a drawer, which shows the same.
-    pub const fn hidden_beside_drawer(self) -> Self {
-        Self { visibility: "aside", ..self }
-    }
-
     pub(super) fn class(self) -> String {
         format!("cell {} {}", self.width, self.visibility)
     }

@@ -10,17 +10,20 @@ mod viewport;
 
 use leptos::html;
 
-pub use self::{column::Column, local::LocalRow, row::Row, selection::Selection, source::RowSource};
+pub use self::{column::Column, local::LocalRow, row::Row, rows::first_page, selection::Selection, source::RowSource};
 use self::{
     column::heading,
     row::{move_focus_on_arrow, row},
     rows::Rows,
-    viewport::Viewport,
+    viewport::{ROW_HEIGHT, Viewport},
 };
 use crate::prelude::*;
 
 /// As in the stylesheet.
 const HEAD_HEIGHT: f64 = 34.0;
+/// About what stands above and below the rows of a screen's list. The first frame is drawn by this guess.
+const AROUND_ROWS: f64 = 330.0;
+const SKELETON_ROWS: u64 = 5;
 
 #[component]
 pub fn Table(
@@ -31,6 +34,9 @@ pub fn Table(
     icon: Glyph,
     /// What to say when the list is empty, besides that it is.
     empty: &'static str,
+    /// Whether it leaves out what is outside the caller's reach, which may then be why it is empty.
+    #[prop(optional)]
+    within_reach: bool,
     /// Gives each row a checkbox.
     #[prop(optional_no_strip)]
     selection: Option<Selection>,
@@ -41,19 +47,23 @@ pub fn Table(
     #[prop(optional)]
     children: Option<Children>,
 ) -> impl IntoView {
-    let api = Workspace::get().api;
+    let workspace = Workspace::get();
+    let api = workspace.api;
     let columns = StoredValue::new(columns);
     let scroller = NodeRef::<html::Div>::new();
     let sort = RwSignal::new(None::<String>);
     let rows = RwSignal::new(Rows::default());
     let total = Memo::new(move |_| rows.read().total);
 
-    let (scrolled, height) = (RwSignal::new(0.0), RwSignal::new(0.0));
+    let window_height = window().inner_height().ok().and_then(|height| height.as_f64()).unwrap_or_default();
+    let (scrolled, height) = (RwSignal::new(0.0), RwSignal::new((window_height - AROUND_ROWS).max(0.0)));
     let measure = move || {
-        if let Some(scroller) = scroller.try_get_untracked().flatten() {
-            scrolled.set(f64::from(scroller.scroll_top()));
-            height.set(f64::from(scroller.client_height()) - HEAD_HEIGHT);
-        }
+        // A list that is hidden behind an object's page has no height, and keeps its place.
+        let Some(scroller) = scroller.try_get_untracked().flatten().filter(|it| it.client_height() > 0) else { return };
+        let (top, room) = (f64::from(scroller.scroll_top()), f64::from(scroller.client_height()) - HEAD_HEIGHT);
+        scrolled.set(top);
+        // To take away rows that were guessed would only cost another layout.
+        height.set(if top > 0.0 { room } else { room.max(height.get_untracked()) });
     };
     on_window(leptos::ev::resize, move |_| measure());
     Effect::new(move || total.with(|_| request_animation_frame(measure)));
@@ -62,9 +72,12 @@ pub fn Table(
 
     let list_request =
         Memo::new(move |_| source.request.run(ListQuery { q: filled(words), sort: sort.get(), ..Default::default() }));
+    let unfiltered = list_request.get_untracked().query;
     let to_top = Callback::new(move |()| {
-        scroller.get_untracked().inspect(|scroller| scroller.set_scroll_top(0));
-        measure();
+        if scrolled.get_untracked() > 0.0 {
+            scroller.get_untracked().inspect(|scroller| scroller.set_scroll_top(0));
+            scrolled.set(0.0);
+        }
     });
     match source.local {
         Some(local) => rows::keep_all(local, rows, list_request, to_top),
@@ -72,18 +85,25 @@ pub fn Table(
     }
 
     let problem = Memo::new(move |_| rows.read().problem.clone());
+    let explained = move |advice: &str| match workspace.limit_of_reach().filter(|_| within_reach) {
+        Some(limit) if workspace.campuses().is_empty() => limit,
+        Some(limit) => format!("{advice} {limit}"),
+        None => advice.to_owned(),
+    };
     let state = move || match (problem.get(), total.get()) {
         (Some(problem), _) => view! { <Failed problem retry=move || api.reload() /> }.into_any(),
-        (None, None) => view! { <Loading /> }.into_any(),
-        (None, Some(0)) if list_request.read().query.is_empty() => {
-            view! { <Empty icon title=format!("No {}", noun.1) detail=empty /> }.into_any()
+        (None, None) => view! { <Skeleton lines=SKELETON_ROWS /> }.into_any(),
+        (None, Some(0)) if list_request.read().query == unfiltered => {
+            view! { <Empty icon title=format!("No {}", noun.1) detail=explained(empty) /> }.into_any()
         }
         (None, Some(0)) => {
             let title = format!("No {} match", noun.1);
-            view! { <Empty icon=Glyph::Search title detail="Try other words, or fewer filters." /> }.into_any()
+            view! { <Empty icon=Glyph::Search title detail=explained("Try other words, or fewer filters.") /> }.into_any()
         }
         (None, Some(_)) => ().into_any(),
     };
+    // A list is no taller than its rows. With none, it has room to say why.
+    let room = move || format!("{}px", total.get().filter(|total| *total > 0).unwrap_or(SKELETON_ROWS) as f64 * ROW_HEIGHT);
     let count = move || {
         let seen = count_of(total.get()?, noun.0, noun.1);
         Some(match rows.read().hidden {
@@ -98,7 +118,7 @@ pub fn Table(
                 <SearchBox label=search words />
                 {children.map(|children| children())}
             </div>
-            <div class="sheet" class:selecting=move || selection.is_some_and(|selection| !selection.is_empty())>
+            <div class="sheet" style:--rows=room class:selecting=move || selection.is_some_and(|selection| !selection.is_empty())>
                 <div class="scroller" role="table" tabindex="0" aria-label=noun.1 node_ref=scroller
                     aria-rowcount=move || total.get().unwrap_or(0) + 1 on:scroll=move |_| measure() on:keydown=move_focus_on_arrow>
                     <div class="row head" role="row" aria-rowindex="1">

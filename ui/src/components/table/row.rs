@@ -29,8 +29,8 @@ impl Row {
         Self { press: Some(Arc::new(press)), ..self }
     }
 
-    /// Leads to this object's drawer.
-    pub fn opens_drawer(self, object: String) -> Self {
+    /// Leads to this object's page or drawer.
+    pub fn opens(self, object: String) -> Self {
         self.leads_to(App::get().here().with_object(Some(object)))
     }
 }
@@ -66,12 +66,10 @@ pub(super) fn row(
         };
         let cells = cells.into_iter().zip(columns.get_value()).map(cell).collect_view();
         let tick = selection.map(|selection| selection.row_box(json.get().as_deref()));
-        let (linked, target) = (link.is_some() || press.is_some(), link.clone());
-        let follow = move |_| {
-            link.iter().for_each(|link| app.go(link.clone()));
-            press.iter().for_each(|press| press());
-        };
-        let current = move || target.as_ref().is_some_and(|target| *app.route.read() == *target);
+        let linked = link.is_some() || press.is_some();
+        // `navigation` follows the link.
+        let follow = move |_| press.iter().for_each(|press| press());
+        let current = move || link.as_ref().is_some_and(|link| *app.route.read() == *link);
         view! {
             <div class="row" class:linked=linked class:current=current role="row" aria-rowindex=index + 2
                 on:click=follow>

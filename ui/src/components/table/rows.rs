@@ -8,7 +8,10 @@ use serde_json::value::RawValue;
 
 use crate::{api::Api, bridge::parse, prelude::*};
 
-const PAGE: u64 = 100;
+/// Two screens of rows.
+const PAGE: u64 = 40;
+/// No [`Api::version`] is this, so a page that has it is asked for again.
+const LAST_SEEN: u64 = u64::MAX;
 /// Pages further than this from the one last fetched are forgotten.
 const PAGES_KEPT: u64 = 5;
 
@@ -67,6 +70,16 @@ impl Rows {
     }
 }
 
+fn page_of(mut list_request: Request, page: u64) -> Request {
+    list_request.add_query(&ListQuery::rows(page * PAGE, PAGE as u32));
+    list_request
+}
+
+/// What a table of this list asks for first.
+pub fn first_page(list: impl Endpoint) -> Request {
+    page_of(list.into_request(), 0)
+}
+
 /// Keeps `rows` filled for the range `shown`. `restarted` is told when they answer a new request.
 pub fn keep_filled(
     api: Api,
@@ -76,15 +89,23 @@ pub fn keep_filled(
     restarted: Callback<()>,
 ) {
     let fetching = RwSignal::new(false);
+    let show_last_seen = move |list_request: &Request| {
+        let seen = api.last_seen(&page_of(list_request.clone(), 0))?;
+        rows.try_update(|rows| rows.take(list_request.clone(), LAST_SEEN, 0, Ok(seen)))
+    };
+    show_last_seen(&list_request.get_untracked());
     Effect::new(move || {
         let (list_request, version) = (list_request.get(), api.version());
         let wanted = rows.read_untracked().page_wanted(&list_request, version, &shown.get());
         let (false, Some(page)) = (fetching.get(), wanted) else { return };
         fetching.set(true);
+        let answer = api.read(page_of(list_request.clone(), page));
+        let is_new = rows.read_untracked().list_request != list_request;
+        if is_new && show_last_seen(&list_request).is_some() {
+            restarted.run(());
+        }
         spawn_local(async move {
-            let mut request = list_request.clone();
-            request.add_query(&ListQuery::rows(page * PAGE, PAGE as u32));
-            let answer = api.send(request, None).await;
+            let answer = answer.await;
             let Some(is_new) = rows.try_with_untracked(|rows| rows.list_request != list_request) else { return };
             rows.update(|rows| rows.take(list_request, version, page, answer));
             if is_new {

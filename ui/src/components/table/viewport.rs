@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 /// As in the stylesheet.
-const ROW_HEIGHT: f64 = 44.0;
+pub const ROW_HEIGHT: f64 = 44.0;
 /// Browsers cannot lay out much more than 33 million pixels. Past this, a pixel of scrolling moves further.
 const MAX_EXTENT: f64 = 8_000_000.0;
 const SPARE_ROWS: u64 = 6;
@@ -23,8 +23,10 @@ impl Viewport {
         let extent = whole.min(MAX_EXTENT);
         let scrolled = scrolled.clamp(0.0, (extent - height).max(0.0));
         let top = if whole > extent { scrolled / (extent - height) * (whole - height) } else { scrolled };
+        // A list that is not being scrolled needs only the row that the arrow key leads to.
+        let spare = if scrolled > 0.0 { SPARE_ROWS } else { 1 };
         let first = ((top / ROW_HEIGHT) as u64).saturating_sub(SPARE_ROWS);
-        let end = (((top + height) / ROW_HEIGHT) as u64 + 1 + SPARE_ROWS).min(total);
+        let end = (((top + height) / ROW_HEIGHT) as u64 + 1 + spare).min(total);
         Self { rows: first..end, extent, offset: (scrolled - top + first as f64 * ROW_HEIGHT).round() }
     }
 }

@@ -16,15 +16,11 @@ const SCREENS: [ScreenEntry; 7] = [
     (Screen::Audit, "Audit", Glyph::Audit, audit::page),
     (Screen::Folders, "Folders", Glyph::Folder, folders::page),
     (Screen::People, "People", Glyph::People, people::page),
-    (Screen::Roles, "Roles", Glyph::Shield, role_page),
+    (Screen::Roles, "Roles", Glyph::Shield, roles::page),
     (Screen::Features, "Features", Glyph::Features, features::page),
     (Screen::Compare, "Compare", Glyph::Mapping, history::comparison),
     (Screen::Readers, "Readers over time", Glyph::Clock, history::readers),
 ];
-
-fn role_page() -> AnyView {
-    view! { <Page title="Roles" about="The roles, and how many people held each.">{roles::table()}</Page> }.into_any()
-}
 
 pub fn frame(archive: u32) -> AnyView {
     let app = App::get();
@@ -64,7 +60,7 @@ pub fn frame(archive: u32) -> AnyView {
     let link = move |(screen, label, icon, _): ScreenEntry| {
         view! {
             <a href=workspace.link(screen, None) aria-current=move || (current.get() == Some(screen)).then_some("page")
-                on:click=focus::follow_link>
+               >
                 <Icon icon />{label}
             </a>
         }
@@ -88,7 +84,7 @@ pub fn frame(archive: u32) -> AnyView {
             {focus::skip_button()}
             <aside class="sidebar">
                 <div class="brand"><span class="logo"><Icon icon=Glyph::Logo /></span>"CampusCore"</div>
-                <nav aria-label="Views"><For each=open key=|entry| entry.0 children=link /></nav>
+                <nav class="views" aria-label="Views"><For each=open key=|entry| entry.0 children=link /></nav>
                 <nav class="connections" aria-label="File">
                     <button type="button" on:click=move |_| pick(app)><Icon icon=Glyph::Upload />"Open another file…"</button>
                     <button type="button" on:click=move |_| close(app)><Icon icon=Glyph::Back />{leave}</button>

@@ -1,17 +1,18 @@
 //! Access over a period: who gained and lost what, and everyone who could read a folder.
 
 use campuscore_shared::{
-    archive::{AccessBoundary, AccessPeriod, Movement},
+    archive::{AccessBoundary, AccessPeriod, ComparisonFilter, HistoryQuestion, Movement},
     desktop::{LIST_MOVEMENTS, LIST_SPELLS, Span},
     endpoint::Request,
     from_word,
     impact::Direction,
+    time::WrittenTime,
 };
 
-use super::moment;
+use super::{moment, save_buttons};
 use crate::{
     prelude::*,
-    route::Route,
+    
     views::{audit, folders::explain::kind_in_words},
 };
 
@@ -31,9 +32,10 @@ fn period() -> Option<(Signal<Span>, AnyView)> {
     let (file, start) = (Workspace::get().api.file?, use_context::<PeriodStart>()?.chosen);
     let end = moment::chosen(file);
     let fields = (
-        moment::field("From", start.into(), move |moment| start.set(moment)),
-        moment::field("To", end, move |moment| file.moment.set(Some(moment))),
+        moment::field("From", start.into(), WrittenTime::as_start, move |moment| start.set(moment)),
+        moment::field("To", end, WrittenTime::as_expiry, move |moment| file.moment.set(Some(moment))),
         moment::caveat(end),
+        moment::caveat_on_start(start.into()),
     );
     Some((Signal::derive(move || Span { from: start.get(), to: end.get() }), fields.into_any()))
 }
@@ -78,11 +80,23 @@ pub fn comparison() -> AnyView {
             it.turn.map(cause).into_any(),
         ])
     };
+    let ([folder, role, someone], words) = ([(); 3].map(|()| RwSignal::new(Vec::new())), RwSignal::new(String::new()));
+    let filter = move || ComparisonFilter { folder: key_of(folder), role: key_of(role), person: key_of(someone) };
+    let request = move |list| {
+        let mut request = period_request(LIST_MOVEMENTS, Vec::new(), span.get(), &list);
+        request.add_query(&filter());
+        request
+    };
+    let question = move |to| HistoryQuestion::Comparison { from: span.get().from, to, filter: filter(), words: filled(words) };
     view! {
-        <Page title="Compare" about="Who gained and lost what between two moments, and why." drawer=selected(audit::drawer)>
+        <Page title="Compare" actions=save_buttons("comparison", question).into_any() about="Who gained and lost what between two moments, and why." drawer=selected(audit::drawer)>
             <div class="period">{fields}</div>
             <Table noun=("difference", "differences") columns icon=Glyph::Mapping empty="Access is the same at both moments."
-                source=RowSource::of(move |list| period_request(LIST_MOVEMENTS, Vec::new(), span.get(), &list), row) />
+                words source=RowSource::of(request, row)>
+                <Picker label="Filter by folder" among=PickerList::Folders chosen=folder placeholder="Folder: All" />
+                <Picker label="Filter by role" among=PickerList::Roles chosen=role placeholder="Role: All" />
+                <Picker label="Filter by person" among=PickerList::People chosen=someone placeholder="Person: All" />
+            </Table>
         </Page>
     }
     .into_any()
@@ -93,7 +107,7 @@ pub fn reader_history_button(key: &str) -> AnyView {
     let (app, start, key) = (App::get(), use_context::<PeriodStart>(), key.to_owned());
     let press = move || {
         start.inspect(|start| start.chosen.set(start.of_file));
-        app.go(Route { tab: Some(key.clone()), ..app.here().at(Screen::Readers) });
+        app.go(app.here().at(Screen::Readers).with_tab(&key));
     };
     view! { <Button label="Who let them in?" icon=Glyph::Clock look=ButtonLook::Primary press /> }.into_any()
 }
@@ -145,9 +159,14 @@ fn access_periods(key: String, span: Signal<Span>) -> AnyView {
             it.ended.map_or_else(|| badge(Tone::Good, "The period's end"), cause),
         ])
     };
+    let (folder, words) = (key.clone(), RwSignal::new(String::new()));
+    let question = move |to| HistoryQuestion::ReadersDuring { folder: folder.clone(), from: span.get().from, to, words: filled(words) };
+    let buttons = save_buttons("access-periods", question);
     view! {
-        <Table noun=("spell of access", "spells of access") columns icon=Glyph::Lock empty="Nobody could read it."
-            source=RowSource::of(move |list| period_request(LIST_SPELLS, vec![key.clone()], span.get(), &list), row) />
+        <Table noun=("access period", "access periods") words columns icon=Glyph::Lock empty="Nobody could read it."
+            source=RowSource::of(move |list| period_request(LIST_SPELLS, vec![key.clone()], span.get(), &list), row)>
+            {buttons}
+        </Table>
     }
     .into_any()
 }

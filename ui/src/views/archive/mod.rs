@@ -3,6 +3,7 @@
 mod frame;
 mod history;
 mod moment;
+mod saving;
 mod trust;
 
 use campuscore_shared::{
@@ -10,7 +11,7 @@ use campuscore_shared::{
     desktop::{ArchiveSource, CloseArchive, OpenArchive, Persona, PickFile},
 };
 
-pub use self::{frame::frame, history::reader_history_button, moment::travel_to};
+pub use self::{frame::frame, history::reader_history_button, moment::travel_to, saving::save_buttons};
 use crate::{bridge::call_desktop, prelude::*, route::Route};
 
 pub fn open(app: App, source: ArchiveSource) {

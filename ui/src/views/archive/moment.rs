@@ -1,9 +1,9 @@
 //! Choosing the moment that a file answers for.
 
-use campuscore_shared::{archive::Period, audit::AuditEntry, time::DAY};
+use campuscore_shared::{archive::Period, audit::AuditEntry, time::{DAY, MINUTE, SECOND, TimeZone, WrittenTime}};
 
 use super::{info, is_unsigned};
-use crate::{api::OpenFile, prelude::*};
+use crate::{api::OpenFile, components::zones::OwnZone, prelude::*};
 
 /// The chosen moment, or else the file's end.
 pub fn chosen(file: OpenFile) -> Signal<Timestamp> {
@@ -11,23 +11,57 @@ pub fn chosen(file: OpenFile) -> Signal<Timestamp> {
     Signal::derive(move || file.moment.get().unwrap_or(end))
 }
 
-pub fn field(label: &'static str, value: Signal<Timestamp>, set: impl Fn(Timestamp) + 'static) -> AnyView {
-    let node = NodeRef::<leptos::html::Input>::new();
-    // Writing back what was just typed would restart the part of the field that is being typed in.
-    Effect::new(move || {
-        let value = value.get();
-        if let Some(input) = node.get().filter(|input| from_field(&input.value()) != Some(value)) {
-            input.set_value(&to_field(value));
+/// A moment that is typed, in the user's own zone. `meaning` says which end of its day a date alone stands for.
+pub fn field(
+    label: &'static str,
+    value: Signal<Timestamp>,
+    meaning: fn(WrittenTime, &OwnZone) -> Timestamp,
+    set: impl Fn(Timestamp) + 'static,
+) -> AnyView {
+    let typed = RwSignal::new(to_the_second(value.get_untracked()));
+    let read = move |text: &str| text.trim().parse().map(|written| meaning(written, &OwnZone));
+    // What was typed stays as it was typed. Only a moment that was chosen in another way is written out.
+    let follow = move |value: &Timestamp, _: Option<&_>, _: Option<()>| {
+        if read(&typed.get_untracked()) != Ok(*value) {
+            typed.set(to_the_second(*value));
         }
-    });
+    };
+    Effect::watch(move || value.get(), follow, false);
+    let fault = Memo::new(move |_| read(&typed.get()).err().map(|why| format!("This {why}")));
+    let on_input = move |event| {
+        typed.set(event_target_value(&event));
+        read(&typed.get_untracked()).into_iter().for_each(&set);
+    };
+    let shown = move || fault.get().map(|_| format!("Not a date yet. This still shows {}.", minute_of(value.get())));
     view! {
         <label class="moment">
             <span>{label}</span>
-            <input type="datetime-local" step="1" max="9998-12-31T23:59:59" node_ref=node
-                on:input=move |event| from_field(&event_target_value(&event)).into_iter().for_each(&set) />
+            <input spellcheck="false" autocomplete="off" placeholder="3 May 2027, 17:00" title=fault
+                aria-invalid=move || fault.get().map(|_| "true") prop:value=typed on:input=on_input />
         </label>
+        <span class="fault" role="status">{shown}</span>
     }
     .into_any()
+}
+
+fn to_the_second(time: Timestamp) -> String {
+    format!("{}:{:02}", minute_of(time), OwnZone.reading_at(time).0.rem_euclid(MINUTE) / SECOND)
+}
+
+/// Says so while `moment` is earlier than the file can know of.
+pub fn caveat_on_start(moment: Signal<Timestamp>) -> AnyView {
+    let begins = untrack(|| info(App::get())).covers.from;
+    let draw = move || {
+        // A field gives whole seconds.
+        let begins = begins.filter(|begins| moment.get() + SECOND <= *begins)?;
+        Some(view! {
+            <p class="caveat" role="status">
+                <Icon icon=Glyph::Alert />
+                <span>"This is before the file begins, on "{local_time(begins)}"."</span>
+            </p>
+        })
+    };
+    draw.into_any()
 }
 
 /// Says so while `moment` is later than the file can know of.
@@ -75,12 +109,13 @@ pub fn bar(file: OpenFile) -> AnyView {
     view! {
         <div class="banner toned accent travel">
             <Icon icon=Glyph::Clock />
-            {field("As it stood on", moment, set)}
+            {field("As it stood on", moment, WrittenTime::as_expiry, set)}
             {step(Glyph::Back, "A day earlier", -DAY)}
             {step(Glyph::Arrow, "A day later", DAY)}
             <button type="button" class="link" hidden=move || file.moment.read().is_none()
                 on:click=to_end>"Go to the file's end"</button>
             {caveat(moment)}
+            {caveat_on_start(moment)}
         </div>
     }
     .into_any()

@@ -12,7 +12,7 @@ use crate::{bridge::call_desktop, prelude::*, views::archive};
 pub fn actions(audit_search: AuditSearch) -> AnyView {
     let workspace = Workspace::get();
     let request = Callback::new(move |()| {
-        ExtractAudit { list: audit_search.list(), query: audit_search.filter() }.into_request()
+        WithQuery(ExtractAudit { list: audit_search.list(), query: audit_search.filter() }, audit_search.campus()).into_request()
     });
     let extract = save_button(request, "Unsigned CSV", "these events, unsigned,", "audit-unsigned.csv".to_owned());
     if workspace.in_file() {
@@ -35,26 +35,28 @@ pub fn actions(audit_search: AuditSearch) -> AnyView {
 
 fn form() -> AnyView {
     let (workspace, closer, submission) = (Workspace::get(), DialogCloser::get(), FormSubmission::new());
-    let (is_all, first, last) = (RwSignal::new(true), RwSignal::new(String::new()), RwSignal::new(String::new()));
-    let submit = move || {
-        let day = |field| filled(field).filter(|_| !is_all.get());
-        let from = day(first).and_then(|day| Timestamp::start_of_date(&day));
-        let to = day(last).and_then(|day| end_of_day(&day)).map(|end| end + 1);
-        if from.zip(to).is_some_and(|(from, to)| to <= from) {
-            let backwards =
-                Problem::of(ErrorCode::InvalidPeriod, "The last day is before the first. Choose a later one.");
-            return submission.errors.problem.set(Some(backwards.in_field("to")));
+    let (is_all, first, last) = (RwSignal::new(true), TypedDate::new("from", ""), TypedDate::new("to", ""));
+    let period = move || {
+        if is_all.get() {
+            return Ok(Period { from: None, to: None });
         }
+        let (from, to) = (first.start()?, last.end_of_period()?);
+        let backwards = || Problem::of(ErrorCode::InvalidPeriod, "The last day is before the first. Choose a later one.");
+        (from < to).then_some(Period { from: Some(from), to: Some(to) }).ok_or_else(|| backwards().in_field("to"))
+    };
+    let submit = move || {
+        let query = match period() {
+            Ok(period) => period,
+            Err(problem) => return submission.errors.problem.set(Some(problem)),
+        };
         let name = format!("{}-audit.jsonl", workspace.api.connection_and_tenant().1);
-        spawn_local(save(workspace, ExportAudit { query: Period { from, to } }.into_request(), "the signed log", name));
+        spawn_local(save(workspace, ExportAudit { query }.into_request(), "the signed log", name));
         closer.close();
     };
     let days = move || {
         view! {
-            <div class="pair even">
-                <TextField label="First day" name="from" kind="date" value=first hint="Days are in UTC." />
-                <TextField label="Last day" name="to" kind="date" value=last />
-            </div>
+            <DateField label="First day" date=first />
+            <DateField label="Last day" date=last hint="Days are in your institution's time zone." />
         }
     };
     view! {

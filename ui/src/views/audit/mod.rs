@@ -32,19 +32,26 @@ pub fn page() -> AnyView {
     .into_any()
 }
 
+/// A registrar reads the log too, but only its folder events, which would pass for an empty history of anything else.
+pub fn has_whole_history(workspace: Workspace) -> bool {
+    workspace.can(Action::ExportAudit) || workspace.in_file()
+}
+
 /// The events about one object, which `target` names as events do. Each leads to its drawer in the log.
 pub fn history(target: String) -> AnyView {
     let query = AuditFilter { target: Some(target), ..with_names() };
     let row = |entry: AuditEntry| {
         let event = App::get().here().at(Screen::Audit).with_object(Some(entry.seq.to_string()));
-        let told = view! {
-            <span class="stacked">{text(&entry.summary)}<span class="muted">{local_time(entry.at)}</span></span>
-            {marks(&entry)}
+        // What changed says more than that something did, so it leads where the event has it.
+        let told = match entry.edit.is_empty() {
+            true => text(&entry.summary),
+            false => stacked(entry.edit.clone(), entry.summary.clone()),
         };
-        Row::new(vec![told.into_any()]).leads_to(event)
+        let time = view! { <span class="muted">{local_time(entry.at)}</span> }.into_any();
+        Row::new(vec![(told, marks(&entry)).into_any(), time]).leads_to(event)
     };
     view! {
-        <Table noun=("event", "events") columns=vec![Column::new("Event, newest first")] icon=Glyph::Audit
+        <Table noun=("event", "events") columns=vec![Column::new("What changed, newest first"), Column::new("Time").time()] icon=Glyph::Audit
             source=RowSource::new(move |list| ListAudit { list, query: query.clone() }, row) empty="Nothing has happened yet." />
     }
     .into_any()
@@ -75,13 +82,16 @@ fn marks(entry: &AuditEntry) -> AnyView {
 fn row(entry: AuditEntry) -> Row {
     let time = view! { <span class="muted">{local_time(entry.at)}</span> }.into_any();
     Row::new(vec![(text(&entry.summary), marks(&entry)).into_any(), action_badge(&entry), time])
-        .opens_drawer(entry.seq.to_string())
+        .opens(entry.seq.to_string())
+}
+
+pub fn one_event(seq: &str) -> ListAudit {
+    ListAudit { list: ListQuery::rows(0, 1), query: AuditFilter { seq: Some(seq.parse().unwrap_or(u64::MAX)), ..with_names() } }
 }
 
 pub fn drawer(seq: String) -> AnyView {
     let title = format!("Event {seq}");
-    let query = AuditFilter { seq: Some(seq.parse().unwrap_or(u64::MAX)), ..with_names() };
-    let found = Workspace::get().api.watch(move || ListAudit { list: ListQuery::rows(0, 1), query: query.clone() });
+    let found = Workspace::get().api.watch(move || one_event(&seq));
     let content = loaded(found, |found| match found.items.into_iter().next() {
         Some(entry) => details(entry),
         None => {

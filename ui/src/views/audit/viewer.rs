@@ -2,6 +2,7 @@
 
 use campuscore_shared::{
     audit::{AuditFilter, AuditSummary, ReadyView},
+    campuses::CampusChoice,
     impact::Tally,
 };
 
@@ -27,6 +28,7 @@ type FacetChoice = RwSignal<Option<Named>>;
 #[derive(Clone, Copy, Default)]
 pub struct AuditSearch {
     words: RwSignal<String>,
+    campus: RwSignal<String>,
     view: RwSignal<Option<ReadyView>>,
     time_range: RwSignal<Option<TimeRange>>,
     action: FacetChoice,
@@ -38,6 +40,10 @@ pub struct AuditSearch {
 impl AuditSearch {
     pub fn list(self) -> ListQuery {
         ListQuery { q: filled(self.words), ..ListQuery::default() }
+    }
+
+    pub fn campus(self) -> CampusChoice {
+        CampusChoice { campus: filled(self.campus) }
     }
 
     pub fn filter(self) -> AuditFilter {
@@ -58,7 +64,7 @@ impl AuditSearch {
 
 pub fn draw(audit_search: AuditSearch) -> AnyView {
     let answer =
-        Workspace::get().api.watch(move || GetAuditSummary { list: audit_search.list(), query: audit_search.filter() });
+        Workspace::get().api.watch(move || WithQuery(GetAuditSummary { list: audit_search.list(), query: audit_search.filter() }, audit_search.campus()));
     // The table asks the same question, and says so if it fails.
     let summary = Memo::new(move |_| answer.get().and_then(Result::ok));
     let bars = Memo::new(move |_| summary.get().map(|it| it.histogram).unwrap_or_default());
@@ -72,10 +78,12 @@ pub fn draw(audit_search: AuditSearch) -> AnyView {
     };
     let views = (!archive::is_unsigned())
         .then(|| view! { <div class="segments" role="group" aria-label="Ready views">{VIEWS.map(ready).collect_view()}</div> });
+    let list = move |list| WithQuery(ListAudit { list, query: audit_search.filter() }, audit_search.campus());
+    let is_live = !Workspace::get().in_file();
     let columns = vec![
         Column::new("Event").wide(),
         Column::new("Action").time().hidden_when_narrow(),
-        Column::new("Time").time().hidden_beside_drawer(),
+        Column::new("Time").time(),
     ];
     view! {
         <div class="log">
@@ -88,7 +96,8 @@ pub fn draw(audit_search: AuditSearch) -> AnyView {
                     {facet("Support grant", values(|it| it.grants), audit_search.support_grant)}
                 </div>
                 <Table noun=("event", "events") columns icon=Glyph::Audit empty="Nothing has happened yet." words=audit_search.words
-                    source=RowSource::new(move |list| ListAudit { list, query: audit_search.filter() }, row)>
+                    within_reach=true source=RowSource::new(list, row)>
+                    {is_live.then(|| view! { <CampusFilter value=audit_search.campus /> })}
                     {views}
                     {[audit_search.action, audit_search.actor, audit_search.target, audit_search.support_grant].map(chip).collect_view()}
                 </Table>

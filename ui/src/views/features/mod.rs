@@ -2,7 +2,7 @@
 
 mod grid;
 
-use campuscore_shared::features::{Availability, Enablement, Feature};
+use campuscore_shared::features::{Availability, Enablement, Feature, FlagChange};
 
 use crate::prelude::*;
 
@@ -20,10 +20,10 @@ pub fn page() -> AnyView {
 
 fn table() -> AnyView {
     let mut columns =
-        vec![Column::new("Feature").wide(), Column::new("Available").narrow(), Column::new("Enabled").number()];
+        vec![Column::new("Feature").wide(), Column::new("Available").narrow(), Column::new("Enabled").number(), Column::new("Last changed").wide().hidden_when_narrow()];
     if Workspace::get().can(Action::ReadPeople) {
         columns.extend([
-            Column::new("For roles").wide(),
+            Column::new("For roles"),
             Column::new("People").number().hidden_when_narrow(),
             Column::ACTIONS,
         ]);
@@ -48,10 +48,23 @@ fn row(feature: Feature) -> Row {
         stacked(feature.name.clone(), feature.description.clone()),
         availability(&feature),
         enablement(&feature),
+        last_changes(&feature),
         roles,
         text(feature.people.map(thousands).unwrap_or_default()),
         row_action(Glyph::Edit, format!("Edit roles of {}", feature.name), refusal, form_opener(&feature, edit_roles)),
     ])
+}
+
+/// Who last changed each of its two flags, and on which day.
+fn last_changes(feature: &Feature) -> AnyView {
+    let line = |flag: &str, change: &Option<FlagChange>| {
+        let FlagChange { by, at } = change.as_ref()?;
+        let (words, exact) = (format!("{flag} by {by}, {}", day_of(*at)), format!("{flag} by {by}, {}", minute_of(*at)));
+        Some(view! { <span class="clip muted" title=exact>{words}</span> })
+    };
+    let availability = line(if feature.is_available { "Made available" } else { "Withdrawn" }, &feature.availability_changed);
+    let enablement = line(if feature.is_enabled { "Enabled" } else { "Turned off" }, &feature.enablement_changed);
+    view! { <span class="stacked">{availability}{enablement}</span> }.into_any()
 }
 
 fn availability(feature: &Feature) -> AnyView {

@@ -20,7 +20,7 @@ pub fn draw() -> AnyView {
             found.extend(tenants.filter(fits).map(|tenant| (name, tenant)));
         }
         if found.is_empty() && deployments.is_waiting() {
-            return view! { <Loading /> }.into_any();
+            return view! { <Skeleton /> }.into_any();
         }
         if found.is_empty() {
             let detail = "Try other words. The list says which deployments have not answered.";

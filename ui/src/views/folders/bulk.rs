@@ -54,7 +54,7 @@ fn transfer(folders: Vec<Named>, after: impl Fn() + Copy + Send + Sync + 'static
     view! {
         <WriteForm title verb="Transfer" write>
             {names}
-            <Picker label="New owner" name="owner" among=PickerList::People chosen=owner
+            <Picker label="New owner" name="owner" among=PickerList::ActivePeople chosen=owner
                 hint="An owner can always read the folder. The old one keeps it only by another way in." />
         </WriteForm>
     }

@@ -21,7 +21,7 @@ fn campus_and_owner(campus: RwSignal<String>, owner: RwSignal<Vec<Named>>) -> An
     };
     view! {
         {(!campuses.is_empty()).then(field)}
-        <Picker label="Owner" name="owner" among=PickerList::People chosen=owner hint="Optional. The owner can always read it." />
+        <Picker label="Owner" name="owner" among=PickerList::ActivePeople chosen=owner hint="Optional. The owner can always read it." />
     }
     .into_any()
 }

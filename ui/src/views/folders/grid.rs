@@ -9,15 +9,20 @@ use crate::prelude::*;
 
 const FOLDERS_SHOWN: u32 = 200;
 
+pub fn folders(words: &str, campus: Option<String>) -> ListFolders {
+    ListFolders {
+        list: ListQuery { sort: Some("name".to_owned()), ..ListQuery::search(words, FOLDERS_SHOWN) },
+        query: FolderFilter { campus, ..FolderFilter::default() },
+    }
+}
+
 pub fn draw() -> AnyView {
     let (words, campus) = (RwSignal::new(String::new()), RwSignal::new(String::new()));
-    let folders = Workspace::get().api.watch(move || ListFolders {
-        list: ListQuery { sort: Some("name".to_owned()), ..ListQuery::search(&words.get(), FOLDERS_SHOWN) },
-        query: FolderFilter { campus: filled(campus), ..FolderFilter::default() },
-    });
-    let grid = loaded(with_roles(folders), |(folders, roles)| {
+    let workspace = Workspace::get();
+    let folders = workspace.api.watch(move || folders(&words.get(), filled(campus)));
+    let grid = loaded(with_roles(folders), move |(folders, roles)| {
         let remark = match folders.total {
-            0 => Some("No folders match.".to_owned()),
+            0 => Some(format!("No folders match. {}", workspace.limit_of_reach().unwrap_or_default())),
             total => folders
                 .next
                 .map(|_| format!("The first {FOLDERS_SHOWN} of {}. Search to narrow them.", thousands(total))),
@@ -31,8 +36,7 @@ pub fn draw() -> AnyView {
 }
 
 fn row(folder: &Folder, roles: &[Role]) -> AnyView {
-    let (app, key) = (App::get(), folder.key.clone());
-    let href = app.here().with_object(Some(key.clone())).href();
+    let href = App::get().here().with_object(Some(folder.key.clone())).href();
     let others = match (folder.is_public, folder.named_count) {
         (true, _) => Some(badge(Tone::Warning, "Everyone")),
         (false, 0) => None,
@@ -44,7 +48,7 @@ fn row(folder: &Folder, roles: &[Role]) -> AnyView {
         false => roles.iter().map(cell).collect_view().into_any(),
     };
     view! {
-        <tr class:current=move || app.route.read().object.as_ref() == Some(&key)>
+        <tr>
             <th scope="row"><span class="spread"><a class="row-link" href=href>{strong(&folder.name)}</a>{others}</span></th>
             {cells}
         </tr>

@@ -1,14 +1,14 @@
 //! Knowledge folders, and who can read them.
 
 pub mod bulk;
-mod drawer;
+pub mod detail;
 pub mod explain;
 mod forms;
-mod grid;
+pub mod grid;
 
 use campuscore_shared::{
     endpoint::Upload,
-    folders::{Folder, FolderFilter},
+    folders::{Folder, FolderFilter, OwnerFilter},
 };
 
 use crate::{prelude::*, views::imports};
@@ -17,6 +17,10 @@ const IMPORT_COLUMNS: &str = "Columns: key, and any of name, owner, is_public, a
                               roles_need_campus. Use | between values in a cell.";
 
 pub fn page() -> AnyView {
+    list_or_object(list, detail::page)
+}
+
+fn list() -> AnyView {
     let import = ImportFolders { body: Upload::default() };
     let actions = (
         download_button(GetAccessReport {}, "Access report", "the access report", "access-report.csv"),
@@ -28,7 +32,7 @@ pub fn page() -> AnyView {
         vec![Tab { key: "list", label: "List", draw: table }, Tab { key: "grid", label: "By role", draw: grid::draw }];
     view! {
         <Page title="Folders" about="Who can read each folder, and why." actions=actions.into_any()
-            drawer=selected(drawer::draw)>
+           >
             {tabs(sections)}
         </Page>
     }
@@ -37,30 +41,37 @@ pub fn page() -> AnyView {
 
 fn table() -> AnyView {
     let (campus, public) = (RwSignal::new(String::new()), RwSignal::new(String::new()));
-    let role = RwSignal::new(Vec::new());
+    let (role, owner) = (RwSignal::new(Vec::new()), RwSignal::new(Vec::new()));
     let query =
         move || FolderFilter { campus: filled(campus), role: key_of(role), is_public: public.get().parse().ok() };
-    let columns = vec![
-        Column::new("Folder").wide().sorted_by("name"),
-        Column::new("Open to").wide().hidden_when_narrow(),
-        Column::new("Owner").hidden_when_narrow(),
-        Column::new("Campus").narrow().hidden_when_narrow(),
-        Column::new("Readers").number(),
-    ];
+    let list = move |list| WithQuery(ListFolders { list, query: query() }, OwnerFilter { owner: key_of(owner) });
+    let columns = columns();
     let scopes = vec![Named::new("true", "Open to everyone"), Named::new("false", "Restricted")];
     let selection = Workspace::get().can(Action::ScopeFolders).then(bulk::selection);
     view! {
         <Table noun=("folder", "folders") columns icon=Glyph::Folder empty="Create a folder, or import them from a file."
-            selection source=RowSource::new(move |list| ListFolders { list, query: query() }, row)>
+            selection
+            within_reach=true source=RowSource::new(list, row)>
             <CampusFilter value=campus />
-            <Filter label="Open to" any="Open or not" value=public options=scopes />
-            <Picker label="Filter by role" among=PickerList::Roles chosen=role placeholder="Any role" />
+            <Filter label="Visibility" any="Visibility: All" value=public options=scopes />
+            <Picker label="Filter by role" among=PickerList::Roles chosen=role placeholder="Role: All" />
+            <Picker label="Filter by owner" among=PickerList::People chosen=owner placeholder="Owner: All" />
         </Table>
     }
     .into_any()
 }
 
-fn row(folder: Folder) -> Row {
+pub fn columns() -> Vec<Column> {
+    vec![
+        Column::new("Folder").wide().sorted_by("name"),
+        Column::new("Open to").wide().hidden_when_narrow(),
+        Column::new("Owner").hidden_when_narrow(),
+        Column::new("Campus").narrow().hidden_when_narrow(),
+        Column::new("Readers").number(),
+    ]
+}
+
+pub fn row(folder: Folder) -> Row {
     Row::new(vec![
         stacked(folder.name.clone(), folder.key.clone()),
         open_to(&folder, 2),
@@ -68,7 +79,7 @@ fn row(folder: Folder) -> Row {
         name_or(folder.campus.as_ref(), "None"),
         text(thousands(folder.readers)),
     ])
-    .opens_drawer(folder.key)
+    .leads_to(App::get().here().at_object(Screen::Folders, folder.key))
 }
 
 fn name_or(object: Option<&Named>, absent: &'static str) -> AnyView {

@@ -47,7 +47,7 @@ pub fn draw() -> AnyView {
         <div class="toolbar">
             <SearchBox label="Search groups and roles" words />
             <Picker label="Filter by role" among=PickerList::Roles chosen=role placeholder="Any role" />
-            <Filter label="Use" any="Matched or not" value=usage options />
+            <Filter label="Use" any="Use: All" value=usage options />
         </div>
         {content}
     }

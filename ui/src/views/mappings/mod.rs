@@ -4,7 +4,7 @@ mod diagram;
 mod forms;
 mod limits;
 mod provider_form;
-mod providers;
+pub mod providers;
 mod sso;
 mod trial;
 mod workbench;
@@ -17,7 +17,7 @@ use campuscore_shared::{
 pub use self::forms::choose_only_provider;
 use crate::{
     prelude::*,
-    views::{imports, roles},
+    views::imports,
 };
 
 const IMPORT_COLUMNS: &str = "Columns: group, role, and any of provider, match (exact or iexact), campus (slugs with | \
@@ -29,8 +29,8 @@ pub fn page() -> AnyView {
         Tab { key: "mappings", label: "Mappings", draw: table },
         Tab { key: "diagram", label: "Diagram", draw: diagram::draw },
         Tab { key: "workbench", label: "Workbench", draw: workbench::draw },
-        Tab { key: "roles", label: "Roles", draw: roles::table },
-        Tab { key: "providers", label: "Identity providers", draw: providers::table },
+        
+        
     ]);
     let about = Workspace::get().within_reach("Which of your identity provider's groups give which role.", "Members");
     view! { <Page title="Role mapping" about>{tabs}</Page> }.into_any()

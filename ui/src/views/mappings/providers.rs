@@ -8,7 +8,7 @@ use crate::{prelude::*, views::imports};
 const LINK_COLUMNS: &str = "Columns: subject, and email or institution_id. Each person is linked to their subject at this \
                             provider, and keeps their other links.";
 
-pub fn table() -> AnyView {
+pub fn page() -> AnyView {
     let columns = vec![
         Column::new("Identity provider").wide(),
         Column::new("Groups claim"),
@@ -23,11 +23,12 @@ pub fn table() -> AnyView {
         Some(warnings.map(|warning| view! { <Notice tone=Tone::Warning>{warning}</Notice> }).collect_view())
     };
     view! {
-        {warnings}
-        <Table noun=("identity provider", "identity providers") columns icon=Glyph::Globe
-            source=RowSource::new(|list| ListProviders { list }, row) empty="Add one before you map its groups.">
-            {create_button("New provider", Action::ManageCredentials, provider_form::create)}
-        </Table>
+        <Page title="Identity providers" about="Where your people sign in, and where their groups come from."
+            actions=create_button("New provider", Action::ManageCredentials, provider_form::create)>
+            {warnings}
+            <Table noun=("identity provider", "identity providers") columns icon=Glyph::Globe
+                source=RowSource::new(|list| ListProviders { list }, row) empty="Add one before you map its groups." />
+        </Page>
     }
     .into_any()
 }

@@ -15,14 +15,23 @@ struct Step {
 fn steps(setup: &Setup) -> Vec<Step> {
     let step =
         |is_done: Option<bool>, title, why, screen, tab| Some(Step { is_done: is_done?, title, why, screen, tab });
+    let provider = match setup.provider_added && !setup.provider {
+        true => "It has only a name so far. Set up its sign-in, or have an application report a login.",
+        false => "People sign in with the accounts that they have.",
+    };
+    let second_admin = match setup.second_admin_added && !setup.second_admin {
+        true => "They cannot sign in yet. Invite them from their page.",
+        false => "Each of you can let the other back in.",
+    };
     let steps = [
         step(
-            Some(setup.provider),
-            "Connect your identity provider",
-            "People sign in with the accounts that they have.",
-            Screen::Mappings,
-            Some("providers"),
+            Some(setup.campuses),
+            "Add your campuses",
+            "Only if some admins or registrars should reach part of the institution. It is easiest now.",
+            Screen::Settings,
+            Some("campuses"),
         ),
+        step(Some(setup.provider), "Connect your identity provider", provider, Screen::Providers, None),
         step(
             Some(setup.mappings),
             "Map groups to roles",
@@ -47,9 +56,7 @@ fn steps(setup: &Setup) -> Vec<Step> {
             Some("service_keys"),
         ),
         step(
-            Some(setup.second_admin),
-            "Make a second admin",
-            "Each of you can let the other back in.",
+            (!setup.is_capped_at_one_admin).then_some(setup.second_admin), "Make a second admin", second_admin,
             Screen::People,
             None,
         ),
@@ -63,8 +70,8 @@ pub fn is_tenant_empty(setup: &Setup) -> bool {
 }
 
 pub fn card(setup: &Setup) -> Option<AnyView> {
-    // A tenant that is in use may have chosen to do without the other steps.
-    if setup.people && setup.folders && setup.service_key {
+    // A tenant that is in use may have chosen to do without the other steps. With one admin, it can be locked out.
+    if setup.people && setup.folders && setup.service_key && setup.second_admin {
         return None;
     }
     let (here, steps) = (App::get().here(), steps(setup));

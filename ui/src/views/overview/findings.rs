@@ -1,23 +1,32 @@
 //! Access that deserves a second look, each with its fix one step away.
 
 use campuscore_shared::{
+    campuses::CampusChoice,
     findings::{Finding, FindingFilter, FindingKind, Findings, Fix, Subject},
     from_word,
     impact::Tally,
     page::MAX_LIMIT,
 };
 
-use crate::{prelude::*, route::Route, views::folders::bulk};
+use crate::{prelude::*, views::folders::bulk};
 
 const FIRST_SHOWN: u32 = 5;
 const MORE_SHOWN: u32 = 50;
 
-pub fn card() -> AnyView {
+pub fn first() -> ListFindings {
+    ListFindings { list: ListQuery::rows(0, FIRST_SHOWN), query: FindingFilter { kind: None } }
+}
+
+pub fn card(choice: Signal<CampusChoice>) -> AnyView {
     let (kind, limit) = (RwSignal::new(None), RwSignal::new(FIRST_SHOWN));
-    let found = Workspace::get().api.watch(move || ListFindings {
-        list: ListQuery::rows(0, limit.get()),
-        query: FindingFilter { kind: kind.get() },
+    let found = Workspace::get().api.watch(move || {
+        let list = ListFindings { list: ListQuery::rows(0, limit.get()), query: FindingFilter { kind: kind.get() } };
+        WithQuery(list, choice.get())
     });
+    let nothing = match Workspace::get().reaches_all() {
+        true => "Nothing here needs a second look.",
+        false => "Nothing within your reach needs a second look.",
+    };
     let content = loaded(found, move |Findings { page, kinds }| {
         let chip = |Tally { key, name, count }| {
             let own = from_word::<FindingKind>(&key);
@@ -45,7 +54,7 @@ pub fn card() -> AnyView {
         });
         view! {
             <div class="actions" role="group" aria-label="Kinds of finding">{kinds.into_iter().map(chip).collect_view()}</div>
-            {page.items.is_empty().then(|| muted("Nothing here needs a second look."))}
+            {page.items.is_empty().then(|| muted(nothing))}
             <ul class="findings">{page.items.into_iter().map(line).collect_view()}</ul>
             {more}
         }
@@ -67,13 +76,13 @@ fn tone(kind: FindingKind) -> Tone {
 
 fn line(Finding { kind, subject, about, sentence, fix, other_fixes }: Finding) -> AnyView {
     let workspace = Workspace::get();
-    let tab = |tab: &str| Route { tab: Some(tab.to_owned()), ..workspace.app.here().at(Screen::Mappings) }.href();
+    
     let (icon, href) = match subject {
         Subject::Folder => (Glyph::Folder, workspace.link(Screen::Folders, Some(about.key.clone()))),
         Subject::Person => (Glyph::Person, workspace.link(Screen::People, Some(about.key.clone()))),
         Subject::Feature => (Glyph::Features, workspace.link(Screen::Features, None)),
-        Subject::Provider => (Glyph::Globe, tab("providers")),
-        Subject::Role => (Glyph::Shield, tab("roles")),
+        Subject::Provider => (Glyph::Globe, workspace.link(Screen::Providers, None)),
+        Subject::Role => (Glyph::Shield, workspace.link(Screen::Roles, Some(about.key.clone()))),
     };
     let needs_owner = matches!(kind, FindingKind::OwnerDeactivated | FindingKind::OwnerMissing);
     let button = |fix: Fix| {

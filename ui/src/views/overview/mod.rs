@@ -1,13 +1,14 @@
 //! The tenant at a glance.
 
+mod campuses;
 mod checklist;
 mod findings;
 
-use campuscore_shared::{AuditAction, audit_actions::ActionTag, impact::Tally, tenants::Overview};
+use campuscore_shared::{AuditAction, audit_actions::ActionTag, campuses::CampusChoice, endpoint::Request, impact::Tally, tenants::Overview};
 
 use crate::{
     prelude::*,
-    views::{audit, support},
+    views::{audit, reviews, support},
 };
 
 const RECENT_EVENTS: usize = 9;
@@ -15,9 +16,25 @@ const RECENT_EVENTS: usize = 9;
 const EVENTS_READ: u32 = 100;
 const ROLES_SHOWN: usize = 12;
 
+pub fn reads(workspace: Workspace) -> Vec<Request> {
+    let reads = [
+        Some(GetOverview {}.into_request()),
+        workspace.can(Action::ReadFolders).then(|| findings::first().into_request()),
+        workspace.can(Action::ReadAudit).then(|| recent_events().into_request()),
+        reviews::awaiting::read(workspace).map(Endpoint::into_request),
+    ];
+    reads.into_iter().flatten().collect()
+}
+
+fn recent_events() -> ListAudit {
+    ListAudit { list: ListQuery::rows(0, EVENTS_READ), query: audit::with_names() }
+}
+
 pub fn page() -> AnyView {
-    let workspace = Workspace::get();
-    let overview = workspace.api.watch(|| GetOverview {});
+    let (workspace, campus) = (Workspace::get(), RwSignal::new(String::new()));
+    let choice = Signal::derive(move || CampusChoice { campus: filled(campus) });
+    let overview = workspace.api.watch(move || WithQuery(GetOverview {}, choice.get()));
+    let stranded = workspace.limit_of_reach().filter(|_| workspace.campuses().is_empty());
     let about = match workspace.reaches_all() {
         true => "Who is here, what they can reach, and what changed lately.",
         false => "Who is here and what they can reach, on the campuses within your reach.",
@@ -29,27 +46,30 @@ pub fn page() -> AnyView {
             return ().into_any();
         }
         view! {
-            <div class="stats">{stats(&overview)}</div>
+            <div class="stats">{stats(&overview, choice.get().campus)}</div>
+            {campuses::card(overview.campuses, campus)}
             <div class="card roles-card"><Section title="People by role">{bars(overview.roles)}</Section></div>
         }
         .into_any()
     });
     view! {
-        <Page title="Overview" about>
+        <Page title="Overview" about actions=view! { <CampusFilter value=campus /> }.into_any()>
             <div class="overview">
+                {stranded.map(|limit| view! { <Notice tone=Tone::Warning>{limit}</Notice> })}
+                {reviews::awaiting::card()}
                 {keyed(move || setup.get(), |setup| setup.as_ref().and_then(checklist::card).into_any())}
                 {keyed(move || is_new.get(), move |is_new| {
-                    (!is_new && workspace.can(Action::ReadFolders)).then(findings::card).into_any()
+                    (!is_new && workspace.can(Action::ReadFolders)).then(|| findings::card(choice)).into_any()
                 })}
                 {content}
-                {workspace.can(Action::ReadAudit).then(activity)}
+                {workspace.can(Action::ReadAudit).then(|| activity(choice))}
             </div>
         </Page>
     }
     .into_any()
 }
 
-fn stats(overview: &Overview) -> AnyView {
+fn stats(overview: &Overview, campus: Option<String>) -> AnyView {
     let workspace = Workspace::get();
     let stat = |screen, icon, label: &'static str, count: Option<u64>, detail: String| {
         Some(view! {
@@ -60,9 +80,12 @@ fn stats(overview: &Overview) -> AnyView {
             </a>
         })
     };
-    let campuses = match workspace.campuses().len() as u64 {
-        0 => "in this tenant".to_owned(),
-        campuses => format!("on {}", count_of(campuses, "campus", "campuses")),
+    let campuses = match (workspace.campuses().as_slice(), campus) {
+        ([], _) if workspace.reaches_all() => "in this tenant".to_owned(),
+        ([], _) => "within your reach, which is no campus".to_owned(),
+        ([only], _) if !workspace.reaches_all() => format!("on {}", only.name),
+        (all, Some(key)) => all.iter().filter(|it| it.key == key).map(|it| format!("on {}", it.name)).collect(),
+        (all, None) => format!("on {}", count_of(all.len() as u64, "campus", "campuses")),
     };
     let public = format!("{} open to everyone", thousands(overview.public_folders.unwrap_or(0)));
     let available = format!("of {} available", thousands(overview.features_available.unwrap_or(0)));
@@ -96,10 +119,10 @@ fn bars(mut roles: Vec<Tally>) -> AnyView {
     .into_any()
 }
 
-fn activity() -> AnyView {
+fn activity(choice: Signal<CampusChoice>) -> AnyView {
     let workspace = Workspace::get();
     let events =
-        workspace.api.watch(|| ListAudit { list: ListQuery::rows(0, EVENTS_READ), query: audit::with_names() });
+        workspace.api.watch(move || WithQuery(recent_events(), choice.get()));
     let list = loaded(events, |mut events| {
         events.items.retain(|event| !AuditAction::is_tagged(&event.action, ActionTag::Routine));
         events.items.truncate(RECENT_EVENTS);

@@ -1,11 +1,11 @@
-//! Granting and revoking one role for the people who are ticked.
+//! Acting on the people who are ticked.
 
 use campuscore_shared::{
     Nothing,
     people::{BulkGrant, BulkRevocation, NewAssignment, Person},
 };
 
-use super::{forms::RoleAssignmentFields, name_of};
+use super::{deactivation, forms::RoleAssignmentFields, name_of};
 use crate::prelude::*;
 
 const NAMES_SHOWN: usize = 8;
@@ -18,12 +18,13 @@ fn actions(selection: Selection) -> AnyView {
     view! {
         <Button label="Grant role" look=ButtonLook::Primary press=form_opener(&selection, grant) />
         <Button label="Revoke role" press=form_opener(&selection, revoke) />
+        <Button label="Deactivate" press=form_opener(&selection, deactivation::of_ticked) />
     }
     .into_any()
 }
 
 /// The keys of those ticked, how many they are in words, and their names: some may be out of sight in the table.
-fn ticked(selection: Selection) -> (Vec<String>, String, AnyView) {
+pub fn ticked(selection: Selection) -> (Vec<String>, String, AnyView) {
     let people = selection.items();
     let names = facts(vec![("People", badges(names_of(&people), NAMES_SHOWN))]);
     let count = count_of(people.len() as u64, "person", "people");

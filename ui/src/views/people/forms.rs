@@ -1,7 +1,7 @@
 //! Adding and editing a person, and granting a role.
 
 use campuscore_shared::{
-    ErrorCode, Reach,
+    Reach,
     people::{NewAssignment, NewPerson, Person, PersonPatch},
 };
 
@@ -61,13 +61,17 @@ pub struct RoleAssignmentFields {
     role: RwSignal<Vec<Named>>,
     reach: RwSignal<Reach>,
     expires: RwSignal<bool>,
-    last_day: RwSignal<String>,
+    last_day: TypedDate,
 }
 
 impl RoleAssignmentFields {
     pub fn new() -> Self {
         let reach = RwSignal::new(default_reach(Workspace::get()));
-        Self { role: RwSignal::default(), reach, expires: RwSignal::new(false), last_day: RwSignal::default() }
+        Self { role: RwSignal::default(), reach, expires: RwSignal::new(false), last_day: TypedDate::new("expires_at", "") }
+    }
+
+    pub fn of_role(role: Named) -> Self {
+        Self { role: RwSignal::new(vec![role]), ..Self::new() }
     }
 
     pub fn role_name(self) -> String {
@@ -75,18 +79,13 @@ impl RoleAssignmentFields {
     }
 
     pub fn assignment(self) -> Result<NewAssignment, Problem> {
-        let no_day = || Problem::of(ErrorCode::InvalidDate, "Choose the last day.").in_field("expires_at");
-        let expires_at = self.expires.get().then(|| end_of_day(&self.last_day.get()).ok_or_else(no_day)).transpose()?;
+        let expires_at = self.expires.get().then(|| self.last_day.expiry()).transpose()?;
         Ok(NewAssignment { role: required(self.role, "role")?, reach: self.reach.get(), expires_at })
     }
 
     pub fn fields(self) -> AnyView {
         let Self { role, reach, expires, last_day } = self;
-        let day = move || {
-            view! {
-                <TextField label="Last day" name="expires_at" kind="date" value=last_day hint="It lasts through this day, in UTC, as a date in a file does." />
-            }
-        };
+        let day = move || view! { <DateField label="Last day" date=last_day hint="It lasts through this day, in your institution's time zone." /> };
         view! {
             <Picker label="Role" name="role" among=PickerList::Roles chosen=role />
             <ReachField reach />

@@ -1,13 +1,14 @@
 //! People, and the roles that they hold.
 
 mod bulk;
-mod drawer;
-mod forms;
+mod deactivation;
+pub mod detail;
+pub mod forms;
 mod identity;
 
 use campuscore_shared::{
     endpoint::Upload,
-    people::{PeopleFilter, Person},
+    people::{PeopleFilter, PeopleNarrowing, Person},
 };
 
 use crate::{prelude::*, views::imports};
@@ -19,14 +20,16 @@ const IMPORT_COLUMNS: &str = "Columns: email, and any of name, institution_id, r
 const NEVER: &str = "never";
 
 pub fn page() -> AnyView {
+    list_or_object(list, detail::page)
+}
+
+fn list() -> AnyView {
     let (campus, role) = (RwSignal::new(String::new()), RwSignal::new(Vec::new()));
     let (status, login) = (RwSignal::new(String::new()), RwSignal::new(String::new()));
-    let query = move || PeopleFilter {
-        campus: filled(campus),
-        role: key_of(role),
-        is_active: status.get().parse().ok(),
-        has_logged_in: (login.get() == NEVER).then_some(false),
-        no_login_for_days: login.get().parse().ok(),
+    let list = move |list| {
+        let query = PeopleFilter { campus: filled(campus), role: key_of(role), is_active: status.get().parse().ok() };
+        let (has_logged_in, no_login_for_days) = ((login.get() == NEVER).then_some(false), login.get().parse().ok());
+        WithQuery(ListPeople { list, query }, PeopleNarrowing { source: None, has_logged_in, no_login_for_days })
     };
     // An audit file does not hold logins.
     let knows_logins = !Workspace::get().in_file();
@@ -56,20 +59,20 @@ pub fn page() -> AnyView {
     let selection = Workspace::get().can(Action::ManagePeople).then(bulk::selection);
     view! {
         <Page title="People" about="Who holds which role, and what that lets them reach." actions=actions.into_any()
-            drawer=selected(drawer::draw)>
+           >
             <Table noun=("person", "people") columns icon=Glyph::People empty="Add people, or import them from a file."
-                selection source=RowSource::new(move |list| ListPeople { list, query: query() }, move |person| row(person, knows_logins))>
+                selection within_reach=true source=RowSource::new(list, move |person| row(person, knows_logins))>
                 <CampusFilter value=campus />
-                <Picker label="Filter by role" among=PickerList::Roles chosen=role placeholder="Any role" />
+                <Picker label="Filter by role" among=PickerList::Roles chosen=role placeholder="Role: All" />
                 <Filter label="Status" any="Status: All" value=status options=statuses />
-                {knows_logins.then(|| view! { <Filter label="Last login" any="Last login: Any" value=login options=logins /> })}
+                {knows_logins.then(|| view! { <Filter label="Last login" any="Last login: All" value=login options=logins /> })}
             </Table>
         </Page>
     }
     .into_any()
 }
 
-fn name_of(person: &Person) -> String {
+pub fn name_of(person: &Person) -> String {
     if person.name.is_empty() { person.email.clone() } else { person.name.clone() }
 }
 
@@ -87,5 +90,5 @@ fn row(person: Person, knows_logins: bool) -> Row {
     let campuses = if person.campuses.is_empty() { muted("None") } else { text(names_of(&person.campuses).join(", ")) };
     let mut cells = vec![strong(name_of(&person)), muted(&person.email), roles, campuses, status];
     cells.extend(knows_logins.then(|| person.last_login_at.map_or_else(|| muted("Never"), local_day)));
-    Row::new(cells).opens_drawer(person.id.to_string())
+    Row::new(cells).opens(person.id.to_string())
 }

@@ -37,7 +37,7 @@ fn row(group: Group) -> Row {
         _ => badges(names_of(&group.roles), 2),
     };
     let rules = (text(count_of(group.rules.len() as u64, "rule", "rules")), idle).into_any();
-    Row::new(vec![strong(group.name), roles, rules, text(thousands(group.size))]).opens_drawer(group.slug)
+    Row::new(vec![strong(group.name), roles, rules, text(thousands(group.size))]).opens(group.slug)
 }
 
 pub fn drawer(slug: String) -> AnyView {

@@ -50,9 +50,9 @@ impl ItemsToDecide {
     pub fn ticked(selection: Selection) -> Self {
         let (refused, ids): (Vec<_>, Vec<_>) =
             selection.items().into_iter().map(|item| item.key).partition(|key| key.starts_with(REFUSED_KEY_PREFIX));
-        let left_out = count_of(refused.len() as u64, "grant is", "grants are");
+        let left_out = count_of(refused.len() as u64, "item is", "items are");
         Self {
-            title: count_of(ids.len() as u64, "grant", "grants"),
+            title: count_of(ids.len() as u64, "item", "items"),
             ids,
             before: None,
             refusal: (!refused.is_empty()).then(|| format!("{left_out} left for another reviewer. The list says why.")),
@@ -146,7 +146,7 @@ impl DecisionControls {
         let to_decide = match row.as_ref().and_then(item_in) {
             _ if is_bulk => ItemsToDecide::ticked(self.selection),
             Some(item) => ItemsToDecide::of(&item),
-            None => return self.workspace.app.toasts.warn("Choose a grant first: click its row, or press ↓."),
+            None => return self.workspace.app.toasts.warn("Choose an item first: click its row, or press ↓."),
         };
         let Some(verdict) = verdict else { return self.decide_with_note(to_decide) };
         self.decide(to_decide, verdict);
@@ -184,6 +184,7 @@ impl DecisionControls {
                     return Ok(());
                 }
                 let saved = api.call(decide).await;
+                api.forget();
                 api.reload();
                 // The ticks of items that have changed can no longer be seen, and would fail every later try.
                 let failed_without_conflict = saved.as_ref().is_err_and(|problem| problem.status != 409);

@@ -2,7 +2,7 @@
 
 use campuscore_shared::reviews::{Campaign, ReportFormat, ReportOptions};
 
-use super::{items, progress, status};
+use super::{forms, items, progress, status};
 use crate::prelude::*;
 
 pub fn page(id: String) -> AnyView {
@@ -57,27 +57,36 @@ fn head(review: Campaign) -> AnyView {
             <div class="actions">
                 {report(ReportFormat::Csv, "CSV", "csv")}
                 {report(ReportFormat::Html, "Printable report", "html")}
-                {review.closed_at.is_none().then(|| discard_and_apply_buttons(&review))}
+                {review.closed_at.is_none().then(|| actions(&review))}
             </div>
         </div>
+        {unable(&review)}
         <p class="standing">{progress(&review)}"decided"<span class="muted">{tally}</span></p>
     }
     .into_any()
 }
 
-fn discard_and_apply_buttons(review: &Campaign) -> AnyView {
+/// Says who has lost the role or the reach that let them review.
+fn unable(review: &Campaign) -> Option<AnyView> {
+    let names: Vec<_> = review.reviewer_details.iter().filter(|it| !it.can_review).map(|it| it.name.as_str()).collect();
+    let sentence = format!("{} can no longer see this review. An admin can change its reviewers.", names.join(", "));
+    (!names.is_empty()).then(|| view! { <Notice tone=Tone::Warning>{sentence}</Notice> }.into_any())
+}
+
+fn actions(review: &Campaign) -> AnyView {
     let workspace = Workspace::get();
     let (id, Campaign { name, rights, .. }) = (review.id.to_string(), review);
-    let revoked = count_of(review.revoked, "grant is", "grants are");
+    let revoked = count_of(review.revoked, "item is", "items are");
     let closing = Write::new(CloseCampaign { id: id.clone() }, format!("Applied and closed {name}."))
         .destructive(format!("{revoked} revoked, and the review closes for good."));
     let cancelling =
         Write::then(CancelCampaign { id }, format!("Discarded {name}."), move |_| workspace.app.select(None))
             .destructive("The review and its decisions are deleted. Nobody's access changes.");
-    let press = |write: Write, verb| write.press_handler(workspace, format!("{verb} {name}?"), verb);
-    view! {
-        <Button label="Discard" refusal=rights.refusal(Can::Delete) press=press(cancelling, "Discard") />
-        <Button label="Apply and close" look=ButtonLook::Primary refusal=rights.refusal(Can::Edit) press=press(closing, "Apply") />
-    }
-    .into_any()
+    let press = closing.press_handler(workspace, format!("Apply {name}?"), "Apply");
+    let others = menu(vec![
+        MenuItem::new("Edit", rights.refusal(Can::Edit), form_opener(review, forms::edit)),
+        cancelling.menu_item("Discard", format!("Discard {name}?"), rights.refusal(Can::Delete)),
+    ]);
+    view! { <Button label="Apply and close" look=ButtonLook::Primary refusal=rights.refusal(Can::Edit) press />{others} }
+        .into_any()
 }

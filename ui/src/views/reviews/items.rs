@@ -28,9 +28,9 @@ pub fn table(id: String, is_closed: bool, refusal: Option<String>) -> AnyView {
     view! {
         {refusal.filter(|_| !is_closed).map(|reason| view! { <Notice>"You can read this review, but not decide it. "{reason}</Notice> })}
         <div class="table review">
-            <Table noun=("grant", "grants") columns source icon=Glyph::Review selection=controls.map(|controls| controls.selection)
+            <Table noun=("item", "items") columns source icon=Glyph::Review within_reach=true selection=controls.map(|controls| controls.selection)
                 empty="Nobody has a way into these folders.">
-                <Filter label="Decision" any="All grants" value=pending options />
+                <Filter label="Decision" any="Decision: All" value=pending options />
                 {keys}
             </Table>
         </div>

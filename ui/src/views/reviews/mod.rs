@@ -1,5 +1,6 @@
 //! Reviews: keeping or revoking each way into some folders.
 
+pub mod awaiting;
 mod decisions;
 mod detail;
 pub mod forms;
@@ -24,9 +25,9 @@ fn list() -> AnyView {
     ];
     let about = "Keep or revoke each way into a folder, and hand an auditor the proof.";
     view! {
-        <Page title="Reviews" about=Workspace::get().within_reach(about, "Folders and grants")
+        <Page title="Reviews" about=Workspace::get().within_reach(about, "Folders and items")
             actions=create_button("Start review", Action::ManageReviews, || forms::start(Vec::new()))>
-            <Table noun=("review", "reviews") columns icon=Glyph::Review source=RowSource::new(|list| ListCampaigns { list }, row)
+            <Table noun=("review", "reviews") columns icon=Glyph::Review within_reach=true source=RowSource::new(|list| ListCampaigns { list }, row)
                 empty="An admin starts a review by choosing folders, reviewers and a due date." />
         </Page>
     }
@@ -42,7 +43,7 @@ fn row(review: Campaign) -> Row {
         local_day(review.due_at),
         status(&review),
     ])
-    .opens_drawer(review.id.to_string())
+    .opens(review.id.to_string())
 }
 
 fn undecided(review: &Campaign) -> u64 {

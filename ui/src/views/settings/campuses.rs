@@ -1,6 +1,6 @@
 //! Campuses, which limit the reach of roles.
 
-use campuscore_shared::campuses::{Campus, CampusPatch, NewCampus};
+use campuscore_shared::campuses::{Campus, CampusPatch, FirstCampus, NewCampus};
 
 use crate::prelude::*;
 
@@ -29,11 +29,19 @@ fn row(campus: Campus) -> Row {
 
 fn create() -> AnyView {
     let (name, slug) = (RwSignal::new(String::new()), RwSignal::new(String::new()));
+    let (is_first, keep_roles) = (Workspace::get().campuses().is_empty(), RwSignal::new(true));
     let write = move || {
+        let first = FirstCampus { keep_roles: (is_first && keep_roles.get()).then_some(true) };
         let body = NewCampus { slug: slug.get(), name: name.get() };
-        Ok(Write::new(CreateCampus { body }, format!("Added {}.", name.get())))
+        Ok(Write::new(WithQuery(CreateCampus { body }, first), format!("Added {}.", name.get())))
     };
-    view! { <WriteForm title="New campus" verb="Add" write><NameAndSlug name slug /></WriteForm> }.into_any()
+    let offer = move || {
+        view! {
+            <CheckField label="Keep existing roles on all campuses" name="keep_roles" value=keep_roles
+                hint="Otherwise a registrar or a campus admin sees nobody until you give their role a campus." />
+        }
+    };
+    view! { <WriteForm title="New campus" verb="Add" write><NameAndSlug name slug />{is_first.then(offer)}</WriteForm> }.into_any()
 }
 
 fn rename(Campus { slug, name, rights }: Campus) -> AnyView {

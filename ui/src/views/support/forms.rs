@@ -110,7 +110,7 @@ fn recover() -> AnyView {
             <TextField label="Email" name="email" value=email hint="An admin who is locked out, or a new one." />
             <TextField label="Name" name="name" value=name optional=true hint="For someone who is new." />
             <TextField label="Replaces" name="replaces" value=replaces optional=true
-                hint="For a new admin: the email of the one who gives up the role." />
+                hint="If the tenant already has its maximum of admins, choose one to remove, by email." />
         </WriteForm>
     }
     .into_any()

@@ -39,7 +39,7 @@ fn tokens() -> AnyView {
     };
     let draw = |token: SupportToken| {
         let verb = if token.kind == SupportKind::Token { "Issued" } else { "Asked for" };
-        row(&token, format!("{verb} by {}", token.issued_by)).opens_drawer(token.id.to_string())
+        row(&token, format!("{verb} by {}", token.issued_by)).opens(token.id.to_string())
     };
     table(RowSource::new(|list| ListSupportTokens { list }, draw), empty)
 }

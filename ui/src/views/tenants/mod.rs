@@ -34,10 +34,15 @@ fn row(tenant: Tenant) -> Row {
         (None, 0, grants) => text(count_of(grants, "colleague inside", "colleagues inside")),
         (None, waiting, _) => badge(Tone::Accent, count_of(waiting, "token waiting", "tokens waiting")),
     };
+    let status = match tenant.admin_invited_until {
+        _ if tenant.is_suspended => badge(Tone::Bad, "Suspended"),
+        Some(until) => invited_badge(until),
+        None => badge(Tone::Good, "Active"),
+    };
     let refusal = tenant.rights.refusal(Can::Edit);
     Row::new(vec![
         stacked(tenant.name.clone(), tenant.slug.clone()),
-        if tenant.is_suspended { badge(Tone::Bad, "Suspended") } else { badge(Tone::Good, "Active") },
+        status,
         text(format!("{} of {} on", tenant.features_enabled, tenant.features_available)),
         support,
         text(tenant.max_admins.to_string()),
@@ -59,7 +64,7 @@ fn create() -> AnyView {
         <WriteForm title="New tenant" verb="Create" write>
             <NameAndSlug name slug />
             <TextField label="First admin's email" name="admin_email" value=admin_email
-                hint="You get an invitation code to send them. Only they can let anyone else in." />
+                hint="You get an invitation to send them. Only they can let anyone else in." />
             <TextField label="First admin's name" name="admin_name" value=admin_name optional=true />
         </WriteForm>
     }

@@ -39,9 +39,16 @@ pub fn form(before: Option<Connection>) -> AnyView {
                 hint=if is_new { "HTTPS is required, except on this computer." } else { "Changing it signs you out." } />
             <TextField label="Name" name="name" value=name optional=true
                 hint="Optional. The deployment's own name is used otherwise." />
-            <FileField label="Private CA file" name="ca_file" extensions=&["pem", "crt", "cer"] file
-                hint="Optional. For a server whose certificate comes from your own authority." />
+            {ca_file_field(file)}
         </SubmissionForm>
+    }
+    .into_any()
+}
+
+pub fn ca_file_field(file: RwSignal<Option<PickedFile>>) -> AnyView {
+    view! {
+        <FileField label="Private CA file" name="ca_file" extensions=&["pem", "crt", "cer"] file
+            hint="Optional. For a server whose certificate comes from your own authority." />
     }
     .into_any()
 }

@@ -1,6 +1,7 @@
 //! The first screen: connect to a deployment, or explore the sample one.
 
 mod connection;
+mod invitation;
 mod sharing;
 mod sign_in;
 mod sso;
@@ -56,7 +57,7 @@ pub fn Welcome() -> impl IntoView {
     let connections = move || match saved.get() {
         saved if saved.is_empty() => view! {
             <Empty icon=Glyph::Server title="No connections yet"
-                detail="You need your deployment's address, and a password or an invitation code." />
+                detail="Paste the invitation that you were sent, or connect by your deployment's address." />
         }
         .into_any(),
         saved => saved.into_iter().map(|it| saved_connection(it, dialogs)).collect_view().into_any(),
@@ -88,7 +89,10 @@ pub fn Welcome() -> impl IntoView {
                 <section class="card">
                     <div class="section-head"><h2>"Your deployments"</h2>{sharing::buttons()}</div>
                     <div class="choices">{connections}</div>
-                    <Button label="Connect to a deployment" icon=Glyph::Plus look=ButtonLook::Primary press=add />
+                    <div class="actions">
+                        <Button label="Connect to a deployment" icon=Glyph::Plus look=ButtonLook::Primary press=add />
+                        <Button label="Use an invitation" press=move || dialogs.open(invitation::form) />
+                    </div>
                 </section>
                 <section class="card">
                     <h2>"Explore the sample"</h2>

@@ -1,4 +1,4 @@
-//! Signing in, with a password, an invitation code or the browser, and then any authenticator code.
+//! Signing in, with a password, an invitation or the browser, and then any authenticator code.
 
 use campuscore_shared::{
     ErrorCode, Secret,
@@ -7,7 +7,7 @@ use campuscore_shared::{
     sso::SsoProof,
 };
 
-use super::sso::Providers;
+use super::{invitation::code_for, sso::Providers};
 use crate::{
     bridge::call_desktop,
     prelude::*,
@@ -24,10 +24,12 @@ pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callb
         return view! { {again}<AllConnections /> }.into_any();
     }
     submission.errors.problem.set(failure.filter(|problem| problem.is(ErrorCode::KeychainUnavailable)));
-    let connection = StoredValue::new(connection);
+    let brought = app.invitation.write_value().take().filter(|(id, _)| *id == connection).map(|(_, code)| code);
+    let (connection, url) = (StoredValue::new(connection), StoredValue::new(saved.as_ref().map(|saved| saved.url.clone()).unwrap_or_default()));
     let email = RwSignal::new(saved.and_then(|saved| saved.email).unwrap_or_default());
-    let [password, invitation, tenant, digits] = [(); 4].map(|()| RwSignal::new(String::new()));
-    let [invited, remember, waiting] = [false, true, false].map(RwSignal::new);
+    let invitation = RwSignal::new(brought.as_ref().map(|code| code.expose().to_owned()).unwrap_or_default());
+    let [password, tenant, digits] = [(); 3].map(|()| RwSignal::new(String::new()));
+    let [invited, remember, waiting] = [brought.is_some(), true, false].map(RwSignal::new);
     let (tenants, new_password) = (RwSignal::new(Vec::<Named>::new()), NewPassword::default());
     // The proof that was last sent, and the one that the server took but wants a code with.
     let (last, wants_code) = (StoredValue::new(None::<Proof>), RwSignal::new(None::<Proof>));
@@ -36,7 +38,7 @@ pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callb
         Ok(match (wants_code.get(), invited.get()) {
             (Some(proof), _) => proof.with_code(Secret::new(digits.get())),
             (None, true) => {
-                let invitation = Secret::new(invitation.get().trim());
+                let invitation = code_for(&url.read_value(), &invitation.get())?;
                 Proof::Invitation(Acceptance { invitation, password: new_password.chosen()?, code: None })
             }
             (None, false) => {
@@ -95,7 +97,7 @@ pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callb
             }
             .into_any(),
             (false, true) => view! {
-                <TextField label="Invitation code" name="invitation" value=invitation />
+                <TextField label="Invitation" name="invitation" value=invitation />
                 {new_password.fields()}
             }
             .into_any(),
@@ -134,7 +136,7 @@ pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callb
                     {move || match (asks_code.get(), invited.get()) {
                         (true, _) => "Start again",
                         (false, true) => "Use a password",
-                        (false, false) => "Use an invitation code",
+                        (false, false) => "Use an invitation",
                     }}
                 </button>
             </div>

@@ -1,15 +1,19 @@
 //! Calls to one deployment or audit file, and answers that keep themselves fresh.
 
+mod kept;
+
 use campuscore_shared::{
     ErrorCode, ListQuery, Page, Problem, Timestamp,
     desktop::{AskArchive, CallApi, SaveDownload, SaveExtract},
     endpoint::{Endpoint, Request},
     page::MAX_LIMIT,
 };
+use futures_util::FutureExt;
 use leptos::{prelude::*, task::spawn_local};
 use serde::de::DeserializeOwned;
 
-use crate::bridge::{call_desktop, parse};
+use self::kept::{Kept, Pending, is_worth_keeping};
+use crate::bridge::{call_desktop, call_for_text, parse};
 
 /// `None` until the first answer comes.
 pub type Remote<T> = Memo<Option<Result<T, Problem>>>;
@@ -32,6 +36,7 @@ pub struct Api {
     /// Set when the server says that an authenticator must be set up first.
     pub must_enrol: RwSignal<bool>,
     version: RwSignal<u64>,
+    kept: Option<Kept>,
 }
 
 impl Api {
@@ -42,6 +47,7 @@ impl Api {
             signed_out: RwSignal::new(false),
             must_enrol: RwSignal::new(false),
             version: RwSignal::new(0),
+            kept: None,
         }
     }
 
@@ -59,6 +65,17 @@ impl Api {
         Self { destination: StoredValue::new((self.destination.get_value().0, tenant)), ..self }
     }
 
+    /// Keeps the answers that views read, until `tenure` next changes. A file's answers depend on its moment, and are
+    /// not kept.
+    pub fn keeping_answers(self, tenure: Memo<u64>) -> Self {
+        Self { kept: self.file.is_none().then(|| Kept::during(tenure)), ..self }
+    }
+
+    /// After a write, so that no view shows its author what was true before it.
+    pub fn forget(self) {
+        self.kept.into_iter().for_each(Kept::forget);
+    }
+
     /// Makes everything on screen load again. Open forms hold their own copies, and are left alone.
     pub fn reload(self) {
         self.version.try_update(|version| *version += 1);
@@ -72,11 +89,32 @@ impl Api {
     pub async fn send(self, mut request: Request, upload: Option<u32>) -> Result<String, Problem> {
         let connection = self.fill_in_tenant(&mut request)?;
         if let Some(OpenFile { archive, moment }) = self.file {
-            return call_desktop(AskArchive { archive, request, moment: moment.try_get_untracked().flatten() }).await;
+            return call_for_text(AskArchive { archive, request, moment: moment.try_get_untracked().flatten() }).await;
         }
-        call_desktop(CallApi { connection, request, upload })
+        call_for_text(CallApi { connection, request, upload })
             .await
             .inspect_err(|problem| self.note_sign_in_state(problem))
+    }
+
+    /// The answer that this request last had, to show while it is asked again.
+    pub fn last_seen(self, request: &Request) -> Option<String> {
+        self.kept?.last_seen(request)
+    }
+
+    /// Sends a view's request at once, unless it has only just been sent, and keeps the answer.
+    pub fn read(self, request: Request) -> Pending {
+        let kept = self.kept.filter(|_| is_worth_keeping(&request));
+        let version = self.version.try_get_untracked().unwrap_or_default();
+        if let Some(pending) = kept.and_then(|kept| kept.fresh(&request, version)) {
+            return pending;
+        }
+        let pending = self.send(request.clone(), None).boxed_local().shared();
+        // A spawned task would start only after the view had been built.
+        if pending.clone().now_or_never().is_none() {
+            spawn_local(pending.clone().map(drop));
+        }
+        kept.inspect(|kept| kept.keep(request, version, pending.clone()));
+        pending
     }
 
     pub async fn call<E: Endpoint<Reply: DeserializeOwned>>(self, endpoint: E) -> Result<E::Reply, Problem> {
@@ -109,7 +147,8 @@ impl Api {
             .inspect_err(|problem| self.note_sign_in_state(problem))
     }
 
-    /// Calls now, on every reload, and whenever a signal that `endpoint` reads changes.
+    /// Calls now, on every reload, and whenever a signal that `endpoint` reads changes. Until the answer comes, it has
+    /// the last one seen.
     pub fn watch<E>(self, endpoint: impl Fn() -> E + 'static) -> Remote<E::Reply>
     where
         E: Endpoint<Reply: DeserializeOwned + PartialEq + Send + Sync + 'static>,
@@ -120,7 +159,14 @@ impl Api {
 
     /// As [`Self::watch`], without types, and idle while `request` gives `None`.
     pub fn watch_text(self, request: Box<dyn Fn() -> Option<Request>>) -> Remote<String> {
-        self.watch_future(move || request().map(|request| self.send(request, None)))
+        let answer = RwSignal::new(untrack(&request).and_then(|request| self.last_seen(&request)).map(Ok));
+        self.watch_into(answer, move || {
+            let request = request()?;
+            if let Some(seen) = self.last_seen(&request) {
+                answer.set(Some(Ok(seen)));
+            }
+            Some(self.read(request))
+        })
     }
 
     /// The outcome of the latest `work`, which starts when [`Self::watch`] would call.
@@ -131,7 +177,14 @@ impl Api {
         self,
         work: impl Fn() -> Option<F> + 'static,
     ) -> Remote<T> {
-        let answer = RwSignal::new(None);
+        self.watch_into(RwSignal::new(None), work)
+    }
+
+    fn watch_into<T: Clone + PartialEq + Send + Sync + 'static, F: Future<Output = Result<T, Problem>> + 'static>(
+        self,
+        answer: RwSignal<Option<Result<T, Problem>>>,
+        work: impl Fn() -> Option<F> + 'static,
+    ) -> Remote<T> {
         let latest = StoredValue::new(0_u64);
         Effect::new(move || {
             self.version.track();
@@ -167,5 +220,5 @@ impl Api {
 
 /// One call to any connection, whether or not it is the open one.
 pub async fn call_on<T: DeserializeOwned>(connection: &str, request: Request) -> Result<T, Problem> {
-    parse(&call_desktop(CallApi { connection: connection.to_owned(), request, upload: None }).await?)
+    parse(&call_for_text(CallApi { connection: connection.to_owned(), request, upload: None }).await?)
 }
