@@ -2,9 +2,7 @@
 
 use std::time::Instant;
 
-use campuscore_shared::{
-    ListQuery, api::*, endpoint::Endpoint
-};
+use campuscore_shared::{ListQuery, api::*, endpoint::Endpoint};
 
 use tokio::io::AsyncReadExt;
 

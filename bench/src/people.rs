@@ -27,7 +27,8 @@ async fn fill_with_a_hundredth(large: &Client, small: &Client, vendor: &Client) 
     for campus in large.call(ListCampuses { list: all() }).await?.items {
         small.call(CreateCampus { body: from_value(json!({"slug": campus.slug, "name": campus.name}))? }).await?;
     }
-    let list = ListQuery { sort: Some("email".into()), ..ListQuery::rows(LARGE.people as u64 / 2, HUNDREDTH.people as u32) };
+    let list =
+        ListQuery { sort: Some("email".into()), ..ListQuery::rows(LARGE.people as u64 / 2, HUNDREDTH.people as u32) };
     let mut file = "email,name,home_campus,roles,campus,expires_at\n".to_owned();
     for person in large.call(ListPeople { list, query: PeopleFilter::default() }).await?.items {
         let campus = person.campuses.first().map_or("", |campus| &campus.key);
@@ -86,7 +87,8 @@ pub async fn run(data: &Data) -> anyhow::Result<()> {
         let (large, campus) = if is_campus_admin { (&campus_admin, Some("north")) } else { (&admin, None) };
         let requests = [page(large, None, sort, place).await?, page(&small, campus, sort, place).await?];
         let (requests, clients) = (requests.map(Endpoint::into_request), [large, &small]);
-        let [large, small] = medians_in_turn(ROUNDS, async |side| clients[side].send(requests[side].clone()).await).await?;
+        let [large, small] =
+            medians_in_turn(ROUNDS, async |side| clients[side].send(requests[side].clone()).await).await?;
         let ratio = large.as_secs_f64() / small.as_secs_f64();
         report(&format!("People, {what}"), format!("{} against {}: {ratio:.2} times", millis(large), millis(small)));
     }

@@ -182,7 +182,8 @@ pub async fn use_columns(input: UseColumns, desk: State<'_, Desk>) -> Reply<UseC
 
 #[tauri::command]
 pub async fn save_extract(input: SaveExtract, desk: State<'_, Desk>, window: WebviewWindow) -> Reply<SaveExtract> {
-    let WithQuery(ExtractAudit { list, query }, campus) = WithQuery::from_parts(Vec::new(), &input.request.query, Vec::new())?;
+    let WithQuery(ExtractAudit { list, query }, campus) =
+        WithQuery::from_parts(Vec::new(), &input.request.query, Vec::new())?;
     save(&window, desk.get(input.archive)?, &input.file_name, move |archive, _, is_wanted, send| {
         send(&extract::start())?;
         for place in archive.find(&query, Narrowing::of(&list, &campus))?.into_iter().take_while(|_| is_wanted()) {
@@ -217,8 +218,9 @@ async fn save(
     let Some(path) = files::ask_where_to_save(window, file_name).await else { return Ok(None) };
     let shown = path.display().to_string();
     let cannot = format!("Cannot save {shown}");
-    let unwritable =
-        move |error: io::Error| Problem::of(ErrorCode::UnwritableFile, format!("{cannot}: {error}. Choose another folder."));
+    let unwritable = move |error: io::Error| {
+        Problem::of(ErrorCode::UnwritableFile, format!("{cannot}: {error}. Choose another folder."))
+    };
     let draft = draft_beside(&path).map_err(&unwritable)?;
     // The draft's name stays on this side, so that it goes the moment that the user stops.
     let (file, draft) = draft.into_parts();

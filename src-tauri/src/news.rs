@@ -21,7 +21,11 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 pub struct Following(Mutex<Option<(String, JoinHandle<()>)>>);
 
 #[tauri::command]
-pub async fn follow_news(input: FollowNews, following: State<'_, Following>, window: WebviewWindow) -> Reply<FollowNews> {
+pub async fn follow_news(
+    input: FollowNews,
+    following: State<'_, Following>,
+    window: WebviewWindow,
+) -> Reply<FollowNews> {
     let new = (input.follower.clone(), tokio::spawn(follow(window, input)));
     if let Some((_, earlier)) = following.0.lock().unwrap_or_else(PoisonError::into_inner).replace(new) {
         earlier.abort();

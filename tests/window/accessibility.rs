@@ -13,8 +13,8 @@ const AXE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/provider/node_modu
 const PLAN: Plan =
     Plan { theme: Theme::Light, size: (1280, 800), zoom: 100, presses: true, lesser_roles: false, pictures: false };
 /// The tour finds its own way, so these show that it has not lost it.
-const FEWEST_STOPS: [(&str, usize); 5] =
-    [("view", 45), ("detail", 12), ("selection", 3), ("dialog", 80), ("preview", 6)];
+const FEWEST_STOPS: [(&str, usize); 6] =
+    [("view", 45), ("detail", 12), ("selection", 3), ("menu", 4), ("dialog", 80), ("preview", 6)];
 
 /// Runs one of the checks of `accessibility.js` everywhere.
 fn assert_no_faults(plan: Plan, check: &str) {

@@ -3,7 +3,7 @@
 use std::{fs, path::Path};
 
 use campuscore_shared::{
-    ListQuery, api,
+    ListQuery, Timestamp, api,
     audit::AuditFilter,
     desktop::{self, Proof},
     folders::NewFolder,
@@ -33,15 +33,9 @@ fn auditor(name: &str, contents: &str) -> Console {
     Console::open_in(home, &[path.to_str().unwrap()])
 }
 
-/// Fills the moment's field that has this label. What it takes from the keyboard depends on the locale.
+/// Types a moment, to the second, into the field that has this label.
 fn set_moment(console: &Console, label: &str, millis: i64) {
-    console.page().field(label).appears();
-    console.script(&format!(
-        "const field = [...document.querySelectorAll('.moment')].find(it => it.innerText.includes('{label}')).control;
-        const local = {millis} - new Date({millis}).getTimezoneOffset() * 60000;
-        field.value = new Date(local).toISOString().slice(0, 19);
-        field.dispatchEvent(new Event('input', {{ bubbles: true }}));"
-    ));
+    console.page().field(label).fill(&format!("{}Z", &Timestamp(millis).to_string()[..19]));
 }
 
 /// Saves the events on screen, and answers with the table's rows.
@@ -50,6 +44,16 @@ fn extract(console: &Console, path: &Path) -> Vec<String> {
     console.choose_file("Save", path);
     console.page().shows("Saved these events");
     fs::read_to_string(path).unwrap().lines().skip(1).map(str::to_owned).collect()
+}
+
+/// Saves the answer of time travel that is on screen, and answers with the file's text.
+fn save_answer(console: &Console, button: &str, name: &str) -> String {
+    let path = console.home.path().join(name);
+    console.page().role("group", "Save this answer").button(button).click();
+    console.choose_file("Save", &path);
+    wait_until("the answer", || path.exists());
+    console.focus_window();
+    fs::read_to_string(path).unwrap()
 }
 
 #[test]
@@ -96,13 +100,21 @@ fn an_export_is_reviewed_with_the_server_stopped() {
     console.press(&[key::ESCAPE]);
     page.button("A day later").click();
     folder.css(".facts").shows("Advisor");
+    assert!(save_answer(&console, "CSV", "readers.csv").contains("ruth.okafor@example.edu"));
+    set_moment(&console, "As it stood on", opened.0 - 1000 * DAY);
+    page.css(".failed").shows("before the file begins");
+    page.button("Go to the file's end").click();
     folder.button("Who let them in?").click();
-    page.role("table", "spells of access").row(OPENED).shows("The period's end");
+    page.role("table", "access periods").row(OPENED).shows("The period's end");
+    let periods = save_answer(&console, "Printable page", "periods.html");
+    assert!(periods.contains(OPENED) && periods.contains("Verified") && periods.contains("Checkpoint"));
 
     go_to(&page, "Compare");
     set_moment(&console, "From", opened.0 - DAY / 24);
-    page.field("Search differences").fill("disciplinary");
+    pick(&page, "Filter by folder", RECORDS);
     page.row(OPENED).shows("Gained");
+    let differences = save_answer(&console, "CSV", "comparison.csv");
+    assert!(differences.contains(OPENED) && differences.lines().skip(1).all(|row| row.contains(RECORDS)));
     page.row(OPENED).css(".cause").click();
     page.dialog("Event *").css(".changes .after").shows("Advisor");
     set_moment(&console, "To", opened.0 + 1000 * DAY);
@@ -197,13 +209,10 @@ fn a_range_of_days_is_exported_and_answers_for_no_other() {
     go_to(&page, "Audit");
     page.button("Signed export").click();
     page.field("The whole log").click();
-    page.field("Last day").appears();
-    console.script(
-        "document.querySelectorAll('[type=date]').forEach((day, place) => {
-            day.value = new Date(Date.now() - [40, 10][place] * 864e5).toISOString().slice(0, 10);
-            day.dispatchEvent(new Event('input', { bubbles: true }));
-        });",
-    );
+    let now = server.admin(TENANT, api::GetMe {}).now;
+    for (field, days) in [("First day", 40), ("Last day", 10)] {
+        page.field(field).fill(&(now - days * DAY).day());
+    }
     page.button("Export…").click();
     console.choose_file("Save", &path);
     page.shows("Saved the signed log");

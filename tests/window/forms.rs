@@ -23,7 +23,7 @@ fn a_person_is_added_granted_a_role_and_loses_it_again() {
     // The sample's public folders open to anyone new.
     form.button("Confirm").click();
 
-    let person = page.dialog(name);
+    let person = page_of(&page, name);
     person.button("Grant role").click();
     let form = page.dialog("Grant a role*");
     pick(&form, "Role", "Advisor");
@@ -51,7 +51,7 @@ fn a_tenant_is_created_with_an_invitation_and_suspended() {
     page.field("Name").fill("Hill College");
     page.field("First admin's email").fill("it@example.edu");
     page.button("Create").click();
-    assert_ne!(page.dialog("Invitation ready").field("Invitation code").property("value"), "");
+    assert_ne!(page.dialog("Invitation ready").field("Invitation").property("value"), "");
     page.button("Done").click();
 
     page.button("Edit Hill College").click();

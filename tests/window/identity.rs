@@ -49,7 +49,7 @@ fn an_admin_settles_a_clash_releases_an_address_and_takes_an_unmapped_role_away(
     go_to(&page, "People");
     page.field("Search people").fill(KIM);
     page.role("table", "people").link("Jun Kim-Reyes").click();
-    let person = page.dialog("Jun Kim-Reyes");
+    let person = page_of(&page, "Jun Kim-Reyes");
     person.shows("subject first");
     console.screenshot("identity-person");
     person.button("Release jun.kim@example.edu").click();
@@ -76,7 +76,7 @@ fn a_preset_asks_for_its_limit_and_a_new_issuer_asks_whether_the_people_are_the_
     };
     let console = Console::signed_in(&server, Persona::InstitutionAdmin);
     let page = console.page();
-    go_to_tab(&page, "Role mapping", "Identity providers");
+    go_to(&page, "Identity providers");
     page.button("New provider").click();
     let form = page.dialog("New identity provider");
     form.field("Preset").select("Google Workspace");

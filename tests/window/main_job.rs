@@ -85,7 +85,7 @@ fn the_vendor_licenses_the_admin_configures_and_support_gets_in_only_while_let_i
     form.shows(&gains);
     assert!(!reads_folder());
     form.button("Confirm").click();
-    admin.dialog(FOLDER).shows(&format!("{} readers", thousands(advisors.total)));
+    page_of(&admin, FOLDER).shows(&format!("{} readers", thousands(advisors.total)));
     assert!(reads_folder());
 
     go_to(&admin, "Support access");
@@ -122,7 +122,7 @@ fn the_vendor_licenses_the_admin_configures_and_support_gets_in_only_while_let_i
     // Even a form that is open on the tenant's data goes with the grant.
     vendor.button("Change access").click();
     admin.button("End access now").click();
-    admin.dialog("End support access?").button("Revoke").click();
+    admin.dialog("End support access now?").button("End access now").click();
     admin.row(REASON).shows("Revoked");
     assert_eq!(folders_as_vendor().unwrap_err(), code::SUPPORT_GRANT_REQUIRED);
     vendor.shows("needs a support grant");

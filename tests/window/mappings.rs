@@ -150,7 +150,7 @@ fn saving_one_setting_of_a_provider_keeps_the_others() {
     let before = server.admin(TENANT, api::PutProvider { slug: "alumni".to_owned(), body }).value;
     let console = Console::signed_in(&server, Persona::InstitutionAdmin);
     let page = console.page();
-    go_to_tab(&page, "Role mapping", "Identity providers");
+    go_to(&page, "Identity providers");
     page.button("Edit Alumni").click();
     let form = page.dialog("Settings of Alumni");
     form.field("If groups are empty or missing").select("Revoke their roles");

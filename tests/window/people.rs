@@ -38,8 +38,7 @@ fn a_campus_admin_grants_and_revokes_in_bulk_within_their_campus() {
     let form = page.dialog("Grant a role to 2 people");
     pick(&form, "Role", "Advisor");
     form.field("Expires").click();
-    form.field("Last day").appears();
-    set_day(&console, "2099-05-03");
+    form.field("Last day").fill("3 May 2099");
     form.button("Grant").click();
     form.shows("2 people gain");
     assert_eq!(holders(), [false; 4]);

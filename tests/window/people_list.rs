@@ -40,7 +40,7 @@ fn people_are_found_by_name_status_and_last_login() {
     first_row.shows("Łukasz Møller");
 
     page.field("Search people").fill("whitfield");
-    page.field("Last login").select("Last login: Any");
+    page.field("Last login").select("Last login: All");
     first_row.shows("Dana Whitfield");
     page.field("Last login").select("No login for 30 days");
     page.row("Dana Whitfield").disappears();

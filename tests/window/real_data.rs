@@ -13,8 +13,8 @@ fn sign_in_to_sandbox(server: &Deployment) -> Console {
     let invitation = server.admin(SANDBOX, api::InvitePerson { user }).value.invitation.unwrap();
     let console = Console::connected(Home::with_keychain(), server);
     let page = console.page();
-    page.button("Use an invitation code").click();
-    page.field("Invitation code").fill(invitation.expose());
+    page.button("Use an invitation").click();
+    page.field("Invitation").fill(invitation.expose());
     for field in ["New password", "Repeat password"] {
         page.field(field).fill("a password of some length");
     }
@@ -78,8 +78,8 @@ fn the_hp_data_set_is_imported_and_browsed() {
     go_to(&page, "People");
     page.field("Search people").fill("u1@example.edu");
     page.link("User 1").click();
-    let person = page.dialog("User 1");
-    person.field("Kind").select("Folders");
+    let person = page_of(&page, "User 1");
+    person.field("Type").select("Folders");
     person.shows(&format!("{} folders and features", pairs_with("u1@example.edu")));
     person.row("through the role").appears();
 }

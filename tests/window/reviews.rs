@@ -61,9 +61,9 @@ fn a_registrar_decides_by_keyboard_and_an_admin_applies_and_exports() {
         move_to(role);
         console.press(&[" "]);
     }
-    page.shows("3 grants selected");
+    page.shows("3 items selected");
     console.press(&["k"]);
-    page.shows("1 grant is left for another reviewer");
+    page.shows("1 item is left for another reviewer");
     page.shows("3 of 4");
     assert_eq!(page.button("Apply and close").attribute("aria-disabled").as_deref(), Some("true"));
     assert_eq!(roles().len(), 4);
@@ -71,7 +71,7 @@ fn a_registrar_decides_by_keyboard_and_an_admin_applies_and_exports() {
     admin.shows("3 of 4");
     admin.button("Apply and close").click();
     let preview = admin.dialog(&format!("Apply {REVIEW}?"));
-    preview.shows("1 grant is undecided");
+    preview.shows("1 item is undecided");
     preview.shows("lose");
     preview.button("Apply").click();
     page.row("Librarian").shows("Revoked");

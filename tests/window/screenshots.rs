@@ -34,8 +34,9 @@ fn for_the_manual() {
     capture(&console, "overview");
     go_to(&page, "Features");
     capture(&console, "features");
+    go_to(&page, "People");
+    capture(&console, "people");
     let folder = open_folder(&page, "Disciplinary Records");
-    page.field("Search folders").fill("");
     folder.css(".ways").appears();
     capture(&console, "folders");
     folder.button("Change access").click();
@@ -43,7 +44,7 @@ fn for_the_manual() {
     form.button("Remove Advisor").click();
     pick(&form, "Roles", "Financial aid officer");
     form.button("Save").click();
-    form.role_with_text("listitem", "people gain").button("Show names").click();
+    form.role_with_text("listitem", "people gain").appears();
     capture(&console, "impact");
     form.button("Cancel").click();
     review_in_hand(&console);
@@ -125,7 +126,7 @@ fn of_folder_review() {
         page.css(".rules").appears();
         shoot("rules");
         console.press(&[key::ESCAPE]);
-        page.link("By role").click();
+        go_to_tab(&page, "Folders", "By role");
         page.css(".grid").appears();
         shoot("grid");
         go_to(&page, "Reviews");
@@ -190,7 +191,7 @@ fn of_work_in_hand() {
             page.heading("At their next login").appears();
             shoot("next login");
             cancel();
-            page.link("Identity providers").click();
+            go_to(&page, "Identity providers");
             page.css(".row-actions").button("Edit *").click();
             shoot("provider");
             cancel();
@@ -201,13 +202,13 @@ fn of_work_in_hand() {
         }
         go_to(&page, "People");
         page.css(".row-link").click();
-        page.dialog("*").css(".facts").appears();
+        page.css(".object .facts").appears();
         shoot("person");
         if persona == "Institution admin" {
             page.button("History").click();
             shoot("history");
         }
-        page.dialog("*").button("Close").click();
+        page.link("All people").click();
         page.field("Select all people in the list").click();
         page.role("group", "Selection").appears();
         shoot("selection");
@@ -217,7 +218,7 @@ fn of_work_in_hand() {
         become_persona(&page, "Registrar");
         go_to(&page, "People");
         page.css(".row-link").click();
-        page.dialog("*").css(".facts").appears();
+        page.css(".object .facts").appears();
         shoot("person as registrar");
     }
 }

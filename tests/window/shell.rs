@@ -215,7 +215,7 @@ fn a_new_tenants_overview_is_a_checklist_that_leads_to_each_step() {
     };
     let console = Console::signed_in_at(&server.url, credentials);
     let page = console.page();
-    page.link("Done: Connect your identity provider *").appears();
+    page.link("To do: Connect your identity provider *").appears();
     page.link("To do: Add folders *").click();
     page.heading("Folders").appears();
     server.admin("sandbox", api::ImportFolders { body: campuscore_shared::endpoint::Upload(b"key\nfirst".into()) });

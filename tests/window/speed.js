@@ -6,7 +6,8 @@ const PATIENCE_MS = 60_000;
 
 const find = (css, name) =>
   [...document.querySelectorAll(css)].findLast(
-    (one) => name === undefined || (one.ariaLabel ?? one.textContent).trim().startsWith(name),
+    (one) =>
+      !one.closest(".list[hidden]") && (name === undefined || (one.ariaLabel ?? one.textContent).trim().startsWith(name)),
   );
 
 function act({ css, name, text }) {
@@ -17,19 +18,52 @@ function act({ css, name, text }) {
   element.dispatchEvent(new InputEvent("input", { bubbles: true }));
 }
 
-window.timed = async (action) => {
+// A frame's callbacks run before it is laid out and painted, and a message posted from one runs after.
+const nextPainting = () =>
+  new Promise((resolve) =>
+    requestAnimationFrame(() => {
+      const channel = new MessageChannel();
+      channel.port1.onmessage = () => resolve(performance.now());
+      channel.port2.postMessage(null);
+    }),
+  );
+const pause = (time) => new Promise((resume) => setTimeout(resume, time));
+
+// For each view, the HTML that it replaced and the HTML that it ended with.
+const views = new Map();
+const contentOfMain = () => {
+  const copy = find("main").cloneNode(true);
+  copy.querySelector(".list[hidden]")?.remove();
+  return copy.innerHTML;
+};
+
+function putInMain(html) {
+  const main = find("main");
+  main.innerHTML = html;
+  // The page's policy refuses styles that come as text.
+  for (const one of main.querySelectorAll("[style]")) one.style.cssText = one.getAttribute("style");
+}
+
+// The least that a view could take: no request, no code, only its finished HTML. The page is of no use afterwards.
+window.paintedAlone = async (what) => {
+  const [before, after] = views.get(what);
+  putInMain(before);
+  await nextPainting();
+  await pause(QUIET_MS / 2);
+  const started = performance.now();
+  putInMain(after);
+  return (await nextPainting()) - started;
+};
+
+window.timed = async (what, action) => {
+  const before = contentOfMain();
   let [changed, painted, unpainted] = [performance.now(), null, 0];
   const observer = new MutationObserver(() => {
     changed = performance.now();
     unpainted += 1;
-    // A frame's callbacks run before it is laid out and painted, and a message posted from one runs after.
-    requestAnimationFrame(() => {
-      const channel = new MessageChannel();
-      channel.port1.onmessage = () => {
-        painted = performance.now();
-        unpainted -= 1;
-      };
-      channel.port2.postMessage(null);
+    nextPainting().then((time) => {
+      painted = time;
+      unpainted -= 1;
     });
   });
   observer.observe(document.body, { subtree: true, childList: true, characterData: true, attributes: true });
@@ -39,7 +73,7 @@ window.timed = async (action) => {
     const isBusy = () => unpainted > 0 || __TAURI_INTERNALS__.callbacks.size > 0 || find(".loading, .skeleton");
     while (performance.now() - changed < QUIET_MS || isBusy()) {
       if (performance.now() - started > PATIENCE_MS) throw new Error("the page never settled");
-      await new Promise((resume) => setTimeout(resume, 50));
+      await pause(50);
     }
   } finally {
     observer.disconnect();
@@ -48,5 +82,6 @@ window.timed = async (action) => {
   if (failure) throw new Error(failure.textContent);
   if (painted === null) throw new Error("nothing changed");
   if (!find(action.shows)) throw new Error(`it does not show ${action.shows}`);
+  views.set(what, [before, contentOfMain()]);
   return painted - started;
 };

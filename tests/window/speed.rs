@@ -16,8 +16,9 @@ use crate::{harness::*, steps::TENANT};
 
 const ROUNDS: usize = 5;
 const STARTS: usize = 7;
-const TARGET_MS: f64 = 100.0;
+const INSTANT_MS: f64 = 100.0;
 const ROWS: &str = "main .extent .row";
+const ROWS_OF_PAGE: &str = ".object .extent .row";
 
 /// The console of the institution's admin, and the server if it had to be started here.
 fn console() -> (Console, Option<Deployment>) {
@@ -55,7 +56,7 @@ struct Stopwatch<'a> {
 impl Stopwatch<'_> {
     /// An action with no `what` only leads to the next, and is not counted.
     fn time(&mut self, what: &str, action: Value) {
-        let answer = self.console.script(&format!("return timed({action}).catch(String)"));
+        let answer = self.console.script(&format!("return timed({}, {action}).catch(String)", json!(what)));
         let time = answer.as_f64().unwrap_or_else(|| panic!("{what} {action}: {answer}"));
         match self.times.iter_mut().find(|(known, _)| known == what) {
             Some((_, times)) => times.push(time),
@@ -95,21 +96,34 @@ impl Stopwatch<'_> {
         self.click("", ".dialog button", "Cancel", "main");
     }
 
+    fn preview_from_menu(&mut self, what: &str, name: &str) {
+        self.click("", "[aria-haspopup=menu]", "", "[role=menu]");
+        self.preview(what, "[role=menuitem]", name);
+    }
+
+    /// The median time of putting this view's finished HTML on the page.
+    fn painting_of(&self, what: &str) -> f64 {
+        let paint = |_| self.console.script(&format!("return paintedAlone({})", json!(what))).as_f64().unwrap();
+        percentile(&Vec::from_iter((0..ROUNDS).map(paint)), 50)
+    }
+
     fn round(&mut self) {
         self.view("Role mapping", ROWS);
         self.search("mappings", "st", ROWS);
         self.tab("Role mapping", "Diagram", ".diagram .node");
         self.search("the diagram", "st", ".diagram .node");
         self.tab("Role mapping", "Workbench", "main textarea");
-        self.tab("Role mapping", "Roles", ROWS);
-        self.tab("Role mapping", "Identity providers", ROWS);
+        self.view("Identity providers", ROWS);
+        self.view("Roles", ROWS);
+        self.open_first_row("a role", ROWS_OF_PAGE);
+        self.click("View: a role's folders", ".object button", "Folders that", "main .sheet");
 
         self.view("People", ROWS);
         self.search("people, by one letter", "k", ROWS);
         self.search("people, by name", "sam tanaka", ROWS);
-        self.open_first_row("a person", ".drawer .extent .row");
-        self.preview("deactivating a person", ".drawer button", "Deactivate");
-        self.click("View: a person's history", ".drawer button", "History", ".drawer .extent .row");
+        self.open_first_row("a person", ROWS_OF_PAGE);
+        self.preview_from_menu("deactivating a person", "Deactivate");
+        self.click("View: a person's history", ".object button", "History", ROWS_OF_PAGE);
 
         self.view("Features", ROWS);
         self.search("features", "al", ROWS);
@@ -119,15 +133,16 @@ impl Stopwatch<'_> {
         self.view("Folders", ROWS);
         self.search("folders, by one letter", "r", ROWS);
         self.search("folders, by name", "disciplinary records", ROWS);
-        self.open_first_row("a folder and its readers", ".drawer .extent .row");
-        self.search("a folder's readers", "ruth", ".drawer .extent .row");
-        self.click("View: why someone can read a folder", ".drawer .row-link", "", ".rules li");
+        self.open_first_row("a folder and its readers", ROWS_OF_PAGE);
+        self.search("a folder's readers", "ruth", ROWS_OF_PAGE);
+        self.click("Dialog: why someone can read a folder", ".object .row-link", "", ".rules li");
         self.click("", ".dialog button", "Close", "main");
-        self.click("View: the form for a folder's access", ".drawer button", "Change access", ".dialog .picker");
+        self.click("Dialog: the form for a folder's access", ".object button", "Change access", ".dialog .picker");
         self.type_in("Search: a picker of people", ".dialog [role=combobox]", "sam", "[role=option]");
         self.click("Preview: how many a public folder adds", ".dialog [type=checkbox]", "", ".dialog .notice");
         self.preview("opening a folder to everyone", ".dialog [type=submit]", "Save");
-        self.preview("deleting a folder", ".drawer button", "Delete");
+        self.preview_from_menu("deleting a folder", "Delete");
+        self.click("View: back to the folders", "a.back", "", ROWS);
         self.tab("Folders", "By role", ".grid .mark");
         self.search("folders by role", "records", ".grid .mark");
 
@@ -143,13 +158,14 @@ impl Stopwatch<'_> {
         self.view("Audit", ROWS);
         self.search("the audit log", "folder", ROWS);
         self.open_first_row("an event", ".drawer .facts");
-        self.view("Settings", ROWS);
+        self.view("Settings", "main .facts");
+        self.tab("Settings", "Campuses", ROWS);
         self.tab("Settings", "Service keys", ROWS);
         self.tab("Settings", "Configuration", ".config");
         self.view("My access", ROWS);
         self.view("Account", ROWS);
 
-        self.click("View: Jump to", "button.jump", "", ".palette");
+        self.click("Dialog: Jump to", "button.jump", "", ".palette");
         self.type_in("Search: everything", ".palette input", "tanaka", "#hit-0");
         self.console.press(&[key::ESCAPE]);
         self.console.page().css(".palette").disappears();
@@ -166,14 +182,30 @@ fn benchmark_of_views_searches_and_previews() {
     let mut watch = Stopwatch { console: &console, times: Vec::new() };
     // The first round counts too: people also open a view for the first time.
     (0..ROUNDS).for_each(|_| watch.round());
+    let (mut ratios, mut first_ratios) = (Vec::new(), Vec::new());
     for (what, times) in &watch.times {
-        report(what, format!("{:.0} ms median, {:.0} ms at most", percentile(times, 50), percentile(times, 99)));
+        let (first, median) = (times[0], percentile(times, 50));
+        let mut figures =
+            format!("{median:.0} ms median, {first:.0} ms the first time, {:.0} ms at most", percentile(times, 99));
+        if what.starts_with("View") {
+            let painting = watch.painting_of(what);
+            figures += &format!(", {painting:.0} ms to paint");
+            ratios.push(median / painting);
+            first_ratios.push(first / painting);
+        }
+        report(what, figures);
     }
+    let [ratio, first_ratio] = [&ratios, &first_ratios].map(|ratios| percentile(ratios, 50));
+    report("A view, against painting its HTML", format!("{ratio:.2} times median, {first_ratio:.2} the first time"));
+
+    let firsts: Vec<f64> = watch.times.iter().map(|(_, times)| times[0]).collect();
     let all: Vec<f64> = watch.times.into_iter().flat_map(|(_, times)| times).collect();
-    let within = all.iter().filter(|time| **time <= TARGET_MS).count() as f64 / all.len() as f64;
-    let (median, p95) = (percentile(&all, 50), percentile(&all, 95));
-    report(&format!("All {} actions", all.len()), format!("{median:.0} ms median, {p95:.0} ms p95"));
-    report("Within 100 ms (target: 95%)", format!("{:.1}%", within * 100.0));
+    for (which, times) in [("All", all), ("The first", firsts)] {
+        let within = times.iter().filter(|time| **time <= INSTANT_MS).count() as f64 * 100.0 / times.len() as f64;
+        let (median, p95) = (percentile(&times, 50), percentile(&times, 95));
+        let figures = format!("{median:.0} ms median, {p95:.0} ms p95, {within:.1}% within {INSTANT_MS} ms");
+        report(&format!("{which} {} actions", times.len()), figures);
+    }
 }
 
 #[test]
@@ -208,6 +240,6 @@ fn benchmark_of_starting() {
     let median = |place: usize| percentile(&Vec::from_iter(rounds.iter().map(|round| round[place])), 50);
     report(starts[0].0, format!("{:.0} ms median", median(0)));
     for (place, (what, ..)) in starts.iter().enumerate().skip(1) {
-        report(what, format!("{:.0} ms median, {:.2} times (target: 1.5)", median(place), median(place) / median(0)));
+        report(what, format!("{:.0} ms median, {:.2} times", median(place), median(place) / median(0)));
     }
 }

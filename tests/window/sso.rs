@@ -94,8 +94,7 @@ fn an_admin_sets_up_single_sign_on_and_looks_after_their_own_account() {
     let (server, idp) = (Deployment::start(), provider());
     let console = Console::signed_in(&server, Persona::InstitutionAdmin);
     let page = console.page();
-    go_to(&page, "Role mapping");
-    page.link("Identity providers").click();
+    go_to(&page, "Identity providers");
     page.row("Campus IdP").button("Configure…").click();
     let form = page.dialog("Console sign-in through Campus IdP");
     form.shows("http://127.0.0.1:47615/callback");

@@ -27,13 +27,25 @@ pub fn go_to_tab(page: &Locator, view: &str, tab: &str) {
     page.css(".tabs [aria-current]").shows(tab);
 }
 
-/// Opens a person's drawer.
+/// The page of a folder, a person or a role.
+pub fn page_of<'a>(page: &Locator<'a>, name: &str) -> Locator<'a> {
+    page.role("region", name)
+}
+
+/// Chooses from the menu of the page that is open.
+#[track_caller]
+pub fn choose_action(page: &Locator, action: &str) {
+    page.button("More actions").click();
+    page.role("menuitem", action).click();
+}
+
+/// Opens a person's page.
 #[track_caller]
 pub fn open_person<'a>(page: &Locator<'a>, name: &str) -> Locator<'a> {
     go_to(page, "People");
     page.field("Search people").fill(name);
     page.role("table", "people").link(name).click();
-    page.dialog(name)
+    page_of(page, name)
 }
 
 /// Searches a picker, and chooses the option with this name.
@@ -44,13 +56,13 @@ pub fn pick(within: &Locator, picker: &str, name: &str) {
     within.button(&format!("Remove {name}")).appears();
 }
 
-/// Opens a folder's drawer.
+/// Opens a folder's page.
 #[track_caller]
 pub fn open_folder<'a>(page: &Locator<'a>, name: &str) -> Locator<'a> {
     go_to(page, "Folders");
     page.field("Search folders").fill(name);
     page.role("table", "folders").link(&format!("{name} *")).click();
-    page.dialog(name)
+    page_of(page, name)
 }
 
 /// Opens the form that sets who can read a folder.
@@ -60,16 +72,6 @@ pub fn change_access<'a>(page: &Locator<'a>, name: &str) -> Locator<'a> {
     page.dialog(&format!("Who can read {name}"))
 }
 
-/// Fills the date field on screen. What it takes from the keyboard depends on the locale.
-pub fn set_day(console: &Console, day: &str) {
-    console.page().css("[type=date]").appears();
-    console.script(&format!(
-        "const day = document.querySelector('[type=date]');
-        day.value = '{day}';
-        day.dispatchEvent(new Event('input', {{ bubbles: true }}));"
-    ));
-}
-
 /// Fills in and sends the form that starts a review, with the sample's registrar as its reviewer.
 #[track_caller]
 pub fn start_review(console: &Console, name: &str) {
@@ -77,7 +79,7 @@ pub fn start_review(console: &Console, name: &str) {
     form.field("Name").fill(name);
     pick_person(&form, "Reviewers", "Ruth Okafor");
     let in_a_fortnight = console.script("return new Date(Date.now() + 14 * 864e5).toISOString().slice(0, 10)");
-    set_day(console, in_a_fortnight.as_str().unwrap());
+    form.field("Due").fill(in_a_fortnight.as_str().unwrap());
     form.button("Start").click();
     console.page().heading(name).appears();
 }

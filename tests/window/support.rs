@@ -53,14 +53,14 @@ fn a_request_is_approved_as_read_only_watched_and_ends_with_a_receipt() {
     search();
     capture(&vendors, "palette");
     vendors.press(&[key::ENTER]);
-    assert_eq!(vendor.dialog(FOLDER).button("Change access").attribute("aria-disabled").as_deref(), Some("true"));
+    assert_eq!(page_of(&vendor, FOLDER).button("Change access").attribute("aria-disabled").as_deref(), Some("true"));
     let receipt = admin.dialog("Receipt");
     receipt.shows(FOLDER);
     capture(&admins, "watching");
 
     search();
     admin.button("End access now").click();
-    admin.dialog("End support access?").button("Revoke").click();
+    admin.dialog("End support access now?").button("End access now").click();
     vendor.shows("needs a support grant");
     vendor.dialog("*").disappears();
     assert!(!vendor.text().contains(FOLDER));

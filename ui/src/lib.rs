@@ -61,7 +61,11 @@ mod write;
 /// What nearly every view needs.
 mod prelude {
     pub use campuscore_shared::{
-        Action, ListQuery, Named, Problem, Rights, Timestamp, access::Can, api::*, count_of, endpoint::{Endpoint, WithQuery},
+        Action, ListQuery, Named, Problem, Rights, Timestamp,
+        access::Can,
+        api::*,
+        count_of,
+        endpoint::{Endpoint, WithQuery},
         thousands,
     };
     pub use leptos::{prelude::*, task::spawn_local};

@@ -97,7 +97,8 @@ pub fn route_in_address() -> Route {
 /// Where the nearest match of `selector` around an event's target leads: a link, or a row with one.
 fn destination(event: &web_sys::Event, selector: &str) -> Option<Route> {
     let found = event.target()?.dyn_into::<Element>().ok()?.closest(selector).ok()??;
-    let href = found.get_attribute("href").or_else(|| found.query_selector("a.row-link").ok()??.get_attribute("href"))?;
+    let href =
+        found.get_attribute("href").or_else(|| found.query_selector("a.row-link").ok()??.get_attribute("href"))?;
     href.starts_with('#').then(|| Route::parse(&href))
 }
 

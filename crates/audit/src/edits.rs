@@ -54,7 +54,8 @@ fn switch(old: bool, new: bool, [off, on]: [Part; 2], parts: &mut Vec<Part>) {
 }
 
 fn of_folder(old: &Folder, new: &Folder, parts: &mut Vec<Part>) {
-    let public = [Part::Plain(["stop", "stopped"], "letting everyone in"), Part::Plain(["open", "opened"], "it to everyone")];
+    let public =
+        [Part::Plain(["stop", "stopped"], "letting everyone in"), Part::Plain(["open", "opened"], "it to everyone")];
     switch(old.is_public, new.is_public, public, parts);
     set_edits(&old.roles, &new.roles, Part::Roles, parts);
     set_edits(&old.users, &new.users, Part::People, parts);
@@ -74,7 +75,8 @@ fn of_user(narrator: &Narrator, old: &User, new: &User, parts: &mut Vec<Part>) {
     let gone = old.assignments.iter().filter(|it| new.assignment(it.role, it.source).is_none());
     parts.extend(gone.map(|it| Part::Revocation(it.role, it.source)));
     for assignment in new.assignments.iter().filter(|it| !old.assignments.contains(it)) {
-        let verb = if old.assignment(assignment.role, assignment.source).is_some() { CHANGE } else { ["grant", "granted"] };
+        let verb =
+            if old.assignment(assignment.role, assignment.source).is_some() { CHANGE } else { ["grant", "granted"] };
         parts.push(Part::Assignment(verb, RoleAssignment { assigned_at: Default::default(), ..assignment.clone() }));
     }
     if old.campuses != new.campuses {
@@ -131,7 +133,12 @@ fn parts_of(narrator: &Narrator, change: &Change, parts: &mut Vec<Part>) {
             let Some((old, new)) = both(delta) else { return };
             let offer = [Part::Plain(["withdraw", "withdrew"], "it"), Part::Plain(["make", "made"], "it available")];
             switch(old.is_available, new.is_available, offer, parts);
-            switch(old.is_enabled, new.is_enabled, ["it off", "it on"].map(|it| Part::Plain(["turn", "turned"], it)), parts);
+            switch(
+                old.is_enabled,
+                new.is_enabled,
+                ["it off", "it on"].map(|it| Part::Plain(["turn", "turned"], it)),
+                parts,
+            );
             set_edits(&old.roles, &new.roles, Part::Roles, parts);
             of_fields(narrator, change, &["Available", "Enabled", "Roles"], parts);
         }
@@ -144,7 +151,9 @@ fn parts_of(narrator: &Narrator, change: &Change, parts: &mut Vec<Part>) {
         }
         Change::Mapping(delta) => {
             let Some(new) = delta.after.as_deref() else { return };
-            parts.extend(both(delta).filter(|(old, _)| old.group != new.group).map(|_| Part::Plain(CHANGE, "its group")));
+            parts.extend(
+                both(delta).filter(|(old, _)| old.group != new.group).map(|_| Part::Plain(CHANGE, "its group")),
+            );
             if is_edit {
                 of_fields(narrator, change, &["Group"], parts);
             } else {
@@ -160,7 +169,12 @@ fn parts_of(narrator: &Narrator, change: &Change, parts: &mut Vec<Part>) {
 }
 
 /// A person's name and email are in no event. A step notes only which of them changed.
-fn parts_of_step(narrator: &Narrator, changes: &[Change], detail: &serde_json::Map<String, serde_json::Value>, parts: &mut Vec<Part>) {
+fn parts_of_step(
+    narrator: &Narrator,
+    changes: &[Change],
+    detail: &serde_json::Map<String, serde_json::Value>,
+    parts: &mut Vec<Part>,
+) {
     changes.iter().for_each(|change| parts_of(narrator, change, parts));
     let fields = detail.get("fields").and_then(|fields| fields.as_array()).into_iter().flatten();
     let fields: Vec<_> = fields.filter_map(|field| Some(field.as_str()?.replace("_id", " ID"))).collect();
@@ -195,7 +209,9 @@ fn sentence(narrator: &Narrator, parts: &[Part], form: usize) -> String {
                 (["revoke", "revoked"], narrator.role(*role) + source)
             }
             Part::Owner(user) => (["make", "made"], format!("{} the owner", narrator.person(*user))),
-            Part::Campus(id) => (["place", "placed"], format!("it at {}", state.campuses.name(*id).unwrap_or_default())),
+            Part::Campus(id) => {
+                (["place", "placed"], format!("it at {}", state.campuses.name(*id).unwrap_or_default()))
+            }
         };
         format!("{} {object}", verb[form]).trim_end().to_owned()
     };
@@ -215,8 +231,8 @@ pub(crate) fn done(narrator: &Narrator, event: &crate::Event) -> String {
 
 /// The plan's edits as its author may read them, and how many edited objects those leave out.
 pub fn restate(plan: &Plan) -> (Vec<impact::Edit>, u64) {
-    let [before, after] =
-        [&plan.before, &plan.after].map(|state| Narrator { viewer: Viewer::new(state, &plan.authority, plan.now), names: true });
+    let [before, after] = [&plan.before, &plan.after]
+        .map(|state| Narrator { viewer: Viewer::new(state, &plan.authority, plan.now), names: true });
     let (mut alike, mut left_out, mut parts) = (Vec::<(Vec<Part>, Vec<Ref>)>::new(), 0, Vec::new());
     for step in &plan.steps {
         parts.clear();
@@ -250,7 +266,11 @@ fn name(before: &Narrator, after: &Narrator, object: Ref) -> String {
         Kind::User if had::<User>(before, object) => before.target(object),
         Kind::Folder => {
             let side = if had::<Folder>(before, object) { before } else { after };
-            campuscore_policy::impact::target(&side.viewer, campuscore_policy::impact::diff::Target::Folder(object.id.into())).name
+            campuscore_policy::impact::target(
+                &side.viewer,
+                campuscore_policy::impact::diff::Target::Folder(object.id.into()),
+            )
+            .name
         }
         _ if before.viewer.state.name_of(object).is_some() => before.target(object),
         _ => after.target(object),

@@ -206,7 +206,8 @@ impl Index {
         }
         let given = |value: &Option<String>| value.clone().filter(|value| !value.is_empty());
         let (action, target) = (given(&filter.action), given(&filter.target));
-        let of_campus = campus.filter(|slug| !slug.is_empty()).map(|slug| labels.targets_of_campus(slug)).transpose()?;
+        let of_campus =
+            campus.filter(|slug| !slug.is_empty()).map(|slug| labels.targets_of_campus(slug)).transpose()?;
         let actor = match given(&filter.actor).map(|actor| labels.resolve_actor(&actor)).transpose() {
             // Only a reader of the whole log may read events that have no target. For any other, a refusal would tell
             // an unknown email from that of someone whose events they cannot see.

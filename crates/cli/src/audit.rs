@@ -9,12 +9,12 @@ use std::{
 use campuscore_audit::{archive::Archive, checkpoint::VerifierKey, index::Narrowing};
 use campuscore_shared::{
     ErrorCode, Problem, api,
-    archive::{ArchiveInfo, ComparisonFilter, Period, HistoryQuestion, Trust},
+    archive::{ArchiveInfo, ComparisonFilter, HistoryQuestion, Period, Trust},
+    audit::{AuditEntry, AuditFilter},
     campuses::CampusChoice,
     endpoint::WithQuery,
-    time::{NamedZone, WrittenTime},
-    audit::{AuditEntry, AuditFilter},
     thousands,
+    time::{NamedZone, WrittenTime},
 };
 use clap::{Args, Subcommand};
 
@@ -159,22 +159,39 @@ impl Command {
                 let row = |entry: &AuditEntry| [entry.seq.to_string(), entry.at.to_string(), entry.summary.clone()];
                 online(match platform {
                     true => server().await?.list(api::ListPlatformAudit { list, query }, listing, header, row).await,
-                    false => server().await?.list(WithQuery(api::ListAudit { list, query }, CampusChoice { campus }), listing, header, row).await,
+                    false => {
+                        server()
+                            .await?
+                            .list(
+                                WithQuery(api::ListAudit { list, query }, CampusChoice { campus }),
+                                listing,
+                                header,
+                                row,
+                            )
+                            .await
+                    }
                 })
             }
             Self::Undo { seq } => online(server().await?.change_showing_impact(api::UndoEvent { seq }).await),
             Self::Key => online(server().await?.show(api::GetLogKey {}, |it| Lines::of(&it.key)).await),
             Self::Verify(ExportArguments { file, key }) => verify(&file, key, options),
-            Self::Query { source, action, actor, campus, period, search } => with_checked_archive(source, |archive, _| {
-                let zone = if period.from.or(period.to).is_some() { archive.zone()? } else { NamedZone::UTC };
-                let Period { from, to } = period.in_zone(&zone);
-                let filter = AuditFilter { action, actor, from, to, ..AuditFilter::default() };
-                query(archive, &filter, Narrowing { words: search.as_deref(), campus: campus.as_deref() }, options)
-            }),
+            Self::Query { source, action, actor, campus, period, search } => {
+                with_checked_archive(source, |archive, _| {
+                    let zone = if period.from.or(period.to).is_some() { archive.zone()? } else { NamedZone::UTC };
+                    let Period { from, to } = period.in_zone(&zone);
+                    let filter = AuditFilter { action, actor, from, to, ..AuditFilter::default() };
+                    query(archive, &filter, Narrowing { words: search.as_deref(), campus: campus.as_deref() }, options)
+                })
+            }
             Self::Access { source, folder, at, report } => with_checked_archive(source, |archive, name| {
                 let at = at.as_start(&archive.zone()?);
                 match report.is_asked_for() {
-                    true => report.write(archive, name, &HistoryQuestion::ReadersAt { folder, at, via: None, words: None }, options),
+                    true => report.write(
+                        archive,
+                        name,
+                        &HistoryQuestion::ReadersAt { folder, at, via: None, words: None },
+                        options,
+                    ),
                     false => time_travel::access(archive, &folder, at, options),
                 }
             }),
@@ -182,10 +199,12 @@ impl Command {
                 let [from, to] = span.of(archive)?;
                 report.write(archive, name, &HistoryQuestion::ReadersDuring { folder, from, to, words: None }, options)
             }),
-            Self::Compare { source, span, folder, role, person, report } => with_checked_archive(source, |archive, name| {
-                let ([from, to], filter) = (span.of(archive)?, ComparisonFilter { folder, role, person });
-                report.write(archive, name, &HistoryQuestion::Comparison { from, to, filter, words: None }, options)
-            }),
+            Self::Compare { source, span, folder, role, person, report } => {
+                with_checked_archive(source, |archive, name| {
+                    let ([from, to], filter) = (span.of(archive)?, ComparisonFilter { folder, role, person });
+                    report.write(archive, name, &HistoryQuestion::Comparison { from, to, filter, words: None }, options)
+                })
+            }
         }
     }
 }
@@ -288,4 +307,3 @@ fn query(archive: &Archive, filter: &AuditFilter, search: Narrowing, options: &O
     }
     output::check_written(out.flush())
 }
-

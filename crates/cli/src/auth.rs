@@ -55,7 +55,10 @@ impl Login {
             (Some(code), _) => {
                 // A script that asks for JSON reads standard error as problem documents.
                 if !options.json || io::stdin().is_terminal() {
-                    output::warn(Lines::of(format!("Setting a password at {} ({}).", connection.url, health.deployment)));
+                    output::warn(Lines::of(format!(
+                        "Setting a password at {} ({}).",
+                        connection.url, health.deployment
+                    )));
                 }
                 acceptance(code)?
             }

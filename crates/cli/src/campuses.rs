@@ -34,7 +34,9 @@ impl Command {
             }
             Self::Add { slug, name, keep_roles } => {
                 let first = FirstCampus { keep_roles: keep_roles.then_some(true) };
-                server.change_showing_impact(WithQuery(api::CreateCampus { body: NewCampus { slug, name } }, first)).await
+                server
+                    .change_showing_impact(WithQuery(api::CreateCampus { body: NewCampus { slug, name } }, first))
+                    .await
             }
             Self::Remove { slug } => server.change_showing_impact(api::DeleteCampus { slug }).await,
         }

@@ -17,7 +17,8 @@ pub async fn list(server: &Server<'_>, listing: ListArguments, campus: Option<St
         let fixes = if commands.is_empty() { String::new() } else { format!(" Fix: {}", commands.join(", or ")) };
         [word_of(&it.kind), format!("{}{fixes}", it.sentence)]
     };
-    let findings = WithQuery(api::ListFindings { list: ListQuery::default(), query: Default::default() }, CampusChoice { campus });
+    let findings =
+        WithQuery(api::ListFindings { list: ListQuery::default(), query: Default::default() }, CampusChoice { campus });
     server.list(findings, listing, ["kind", "finding"], row).await
 }
 

@@ -3,7 +3,9 @@
 use campuscore_shared::{
     ListQuery, Named, Problem, api,
     endpoint::WithQuery,
-    folders::{BulkAccess, Explanation, Folder, FolderAccess, FolderFilter, FolderPatch, OwnerFilter, Reader, RuleOutcome},
+    folders::{
+        BulkAccess, Explanation, Folder, FolderAccess, FolderFilter, FolderPatch, OwnerFilter, Reader, RuleOutcome,
+    },
     paths::PathFilter,
     thousands,
 };
@@ -103,7 +105,9 @@ impl Command {
             Self::List { listing, campus, role, owner } => {
                 let query = FolderFilter { campus, role, ..FolderFilter::default() };
                 let header = ["key", "name", "public", "readers", "roles"];
-                server.list(WithQuery(api::ListFolders { list, query }, OwnerFilter { owner }), listing, header, row).await
+                server
+                    .list(WithQuery(api::ListFolders { list, query }, OwnerFilter { owner }), listing, header, row)
+                    .await
             }
             Self::Show { key } => server.show(api::GetFolder { key }, describe).await,
             Self::Paths { key } => server.show(api::GetFolderPaths { key }, crate::paths::describe).await,
@@ -113,7 +117,14 @@ impl Command {
             }
             Self::Readers { key, listing, via } => {
                 let row = |one: &Reader| [one.email.clone(), one.name.clone(), one.decision.message.to_string()];
-                server.list(WithQuery(api::ListReaders { key, list }, PathFilter { via }), listing, ["email", "name", "why"], row).await
+                server
+                    .list(
+                        WithQuery(api::ListReaders { key, list }, PathFilter { via }),
+                        listing,
+                        ["email", "name", "why"],
+                        row,
+                    )
+                    .await
             }
             Self::Export(export) => export.run(server, api::ExportFolders {}).await,
             Self::Explain { key, user } => {

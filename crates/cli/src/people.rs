@@ -2,10 +2,13 @@
 
 use campuscore_shared::{
     ListQuery, api,
-    identity::{Address, Merge, PersonLink},
     endpoint::WithQuery,
+    identity::{Address, Merge, PersonLink},
     paths::PathFilter,
-    people::{Assignment, Deactivation, KindFilter, OwnRoles, PeopleFilter, PeopleNarrowing, Person, PersonPatch, Reached, Source},
+    people::{
+        Assignment, Deactivation, KindFilter, OwnRoles, PeopleFilter, PeopleNarrowing, Person, PersonPatch, Reached,
+        Source,
+    },
     providers::Link,
     word_of,
 };
@@ -138,8 +141,11 @@ impl Command {
         match self {
             Self::List { listing, campus, role, source, status, never_logged_in, no_login_for, sort } => {
                 let query = PeopleFilter { campus, role, is_active: status.map(|status| status == Status::Active) };
-                let narrowing =
-                    PeopleNarrowing { source, has_logged_in: never_logged_in.then_some(false), no_login_for_days: no_login_for };
+                let narrowing = PeopleNarrowing {
+                    source,
+                    has_logged_in: never_logged_in.then_some(false),
+                    no_login_for_days: no_login_for,
+                };
                 let endpoint = WithQuery(api::ListPeople { list: ListQuery { sort, ..list }, query }, narrowing);
                 server.list(endpoint, listing, ["email", "name", "active", "roles", "last login"], row).await
             }
@@ -172,7 +178,9 @@ impl Command {
             Self::Deactivate { users, transfer_to } => match (users.as_slice(), transfer_to) {
                 ([user], None) => server.change_showing_impact(activation(user.clone(), false)).await,
                 (_, new_owner) => {
-                    server.change_showing_impact(api::DeactivatePeople { body: Deactivation { users, new_owner } }).await
+                    server
+                        .change_showing_impact(api::DeactivatePeople { body: Deactivation { users, new_owner } })
+                        .await
                 }
             },
             Self::Reactivate { user } => server.change_showing_impact(activation(user, true)).await,

@@ -2,8 +2,11 @@
 
 use campuscore_shared::{
     ListQuery, api,
+    reviews::{
+        Campaign, CampaignPatch, Decisions, ItemFilter, NewCampaign, PossibleReviewer, ReportFormat, ReportOptions,
+        ReviewItem, ReviewSubject, Verdict,
+    },
     time::{NamedZone, TimeZone, WrittenTime},
-    reviews::{Campaign, CampaignPatch, Decisions, PossibleReviewer, ReviewSubject, ItemFilter, NewCampaign, ReportFormat, ReportOptions, ReviewItem, Verdict},
     word_of,
 };
 use clap::Subcommand;
@@ -102,7 +105,9 @@ impl Command {
         let describe = |review: &Campaign| Lines::table(HEADER, [row(review)].into_iter());
         let with_reviewers = |review: &Campaign| describe(review).and("").then(reviewers(review));
         match self {
-            Self::List { awaiting: false, listing } => server.list(api::ListCampaigns { list }, listing, HEADER, row).await,
+            Self::List { awaiting: false, listing } => {
+                server.list(api::ListCampaigns { list }, listing, HEADER, row).await
+            }
             Self::List { awaiting: true, listing } => {
                 server.list(api::ListAwaitingReviews { list }, listing, HEADER, row).await
             }
@@ -119,7 +124,9 @@ impl Command {
             Self::Start { name, folders, reviewers, due } => {
                 server
                     .change(
-                        api::StartCampaign { body: NewCampaign { name, folders, reviewers, due_at: due.as_expiry(&zone) } },
+                        api::StartCampaign {
+                            body: NewCampaign { name, folders, reviewers, due_at: due.as_expiry(&zone) },
+                        },
                         None,
                         describe,
                     )

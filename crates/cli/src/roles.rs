@@ -67,7 +67,8 @@ impl Command {
             }
             Self::Paths { slug } => {
                 let describe = |it: &RolePaths| {
-                    let features = it.features.iter().flatten().map(|feature| feature.name.as_str()).collect::<Vec<_>>();
+                    let features =
+                        it.features.iter().flatten().map(|feature| feature.name.as_str()).collect::<Vec<_>>();
                     let opens = Lines::facts([("Folders", thousands(it.folders)), ("Features", features.join(", "))]);
                     paths::describe(&it.holders).and("").then(opens)
                 };

@@ -118,7 +118,8 @@ impl<'a> Server<'a> {
     pub async fn zone(&self) -> Outcome<NamedZone> {
         let name = self.call(api::GetStanding {}).await?.time_zone;
         NamedZone::find(&name).ok_or_else(|| {
-            let detail = format!("This campusctl does not know the time zone {name}. Update it, or give the time's offset.");
+            let detail =
+                format!("This campusctl does not know the time zone {name}. Update it, or give the time's offset.");
             Problem::of(ErrorCode::InvalidDate, detail)
         })
     }

@@ -30,7 +30,12 @@ impl Command {
         match self {
             Self::List(listing) => {
                 let row = |it: &Superuser| {
-                    [it.email.clone(), it.name.clone(), yes_no(it.is_active), output::pending_invitation(it.invited_until)]
+                    [
+                        it.email.clone(),
+                        it.name.clone(),
+                        yes_no(it.is_active),
+                        output::pending_invitation(it.invited_until),
+                    ]
                 };
                 let header = ["email", "name", "active", "invitation"];
                 server.list(api::ListSuperusers { list: ListQuery::default() }, listing, header, row).await

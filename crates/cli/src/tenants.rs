@@ -44,7 +44,16 @@ impl Command {
     pub async fn run(self, server: &Server<'_>) -> Outcome {
         match self {
             Self::List(listing) => {
-                let header = ["slug", "name", "suspended", "available", "enabled", "waiting tokens", "active grants", "invitation"];
+                let header = [
+                    "slug",
+                    "name",
+                    "suspended",
+                    "available",
+                    "enabled",
+                    "waiting tokens",
+                    "active grants",
+                    "invitation",
+                ];
                 server.list(api::ListTenants { list: ListQuery::default() }, listing, header, row).await
             }
             Self::Set { name, suspended, max_admins, require_mfa } => {

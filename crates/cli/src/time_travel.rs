@@ -8,7 +8,9 @@ use std::{
 use campuscore_audit::archive::Archive;
 use campuscore_client::draft_beside;
 use campuscore_policy::folders;
-use campuscore_shared::{ErrorCode, Problem, Timestamp, archive::HistoryQuestion, reviews::ReportFormat, time::WrittenTime};
+use campuscore_shared::{
+    ErrorCode, Problem, Timestamp, archive::HistoryQuestion, reviews::ReportFormat, time::WrittenTime,
+};
 use clap::Args;
 use serde_json::json;
 
@@ -62,7 +64,10 @@ impl Report {
             return output::check_written(exports::print(&bytes[..], options.json && format == ReportFormat::Csv));
         };
         save(&path, &bytes).map_err(|error| {
-            Problem::of(ErrorCode::UnwritableFile, format!("Cannot save {}: {error}. Choose another folder.", path.display()))
+            Problem::of(
+                ErrorCode::UnwritableFile,
+                format!("Cannot save {}: {error}. Choose another folder.", path.display()),
+            )
         })?;
         exports::tell_saved(options, &path, bytes.len() as u64)
     }

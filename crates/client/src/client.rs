@@ -13,8 +13,8 @@ use std::{
 use axum::body::Bytes;
 use campuscore_shared::{
     ErrorCode, Problem, Secret,
-    endpoint::{Endpoint, IDEMPOTENCY_KEY, Request},
     api::GetNews,
+    endpoint::{Endpoint, IDEMPOTENCY_KEY, Request},
     impact::WriteOptions,
     news::{EVENT_STREAM, HEARTBEAT, News, NewsTopic},
     version,

@@ -13,7 +13,10 @@ use campuscore_shared::{
     thousands,
     time::TimeZone,
 };
-use campuscore_tabular::{page::{self, escaped}, start_file, write_row};
+use campuscore_tabular::{
+    page::{self, escaped},
+    start_file, write_row,
+};
 
 const COLUMNS: [&str; 9] =
     ["folder_key", "folder", "grant", "holder_key", "holder", "decision", "decided_by", "decided_at", "note"];
@@ -83,7 +86,15 @@ fn html(viewer: &Viewer, report: &Report) -> Result<String, std::fmt::Error> {
     let beyond = if *left_out > 0 { format!(", and {left_out} beyond the exporter's reach") } else { String::new() };
     let facts = [
         ("Status", status),
-        ("Started", format!("By {} on {}, due {}", review.created_by, zone.day_of(review.created_at), zone.day_of(review.due_at))),
+        (
+            "Started",
+            format!(
+                "By {} on {}, due {}",
+                review.created_by,
+                zone.day_of(review.created_at),
+                zone.day_of(review.due_at)
+            ),
+        ),
         ("Reviewers", review.reviewers.join(", ")),
         ("Folders", format!("{}{beyond}", thousands(review.folders))),
         ("Items", format!("{grants}: {kept} to keep, {revoked} to revoke, {rest} undecided")),

@@ -13,7 +13,12 @@ use campuscore_policy::{
     people::{self, last_login},
     state::{Labelled, Table},
 };
-use campuscore_shared::{ListQuery, Page, Timestamp, page::MAX_LIMIT, people::{PeopleFilter, PeopleNarrowing}, time::DAY};
+use campuscore_shared::{
+    ListQuery, Page, Timestamp,
+    page::MAX_LIMIT,
+    people::{PeopleFilter, PeopleNarrowing},
+    time::DAY,
+};
 use rand::{Rng, seq::SliceRandom};
 use rand_chacha::ChaCha8Rng;
 use serde_json::{from_value, json};
@@ -89,7 +94,9 @@ fn on_many_states(check: impl Fn(&Viewer, &mut ChaCha8Rng)) {
                 }
             }
             let past = earlier.choose(&mut history.random).filter(|_| history.random.gen_bool(0.3));
-            for (state, now) in past.map(|(state, now)| (state, *now)).into_iter().chain([(&history.state, history.now)]) {
+            for (state, now) in
+                past.map(|(state, now)| (state, *now)).into_iter().chain([(&history.state, history.now)])
+            {
                 check(&Viewer::new(state, &Authority::unlimited(Actor::System), now), &mut history.random);
             }
         }
@@ -97,7 +104,12 @@ fn on_many_states(check: impl Fn(&Viewer, &mut ChaCha8Rng)) {
 }
 
 /// Reads the list by its cursors, and one page by its row number.
-fn assert_lists(expected: &[u32], mut query: ListQuery, random: &mut ChaCha8Rng, list: impl Fn(&ListQuery) -> Page<u32>) {
+fn assert_lists(
+    expected: &[u32],
+    mut query: ListQuery,
+    random: &mut ChaCha8Rng,
+    list: impl Fn(&ListQuery) -> Page<u32>,
+) {
     let limit = random.gen_range(1..5) + expected.len() / 4;
     query.limit = Some(limit as u32);
     let skipped = random.gen_range(0..expected.len() + 2);
@@ -170,11 +182,12 @@ fn a_list_of_people_is_everyone_who_fits_in_order() {
         let by_login = |one: &people::Person, other: &people::Person| {
             last_login::of(state, one.id).cmp(&last_login::of(state, other.id))
         };
-        let orders: [Order<people::Person>; 3] =
-            [("name", &by_name), ("email", &by_key), ("last_login_at", &by_login)];
+        let orders: [Order<people::Person>; 3] = [("name", &by_name), ("email", &by_key), ("last_login_at", &by_login)];
         let order = one(random, &orders);
         let (query, expected) = searched_and_sorted(rows, random, order);
-        assert_lists(&expected, query, random, |query| people::list(viewer, query, &filter, &more).unwrap().map(|it| it.id));
+        assert_lists(&expected, query, random, |query| {
+            people::list(viewer, query, &filter, &more).unwrap().map(|it| it.id)
+        });
     });
 }
 

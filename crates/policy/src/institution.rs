@@ -54,7 +54,8 @@ pub fn update(draft: &mut Draft, patch: &wire::InstitutionPatch) -> Result<()> {
 
 fn zone(name: &str) -> Result<NamedZone> {
     NamedZone::find(name.trim()).ok_or_else(|| {
-        let detail = format!("“{}” is not a time zone. Give its IANA name, such as America/Chicago.", text::excerpt(name));
+        let detail =
+            format!("“{}” is not a time zone. Give its IANA name, such as America/Chicago.", text::excerpt(name));
         invalid("time_zone", detail)
     })
 }

@@ -216,7 +216,10 @@ fn how_to_start(place: &Place) -> String {
     format!("Start it with: campuscore-server serve --data {}{url}", place.dir.display())
 }
 
-fn print_invitation(Invitation { invitation, email, expires_at }: Invitation, address: PublicAddress) -> std::io::Result<()> {
+fn print_invitation(
+    Invitation { invitation, email, expires_at }: Invitation,
+    address: PublicAddress,
+) -> std::io::Result<()> {
     let mut invitation = invitation.unwrap_or_default();
     match address.public_url {
         Some(url) => invitation = invitations::with_address(&invitation, &url),

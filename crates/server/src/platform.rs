@@ -57,7 +57,8 @@ impl Deployment {
             return Err(Problem::of(ErrorCode::AlreadyExists, detail).in_field("slug"));
         }
         let id = self.tenants().last().map_or(1, |tenant| tenant.id + 1);
-        let mut write = self.begin(&Tenant::new(id, self.platform.changes_anywhere.clone()), Author::ServerFor(vendor)).await?;
+        let mut write =
+            self.begin(&Tenant::new(id, self.platform.changes_anywhere.clone()), Author::ServerFor(vendor)).await?;
         let admin = tenants::create(&mut write, new, platform.state())?;
         let admin = invitations::issue(&mut write, admin)?;
         let settings = write.state().tenant();

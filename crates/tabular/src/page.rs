@@ -17,7 +17,8 @@ pub fn escaped(text: &str) -> String {
 /// All that comes before the page's tables. The page can load nothing and run nothing.
 pub fn start(title: &str, about: &str, facts: &[(&str, String)]) -> String {
     let (title, about) = (escaped(title), escaped(about));
-    let facts: String = facts.iter().map(|(term, value)| format!("<dt>{term}</dt><dd>{}</dd>", escaped(value))).collect();
+    let facts: String =
+        facts.iter().map(|(term, value)| format!("<dt>{term}</dt><dd>{}</dd>", escaped(value))).collect();
     format!(
         "<!doctype html><html lang=\"en\"><meta charset=\"utf-8\">\
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\

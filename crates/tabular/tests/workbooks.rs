@@ -114,7 +114,11 @@ fn formulas_and_merged_cells_are_refused_only_where_they_hide_what_is_read() {
 fn a_date_cell_lasts_through_its_day_and_one_with_a_time_does_not() {
     let expiries = |bytes: Vec<u8>| -> Vec<String> {
         let table = read(&bytes, COLUMNS).unwrap();
-        table.rows().filter_map(|row| expiry(row.get("expires_at")?, &campuscore_shared::time::Utc).unwrap()).map(|it| it.to_string()).collect()
+        table
+            .rows()
+            .filter_map(|row| expiry(row.get("expires_at")?, &campuscore_shared::time::Utc).unwrap())
+            .map(|it| it.to_string())
+            .collect()
     };
     let (mut book, expected) = (workbook(), ["2027-04-03T23:59:59.999Z", "2027-04-03T17:00:00Z"]);
     let evening = ExcelDateTime::from_ymd(2027, 4, 3).unwrap().and_hms(17, 0, 0).unwrap();

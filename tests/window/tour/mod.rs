@@ -78,7 +78,7 @@ impl Tour<'_> {
         page.field("Password").press(&format!("not the password{}", key::ENTER));
         page.css("[role=alert]").appears();
         self.stop("sign-in refused");
-        page.button("Use an invitation code").press(key::ENTER);
+        page.button("Use an invitation").press(key::ENTER);
         self.stop("sign-in invitation");
         page.link("All connections").press(key::ENTER);
         page.heading("CampusCore Console").appears();

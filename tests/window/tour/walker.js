@@ -1,4 +1,4 @@
-// Finds its own way through a frame: each view, tab, drawer, button and dialog. It pauses wherever there is something
+// Finds its own way through a frame: each view, tab, page, menu, button and dialog. It pauses wherever there is something
 // new to look at, so that a view or a dialog is covered from the day that it is added.
 
 const PATIENCE_MS = 60_000;
@@ -6,7 +6,7 @@ const STILL_FRAMES = 3;
 // These would end the walk, by leaving the frame, changing what it holds or ending its sign-in.
 const WAYS_OUT = /^(Sign out|Explore as|Open\sTest deployment|Time travel|Skip to|Activate$|Close$|Clear selection)/;
 // Each opens the system's file dialog, which is not the page's. The walk answers as if it was dismissed.
-const FILE_COMMANDS = /\/(pick_file|save_download|save_extract|export_connections|import_connections)$/;
+const FILE_COMMANDS = /\/(pick_file|save_download|save_extract|save_answer|export_connections|import_connections)$/;
 // With its spaces it is no address, so no form makes anything look a host up.
 const WORDS = "Not yet named";
 const TICK = ".extent .tick input";
@@ -80,7 +80,7 @@ async function* form(name) {
   for (const input of all(`${css} input[required]`)) {
     if (input.value) continue;
     const isEmail = /email/i.test(input.labels[0].textContent);
-    input.value = input.type === "date" ? "2099-01-01" : isEmail ? "new@example.edu" : WORDS;
+    input.value = input.matches(".date *") ? "1 January 2099" : isEmail ? "new@example.edu" : WORDS;
     input.dispatchEvent(new InputEvent("input", { bubbles: true }));
     await frame();
   }
@@ -107,6 +107,20 @@ async function* dialogs(name, key) {
   if (document.activeElement === document.body) throw new Error(`the focus is lost after ${name}`);
 }
 
+// A menu closes at each choice, and is opened again for the next.
+async function* menu(name) {
+  const opener = () => one("[aria-haspopup=menu]");
+  await press(opener());
+  yield ["menu", name];
+  const labels = all("[role=menuitem]:not([aria-disabled=true])").map(nameOf);
+  await press(opener());
+  for (const label of labels) {
+    await press(opener());
+    await press(all("[role=menuitem]").find((item) => nameOf(item) === label));
+    if (dialog()) yield* dialogs(`${name} ${label}`, `${label} ${dialog().querySelector("h2").textContent}`);
+  }
+}
+
 async function* buttons(css, name) {
   const [here, pressed] = [location.hash, new Set()];
   const isDue = (button) =>
@@ -114,6 +128,10 @@ async function* buttons(css, name) {
   for (let button; (button = all(`:is(${css}) button`).find(isDue)); ) {
     const [kind, before] = [kindOf(button), classesIn(css)];
     pressed.add(kind);
+    if (button.matches("[aria-haspopup=menu]")) {
+      yield* menu(`${name} menu`);
+      continue;
+    }
     await press(button);
     if (dialog()) yield* dialogs(`${name} ${kind}`, `${kind} ${dialog().querySelector("h2").textContent}`);
     else if ([...classesIn(css)].some((one) => !before.has(one))) yield ["result", `${name} ${kind}`];

@@ -38,7 +38,8 @@ impl TypedDate {
     }
 
     fn written(self) -> Result<WrittenTime, Problem> {
-        let text = filled(self.text).ok_or_else(|| Problem::of(ErrorCode::Required, "Type a day, such as 3 May 2027."))?;
+        let text =
+            filled(self.text).ok_or_else(|| Problem::of(ErrorCode::Required, "Type a day, such as 3 May 2027."))?;
         text.parse().map_err(|why| Problem::of(ErrorCode::InvalidDate, format!("“{text}” {why}")))
     }
 

@@ -36,9 +36,9 @@ use std::{
 use leptos::prelude::*;
 
 pub use self::{
-    badge::*, button::*, date_field::*, dialog::*, menu::*, object_page::*, paths::*, download::*, drawer::*, fields::*, files::*, grid::*, icon::*, listen::*,
-    opener::*, page::*, picker::*, reach::*, secret::*, states::*, submission::*, table::*, time::*, toast::*,
-    words::*,
+    badge::*, button::*, date_field::*, dialog::*, download::*, drawer::*, fields::*, files::*, grid::*, icon::*,
+    listen::*, menu::*, object_page::*, opener::*, page::*, paths::*, picker::*, reach::*, secret::*, states::*,
+    submission::*, table::*, time::*, toast::*, words::*,
 };
 
 /// Draws afresh, with new elements and new state, whenever `key` changes, and at no other time.

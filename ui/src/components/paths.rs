@@ -74,7 +74,10 @@ fn picture(paths: Vec<PathShare>, total: u64, hub: Hub, chosen: RwSignal<Option<
     .into_any()
 }
 
-fn node(PathShare { key, name, count, also, examples, is_unusual }: PathShare, chosen: RwSignal<Option<String>>) -> AnyView {
+fn node(
+    PathShare { key, name, count, also, examples, is_unusual }: PathShare,
+    chosen: RwSignal<Option<String>>,
+) -> AnyView {
     let icon = match key.as_str() {
         _ if is_unusual => Glyph::Alert,
         "public" | "sso" => Glyph::Globe,

@@ -27,7 +27,8 @@ impl PickerList {
             Self::Roles => ListRoles { list }.into_request(),
             Self::People => ListPeople { list, query: PeopleFilter::default() }.into_request(),
             Self::ActivePeople => {
-                ListPeople { list, query: PeopleFilter { is_active: Some(true), ..PeopleFilter::default() } }.into_request()
+                ListPeople { list, query: PeopleFilter { is_active: Some(true), ..PeopleFilter::default() } }
+                    .into_request()
             }
             Self::Folders => ListFolders { list, query: Default::default() }.into_request(),
             Self::Providers => ListProviders { list }.into_request(),
@@ -80,7 +81,8 @@ pub fn Picker(
         let request = only.map_or_else(|| among.request(list.clone()), |only| only.run(list.clone()));
         async move { Ok((api.send(request, None).await, asked)) }
     };
-    let limit = Workspace::get().limit_of_reach().filter(|_| !matches!(among, PickerList::Roles | PickerList::Providers));
+    let limit =
+        Workspace::get().limit_of_reach().filter(|_| !matches!(among, PickerList::Roles | PickerList::Providers));
     let answer = api.watch_future(move || open.get().then(|| search(words.get())));
     let found = Memo::new(move |_| Some(answer.get()?.and_then(|(text, _)| parse::<Page<Choice>>(&text?))));
     let choices = move || found.get().and_then(Result::ok).map(|page| page.items).unwrap_or_default();
@@ -131,7 +133,10 @@ pub fn Picker(
     };
     let option = move |(index, choice): (usize, Choice)| {
         let taken = chosen.read().iter().any(|other| other.key == choice.key);
-        let (name, key) = (text(&choice.name), matches!(among, PickerList::People | PickerList::ActivePeople).then(|| muted(&choice.key)));
+        let (name, key) = (
+            text(&choice.name),
+            matches!(among, PickerList::People | PickerList::ActivePeople).then(|| muted(&choice.key)),
+        );
         let inactive = (choice.is_active == Some(false)).then(|| badge(Tone::Plain, "Deactivated"));
         view! {
             <li role="option" id=format!("{}-{index}", list_id.get_value()) aria-selected=taken.to_string()

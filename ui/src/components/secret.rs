@@ -1,6 +1,10 @@
 //! A token or a code that is shown once.
 
-use campuscore_shared::{Secret, auth::Invitation, invitations::{is_plain_address, with_address}};
+use campuscore_shared::{
+    Secret,
+    auth::Invitation,
+    invitations::{is_plain_address, with_address},
+};
 use leptos::html;
 use wasm_bindgen_futures::JsFuture;
 

@@ -42,7 +42,9 @@ impl InstitutionZone {
             return Ok(zone);
         }
         let unknown = || {
-            let detail = format!("This computer does not know the time zone {name}. Give the time and its offset too: 2027-05-03 23:59 -05:00.");
+            let detail = format!(
+                "This computer does not know the time zone {name}. Give the time and its offset too: 2027-05-03 23:59 -05:00."
+            );
             Problem::of(ErrorCode::InvalidDate, detail)
         };
         let format = (name != "UTC").then(|| offset_format(&name).ok_or_else(unknown)).transpose()?;
@@ -54,7 +56,13 @@ impl InstitutionZone {
 
 /// The names of the zones that this computer knows.
 pub fn known_zones() -> Vec<String> {
-    let list = || member(&intl()?, "supportedValuesOf")?.dyn_into::<Function>().ok()?.call1(&JsValue::NULL, &"timeZone".into()).ok();
+    let list = || {
+        member(&intl()?, "supportedValuesOf")?
+            .dyn_into::<Function>()
+            .ok()?
+            .call1(&JsValue::NULL, &"timeZone".into())
+            .ok()
+    };
     list().map(|zones| Array::from(&zones).iter().filter_map(|zone| zone.as_string()).collect()).unwrap_or_default()
 }
 
@@ -68,15 +76,17 @@ fn intl() -> Option<JsValue> {
 }
 
 fn offset_format(zone: &str) -> Option<Function> {
-    let options = JSON::parse(&serde_json::json!({ "timeZone": zone, "timeZoneName": "longOffset" }).to_string()).ok()?;
-    
+    let options =
+        JSON::parse(&serde_json::json!({ "timeZone": zone, "timeZoneName": "longOffset" }).to_string()).ok()?;
+
     let class: Function = member(&intl()?, "DateTimeFormat")?.dyn_into().ok()?;
     member(&Reflect::construct(&class, &Array::of2(&"en-US".into(), &options)).ok()?, "format")?.dyn_into().ok()
 }
 
 impl TimeZone for InstitutionZone {
     fn offset_at(&self, instant: Timestamp) -> i64 {
-        let written = self.format.as_ref().and_then(|format| format.call1(&JsValue::NULL, &(instant.0 as f64).into()).ok());
+        let written =
+            self.format.as_ref().and_then(|format| format.call1(&JsValue::NULL, &(instant.0 as f64).into()).ok());
         offset_in(&written.and_then(|written| written.as_string()).unwrap_or_default())
     }
 }
@@ -95,7 +105,8 @@ mod tests {
 
     #[test]
     fn an_offset_is_read_with_its_sign_and_its_minutes() {
-        let read = ["5/3/2027, GMT", "5/3/2027, GMT+05:45", "5/3/2027, GMT-03:30", "5/3/2027, GMT−05:00"].map(offset_in);
+        let read =
+            ["5/3/2027, GMT", "5/3/2027, GMT+05:45", "5/3/2027, GMT-03:30", "5/3/2027, GMT−05:00"].map(offset_in);
         assert_eq!(read.map(|offset| offset / MINUTE), [0, 345, -210, -300]);
     }
 }

@@ -51,7 +51,9 @@ fn reads_of(workspace: Workspace, route: &Route) -> Vec<Request> {
         ],
         (Screen::Audit, _, Some(seq)) => vec![views::audit::one_event(&seq).into_request()],
         (.., Some(_)) => Vec::new(),
-        (Screen::Folders, Some("grid"), _) => vec![views::folders::grid::folders("", None).into_request(), every_role().into_request()],
+        (Screen::Folders, Some("grid"), _) => {
+            vec![views::folders::grid::folders("", None).into_request(), every_role().into_request()]
+        }
         (Screen::Folders, ..) => vec![first_page(ListFolders { list, query: Default::default() })],
         (Screen::People, ..) => vec![first_page(ListPeople { list, query: Default::default() })],
         (Screen::Roles, ..) => vec![first_page(ListRoles { list })],
@@ -64,14 +66,18 @@ fn reads_of(workspace: Workspace, route: &Route) -> Vec<Request> {
             first_page(ListAudit { list, query: views::audit::with_names() }),
         ],
         (Screen::Support, None | Some("tokens"), _) => vec![first_page(ListSupportTokens { list })],
-        (Screen::Providers, ..) => vec![ListProviders { list: list.clone() }.into_request(), first_page(ListProviders { list })],
+        (Screen::Providers, ..) => {
+            vec![ListProviders { list: list.clone() }.into_request(), first_page(ListProviders { list })]
+        }
         (Screen::Mappings, None | Some("mappings"), _) => vec![first_page(ListMappings { list })],
         (Screen::Settings, None | Some("institution"), _) => vec![GetInstitution {}.into_request()],
         (Screen::Settings, Some("campuses"), _) => vec![first_page(ListCampuses { list })],
         (Screen::Settings, Some("service_keys"), _) if workspace.can(Action::ManageCredentials) => {
             vec![first_page(ListServiceKeys { list })]
         }
-        (Screen::MyAccess, ..) => vec![GetMyRoles {}.into_request(), first_page(ListMyAccess { list, query: Default::default() })],
+        (Screen::MyAccess, ..) => {
+            vec![GetMyRoles {}.into_request(), first_page(ListMyAccess { list, query: Default::default() })]
+        }
         (Screen::Account, ..) => vec![GetAccount {}.into_request(), first_page(ListMySignIns { list })],
         (Screen::Tenants, ..) => vec![first_page(ListTenants { list })],
         (Screen::Registry, ..) => vec![first_page(ListRegistry { list })],

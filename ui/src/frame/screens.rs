@@ -35,7 +35,13 @@ pub fn grouped(workspace: Workspace) -> Vec<(&'static str, Vec<ScreenEntry>)> {
 
 type Group = (&'static str, Vec<Option<ScreenEntry>>);
 
-fn entry(is_open: bool, screen: Screen, label: &'static str, icon: Glyph, draw: fn() -> AnyView) -> Option<ScreenEntry> {
+fn entry(
+    is_open: bool,
+    screen: Screen,
+    label: &'static str,
+    icon: Glyph,
+    draw: fn() -> AnyView,
+) -> Option<ScreenEntry> {
     is_open.then_some(ScreenEntry { screen, label, icon, draw })
 }
 

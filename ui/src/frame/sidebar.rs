@@ -61,7 +61,8 @@ fn awaiting(workspace: Workspace, screen: Screen) -> u64 {
         (Screen::Support, Some(standing)) => standing.attention.len() as u64,
         // Those that are the superuser's to activate or to judge.
         (Screen::SupportGrants, _) => {
-            workspace.inbox.read().iter().filter(|item| item.token.is_some() || !item.rights.allows(Can::End)).count() as u64
+            workspace.inbox.read().iter().filter(|item| item.token.is_some() || !item.rights.allows(Can::End)).count()
+                as u64
         }
         _ => 0,
     }

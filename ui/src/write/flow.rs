@@ -109,7 +109,13 @@ impl WriteFlow {
         }
         let has_impact = moves_access(&impact) || !impact.notes.is_empty();
         if !changed || has_impact || write.warning.is_some() || write.summary.is_some() {
-            self.preview.try_set(Some(Preview { write, impact, answer, impact_changed: false, changes_nothing: !changed }));
+            self.preview.try_set(Some(Preview {
+                write,
+                impact,
+                answer,
+                impact_changed: false,
+                changes_nothing: !changed,
+            }));
             return Ok(());
         }
         self.save(write, Some(impact.digest)).await
@@ -127,7 +133,13 @@ impl WriteFlow {
             Err(problem) if problem.is(ErrorCode::ImpactChanged) => {
                 let answer = api.send(dry_run(&write, WriteOptions::default()), write.upload).await?;
                 let Outcome { impact, changed, .. } = parse(&answer)?;
-                self.preview.try_set(Some(Preview { write, impact, answer, impact_changed: true, changes_nothing: !changed }));
+                self.preview.try_set(Some(Preview {
+                    write,
+                    impact,
+                    answer,
+                    impact_changed: true,
+                    changes_nothing: !changed,
+                }));
                 return Ok(());
             }
             answer => answer?,

@@ -31,8 +31,9 @@ pub fn WriteForm(
     let saving = Signal::derive(move || flow.activity.get() == Activity::Saving);
     let busy = move || flow.activity.get() != Activity::Idle;
     let changes_nothing = move || flow.preview.read().as_ref().is_some_and(|preview| preview.changes_nothing);
-    let destructive =
-        move || !changes_nothing() && flow.preview.read().as_ref().is_some_and(|preview| preview.write.warning.is_some());
+    let destructive = move || {
+        !changes_nothing() && flow.preview.read().as_ref().is_some_and(|preview| preview.write.warning.is_some())
+    };
     let label = move || match flow.activity.get() {
         Activity::Checking => "Checking…",
         Activity::Saving => "Saving…",

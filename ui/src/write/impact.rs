@@ -1,7 +1,8 @@
 //! Who gains and who loses, shown before a change is saved.
 
 use campuscore_shared::{
-    Impact, first_few, impact::{Crowd, Direction, Edit, ImpactGroup, Target, TargetKind, WriteOptions},
+    Impact, first_few,
+    impact::{Crowd, Direction, Edit, ImpactGroup, Target, TargetKind, WriteOptions},
     page::MAX_LIMIT,
 };
 
@@ -58,7 +59,8 @@ pub fn preview(Preview { write, impact, answer, impact_changed, changes_nothing 
 
 /// The write, restated by the server from what it would really do.
 fn edits(impact: &Impact) -> Option<AnyView> {
-    let line = |Edit { objects, sentence }| view! { <li><p class="hint">{objects}</p><p class="strong">{sentence}</p></li> };
+    let line =
+        |Edit { objects, sentence }| view! { <li><p class="hint">{objects}</p><p class="strong">{sentence}</p></li> };
     let lines = impact.edits.iter().cloned().map(line).collect_view();
     let rest = (impact.more_edited > 0)
         .then(|| view! { <li class="hint">{format!("And {}.", count_of(impact.more_edited, "more change", "more changes"))}</li> });
@@ -67,7 +69,8 @@ fn edits(impact: &Impact) -> Option<AnyView> {
 
 /// A few of a crowd by name, and all of it by role.
 fn who(crowd: &Crowd) -> AnyView {
-    let names: Vec<_> = crowd.named.iter().take(NAMES_SHOWN).map(|it| if it.name.is_empty() { &it.key } else { &it.name }).collect();
+    let names: Vec<_> =
+        crowd.named.iter().take(NAMES_SHOWN).map(|it| if it.name.is_empty() { &it.key } else { &it.name }).collect();
     let names = match names.is_empty() {
         true => (crowd.hidden > 0).then(|| "Outside your reach: counted, not named".to_owned()),
         false => Some(first_few(&names, crowd.count)),
@@ -154,8 +157,9 @@ fn totals(impact: &Impact, says_who: bool) -> AnyView {
         [Direction::Gain, Direction::Lose].into_iter().filter_map(|it| permission_total(impact, it)).collect();
     // Beside permissions, or roles alone, "0 people lose access" could be untrue.
     let shows_zero = permissions.is_empty() && impact.gained + impact.lost > 0;
-    let total = |tone: Tone, icon, people, (one, many), crowd: &Crowd| {
-        (people > 0 || shows_zero).then(|| view! {
+    let total =
+        |tone: Tone, icon, people, (one, many), crowd: &Crowd| {
+            (people > 0 || shows_zero).then(|| view! {
             <div class=format!("total {}", if people == 0 { "plain" } else { tone.class() })>
                 <p><Icon icon /><strong>{thousands(people)}</strong>" "{if people == 1 { one } else { many }}</p>
                 {says_who.then(|| who(crowd))}

@@ -55,15 +55,29 @@ fn term(name: &'static str, value: &Option<String>) -> Option<(&'static str, Str
 
 impl Archive {
     /// The whole answer, as the bytes of a file. `file_name` is the export's. `is_wanted` answers false to stop.
-    pub fn report(&self, file_name: &str, question: &HistoryQuestion, format: ReportFormat, is_wanted: &dyn Fn() -> bool) -> Result<Vec<u8>> {
+    pub fn report(
+        &self,
+        file_name: &str,
+        question: &HistoryQuestion,
+        format: ReportFormat,
+        is_wanted: &dyn Fn() -> bool,
+    ) -> Result<Vec<u8>> {
         let (mut answer, latest, words) = match question {
-            HistoryQuestion::ReadersAt { folder, at, via, words } => (self.readers_at(folder, *at, via, words)?, at, words),
-            HistoryQuestion::ReadersDuring { folder, from, to, words } => (self.readers_during(folder, [*from, *to], words)?, to, words),
-            HistoryQuestion::Comparison { from, to, filter, words } => (self.differences([*from, *to], filter, words, is_wanted)?, to, words),
+            HistoryQuestion::ReadersAt { folder, at, via, words } => {
+                (self.readers_at(folder, *at, via, words)?, at, words)
+            }
+            HistoryQuestion::ReadersDuring { folder, from, to, words } => {
+                (self.readers_during(folder, [*from, *to], words)?, to, words)
+            }
+            HistoryQuestion::Comparison { from, to, filter, words } => {
+                (self.differences([*from, *to], filter, words, is_wanted)?, to, words)
+            }
         };
         answer.terms.extend(term("Only with the words", words));
         let made = self.info.exported_at.filter(|made| made < latest);
-        answer.terms.extend(made.map(|made| ("Caveat", format!("The export was made at {made}, and knows of no later change"))));
+        answer.terms.extend(
+            made.map(|made| ("Caveat", format!("The export was made at {made}, and knows of no later change"))),
+        );
         Ok(match format {
             ReportFormat::Csv => csv(&self.info, &answer),
             ReportFormat::Html => html(&self.info, file_name, answer).into_bytes(),
@@ -87,8 +101,15 @@ impl Archive {
                 break;
             }
         }
-        let terms = [("Folder", key.to_owned()), ("As it stood at", at.to_string())].into_iter().chain(term("Only by the path", via));
-        Ok(Answer { title: format!("Who could read {}", folder.name), terms: terms.collect(), columns: &["name", "user", "reason", "ways_in"], rows })
+        let terms = [("Folder", key.to_owned()), ("As it stood at", at.to_string())]
+            .into_iter()
+            .chain(term("Only by the path", via));
+        Ok(Answer {
+            title: format!("Who could read {}", folder.name),
+            terms: terms.collect(),
+            columns: &["name", "user", "reason", "ways_in"],
+            rows,
+        })
     }
 
     fn readers_during(&self, key: &str, period: [Timestamp; 2], words: &Option<String>) -> Result<Answer> {
@@ -101,7 +122,8 @@ impl Archive {
             let way = it.role.map_or(it.reason.clone(), |role| format!("{} ({})", it.reason, role.name));
             let ([from, let_in_by, _], [until, ended_by, _]) = (cause(it.began.as_ref()), cause(it.ended.as_ref()));
             let or = |cell: String, otherwise: &str| if cell.is_empty() { otherwise.to_owned() } else { cell };
-            let (let_in_by, ended_by) = (or(let_in_by, "Before the period."), or(ended_by, "Still could at the period's end."));
+            let (let_in_by, ended_by) =
+                (or(let_in_by, "Before the period."), or(ended_by, "Still could at the period's end."));
             vec![it.person.name, it.person.key, way, from, let_in_by, until, ended_by]
         });
         let name = export.state_at(period[1])?.folders.by_key(key).map_or(key.to_owned(), |folder| folder.name.clone());
@@ -113,10 +135,18 @@ impl Archive {
         })
     }
 
-    fn differences(&self, moments: [Timestamp; 2], filter: &ComparisonFilter, words: &Option<String>, is_wanted: &dyn Fn() -> bool) -> Result<Answer> {
+    fn differences(
+        &self,
+        moments: [Timestamp; 2],
+        filter: &ComparisonFilter,
+        words: &Option<String>,
+        is_wanted: &dyn Fn() -> bool,
+    ) -> Result<Answer> {
         let whole = |total: usize| {
             let [count, most] = [total, MAX_DIFFERENCES].map(|count| thousands(count as u64));
-            let detail = format!("There are {count} differences, and a file holds {most}. Narrow them to a folder, a role or a person.");
+            let detail = format!(
+                "There are {count} differences, and a file holds {most}. Narrow them to a folder, a role or a person."
+            );
             if total <= MAX_DIFFERENCES { Ok((0..total, None)) } else { Err(Problem::of(ErrorCode::TooLarge, detail)) }
         };
         let found = self.export_covering(&moments)?.movements(moments, filter, words.as_deref(), whole, is_wanted)?;
@@ -125,11 +155,18 @@ impl Archive {
             let row = [it.person.name, it.person.key, change, word_of(&it.target.kind), it.target.name];
             row.into_iter().chain(cause(it.turn.as_ref())).collect()
         });
-        let limits = [("Only the folder", &filter.folder), ("Only holders of", &filter.role), ("Only the person", &filter.person)];
+        let limits = [
+            ("Only the folder", &filter.folder),
+            ("Only holders of", &filter.role),
+            ("Only the person", &filter.person),
+        ];
         let limits = limits.into_iter().filter_map(|(name, value)| term(name, value));
         Ok(Answer {
             title: "Who gained and lost access".to_owned(),
-            terms: [("From", moments[0].to_string()), ("To", moments[1].to_string())].into_iter().chain(limits).collect(),
+            terms: [("From", moments[0].to_string()), ("To", moments[1].to_string())]
+                .into_iter()
+                .chain(limits)
+                .collect(),
             columns: &["name", "user", "change", "kind", "what", "when", "because", "event"],
             rows: rows.collect(),
         })

@@ -47,7 +47,12 @@ impl Export {
     }
 
     /// As [`Export::compare`], for the pairs that fit a filter.
-    pub fn compare_some(&self, moments: [Timestamp; 2], filter: &ComparisonFilter, query: &ListQuery) -> Result<Page<Movement>> {
+    pub fn compare_some(
+        &self,
+        moments: [Timestamp; 2],
+        filter: &ComparisonFilter,
+        query: &ListQuery,
+    ) -> Result<Page<Movement>> {
         self.movements(moments, filter, query.q.as_deref(), |total| listing::window(query, total), &|| true)
     }
 
@@ -73,7 +78,8 @@ impl Export {
         let named = |shift: &Shift| impact::target(&viewers[shift.direction as usize], shift.target);
         let (search, meant) = (Search::new(words), people_meant(&viewers, filter)?);
         let everyone = || after.people.iter().map(|person| person.id).collect();
-        let found = (!search.is_empty()).then(|| after.people.found_among(meant.clone().unwrap_or_else(everyone), &search));
+        let found =
+            (!search.is_empty()).then(|| after.people.found_among(meant.clone().unwrap_or_else(everyone), &search));
         // The words may name the target, or the person.
         let limit = |shift| match &found {
             Some(found) if !search.matches(&[&named(shift).name]) => Some(found),

@@ -263,7 +263,10 @@ impl Foreign {
 
     /// As [`Index::find`], with the search going over every column.
     pub fn find(&self, filter: &AuditFilter, narrowing: Narrowing) -> Result<Vec<u32>> {
-        let (mut found, search) = (self.index.find(&AsWritten, filter, Narrowing { words: None, ..narrowing }, 1)?, Search::new(narrowing.words));
+        let (mut found, search) = (
+            self.index.find(&AsWritten, filter, Narrowing { words: None, ..narrowing }, 1)?,
+            Search::new(narrowing.words),
+        );
         let cells = |place: &u32| {
             self.records[self.order[*place as usize]].cells.iter().map(|cell| &*cell.1).collect::<Vec<_>>()
         };

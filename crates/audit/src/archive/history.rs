@@ -162,7 +162,9 @@ impl Export {
 
     /// Everyone who could read the folder of this key at any time from `from` to `to`, once for each stretch.
     pub fn spells(&self, key: &str, from: Timestamp, to: Timestamp, query: &ListQuery) -> Result<Page<AccessPeriod>> {
-        self.access_periods(key, [from, to], query.q.as_deref(), |all| listing::sorted_page(all, query, &[("name", &|(person, _)| &person.name)]))
+        self.access_periods(key, [from, to], query.q.as_deref(), |all| {
+            listing::sorted_page(all, query, &[("name", &|(person, _)| &person.name)])
+        })
     }
 
     /// As [`Export::spells`], for those that `choose` takes.

@@ -31,7 +31,9 @@ impl Archive {
         let entries = |WithQuery(it, campus): WithQuery<ListAudit>| {
             self.page_of(self.find(&it.query, Narrowing::of(&it.list, &campus))?, &it.list)
         };
-        let summary = |WithQuery(it, campus): WithQuery<GetAuditSummary>| self.summary(&it.query, Narrowing::of(&it.list, &campus));
+        let summary = |WithQuery(it, campus): WithQuery<GetAuditSummary>| {
+            self.summary(&it.query, Narrowing::of(&it.list, &campus))
+        };
         let of_log = route(request, entries).or_else(|| route(request, summary));
         of_log.unwrap_or_else(|| {
             let moment = moment.or(self.info.last_moment()).unwrap_or_default();
@@ -46,7 +48,9 @@ impl Archive {
             let viewer = export.viewer(&state, moment);
             let features = || route(request, |it: ListFeatures| export.features(&viewer, &it.list));
             // Dates are read in one zone, wherever the moment is moved to.
-            let standing = |_: GetStanding| Ok(Standing { time_zone: self.zone()?.name().to_owned(), ..tenants::standing(&viewer, 0) });
+            let standing = |_: GetStanding| {
+                Ok(Standing { time_zone: self.zone()?.name().to_owned(), ..tenants::standing(&viewer, 0) })
+            };
             let answer = of_state(request, &viewer).or_else(features).or_else(|| route(request, standing));
             answer.unwrap_or_else(absent).map_err(|problem| self.as_of(moment, problem))
         })
@@ -63,20 +67,30 @@ fn list_people(viewer: &Viewer, WithQuery(it, more): WithQuery<ListPeople>) -> R
 }
 
 fn of_state(request: &Request, viewer: &Viewer) -> Option<Result<String>> {
-    route(request, |WithQuery(it, more): WithQuery<ListFolders>| folders::list(viewer, &it.list, &it.query, more.owner.as_deref()))
-        .or_else(|| route(request, |it: GetFolder| Ok(folders::view(viewer, &*folders::find(viewer, &it.key)?))))
-        .or_else(|| route(request, |WithQuery(it, path): WithQuery<ListReaders>| folders::list_readers(viewer, &it.key, &it.list, path.via.as_deref())))
-        .or_else(|| route(request, |it: GetFolderPaths| paths::of_folder(viewer, &it.key)))
-        .or_else(|| route(request, |it: GetPersonPaths| paths::of_person(viewer, &it.user)))
-        .or_else(|| route(request, |it: GetRolePaths| paths::of_role(viewer, &it.slug)))
-        .or_else(|| route(request, |it: GetRole| Ok(roles::view(viewer, &*viewer.find(&it.slug)?))))
-        .or_else(|| route(request, |it: ExplainAccess| folders::explain::explain(viewer, &it.key, &it.user)))
-        .or_else(|| route(request, |it| list_people(viewer, it)))
-        .or_else(|| route(request, |it: GetPerson| Ok(people::view(viewer, &*people::find(viewer, &it.user)?))))
-        .or_else(|| route(request, |WithQuery(it, path): WithQuery<ListPersonAccess>| people::access(viewer, &it.user, &it.list, it.query.kind, path.via.as_deref())))
-        .or_else(|| route(request, |it: ListRoles| roles::list(viewer, &it.list)))
-        .or_else(|| {
-            route(request, |it: WithQuery<GetOverview>| overview::view(viewer, it.1.campus.as_deref(), &Default::default()))
+    route(request, |WithQuery(it, more): WithQuery<ListFolders>| {
+        folders::list(viewer, &it.list, &it.query, more.owner.as_deref())
+    })
+    .or_else(|| route(request, |it: GetFolder| Ok(folders::view(viewer, &*folders::find(viewer, &it.key)?))))
+    .or_else(|| {
+        route(request, |WithQuery(it, path): WithQuery<ListReaders>| {
+            folders::list_readers(viewer, &it.key, &it.list, path.via.as_deref())
         })
-        .or_else(|| route(request, |it: ListCampuses| campuses::list(viewer, &it.list)))
+    })
+    .or_else(|| route(request, |it: GetFolderPaths| paths::of_folder(viewer, &it.key)))
+    .or_else(|| route(request, |it: GetPersonPaths| paths::of_person(viewer, &it.user)))
+    .or_else(|| route(request, |it: GetRolePaths| paths::of_role(viewer, &it.slug)))
+    .or_else(|| route(request, |it: GetRole| Ok(roles::view(viewer, &*viewer.find(&it.slug)?))))
+    .or_else(|| route(request, |it: ExplainAccess| folders::explain::explain(viewer, &it.key, &it.user)))
+    .or_else(|| route(request, |it| list_people(viewer, it)))
+    .or_else(|| route(request, |it: GetPerson| Ok(people::view(viewer, &*people::find(viewer, &it.user)?))))
+    .or_else(|| {
+        route(request, |WithQuery(it, path): WithQuery<ListPersonAccess>| {
+            people::access(viewer, &it.user, &it.list, it.query.kind, path.via.as_deref())
+        })
+    })
+    .or_else(|| route(request, |it: ListRoles| roles::list(viewer, &it.list)))
+    .or_else(|| {
+        route(request, |it: WithQuery<GetOverview>| overview::view(viewer, it.1.campus.as_deref(), &Default::default()))
+    })
+    .or_else(|| route(request, |it: ListCampuses| campuses::list(viewer, &it.list)))
 }

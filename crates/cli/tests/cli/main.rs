@@ -3,6 +3,7 @@
 #![cfg(target_os = "linux")]
 
 mod administration;
+mod answers;
 mod audit;
 mod identity;
 mod imports;

@@ -248,7 +248,10 @@ fn view(viewer: &Viewer, found: RawFinding) -> wire::Finding {
             };
             let fix = || Fix::new(format!("Extend by {EXTENSION_DAYS} days"), request.into_request());
             let may_extend = may_change_assignment(viewer, user, assignment).and(may_give(viewer, user.id, assignment));
-            (format!("{name} holds {role} until {}.", viewer.state.day_of(assignment.until())), may_extend.is_ok().then(fix))
+            (
+                format!("{name} holds {role} until {}.", viewer.state.day_of(assignment.until())),
+                may_extend.is_ok().then(fix),
+            )
         }
         RawFinding::Unheld(_) => {
             let request = api::PutEnablement { slug: key, body: Enablement::default() }.into_request();
@@ -260,7 +263,12 @@ fn view(viewer: &Viewer, found: RawFinding) -> wire::Finding {
 }
 
 /// One page of the findings, of one kind or campus or of all, and how many there are of each kind.
-pub fn list(viewer: &Viewer, query: &ListQuery, kind: Option<FindingKind>, campus: Option<&str>) -> Result<wire::Findings> {
+pub fn list(
+    viewer: &Viewer,
+    query: &ListQuery,
+    kind: Option<FindingKind>,
+    campus: Option<&str>,
+) -> Result<wire::Findings> {
     let campus = campus.filter(|slug| !slug.is_empty());
     let scope = campuses::narrowed(viewer, Action::ReadFolders, campus)?;
     let mut found = find(viewer)?;

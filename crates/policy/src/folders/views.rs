@@ -4,7 +4,9 @@ use campuscore_shared::{Action, ListQuery, Named, Page, access::Can, folders as 
 
 use super::{Folder, commands::may_scope, decide, explain::ways, find, readers, within};
 use crate::{
-    Entity, Result, Viewer, campuses, ids::sorted, listing, paths, people,
+    Entity, Result, Viewer, campuses,
+    ids::sorted,
+    listing, paths, people,
     roles::Role,
     viewer::{etag, rights},
 };
@@ -42,7 +44,12 @@ pub fn view(viewer: &Viewer, folder: &Folder) -> wire::Folder {
 }
 
 /// One page of the folders within the caller's reach, without their lists of named people.
-pub fn list(viewer: &Viewer, query: &ListQuery, filter: &wire::FolderFilter, owner: Option<&str>) -> Result<Page<wire::Folder>> {
+pub fn list(
+    viewer: &Viewer,
+    query: &ListQuery,
+    filter: &wire::FolderFilter,
+    owner: Option<&str>,
+) -> Result<Page<wire::Folder>> {
     let scope = campuses::narrowed(viewer, Action::ReadFolders, filter.campus.as_deref())?;
     let role = filter.role.as_deref().map(|slug| viewer.find::<Role>(slug)).transpose()?;
     let owner = owner.filter(|key| !key.is_empty()).map(|key| people::find_even_former(viewer, key)).transpose()?;
@@ -61,9 +68,9 @@ pub fn list_readers(viewer: &Viewer, key: &str, query: &ListQuery, via: Option<&
     let Viewer { state, now, .. } = *viewer;
     let folder = find(viewer, key)?;
     let all = match paths::resolve(viewer, via)? {
- Some(path) => paths::people_by(viewer, &folder, path),
- None => readers(state, &folder, now),
- };
+        Some(path) => paths::people_by(viewer, &folder, path),
+        None => readers(state, &folder, now),
+    };
     let count = all.count();
     let seen = viewer.seen_among(all);
     let page = listing::among(&state.people, seen.clone(), query, "email")?;

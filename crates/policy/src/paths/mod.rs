@@ -15,8 +15,8 @@ use campuscore_shared::{
     thousands,
 };
 
-pub(crate) use self::{folder::people_by, person::Reached, role::holders_from};
 pub use self::{folder::of_folder, person::of_person, role::of_role};
+pub(crate) use self::{folder::people_by, person::Reached, role::holders_from};
 use crate::{
     Result, State, Viewer,
     folders::Path,
@@ -86,14 +86,17 @@ fn summed_up(opening: String, parts: Vec<Part>, hidden: u64) -> Paths {
     let mut rest = Vec::new();
     while told.len() > PATHS_IN_SENTENCE - usize::from(!rest.is_empty()) {
         // The smallest go, unless they are the very ones to look at.
-        let smallest = (0..told.len()).min_by_key(|place| (told[*place].share.is_unusual, told[*place].share.count, Reverse(*place)));
+        let smallest = (0..told.len())
+            .min_by_key(|place| (told[*place].share.is_unusual, told[*place].share.count, Reverse(*place)));
         rest.extend(smallest.map(|place| told.remove(place).share.count));
     }
     let mut phrases: Vec<String> = told.into_iter().map(|part| part.phrase.clone()).collect();
-    let other_ways = || format!("{} in {}", thousands(rest.iter().sum()), count_of(rest.len() as u64, "other way", "other ways"));
+    let other_ways =
+        || format!("{} in {}", thousands(rest.iter().sum()), count_of(rest.len() as u64, "other way", "other ways"));
     phrases.extend((!rest.is_empty()).then(other_ways));
     phrases.extend((hidden > 0).then(|| format!("{} outside your reach", thousands(hidden))));
-    let sentence = if phrases.is_empty() { format!("{opening}.") } else { format!("{opening}: {}.", phrases.join(", ")) };
+    let sentence =
+        if phrases.is_empty() { format!("{opening}.") } else { format!("{opening}: {}.", phrases.join(", ")) };
     let paths: Vec<PathShare> = parts.into_iter().map(|part| part.share).collect();
     Paths { sentence, total: paths.iter().map(|path| path.count).sum::<u64>() + hidden, paths, hidden }
 }

@@ -25,7 +25,8 @@ impl Reached {
         if *scope != Reach::All {
             folders = folders.iter().filter(|id| scope.includes(state.campus_of(*id))).collect();
         }
-        let features = state.features.iter().filter(|it| with_features && features::decide(state, user, it, now).allowed);
+        let features =
+            state.features.iter().filter(|it| with_features && features::decide(state, user, it, now).allowed);
         Self { folders, features: features.map(|feature| feature.id).collect() }
     }
 
@@ -35,14 +36,18 @@ impl Reached {
         let mut candidates: IdSet<FolderId> = match path {
             Path::Public => IdSet::clone(&index.public_folders),
             Path::Role(role) => index.role_folders.get(role).cloned().unwrap_or_default(),
-            Path::Owner | Path::Named => index.direct_folders.get(&user).into_iter().flat_map(|it| it.iter().copied()).collect(),
+            Path::Owner | Path::Named => {
+                index.direct_folders.get(&user).into_iter().flat_map(|it| it.iter().copied()).collect()
+            }
         };
         candidates.keep(&self.folders);
         let has_path = |id: &FolderId| {
             state.folders.get(*id).is_some_and(|folder| folders::paths(state, user, folder, now).any(|it| it == path))
         };
         let is_given = |id: &FeatureId| match (path, state.features.get(*id)) {
-            (Path::Role(role), Some(feature)) => feature.effective_roles().contains(&role) && state.holds(user, role, now),
+            (Path::Role(role), Some(feature)) => {
+                feature.effective_roles().contains(&role) && state.holds(user, role, now)
+            }
             _ => false,
         };
         Self {
@@ -74,7 +79,8 @@ pub fn of_person(viewer: &Viewer, key: &str) -> Result<Paths> {
         Part::of_path(viewer.state, path, [0, 1].map(|place| counts[0][place] + counts[1][place]))
     };
     let kinds = [(all.folders.count(), "folder", "folders"), (all.features.count(), "feature", "features")];
-    let kinds: Vec<_> = kinds.iter().filter(|it| it.0 > 0).map(|(count, one, many)| count_of(*count, one, many)).collect();
+    let kinds: Vec<_> =
+        kinds.iter().filter(|it| it.0 > 0).map(|(count, one, many)| count_of(*count, one, many)).collect();
     let limit = if scope == Reach::All { "" } else { " within your reach" };
     let opening = match () {
         () if !user.is_active => "Reaches nothing, being deactivated".to_owned(),

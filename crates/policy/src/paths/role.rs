@@ -19,7 +19,8 @@ pub(crate) fn holders_from(viewer: &Viewer, people: &IdSet<UserId>, role: RoleId
 pub fn of_role(viewer: &Viewer, slug: &str) -> Result<RolePaths> {
     let (state, role) = (viewer.state, viewer.find::<Role>(slug)?);
     let (holders, mut counted) = (viewer.seen_among(state.holders(role.id, viewer.now)), IdSet::default());
-    let sources = [(Source::Sso, "From the IdP", "from the IdP"), (Source::Manual, "Granted by hand", "granted by hand")];
+    let sources =
+        [(Source::Sso, "From the IdP", "from the IdP"), (Source::Manual, "Granted by hand", "granted by hand")];
     let mut parts = sources.map(|(source, name, how)| {
         let counts = count_new(&mut holders_from(viewer, &holders, role.id, source), &mut counted);
         Part::new(&word_of(&source), name, how, counts)

@@ -52,7 +52,13 @@ pub(crate) fn orphaned_folders(plan: &Plan) -> Option<String> {
     let seen = orphans.iter().filter(|folder| scope.includes(folder.campus));
     let names: Vec<&str> = seen.take(FOLDERS_NAMED).map(|folder| folder.name.as_str()).collect();
     let count = orphans.len() as u64;
-    let which = if names.is_empty() { " outside your reach".to_owned() } else { format!(": {}", first_few(&names, count)) };
+    let which =
+        if names.is_empty() { " outside your reach".to_owned() } else { format!(": {}", first_few(&names, count)) };
     let them = if count == 1 { "it" } else { "them" };
-    (count > 0).then(|| format!("This leaves {} with no active owner{which}. Have {them} transferred.", count_of(count, "folder", "folders")))
+    (count > 0).then(|| {
+        format!(
+            "This leaves {} with no active owner{which}. Have {them} transferred.",
+            count_of(count, "folder", "folders")
+        )
+    })
 }

@@ -100,7 +100,9 @@ fn filtered(viewer: &Viewer, filter: &wire::PeopleFilter, more: &wire::PeopleNar
             people = paths::holders_from(viewer, &people, role, source);
         }
     } else if more.source.is_some() {
-        return Err(Problem::of(ErrorCode::InvalidQuery, "A source is that of a role. Give the role too.").in_field("source"));
+        return Err(
+            Problem::of(ErrorCode::InvalidQuery, "A source is that of a role. Give the role too.").in_field("source")
+        );
     }
     match filter.is_active {
         Some(true) => people.keep(state.active_users()),
@@ -111,7 +113,12 @@ fn filtered(viewer: &Viewer, filter: &wire::PeopleFilter, more: &wire::PeopleNar
 }
 
 /// One page of the people within the caller's reach.
-pub fn list(viewer: &Viewer, query: &ListQuery, filter: &wire::PeopleFilter, more: &wire::PeopleNarrowing) -> Result<Page<wire::Person>> {
+pub fn list(
+    viewer: &Viewer,
+    query: &ListQuery,
+    filter: &wire::PeopleFilter,
+    more: &wire::PeopleNarrowing,
+) -> Result<Page<wire::Person>> {
     const SORT_FIELDS: [&str; 3] = ["name", "email", last_login::SORT_FIELD];
     let (state, people) = (viewer.state, filtered(viewer, filter, more)?);
     let page = match listing::sort_field(query, &SORT_FIELDS)? {
@@ -142,11 +149,18 @@ fn reached(
     let mut items = Vec::new();
     if kind.is_none_or(|kind| kind == TargetKind::Feature) {
         let found = state.features.found_among(all.features.clone(), &search);
-        items.extend(found.iter().filter_map(|id| state.features.get(id)).map(|feature| (feature.name(), Item::Feature(feature))));
+        items.extend(
+            found
+                .iter()
+                .filter_map(|id| state.features.get(id))
+                .map(|feature| (feature.name(), Item::Feature(feature))),
+        );
     }
     if kind.is_none_or(|kind| kind == TargetKind::Folder) {
         let found = state.folders.found_among(all.folders.clone(), &search);
-        items.extend(found.iter().filter_map(|id| state.folders.get(id)).map(|folder| (folder.name(), Item::Folder(folder))));
+        items.extend(
+            found.iter().filter_map(|id| state.folders.get(id)).map(|folder| (folder.name(), Item::Folder(folder))),
+        );
     }
     let id = |(_, item): &(&str, Item)| match item {
         Item::Feature(feature) => u64::from(feature.id.0),
@@ -167,7 +181,13 @@ fn reached(
 }
 
 /// What someone else reaches, within the caller's own reach.
-pub fn access(viewer: &Viewer, key: &str, query: &ListQuery, kind: Option<TargetKind>, via: Option<&str>) -> Result<Page<wire::Reached>> {
+pub fn access(
+    viewer: &Viewer,
+    key: &str,
+    query: &ListQuery,
+    kind: Option<TargetKind>,
+    via: Option<&str>,
+) -> Result<Page<wire::Reached>> {
     let user = super::find_even_former(viewer, key)?.id;
     let mut all = Reached::of(viewer, user, viewer.may(Action::ReadFeatures), &viewer.scope(Action::ReadFolders)?);
     if let Some(path) = paths::resolve(viewer, via)? {
@@ -179,7 +199,9 @@ pub fn access(viewer: &Viewer, key: &str, query: &ListQuery, kind: Option<Target
 /// All that the caller reaches. A superuser or a service reaches nothing.
 pub fn own_access(viewer: &Viewer, query: &ListQuery, kind: Option<TargetKind>) -> Result<Page<wire::Reached>> {
     match viewer.authority.actor() {
-        Some(crate::Actor::User(user)) => reached(viewer, user, &Reached::of(viewer, user, true, &Reach::All), query, kind),
+        Some(crate::Actor::User(user)) => {
+            reached(viewer, user, &Reached::of(viewer, user, true, &Reach::All), query, kind)
+        }
         _ => listing::page(Vec::new(), query),
     }
 }

@@ -12,13 +12,13 @@ use std::sync::Arc;
 use campuscore_shared::{Action, ErrorCode, Problem, Timestamp, folders::PathKind, reviews::ItemStatus};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::{commands::reopen_removed, reviewers::require_added_can_review};
 pub use self::{
     awaiting::{awaiting, list_awaiting},
     commands::{cancel, close, create, decide, update},
     reviewers::list_possible_reviewers,
     views::*,
 };
+pub(crate) use self::{commands::reopen_removed, reviewers::require_added_can_review};
 use crate::{
     Actor, Reach, Result, Viewer,
     authority::out_of_reach,

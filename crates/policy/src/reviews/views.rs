@@ -28,11 +28,8 @@ pub fn view(viewer: &Viewer, review: &Review) -> wire::Campaign {
     let may_review = may_review(viewer, review, None);
     let is_theirs = |item: &&Item| item.is_pending() && may_decide(viewer, review, item.folder, item.entry).is_ok();
     let yours_to_decide = if may_review.is_ok() { items.iter().filter(is_theirs).count() as u64 } else { 0 };
-    let checks = [
-        (Can::Decide, may_review),
-        (Can::Edit, may_manage(viewer, review)),
-        (Can::Delete, may_manage(viewer, review)),
-    ];
+    let checks =
+        [(Can::Decide, may_review), (Can::Edit, may_manage(viewer, review)), (Can::Delete, may_manage(viewer, review))];
     wire::Campaign {
         id: review.id.0,
         name: review.name.clone(),

@@ -1,6 +1,9 @@
 //! The live audit log.
 
-use campuscore_audit::{Event, Narrator, index::{Index, Narrowing}};
+use campuscore_audit::{
+    Event, Narrator,
+    index::{Index, Narrowing},
+};
 use campuscore_policy::{Authority, Viewer, ids, listing, undo};
 use campuscore_shared::{
     ListQuery, Page, Problem,
@@ -80,7 +83,14 @@ impl Handle for ListAudit {
 
 impl Handle for ListPlatformAudit {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        list(cx, &Authority::unlimited(cx.authority.require_actor()?), &self.list, &self.query, &CampusChoice::default()).await
+        list(
+            cx,
+            &Authority::unlimited(cx.authority.require_actor()?),
+            &self.list,
+            &self.query,
+            &CampusChoice::default(),
+        )
+        .await
     }
 }
 

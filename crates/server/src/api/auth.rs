@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use campuscore_policy::{Actor, Authority, Entity, Ref, State, ids::UserId, sign_in_policy, state::Labelled, text};
 use campuscore_shared::{
-    invitations::PastedInvitation,
     AuditAction, ErrorCode, Named, Nothing, Problem, Saved, Secret,
     account::SignInMethod,
     api::*,
     auth::{Credentials, Health, Me, SignedIn},
+    invitations::PastedInvitation,
 };
 
 use crate::{

@@ -6,7 +6,9 @@ use axum::response::Response;
 use campuscore_audit::{
     Event, Narrator, checkpoint,
     export::{FORMAT_VERSION, Header, Writer},
-    extract, index::Narrowing, merkle,
+    extract,
+    index::Narrowing,
+    merkle,
 };
 use campuscore_policy::{Entity, State, Viewer};
 use campuscore_shared::{

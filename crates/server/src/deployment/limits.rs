@@ -163,10 +163,15 @@ impl Usage {
 
     /// One of the caller's streams of news, for as long as it is held.
     pub fn stream(&self, home: TenantId, actor: Actor) -> Result<OwnedSemaphorePermit> {
-        let streams =
-            self.lanes.lock().entry((home, actor, Lane::News)).or_insert_with(|| Semaphore::new(STREAMS).into()).clone();
+        let streams = self
+            .lanes
+            .lock()
+            .entry((home, actor, Lane::News))
+            .or_insert_with(|| Semaphore::new(STREAMS).into())
+            .clone();
         streams.try_acquire_owned().map_err(|_| {
-            let detail = format!("You have {STREAMS} streams of news open already. Close one, or ask without streaming.");
+            let detail =
+                format!("You have {STREAMS} streams of news open already. Close one, or ask without streaming.");
             Problem::of(ErrorCode::RateLimited, detail).retry_after(30)
         })
     }

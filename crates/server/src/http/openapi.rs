@@ -56,7 +56,9 @@ impl Document {
         }
     }
 
-    fn add<E: Endpoint<List: ToSchema, Query: ToSchema, AddedQuery: ToSchema, Body: ToSchema, Reply: ToSchema>>(&mut self) {
+    fn add<E: Endpoint<List: ToSchema, Query: ToSchema, AddedQuery: ToSchema, Body: ToSchema, Reply: ToSchema>>(
+        &mut self,
+    ) {
         let meta = E::META;
         let in_path = meta.in_tenant().then_some(&"tenant").into_iter().chain(meta.params);
         let mut parameters: Vec<Value> = in_path

@@ -85,7 +85,8 @@ async fn people_are_filtered_and_sorted_by_their_last_login_or_sign_in() {
     let world = World::new().await;
     let (admin, host) = (world.of("sandbox", "admin"), world.of("sandbox", "service"));
     admin.ok("POST T/users/import", PEOPLE).await;
-    let login = |name: &str| json!({"provider": "campus-idp", "claims": {"sub": name, "email": format!("{name}@example.edu")}});
+    let login =
+        |name: &str| json!({"provider": "campus-idp", "claims": {"sub": name, "email": format!("{name}@example.edu")}});
     host.ok("POST T/logins?dry_run=true", login("n3")).await;
     host.ok("POST T/logins", login("n1")).await;
     assert_eq!(admin.get("T/users/n3@example.edu").await["last_login_at"], Value::Null);
@@ -93,7 +94,8 @@ async fn people_are_filtered_and_sorted_by_their_last_login_or_sign_in() {
     host.ok("POST T/logins", login("n2")).await;
 
     world.sample.clock().advance(DAY);
-    let credentials = Credentials { email: "admin@sandbox.example.edu".into(), ..world.sample.credentials(Persona::Registrar) };
+    let credentials =
+        Credentials { email: "admin@sandbox.example.edu".into(), ..world.sample.credentials(Persona::Registrar) };
     let signed_in = world.anonymous().ok("POST /api/v1/sign-in", json!(credentials)).await;
     let admin = admin.with_token(signed_in["token"].as_str().unwrap());
     let never = ["Łukasz Møller", "luke Ames"];
@@ -101,7 +103,10 @@ async fn people_are_filtered_and_sorted_by_their_last_login_or_sign_in() {
     assert_eq!(names(&admin, "T/users?no_login_for_days=30").await, [never[0], never[1], "Zoe Young"]);
     assert_eq!(names(&admin, "T/users?no_login_for_days=30&has_logged_in=true").await, ["Zoe Young"]);
     assert_eq!(names(&admin, "T/users?no_login_for_days=90").await, never);
-    assert_eq!(names(&admin, "T/users?sort=last_login_at").await, [never[0], never[1], "Zoe Young", "Émile Roy", "Sandbox Admin"]);
+    assert_eq!(
+        names(&admin, "T/users?sort=last_login_at").await,
+        [never[0], never[1], "Zoe Young", "Émile Roy", "Sandbox Admin"]
+    );
     for query in ["no_login_for_days=0", "no_login_for_days=soon", "has_logged_in=never", "sort=login"] {
         assert_eq!(admin.send(&format!("GET T/users?{query}"), ()).await.unwrap_err().code, "invalid_query");
     }

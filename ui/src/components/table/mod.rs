@@ -98,12 +98,14 @@ pub fn Table(
         }
         (None, Some(0)) => {
             let title = format!("No {} match", noun.1);
-            view! { <Empty icon=Glyph::Search title detail=explained("Try other words, or fewer filters.") /> }.into_any()
+            view! { <Empty icon=Glyph::Search title detail=explained("Try other words, or fewer filters.") /> }
+                .into_any()
         }
         (None, Some(_)) => ().into_any(),
     };
     // A list is no taller than its rows. With none, it has room to say why.
-    let room = move || format!("{}px", total.get().filter(|total| *total > 0).unwrap_or(SKELETON_ROWS) as f64 * ROW_HEIGHT);
+    let room =
+        move || format!("{}px", total.get().filter(|total| *total > 0).unwrap_or(SKELETON_ROWS) as f64 * ROW_HEIGHT);
     let count = move || {
         let seen = count_of(total.get()?, noun.0, noun.1);
         Some(match rows.read().hidden {

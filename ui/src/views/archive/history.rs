@@ -12,7 +12,6 @@ use campuscore_shared::{
 use super::{moment, save_buttons};
 use crate::{
     prelude::*,
-    
     views::{audit, folders::explain::kind_in_words},
 };
 
@@ -87,7 +86,8 @@ pub fn comparison() -> AnyView {
         request.add_query(&filter());
         request
     };
-    let question = move |to| HistoryQuestion::Comparison { from: span.get().from, to, filter: filter(), words: filled(words) };
+    let question =
+        move |to| HistoryQuestion::Comparison { from: span.get().from, to, filter: filter(), words: filled(words) };
     view! {
         <Page title="Compare" actions=save_buttons("comparison", question).into_any() about="Who gained and lost what between two moments, and why." drawer=selected(audit::drawer)>
             <div class="period">{fields}</div>
@@ -160,7 +160,12 @@ fn access_periods(key: String, span: Signal<Span>) -> AnyView {
         ])
     };
     let (folder, words) = (key.clone(), RwSignal::new(String::new()));
-    let question = move |to| HistoryQuestion::ReadersDuring { folder: folder.clone(), from: span.get().from, to, words: filled(words) };
+    let question = move |to| HistoryQuestion::ReadersDuring {
+        folder: folder.clone(),
+        from: span.get().from,
+        to,
+        words: filled(words),
+    };
     let buttons = save_buttons("access-periods", question);
     view! {
         <Table noun=("access period", "access periods") words columns icon=Glyph::Lock empty="Nobody could read it."

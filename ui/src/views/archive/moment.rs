@@ -1,6 +1,10 @@
 //! Choosing the moment that a file answers for.
 
-use campuscore_shared::{archive::Period, audit::AuditEntry, time::{DAY, MINUTE, SECOND, TimeZone, WrittenTime}};
+use campuscore_shared::{
+    archive::Period,
+    audit::AuditEntry,
+    time::{DAY, MINUTE, SECOND, TimeZone, WrittenTime},
+};
 
 use super::{info, is_unsigned};
 use crate::{api::OpenFile, components::zones::OwnZone, prelude::*};

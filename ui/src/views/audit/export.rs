@@ -12,7 +12,8 @@ use crate::{bridge::call_desktop, prelude::*, views::archive};
 pub fn actions(audit_search: AuditSearch) -> AnyView {
     let workspace = Workspace::get();
     let request = Callback::new(move |()| {
-        WithQuery(ExtractAudit { list: audit_search.list(), query: audit_search.filter() }, audit_search.campus()).into_request()
+        WithQuery(ExtractAudit { list: audit_search.list(), query: audit_search.filter() }, audit_search.campus())
+            .into_request()
     });
     let extract = save_button(request, "Unsigned CSV", "these events, unsigned,", "audit-unsigned.csv".to_owned());
     if workspace.in_file() {
@@ -41,7 +42,8 @@ fn form() -> AnyView {
             return Ok(Period { from: None, to: None });
         }
         let (from, to) = (first.start()?, last.end_of_period()?);
-        let backwards = || Problem::of(ErrorCode::InvalidPeriod, "The last day is before the first. Choose a later one.");
+        let backwards =
+            || Problem::of(ErrorCode::InvalidPeriod, "The last day is before the first. Choose a later one.");
         (from < to).then_some(Period { from: Some(from), to: Some(to) }).ok_or_else(|| backwards().in_field("to"))
     };
     let submit = move || {

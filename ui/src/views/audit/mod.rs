@@ -86,7 +86,10 @@ fn row(entry: AuditEntry) -> Row {
 }
 
 pub fn one_event(seq: &str) -> ListAudit {
-    ListAudit { list: ListQuery::rows(0, 1), query: AuditFilter { seq: Some(seq.parse().unwrap_or(u64::MAX)), ..with_names() } }
+    ListAudit {
+        list: ListQuery::rows(0, 1),
+        query: AuditFilter { seq: Some(seq.parse().unwrap_or(u64::MAX)), ..with_names() },
+    }
 }
 
 pub fn drawer(seq: String) -> AnyView {

@@ -63,8 +63,9 @@ impl AuditSearch {
 }
 
 pub fn draw(audit_search: AuditSearch) -> AnyView {
-    let answer =
-        Workspace::get().api.watch(move || WithQuery(GetAuditSummary { list: audit_search.list(), query: audit_search.filter() }, audit_search.campus()));
+    let answer = Workspace::get().api.watch(move || {
+        WithQuery(GetAuditSummary { list: audit_search.list(), query: audit_search.filter() }, audit_search.campus())
+    });
     // The table asks the same question, and says so if it fails.
     let summary = Memo::new(move |_| answer.get().and_then(Result::ok));
     let bars = Memo::new(move |_| summary.get().map(|it| it.histogram).unwrap_or_default());

@@ -19,8 +19,12 @@ pub fn page() -> AnyView {
 }
 
 fn table() -> AnyView {
-    let mut columns =
-        vec![Column::new("Feature").wide(), Column::new("Available").narrow(), Column::new("Enabled").number(), Column::new("Last changed").wide().hidden_when_narrow()];
+    let mut columns = vec![
+        Column::new("Feature").wide(),
+        Column::new("Available").narrow(),
+        Column::new("Enabled").number(),
+        Column::new("Last changed").wide().hidden_when_narrow(),
+    ];
     if Workspace::get().can(Action::ReadPeople) {
         columns.extend([
             Column::new("For roles"),
@@ -59,10 +63,12 @@ fn row(feature: Feature) -> Row {
 fn last_changes(feature: &Feature) -> AnyView {
     let line = |flag: &str, change: &Option<FlagChange>| {
         let FlagChange { by, at } = change.as_ref()?;
-        let (words, exact) = (format!("{flag} by {by}, {}", day_of(*at)), format!("{flag} by {by}, {}", minute_of(*at)));
+        let (words, exact) =
+            (format!("{flag} by {by}, {}", day_of(*at)), format!("{flag} by {by}, {}", minute_of(*at)));
         Some(view! { <span class="clip muted" title=exact>{words}</span> })
     };
-    let availability = line(if feature.is_available { "Made available" } else { "Withdrawn" }, &feature.availability_changed);
+    let availability =
+        line(if feature.is_available { "Made available" } else { "Withdrawn" }, &feature.availability_changed);
     let enablement = line(if feature.is_enabled { "Enabled" } else { "Turned off" }, &feature.enablement_changed);
     view! { <span class="stacked">{availability}{enablement}</span> }.into_any()
 }

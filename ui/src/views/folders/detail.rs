@@ -96,7 +96,8 @@ fn readers(key: StoredValue<String>, via: RwSignal<Option<String>>) -> AnyView {
     };
     let list = move |list| WithQuery(ListReaders { key: key.get_value(), list }, PathFilter { via: via.get() });
     let columns = vec![Column::new("Reader").wide(), Column::new("Ways in"), Column::new("Roles held")];
-    let question = move |at| HistoryQuestion::ReadersAt { folder: key.get_value(), at, via: via.get(), words: filled(words) };
+    let question =
+        move |at| HistoryQuestion::ReadersAt { folder: key.get_value(), at, via: via.get(), words: filled(words) };
     view! {
         <Table noun=("reader", "readers") columns icon=Glyph::Lock words within_reach=true
             source=RowSource::new(list, row) empty="Nobody within your reach can read this folder.">

@@ -15,10 +15,7 @@ use campuscore_shared::{
 };
 
 pub use self::forms::choose_only_provider;
-use crate::{
-    prelude::*,
-    views::imports,
-};
+use crate::{prelude::*, views::imports};
 
 const IMPORT_COLUMNS: &str = "Columns: group, role, and any of provider, match (exact or iexact), campus (slugs with | \
                               between them, or all). An import adds and updates, and never deletes.";
@@ -29,8 +26,6 @@ pub fn page() -> AnyView {
         Tab { key: "mappings", label: "Mappings", draw: table },
         Tab { key: "diagram", label: "Diagram", draw: diagram::draw },
         Tab { key: "workbench", label: "Workbench", draw: workbench::draw },
-        
-        
     ]);
     let about = Workspace::get().within_reach("Which of your identity provider's groups give which role.", "Members");
     view! { <Page title="Role mapping" about>{tabs}</Page> }.into_any()

@@ -7,7 +7,10 @@ use campuscore_shared::{
     word_of,
 };
 
-use crate::{prelude::*, views::{folders::explain, people::detail::terms_of}};
+use crate::{
+    prelude::*,
+    views::{folders::explain, people::detail::terms_of},
+};
 
 pub fn page() -> AnyView {
     view! {
@@ -28,7 +31,8 @@ fn own_roles(OwnRoles { roles, campuses }: OwnRoles) -> AnyView {
         true => muted("You hold no role."),
         false => view! { <ul class="own-roles">{roles.into_iter().map(role).collect_view()}</ul> }.into_any(),
     };
-    let campuses = if campuses.is_empty() { muted("You belong to none.") } else { badges(names_of(&campuses), usize::MAX) };
+    let campuses =
+        if campuses.is_empty() { muted("You belong to none.") } else { badges(names_of(&campuses), usize::MAX) };
     view! {
         <div class="own">
             <div class="card"><Section title="Your roles">{roles}</Section></div>

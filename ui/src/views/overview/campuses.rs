@@ -18,7 +18,8 @@ pub fn card(counts: Vec<CampusCounts>, chosen: RwSignal<String>) -> Option<AnyVi
         let figures = [people, folders, public_folders].map(|count| view! { <td>{thousands(count)}</td> });
         view! { <tr><th scope="row">{name}</th>{figures.collect_view()}</tr> }
     };
-    let heads = ["Campus", "Active people", "Folders", "Open to everyone"].map(|head| view! { <th scope="col">{head}</th> });
+    let heads =
+        ["Campus", "Active people", "Folders", "Open to everyone"].map(|head| view! { <th scope="col">{head}</th> });
     (counts.len() > 1).then(|| {
         view! {
             <div class="card">

@@ -56,7 +56,9 @@ fn steps(setup: &Setup) -> Vec<Step> {
             Some("service_keys"),
         ),
         step(
-            (!setup.is_capped_at_one_admin).then_some(setup.second_admin), "Make a second admin", second_admin,
+            (!setup.is_capped_at_one_admin).then_some(setup.second_admin),
+            "Make a second admin",
+            second_admin,
             Screen::People,
             None,
         ),

@@ -76,7 +76,7 @@ fn tone(kind: FindingKind) -> Tone {
 
 fn line(Finding { kind, subject, about, sentence, fix, other_fixes }: Finding) -> AnyView {
     let workspace = Workspace::get();
-    
+
     let (icon, href) = match subject {
         Subject::Folder => (Glyph::Folder, workspace.link(Screen::Folders, Some(about.key.clone()))),
         Subject::Person => (Glyph::Person, workspace.link(Screen::People, Some(about.key.clone()))),

@@ -4,7 +4,9 @@ mod campuses;
 mod checklist;
 mod findings;
 
-use campuscore_shared::{AuditAction, audit_actions::ActionTag, campuses::CampusChoice, endpoint::Request, impact::Tally, tenants::Overview};
+use campuscore_shared::{
+    AuditAction, audit_actions::ActionTag, campuses::CampusChoice, endpoint::Request, impact::Tally, tenants::Overview,
+};
 
 use crate::{
     prelude::*,
@@ -121,8 +123,7 @@ fn bars(mut roles: Vec<Tally>) -> AnyView {
 
 fn activity(choice: Signal<CampusChoice>) -> AnyView {
     let workspace = Workspace::get();
-    let events =
-        workspace.api.watch(move || WithQuery(recent_events(), choice.get()));
+    let events = workspace.api.watch(move || WithQuery(recent_events(), choice.get()));
     let list = loaded(events, |mut events| {
         events.items.retain(|event| !AuditAction::is_tagged(&event.action, ActionTag::Routine));
         events.items.truncate(RECENT_EVENTS);

@@ -37,7 +37,9 @@ pub fn page(user: String) -> AnyView {
 }
 
 fn reached(id: u32, via: RwSignal<Option<String>>) -> AnyView {
-    let list = move |list, query| WithQuery(ListPersonAccess { user: id.to_string(), list, query }, PathFilter { via: via.get() });
+    let list = move |list, query| {
+        WithQuery(ListPersonAccess { user: id.to_string(), list, query }, PathFilter { via: via.get() })
+    };
     let is_partial = !Workspace::get().reaches_all();
     let caveat = is_partial.then(|| view! { <p class="hint">"Folders outside your reach are not listed."</p> });
     (reach_table(Some(id.to_string()), list), caveat).into_any()
@@ -77,7 +79,8 @@ fn details(person: &Person) -> AnyView {
         false => view! { <ul class="held">{roles}</ul> }.into_any(),
     };
     let (lines, identity) = (facts(lines), is_live.then(|| identity::section(person)));
-    view! { {doubt}<Section title="Details">{lines}</Section><Section title="Roles">{roles}</Section>{identity} }.into_any()
+    view! { {doubt}<Section title="Details">{lines}</Section><Section title="Roles">{roles}</Section>{identity} }
+        .into_any()
 }
 
 fn actions(person: &Person) -> AnyView {
@@ -97,14 +100,19 @@ fn credentials(person: &Person) -> Vec<MenuItem> {
     let dialogs = Workspace::get().dialogs;
     let (user, name) = (|| person.id.to_string(), name_of(person));
     let item = |verb, title, write: Write| write.menu_item(verb, title, person.rights.refusal(Can::Invite));
-    let invitation = Write::then(InvitePerson { user: user() }, format!("Invited {name}."), move |it| show_invitation(dialogs, it))
-        .destructive(format!("You get an invitation with which {name} sets a password, in place of any that they have."));
+    let invitation =
+        Write::then(InvitePerson { user: user() }, format!("Invited {name}."), move |it| show_invitation(dialogs, it))
+            .destructive(format!(
+                "You get an invitation with which {name} sets a password, in place of any that they have."
+            ));
     let withdrawal = Write::new(WithdrawInvitation { user: user() }, format!("Withdrew the invitation of {name}."))
         .destructive(format!("The invitation of {name} stops working. Any password that they have stays."));
     let ending = Write::new(EndPersonSignIns { user: user() }, format!("{name} is signed out."))
         .destructive(format!("{name} is signed out of the console on every computer."));
     let reset = Write::new(ResetPersonMfa { user: user() }, format!("Reset the authenticator of {name}.")).destructive(
-        format!("{name} is signed out, and loses any authenticator and recovery codes. Be sure that it is they who asked."),
+        format!(
+            "{name} is signed out, and loses any authenticator and recovery codes. Be sure that it is they who asked."
+        ),
     );
     let mut items = vec![item("Invite", format!("Invite {name}?"), invitation)];
     if person.invited_until.is_some() {

@@ -67,7 +67,12 @@ pub struct RoleAssignmentFields {
 impl RoleAssignmentFields {
     pub fn new() -> Self {
         let reach = RwSignal::new(default_reach(Workspace::get()));
-        Self { role: RwSignal::default(), reach, expires: RwSignal::new(false), last_day: TypedDate::new("expires_at", "") }
+        Self {
+            role: RwSignal::default(),
+            reach,
+            expires: RwSignal::new(false),
+            last_day: TypedDate::new("expires_at", ""),
+        }
     }
 
     pub fn of_role(role: Named) -> Self {

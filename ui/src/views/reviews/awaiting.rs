@@ -31,9 +31,12 @@ pub fn card() -> Option<AnyView> {
     };
     let draw = move || {
         let page = awaiting.get()?.ok().filter(|page| page.total > 0)?;
-        let all = view! { <a href=workspace.link(Screen::Reviews, None) hidden=page.next.is_none()>"All reviews"</a> }.into_any();
+        let all = view! { <a href=workspace.link(Screen::Reviews, None) hidden=page.next.is_none()>"All reviews"</a> }
+            .into_any();
         let lines = untrack(|| page.items.into_iter().map(line).collect_view());
-        Some(view! { <div class="card"><Section title="Waiting for you" action=all><ul class="awaiting">{lines}</ul></Section></div> })
+        Some(
+            view! { <div class="card"><Section title="Waiting for you" action=all><ul class="awaiting">{lines}</ul></Section></div> },
+        )
     };
     Some(draw.into_any())
 }

@@ -46,7 +46,8 @@ pub fn edit(review: Campaign) -> AnyView {
             reviewers: edited(reviewers.get(), &were).map(|_| keys_of(reviewers)),
             due_at: edited(due.text.get(), &was_due).map(|_| due.expiry()).transpose()?,
         };
-        Ok(Write::new(UpdateCampaign { id: id.to_string(), body }, format!("Saved {}.", name.get())).if_unchanged(&review.rights))
+        Ok(Write::new(UpdateCampaign { id: id.to_string(), body }, format!("Saved {}.", name.get()))
+            .if_unchanged(&review.rights))
     };
     view! {
         <WriteForm title write>

@@ -54,7 +54,8 @@ fn what_it_opens(RolePaths { folders, features, .. }: RolePaths) -> AnyView {
     let features = features.map(|features| format!(", and it has these features: {}", names_of(&features).join(", ")));
     let limit = if Workspace::get().reaches_all() { "" } else { " within your reach" };
     let folders = count_of(folders, "folder", "folders");
-    view! { <p class="muted">{format!("It is named on {folders}{limit}{}.", features.unwrap_or_default())}</p> }.into_any()
+    view! { <p class="muted">{format!("It is named on {folders}{limit}{}.", features.unwrap_or_default())}</p> }
+        .into_any()
 }
 
 fn parts(role: Role) -> ObjectParts {
@@ -66,7 +67,8 @@ fn parts(role: Role) -> ObjectParts {
         MenuItem::new("Edit", rights.refusal(Can::Edit), form_opener(&role, forms::edit)),
         forms::deletion(&role).menu_item("Delete", format!("Delete {name}?"), rights.refusal(Can::Delete)),
     ]);
-    let (refusal, press) = (Workspace::get().refusal(Action::ManagePeople), form_opener(&Named::new(slug, name), forms::grant));
+    let (refusal, press) =
+        (Workspace::get().refusal(Action::ManagePeople), form_opener(&Named::new(slug, name), forms::grant));
     ObjectParts {
         marks: kind_of(&role),
         actions: view! { <Button label="Grant role" look=ButtonLook::Primary refusal press />{others} }.into_any(),
@@ -94,7 +96,10 @@ fn holders(slug: StoredValue<String>, source: RwSignal<Option<String>>) -> AnyVi
 }
 
 fn opened_folders(slug: StoredValue<String>) -> AnyView {
-    let list = move |list| ListFolders { list, query: FolderFilter { role: Some(slug.get_value()), ..FolderFilter::default() } };
+    let list = move |list| ListFolders {
+        list,
+        query: FolderFilter { role: Some(slug.get_value()), ..FolderFilter::default() },
+    };
     view! {
         <Table noun=("folder", "folders") columns=folders::columns() icon=Glyph::Folder within_reach=true
             source=RowSource::new(list, folders::row) empty="No folder names this role." />

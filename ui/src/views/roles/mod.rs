@@ -51,8 +51,14 @@ fn row(role: Role) -> Row {
         forms::deletion(&role).row_action("Delete", name, rights.refusal(Can::Delete)),
     );
     let holders = role.holders.map_or_else(|| muted("Closed"), |holders| text(thousands(holders)));
-    Row::new(vec![stacked(name.clone(), role.description.clone()), mono(slug), kind_of(&role), holders, actions.into_any()])
-        .opens(slug.clone())
+    Row::new(vec![
+        stacked(name.clone(), role.description.clone()),
+        mono(slug),
+        kind_of(&role),
+        holders,
+        actions.into_any(),
+    ])
+    .opens(slug.clone())
 }
 
 fn kind_of(role: &Role) -> AnyView {

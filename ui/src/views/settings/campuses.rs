@@ -41,7 +41,8 @@ fn create() -> AnyView {
                 hint="Otherwise a registrar or a campus admin sees nobody until you give their role a campus." />
         }
     };
-    view! { <WriteForm title="New campus" verb="Add" write><NameAndSlug name slug />{is_first.then(offer)}</WriteForm> }.into_any()
+    view! { <WriteForm title="New campus" verb="Add" write><NameAndSlug name slug />{is_first.then(offer)}</WriteForm> }
+        .into_any()
 }
 
 fn rename(Campus { slug, name, rights }: Campus) -> AnyView {

@@ -35,13 +35,17 @@ pub fn form() -> AnyView {
         let (invitation, ca_file) = (PastedInvitation::parse(&pasted.get()), file.get().map(|file| file.path));
         submission.run(async move {
             let PastedInvitation { code, url } = invitation?;
-            let bare = "This has no server's address after an @. Connect to the deployment, and use it when you sign in.";
+            let bare =
+                "This has no server's address after an @. Connect to the deployment, and use it when you sign in.";
             let url = url.ok_or_else(|| refusal(bare.to_owned()))?;
-            let known = untrack(|| app.connections()).into_iter().find(|it| it.persona.is_none() && is_same_server(&it.url, &url));
+            let known = untrack(|| app.connections())
+                .into_iter()
+                .find(|it| it.persona.is_none() && is_same_server(&it.url, &url));
             let id = match known {
                 Some(connection) => connection.id,
                 None => {
-                    let name = call_desktop(TestConnection { url: url.clone(), ca_file: ca_file.clone() }).await?.deployment;
+                    let name =
+                        call_desktop(TestConnection { url: url.clone(), ca_file: ca_file.clone() }).await?.deployment;
                     call_desktop(SaveConnection { id: None, name, url, ca_file }).await?.id
                 }
             };
@@ -54,7 +58,9 @@ pub fn form() -> AnyView {
     };
     let destination = move || {
         let url = PastedInvitation::parse(&pasted.get()).ok()?.url?;
-        Some(view! { <Notice>"It leads to "<strong class="wraps">{url}</strong>"Go on only if that is your institution's server."</Notice> })
+        Some(
+            view! { <Notice>"It leads to "<strong class="wraps">{url}</strong>"Go on only if that is your institution's server."</Notice> },
+        )
     };
     view! {
         <SubmissionForm title="Use an invitation" verb="Continue" submission submit>

@@ -25,7 +25,10 @@ pub fn SignInForm(connection: String, failure: Option<Problem>, signed_in: Callb
     }
     submission.errors.problem.set(failure.filter(|problem| problem.is(ErrorCode::KeychainUnavailable)));
     let brought = app.invitation.write_value().take().filter(|(id, _)| *id == connection).map(|(_, code)| code);
-    let (connection, url) = (StoredValue::new(connection), StoredValue::new(saved.as_ref().map(|saved| saved.url.clone()).unwrap_or_default()));
+    let (connection, url) = (
+        StoredValue::new(connection),
+        StoredValue::new(saved.as_ref().map(|saved| saved.url.clone()).unwrap_or_default()),
+    );
     let email = RwSignal::new(saved.and_then(|saved| saved.email).unwrap_or_default());
     let invitation = RwSignal::new(brought.as_ref().map(|code| code.expose().to_owned()).unwrap_or_default());
     let [password, tenant, digits] = [(); 3].map(|()| RwSignal::new(String::new()));
