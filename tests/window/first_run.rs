@@ -59,8 +59,8 @@ fn an_admin_edits_the_institution_and_narrows_the_overview_and_the_log_to_a_camp
     let server = Deployment::start();
     let console = Console::signed_in(&server, Persona::InstitutionAdmin);
     let page = console.page();
-    page.css(".counts").button("South Campus").click();
-    page.css(".stats").shows("on South Campus");
+    page.css(".counts").button("South").click();
+    page.css(".stats").shows("on South");
 
     go_to(&page, "Settings");
     page.button("Edit").click();
@@ -75,7 +75,7 @@ fn an_admin_edits_the_institution_and_narrows_the_overview_and_the_log_to_a_camp
 
     go_to(&page, "Audit");
     page.row("Asia/Tokyo").appears();
-    page.field("Campus").select("South Campus");
+    page.field("Campus").select("South");
     page.row("Asia/Tokyo").disappears();
 
     go_to(&page, "My access");

@@ -103,7 +103,7 @@ fn an_owner_is_deactivated_with_a_transfer_and_others_in_bulk() {
     page.row(FOLDER).appears();
 
     go_to(&page, "People");
-    for name in ["Wei Zhang", "Ruth Okafor"] {
+    for name in ["Priya Singh", "Ruth Okafor"] {
         page.field("Search people").fill(name);
         page.field(&format!("Select {name}")).click();
     }

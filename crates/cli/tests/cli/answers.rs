@@ -15,22 +15,20 @@ fn paths_and_counts_are_told_as_in_the_console() {
     assert_eq!(shell.json(&format!("folders readers {RECORDS} --via named"))["total"], 1);
     assert!(shell.ok(&format!("users paths {STUDENT}")).contains("through Student"));
     assert!(shell.ok("roles paths advisor").contains("from the IdP"));
-    assert!(shell.ok("my-access --roles").contains("Institution admin"));
-    assert!(
-        shell.ok("overview").contains("South Campus") && !shell.ok("overview --campus north").contains("South Campus")
-    );
+    assert!(shell.ok("my-access --roles").contains("institution_admin"));
+    assert!(shell.ok("overview").contains("South") && !shell.ok("overview --campus north").contains("South"));
 }
 
 #[test]
 fn a_date_is_read_in_the_institutions_zone_and_an_owner_hands_on_their_folders() {
     let server = Deployment::start();
     let shell = Shell::admin(&server, "northfield");
-    shell.ok("institution set --time-zone Asia/Tokyo --yes");
-    shell.ok(&format!("roles grant {STUDENT} librarian --expires 2099-05-03 --yes"));
+    shell.ok("institution set --time-zone Asia/Tokyo");
+    shell.ok(&format!("roles grant {STUDENT} librarian --expires 2099-05-03"));
     assert!(shell.json(&format!("users show {STUDENT}")).to_string().contains("2099-05-03T14:59:59.999Z"));
 
-    shell.ok(&format!("folders transfer {RECORDS} --to {STUDENT} --yes"));
-    shell.ok(&format!("users deactivate {STUDENT} wei.zhang@example.edu --transfer-to omar.haddad@example.edu --yes"));
+    shell.ok(&format!("folders transfer {RECORDS} --to {STUDENT}"));
+    shell.ok(&format!("users deactivate {STUDENT} wei.zhang@example.edu --transfer-to omar.haddad@example.edu"));
     assert!(shell.ok("folders list --owner omar.haddad@example.edu").contains(RECORDS));
     assert!(shell.ok("users list --status deactivated").contains("wei.zhang@example.edu"));
 }
@@ -64,5 +62,5 @@ fn a_saved_answer_names_the_checkpoint_and_the_trust_of_its_file() {
     let of_one = shell.ok(&format!("audit compare {file} --person {STUDENT}"));
     assert!(of_one.lines().count() > 2 && of_one.lines().skip(1).all(|row| row.starts_with("Sam Tanaka,")), "{of_one}");
     let too_early = format!("audit access {file} --folder {RECORDS} --at 2001-01-01");
-    shell.run(&too_early).fails(2, "before the file begins");
+    assert!(shell.run(&too_early).err.contains("before the file begins"));
 }

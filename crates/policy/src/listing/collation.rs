@@ -11,11 +11,14 @@ thread_local! {
 
 /// Compares by letters, then by accents, then by case. Texts that differ can be equal, so it never tells who is who.
 pub fn alphabetical(one: &str, other: &str) -> Ordering {
-    // When its first text is ASCII and runs out, feruca goes by length, even if the second has only invisible
-    // characters left. That is no total order, so the longer goes first.
-    COLLATOR.with_borrow_mut(|collator| match one.len() >= other.len() {
-        true => collator.collate(one, other),
-        false => collator.collate(other, one).reverse(),
+    // Where one text runs out, feruca goes by length, even if the other has only invisible characters left. That is no
+    // total order. So the longer goes first, and what is left of it after the whole of the shorter is judged here.
+    if one.len() < other.len() {
+        return alphabetical(other, one).reverse();
+    }
+    COLLATOR.with_borrow_mut(|collator| match one.strip_prefix(other) {
+        Some(rest) if collator.collate(format!("{rest}a").as_str(), "a").is_eq() => Ordering::Equal,
+        _ => collator.collate(one, other),
     })
 }
 

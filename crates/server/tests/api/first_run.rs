@@ -15,17 +15,15 @@ async fn the_first_campus_strands_a_registrar_unless_roles_are_kept() {
     let seen = async || clerk.get("T/overview").await["people"].take();
     let (everyone, campus) = (seen().await, json!({"slug": "main", "name": "Main"}));
 
-    let added = admin.ok("POST T/campuses", campus.clone()).await;
-    assert_eq!(seen().await, 0);
-    admin.ok(&format!("POST T/audit/{}/undo", added["event"]), ()).await;
-
-    let added = admin.ok("POST T/campuses?keep_roles=true", campus).await;
+    let added = admin.ok("POST T/campuses?keep_roles=true", campus.clone()).await;
     assert_eq!((seen().await, &added["impact"]["gained"], &added["impact"]["lost"]), (everyone, &json!(0), &json!(0)));
     let second = json!({"slug": "east", "name": "East"});
     admin.refused("POST T/campuses?keep_roles=true", second, 422, "invalid_field").await;
 
     admin.ok(&format!("POST T/audit/{}/undo", added["event"]), ()).await;
     assert_ne!(admin.get(&format!("T/users/{CLERK}")).await["roles"][0]["reach"], "all");
+    admin.ok("POST T/campuses", campus).await;
+    assert_eq!(seen().await, 0);
 }
 
 #[tokio::test]

@@ -40,7 +40,7 @@ async fn bad_details_are_refused_by_field_and_the_vendors_settings_are_out_of_re
         ("time_zone", "Central"),
     ] {
         let problem = admin.send(EDIT, json!({ field: value })).await.unwrap_err();
-        assert_eq!((problem.status, problem.field.as_deref()), (422, Some(field)), "{value}");
+        assert_eq!((problem.status, problem.more.field.as_deref()), (422, Some(field)), "{value}");
     }
     admin.refused(EDIT, json!({"max_admins": 9}), 422, "invalid_body").await;
 }

@@ -36,7 +36,7 @@ async fn the_counts_add_up_and_agree_with_the_lists_for_every_kind_of_reader() {
             assert_agree(&caller, &format!("T/users/{user}/paths"), &format!("T/users/{user}/access?"), "via").await;
         }
         for slug in ["advisor", "student", "registrar"] {
-            let holders = format!("T/users?role={slug}&");
+            let holders = format!("T/users?role={slug}&is_active=true&");
             assert_agree(&caller, &format!("T/roles/{slug}/paths"), &holders, "source").await;
         }
     }
@@ -55,14 +55,11 @@ async fn a_student_whom_no_role_lets_in_is_pointed_out_to_those_who_may_see_them
     let sentence = format!("{} readers: {registrars} through Registrar, 1 student named by hand.", registrars + 1);
     assert_eq!(answer["sentence"], sentence);
     let named = &answer["paths"][1];
-    assert_eq!(
-        (&named["examples"], &named["is_unusual"], &named["also"]),
-        (&json!(["Wei Zhang"]), &json!(true), &json!(1))
-    );
+    assert_eq!((&named["examples"], &named["is_unusual"], &named["also"]), (&json!(["张伟"]), &json!(true), &json!(1)));
 
     let partial = world.northfield("campus_admin").get("T/folders/hearings/paths").await;
     assert_eq!(partial["total"], answer["total"]);
-    assert!(!partial.to_string().contains("Zhang") && !partial.to_string().contains("student"), "{partial}");
+    assert!(!partial.to_string().contains("张伟") && !partial.to_string().contains("student"), "{partial}");
     admin.refused("GET T/folders/hearings/readers?via=somehow", (), 400, "invalid_query").await;
 }
 

@@ -38,10 +38,13 @@ async fn a_restated_edit_names_nobody_outside_the_callers_reach() {
     let (admin, campus_admin) = (world.northfield("admin"), world.northfield("campus_admin"));
     admin.ok("POST T/folders", json!({"key": "hearings", "campus": "north", "owner": SOUTH_STUDENT})).await;
     admin.ok(SCOPE, json!({"allowed_users": [SOUTH_STUDENT]})).await;
-    let history = campus_admin.get("T/audit?q=hearings").await;
     let deletion = campus_admin.ok("DELETE T/folders/hearings?dry_run=true", ()).await;
+    admin.ok(&format!("DELETE T/users/{REGISTRAR}/roles/registrar"), ()).await;
+    admin.ok(&format!("POST T/users/{REGISTRAR}/roles"), json!({"role": "registrar", "reach": ["north"]})).await;
+    let history = world.invited("northfield", REGISTRAR).await.get("T/audit?q=hearings&names=true").await;
     assert_eq!(history["total"], 2);
-    assert!(!format!("{history}{deletion}").to_lowercase().contains("zhang"), "{history}{deletion}");
+    let told = format!("{history}{deletion}");
+    assert!(!told.contains("zhang") && !told.contains("张伟"), "{told}");
 }
 
 #[tokio::test]

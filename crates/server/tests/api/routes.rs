@@ -318,6 +318,11 @@ async fn every_write_is_audited_and_no_read_or_dry_run_is() {
             assert_eq!(deployment.event_total().await.unwrap(), events + recorded_preview, "{line}");
         }
         let answer = caller.ok(&line, body).await;
+        if let Some(impact) = preview.get_mut("impact").and_then(Value::as_object_mut) {
+            // Only a dry run restates the write.
+            impact.remove("edits");
+            impact["more_edited"] = 0.into();
+        }
         assert_eq!(answer.get("impact"), preview.get("impact"), "{line}");
         assert_eq!(
             deployment.event_total().await.unwrap() > events,

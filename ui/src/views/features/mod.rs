@@ -43,8 +43,8 @@ fn row(feature: Feature) -> Row {
     let roles = names_of(feature.roles.as_deref().unwrap_or_default());
     let refusal = feature.rights.refusal(Can::Enable);
     let roles = match feature {
-        Feature { is_deprecated: true, .. } => muted("Deprecated by the vendor"),
-        Feature { is_available: false, .. } => muted("Not licensed by the vendor"),
+        Feature { is_deprecated: true, .. } => muted("Deprecated"),
+        Feature { is_available: false, .. } => muted("Not licensed"),
         _ if roles.is_empty() => muted("No role"),
         _ => badges(roles, 2),
     };
@@ -59,16 +59,14 @@ fn row(feature: Feature) -> Row {
     ])
 }
 
-/// Who last changed each of its two flags, and on which day.
+/// Who last changed each of its two flags, with the time on hover.
 fn last_changes(feature: &Feature) -> AnyView {
     let line = |flag: &str, change: &Option<FlagChange>| {
         let FlagChange { by, at } = change.as_ref()?;
-        let (words, exact) =
-            (format!("{flag} by {by}, {}", day_of(*at)), format!("{flag} by {by}, {}", minute_of(*at)));
+        let (words, exact) = (format!("{flag} by {by}"), format!("{flag} by {by}, {}", minute_of(*at)));
         Some(view! { <span class="clip muted" title=exact>{words}</span> })
     };
-    let availability =
-        line(if feature.is_available { "Made available" } else { "Withdrawn" }, &feature.availability_changed);
+    let availability = line(if feature.is_available { "Licensed" } else { "Withdrawn" }, &feature.availability_changed);
     let enablement = line(if feature.is_enabled { "Enabled" } else { "Turned off" }, &feature.enablement_changed);
     view! { <span class="stacked">{availability}{enablement}</span> }.into_any()
 }

@@ -24,7 +24,7 @@ pub fn reads(slug: String) -> Vec<Request> {
 }
 
 fn list_holders(slug: String, list: ListQuery) -> ListPeople {
-    ListPeople { list, query: PeopleFilter { role: Some(slug), ..PeopleFilter::default() } }
+    ListPeople { list, query: PeopleFilter { role: Some(slug), is_active: Some(true), ..PeopleFilter::default() } }
 }
 
 pub fn page(slug: String) -> AnyView {
