@@ -74,9 +74,9 @@ fn an_admin_edits_the_institution_and_narrows_the_overview_and_the_log_to_a_camp
     assert_eq!(server.admin(TENANT, api::GetInstitution {}).time_zone, "Asia/Tokyo");
 
     go_to(&page, "Audit");
-    page.row("Asia/Tokyo").appears();
+    page.row("edited the details").appears();
     page.field("Campus").select("South");
-    page.row("Asia/Tokyo").disappears();
+    page.row("edited the details").disappears();
 
     go_to(&page, "My access");
     page.css(".own-roles").shows("Institution admin");

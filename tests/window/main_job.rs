@@ -128,12 +128,11 @@ fn the_vendor_licenses_the_admin_configures_and_support_gets_in_only_while_let_i
     vendor.shows("needs a support grant");
     assert!(!vendor.text().contains(FOLDER));
 
-    // Each of the vendor's reads takes a row.
-    admins_console.resize(1280, 1190);
     go_to(&admin, "Audit");
+    admin.row("was refused").appears();
+    admin.field("Search events").fill("token");
     for event in [
         format!("issued a support token for “{REASON}”"),
-        "was refused".to_owned(),
         format!("activated the support token for “{REASON}”"),
         format!("revoked support access for “{REASON}”"),
     ] {

@@ -8,6 +8,7 @@ use std::{
 
 use campuscore_shared::{
     api,
+    folders::FolderPatch,
     support::{Activation, NewSupportToken},
 };
 
@@ -142,5 +143,26 @@ fn what_was_seen_is_dropped_when_a_grant_ends_and_pointing_reads_nothing_under_o
     server.admin(TENANT, api::RevokeSupportToken { id });
     page.link("Folders").disappears();
     let_in();
+    assert_folders_are_forgotten(&console);
+}
+
+#[test]
+fn what_was_seen_is_dropped_when_something_may_have_left_a_campus_admins_reach() {
+    let server = Deployment::start();
+    let move_to = |campus: &str| {
+        let body = FolderPatch { campus: Some(Some(campus.to_owned())), ..FolderPatch::default() };
+        server.admin(TENANT, api::UpdateFolder { key: "academic-calendar".to_owned(), body });
+    };
+    move_to("north");
+    let console = Console::signed_in(&server, Persona::CampusAdmin);
+    let page = console.page();
+    go_to(&page, "Folders");
+    page.row("Academic Calendar").appears();
+    go_to(&page, "People");
+    page.css(".row-link").appears();
+    console.script(&format!("{WATCH_REQUESTS} held.push('ListFolders')"));
+
+    move_to("south");
+    wait_until("the news", || times_asked(&console, "ListPeople") > 0);
     assert_folders_are_forgotten(&console);
 }

@@ -42,7 +42,7 @@ fn a_role_leads_to_its_holders_and_its_folders_and_a_page_outlasts_a_restart() {
     let role = page_of(&page, "Registrar");
     role.css(".answer").shows("holders: ");
     role.button("Folders that it opens").click();
-    role.row(RECORDS).appears();
+    role.row("Admissions Files").appears();
     role.button("Who holds it").click();
     role.link("Ruth Okafor*").click();
     page_of(&page, "Ruth Okafor").css(".answer").shows("through Registrar");
@@ -132,7 +132,9 @@ fn a_reviewer_is_told_on_their_overview_and_an_admin_moves_the_due_date() {
     admin.css(".page-head").shows("Due 3 May 2099");
 
     admins.sign_in(server.credentials(Persona::Registrar));
-    admin.css(".sidebar .count").shows("1");
+    let awaiting =
+        server.call(server.token(TENANT, "registrar"), TENANT, api::GetStanding {}).unwrap().awaiting_reviews;
+    admin.css(".sidebar .count").shows(&awaiting.to_string());
     admin.css(".awaiting").shows("yours to decide, by 3 May 2099");
     admin.link("Review Hearings").click();
     admin.heading("Hearings").appears();

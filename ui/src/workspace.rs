@@ -154,6 +154,10 @@ impl Workspace {
         if (has_changed || reloads) && has_same_capabilities {
             self.api.reload();
         }
+        // A folder or a person may have left their reach.
+        if has_changed && !standing.reaches_all && self.standing.read_untracked().is_some() {
+            self.api.forget();
+        }
         let is_outside = standing.capacity == Capacity::Superuser;
         if has_changed {
             self.support_grants.set(standing.grants.clone());

@@ -170,7 +170,7 @@ pub fn standing(viewer: &Viewer, revision: u64) -> wire::Standing {
         grants: support::active(viewer),
         attention: support::needing_attention(viewer),
         awaiting_reviews: 0,
-        time_zone: state.tenant().time_zone.clone(),
+        time_zone: if is_outside { String::new() } else { state.tenant().time_zone.clone() },
         revision: if is_outside { 0 } else { revision },
         now,
     }

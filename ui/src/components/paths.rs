@@ -47,7 +47,10 @@ pub fn paths_picture(paths: Remote<Paths>, hub: Hub, chosen: RwSignal<Option<Str
             };
             draw.into_any()
         });
-        view! { <p class="answer">{sentence}</p>{picture} }.into_any()
+        // A line never ends between a count and what it counts.
+        let phrases =
+            sentence.split_inclusive(", ").map(|phrase| (view! { <span>{phrase.trim_end().to_owned()}</span> }, " "));
+        view! { <p class="answer">{phrases.collect_view()}</p>{picture} }.into_any()
     };
     view! { <div class="paths-answer">{loaded(paths, draw)}</div> }.into_any()
 }

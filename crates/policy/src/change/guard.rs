@@ -71,14 +71,14 @@ fn may_edit(viewer: &Viewer, change: &Change) -> Result<()> {
 }
 
 /// How people sign in, and its own details, are the institution's to say. Either side may rename it. The rest is the
-/// vendor's.
+/// vendor's. The time zone moves every later expiry, so it is not for a support grant to change.
 fn settings(viewer: &Viewer, delta: &Delta<Settings>) -> Result<()> {
     let exists = delta.sides().count() == 2;
-    if exists && delta.alters(|settings| settings.break_glass) {
+    if exists && delta.alters(|settings| (settings.break_glass, &settings.time_zone)) {
         viewer.require(Action::ManageCredentials)?;
     }
     let is_renamed = delta.alters(|settings| &settings.name) && !viewer.may(Action::ManagePlatform);
-    if exists && (is_renamed || delta.alters(|it| (&it.domain, &it.homepage, &it.time_zone))) {
+    if exists && (is_renamed || delta.alters(|it| (&it.domain, &it.homepage))) {
         viewer.require(Action::Configure)?;
     }
     let the_vendors = |settings: &Settings| {

@@ -22,9 +22,10 @@ pub fn sentences(plan: &Plan) -> Vec<String> {
             }
             Change::Mapping(delta) if sentences.len() < MAX_MAPPINGS => {
                 let (Some(before), Some(after)) = (&delta.before, &delta.after) else { continue };
-                if before.reach != after.reach {
+                let (from, to) = (before.reach.in_words(&plan.before), after.reach.in_words(&plan.after));
+                // Before the first campus, every reach reads as all campuses.
+                if before.reach != after.reach && !(plan.before.campuses.is_empty() && from == to) {
                     let role = plan.after.roles.name(after.role).unwrap_or_default();
-                    let (from, to) = (before.reach.in_words(&plan.before), after.reach.in_words(&plan.after));
                     sentences.push(format!("From its members' next login, a mapped group gives {role} with the reach “{to}” instead of “{from}”."));
                 }
             }

@@ -64,11 +64,11 @@ impl<'a> Script<'a> {
     pub async fn by<T>(&mut self, email: &str, command: impl FnOnce(&mut Write) -> Result<T>) -> Result<T> {
         let snapshot = self.deployment.snapshot(&self.tenant).await?;
         let user = people::lookup(&snapshot.state, email).ok_or_else(|| internal("a sample account is missing"))?;
-        self.run(Actor::User(user.id), command).await
+        Box::pin(self.run(Actor::User(user.id), command)).await
     }
 
     pub async fn by_vendor<T>(&mut self, command: impl FnOnce(&mut Write) -> Result<T>) -> Result<T> {
-        self.run(VENDOR, command).await
+        Box::pin(self.run(VENDOR, command)).await
     }
 
     pub async fn event_count(&self) -> Result<u64> {
@@ -76,7 +76,7 @@ impl<'a> Script<'a> {
     }
 
     pub async fn by_server<T>(&mut self, command: impl FnOnce(&mut Write) -> Result<T>) -> Result<T> {
-        self.run(Actor::System, command).await
+        Box::pin(self.run(Actor::System, command)).await
     }
 
     pub async fn license(&mut self, slugs: &[&str]) -> Result<()> {

@@ -61,3 +61,13 @@ async fn a_date_in_a_file_lasts_through_its_day_at_the_institution() {
     assert_eq!(expiry("b@example.edu").await, "2099-05-04T04:59:59.999Z");
     assert_eq!(expiry("c@example.edu").await, "2099-01-04T05:59:59.999Z");
 }
+
+#[tokio::test]
+async fn the_vendor_never_sets_the_time_zone_and_learns_it_only_under_a_grant() {
+    let world = World::new().await;
+    world.northfield("admin").ok(EDIT, json!({"time_zone": "Asia/Tokyo"})).await;
+    assert_eq!(world.superuser(0).get("T/standing").await["time_zone"], "");
+    let (engineer, _) = world.engineer().await;
+    assert_eq!(engineer.get("T/standing").await["time_zone"], "Asia/Tokyo");
+    assert_eq!(engineer.send(EDIT, json!({"time_zone": "Etc/GMT+12"})).await.unwrap_err().status, 403);
+}
