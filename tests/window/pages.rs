@@ -33,9 +33,9 @@ fn a_registrar_sees_on_one_screen_who_reads_a_folder_through_what_and_who_is_the
 }
 
 #[test]
-fn a_role_leads_to_its_holders_and_its_folders_and_a_page_outlasts_a_restart() {
+fn a_role_leads_to_its_holders_and_its_folders_and_each_page_has_an_address() {
     let server = Deployment::start();
-    let mut console = Console::signed_in(&server, Persona::InstitutionAdmin);
+    let console = Console::signed_in(&server, Persona::InstitutionAdmin);
     let page = console.page();
     go_to(&page, "Roles");
     page.role("table", "roles").link("Registrar*").click();
@@ -47,9 +47,8 @@ fn a_role_leads_to_its_holders_and_its_folders_and_a_page_outlasts_a_restart() {
     role.link("Ruth Okafor*").click();
     page_of(&page, "Ruth Okafor").css(".answer").shows("through Registrar");
 
-    wait_until("the place to be kept", || !console.home.files_holding("screen=people&object=").is_empty());
-    console.restart();
-    console.page().heading("Ruth Okafor").appears();
+    console.script("history.back()");
+    role.css(".answer").shows("granted by hand");
 }
 
 #[test]

@@ -38,7 +38,7 @@ impl Tour<'_> {
         form.css("[type=submit]").press(key::ENTER);
         form.css(".facts, .plan, .row-errors").appears();
         self.stop(&format!("file {name}"));
-        form.button("Cancel").press(key::ENTER);
+        self.console.press(&[key::ESCAPE]);
         form.disappears();
     }
 

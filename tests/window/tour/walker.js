@@ -109,7 +109,7 @@ async function* dialogs(name, key) {
 
 // A menu closes at each choice, and is opened again for the next.
 async function* menu(name) {
-  const opener = () => one("[aria-haspopup=menu]");
+  const [here, opener] = [location.hash, () => one("[aria-haspopup=menu]")];
   await press(opener());
   yield ["menu", name];
   const labels = all("[role=menuitem]:not([aria-disabled=true])").map(nameOf);
@@ -118,6 +118,7 @@ async function* menu(name) {
     await press(opener());
     await press(all("[role=menuitem]").find((item) => nameOf(item) === label));
     if (dialog()) yield* dialogs(`${name} ${label}`, `${label} ${dialog().querySelector("h2").textContent}`);
+    await goTo(here);
   }
 }
 
