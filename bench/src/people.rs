@@ -1,5 +1,7 @@
 //! A page of people, beside the same page in a tenant a hundredth the size.
 
+use std::collections::HashSet;
+
 use campuscore_client::Client;
 use campuscore_shared::{
     ListQuery, Timestamp,
@@ -32,7 +34,9 @@ async fn fill_with_a_hundredth(large: &Client, small: &Client, vendor: &Client) 
     let mut file = "email,name,home_campus,roles,campus,expires_at\n".to_owned();
     for person in large.call(ListPeople { list, query: PeopleFilter::default() }).await?.items {
         let campus = person.campuses.first().map_or("", |campus| &campus.key);
-        for held in person.roles.iter().filter(|held| held.role != "institution_admin") {
+        // A file gives each role once, though a person can hold it from two sources.
+        let mut given = HashSet::from(["institution_admin"]);
+        for held in person.roles.iter().filter(|held| given.insert(&held.role)) {
             let end = held.expires_at.filter(|_| held.in_force).as_ref().map(Timestamp::to_string).unwrap_or_default();
             file += &format!("{},{},{campus},{},{campus},{end}\n", person.email, person.name, held.role);
         }

@@ -18,15 +18,9 @@ function act({ css, name, text }) {
   element.dispatchEvent(new InputEvent("input", { bubbles: true }));
 }
 
-// A frame's callbacks run before it is laid out and painted, and a message posted from one runs after.
+// The next frame shows the change. The one after it cannot begin until that has been drawn, off the page's thread.
 const nextPainting = () =>
-  new Promise((resolve) =>
-    requestAnimationFrame(() => {
-      const channel = new MessageChannel();
-      channel.port1.onmessage = () => resolve(performance.now());
-      channel.port2.postMessage(null);
-    }),
-  );
+  new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(() => resolve(performance.now()))));
 const pause = (time) => new Promise((resume) => setTimeout(resume, time));
 
 // For each view, the HTML that it replaced and the HTML that it ended with.

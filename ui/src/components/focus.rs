@@ -90,7 +90,7 @@ pub fn first(selector: &str) -> Option<Element> {
 /// Whether the element took the focus: one that is hidden, or behind a dialog, does not.
 pub fn give(element: &Element) -> bool {
     if let Some(element) = element.dyn_ref::<HtmlElement>() {
-        if element.tab_index() < 0 {
+        if element.tab_index() < 0 && !element.has_attribute("tabindex") {
             element.set_tab_index(-1);
         }
         _ = element.focus();

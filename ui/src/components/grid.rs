@@ -78,10 +78,8 @@ pub fn grid_cell(in_force: Option<bool>) -> AnyView {
 }
 
 pub fn marked_cell(in_force: Option<bool>, [full, faint]: [&'static str; 2]) -> AnyView {
-    let mark = in_force.map(|in_force| {
-        let (class, icon, label) =
-            if in_force { ("mark on", Glyph::Check, full) } else { ("mark", Glyph::Minus, faint) };
-        view! { <span class=class role="img" aria-label=label><Icon icon /></span> }
-    });
-    view! { <td>{mark}</td> }.into_any()
+    // Most cells are empty, and an absent mark would still be a node in each.
+    let Some(in_force) = in_force else { return html::td().into_any() };
+    let (class, icon, label) = if in_force { ("mark on", Glyph::Check, full) } else { ("mark", Glyph::Minus, faint) };
+    view! { <td><span class=class role="img" aria-label=label><Icon icon /></span></td> }.into_any()
 }

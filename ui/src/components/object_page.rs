@@ -94,7 +94,7 @@ fn layout(
     view! {
         <section class="page object" aria-label=name on:keydown=escape>
             <a class="back" href=app.here().with_object(None).href()><Icon icon=Glyph::Back />{back}</a>
-            <h1>{name}</h1>
+            <h1 tabindex="-1">{name}</h1>
             {surroundings}
             <div class="object-body">{content}</div>
         </section>

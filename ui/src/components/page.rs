@@ -13,7 +13,7 @@ pub fn Page(
     view! {
         <div class="page">
             <div class="page-head">
-                <div><h1>{title}</h1><p class="muted">{about}</p></div>
+                <div><h1 tabindex="-1">{title}</h1><p class="muted">{about}</p></div>
                 <div class="actions">{actions}</div>
             </div>
             {children()}

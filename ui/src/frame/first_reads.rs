@@ -52,12 +52,15 @@ fn reads_of(workspace: Workspace, route: &Route) -> Vec<Request> {
         (Screen::Audit, _, Some(seq)) => vec![views::audit::one_event(&seq).into_request()],
         (.., Some(_)) => Vec::new(),
         (Screen::Folders, Some("grid"), _) => {
-            vec![views::folders::grid::folders("", None).into_request(), every_role().into_request()]
+            vec![views::folders::grid::folders(None, None).into_request(), every_role().into_request()]
         }
         (Screen::Folders, ..) => vec![first_page(ListFolders { list, query: Default::default() })],
         (Screen::People, ..) => vec![first_page(ListPeople { list, query: Default::default() })],
         (Screen::Roles, ..) => vec![first_page(ListRoles { list })],
         (Screen::Features, None | Some("list"), _) => vec![first_page(ListFeatures { list })],
+        (Screen::Features, Some("grid"), _) => {
+            vec![views::features::grid::features().into_request(), every_role().into_request()]
+        }
         (Screen::Permissions, None | Some("groups"), _) => vec![first_page(ListGroups { list })],
         (Screen::Permissions, Some("types"), _) => vec![first_page(ListResourceTypes { list })],
         (Screen::Reviews, ..) => vec![first_page(ListCampaigns { list })],

@@ -53,7 +53,7 @@ pub fn Frame(api: Api, me: Me, tenant: Option<String>, notice: AnyView) -> impl 
         },
     );
     view! {
-        <div class="frame" class:vendor=workspace.is_vendor()>
+        <div class="frame" class:vendor=workspace.is_vendor() class:starting=move || !is_standing_known.get()>
             {focus::skip_button()}
             {keyed(move || rights.get(), move |_| view! { <Sidebar current /> }.into_any())}
             <div class="stage">

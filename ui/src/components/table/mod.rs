@@ -22,7 +22,7 @@ use crate::prelude::*;
 /// As in the stylesheet.
 const HEAD_HEIGHT: f64 = 34.0;
 /// About what stands above and below the rows of a screen's list. The first frame is drawn by this guess.
-const AROUND_ROWS: f64 = 330.0;
+const AROUND_ROWS: f64 = 250.0;
 const SKELETON_ROWS: u64 = 5;
 
 #[component]

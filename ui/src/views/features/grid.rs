@@ -4,9 +4,13 @@ use campuscore_shared::{features::Feature, page::MAX_LIMIT, roles::Role};
 
 use crate::prelude::*;
 
+pub fn features() -> ListFeatures {
+    ListFeatures { list: ListQuery::rows(0, MAX_LIMIT) }
+}
+
 pub fn draw() -> AnyView {
     let api = Workspace::get().api;
-    let features = api.watch(|| ListFeatures { list: ListQuery::rows(0, MAX_LIMIT) });
+    let features = api.watch(features);
     loaded(with_roles(features), |(features, roles)| {
         role_grid(
             "Feature",

@@ -1,6 +1,6 @@
 //! Features have two axes: the vendor makes one available, and the institution enables it for roles.
 
-mod grid;
+pub mod grid;
 
 use campuscore_shared::features::{Availability, Enablement, Feature, FlagChange};
 

@@ -9,9 +9,9 @@ use crate::prelude::*;
 
 const FOLDERS_SHOWN: u32 = 200;
 
-pub fn folders(words: &str, campus: Option<String>) -> ListFolders {
+pub fn folders(q: Option<String>, campus: Option<String>) -> ListFolders {
     ListFolders {
-        list: ListQuery { sort: Some("name".to_owned()), ..ListQuery::search(words, FOLDERS_SHOWN) },
+        list: ListQuery { q, sort: Some("name".to_owned()), ..ListQuery::rows(0, FOLDERS_SHOWN) },
         query: FolderFilter { campus, ..FolderFilter::default() },
     }
 }
@@ -19,7 +19,7 @@ pub fn folders(words: &str, campus: Option<String>) -> ListFolders {
 pub fn draw() -> AnyView {
     let (words, campus) = (RwSignal::new(String::new()), RwSignal::new(String::new()));
     let workspace = Workspace::get();
-    let folders = workspace.api.watch(move || folders(&words.get(), filled(campus)));
+    let folders = workspace.api.watch(move || folders(filled(words), filled(campus)));
     let grid = loaded(with_roles(folders), move |(folders, roles)| {
         let remark = match folders.total {
             0 => Some(format!("No folders match. {}", workspace.limit_of_reach().unwrap_or_default())),

@@ -53,7 +53,7 @@ fn head(review: Campaign) -> AnyView {
         format!(" · {} · Reviewers: {}", count_of(review.folders, "folder", "folders"), review.reviewers.join(", "));
     view! {
         <div class="page-head">
-            <div><div class="actions"><h1>{review.name.clone()}</h1>{status(&review)}</div><p class="muted">{when}{about}</p></div>
+            <div><div class="actions"><h1 tabindex="-1">{review.name.clone()}</h1>{status(&review)}</div><p class="muted">{when}{about}</p></div>
             <div class="actions">
                 {report(ReportFormat::Csv, "CSV", "csv")}
                 {report(ReportFormat::Html, "Printable report", "html")}
