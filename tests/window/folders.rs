@@ -1,6 +1,6 @@
 //! Who can read a folder and why, findings, undo, and folders in bulk.
 
-use campuscore_shared::{api, endpoint::Upload, folders::FolderAccess, thousands};
+use campuscore_shared::{api, endpoint::Upload, folders::FolderAccess, roles::NewRole, thousands};
 
 use crate::{harness::*, steps::*};
 
@@ -94,10 +94,17 @@ fn ticked_folders_are_transferred_and_the_log_undoes_it() {
 }
 
 #[test]
-fn a_long_grid_draws_its_rows_as_they_are_scrolled_to() {
+fn a_large_grid_draws_its_rows_and_columns_as_they_are_scrolled_to() {
     let server = Deployment::start();
     let file: String = (0..90).map(|number| format!("shelf-{number:02}\n")).collect();
     server.admin(TENANT, api::ImportFolders { body: Upload(format!("key\n{file}").into()) });
+    for number in 0..40 {
+        let body =
+            NewRole { slug: format!("z{number}"), name: format!("Zone {number:02}"), description: String::new() };
+        server.call(server.superuser(), TENANT, api::CreateRole { body }).unwrap();
+    }
+    let body = FolderAccess { allowed_roles: vec!["z39".to_owned()], ..FolderAccess::default() };
+    server.admin(TENANT, api::PutFolderAccess { key: "shelf-89".to_owned(), body });
     let console = Console::signed_in(&server, Persona::InstitutionAdmin);
     let page = console.page();
     go_to_tab(&page, "Folders", "By role");
@@ -108,4 +115,9 @@ fn a_long_grid_draws_its_rows_as_they_are_scrolled_to() {
         console.script("document.querySelector('.grid').scrollTop = 1e6");
         page.css(".grid").text().contains("shelf-89")
     });
+    wait_until("the last column", || {
+        console.script("document.querySelector('.grid').scrollLeft = 1e6");
+        page.css(".grid thead").text().contains("Zone 39")
+    });
+    page.css(".grid tr:last-child td:last-child .mark.on").appears();
 }

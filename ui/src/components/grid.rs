@@ -2,12 +2,15 @@
 
 use campuscore_shared::{page::MAX_LIMIT, roles::Role};
 use leptos::html;
+use wasm_bindgen::JsValue;
 
 use crate::{api::Remote, prelude::*};
 
 /// The least, as in the stylesheet.
 const ROW_HEIGHT: f64 = 36.0;
-const ROWS_AHEAD: usize = 20;
+const COLUMN_WIDTH: f64 = 76.0;
+/// Rows, or columns.
+const DRAWN_AHEAD: usize = 20;
 
 pub fn every_role() -> ListRoles {
     ListRoles { list: ListQuery::rows(0, MAX_LIMIT) }
@@ -30,38 +33,55 @@ pub fn role_grid<T: Send + Sync + 'static>(
     legend: [&'static str; 2],
 ) -> AnyView {
     let heads = roles.iter().map(|role| role.name.clone()).collect();
-    marked_grid(noun, "role", heads, items.len(), Callback::new(move |place: usize| row(&items[place], &roles)), legend)
+    let count = items.len();
+    marked_grid(
+        noun,
+        "role",
+        heads,
+        count,
+        Callback::new(move |(place, columns): (usize, usize)| row(&items[place], &roles[..columns])),
+        legend,
+    )
 }
 
-/// Thousands of cells take a second to lay out, so rows are drawn as they are scrolled to.
+/// Thousands of cells take a second to lay out, so rows and columns are drawn as they are scrolled to. `row` is given
+/// its place, and how many columns it is to have.
 pub fn marked_grid(
     noun: &'static str,
     by: &str,
     heads: Vec<String>,
     count: usize,
-    row: Callback<usize, AnyView>,
+    row: Callback<(usize, usize), AnyView>,
     legend: [&'static str; 2],
 ) -> AnyView {
-    let heads = heads.into_iter().map(|head| view! { <th scope="col">{head}</th> }).collect_view();
-    let scroller = NodeRef::<html::Div>::new();
+    let (scroller, width) = (NodeRef::<html::Div>::new(), heads.len());
     let needed = move || {
-        let scrolled = scroller.get_untracked().map_or(0, |scroller| scroller.scroll_top());
-        let height = window().inner_height().ok().and_then(|height| height.as_f64()).unwrap_or_default();
-        count.min(((f64::from(scrolled) + height) / ROW_HEIGHT) as usize + 1)
+        let (top, left) = scroller.get_untracked().map_or((0, 0), |it| (it.scroll_top(), it.scroll_left()));
+        let reach = |scrolled: i32, room: Result<JsValue, JsValue>, pitch: f64| {
+            ((f64::from(scrolled) + room.ok().and_then(|room| room.as_f64()).unwrap_or_default()) / pitch) as usize + 1
+        };
+        [
+            reach(top, window().inner_height(), ROW_HEIGHT).min(count),
+            reach(left, window().inner_width(), COLUMN_WIDTH).min(width),
+        ]
     };
-    let drawn = RwSignal::new(needed());
+    let [rows, columns] = needed().map(RwSignal::new);
     let extend = move || {
-        if needed() > drawn.get_untracked() {
-            drawn.set(count.min(needed() + ROWS_AHEAD));
+        for (needed, (drawn, all)) in needed().into_iter().zip([(rows, count), (columns, width)]) {
+            if needed > drawn.get_untracked() {
+                drawn.set(all.min(needed + DRAWN_AHEAD));
+            }
         }
     };
+    let head = move |place: usize| view! { <th scope="col">{heads[place].clone()}</th> };
+    let places = move || (0..rows.get()).map(|place| (place, columns.get())).collect::<Vec<_>>();
     on_window(leptos::ev::resize, move |_| extend());
     view! {
         <div class="grid" tabindex="0" role="region" aria-label=format!("{noun}s by {by}") node_ref=scroller
             on:scroll=move |_| extend()>
-            <table aria-rowcount=count + 1>
-                <thead><tr><th scope="col">{noun}</th>{heads}</tr></thead>
-                <tbody><For each=move || 0..drawn.get() key=|place| *place children=move |place| row.run(place) /></tbody>
+            <table aria-rowcount=count + 1 aria-colcount=width + 1>
+                <thead><tr><th scope="col">{noun}</th><For each=move || 0..columns.get() key=|place| *place children=head /></tr></thead>
+                <tbody><For each=places key=|place| *place children=move |place| row.run(place) /></tbody>
             </table>
         </div>
         <p class="legend hint">

@@ -30,7 +30,9 @@ pub fn draw() -> AnyView {
             .then(|| format!("The first {MOST_SHOWN} of {}. Search to see others.", thousands(found.len() as u64)));
         let shown: Vec<_> = found.into_iter().take(MOST_SHOWN).map(|(name, it)| (name.clone(), it.clone())).collect();
         let (heads, count) = (names_of(&features), shown.len());
-        let row = Callback::new(move |place: usize| row(&shown[place].0, &shown[place].1, &features));
+        let row = Callback::new(move |(place, columns): (usize, usize)| {
+            row(&shown[place].0, &shown[place].1, &features[..columns])
+        });
         let grid = marked_grid("Tenant", "feature", heads, count, row, ["Enabled", "Licensed, and off"]);
         view! { {grid}<p class="hint">{rest}</p> }.into_any()
     };
