@@ -61,6 +61,8 @@ fn an_admin_edits_the_institution_and_narrows_the_overview_and_the_log_to_a_camp
     let page = console.page();
     page.css(".counts").button("South").click();
     page.css(".stats").shows("on South");
+    page.link("Folders *").click();
+    assert_eq!(page.css(".toolbar").field("Campus").property("value"), "south");
 
     go_to(&page, "Settings");
     page.button("Edit").click();
@@ -74,7 +76,7 @@ fn an_admin_edits_the_institution_and_narrows_the_overview_and_the_log_to_a_camp
     assert_eq!(server.admin(TENANT, api::GetInstitution {}).time_zone, "Asia/Tokyo");
 
     go_to(&page, "Audit");
-    page.row("edited the details").appears();
+    page.row("Dana Whitfield edited the details of Northfield College").appears();
     page.field("Campus").select("South");
     page.row("edited the details").disappears();
 

@@ -47,6 +47,8 @@ pub struct Route {
     pub tab: Option<String>,
     /// The object whose page or drawer is open.
     pub object: Option<String>,
+    /// The campus that a list of people or folders opens on.
+    pub campus: Option<String>,
 }
 
 impl Route {
@@ -73,7 +75,7 @@ impl Route {
     }
 
     pub fn at(self, screen: Screen) -> Self {
-        Self { screen, tab: None, object: None, ..self }
+        Self { screen, tab: None, object: None, campus: None, ..self }
     }
 
     /// An object's page. From its own screen, the tab is kept for the way back.

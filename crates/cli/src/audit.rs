@@ -183,26 +183,26 @@ impl Command {
                     query(archive, &filter, Narrowing { words: search.as_deref(), campus: campus.as_deref() }, options)
                 })
             }
-            Self::Access { source, folder, at, report } => with_checked_archive(source, |archive, name| {
-                let at = at.as_start(&archive.zone()?);
+            Self::Access { source, folder, at, report } => with_checked_archive(source, |archive, file| {
+                let at = time_travel::moment(archive, at, options)?;
                 match report.is_asked_for() {
                     true => report.write(
                         archive,
-                        name,
+                        file,
                         &HistoryQuestion::ReadersAt { folder, at, via: None, words: None },
                         options,
                     ),
                     false => time_travel::access(archive, &folder, at, options),
                 }
             }),
-            Self::Readers { source, folder, span, report } => with_checked_archive(source, |archive, name| {
+            Self::Readers { source, folder, span, report } => with_checked_archive(source, |archive, file| {
                 let [from, to] = span.of(archive)?;
-                report.write(archive, name, &HistoryQuestion::ReadersDuring { folder, from, to, words: None }, options)
+                report.write(archive, file, &HistoryQuestion::ReadersDuring { folder, from, to, words: None }, options)
             }),
             Self::Compare { source, span, folder, role, person, report } => {
-                with_checked_archive(source, |archive, name| {
+                with_checked_archive(source, |archive, file| {
                     let ([from, to], filter) = (span.of(archive)?, ComparisonFilter { folder, role, person });
-                    report.write(archive, name, &HistoryQuestion::Comparison { from, to, filter, words: None }, options)
+                    report.write(archive, file, &HistoryQuestion::Comparison { from, to, filter, words: None }, options)
                 })
             }
         }
@@ -258,7 +258,7 @@ fn verify(file: &Path, key: Option<VerifierKey>, options: &Options) -> Outcome<E
 /// codes are those of `verify`.
 fn with_checked_archive(
     ExportArguments { file, key }: ExportArguments,
-    ask: impl FnOnce(&Archive, &str) -> Outcome,
+    ask: impl FnOnce(&Archive, &Path) -> Outcome,
 ) -> Outcome<ExitCode> {
     let mut archive = Archive::open(&file, |_, _| true)?;
     if let Some(key) = key {
@@ -283,7 +283,7 @@ fn with_checked_archive(
         }
         Trust::Verified | Trust::UnknownKey => {}
     }
-    ask(&archive, &file.file_name().unwrap_or_default().to_string_lossy())?;
+    ask(&archive, &file)?;
     Ok(ExitCode::from(if info.trust == Trust::Altered { ALTERED } else { 0 }))
 }
 

@@ -133,7 +133,7 @@ enum Command {
     /// List, add and delete campuses
     #[command(subcommand)]
     Campuses(campuses::Command),
-    /// Run review campaigns
+    /// Run reviews
     #[command(subcommand)]
     Reviews(reviews::Command),
     /// Show host applications' groups and resource types

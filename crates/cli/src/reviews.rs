@@ -23,7 +23,7 @@ const HEADER: [&str; 7] = ["id", "name", "due", "items", "keep", "revoke", "clos
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// List the campaigns
+    /// List the reviews
     List {
         /// Only those that await you: to decide, to apply, or because they are overdue
         #[arg(long)]
@@ -31,30 +31,31 @@ pub enum Command {
         #[command(flatten)]
         listing: ListArguments,
     },
-    /// Show a campaign, with its reviewers
+    /// Show a review, with its reviewers
     Show { id: String },
     /// List who could be a reviewer
     Reviewers {
         /// Of these folders
         #[arg(long, value_delimiter = ',', value_name = "KEYS")]
         folders: Vec<String>,
-        /// Of this campaign
+        /// Of this review
         #[arg(long, value_name = "ID", conflicts_with = "folders")]
         review: Option<u32>,
         #[command(flatten)]
         listing: ListArguments,
     },
-    /// Start a campaign
+    /// Start a review
     Start {
         name: String,
         #[arg(long, required = true, value_delimiter = ',', value_name = "KEYS")]
         folders: Vec<String>,
         #[arg(long, required = true, value_delimiter = ',', value_name = "EMAILS")]
         reviewers: Vec<String>,
+        /// The last day, such as 2027-05-03
         #[arg(long, value_parser = time)]
         due: WrittenTime,
     },
-    /// Change an open campaign. What you do not mention stays
+    /// Change an open review. What you do not mention stays
     #[command(group = clap::ArgGroup::new("changes").required(true).multiple(true))]
     Set {
         id: String,
@@ -63,10 +64,11 @@ pub enum Command {
         /// All who are to be its reviewers
         #[arg(long, group = "changes", value_delimiter = ',', value_name = "EMAILS")]
         reviewers: Option<Vec<String>>,
+        /// The last day, such as 2027-05-03
         #[arg(long, group = "changes", value_parser = time)]
         due: Option<WrittenTime>,
     },
-    /// List a campaign's items
+    /// List a review's items
     Items {
         id: String,
         #[command(flatten)]
@@ -83,9 +85,9 @@ pub enum Command {
         #[arg(long, default_value = "")]
         note: String,
     },
-    /// Apply the revocations, and close the campaign
+    /// Apply the revocations, and close the review
     Close { id: String },
-    /// Cancel an open campaign
+    /// Cancel an open review
     Cancel { id: String },
     /// Write the report as CSV, or as a page to print
     Report {

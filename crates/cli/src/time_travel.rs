@@ -55,11 +55,29 @@ impl Report {
         self.format.is_some() || self.output.is_some()
     }
 
-    /// `name` is that of the archive's file.
-    pub fn write(self, archive: &Archive, name: &str, question: &HistoryQuestion, options: &Options) -> Outcome {
-        let is_page = self.output.as_deref().and_then(Path::extension).is_some_and(|it| it == "html" || it == "htm");
-        let format = self.format.unwrap_or(if is_page { ReportFormat::Html } else { ReportFormat::Csv });
-        let bytes = archive.report(name, question, format, &|| true)?;
+    fn format(&self) -> Outcome<ReportFormat> {
+        let extension = self.output.as_deref().and_then(Path::extension).map(|it| it.to_string_lossy().to_lowercase());
+        match (self.format, extension.as_deref()) {
+            (Some(format), _) => Ok(format),
+            (None, None | Some("csv")) => Ok(ReportFormat::Csv),
+            (None, Some("html" | "htm")) => Ok(ReportFormat::Html),
+            (None, Some(other)) => {
+                let detail =
+                    format!("An answer cannot be saved as .{other}. Name a .csv or an .html file, or give --format.");
+                Err(Problem::of(ErrorCode::UnwritableFile, detail))
+            }
+        }
+    }
+
+    /// `file` is the archive's.
+    pub fn write(self, archive: &Archive, file: &Path, question: &HistoryQuestion, options: &Options) -> Outcome {
+        let replaced = self.output.as_ref().and_then(|path| path.canonicalize().ok());
+        if replaced.is_some() && replaced == file.canonicalize().ok() {
+            let detail = "The answer would replace the export that it comes from. Give --output another name.";
+            return Err(Problem::of(ErrorCode::UnwritableFile, detail));
+        }
+        let (format, name) = (self.format()?, file.file_name().unwrap_or_default().to_string_lossy());
+        let bytes = archive.report(&name, question, format, &|| true)?;
         let Some(path) = self.output else {
             return output::check_written(exports::print(&bytes[..], options.json && format == ReportFormat::Csv));
         };
@@ -78,6 +96,17 @@ fn save(path: &Path, bytes: &[u8]) -> io::Result<()> {
     draft.write_all(bytes)?;
     draft.as_file().sync_all()?;
     Ok(draft.persist(path).map(drop)?)
+}
+
+/// A day is many moments, and the console takes its last, so this says which one was taken.
+pub fn moment(archive: &Archive, written: WrittenTime, options: &Options) -> Outcome<Timestamp> {
+    let at = written.as_start(&archive.zone()?);
+    if matches!(written, WrittenTime::Date(_)) && !options.json {
+        output::warn(Lines::of(format!(
+            "As things stood at the start of that day, {at}. Add a time for a later moment."
+        )));
+    }
+    Ok(at)
 }
 
 pub fn access(archive: &Archive, key: &str, at: Timestamp, options: &Options) -> Outcome {

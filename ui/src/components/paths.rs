@@ -90,7 +90,7 @@ fn node(
     };
     let also = (also > 0).then(|| {
         let title = format!("{} more have this path too, and are counted above", thousands(also));
-        view! { <span class="hint" title=title>{format!("and {} counted above", thousands(also))}</span> }
+        view! { <span class="hint" title=title>{format!("+{} counted above", thousands(also))}</span> }
     });
     let is_chosen = Memo::new({
         let key = key.clone();
@@ -100,7 +100,7 @@ fn node(
         <button type="button" class="path" class:unusual=is_unusual aria-pressed=move || is_chosen.get().to_string()
             on:click=move |_| chosen.set((!is_chosen.get()).then(|| key.clone()))>
             <Icon icon />{strong(name)}" "{(!examples.is_empty()).then(|| muted(examples.join(", ")))}" "
-            <span class="figure">{thousands(count)}</span>" "{also}
+            {also}" "<span class="figure">{thousands(count)}</span>
         </button>
     }
     .into_any()

@@ -51,9 +51,11 @@ pub fn headline(problem: &Problem) -> (Glyph, &'static str) {
 #[component]
 pub fn Failed(problem: Problem, #[prop(into)] retry: Callback<()>) -> impl IntoView {
     let (icon, title) = headline(&problem);
+    // A file would only answer the same.
+    let may_differ = use_context::<Workspace>().is_none_or(|workspace| !workspace.in_file());
     view! {
         <div class="failed" role="alert">
-            <Empty icon title detail=problem.detail><Button label="Try again" press=retry /></Empty>
+            <Empty icon title detail=problem.detail>{may_differ.then(|| view! { <Button label="Try again" press=retry /> })}</Empty>
         </div>
     }
 }

@@ -17,6 +17,11 @@ pub fn local_day(time: Timestamp) -> AnyView {
     stamped(time, day_of(time))
 }
 
+/// An expiry as it was typed: a day if it lasts through one at the institution, and otherwise a time.
+pub fn local_expiry(time: Timestamp) -> AnyView {
+    if day_of(time) == day_of(time + 1) { local_time(time) } else { local_day(time) }
+}
+
 pub fn minute_of(time: Timestamp) -> String {
     OwnZone.reading_at(time).minute()
 }

@@ -51,6 +51,7 @@ fn reads_of(workspace: Workspace, route: &Route) -> Vec<Request> {
         ],
         (Screen::Audit, _, Some(seq)) => vec![views::audit::one_event(&seq).into_request()],
         (.., Some(_)) => Vec::new(),
+        _ if route.campus.is_some() => Vec::new(),
         (Screen::Folders, Some("grid"), _) => {
             vec![views::folders::grid::folders(None, None).into_request(), every_role().into_request()]
         }

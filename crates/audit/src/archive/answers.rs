@@ -8,7 +8,9 @@ use campuscore_shared::{
     impact::Direction,
     page::MAX_LIMIT,
     reviews::ReportFormat,
-    thousands, word_of,
+    thousands,
+    time::{MINUTE, SECOND},
+    word_of,
 };
 use campuscore_tabular::{page, start_file, write_row};
 
@@ -186,6 +188,25 @@ fn csv(info: &ArchiveInfo, answer: &Answer) -> Vec<u8> {
     file
 }
 
+/// What CSV gives as a code or in RFC 3339, as a person would write it.
+fn in_words(column: &str, cell: &str) -> String {
+    let reasons = [
+        ("owner", "Owner"),
+        ("public", "Open to everyone"),
+        ("allowed_user", "Named by hand"),
+        ("allowed_role", "Role"),
+    ];
+    let words = match column {
+        "reason" => reasons.iter().find_map(|(code, words)| Some(format!("{words}{}", cell.strip_prefix(code)?))),
+        "from" | "until" | "when" | "From" | "To" | "As it stood at" | "Exported" => cell
+            .parse()
+            .ok()
+            .map(|time: Timestamp| format!("{}:{:02} UTC", time.minute(), time.0.rem_euclid(MINUTE) / SECOND)),
+        _ => None,
+    };
+    words.unwrap_or_else(|| cell.to_owned())
+}
+
 fn html(info: &ArchiveInfo, file_name: &str, Answer { title, mut terms, columns, rows }: Answer) -> String {
     let or_none = |value: &Option<String>| value.clone().unwrap_or_else(|| "None".to_owned());
     terms.extend([
@@ -196,6 +217,7 @@ fn html(info: &ArchiveInfo, file_name: &str, Answer { title, mut terms, columns,
         ("Checkpoint", or_none(&info.checkpoint)),
         ("Key fingerprint", or_none(&info.fingerprint)),
     ]);
+    terms.iter_mut().for_each(|(name, value)| *value = in_words(name, value));
     let tenant = info.tenant.clone().unwrap_or_default().name;
     let about = format!("From the audit log of {tenant}. This page is not signed: the audit file is the proof.");
     let mut html = page::start(&title, &about, &terms) + "<table><thead><tr>";
@@ -203,7 +225,9 @@ fn html(info: &ArchiveInfo, file_name: &str, Answer { title, mut terms, columns,
     html.push_str("</thead>");
     for row in rows {
         html.push_str("<tr>");
-        html.extend(row.iter().map(|cell| format!("<td>{}", page::escaped(cell))));
+        html.extend(
+            columns.iter().zip(&row).map(|(column, cell)| format!("<td>{}", page::escaped(&in_words(column, cell)))),
+        );
     }
     html + "</table>" + page::END
 }

@@ -54,6 +54,7 @@ fn a_saved_answer_names_the_checkpoint_and_the_trust_of_its_file() {
             assert!(rows.len() > 20 && rows.iter().all(|row| row.ends_with(&format!("{trust},{checkpoint}"))), "{csv}");
             let page = shell.ok(&format!("{question} --format html{flags}"));
             assert!(page.contains(&checkpoint) && page.contains(words) && page.contains("Disciplinary Records"));
+            assert!(!page.contains("allowed_role") && page.contains(" UTC"), "{page}");
         }
     }
     let still = shell.ok(&over_time).lines().filter(|row| row.contains("Still could")).count();
@@ -61,6 +62,9 @@ fn a_saved_answer_names_the_checkpoint_and_the_trust_of_its_file() {
 
     let of_one = shell.ok(&format!("audit compare {file} --person {STUDENT}"));
     assert!(of_one.lines().count() > 2 && of_one.lines().skip(1).all(|row| row.starts_with("Sam Tanaka,")), "{of_one}");
+    shell.run(&format!("{over_time} --output {file}")).fails(2, "would replace the export");
+    shell.run(&format!("{over_time} --output {file}.pdf")).fails(2, "cannot be saved as .pdf");
+    assert!(shell.run(&on_a_day).err.contains("start of that day, 2099-01-01T00:00:00Z"));
     let too_early = format!("audit access {file} --folder {RECORDS} --at 2001-01-01");
     assert!(shell.run(&too_early).err.contains("before the file begins"));
 }

@@ -5,7 +5,11 @@ use std::collections::BTreeMap;
 
 use campuscore_shared::count_of;
 
-use crate::{Change, Plan, people::RoleAssignment, roles::INSTITUTION_ADMIN};
+use crate::{
+    Change, Delta, Plan, Reach,
+    people::RoleAssignment,
+    roles::{INSTITUTION_ADMIN, REGISTRAR},
+};
 
 pub fn sentences(plan: &Plan) -> Vec<String> {
     let mut counts: BTreeMap<(_, &str), u64> = BTreeMap::new();
@@ -39,7 +43,7 @@ pub fn sentences(plan: &Plan) -> Vec<String> {
             count_of(count, "person", "people")
         )
     });
-    admins(plan).chain(sentences).chain(told).collect()
+    admins(plan).chain(stranded(plan)).chain(sentences).chain(told).collect()
 }
 
 /// Being an admin opens no folder, so the counts would pass over the change that matters most.
@@ -52,6 +56,24 @@ fn admins(plan: &Plan) -> impl Iterator<Item = String> {
     let moves = moves.into_iter().filter(move |(count, _)| *count > 0 && !is_new);
     moves.map(|(count, verb)| {
         format!("{} {verb} able to administer this institution.", count_of(count, "person", "people"))
+    })
+}
+
+/// A registrar or an admin whose role lists no campus sees nobody, which is seldom what was meant.
+fn stranded(plan: &Plan) -> Option<String> {
+    let reaches_nothing =
+        |it: &&RoleAssignment| [REGISTRAR, INSTITUTION_ADMIN].contains(&it.role) && it.reach == Reach::NOWHERE;
+    let is_stranded = |change: &&Change| {
+        let Change::User(Delta { before, after: Some(after) }) = change else { return false };
+        let is_new = |it: &RoleAssignment| before.as_ref().is_none_or(|before| !before.assignments.contains(it));
+        after.assignments.iter().filter(reaches_nothing).any(is_new)
+    };
+    let count = plan.changes().filter(is_stranded).count() as u64;
+    (count > 0 && !plan.after.campuses.is_empty()).then(|| {
+        let people = count_of(count, "person", "people");
+        format!(
+            "For {people}, a registrar's or an admin's role reaches no campus, and so shows them no people or folders."
+        )
     })
 }
 

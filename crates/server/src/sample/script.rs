@@ -11,6 +11,7 @@ use campuscore_shared::{
     AuditAction, Secret,
     endpoint::Upload,
     features::{Availability, Enablement},
+    institution::InstitutionPatch,
     providers::ProviderSettings,
     service_keys::NewServiceKey,
     tenants::{NewTenant, TenantPatch},
@@ -147,6 +148,7 @@ pub async fn build(deployment: &Deployment, password: &Secret, size: Size) -> Re
             Script::new(deployment, slug)?.by(email, |write| accept_invitation(write, &hash)).await?;
         }
     }
+    Script::new(deployment, "northfield")?.by(ADMIN, describe_institution).await?;
     Script::new(deployment, "northfield")?.by(ADMIN, invite_second_admin).await?;
     clock.set_offset(0);
     Ok(())
@@ -158,6 +160,11 @@ fn accept_invitation(write: &mut Write, hash: &str) -> Result<()> {
     passwords::set(write, user, hash.to_owned());
     write.record(AuditAction::InvitationAccepted, Some(Ref::user(user)));
     Ok(())
+}
+
+fn describe_institution(write: &mut Write) -> Result<()> {
+    let [domain, homepage] = ["example.edu", "https://www.example.edu"].map(|text| Some(text.to_owned()));
+    campuscore_policy::institution::update(write, &InstitutionPatch { domain, homepage, ..InstitutionPatch::default() })
 }
 
 /// Nobody is given its code, so it stays pending.

@@ -61,3 +61,15 @@ async fn a_feature_says_who_last_changed_each_of_its_flags() {
     let from_outside = vendor.get(FEATURE).await;
     assert!(from_outside["availability_changed"].is_object() && from_outside["enablement_changed"].is_null());
 }
+
+#[tokio::test]
+async fn a_registrar_who_would_reach_nothing_is_pointed_out() {
+    let world = World::new().await;
+    let (admin, grant) = (world.northfield("admin"), format!("POST T/users/{STUDENT}/roles"));
+    for (role, reach, is_told) in
+        [("registrar", json!([]), true), ("registrar", json!(["north"]), false), ("librarian", json!([]), false)]
+    {
+        let notes = preview(&admin, &grant, json!({"role": role, "reach": reach})).await.notes;
+        assert_eq!(notes.concat().contains("reaches no campus"), is_told, "{role} {reach}");
+    }
+}

@@ -90,11 +90,15 @@ pub fn Table(
         Some(limit) => format!("{advice} {limit}"),
         None => advice.to_owned(),
     };
-    let state = move || match (problem.get(), total.get()) {
+    // What to do about an empty list cannot be done in a file.
+    let is_of_the_past = workspace.in_file()
+        && matches!(workspace.app.here().screen, Screen::Folders | Screen::People | Screen::Roles | Screen::Features);
+    let state = move || {
+        match (problem.get(), total.get()) {
         (Some(problem), _) => view! { <Failed problem retry=move || api.reload() /> }.into_any(),
         (None, None) => view! { <Skeleton lines=SKELETON_ROWS /> }.into_any(),
         (None, Some(0)) if list_request.read().query == unfiltered => {
-            view! { <Empty icon title=format!("No {}", noun.1) detail=explained(empty) /> }.into_any()
+            view! { <Empty icon title=format!("No {}", noun.1) detail=explained(if is_of_the_past { "There were none at this moment." } else { empty }) /> }.into_any()
         }
         (None, Some(0)) => {
             let title = format!("No {} match", noun.1);
@@ -102,6 +106,7 @@ pub fn Table(
                 .into_any()
         }
         (None, Some(_)) => ().into_any(),
+    }
     };
     // A list is no taller than its rows. With none, it has room to say why.
     let room =

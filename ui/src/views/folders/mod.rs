@@ -40,7 +40,7 @@ fn list() -> AnyView {
 }
 
 fn table() -> AnyView {
-    let (campus, public) = (RwSignal::new(String::new()), RwSignal::new(String::new()));
+    let (campus, public) = (RwSignal::new(App::get().here().campus.unwrap_or_default()), RwSignal::new(String::new()));
     let (role, owner) = (RwSignal::new(Vec::new()), RwSignal::new(Vec::new()));
     let query =
         move || FolderFilter { campus: filled(campus), role: key_of(role), is_public: public.get().parse().ok() };

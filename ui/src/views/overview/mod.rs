@@ -10,6 +10,7 @@ use campuscore_shared::{
 
 use crate::{
     prelude::*,
+    route::Route,
     views::{audit, reviews, support},
 };
 
@@ -75,14 +76,14 @@ fn stats(overview: &Overview, campus: Option<String>) -> AnyView {
     let workspace = Workspace::get();
     let stat = |screen, icon, label: &'static str, count: Option<u64>, detail: String| {
         Some(view! {
-            <a class="card stat" href=workspace.link(screen, None)>
+            <a class="card stat" href=Route { campus: campus.clone(), ..workspace.app.here().at(screen) }.href()>
                 <span class="stat-label"><Icon icon />{label}</span>
                 <strong>{thousands(count?)}</strong>
                 <span class="hint">{detail}</span>
             </a>
         })
     };
-    let campuses = match (workspace.campuses().as_slice(), campus) {
+    let campuses = match (workspace.campuses().as_slice(), campus.clone()) {
         ([], _) if workspace.reaches_all() => "in this tenant".to_owned(),
         ([], _) => "within your reach, which is no campus".to_owned(),
         ([only], _) if !workspace.reaches_all() => format!("on {}", only.name),

@@ -146,7 +146,7 @@ pub fn terms_of(held: &Assignment) -> AnyView {
     view! {
         <p class="hint">
             {format!("{source} · {}", held.reach_name)}
-            {held.expires_at.map(|until| (" · until ", local_time(until)))}
+            {held.expires_at.map(|until| (" · until ", local_expiry(until)))}
             {held.last_seen_at.map(|seen| (" · last seen ", local_time(seen)))}
         </p>
     }

@@ -24,7 +24,7 @@ pub fn page() -> AnyView {
 }
 
 fn list() -> AnyView {
-    let (campus, role) = (RwSignal::new(String::new()), RwSignal::new(Vec::new()));
+    let (campus, role) = (RwSignal::new(App::get().here().campus.unwrap_or_default()), RwSignal::new(Vec::new()));
     let (status, login) = (RwSignal::new(String::new()), RwSignal::new(String::new()));
     let list = move |list| {
         let query = PeopleFilter { campus: filled(campus), role: key_of(role), is_active: status.get().parse().ok() };
