@@ -21,6 +21,7 @@ use super::{Locator, driver::Driver};
 
 const TITLE: &str = "CampusCore Console";
 const RETYPE_AFTER: Duration = Duration::from_secs(8);
+const ENTER_AGAIN_AFTER: Duration = Duration::from_millis(400);
 const DATA: &str = ".local/share/app.campuscore.console";
 /// With no GPU, compositing takes much of a test's time.
 const PLAIN_PAINTING: [(&str, &str); 1] = [("WEBKIT_DISABLE_COMPOSITING_MODE", "1")];
@@ -230,17 +231,23 @@ impl Console {
 
     /// Answers the native dialog, for opening or saving, that has this title.
     pub fn choose_file(&self, title: &str, path: &Path) {
-        let dialog = eventually("the file dialog", || self.window(title));
-        let send = |keys: &[&str]| self.command("xdotool").args(["windowfocus", &dialog]).args(keys).output().unwrap();
-        let mut typed_at = None::<Instant>;
-        // GTK drops keys while the dialog is still coming up, and ignores Enter until it has looked the path up.
+        eventually("the file dialog", || self.window(title));
+        let (mut typed, mut entered_at) = (None::<(String, Instant)>, None::<Instant>);
+        // GTK drops keys while the dialog is still coming up, and ignores Enter until it has looked the path up. An Enter
+        // that comes as the dialog closes goes to the page, and can open another, which is then answered in turn.
         wait_until("the file dialog to close", || {
-            if typed_at.is_none_or(|at| at.elapsed() > RETYPE_AFTER) {
+            let Ok(dialog) = self.window(title) else { return true };
+            let send =
+                |keys: &[&str]| self.command("xdotool").args(["windowfocus", &dialog]).args(keys).output().unwrap();
+            if typed.as_ref().is_none_or(|(into, at)| *into != dialog || at.elapsed() > RETYPE_AFTER) {
                 send(&["key", "ctrl+l", "ctrl+a", "type", path.to_str().unwrap()]);
-                typed_at = Some(Instant::now());
+                typed = Some((dialog.clone(), Instant::now()));
             }
-            send(&["key", "Return"]);
-            self.window(title).is_err()
+            if entered_at.is_none_or(|at| at.elapsed() > ENTER_AGAIN_AFTER) {
+                send(&["key", "Return"]);
+                entered_at = Some(Instant::now());
+            }
+            false
         });
     }
 
