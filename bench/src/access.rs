@@ -3,7 +3,6 @@
 use std::time::Instant;
 
 use campuscore_shared::{ListQuery, api::*, endpoint::Endpoint};
-
 use tokio::io::AsyncReadExt;
 
 use crate::{

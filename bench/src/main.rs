@@ -5,6 +5,7 @@ mod audit;
 mod bounds;
 mod campus;
 mod checks;
+mod directory;
 mod load;
 mod people;
 mod previews;
@@ -35,6 +36,8 @@ enum Suite {
     Access,
     /// Opening and searching an export, beside DuckDB.
     Audit,
+    /// A first LDAP sync beside `ldapsearch`, checks meanwhile, and one more member of a large SCIM group.
+    Directory,
     /// A request at each documented limit, and a revocation beside it.
     Bounds,
 }
@@ -62,6 +65,7 @@ async fn main() -> anyhow::Result<()> {
             Suite::Postgres => checks::on_postgres(&data).await?,
             Suite::Changes => scale::changes(&data).await?,
             Suite::Size => scale::size(&data).await?,
+            Suite::Directory => directory::run(&data).await?,
             Suite::Audit => audit::run(&data).await?,
             Suite::Bounds => bounds::run(&data.dir, &bounds).await?,
             Suite::Access => access::run(&data).await?,

@@ -38,6 +38,8 @@ actions! {
     Decide,
     ReportLogins,
     RegisterFolders,
+    ReadDirectory,
+    Provision,
 }
 
 /// The outcome of a policy question, and why.

@@ -18,6 +18,7 @@ use crate::{
     campuses::*,
     checks::*,
     config::*,
+    directory::*,
     endpoint::{Effect, Policy::*, *},
     features::*,
     findings::*,
@@ -34,6 +35,7 @@ use crate::{
     providers::*,
     reviews::*,
     roles::*,
+    rosters::*,
     service_keys::*,
     sso::*,
     support::*,
@@ -93,7 +95,7 @@ endpoints! { $
     /// One tenant, as the vendor sees it.
     GetTenant: Get "T" () -> Tenant, Reads, Needs(ManagePlatform);
     /// Rename or suspend a tenant, or set its policies.
-    UpdateTenant: Patch "T" () body(TenantPatch) -> Saved<Tenant>, Writes, Needs(ManagePlatform);
+    UpdateTenant: Patch "T" () body(TenantPatch) added_body(TenantAllowances) -> Saved<Tenant>, Writes, Needs(ManagePlatform);
     /// The caller's capacity, capabilities and support grants in a tenant.
     GetStanding: Get "T/standing" () -> Standing, Reads, Own;
     /// The tenant, or one of its campuses, in numbers.
@@ -127,6 +129,12 @@ endpoints! { $
     ListRegistry: Get "/api/v1/registry" () list(ListQuery) -> Page<RegisteredFeature>, Reads, Needs(ManagePlatform);
     /// Sync the registry from a TOML file. Features that it leaves out are deprecated.
     SyncRegistry: Put "/api/v1/registry" () body(Upload) -> Saved<RegistrySync>, Writes, Needs(ManagePlatform);
+    /// The keys with which the vendor's deployments sync the registry.
+    ListRegistryKeys: Get "/api/v1/registry-keys" () list(ListQuery) -> Page<ServiceKey>, Reads, Needs(ManagePlatform);
+    /// Create a key that can only sync the registry. Its token is shown this once.
+    CreateRegistryKey: Post "/api/v1/registry-keys" () body(NewRegistryKey) -> Saved<ServiceKey>, Writes, Needs(ManagePlatform);
+    /// Revoke a key that syncs the registry.
+    RevokeRegistryKey: Delete "/api/v1/registry-keys/{id}" (id) -> Saved<ServiceKey>, Writes, Needs(ManagePlatform);
     /// The tenant's features.
     ListFeatures: Get "T/features" () list(ListQuery) -> Page<Feature>, Reads, Needs(ReadFeatures);
     /// One feature.
@@ -175,13 +183,15 @@ endpoints! { $
     CreatePerson: Post "T/users" () body(NewPerson) -> Saved<Person>, Writes, Needs(ManagePeople);
     /// Edit, deactivate or reactivate a person.
     UpdatePerson: Patch "T/users/{user}" (user) body(PersonPatch) -> Saved<Person>, Writes, Needs(ManagePeople);
+    /// Erase a person's names, addresses, links and department, and deactivate them for good.
+    ErasePerson: Delete "T/users/{user}" (user) -> Saved<Nothing>, Writes, Needs(ManageCredentials);
     /// Grant a role by hand.
-    GrantRole: Post "T/users/{user}/roles" (user) body(NewAssignment) -> Saved<Person>, Writes, Needs(ManagePeople);
+    GrantRole: Post "T/users/{user}/roles" (user) body(NewAssignment) added_body(AssignmentStart) -> Saved<Person>, Writes, Needs(ManagePeople);
     /// Revoke a role.
     RevokeRole: Delete "T/users/{user}/roles/{role}" (user, role) query(SourceFilter)
         -> Saved<Person>, Writes, Needs(ManagePeople);
     /// Grant a role to many people.
-    GrantRoleToMany: Post "T/role-grants" () body(BulkGrant) -> Saved<Nothing>, Writes, Needs(ManagePeople);
+    GrantRoleToMany: Post "T/role-grants" () body(BulkGrant) added_body(AssignmentStart) -> Saved<Nothing>, Writes, Needs(ManagePeople);
     /// Revoke a role from many people.
     RevokeRoleFromMany: Post "T/role-revocations" () body(BulkRevocation)
         -> Saved<Nothing>, Writes, Needs(ManagePeople);
@@ -211,7 +221,41 @@ endpoints! { $
     PutSignInPolicy: Put "T/sign-in-policy" () body(SignInSettings)
         -> Saved<SignInPolicy>, Writes, Needs(ManageCredentials);
     /// Create and update people from a table: all of it, or nothing.
-    ImportPeople: Post "T/users/import" () body(Upload) -> Saved<ImportSummary>, Writes, Needs(ManagePeople);
+    ImportPeople: Post "T/users/import" () added_query(RosterOptions) body(Upload) -> Saved<ImportSummary>, Writes, Needs(ManagePeople);
+    /// See how an import of people would read a file's columns. Nothing is stored.
+    ReadRoster: Post "T/roster-readings" () query(RosterOptions) body(Upload) -> RosterColumns, Reads, Needs(ManagePeople);
+    /// A file of people to fill in, as CSV.
+    GetRosterTemplate: Get "T/roster-template" () -> Download, Reads, Needs(ManagePeople);
+    /// The saved ways of reading a file of people.
+    ListImportProfiles: Get "T/import-profiles" () list(ListQuery) -> Page<ImportProfile>, Reads, Needs(ManagePeople);
+    /// Save a way of reading a file of people, or replace one.
+    PutImportProfile: Put "T/import-profiles/{slug}" (slug) body(Reading) -> Saved<ImportProfile>, Writes, Needs(ManageCredentials);
+    /// Delete an import profile.
+    DeleteImportProfile: Delete "T/import-profiles/{slug}" (slug) -> Saved<Nothing>, Writes, Needs(ManageCredentials);
+    /// The sources of people: LDAP directories, SCIM clients and rosters.
+    ListSources: Get "T/sources" () list(ListQuery) -> Page<DirectorySource>, Reads, Needs(ReadDirectory);
+    /// One source, with its last run and what is held.
+    GetSource: Get "T/sources/{slug}" (slug) -> DirectorySource, Reads, Needs(ReadDirectory);
+    /// Add a source.
+    CreateSource: Post "T/sources/{slug}" (slug) body(SourceSettings) -> Saved<DirectorySource>, Writes, Needs(ManageCredentials);
+    /// Change a source's settings.
+    UpdateSource: Patch "T/sources/{slug}" (slug) body(SourceSettings) -> Saved<DirectorySource>, Writes, Needs(ManageCredentials);
+    /// Delete a source, with its keys and the roles that it gave. Its people stay.
+    DeleteSource: Delete "T/sources/{slug}" (slug) -> Saved<Nothing>, Writes, Needs(ManageCredentials);
+    /// Read an LDAP directory with these settings, and show a few people. The source need not exist yet.
+    TestSource: Post "T/sources/{slug}/test" (slug) body(LdapSettings) -> ConnectionTest, Reads, Needs(ManageCredentials);
+    /// Read an LDAP directory now. For another source, try its entries again.
+    RunSource: Post "T/sources/{slug}/runs" (slug) -> Saved<Run>, Writes, Needs(ManageCredentials);
+    /// Apply what the brake holds. A dry run is its preview.
+    AcceptHeldRun: Post "T/sources/{slug}/held" (slug) -> Saved<Run>, Writes, Needs(ManageCredentials);
+    /// Drop the held run of an LDAP directory or a roster.
+    DiscardHeldRun: Delete "T/sources/{slug}/held" (slug) -> Saved<Nothing>, Writes, Needs(ManageCredentials);
+    /// What a source says of each person, the latest change first.
+    ListEntries: Get "T/sources/{slug}/entries" (slug) list(ListQuery) query(EntryFilter) -> Page<DirectoryEntry>, Reads, Needs(ReadDirectory);
+    /// Say which person an entry is, where its email does not settle that.
+    MatchEntry: Put "T/sources/{slug}/entries/{id}/person" (slug, id) body(EntryMatch) -> Saved<Nothing>, Writes, Needs(ManageCredentials);
+    /// The groups that a provider's sources have.
+    ListKnownGroups: Get "T/providers/{slug}/groups" (slug) list(ListQuery) -> Page<KnownGroup>, Reads, Needs(ReadDirectory);
     /// Invite a person to set a password, or to reset theirs.
     InvitePerson: Post "T/users/{user}/invitation" (user) -> Saved<Invitation>, Writes, Needs(ManageCredentials);
     /// Withdraw a person's pending invitation. Any password that they have stays.
@@ -252,9 +296,9 @@ endpoints! { $
     /// One mapping.
     GetMapping: Get "T/mappings/{id}" (id) -> Mapping, Reads, Needs(ReadConfiguration);
     /// Map a group to a role.
-    CreateMapping: Post "T/mappings" () body(MappingRule) -> Saved<Mapping>, Writes, Needs(Configure);
+    CreateMapping: Post "T/mappings" () body(MappingRule) added_body(MappingLabel) -> Saved<Mapping>, Writes, Needs(Configure);
     /// Edit a mapping.
-    UpdateMapping: Put "T/mappings/{id}" (id) body(MappingRule) -> Saved<Mapping>, Writes, Needs(Configure);
+    UpdateMapping: Put "T/mappings/{id}" (id) body(MappingRule) added_body(MappingLabel) -> Saved<Mapping>, Writes, Needs(Configure);
     /// Delete a mapping.
     DeleteMapping: Delete "T/mappings/{id}" (id) -> Saved<Nothing>, Writes, Needs(Configure);
 
@@ -373,7 +417,7 @@ endpoints! { $
     /// Service keys.
     ListServiceKeys: Get "T/service-keys" () list(ListQuery) -> Page<ServiceKey>, Reads, Needs(ManageCredentials);
     /// Create a service key. Its token is shown this once.
-    CreateServiceKey: Post "T/service-keys" () body(NewServiceKey)
+    CreateServiceKey: Post "T/service-keys" () body(NewServiceKey) added_body(KeyProvider)
         -> Saved<ServiceKey>, Writes, Needs(ManageCredentials);
     /// Revoke a service key.
     RevokeServiceKey: Delete "T/service-keys/{id}" (id) -> Saved<ServiceKey>, Writes, Needs(ManageCredentials);

@@ -123,6 +123,8 @@ audit_actions! {
         PersonMerged = "person_merged", undo: Refuses, notifies: false, tags: [], "merged {target} into {into}";
         PersonAbsorbed = "person_absorbed", undo: Refuses, notifies: false, tags: [],
             "gave {target} all that {from} had";
+        PersonErased = "person_erased", undo: Refuses, notifies: false, tags: [],
+            "erased {object}";
         AddressReleased = "address_released", undo: Refuses, notifies: false, tags: [],
             "released an address of {target}";
     }
@@ -146,6 +148,8 @@ audit_actions! {
         RoleSync = "role_sync", undo: Refuses, notifies: false, tags: [], "synced the roles of {target} from the IdP";
         RoleSyncSkipped = "role_sync_skipped", undo: Refuses, notifies: false, tags: [],
             "did not make {target} an admin, as the IdP asked: there are enough";
+        RolesLapsed = "roles_lapsed", undo: Refuses, notifies: false, tags: [],
+            "revoked {roles} from {target}, which no login had confirmed in time";
         LoginRefused = "login_refused", undo: Refuses, notifies: false, tags: [],
             "refused a login as {target} ({code})";
         LoginClashed = "login_clashed", undo: Refuses, notifies: false, tags: [],
@@ -154,6 +158,30 @@ audit_actions! {
             "found nothing wrong with a login of {target} any more";
         LoginIssueDismissed = "login_issue_dismissed", undo: Refuses, notifies: false, tags: [],
             "dismissed a refused or clashing login, concerning {target}";
+    }
+    "Sources of people" {
+        SourceCreated = "source_created", undo: Refuses, notifies: false, tags: [],
+            "added {object}";
+        SourceUpdated = "source_updated", undo: Refuses, notifies: false, tags: [],
+            "edited {object}";
+        SourceDeleted = "source_deleted", undo: Refuses, notifies: false, tags: [],
+            "deleted {object}";
+        SourceRan = "source_ran", undo: Refuses, notifies: false, tags: [Routine],
+            "synced {object}: {run}";
+        SourceHeld = "source_held", undo: Refuses, notifies: false, tags: [],
+            "held a run of {object}, which would remove unusually much";
+        SourceRunAccepted = "source_run_accepted", undo: Refuses, notifies: false, tags: [],
+            "accepted the held run of {object}";
+        SourceRunDiscarded = "source_run_discarded", undo: Refuses, notifies: false, tags: [],
+            "dropped the held run of {object}";
+        EntryMatched = "entry_matched", undo: Refuses, notifies: false, tags: [],
+            "said that a directory's entry is {target}";
+        DirectoryRolesFollowed = "directory_roles_followed", undo: Leaves, notifies: false, tags: [],
+            "brought the roles of {target} from the directory in line with the mappings";
+        ImportProfileSaved = "import_profile_saved", undo: Refuses, notifies: false, tags: [],
+            "saved an import profile";
+        ImportProfileDeleted = "import_profile_deleted", undo: Refuses, notifies: false, tags: [],
+            "deleted an import profile";
     }
     "Features" {
         FeatureStateCreated = "feature_state_created", undo: Refuses, notifies: false, tags: [],

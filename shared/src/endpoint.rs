@@ -11,7 +11,7 @@
 //! UpdateCampus: Patch "T/campuses/{slug}" (slug) body(CampusPatch) -> Saved<Campus>, Writes, Needs(Configure);
 //! ```
 //!
-//! The parts come in this order. Only `list`, `query`, `added_query` and `body` may be left out.
+//! The parts come in this order. Only `list`, `query`, `body` and their additions may be left out.
 //!
 //! | Part | Meaning |
 //! |---|---|
@@ -24,6 +24,7 @@
 //! | `query(Type)` | Any other query parameters, such as a list's filters, as one flat struct |
 //! | `added_query(Type)` | Parameters that came after the endpoint was released. No struct gains a field, so programs that build them still compile. Send the parameters with [`WithQuery`] |
 //! | `body(CampusPatch)` | The JSON body, or [`Upload`] for a file |
+//! | `added_body(Type)` | Fields of the body that came after it was released, for the same reason. Send them with [`WithFields`] |
 //! | `-> Saved<Campus>` | The answer: [`Page`](crate::Page) for a list, [`Saved`](crate::Saved) for a write, [`Download`] for a file, or any wire type |
 //! | `Writes` | An [`Effect`]. It does not follow from the method: a `Post` that only asks a question `Reads` |
 //! | `Needs(Configure)` | A [`Policy`], which the server checks before it reads the body |
@@ -45,7 +46,8 @@
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-use crate::{Action, ErrorCode, Problem, impact::WriteOptions};
+pub use crate::added_fields::WithFields;
+use crate::{Action, ErrorCode, Problem, impact::WriteOptions, service_keys::KeyScope};
 
 /// How the path of everything that belongs to one tenant begins.
 pub const TENANT_PREFIX: &str = "/api/v1/tenants/{tenant}";
@@ -118,6 +120,21 @@ impl Meta {
     /// Whether it belongs to OpenFeature's remote evaluation protocol, whose errors have a form of their own.
     pub fn is_ofrep(&self) -> bool {
         self.path.starts_with("/ofrep/")
+    }
+
+    /// Whether it belongs to SCIM, whose errors have a form of their own.
+    pub fn is_scim(&self) -> bool {
+        self.path.starts_with("/scim/")
+    }
+
+    /// The scope with which a key may call it, though the key lacks the action that it needs.
+    pub fn key_scope(&self) -> Option<KeyScope> {
+        match self.name {
+            "ImportPeople" | "ImportFolders" | "ReadRoster" => Some(KeyScope::Import),
+            "ExportConfig" | "ApplyConfig" | "ImportMappings" => Some(KeyScope::Configure),
+            "SyncRegistry" => Some(KeyScope::SyncRegistry),
+            _ => None,
+        }
     }
 
     /// Whether its path names a tenant.
@@ -235,7 +252,7 @@ pub fn parse_query<T: DeserializeOwned>(query: &str) -> Result<T, Problem> {
         .map_err(|error| Problem::of(ErrorCode::InvalidQuery, format!("The query does not fit this route: {error}.")))
 }
 
-/// The arguments of a call to one endpoint. Only `endpoints!` and [`WithQuery`] implement this.
+/// The arguments of a call to one endpoint. `endpoints!` implements this for each.
 pub trait Endpoint: Sized + Send + 'static {
     /// Its method, path, effect and policy.
     const META: &'static Meta;
@@ -247,6 +264,8 @@ pub trait Endpoint: Sized + Send + 'static {
     type AddedQuery: 'static;
     /// The type in `body(…)`, or `()` if none is declared.
     type Body: 'static;
+    /// The type in `added_body(…)`, or `()` if none is declared. It must write all of its fields, even when they are `None`.
+    type AddedBody: 'static;
     /// What it answers with when it succeeds.
     type Reply: 'static;
 
@@ -265,6 +284,7 @@ impl<E: Endpoint<AddedQuery: Serialize + DeserializeOwned + Send>> Endpoint for 
     type Query = E::Query;
     type AddedQuery = E::AddedQuery;
     type Body = E::Body;
+    type AddedBody = E::AddedBody;
     type Reply = E::Reply;
 
     fn into_request(self) -> Request {
@@ -294,7 +314,7 @@ macro_rules! endpoints {
     ($d:tt $(
         #[doc = $summary:literal]
         $name:ident: $method:ident $path:literal ($($param:ident),*)
-            $(list($list:ty))? $(query($query:ty))? $(added_query($added_query:ty))? $(body($body:ty))?
+            $(list($list:ty))? $(query($query:ty))? $(added_query($added_query:ty))? $(body($body:ty))? $(added_body($added_body:ty))?
             -> $reply:ty, $effect:ident, $policy:expr;
     )*) => {
         $(
@@ -321,6 +341,7 @@ macro_rules! endpoints {
                 type Query = or_unit!($($query)?);
                 type AddedQuery = or_unit!($($added_query)?);
                 type Body = or_unit!($($body)?);
+                type AddedBody = or_unit!($($added_body)?);
                 type Reply = $reply;
 
                 #[allow(unused_mut)]
@@ -339,6 +360,7 @@ macro_rules! endpoints {
                 #[allow(unused_mut, unused_variables)]
                 fn from_parts(params: Vec<String>, query: &str, body: Vec<u8>) -> Result<Self, Problem> {
                     let mut params = params.into_iter();
+                    $(let body = crate::added_fields::without::<$added_body>(body)?;)?
                     Ok(Self {
                         $($param: params.next().unwrap_or_default(),)*
                         $(list: parse_query::<$list>(query)?,)?

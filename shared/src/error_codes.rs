@@ -180,6 +180,13 @@ error_codes! {
         OneDeactivated = "one_deactivated", [409], "One of the two records to merge is deactivated";
         TwoPeople = "two_people", [409], "The two records to merge have different institution IDs";
     }
+    "Sources of people" {
+        DirectoryUnavailable = "directory_unavailable", [422],
+            "The LDAP directory cannot be reached, refuses the server, or gave an empty or cut-off answer. Nothing was changed";
+        NothingHeld = "nothing_held", [409], "The source has no held run, or has none that can be dropped";
+        RunHeld = "run_held", [409], "The brake holds the run. Only `campusctl` reports this as an error";
+        Erased = "erased", [409], "The person was erased, and cannot be changed";
+    }
     "Features, folders and rules" {
         RolesRequired = "roles_required", [422], "A feature cannot be enabled for no role";
         FeatureNotAvailable = "feature_not_available", [409],
@@ -235,6 +242,8 @@ error_codes! {
         NotText = "not_text", [422], "The file or a cell holds binary data";
         BadEncoding = "bad_encoding", [422], "The text is not in an encoding that can be read";
         MissingColumn = "missing_column", [422], "The header lacks a column that is required";
+        UnclearColumn = "unclear_column", [422],
+            "A column looks as if it limits access, and nobody has said what it means or that it may be left out";
         RepeatedColumn = "repeated_column", [422], "The header has a column twice";
         DataAboveHeader = "data_above_header", [422], "There are rows of data above the header";
         UnclosedQuote = "unclosed_quote", [422], "A quotation mark is never closed";
@@ -242,7 +251,7 @@ error_codes! {
         CutOff = "cut_off", [422], "The last row looks as if the file was cut short";
         RepeatedRow = "repeated_row", [422], "Two rows say different things about one object";
         FooterRow = "footer_row", [422], "The row looks like a report's footer, and not a folder";
-        BadWorkbook = "bad_workbook", [422], "The file is not an .xlsx workbook that can be read";
+        BadWorkbook = "bad_workbook", [422], "The file is not a workbook that can be read";
         SeveralSheets = "several_sheets", [422], "The workbook has several sheets that could be the table";
         MergedCells = "merged_cells", [422], "Merged cells hide a value that would be read";
         UnsavedFormula = "unsaved_formula", [422], "A formula has no saved value";

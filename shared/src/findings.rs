@@ -12,6 +12,11 @@ pub enum FindingKind {
     /// A login brought an address that is someone else's.
     AddressClash,
     SharedIssuer,
+    /// The brake holds a source's run.
+    SourceHeld,
+    /// A source has said nothing, or has failed, for too long.
+    SourceQuiet,
+    SourceRowsFailed,
     /// A role from the IdP that no mapping gives any more.
     UnmappedRole,
     RefusedLogin,
@@ -37,6 +42,7 @@ pub enum Subject {
     Feature,
     Provider,
     Role,
+    Source,
 }
 
 #[apply(wire)]

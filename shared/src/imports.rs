@@ -12,4 +12,10 @@ pub struct ImportSummary {
     pub unchanged: u64,
     /// Columns that were not used.
     pub unknown_columns: Vec<String>,
+    /// How the file was read, where that is not plain: a sheet or rows that were left out, or a column's meaning.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
+    /// For a roster that is loaded as a source. If the brake holds it, nothing was changed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub run: Option<crate::directory::Run>,
 }

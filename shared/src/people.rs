@@ -25,6 +25,8 @@ pub struct Person {
     /// Where the person belongs, apart from the reach of their roles.
     pub campuses: Vec<Named>,
     pub roles: Vec<Assignment>,
+    #[serde(default)]
+    pub sources: Vec<crate::directory::PersonSource>,
     /// How many of the folders within the caller's reach they own.
     #[serde(default)]
     pub owned_folders: u64,
@@ -53,8 +55,13 @@ pub struct Assignment {
     pub assigned_at: Timestamp,
     /// The last login at which the IdP confirmed it.
     pub last_seen_at: Option<Timestamp>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub starts_at: Option<Timestamp>,
     pub expires_at: Option<Timestamp>,
-    /// False once it has expired, or while the role or the person is deactivated.
+    /// If a directory gives it, and no login: "from the directory, group Advisors". Its `source` is then `sso`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub directory: Option<String>,
+    /// False before it starts, once it has expired, or while the role or the person is deactivated.
     pub in_force: bool,
     #[serde(flatten)]
     pub rights: Rights,
@@ -107,6 +114,13 @@ pub struct NewAssignment {
     #[serde(default)]
     pub reach: Reach,
     pub expires_at: Option<Timestamp>,
+}
+
+#[apply(wire)]
+#[derive(Default)]
+pub struct AssignmentStart {
+    /// The first moment at which the role holds. Left out, it holds at once.
+    pub starts_at: Option<Timestamp>,
 }
 
 /// One role for many people: all of them, or none.

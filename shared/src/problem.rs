@@ -153,6 +153,8 @@ impl std::error::Error for Problem {}
 impl fmt::Display for RowError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.column {
+            // A directory has entries, and no rows.
+            None if self.row == 0 => out.write_str(&self.message),
             Some(column) => write!(out, "Row {}, column {column}: {}", self.row, self.message),
             None => write!(out, "Row {}: {}", self.row, self.message),
         }

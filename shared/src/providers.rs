@@ -28,6 +28,8 @@ pub struct Provider {
     pub trust_emails: bool,
     #[serde(default)]
     pub mfa_acr: Vec<String>,
+    #[serde(default)]
+    pub lapse_after_days: u32,
     /// How many links are bound to the issuer.
     #[serde(default)]
     pub links: u64,
@@ -74,6 +76,9 @@ pub struct ProviderSettings {
     /// A console sign-in asks for one of these `acr` values, which then stands in for an authenticator.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub mfa_acr: Option<Vec<String>>,
+    /// Roles that its logins gave are revoked once no login has confirmed them for this long. 0 is never.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lapse_after_days: Option<u32>,
 }
 
 /// Where each fact is in a login's claims. A name with dots is tried as it stands, and then as a path.

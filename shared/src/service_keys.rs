@@ -9,13 +9,37 @@ pub enum KeyScope {
     Decide,
     ReportLogins,
     RegisterFolders,
+    /// SCIM, for one provider.
+    Provision,
+    /// Importing people and folders.
+    Import,
+    /// Exporting and applying the configuration file, and importing mappings.
+    Configure,
+    /// The one scope of a vendor's key.
+    SyncRegistry,
+}
+
+#[apply(wire)]
+#[derive(Default)]
+pub struct KeyProvider {
+    /// For the scope `provision`: the identity provider whose mappings its groups meet.
+    pub provider: Option<String>,
+}
+
+#[apply(body)]
+pub struct NewRegistryKey {
+    pub name: String,
 }
 
 #[apply(wire)]
 pub struct ServiceKey {
     pub id: u32,
     pub name: String,
+    #[serde(deserialize_with = "crate::version::known_words")]
     pub scopes: Vec<KeyScope>,
+    /// Whose people it provisions.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub provider: Option<crate::Named>,
     pub created_at: Timestamp,
     /// When it was revoked, or when the overlap after its rotation ends.
     pub ends_at: Option<Timestamp>,
@@ -33,7 +57,7 @@ pub struct ServiceKey {
 #[derive(Default)]
 pub struct NewServiceKey {
     pub name: String,
-    /// All of them, if left out.
+    /// `decide`, `report_logins` and `register_folders`, if left out.
     pub scopes: Option<Vec<KeyScope>>,
 }
 

@@ -15,6 +15,9 @@ pub struct Tenant {
     pub max_admins: u32,
     /// Whether its admins must have an authenticator.
     pub require_mfa: bool,
+    /// Whether its admins of all campuses may add roles.
+    #[serde(default)]
+    pub admins_add_roles: bool,
     pub features_available: u64,
     pub features_enabled: u64,
     pub waiting_tokens: u64,
@@ -51,6 +54,13 @@ pub struct TenantPatch {
     pub is_suspended: Option<bool>,
     pub max_admins: Option<u32>,
     pub require_mfa: Option<bool>,
+}
+
+#[apply(wire)]
+#[derive(Default)]
+pub struct TenantAllowances {
+    /// Whether its admins of all campuses may add roles.
+    pub admins_add_roles: Option<bool>,
 }
 
 /// Everything that the console's frame shows for one tenant.

@@ -1,7 +1,8 @@
 //! A client and a server of different versions. They work together as far as the older one goes.
 
-use crate::ErrorCode;
 use serde::{Deserialize, Deserializer, de::DeserializeOwned};
+
+use crate::ErrorCode;
 
 pub const CURRENT: &str = env!("CARGO_PKG_VERSION");
 /// On the server's refusals.

@@ -6,7 +6,7 @@ use campuscore_client::{Client, SignIns};
 use campuscore_shared::{
     ErrorCode, Problem, api,
     desktop::{CallApi, SaveDownload},
-    endpoint::{Content, Policy, Request},
+    endpoint::{Content, Effect, Policy, Request},
 };
 use tauri::{State, WebviewWindow};
 
@@ -27,7 +27,8 @@ pub async fn call_api(
     let outcome = match upload {
         Some(handle) => {
             let (name, bytes) = picked.read(handle).await?;
-            let (total, commits) = (Some(bytes.len() as u64), !request.is_dry_run());
+            let writes = api::ALL.iter().any(|meta| meta.name == request.endpoint && meta.effect == Effect::Writes);
+            let (total, commits) = (Some(bytes.len() as u64), writes && !request.is_dry_run());
             let transfer = FileTransfer { name, total, commits, ..FileTransfer::default() };
             request.content = Content::File(bytes);
             let metered = client.with_meter(transfer.meter.clone());

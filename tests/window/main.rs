@@ -10,6 +10,7 @@ mod accessibility;
 mod audit;
 mod bridge;
 mod connections;
+mod directory;
 mod files;
 mod first_run;
 mod fleet;

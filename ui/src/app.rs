@@ -1,8 +1,11 @@
 //! The root: saved connections, the route, and what opens at launch.
 
-use campuscore_shared::Secret;
-use campuscore_shared::desktop::{
-    ArchiveSource, Connection, Desktop, ExploreSample, GetDesktop, OpenedArchive, Persona, Preferences, UseConnection,
+use campuscore_shared::{
+    Secret,
+    desktop::{
+        ArchiveSource, Connection, Desktop, ExploreSample, GetDesktop, OpenedArchive, Persona, Preferences,
+        UseConnection,
+    },
 };
 
 use crate::{

@@ -18,6 +18,7 @@ pub enum Screen {
     Overview,
     Mappings,
     Providers,
+    Directory,
     Roles,
     People,
     Features,

@@ -4,10 +4,10 @@ use campuscore_policy::{
     Change, Delta, Entity, Plan, Ref, Viewer,
     folders::Folder,
     ids::{CampusId, RoleId, UserId},
-    people::{RoleAssignment, User},
+    people::{RoleAssignment, Source, User},
     state::Kind,
 };
-use campuscore_shared::{Action, first_few, impact, people::Source};
+use campuscore_shared::{Action, first_few, impact};
 
 use crate::{Narrator, facts};
 
@@ -109,7 +109,7 @@ fn came_or_went(change: &Change) -> Option<Part> {
     macro_rules! of_any {
         ($($kind:ident)*) => { match change { $(Change::$kind(delta) => of(delta),)* _ => None } };
     }
-    of_any!(Settings Campus Provider Role User Mapping Feature Folder ServiceKey Review ResourceType Group)
+    of_any!(Settings Campus Provider Role User Mapping Feature Folder ServiceKey Review ResourceType Group DirectorySource)
 }
 
 fn parts_of(narrator: &Narrator, change: &Change, parts: &mut Vec<Part>) {
@@ -126,7 +126,7 @@ fn parts_of(narrator: &Narrator, change: &Change, parts: &mut Vec<Part>) {
         }
         Change::User(delta) => {
             let Some(new) = delta.after.as_deref() else { return };
-            let blank = User { id: new.id, is_active: true, campuses: Vec::new(), assignments: Vec::new() };
+            let blank = User::blank(new.id);
             of_user(narrator, delta.before.as_deref().unwrap_or(&blank), new, parts);
         }
         Change::Feature(delta) => {
@@ -155,7 +155,8 @@ fn parts_of(narrator: &Narrator, change: &Change, parts: &mut Vec<Part>) {
                 both(delta).filter(|(old, _)| old.group != new.group).map(|_| Part::Plain(CHANGE, "its group")),
             );
             if is_edit {
-                of_fields(narrator, change, &["Group"], parts);
+                parts.extend(delta.alters(|it| it.label).then_some(Part::Plain(CHANGE, "its label")));
+                of_fields(narrator, change, &["Group", "Label"], parts);
             } else {
                 let reach = new.reach.in_words(narrator.viewer.state);
                 parts.push(Part::Text(["give", "gave"], format!("{} ({reach})", narrator.role(new.role))));
@@ -199,14 +200,16 @@ fn sentence(narrator: &Narrator, parts: &[Part], form: usize) -> String {
                 let reach = (!state.campuses.is_empty()).then(|| it.reach.in_words(state));
                 let end = it.expires_at.map(|end| format!("until {}", state.day_of(end)));
                 let end = end.or_else(|| (*verb == CHANGE).then(|| "no expiry".to_owned()));
-                let source = (it.source == Source::Sso).then(|| "from the IdP".to_owned());
-                let terms = [reach, end, source].into_iter().flatten().collect::<Vec<_>>().join(", ");
+                let source = (it.source != Source::Manual).then(|| it.source.in_words().to_owned());
+                let start = it.starts_at.map(|start| format!("from {}", state.day_of(start)));
+                let terms = [reach, start, end, source].into_iter().flatten().collect::<Vec<_>>().join(", ");
                 let role = narrator.role(it.role);
                 (*verb, if terms.is_empty() { role } else { format!("{role} ({terms})") })
             }
             Part::Revocation(role, source) => {
-                let source = if *source == Source::Sso { " (from the IdP)" } else { "" };
-                (["revoke", "revoked"], narrator.role(*role) + source)
+                let source =
+                    if *source == Source::Manual { String::new() } else { format!(" ({})", source.in_words()) };
+                (["revoke", "revoked"], narrator.role(*role) + &source)
             }
             Part::Owner(user) => (["make", "made"], format!("{} the owner", narrator.person(*user))),
             Part::Campus(id) => {

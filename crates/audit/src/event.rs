@@ -70,7 +70,8 @@ impl Event {
 
     /// What undoing its write does with this event.
     pub fn undo(&self) -> Undo {
-        AuditAction::undo_of(&self.action)
+        // What a source said is put right at the source.
+        if self.detail.contains_key("source") { Undo::Refuses } else { AuditAction::undo_of(&self.action) }
     }
 
     /// Whether the caller may try to undo this event. Those who cannot read the log may undo their own.

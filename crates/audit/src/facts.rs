@@ -7,7 +7,7 @@ use campuscore_policy::{
     permissions,
     support::ActorAndTime,
 };
-use campuscore_shared::{audit::FieldChange, mappings::Match, people::Source, permissions::Effect, thousands, word_of};
+use campuscore_shared::{audit::FieldChange, count_of, mappings::Match, permissions::Effect, thousands, word_of};
 
 use crate::{Event, Narrator};
 
@@ -22,6 +22,10 @@ fn facts<const N: usize>(facts: [(&str, String); N]) -> Facts {
 
 fn yes_no(flag: bool) -> String {
     if flag { "Yes" } else { "No" }.to_owned()
+}
+
+fn days(count: u32) -> String {
+    if count == 0 { String::new() } else { count_of(count.into(), "day", "days") }
 }
 
 fn joined(names: impl Iterator<Item = String>) -> String {
@@ -62,6 +66,7 @@ pub(crate) fn of(narrator: &Narrator, change: &Change) -> Vec<FieldChange> {
                 ("Suspended", yes_no(row.is_suspended)),
                 ("Most admins", row.max_admins.to_string()),
                 ("Admins need MFA", yes_no(row.require_mfa)),
+                ("Admins add roles", if row.admins_add_roles { yes_no(true) } else { String::new() }),
                 ("Passwords only for", row.break_glass.map(|admin| narrator.person(admin)).unwrap_or_default()),
             ])
         }),
@@ -84,6 +89,7 @@ pub(crate) fn of(narrator: &Narrator, change: &Change) -> Vec<FieldChange> {
                 ("Creates people", yes_no(row.create_people)),
                 ("Trusts its emails", yes_no(row.trust_emails)),
                 ("Campus MFA", row.mfa_acr.join(", ")),
+                ("Roles lapse after", days(row.lapse_after_days)),
             ])
         }),
         Change::Role(delta) => compare(delta, |row| {
@@ -97,6 +103,10 @@ pub(crate) fn of(narrator: &Narrator, change: &Change) -> Vec<FieldChange> {
         Change::User(delta) => compare(delta, |row: &User| {
             let campuses = joined(row.campuses.iter().copied().map(campus));
             let mut all = facts([("Active", yes_no(row.is_active)), ("Campuses", campuses)]);
+            all.extend(
+                row.deactivated_by
+                    .map(|id| ("Deactivated by".to_owned(), state.sources.name(id).unwrap_or_default().to_owned())),
+            );
             all.extend(row.assignments.iter().map(|assignment| assignment_fact(narrator, assignment)));
             all
         }),
@@ -105,6 +115,8 @@ pub(crate) fn of(narrator: &Narrator, change: &Change) -> Vec<FieldChange> {
                 ("Provider", state.providers.name(row.provider).unwrap_or_default().to_owned()),
                 ("Group", format!("Group {}", row.group.0)),
                 ("Ignores case", yes_no(row.matching == Match::Iexact)),
+                ("Is a pattern", if row.matching == Match::Glob { yes_no(true) } else { String::new() }),
+                ("Label", row.label.map(|label| format!("Label {}", label.0)).unwrap_or_default()),
                 ("Role", narrator.role(row.role)),
                 ("Reach", row.reach.in_words(state)),
             ])
@@ -178,7 +190,29 @@ pub(crate) fn of(narrator: &Narrator, change: &Change) -> Vec<FieldChange> {
                 ),
             ])
         }),
-        Change::ReviewDecision(_)
+        Change::DirectorySource(delta) => compare(delta, |row| {
+            facts([
+                ("Name", row.name.clone()),
+                ("Kind", row.kind.label().to_owned()),
+                ("Provider", row.provider.and_then(|id| state.providers.name(id)).unwrap_or_default().to_owned()),
+                (
+                    "Brake",
+                    format!(
+                        "above {}% and {}",
+                        row.brake_percent,
+                        count_of(row.brake_floor.into(), "person", "people")
+                    ),
+                ),
+                ("Grace period", days(row.grace_days)),
+                ("Quiet after", count_of(row.quiet_after_hours.into(), "hour", "hours")),
+            ])
+        }),
+        Change::LdapConnection(_)
+        | Change::SourceStatus(_)
+        | Change::SourceGroup(_)
+        | Change::Entry(_)
+        | Change::ImportProfile(_)
+        | Change::ReviewDecision(_)
         | Change::ReviewNote(_)
         | Change::Person(_)
         | Change::IdpGroup(_)
@@ -196,9 +230,12 @@ fn required((claim, values): (&String, &Vec<IdpGroupId>)) -> String {
 }
 
 fn assignment_fact(narrator: &Narrator, assignment: &RoleAssignment) -> (String, String) {
-    let source = if assignment.source == Source::Sso { "from the IdP" } else { "by hand" };
+    let (source, start) = (assignment.source.in_words(), assignment.starts_at.map(|start| format!(", from {start}")));
     let end = assignment.expires_at.map(|end| format!(", until {end}")).unwrap_or_default();
-    (format!("{} ({source})", narrator.role(assignment.role)), assignment.reach.in_words(narrator.viewer.state) + &end)
+    (
+        format!("{} ({source})", narrator.role(assignment.role)),
+        assignment.reach.in_words(narrator.viewer.state) + &start.unwrap_or_default() + &end,
+    )
 }
 
 /// The people on `row`, which is one side of `delta`.

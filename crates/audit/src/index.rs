@@ -1,13 +1,13 @@
 //! A compact, searchable summary of a log: a few numbers for each event. The live log and a file use the same one.
 
-use campuscore_shared::{ListQuery, campuses::CampusChoice};
 use std::{cmp::Reverse, sync::Arc};
 
 use campuscore_policy::{Result, listing::Search};
 use campuscore_shared::{
-    AuditAction, ErrorCode, Problem, Timestamp,
+    AuditAction, ErrorCode, ListQuery, Problem, Timestamp,
     audit::{AuditFilter, AuditSummary, Bar, ReadyView},
     audit_actions::ActionTag,
+    campuses::CampusChoice,
     impact::Tally,
 };
 use rayon::prelude::*;

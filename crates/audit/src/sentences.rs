@@ -82,7 +82,13 @@ impl Narrator<'_> {
         match (detail("deed"), detail("tenant")) {
             (Some(deed), Some(tenant)) => format!("{deed}, in the tenant {tenant}"),
             (None, Some(tenant)) => format!("added the tenant {tenant}"),
-            _ => self.deed(event, &event.target.map(|target| self.target(target)).unwrap_or_default()),
+            _ => {
+                let deed = self.deed(event, &event.target.map(|target| self.target(target)).unwrap_or_default());
+                let source = event.detail.get("source").and_then(|id| u32::try_from(id.as_u64()?).ok());
+                let source =
+                    source.map(|id| format!(", following {}", self.target(Ref { kind: Kind::DirectorySource, id })));
+                deed + &source.unwrap_or_default()
+            }
         }
     }
 
@@ -125,7 +131,7 @@ impl Narrator<'_> {
             },
             ("code", _) => noted(event, "code").replace('_', " "),
             ("read", _) => read_in_words(noted(event, "attempt")),
-            ("attempt" | "format" | "issuer", _) => noted(event, name).to_owned(),
+            ("attempt" | "format" | "issuer" | "run", _) => noted(event, name).to_owned(),
             _ => return None,
         })
     }
@@ -153,6 +159,7 @@ fn sentence_for(action: AuditAction, event: &Event) -> &'static str {
             _ if action == ReviewReopened => action.sentence(),
             _ => ReviewLeftUndecided.sentence(),
         },
+        (RoleSync, _) if event.detail.contains_key("source") => "synced the roles of {target}",
         (SupportRead, _) if event.target.is_none() => "looked at {read}",
         (PermissionDenied, _) if event.target.is_some() => "refused {target}: {attempt}{times}",
         (RoleSyncSkipped, _) => match noted(event, "code") {

@@ -16,7 +16,7 @@ use crate::{Outcome, output::Lines, server::Server};
 
 #[derive(Args)]
 pub struct Import {
-    /// A CSV file. All of it is imported, or nothing
+    /// A CSV file or a workbook. All of it is imported, or nothing
     file: PathBuf,
 }
 
@@ -35,14 +35,17 @@ impl Import {
         endpoint: impl FnOnce(Upload) -> E,
         write_options: WriteOptions,
     ) -> Outcome {
-        let describe = |summary: &ImportSummary| {
-            Lines::facts([
-                ("New", thousands(summary.created)),
-                ("Updated", thousands(summary.updated)),
-                ("Unchanged", thousands(summary.unchanged)),
-                ("Columns not used", summary.unknown_columns.join(", ")),
-            ])
-        };
         server.change_with_options(endpoint(Upload(read_upload(&self.file)?)), None, write_options, describe).await
     }
+}
+
+pub fn describe(summary: &ImportSummary) -> Lines {
+    let facts = Lines::facts([
+        ("New", thousands(summary.created)),
+        ("Updated", thousands(summary.updated)),
+        ("Unchanged", thousands(summary.unchanged)),
+        ("Columns not used", summary.unknown_columns.join(", ")),
+        ("Run", summary.run.as_ref().map(|run| run.in_words()).unwrap_or_default()),
+    ]);
+    summary.notes.iter().fold(facts, Lines::and)
 }

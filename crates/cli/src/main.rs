@@ -30,6 +30,7 @@ mod campuses;
 mod checks;
 mod claims;
 mod config;
+mod directory;
 mod exports;
 mod features;
 mod findings;
@@ -48,6 +49,7 @@ mod providers;
 mod registry;
 mod reviews;
 mod roles;
+mod rosters;
 mod server;
 mod service_keys;
 mod superusers;
@@ -119,6 +121,9 @@ enum Command {
     /// Set up identity providers, import links, and turn passwords off
     #[command(subcommand)]
     Providers(providers::Command),
+    /// Set up and run the sources of people: LDAP, SCIM and rosters
+    #[command(subcommand)]
+    Directory(directory::Command),
     /// Map identity provider groups to roles
     #[command(subcommand)]
     Mappings(mappings::Command),
@@ -202,6 +207,7 @@ async fn run(command: Command, options: &Options) -> Outcome<ExitCode> {
         Command::Registry(command) => command.run(&server().await?).await,
         Command::Tenants(command) => command.run(&server().await?).await,
         Command::Providers(command) => command.run(&server().await?).await,
+        Command::Directory(command) => command.run(&server().await?).await,
         Command::Mappings(command) => command.run(&server().await?).await,
         Command::Support(command) => command.run(&server().await?).await,
         Command::Report(report) => report.run(&server().await?, api::GetAccessReport {}).await,

@@ -2,9 +2,10 @@
 
 use campuscore_shared::{
     ListQuery, api,
+    endpoint::WithFields,
     identity::UnmappedRevocation,
     impact::WriteOptions,
-    mappings::{Mapping, MappingRule, Match},
+    mappings::{Mapping, MappingLabel, MappingRule, Match},
     providers::Provider,
     word_of,
 };
@@ -35,6 +36,12 @@ pub enum Command {
         /// Match the group's name in any case
         #[arg(long)]
         ignore_case: bool,
+        /// GROUP is a pattern: * is any text, and ? one character
+        #[arg(long, conflicts_with = "ignore_case")]
+        pattern: bool,
+        /// What people call the group, if it goes by an id
+        #[arg(long)]
+        label: Option<String>,
         #[command(flatten)]
         reach: ReachArguments,
     },
@@ -83,11 +90,17 @@ impl Command {
                 let row = |provider: &Provider| [provider.slug.clone(), provider.name.clone()];
                 server.list(api::ListProviders { list }, listing, ["slug", "name"], row).await
             }
-            Self::Add { provider, group, role, ignore_case, reach } => {
-                let matching = if ignore_case { Match::Iexact } else { Match::Exact };
+            Self::Add { provider, group, role, ignore_case, pattern, label, reach } => {
+                let matching = if pattern {
+                    Match::Glob
+                } else if ignore_case {
+                    Match::Iexact
+                } else {
+                    Match::Exact
+                };
                 let body = MappingRule { provider, group, matching, role, reach: reach.into() };
                 let describe = |mapping: &Mapping| Lines::table(HEADER, [row(mapping)].into_iter());
-                server.change(api::CreateMapping { body }, None, describe).await
+                server.change(WithFields(api::CreateMapping { body }, MappingLabel { label }), None, describe).await
             }
             Self::Import { import, revocation } => {
                 import.run_with_options(server, |body| api::ImportMappings { body }, revocation.into()).await
@@ -109,6 +122,7 @@ impl Command {
 }
 
 fn row(mapping: &Mapping) -> [String; 6] {
-    let Mapping { id, provider, role, reach_name, matching, group, .. } = mapping.clone();
+    let Mapping { id, provider, role, reach_name, matching, group, label, .. } = mapping.clone();
+    let group = if label.is_empty() { group } else { format!("{group} ({label})") };
     [id.to_string(), provider, role, reach_name, word_of(&matching), group]
 }

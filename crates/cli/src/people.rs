@@ -17,10 +17,9 @@ use clap::{Subcommand, ValueEnum};
 use crate::{
     Outcome,
     exports::Export,
-    imports::Import,
     options::{ListArguments, word},
     output::{Lines, keys, yes_no},
-    paths,
+    paths, rosters,
     server::Server,
 };
 
@@ -81,8 +80,20 @@ pub enum Command {
         /// Email, id, or institution_id:ID
         user: String,
     },
-    /// Create and update people from a table: email, and any of name, institution_id, roles, campus, expires_at
-    Import(Import),
+    /// Create and update people from a table, as another system exports it: all of it, or nothing
+    Import(rosters::Import),
+    /// Show how an import would read each column of a table
+    Columns(rosters::Roster),
+    /// Write an empty table to fill in and import
+    Template(Export),
+    /// List the saved ways of reading a table
+    Profiles {
+        /// Delete this one instead
+        #[arg(long, value_name = "SLUG")]
+        remove: Option<String>,
+    },
+    /// Erase a person's names, addresses, links and department, for good. Try it with --dry-run
+    Erase { user: String },
     /// Change a person's email, name or institution ID
     #[command(group(clap::ArgGroup::new("change").required(true).multiple(true)))]
     Set {
@@ -184,7 +195,19 @@ impl Command {
                 }
             },
             Self::Reactivate { user } => server.change_showing_impact(activation(user, true)).await,
-            Self::Import(import) => import.run(server, |body| api::ImportPeople { body }).await,
+            Self::Import(import) => import.run(server).await,
+            Self::Columns(roster) => roster.show_columns(server).await,
+            Self::Template(export) => export.run_verbatim(server, api::GetRosterTemplate {}).await,
+            Self::Profiles { remove: Some(slug) } => {
+                server.change_showing_impact(api::DeleteImportProfile { slug }).await
+            }
+            Self::Profiles { remove: None } => {
+                let header = ["profile", "columns", "values"];
+                server
+                    .list(api::ListImportProfiles { list }, ListArguments::default(), header, rosters::profile_row)
+                    .await
+            }
+            Self::Erase { user } => server.change_showing_impact(api::ErasePerson { user }).await,
         }
     }
 }
@@ -226,6 +249,15 @@ pub fn describe(person: &Person) -> Lines {
         ("Folders owned", if person.owned_folders > 0 { person.owned_folders.to_string() } else { String::new() }),
         ("Id", format!("id:{}", person.id)),
         ("Institution ID", person.institution_id.clone().unwrap_or_default()),
+        (
+            "Sources",
+            person
+                .sources
+                .iter()
+                .map(|it| format!("{}: {}", it.source.key, it.in_words()))
+                .collect::<Vec<_>>()
+                .join("; "),
+        ),
         ("Former emails", person.former_emails.join(", ")),
         ("In doubt", if person.in_doubt { "yes; see `campusctl findings`".to_owned() } else { String::new() }),
     ]);
@@ -247,7 +279,12 @@ fn with_roles(facts: Lines, roles: &[Assignment]) -> Lines {
     }
     let row = |held: &Assignment| {
         let expires = held.expires_at.map_or_else(|| "never".to_owned(), |time| time.to_string());
-        [held.role.clone(), word_of(&held.source), held.reach_name.clone(), expires, yes_no(held.in_force)]
+        let source = held.directory.clone().unwrap_or_else(|| word_of(&held.source));
+        let in_force = held
+            .starts_at
+            .filter(|_| !held.in_force)
+            .map_or_else(|| yes_no(held.in_force), |at| format!("no; starts {at}"));
+        [held.role.clone(), source, held.reach_name.clone(), expires, in_force]
     };
     facts.and("").then(Lines::table(["role", "source", "reach", "expires", "in force"], roles.iter().map(row)))
 }

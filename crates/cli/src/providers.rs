@@ -105,6 +105,9 @@ pub struct Settings {
     /// Take its emails as verified, whatever it says of them
     #[arg(long, value_name = "BOOL")]
     trust_emails: Option<bool>,
+    /// Revoke the roles that its logins gave once no login has confirmed them for this long; 0 is never
+    #[arg(long, value_name = "DAYS")]
+    lapse_after_days: Option<u32>,
     #[command(flatten)]
     identity_change: SamePeopleArgument,
 }
@@ -194,6 +197,7 @@ impl Settings {
             required_claims: is_given("require", required.is_empty()).then_some(required),
             create_people: self.create_people,
             trust_emails: self.trust_emails,
+            lapse_after_days: self.lapse_after_days,
             mfa_acr: is_given("mfa-acr", self.mfa_acr.is_empty()).then_some(self.mfa_acr),
         };
         let (put, etag) = (api::PutProvider { slug: self.slug, body }, old.map(|old| old.rights.etag));
@@ -253,6 +257,10 @@ fn settings(provider: &Provider) -> Lines {
         ("Required claims", required.collect::<Vec<_>>().join("; ")),
         ("Creates people", yes_no(provider.create_people)),
         ("Trusts its emails", yes_no(provider.trust_emails)),
+        (
+            "Roles lapse after days",
+            Some(provider.lapse_after_days).filter(|days| *days > 0).map(|it| it.to_string()).unwrap_or_default(),
+        ),
         ("Campus MFA", provider.mfa_acr.join(", ")),
     ])
 }

@@ -7,6 +7,7 @@ use campuscore_shared::{
     ListQuery, api,
     endpoint::Upload,
     features::{RegisteredFeature, RegistrySync},
+    service_keys::NewRegistryKey,
 };
 use clap::Subcommand;
 
@@ -15,14 +16,21 @@ use crate::{
     options::ListArguments,
     output::{Lines, yes_no},
     server::Server,
+    service_keys,
 };
 
 #[derive(Subcommand)]
 pub enum Command {
     /// List the registry (superusers)
     List(ListArguments),
-    /// Make the registry match a TOML file; features that it leaves out are deprecated (superusers)
+    /// Make the registry match a TOML file; features that it leaves out are deprecated (superusers, or a registry key)
     Sync { file: PathBuf },
+    /// List the keys that can only sync the registry (superusers)
+    Keys(ListArguments),
+    /// Create such a key, and print it this once (superusers)
+    CreateKey { name: String },
+    /// Revoke such a key (superusers)
+    RevokeKey { id: String },
 }
 
 impl Command {
@@ -35,6 +43,22 @@ impl Command {
                 let header = ["slug", "name", "on by default", "deprecated"];
                 server.list(api::ListRegistry { list: ListQuery::default() }, listing, header, row).await
             }
+            Self::Keys(listing) => {
+                server
+                    .list(
+                        api::ListRegistryKeys { list: ListQuery::default() },
+                        listing,
+                        service_keys::HEADER,
+                        service_keys::row,
+                    )
+                    .await
+            }
+            Self::CreateKey { name } => {
+                server
+                    .change(api::CreateRegistryKey { body: NewRegistryKey { name } }, None, service_keys::describe)
+                    .await
+            }
+            Self::RevokeKey { id } => server.change(api::RevokeRegistryKey { id }, None, service_keys::describe).await,
             Self::Sync { file } => {
                 let describe = |sync: &RegistrySync| {
                     let lists = [("New", &sync.added), ("Updated", &sync.updated), ("Deprecated", &sync.deprecated)];

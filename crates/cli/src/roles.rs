@@ -2,8 +2,9 @@
 
 use campuscore_shared::{
     ListQuery, api,
+    endpoint::WithFields,
     paths::RolePaths,
-    people::{NewAssignment, SourceFilter},
+    people::{AssignmentStart, NewAssignment, SourceFilter},
     roles::{NewRole, Role, RolePatch},
     thousands,
     time::WrittenTime,
@@ -24,7 +25,7 @@ pub enum Command {
     List(ListArguments),
     /// Count how a role's holders came by it, and say what it opens
     Paths { slug: String },
-    /// Add a role (superusers)
+    /// Add a role (superusers, and admins where the vendor allows it)
     Add {
         slug: String,
         /// [default: the slug]
@@ -46,6 +47,9 @@ pub enum Command {
         role: String,
         #[command(flatten)]
         reach: ReachArguments,
+        /// When the grant begins: 2027-01-11, from the start of that day, or a time [default: now]
+        #[arg(long, value_name = "TIME", value_parser = time)]
+        starts: Option<WrittenTime>,
         /// When the grant ends: 2027-05-03, which lasts through that day, or 2027-05-03T17:00:00Z. In the tenant's time zone unless it says its own
         #[arg(long, value_name = "TIME", value_parser = time)]
         expires: Option<WrittenTime>,
@@ -84,9 +88,11 @@ impl Command {
                 let body = RolePatch { campus_admins_may_give: Some(campus_admins_may_give), ..RolePatch::default() };
                 server.change_showing_impact(api::UpdateRole { slug, body }).await
             }
-            Self::Grant { user, role, reach, expires } => {
+            Self::Grant { user, role, reach, starts, expires } => {
                 let body = NewAssignment { role, reach: reach.into(), expires_at: server.expiry(expires).await? };
-                server.change(api::GrantRole { user, body }, None, people::describe).await
+                let zone = server.zone_for(&[starts]).await?;
+                let start = AssignmentStart { starts_at: starts.map(|time| time.as_start(&zone)) };
+                server.change(WithFields(api::GrantRole { user, body }, start), None, people::describe).await
             }
             Self::Revoke { user, role } => {
                 let query = SourceFilter::default();

@@ -155,6 +155,23 @@ impl<'a> Server<'a> {
         self.write(endpoint, if_match, self.options.dry_run, describe).await
     }
 
+    /// As [`Server::change`], for a command that goes on by the answer, whether that is printed as text or as JSON.
+    pub async fn change_and_note<E: Endpoint<Reply = Saved<T>>, T: Serialize + DeserializeOwned>(
+        &self,
+        endpoint: E,
+        note: impl FnOnce(&T),
+        describe: impl FnOnce(&T) -> Lines,
+    ) -> Outcome {
+        let write = WriteOptions { dry_run: self.options.dry_run.then_some(true), ..WriteOptions::default() };
+        self.send(endpoint, None, write, note, describe).await
+    }
+
+    /// Tries a change without making it or printing anything.
+    pub async fn preview<E: Endpoint<Reply: DeserializeOwned>>(&self, endpoint: E) -> Outcome<E::Reply> {
+        let write = WriteOptions { dry_run: Some(true), ..WriteOptions::default() };
+        self.with_client::<E, _>(async |client| client.call_with(endpoint, &write, None).await).await
+    }
+
     /// A change of which there is nothing to tell but its impact.
     pub async fn change_showing_impact<E: Endpoint<Reply = Saved<T>>, T: Serialize + DeserializeOwned>(
         &self,
@@ -171,7 +188,7 @@ impl<'a> Server<'a> {
         describe: impl FnOnce(&T) -> Lines,
     ) -> Outcome {
         let write = WriteOptions { dry_run: dry_run.then_some(true), ..WriteOptions::default() };
-        self.send(endpoint, if_match, write, describe).await
+        self.send(endpoint, if_match, write, |_| (), describe).await
     }
 
     /// As [`Server::change`], with answers to the questions that a preview can raise.
@@ -183,7 +200,7 @@ impl<'a> Server<'a> {
         describe: impl FnOnce(&T) -> Lines,
     ) -> Outcome {
         let write = WriteOptions { dry_run: self.options.dry_run.then_some(true), ..write_options };
-        self.send(endpoint, if_match, write, describe).await
+        self.send(endpoint, if_match, write, |_| (), describe).await
     }
 
     async fn send<E: Endpoint<Reply = Saved<T>>, T: Serialize + DeserializeOwned>(
@@ -191,9 +208,11 @@ impl<'a> Server<'a> {
         endpoint: E,
         if_match: Option<&str>,
         write: WriteOptions,
+        note: impl FnOnce(&T),
         describe: impl FnOnce(&T) -> Lines,
     ) -> Outcome {
         let saved = self.with_client::<E, _>(async |client| client.call_with(endpoint, &write, if_match).await).await?;
+        note(&saved.value);
         output::print(self.options, &saved, |saved| describe(&saved.value).then(impact::describe(saved)))
     }
 

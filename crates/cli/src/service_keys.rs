@@ -2,7 +2,8 @@
 
 use campuscore_shared::{
     ListQuery, Timestamp, api,
-    service_keys::{KeyScope, NewServiceKey, Rotation, ServiceKey},
+    endpoint::WithFields,
+    service_keys::{KeyProvider, KeyScope, NewServiceKey, Rotation, ServiceKey},
     word_of,
 };
 use clap::Subcommand;
@@ -14,7 +15,7 @@ use crate::{
     server::Server,
 };
 
-const HEADER: [&str; 5] = ["id", "name", "scopes", "last used", "ends"];
+pub const HEADER: [&str; 5] = ["id", "name", "scopes", "last used", "ends"];
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -23,9 +24,12 @@ pub enum Command {
     /// Create a key, and print it this once
     Create {
         name: String,
-        /// Of decide, report_logins and register_folders [default: all]
+        /// Of decide, report_logins, register_folders, provision, import and configure [default: the first three]
         #[arg(long, value_delimiter = ',', value_parser = word::<KeyScope>)]
         scopes: Option<Vec<KeyScope>>,
+        /// For provision: the identity provider whose people it provisions
+        #[arg(long, value_name = "SLUG")]
+        provider: Option<String>,
     },
     /// Replace a key, and print the new one this once
     Rotate {
@@ -44,8 +48,9 @@ impl Command {
             Self::List(listing) => {
                 server.list(api::ListServiceKeys { list: ListQuery::default() }, listing, HEADER, row).await
             }
-            Self::Create { name, scopes } => {
-                server.change(api::CreateServiceKey { body: NewServiceKey { name, scopes } }, None, describe).await
+            Self::Create { name, scopes, provider } => {
+                let create = api::CreateServiceKey { body: NewServiceKey { name, scopes } };
+                server.change(WithFields(create, KeyProvider { provider }), None, describe).await
             }
             Self::Rotate { id, overlap_hours } => {
                 server.change(api::RotateServiceKey { id, body: Rotation { overlap_hours } }, None, describe).await
@@ -55,13 +60,13 @@ impl Command {
     }
 }
 
-fn row(key: &ServiceKey) -> [String; 5] {
+pub fn row(key: &ServiceKey) -> [String; 5] {
     let time = |time: Option<Timestamp>| time.map(|time| time.to_string()).unwrap_or_default();
     let scopes: Vec<_> = key.scopes.iter().map(word_of).collect();
     [key.id.to_string(), key.name.clone(), scopes.join(","), time(key.last_used_at), time(key.ends_at)]
 }
 
-fn describe(key: &ServiceKey) -> Lines {
+pub fn describe(key: &ServiceKey) -> Lines {
     let secret = key.token.clone().unwrap_or_default().expose().to_owned();
     Lines::table(HEADER, [row(key)].into_iter()).then(Lines::facts([("Key (shown once)", secret)]))
 }

@@ -2,7 +2,8 @@
 
 use campuscore_shared::{
     ListQuery, api,
-    tenants::{CreatedTenant, NewTenant, Tenant, TenantPatch},
+    endpoint::WithFields,
+    tenants::{CreatedTenant, NewTenant, Tenant, TenantAllowances, TenantPatch},
 };
 use clap::Subcommand;
 
@@ -37,6 +38,9 @@ pub enum Command {
         max_admins: Option<u32>,
         #[arg(long)]
         require_mfa: Option<bool>,
+        /// Whether its admins of all campuses may add roles
+        #[arg(long)]
+        admins_add_roles: Option<bool>,
     },
 }
 
@@ -56,11 +60,13 @@ impl Command {
                 ];
                 server.list(api::ListTenants { list: ListQuery::default() }, listing, header, row).await
             }
-            Self::Set { name, suspended, max_admins, require_mfa } => {
+            Self::Set { name, suspended, max_admins, require_mfa, admins_add_roles } => {
+                let body = TenantPatch { name, is_suspended: suspended, max_admins, require_mfa };
                 server
-                    .change_showing_impact(api::UpdateTenant {
-                        body: TenantPatch { name, is_suspended: suspended, max_admins, require_mfa },
-                    })
+                    .change_showing_impact(WithFields(
+                        api::UpdateTenant { body },
+                        TenantAllowances { admins_add_roles },
+                    ))
                     .await
             }
             Self::Create { slug, name, admin_email, admin_name } => {

@@ -13,7 +13,7 @@ use std::{
 use axum::body::Bytes;
 use campuscore_shared::{
     ErrorCode, Problem, Secret,
-    api::GetNews,
+    api::{AcceptHeldRun, GetNews, RunSource, TestSource},
     endpoint::{Endpoint, IDEMPOTENCY_KEY, Request},
     impact::WriteOptions,
     news::{EVENT_STREAM, HEARTBEAT, News, NewsTopic},
@@ -43,6 +43,8 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(30);
 /// An import is answered only once all of it is sent and saved, so it may take this many times as long.
 const UPLOAD_TIMEOUT_FACTOR: u32 = 20;
+/// These read a whole directory or a held file, and may take as long as an import.
+const READ_A_SOURCE: [&str; 3] = [TestSource::META.name, RunSource::META.name, AcceptHeldRun::META.name];
 /// Below the server's own, so that a request is not sent on a connection that it is closing.
 const IDLE_TIMEOUT: Duration = Duration::from_secs(20);
 const UPLOAD_CHUNK_BYTES: usize = 64 << 10;
@@ -265,7 +267,8 @@ impl Client {
         if let Some(etag) = &call.if_match {
             builder = builder.header(IF_MATCH, etag);
         }
-        let timeout_factor = if matches!(call.payload, Payload::File(_)) { UPLOAD_TIMEOUT_FACTOR } else { 1 };
+        let is_long = READ_A_SOURCE.contains(&call.endpoint) || matches!(call.payload, Payload::File(_));
+        let timeout_factor = if is_long { UPLOAD_TIMEOUT_FACTOR } else { 1 };
         builder = match &call.payload {
             // Some proxies refuse a POST that states no length.
             Payload::Empty if call.method == Method::POST => builder.header(CONTENT_LENGTH, 0),

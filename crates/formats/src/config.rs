@@ -4,14 +4,16 @@ use std::collections::HashMap;
 
 use campuscore_policy::{
     Draft, Result, Viewer,
-    config::{self, Applied, CampusEntry, Configuration, FeatureEntry, FolderEntry, GroupEntry, Section, TypeEntry},
+    config::{
+        self, Applied, CampusEntry, Configuration, FeatureEntry, FolderEntry, GroupEntry, MappingEntry, ProviderEntry,
+        Section, TypeEntry,
+    },
     state::Kind,
     viewer::digest_of,
 };
 use campuscore_shared::{
     ErrorCode, Problem,
     config::{ApplyOptions, ConfigPlan},
-    mappings::MappingRule,
 };
 use serde::{Deserialize, Serialize};
 use toml::Spanned;
@@ -27,7 +29,8 @@ struct File {
     /// Keeps one tenant's file from being applied to another by mistake.
     tenant: Option<Spanned<String>>,
     campus: Section<Spanned<CampusEntry>>,
-    mapping: Section<Spanned<MappingRule>>,
+    provider: Section<Spanned<ProviderEntry>>,
+    mapping: Section<Spanned<MappingEntry>>,
     feature: Section<Spanned<FeatureEntry>>,
     folder: Section<Spanned<FolderEntry>>,
     resource_type: Section<Spanned<TypeEntry>>,
@@ -76,6 +79,7 @@ pub fn apply(draft: &mut Draft, bytes: &[u8], options: &ApplyOptions) -> Result<
     let mut offsets = EntryOffsets::default();
     let wanted = Configuration {
         campuses: offsets.note(Kind::Campus, file.campus),
+        providers: offsets.note(Kind::Provider, file.provider),
         mappings: offsets.note(Kind::Mapping, file.mapping),
         features: offsets.note(Kind::Feature, file.feature),
         folders: offsets.note(Kind::Folder, file.folder),
@@ -97,6 +101,7 @@ pub fn export(viewer: &Viewer) -> Result<String> {
         version: Spanned::new(0..0, FORMAT_VERSION),
         tenant: Some(Spanned::new(0..0, viewer.state.tenant().slug.clone())),
         campus: unplaced(current.campuses),
+        provider: unplaced(current.providers),
         mapping: unplaced(current.mappings),
         feature: unplaced(current.features),
         folder: unplaced(current.folders),

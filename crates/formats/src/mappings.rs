@@ -10,7 +10,7 @@ use campuscore_tabular::{self as tabular, Row, write_row};
 
 use crate::tables;
 
-const COLUMNS: &[&str] = &["group", "role", "provider", "match", "campus"];
+const COLUMNS: &[&str] = &["group", "role", "provider", "match", "campus", "label"];
 
 /// Adds and updates the mappings in a CSV file or a workbook. Any faulty row refuses the whole file.
 pub fn import(draft: &mut Draft, file: &[u8]) -> Result<ImportSummary> {
@@ -22,14 +22,15 @@ pub fn import(draft: &mut Draft, file: &[u8]) -> Result<ImportSummary> {
 fn mapping_row<'a>(row: &Row<'a>) -> MappingRow<'a> {
     let [provider, group, role] = ["provider", "group", "role"].map(|column| row.get(column).unwrap_or_default());
     let (matching, reach) = (row.get("match").map(matching), row.get("campus").map(Reach::from_cell));
-    MappingRow { provider, group, matching, role, reach }
+    MappingRow { provider, group, matching, label: row.get("label"), role, reach }
 }
 
 fn matching(cell: &str) -> Result<Match, String> {
     match cell.to_ascii_lowercase().as_str() {
         "" | "exact" => Ok(Match::Exact),
         "iexact" => Ok(Match::Iexact),
-        _ => Err(format!("“{}” is neither exact nor iexact.", text::excerpt(cell))),
+        "glob" => Ok(Match::Glob),
+        _ => Err(format!("“{}” is not exact, iexact or glob.", text::excerpt(cell))),
     }
 }
 
@@ -40,7 +41,10 @@ pub fn export(state: &State) -> Vec<u8> {
         let role = state.roles.get(mapping.role).map_or("", |role| &role.slug);
         let provider = state.providers.get(mapping.provider).map_or("", |provider| &provider.slug);
         let (matching, campus) = (word_of(&mapping.matching), mapping.reach.to_wire(state).to_cell());
-        write_row(&mut file, [mapping.group_text(state), role, provider, &matching, &campus]);
+        write_row(
+            &mut file,
+            [mapping.group_text(state), role, provider, &matching, &campus, mapping.label_text(state)],
+        );
     }
     file
 }

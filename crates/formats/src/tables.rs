@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use campuscore_policy::{Result, imports::ImportResult};
+use campuscore_policy::{Result, imports::ImportResult, text};
 use campuscore_shared::{Problem, imports::ImportSummary};
 use campuscore_tabular::{self as tabular, Row, Table, invalid_file, write_row};
 
@@ -21,7 +21,11 @@ pub fn stated_boolean(row: &Row, column: &str) -> Option<Result<bool, String>> {
 /// The answer to the import of this table: its summary, or a problem that lists the faulty rows.
 pub fn answer(table: &Table, result: ImportResult) -> Result<ImportSummary> {
     let faults = match result {
-        Ok(summary) => return Ok(ImportSummary { unknown_columns: table.unknown_columns.clone(), ..summary }),
+        Ok(mut summary) => {
+            let skipped = |name: &String| format!("The sheet “{}” was skipped.", text::excerpt(name));
+            summary.notes.extend(table.skipped_sheets.iter().map(skipped));
+            return Ok(ImportSummary { unknown_columns: table.unknown_columns.clone(), ..summary });
+        }
         Err(faults) => faults,
     };
     let problem = invalid_file(faults.errors);

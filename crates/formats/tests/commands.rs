@@ -140,7 +140,7 @@ fn no_way_leads_to_the_same_mapping_twice() {
             .is_empty()
     );
 
-    let edit = tenant.write(Actor::System, |draft| mappings::update(draft, "1", &rule("Other"))).unwrap();
+    let edit = tenant.write(Actor::System, |draft| mappings::update(draft, "1", &rule("Other"), None)).unwrap();
     tenant.write(Actor::System, |draft| mappings::create(draft, &rule("Zo\u{eb}"))).unwrap();
     let changes: Vec<_> = edit.changes().filter(|change| !change.is_private()).cloned().collect();
     assert_eq!(

@@ -3,12 +3,14 @@
 use campuscore_audit::Event;
 use campuscore_policy::{
     Actor, Authority, Draft, Plan, Result, State, campuses,
+    directory::sources,
     features::{self, Definition, registry},
     folders, mappings, people, permissions, providers, roles, support, tenants,
 };
 use campuscore_shared::{
     Reach, Timestamp,
     campuses::NewCampus,
+    directory::{SourceKind, SourceSettings},
     features::{Availability, Enablement},
     folders::{FolderAccess, FolderPatch, NewFolder},
     mappings::{MappingRule, Match},
@@ -16,6 +18,7 @@ use campuscore_shared::{
     permissions::{Condition, Effect, GroupSettings, Invariant, Rule, TypeSettings},
     providers::ProviderSettings,
     roles::{NewRole, RolePatch},
+    rosters::RosterOptions,
     support::NewSupportToken,
     tenants::NewTenant,
     time::HOUR,
@@ -53,6 +56,15 @@ impl History {
         tenants::create(&mut draft, &NewTenant { slug, name, admin_email, admin_name: None }, &State::default())?;
         let provider = ProviderSettings { name: "IdP".into(), ..ProviderSettings::default() };
         providers::put(&mut draft, "idp", &provider)?;
+        let (kind, provider) = (Some(SourceKind::Roster), Some("idp".to_owned()));
+        let roster = SourceSettings {
+            kind,
+            provider,
+            brake_percent: Some(50),
+            brake_floor: Some(2),
+            ..SourceSettings::default()
+        };
+        sources::create(&mut draft, "hr", &roster, None)?;
         history.commit(&draft.finish()?);
         Ok(history)
     }
@@ -122,7 +134,22 @@ impl History {
         let (campus, feature) = (self.one(CAMPUSES), self.one(FEATURES));
         let (often, rarely) = (self.random.gen_bool(0.75), self.random.gen_bool(0.15));
         let number = self.random.gen_range(1..6).to_string();
-        match self.random.gen_range(0..46) {
+        match self.random.gen_range(0..49) {
+            46.. => {
+                let mut file = "email,status,groups\n".to_owned();
+                for email in (0..PEOPLE)
+                    .filter(|_| self.random.gen_bool(0.4))
+                    .map(|number| format!("p{number}@example.edu"))
+                    .collect::<Vec<_>>()
+                {
+                    let groups = self.some(&["group 1", "group 2", "group 3", "group 4"]).join("|");
+                    file += &format!("{email},{},{groups}\n", self.one(&["active", "active", "active", "inactive"]));
+                }
+                let reading = Some(r#"{"columns": {"groups": "groups"}}"#.to_owned());
+                let options =
+                    RosterOptions { source: Some("hr".to_owned()), full: Some(rarely), reading, profile: None };
+                campuscore_formats::people::import_with(draft, file.as_bytes(), &options, false).map(drop)
+            }
             40 => {
                 let invariants =
                     Vec::from_iter(rarely.then(|| Invariant { action: self.one(ACTIONS), when: self.condition() }));
@@ -133,7 +160,7 @@ impl History {
                     &TypeSettings { actions, default: effect(!often), by_campus, invariants },
                 )
             }
-            41.. => {
+            41..46 => {
                 let rules = (0..self.random.gen_range(0..4)).map(|_| self.rule()).collect();
                 let (slug, members, roles) = match often {
                     true => (format!("g{number}"), self.people().into_iter().take(1).collect(), self.some(ROLES)),
@@ -147,7 +174,14 @@ impl History {
             }
             4..11 => {
                 let expires_at = (!often).then(|| self.now + self.random.gen_range(1..20 * HOUR));
-                people::grant_role(draft, &person, &NewAssignment { role, reach: self.reach(), expires_at }).map(drop)
+                let starts_at = rarely.then(|| self.now + self.random.gen_range(1..10 * HOUR));
+                people::grant_role_from(
+                    draft,
+                    &person,
+                    &NewAssignment { role, reach: self.reach(), expires_at },
+                    starts_at,
+                )
+                .map(drop)
             }
             11..13 => people::revoke_role(draft, &person, &role, None).map(drop),
             13..15 => {

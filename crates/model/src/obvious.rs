@@ -16,13 +16,14 @@ use campuscore_shared::{
     permissions::{Condition, Effect, Resource},
 };
 
+fn is_in_force(assignment: &RoleAssignment, now: Timestamp) -> bool {
+    assignment.starts_at.is_none_or(|start| start <= now) && assignment.expires_at.is_none_or(|end| now < end)
+}
+
 pub fn holds(state: &State, user: &User, role: RoleId, now: Timestamp) -> bool {
     user.is_active
         && state.roles.iter().any(|known| known.id == role && known.is_active)
-        && user
-            .assignments
-            .iter()
-            .any(|assignment| assignment.role == role && assignment.expires_at.is_none_or(|end| now < end))
+        && user.assignments.iter().any(|assignment| assignment.role == role && is_in_force(assignment, now))
 }
 
 /// The codes of all rules that let the person read the folder, in the rules' order.
@@ -31,7 +32,7 @@ pub fn reasons(state: &State, user: &User, folder: &Folder, now: Timestamp) -> V
         !folder.roles_need_campus || state.campuses.is_empty() || assignment.reach.includes(folder.campus)
     };
     let opens = |assignment: &RoleAssignment| {
-        folder.roles.contains(&assignment.role) && now < assignment.until() && reaches(assignment)
+        folder.roles.contains(&assignment.role) && is_in_force(assignment, now) && reaches(assignment)
     };
     let rules = [
         ("owner", folder.owner == Some(user.id)),
@@ -90,7 +91,7 @@ pub fn permits(
             let live = |assignment: &&RoleAssignment| {
                 group.roles.contains(&assignment.role)
                     && holds(state, user, assignment.role, now)
-                    && now < assignment.until()
+                    && is_in_force(assignment, now)
             };
             let is_named = of_everyone || group.users.contains(&user.id);
             let reaches = |assignment: &RoleAssignment| {

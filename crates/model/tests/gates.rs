@@ -61,8 +61,7 @@ fn change(state: &mut State, random: &mut impl Rng) {
             let expiry = random.gen_bool(0.2).then(|| NOW + random.gen_range(-1..=1));
             let assignments =
                 some(ROLES, 4, random).into_iter().map(|role| RoleAssignment::manual(role, Reach::All, NOW, expiry));
-            let user =
-                User { id: one(USERS, random), is_active, campuses: Vec::new(), assignments: assignments.collect() };
+            let user = User { is_active, assignments: assignments.collect(), ..User::blank(one(USERS, random)) };
             put(state, user, random);
         }
         _ => {

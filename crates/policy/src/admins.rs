@@ -2,32 +2,40 @@
 
 use campuscore_shared::{ErrorCode, Problem, Timestamp, count_of};
 
-use crate::{Reach, Result, State, ids::UserId, roles::INSTITUTION_ADMIN};
+use crate::{Reach, Result, State, ids::UserId, people::RoleAssignment, roles::INSTITUTION_ADMIN};
 
 /// Each admin of all campuses, and when they stop being one.
 pub fn full_admins(state: &State, now: Timestamp) -> Vec<(UserId, Timestamp)> {
-    let holders = state.holders(INSTITUTION_ADMIN, now);
+    admins_by(state, |assignment| assignment.is_current(now))
+}
+
+/// Those whom the cap counts: also whoever is yet to start.
+fn counted(state: &State, now: Timestamp) -> Vec<(UserId, Timestamp)> {
+    admins_by(state, |assignment| now < assignment.until())
+}
+
+fn admins_by(state: &State, counts: impl Fn(&RoleAssignment) -> bool) -> Vec<(UserId, Timestamp)> {
+    let assignees = state.index.assignees.get(INSTITUTION_ADMIN).map(|all| all.ever()).unwrap_or_default();
     let until = |id| {
-        let assignments = state.users.get(id)?.assignments.iter();
-        let full =
-            assignments.filter(|assignment| assignment.role == INSTITUTION_ADMIN && assignment.reach == Reach::All);
-        Some((id, full.map(|assignment| assignment.until()).max().filter(|until| now < *until)?))
+        let assignments = state.users.get(id).filter(|user| user.is_active)?.assignments.iter();
+        let full = assignments.filter(|it| it.role == INSTITUTION_ADMIN && it.reach == Reach::All && counts(it));
+        Some((id, full.map(RoleAssignment::until).max()?))
     };
-    holders.iter().filter_map(until).collect()
+    assignees.iter().filter_map(until).collect()
 }
 
 pub(crate) fn has_room_for(state: &State, user: UserId, now: Timestamp) -> bool {
-    let admins = full_admins(state, now);
+    let admins = counted(state, now);
     admins.len() < state.tenant().max_admins as usize || admins.iter().any(|(id, _)| *id == user)
 }
 
 /// How many more there may be.
 pub(crate) fn room(state: &State, now: Timestamp) -> u64 {
-    u64::from(state.tenant().max_admins).saturating_sub(full_admins(state, now).len() as u64)
+    u64::from(state.tenant().max_admins).saturating_sub(counted(state, now).len() as u64)
 }
 
 pub(crate) fn check_cap(before: &State, after: &State, now: Timestamp) -> Result<()> {
-    let (old, new) = (full_admins(before, now), full_admins(after, now));
+    let (old, new) = (counted(before, now), counted(after, now));
     let cap = after.tenant().max_admins;
     // A tenant that is over a lowered cap may keep its admins, and add none.
     let adds_someone = || new.iter().any(|(id, _)| old.iter().all(|(known, _)| known != id));

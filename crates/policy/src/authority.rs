@@ -13,13 +13,14 @@
 //! - An **authority** ([`Authority`]) is what one caller may do in one tenant at one moment: for each action, a reach
 //!   or a refusal. It is worked out afresh for each request, so a revocation holds for the very next one.
 //!
-//! There are six kinds of authority:
+//! There are seven kinds of authority:
 //!
 //! | Kind | Made by | May do | Its actor |
 //! |---|---|---|---|
 //! | Person | [`Authority::of`] | What their assignments of `institution_admin` and `registrar` allow | The person |
 //! | Superuser | [`Authority::of`] | The vendor's own actions, and more under a support grant | The superuser |
 //! | Service key | [`Authority::of`] | What the key's scopes allow | The key |
+//! | Unattended | [`Draft::unattended`](crate::Draft::unattended) | What an import or a configuration file takes, but nothing to an admin or a credential | Whoever sent the file |
 //! | Unlimited | [`Authority::unlimited`], or [`Authority::of`] for [`Actor::System`] | Everything | Whoever it is given |
 //! | Auditor | [`Authority::auditor`] | Read an exported log, and the state in it | None |
 //! | Anonymous | [`Authority::anonymous`] | Nothing | None |
@@ -47,38 +48,23 @@
 //!
 //! A read takes steps 1 to 3, and then a view filters by the scope through a [`Viewer`](crate::Viewer).
 
-use std::{fmt, str::FromStr};
-
 use campuscore_shared::{
     Action, ErrorCode, Problem, Timestamp, auth::Capacity, service_keys::KeyScope, support::SupportKind,
 };
-use serde::{Deserialize, Serialize};
 
+pub use crate::actor::Actor;
 use crate::{
     Reach, Result, State,
-    ids::{RoleId, ServiceKeyId, SupportTokenId, UserId},
+    ids::{RoleId, SupportTokenId, UserId},
     roles::{INSTITUTION_ADMIN, REGISTRAR},
 };
-
-/// Who did something. Events write it as `system`, `user:12`, `vendor:3` or `service:1`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(into = "String", try_from = "String")]
-pub enum Actor {
-    /// The server itself, or its operator at the command line.
-    System,
-    /// A person of the tenant.
-    User(UserId),
-    /// A superuser, by their id among the platform's people.
-    Vendor(UserId),
-    /// A host application, by the service key that it used.
-    Service(ServiceKeyId),
-}
 
 /// What one caller may do in one tenant at one moment. The [module's page](self) explains the kinds.
 #[derive(Clone, Debug)]
 pub struct Authority {
     kind: AuthorityKind,
     is_tenant_suspended: bool,
+    admins_add_roles: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -95,8 +81,13 @@ enum AuthorityKind {
     },
     /// A key that has ended has no scopes.
     ServiceKey {
-        id: ServiceKeyId,
+        actor: Actor,
         scopes: Vec<KeyScope>,
+    },
+    /// It lasts for one command of a draft.
+    Unattended {
+        actor: Actor,
+        work: KeyScope,
     },
     /// Both fields only say what its events will name.
     Unlimited {
@@ -126,7 +117,7 @@ fn everywhere_if(is_allowed: bool) -> Option<Reach> {
 /// How far the person holds the role, or `None` if they do not.
 fn reach_of_role(state: &State, user: UserId, role: RoleId, now: Timestamp) -> Option<Reach> {
     let assignments = state.users.get(user).filter(|_| state.holds(user, role, now))?.assignments.iter();
-    let unexpired = assignments.filter(|assignment| assignment.role == role && now < assignment.until());
+    let unexpired = assignments.filter(|assignment| assignment.role == role && assignment.is_current(now));
     let reach = unexpired.fold(Reach::NOWHERE, |reach, assignment| reach.union(&assignment.reach));
     // An admin's reach is never implied: `Reach::for_role` makes it explicit, so that the cap counts them.
     Some(if state.campuses.is_empty() && role != INSTITUTION_ADMIN { Reach::All } else { reach })
@@ -150,12 +141,40 @@ impl Authority {
                 });
                 AuthorityKind::Superuser { id, support_grant }
             }
-            Actor::Service(id) => {
-                let key = state.service_keys.get(id).filter(|key| key.works(now));
-                AuthorityKind::ServiceKey { id, scopes: key.map(|key| key.scopes.clone()).unwrap_or_default() }
+            Actor::Service(id) | Actor::VendorKey(id) => {
+                // The platform and each tenant number their keys from 1.
+                let is_at_home = state.is_platform() == matches!(actor, Actor::VendorKey(_));
+                let key = state.service_keys.get(id).filter(|key| is_at_home && key.works(now));
+                AuthorityKind::ServiceKey { actor, scopes: key.map(|key| key.scopes.clone()).unwrap_or_default() }
             }
         };
-        Self { kind, is_tenant_suspended: state.tenant().is_suspended }
+        Self {
+            kind,
+            is_tenant_suspended: state.tenant().is_suspended,
+            admins_add_roles: state.tenant().admins_add_roles,
+        }
+    }
+
+    const fn of_kind(kind: AuthorityKind) -> Self {
+        Self { kind, is_tenant_suspended: false, admins_add_roles: false }
+    }
+
+    /// The authority with which a file is applied when nobody looks on. A key needs the scope, and anyone else must be an
+    /// admin of all campuses.
+    pub fn for_unattended(&self, work: KeyScope) -> Result<Self> {
+        if !self.has_scope(work) {
+            self.scope(Action::ManageCredentials)?;
+        }
+        Ok(Self::of_kind(AuthorityKind::Unattended { actor: self.require_actor()?, work }))
+    }
+
+    /// Whether this is a key that works, and has this scope.
+    pub fn has_scope(&self, scope: KeyScope) -> bool {
+        matches!(&self.kind, AuthorityKind::ServiceKey { scopes, .. } if scopes.contains(&scope) && !self.is_tenant_suspended)
+    }
+
+    pub(crate) fn is_unattended(&self, at: KeyScope) -> bool {
+        matches!(self.kind, AuthorityKind::Unattended { work, .. } if work == at)
     }
 
     /// Authority to do everything, in an actor's name, whatever they may do themselves. It is for what the server does
@@ -166,17 +185,17 @@ impl Authority {
 
     /// As [`Authority::unlimited`], for events that name a support grant, even one that has ended by now.
     pub fn unlimited_under(actor: Actor, support_grant: Option<SupportTokenId>) -> Self {
-        Self { kind: AuthorityKind::Unlimited { actor, support_grant }, is_tenant_suspended: false }
+        Self::of_kind(AuthorityKind::Unlimited { actor, support_grant })
     }
 
     /// The authority of a caller who has not signed in: to do nothing.
     pub fn anonymous() -> Self {
-        Self { kind: AuthorityKind::Anonymous, is_tenant_suspended: false }
+        Self::of_kind(AuthorityKind::Anonymous)
     }
 
     /// The authority of whoever holds an export: to read all that is in it.
     pub fn auditor() -> Self {
-        Self { kind: AuthorityKind::Auditor, is_tenant_suspended: false }
+        Self::of_kind(AuthorityKind::Auditor)
     }
 
     /// In whose name this authority acts. An anonymous caller and an auditor act in nobody's.
@@ -184,8 +203,9 @@ impl Authority {
         match self.kind {
             AuthorityKind::Person { id, .. } => Some(Actor::User(id)),
             AuthorityKind::Superuser { id, .. } => Some(Actor::Vendor(id)),
-            AuthorityKind::ServiceKey { id, .. } => Some(Actor::Service(id)),
-            AuthorityKind::Unlimited { actor, .. } => Some(actor),
+            AuthorityKind::ServiceKey { actor, .. }
+            | AuthorityKind::Unattended { actor, .. }
+            | AuthorityKind::Unlimited { actor, .. } => Some(actor),
             AuthorityKind::Auditor | AuthorityKind::Anonymous => None,
         }
     }
@@ -230,7 +250,7 @@ impl Authority {
             (AuthorityKind::Person { registrar: Some(_), .. }, _) => Capacity::Registrar,
             (_, Some(Actor::Vendor(_))) if self.support_grant().is_some() => Capacity::Support,
             (_, Some(Actor::Vendor(_) | Actor::System)) => Capacity::Superuser,
-            (_, Some(Actor::Service(_))) => Capacity::Service,
+            (_, Some(Actor::Service(_) | Actor::VendorKey(_))) => Capacity::Service,
             (_, Some(Actor::User(_)) | None) => Capacity::Member,
         }
     }
@@ -241,18 +261,23 @@ impl Authority {
         match &self.kind {
             AuthorityKind::Unlimited { .. } => Some(Reach::All),
             AuthorityKind::Anonymous => None,
+            AuthorityKind::Unattended { work, .. } => everywhere_if(match action {
+                ReadRoles | ReadPeople | ReadFolders | ScopeFolders => true,
+                ManagePeople => *work == KeyScope::Import,
+                ReadFeatures | EnableFeatures | ReadConfiguration | Configure => *work == KeyScope::Configure,
+                _ => false,
+            }),
             AuthorityKind::Auditor => {
                 everywhere_if(matches!(action, ReadFeatures | ReadRoles | ReadPeople | ReadFolders | ReadAudit))
             }
             AuthorityKind::Superuser { support_grant, .. } => everywhere_if(match action {
                 ManagePlatform | SetAvailability | AddRoles | ReadFeatures | ReadSupport => true,
                 // A support grant must leave no way back in.
-                ManageCredentials | ReportLogins | RegisterFolders => false,
+                ManageCredentials | ReportLogins | RegisterFolders | Provision => false,
                 // The institution certifies its own access.
                 ReviewFolders | ManageReviews => false,
-                ReadRoles | ReadConfiguration | ReadPeople | ReadFolders | ReadAudit | ExportAudit | Decide => {
-                    support_grant.is_some()
-                }
+                ReadRoles | ReadConfiguration | ReadPeople | ReadFolders | ReadAudit | ExportAudit | Decide
+                | ReadDirectory => support_grant.is_some(),
                 EnableFeatures | Configure | ManagePeople | ScopeFolders | Undo => {
                     support_grant.is_some_and(|terms| terms.may_write)
                 }
@@ -263,13 +288,17 @@ impl Authority {
                 Decide => scopes.contains(&KeyScope::Decide),
                 ReportLogins => scopes.contains(&KeyScope::ReportLogins),
                 RegisterFolders => scopes.contains(&KeyScope::RegisterFolders),
+                Provision => scopes.contains(&KeyScope::Provision),
                 _ => false,
             }),
             AuthorityKind::Person { admin, registrar, .. } => {
                 let is_full_admin = *admin == Some(Reach::All);
                 match action {
-                    ManagePlatform | SetAvailability | AddRoles | RecoverAdmin | ReportLogins | RegisterFolders => None,
-                    EnableFeatures | Configure | ExportAudit | ReadSupport | ManageCredentials => {
+                    ManagePlatform | SetAvailability | RecoverAdmin | ReportLogins | RegisterFolders | Provision => {
+                        None
+                    }
+                    AddRoles => everywhere_if(is_full_admin && self.admins_add_roles),
+                    EnableFeatures | Configure | ExportAudit | ReadSupport | ManageCredentials | ReadDirectory => {
                         everywhere_if(is_full_admin)
                     }
                     ReadFeatures | ReadConfiguration => everywhere_if(admin.is_some()),
@@ -309,7 +338,7 @@ impl Authority {
         use AuthorityKind::{Auditor, Person, ServiceKey, Superuser};
         let (code, detail) = match (&self.kind, action) {
             (Auditor, _) => (ErrorCode::ReadOnlyFile, "This is the past, and cannot be changed."),
-            (Superuser { .. } | Person { .. }, ReportLogins | RegisterFolders) => {
+            (Superuser { .. } | Person { .. }, ReportLogins | RegisterFolders | Provision) => {
                 (ErrorCode::ServiceKeyRequired, "This needs a service key. An institution admin can create one.")
             }
             (Superuser { .. }, ManageCredentials | ReviewFolders | ManageReviews) => (
@@ -332,6 +361,14 @@ impl Authority {
             (ServiceKey { .. }, RegisterFolders) => {
                 (ErrorCode::OutOfScope, "Use a key that has the scope register_folders.")
             }
+            (ServiceKey { .. }, Provision) => (ErrorCode::OutOfScope, "Use a key that has the scope provision."),
+            (AuthorityKind::Unattended { .. }, _) => (
+                ErrorCode::ServiceKeyCannotAdminister,
+                "A key cannot make this change, which could lead to an admin or a credential. Sign in as an admin.",
+            ),
+            (Person { admin: Some(_), .. }, AddRoles) if self.admins_add_roles => {
+                (ErrorCode::AllCampusesRequired, "Only an admin of all campuses can do this. Ask one.")
+            }
             (ServiceKey { .. }, _) => {
                 (ErrorCode::ServiceKeyCannotAdminister, "A service key cannot administer. Sign in as an admin.")
             }
@@ -349,32 +386,6 @@ impl Authority {
         Problem::of(code, detail)
     }
 }
-
-impl fmt::Display for Actor {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::System => out.write_str("system"),
-            Self::User(id) => write!(out, "user:{}", id.0),
-            Self::Vendor(id) => write!(out, "vendor:{}", id.0),
-            Self::Service(id) => write!(out, "service:{}", id.0),
-        }
-    }
-}
-
-impl FromStr for Actor {
-    type Err = String;
-    fn from_str(text: &str) -> Result<Self, String> {
-        match text.split_once(':').map(|(kind, id)| (kind, crate::ids::number(id))) {
-            None if text == "system" => Ok(Self::System),
-            Some(("user", Some(id))) => Ok(Self::User(id.into())),
-            Some(("vendor", Some(id))) => Ok(Self::Vendor(id.into())),
-            Some(("service", Some(id))) => Ok(Self::Service(id.into())),
-            _ => Err(format!("“{text}” is not an actor such as user:12")),
-        }
-    }
-}
-
-crate::text::written_as_text!(Actor);
 
 #[cfg(test)]
 mod tests {

@@ -167,8 +167,10 @@ pub fn scope(viewer: &Viewer, key: &str) -> Result<wire::Scope> {
     let (within, readable) = (viewer.scope(Action::Decide)?, folders::readable_by(state, user.id, now));
     let folders =
         readable.iter().filter_map(|id| state.folders.get(id)).filter(|folder| within.includes(folder.campus));
-    let held =
-        user.assignments.iter().filter(|assignment| now < assignment.until() && state.role_is_active(assignment.role));
+    let held = user
+        .assignments
+        .iter()
+        .filter(|assignment| assignment.is_current(now) && state.role_is_active(assignment.role));
     let none = if state.campuses.is_empty() { Reach::All } else { Reach::NOWHERE };
     let campuses = held.fold(none, |reach, assignment| reach.union(&assignment.reach)).to_wire(state);
     Ok(wire::Scope { folders: folders.map(|folder| folder.key.clone()).collect(), campuses })

@@ -53,6 +53,7 @@
 
 #![warn(missing_docs)]
 
+mod actor;
 pub mod admins;
 pub mod authority;
 pub mod campuses;
@@ -60,6 +61,7 @@ pub mod change;
 pub mod checks;
 pub mod claims;
 pub mod config;
+pub mod directory;
 pub mod features;
 pub mod findings;
 pub mod folders;

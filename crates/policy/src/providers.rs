@@ -12,10 +12,10 @@ use campuscore_shared::{
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Draft, Entity, Result, State, Viewer,
+    Draft, Entity, Result, State, Viewer, directory,
     ids::{IdpGroupId, ProviderId, RoleId, sorted},
     listing,
-    logins::{Issuer, LoginIssue, MappedRoles, issuers, links},
+    logins::{Issuer, LoginIssue, MappedRoles, issuers, lapse, links},
     mappings::{IdpGroup, Mapping},
     roles::Role,
     spelling,
@@ -25,6 +25,7 @@ use crate::{
 };
 
 const MAX_CLAIM_NAME_CHARS: usize = 256;
+const MAX_LAPSE_DAYS: u32 = 3650;
 const MAX_LISTED: usize = 100;
 /// Issuers at which anyone, or anyone at many institutions, has an account, and the claim that says whose it is.
 const SHARED_ISSUERS: [(&str, Option<&str>); 12] = [
@@ -77,6 +78,13 @@ pub struct Provider {
     /// The `acr` values by which a console sign-in shows that the IdP asked for a second factor.
     #[serde(default)]
     pub mfa_acr: Vec<String>,
+    /// Roles that its logins gave are revoked once none has confirmed them for this long. 0 is never.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub lapse_after_days: u32,
+}
+
+const fn is_zero(number: &u32) -> bool {
+    *number == 0
 }
 
 const fn creates_by_default() -> bool {
@@ -214,12 +222,19 @@ pub fn put(draft: &mut Draft, slug: &str, settings: &wire::ProviderSettings) -> 
             Some(given) => acr_values(given)?,
             None => old.as_ref().map(|old| old.mfa_acr.clone()).unwrap_or_default(),
         },
+        lapse_after_days: text::at_most("lapse_after_days", settings.lapse_after_days, MAX_LAPSE_DAYS)?
+            .or(old.as_ref().map(|old| old.lapse_after_days))
+            .unwrap_or_default(),
     };
     warn_of_changed_settings(draft, old.as_ref(), &provider);
     draft.put(provider.clone())?;
     issuers::follow(draft, provider.id, settings.issuer.as_deref())?;
     let action = if old.is_some() { AuditAction::ProviderUpdated } else { AuditAction::ProviderCreated };
     finish_step_with_issuer(draft, action, &provider);
+    // At once, so that the preview shows who loses by it.
+    if old.is_some_and(|old| old.lapse_after_days != provider.lapse_after_days) {
+        draft.as_server(|draft| lapse::revoke_at(draft, Some(provider.id)))?;
+    }
     Ok(())
 }
 
@@ -260,9 +275,11 @@ fn warn_of_changed_settings(draft: &mut Draft, old: Option<&Provider>, new: &Pro
     }
 }
 
-/// Deletes a provider with its mappings and links, and revokes the roles that only those links gave.
+/// Deletes a provider with its mappings, sources and links, and revokes the roles that only those links gave.
 pub fn delete(draft: &mut Draft, slug: &str) -> Result<()> {
     let id = draft.open(draft.viewer().find::<Provider>(slug)?)?.id;
+    let sources: Vec<_> = draft.state().sources.iter().filter(|source| source.provider == Some(id)).cloned().collect();
+    sources.iter().try_for_each(|source| directory::sources::delete(draft, &source.slug))?;
     let (state, rules) = (draft.state().clone(), MappedRoles::of(draft.state()));
     for user in sorted(state.links.iter().filter(|link| link.provider == id).map(|link| link.user)) {
         links::unlink_where(draft, &rules, user, |link| link.provider == id)?;
@@ -312,6 +329,7 @@ pub fn view(viewer: &Viewer, provider: &Provider) -> wire::Provider {
         create_people: provider.create_people,
         trust_emails: provider.trust_emails,
         mfa_acr: provider.mfa_acr.clone(),
+        lapse_after_days: provider.lapse_after_days,
         links: viewer.seen_among(linked.collect()).count(),
         warnings: provider.shared_issuer_warning(state).into_iter().chain(left_behind(viewer, provider)).collect(),
         rights: rights(etag(provider), checks),

@@ -104,7 +104,7 @@ pub(crate) fn seed(draft: &mut Draft) -> Result<()> {
     Ok(())
 }
 
-/// Adds a role. Only the vendor may.
+/// Adds a role. That is for the vendor, unless it lets the tenant's admins do so.
 pub fn create(draft: &mut Draft, new: &wire::NewRole) -> Result<RoleId> {
     let id = draft.state().roles.next_id();
     let role = Role {

@@ -9,8 +9,8 @@ use campuscore_shared::{
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Draft, Result, Viewer,
-    ids::{ServiceKeyId, sorted},
+    Draft, Entity, Result, Viewer, directory,
+    ids::{ServiceKeyId, SourceId, sorted},
     listing,
     state::Labelled,
     text,
@@ -33,6 +33,9 @@ pub struct ServiceKey {
     /// It stays ended even if the clock goes back to before `ends_at`.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_revoked: bool,
+    /// With the scope `provision`: the SCIM source that it speaks for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source: Option<SourceId>,
 }
 
 impl Labelled for ServiceKey {
@@ -50,20 +53,33 @@ impl ServiceKey {
 
 /// Adds a key. With no scopes given, it gets `decide`, `report_logins` and `register_folders`.
 pub fn create(draft: &mut Draft, new: &wire::NewServiceKey) -> Result<ServiceKeyId> {
-    let id = draft.state().service_keys.next_id();
+    create_for(draft, new, None)
+}
+
+/// As [`create`]. The scope `provision` needs a provider, whose SCIM source is added if it has none.
+pub fn create_for(draft: &mut Draft, new: &wire::NewServiceKey, provider: Option<&str>) -> Result<ServiceKeyId> {
     let scopes =
         sorted(new.scopes.clone().unwrap_or(vec![KeyScope::Decide, KeyScope::ReportLogins, KeyScope::RegisterFolders]));
     if scopes.is_empty() {
         return Err(text::invalid("scopes", "Choose at least one scope."));
     }
-    let key = ServiceKey {
-        id,
-        name: text::name(&new.name)?,
-        scopes,
-        created_at: draft.now(),
-        ends_at: None,
-        is_revoked: false,
+    if scopes.contains(&KeyScope::SyncRegistry) {
+        return Err(text::invalid("scopes", "Only a key of the vendor's can sync the registry. Leave that scope out."));
+    }
+    let source = match (scopes.contains(&KeyScope::Provision), provider) {
+        (true, Some(provider)) => Some(directory::sources::scim_source_of(draft, provider)?),
+        (true, None) => {
+            return Err(text::invalid("provider", "Name the identity provider whose people it provisions."));
+        }
+        (false, Some(_)) => return Err(text::invalid("provider", "Only a key of the scope provision has a provider.")),
+        (false, None) => None,
     };
+    add(draft, &new.name, scopes, source)
+}
+
+fn add(draft: &mut Draft, name: &str, scopes: Vec<KeyScope>, source: Option<SourceId>) -> Result<ServiceKeyId> {
+    let (id, created_at) = (draft.state().service_keys.next_id(), draft.now());
+    let key = ServiceKey { id, name: text::name(name)?, scopes, created_at, ends_at: None, is_revoked: false, source };
     draft.save(AuditAction::ServiceKeyCreated, key).map(|_| id)
 }
 
@@ -83,11 +99,11 @@ pub fn rotate(draft: &mut Draft, id: &str, rotation: &wire::Rotation) -> Result<
     if rotation.overlap_hours > MAX_OVERLAP_HOURS {
         return Err(text::invalid("overlap_hours", "The overlap is at most 720 hours."));
     }
-    let new = wire::NewServiceKey { name: old.name.clone(), scopes: Some(old.scopes.clone()) };
+    let (name, scopes, source) = (old.name.clone(), old.scopes.clone(), old.source);
     let ends_at = Some(draft.now() + i64::from(rotation.overlap_hours) * HOUR);
     draft
         .save(AuditAction::ServiceKeyRotated, ServiceKey { ends_at, is_revoked: rotation.overlap_hours == 0, ..old })?;
-    create(draft, &new)
+    add(draft, &name, scopes, source)
 }
 
 /// Ends a key at once, even within the overlap of a rotation.
@@ -97,9 +113,22 @@ pub fn revoke(draft: &mut Draft, id: &str) -> Result<ServiceKeyId> {
     draft.save(AuditAction::ServiceKeyRevoked, ServiceKey { ends_at, is_revoked: true, ..key }).map(|_| id)
 }
 
+/// Adds a key that can only sync the registry. The draft must be the platform's.
+pub fn create_for_vendor(draft: &mut Draft, new: &wire::NewRegistryKey) -> Result<ServiceKeyId> {
+    draft.viewer().require(Action::ManagePlatform)?;
+    draft.as_server(|draft| add(draft, &new.name, vec![KeyScope::SyncRegistry], None))
+}
+
+/// As [`revoke`], in the platform's draft.
+pub fn revoke_for_vendor(draft: &mut Draft, id: &str) -> Result<ServiceKeyId> {
+    draft.viewer().require(Action::ManagePlatform)?;
+    draft.as_server(|draft| revoke(draft, id))
+}
+
 /// A key, without its secret or its last use, which the server adds.
 pub fn view(viewer: &Viewer, key: &ServiceKey) -> wire::ServiceKey {
     let revoke = match key.works(viewer.now) {
+        true if viewer.state.is_platform() => viewer.require(Action::ManagePlatform),
         true => viewer.require(Action::ManageCredentials),
         false => Err(Problem::of(ErrorCode::AlreadyEnded, "This key has already ended.")),
     };
@@ -107,6 +136,9 @@ pub fn view(viewer: &Viewer, key: &ServiceKey) -> wire::ServiceKey {
         id: key.id.0,
         name: key.name.clone(),
         scopes: key.scopes.clone(),
+        provider: key
+            .source
+            .and_then(|id| Some(viewer.state.providers.get(viewer.state.sources.get(id)?.provider?)?.named())),
         created_at: key.created_at,
         ends_at: key.ends_at,
         works: key.works(viewer.now),
@@ -132,6 +164,7 @@ mod tests {
             id: 1.into(),
             name: String::new(),
             scopes: Vec::new(),
+            source: None,
             created_at,
             ends_at,
             is_revoked: false,

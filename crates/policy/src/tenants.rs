@@ -43,6 +43,9 @@ pub struct Settings {
     /// The IANA name of the zone in which a date with no time is read. Empty means UTC.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub time_zone: String,
+    /// Whether its admins of all campuses may add roles. The vendor sets it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub admins_add_roles: bool,
 }
 
 const fn mfa_by_default() -> bool {
@@ -62,9 +65,15 @@ static BLANK: Settings = Settings {
     domain: String::new(),
     homepage: String::new(),
     time_zone: String::new(),
+    admins_add_roles: false,
 };
 
 impl State {
+    /// Whether this is the vendor's own state, and no institution's.
+    pub fn is_platform(&self) -> bool {
+        self.tenant().slug.is_empty()
+    }
+
     /// The tenant's settings. A state in which no tenant has been created has blank ones.
     pub fn tenant(&self) -> &Settings {
         self.settings.get(BLANK.id).map_or(&BLANK, |settings| settings)
@@ -97,6 +106,11 @@ pub fn create(draft: &mut Draft, new: &wire::NewTenant, platform: &State) -> Res
 
 /// Changes the settings that are the vendor's. Suspending a tenant also ends all its support access.
 pub fn update(draft: &mut Draft, patch: &wire::TenantPatch) -> Result<()> {
+    update_with(draft, patch, &wire::TenantAllowances::default())
+}
+
+/// As [`update`], and also sets what the institution may do for itself.
+pub fn update_with(draft: &mut Draft, patch: &wire::TenantPatch, allowances: &wire::TenantAllowances) -> Result<()> {
     let mut settings = draft.open(draft.state().tenant().clone().into())?;
     if let Some(name) = &patch.name {
         settings.name = text::name(name)?;
@@ -119,6 +133,7 @@ pub fn update(draft: &mut Draft, patch: &wire::TenantPatch) -> Result<()> {
         None => {}
     }
     settings.require_mfa = patch.require_mfa.unwrap_or(settings.require_mfa);
+    settings.admins_add_roles = allowances.admins_add_roles.unwrap_or(settings.admins_add_roles);
     settings.max_admins = patch.max_admins.unwrap_or(settings.max_admins);
     settings.is_suspended = patch.is_suspended.unwrap_or(settings.is_suspended);
     draft.save(AuditAction::TenantUpdated, settings).map(drop)
@@ -142,6 +157,7 @@ pub fn view(viewer: &Viewer) -> wire::Tenant {
         is_suspended: settings.is_suspended,
         max_admins: settings.max_admins,
         require_mfa: settings.require_mfa,
+        admins_add_roles: settings.admins_add_roles,
         features_available,
         features_enabled,
         waiting_tokens: tokens(SupportStatus::Waiting),

@@ -53,6 +53,11 @@ pub fn line(field: &str, text: &str, max: usize) -> Result<String> {
     exact(field, trim(&text), max)
 }
 
+/// Refuses a number that is given and is above `max`.
+pub(crate) fn at_most(field: &str, number: Option<u32>, max: u32) -> Result<Option<u32>> {
+    if number > Some(max) { refuse(field, format!("Give a number from 0 to {max}.")) } else { Ok(number) }
+}
+
 /// Refuses empty text.
 pub fn required(field: &str, text: String) -> Result<String> {
     if text.is_empty() { refuse(field, format!("The {field} is empty.")) } else { Ok(text) }

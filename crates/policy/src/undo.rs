@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use campuscore_shared::{Action, AuditAction, ErrorCode, Problem, audit_actions::Undo, people::Source};
+use campuscore_shared::{Action, AuditAction, ErrorCode, Problem, audit_actions::Undo};
 
 use crate::{
-    Change, Delta, Draft, Entity, Plan, Ref, Result, State,
+    Change, Delta, Draft, Entity, Plan, Ref, Result, State, directory,
     logins::{MappedRoles, issuers, unmapped},
-    people::User,
+    people::{RoleAssignment, Source, User},
     providers::Provider,
     reviews,
     state::Kind,
@@ -77,6 +77,13 @@ fn reverse_provider(draft: &mut Draft, delta: &Delta<Provider>) -> Result<()> {
 /// A role from the IdP comes back only while the IdP still gives it. `rules` keeps them for the next person.
 fn require_vouched_for(draft: &Draft, delta: &Delta<User>, rules: &mut Option<MappedRoles>) -> Result<()> {
     let (Some(then), Some(now), state) = (&delta.before, &delta.after, draft.state()) else { return Ok(()) };
+    let is_listed_no_more = |it: &RoleAssignment| {
+        it.source == Source::Directory && !now.assignments.contains(it) && !directory::gives(state, then.id, it)
+    };
+    if then.assignments.iter().any(is_listed_no_more) {
+        let detail = "This would bring back a role that the directory no longer gives. Grant it by hand if need be.";
+        return Err(Problem::of(ErrorCode::ChangedSince, detail));
+    }
     let mut returning =
         then.assignments.iter().filter(|it| it.source == Source::Sso && !now.assignments.contains(it)).peekable();
     let has_spoken = state.links_of(then.id).any(|link| link.synced_at.is_some())

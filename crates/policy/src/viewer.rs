@@ -9,8 +9,7 @@ use sha2::{Digest, Sha256};
 use crate::{
     Actor, Authority, Entity, Reach, Ref, Result, State,
     ids::{IdSet, UserId, sorted},
-    state::Kind,
-    state::Labelled,
+    state::{Kind, Labelled},
     text,
 };
 
@@ -103,6 +102,10 @@ impl<'a> Viewer<'a> {
             Actor::User(id) => person(Some(self.state), id).unwrap_or_else(|| format!("Person {}", id.0)),
             Actor::Vendor(id) => {
                 format!("{} (vendor)", person(self.platform, id).unwrap_or_else(|| format!("Superuser {}", id.0)))
+            }
+            Actor::VendorKey(id) => {
+                let name = self.platform.and_then(|platform| platform.service_keys.name(id));
+                format!("{} (vendor's key)", name.map_or_else(|| format!("Key {}", id.0), str::to_owned))
             }
             Actor::Service(id) => format!("{} (service)", self.state.service_keys.name(id).unwrap_or("Unknown")),
         }

@@ -10,7 +10,7 @@ use campuscore_policy::{
     features::{self, Definition, registry},
     folders,
     ids::{CampusId, ServiceKeyId, UserId},
-    people, service_keys, support, tenants,
+    people, providers, service_keys, support, tenants,
 };
 use campuscore_shared::{Action, Timestamp, from_word, word_of};
 use serde::de::DeserializeOwned;
@@ -25,13 +25,13 @@ const READER: Actor = Actor::Vendor(UserId(3));
 const RESCUER: Actor = Actor::Vendor(UserId(4));
 /// The support token that each superuser asked for or activated.
 const OWN_TOKENS: [(Actor, u32); 4] = [(ENGINEER, 1), (READER, 2), (RESCUER, 3), (OUTSIDER, 4)];
-const KEY_SCOPES: [&str; 3] = ["decide", "report_logins", "register_folders"];
+const KEY_SCOPES: [&str; 6] = ["decide", "report_logins", "register_folders", "provision", "import", "configure"];
 
 /// Whether the caller is held to less than the whole of an action.
 type Limit = fn(&Viewer, Action) -> bool;
 
 /// Every qualifier that the grid may use, with the action that it qualifies.
-const QUALIFIERS: [(Action, &str, Limit); 7] = [
+const QUALIFIERS: [(Action, &str, Limit); 8] = [
     (Action::ReadFeatures, "the two flags only", sees_only_a_features_flags),
     (Action::Undo, "their own", undoes_only_their_own_writes),
     (Action::ReadAudit, "folder events only", reads_only_folder_events),
@@ -39,6 +39,7 @@ const QUALIFIERS: [(Action, &str, Limit); 7] = [
     (Action::Decide, "if in its scope", needs_the_scope),
     (Action::ReportLogins, "if in its scope", needs_the_scope),
     (Action::RegisterFolders, "if in its scope", needs_the_scope),
+    (Action::Provision, "if in its scope", needs_the_scope),
 ];
 
 fn sees_only_a_features_flags(viewer: &Viewer, _: Action) -> bool {
@@ -125,9 +126,14 @@ fn add_objects_and_people(draft: &mut Draft) -> Result<()> {
             people::grant_role(draft, email, &body(json!({"role": role, "reach": reach})))?;
         }
     }
-    service_keys::create(draft, &body(json!({"name": "Host"})))?;
+    providers::put(draft, "idp", &body(json!({"name": "IdP"})))?;
+    service_keys::create_for(draft, &body(json!({"name": "Host", "scopes": KEY_SCOPES})), Some("idp"))?;
     for scope in KEY_SCOPES {
-        service_keys::create(draft, &body(json!({"name": scope, "scopes": [scope]})))?;
+        service_keys::create_for(
+            draft,
+            &body(json!({"name": scope, "scopes": [scope]})),
+            (scope == "provision").then_some("idp"),
+        )?;
     }
     let (slug, name, description) = ("alerts".into(), "Alerts".into(), String::new());
     registry::sync(draft, &[Definition { slug, name, description, default_enabled: false, is_deprecated: false }])?;

@@ -34,6 +34,7 @@ mod http;
 pub mod jobs;
 
 mod platform;
+mod sources;
 mod sso;
 mod webhooks;
 
@@ -48,6 +49,8 @@ mod deployment;
 mod store;
 
 mod clock;
+mod ldap;
+mod scim;
 mod secrets;
 
 use campuscore_shared::{ErrorCode, Problem};

@@ -2,6 +2,7 @@
 //! support access.
 
 use campuscore_policy::{
+    Actor,
     features::{Definition, registry},
     ids::UserId,
     support, tenants,
@@ -74,11 +75,14 @@ impl Deployment {
         definitions: &[Definition],
     ) -> Result<(Vec<PlannedWrite>, RegistrySync)> {
         let vendor = platform.authority().require_actor()?;
-        let outcome = registry::sync(&mut platform, definitions)?;
+        let outcome = registry::sync_platform(&mut platform, definitions)?;
         let mut writes = vec![platform.finish()?];
         self.discover_tenants().await?;
         for tenant in self.tenants() {
-            let mut write = self.begin(&tenant, Author::Caller(vendor)).await?;
+            // A key of the vendor's has no standing in any tenant.
+            let author =
+                if let Actor::VendorKey(_) = vendor { Author::ServerFor(vendor) } else { Author::Caller(vendor) };
+            let mut write = self.begin(&tenant, author).await?;
             registry::mirror(&mut write, &writes[0].plan.after)?;
             writes.push(write.finish()?);
         }

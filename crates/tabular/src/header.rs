@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use campuscore_shared::{ErrorCode, problem::RowError};
 
 use crate::{
+    Columns, Fit,
     faults::{fault, quoted},
     records::{Records, trim},
 };
@@ -17,13 +18,14 @@ pub struct Header<'a> {
     /// The wanted columns that the file has, and where.
     pub known: Vec<(&'static str, usize)>,
     pub unknown: Vec<String>,
+    pub fit: Fit,
     /// The rows below the header.
     pub records: Records<'a>,
 }
 
-pub fn find<'a>(text: &'a str, columns: &[&'static str]) -> Result<Header<'a>, RowError> {
+pub fn find<'a>(text: &'a str, columns: &dyn Columns) -> Result<Header<'a>, RowError> {
     let (separators, text) = separators(text);
-    let required = columns.first().copied().unwrap_or_default();
+    let required = columns.names().first().copied().unwrap_or_default();
     let mut best: Option<(Header<'a>, Option<u64>)> = None;
     let mut first_row = None;
     for separator in separators {
@@ -31,11 +33,15 @@ pub fn find<'a>(text: &'a str, columns: &[&'static str]) -> Result<Header<'a>, R
         let mut cells = Vec::new();
         let mut above: Vec<(u64, usize)> = Vec::new();
         while above.len() <= TITLE_ROWS && records.read(&mut cells).unwrap_or(false) {
-            first_row.get_or_insert_with(|| (records.number, cells.join(&separator.to_string())));
+            // PowerShell starts its files with a line of this kind.
+            if !cells[0].starts_with("#TYPE") {
+                first_row.get_or_insert_with(|| (records.number, cells.join(&separator.to_string())));
+            }
             let header = Header::new(cells.clone(), columns, records.clone());
             let filled = header.known.len() + header.unknown.len();
-            let is_better = best.as_ref().is_none_or(|(best, _)| header.known.len() > best.known.len());
-            if is_better && header.known.iter().any(|(column, _)| *column == required) {
+            let is_better =
+                best.as_ref().is_none_or(|(best, _)| (header.fit, header.known.len()) > (best.fit, best.known.len()));
+            if is_better && header.fit != Fit::None {
                 let data_above = above.iter().find(|(_, cells)| *cells >= filled.clamp(2, 3)).map(|(row, _)| *row);
                 best = Some((header, data_above));
             }
@@ -43,7 +49,12 @@ pub fn find<'a>(text: &'a str, columns: &[&'static str]) -> Result<Header<'a>, R
         }
     }
     match (best, first_row) {
+        (Some((header, None)), _) if columns.may_repeat() => Ok(header),
         (Some((header, None)), _) => header.without_repeats(),
+        (None, Some((row, _))) if text.lines().take(TITLE_ROWS).any(|line| line.starts_with("dn:")) => {
+            let message = "The file is LDIF, which is not a table. Connect the directory itself, or export it as CSV.";
+            Err(fault(row, ErrorCode::NotText, message))
+        }
         (Some((header, Some(row))), _) => {
             let message = format!(
                 "This row looks like data, but stands above the header in row {}. Move the header to the top.",
@@ -55,7 +66,7 @@ pub fn find<'a>(text: &'a str, columns: &[&'static str]) -> Result<Header<'a>, R
             let message = format!(
                 "No header row has the column “{required}”; the file starts with {}. The columns are: {}.",
                 quoted(&text),
-                columns.join(", ")
+                columns.names().join(", ")
             );
             Err(RowError { column: Some(required.to_owned()), ..fault(row, ErrorCode::MissingColumn, message) })
         }
@@ -81,16 +92,13 @@ pub fn separators(text: &str) -> (Vec<char>, &str) {
 }
 
 impl<'a> Header<'a> {
-    fn new(cells: Vec<Cow<'a, str>>, columns: &[&'static str], records: Records<'a>) -> Self {
-        let (mut known, mut unknown) = (Vec::new(), Vec::new());
-        for (index, cell) in cells.iter().map(|cell| trim(cell)).enumerate() {
-            match columns.iter().find(|column| letters(column).eq(letters(cell))) {
-                Some(column) => known.push((*column, index)),
-                None if cell.is_empty() => {}
-                None => unknown.push(cell.to_owned()),
-            }
-        }
-        Self { cells, known, unknown, records }
+    fn new(cells: Vec<Cow<'a, str>>, columns: &dyn Columns, records: Records<'a>) -> Self {
+        let trimmed: Vec<&str> = cells.iter().map(|cell| trim(cell)).collect();
+        let (fit, known) = columns.recognise(&trimmed);
+        let is_unknown =
+            |(place, cell): &(usize, &&str)| !cell.is_empty() && known.binary_search_by_key(place, |it| it.1).is_err();
+        let unknown = trimmed.iter().enumerate().filter(is_unknown).map(|(_, cell)| (*cell).to_owned()).collect();
+        Self { cells, known, unknown, fit, records }
     }
 
     fn without_repeats(self) -> Result<Self, RowError> {
@@ -106,9 +114,4 @@ impl<'a> Header<'a> {
         }
         Ok(self)
     }
-}
-
-/// What is left of a column's name when case, spacing and punctuation are set aside.
-fn letters(name: &str) -> impl Iterator<Item = char> {
-    name.chars().filter(|char| char.is_alphanumeric()).flat_map(char::to_lowercase)
 }

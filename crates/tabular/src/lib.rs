@@ -1,6 +1,6 @@
 //! Reads and writes tables as people and spreadsheets save them.
 //!
-//! [`read`] takes a CSV file or an `.xlsx` workbook, works out its encoding, its separator and its header row, and
+//! [`read`] takes a CSV file or a workbook (`.xlsx`, `.ods` or `.xls`), works out its encoding, its separator and its header row, and
 //! answers with the columns that were asked for, or with each faulty row. [`write_row`] writes CSV in which no cell can
 //! run as a formula. This crate knows nothing of what a column means: `campuscore-formats` does.
 //!
@@ -21,6 +21,7 @@
 //! ```
 
 mod cells;
+mod columns;
 mod encoding;
 mod faults;
 mod header;
@@ -34,11 +35,12 @@ mod workbook;
 mod write;
 
 pub use cells::{boolean, values};
+pub use columns::{Columns, Fit, letters};
 pub use encoding::{decode, unfenced};
 pub use faults::{abridged, invalid_file};
 pub use lines::lines;
 pub use printable::{Printable, is_unprintable};
 pub use records::trim;
-pub use table::{Row, Table, read};
-pub use times::{expiry, time, written_time};
+pub use table::{Row, Table, read, read_with};
+pub use times::{date_order, expiry, in_order, is_unsettled, time, written_time};
 pub use write::{start_file, unguard, write_row};

@@ -10,6 +10,8 @@ use campuscore_shared::{
 };
 
 use crate::{
+    Columns,
+    columns::Named,
     encoding,
     faults::{fault, invalid_file, quoted, too_large},
     header::{self, Header},
@@ -18,11 +20,23 @@ use crate::{
     write::unguard,
 };
 
+const SAMPLES: usize = 3;
+const SAMPLED_ROWS: usize = 1000;
+
 #[derive(Debug)]
 pub struct Table {
     /// Headers of the columns that were not asked for.
     pub unknown_columns: Vec<String>,
-    columns: Vec<&'static str>,
+    /// The visible sheets that hold something, and were not read.
+    pub skipped_sheets: Vec<String>,
+    /// Every header, with the first few different values beneath it.
+    pub headers: Vec<(String, Vec<String>)>,
+    /// The number of the header's row.
+    pub header_row: u64,
+    /// The last row has no line end, as in a file that was cut off.
+    pub is_unterminated: bool,
+    /// Each column that was asked for, and its place among the headers.
+    columns: Vec<(&'static str, usize)>,
     numbers: Vec<u64>,
     /// The cells of `columns`, row after row, end to end. Cell `n` runs from `bounds[n]` to `bounds[n + 1]`.
     text: String,
@@ -39,16 +53,24 @@ pub struct Row<'a> {
 
 /// Reads `columns` from a file. The first of them is required, and marks the header row.
 pub fn read(bytes: &[u8], columns: &[&'static str]) -> Result<Table, Problem> {
+    read_with(bytes, &Named(columns))
+}
+
+/// As [`read`], for columns that go by more than one name.
+pub fn read_with(bytes: &[u8], columns: &dyn Columns) -> Result<Table, Problem> {
     if bytes.len() > MAX_IMPORT_BYTES {
         return Err(too_large(format!("{} MB", MAX_IMPORT_BYTES / 1_000_000)));
     }
-    let text =
-        if bytes.starts_with(b"PK\x03\x04") { workbook::text(bytes, columns) } else { encoding::decode_table(bytes) };
-    let text = text.map_err(|error| invalid_file(vec![error]))?;
+    let text = workbook::text(bytes, columns).unwrap_or_else(|| Ok((encoding::decode_table(bytes)?, Vec::new())));
+    let (text, skipped_sheets) = text.map_err(|error| invalid_file(vec![error]))?;
     let mut header = header::find(&text, columns).map_err(|error| invalid_file(vec![error]))?;
     let mut table = Table {
         unknown_columns: std::mem::take(&mut header.unknown),
-        columns: header.known.iter().map(|(column, _)| *column).collect(),
+        skipped_sheets,
+        headers: header.cells.iter().map(|cell| (trim(cell).to_owned(), Vec::new())).collect(),
+        header_row: header.records.number,
+        is_unterminated: false,
+        columns: header.known.clone(),
         numbers: Vec::new(),
         text: String::new(),
         bounds: vec![0],
@@ -65,6 +87,15 @@ pub fn read(bytes: &[u8], columns: &[&'static str]) -> Result<Table, Problem> {
         }
         errors.extend(misfit(&header, &cells));
         table.numbers.push(header.records.number);
+        table.is_unterminated = header.records.unterminated;
+        for ((_, samples), cell) in
+            table.headers.iter_mut().zip(&cells).filter(|((_, samples), _)| samples.len() < SAMPLES)
+        {
+            let cell = trim(cell);
+            if table.numbers.len() <= SAMPLED_ROWS && !cell.is_empty() && samples.iter().all(|known| known != cell) {
+                samples.push(cell.to_owned());
+            }
+        }
         for (_, index) in &header.known {
             table.text.push_str(cells.get(*index).map_or("", |cell| trim(unguard(trim(cell)))));
             table.bounds.push(table.text.len());
@@ -96,7 +127,12 @@ fn misfit(header: &Header<'_>, cells: &[Cow<'_, str>]) -> Option<RowError> {
 
 impl Table {
     pub fn has(&self, column: &str) -> bool {
-        self.columns.contains(&column)
+        self.columns.iter().any(|(name, _)| *name == column)
+    }
+
+    /// Each column that was asked for, and its place among [`Table::headers`]. [`Row::at`] counts in this list.
+    pub fn columns(&self) -> &[(&'static str, usize)] {
+        &self.columns
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
@@ -108,8 +144,12 @@ impl Table {
 impl<'a> Row<'a> {
     /// The trimmed cell, or `None` when the file lacks the column.
     pub fn get(&self, column: &str) -> Option<&'a str> {
-        let Table { columns, text, bounds, .. } = self.table;
-        let cell = self.first_cell + columns.iter().position(|name| *name == column)?;
-        Some(&text[bounds[cell]..bounds[cell + 1]])
+        Some(self.at(self.table.columns.iter().position(|(name, _)| *name == column)?))
+    }
+
+    /// The trimmed cell of this one of [`Table::columns`].
+    pub fn at(&self, column: usize) -> &'a str {
+        let (Table { text, bounds, .. }, cell) = (self.table, self.first_cell + column);
+        &text[bounds[cell]..bounds[cell + 1]]
     }
 }

@@ -9,6 +9,7 @@
 
 mod authenticator;
 mod deployment;
+mod directory;
 mod home;
 mod postgres;
 mod process;
@@ -21,6 +22,7 @@ use std::{
 
 pub use authenticator::totp_code;
 pub use deployment::{Deployment, copy_sample_to};
+pub use directory::Directory;
 pub use home::Home;
 pub use postgres::Postgres;
 pub use process::Process;

@@ -1,6 +1,9 @@
 //! Form fields. Each knows its name in the request, and shows the server's complaint about that name.
 
-use campuscore_shared::desktop::{PickFile, PickedFile};
+use campuscore_shared::{
+    ErrorCode,
+    desktop::{PickFile, PickedFile},
+};
 
 use crate::{bridge::call_desktop, prelude::*};
 
@@ -89,6 +92,33 @@ pub fn TextField(
             prop:value=value on:input=move |event| value.set(event_target_value(&event)) />
     };
     labelling.wrap_control(label, hint, input.into_any())
+}
+
+/// Text of several lines.
+#[component]
+pub fn LinesField(
+    label: &'static str,
+    name: &'static str,
+    value: RwSignal<String>,
+    hint: &'static str,
+    placeholder: &'static str,
+) -> impl IntoView {
+    let labelling = Labelling::new(name);
+    let lines = view! {
+        <textarea id=labelling.id.clone() rows="2" spellcheck="false" placeholder=placeholder
+            aria-describedby=labelling.note_id() aria-invalid=labelling.invalid()
+            prop:value=value on:input=move |event| value.set(event_target_value(&event)) />
+    };
+    labelling.wrap_control(label, hint, lines.into_any())
+}
+
+/// What was typed in a field for a whole number.
+pub fn whole_number(value: RwSignal<String>, name: &str) -> Result<u32, Problem> {
+    value
+        .get()
+        .trim()
+        .parse()
+        .map_err(|_| Problem::of(ErrorCode::InvalidNumber, "Enter a whole number.").in_field(name))
 }
 
 /// A name, and the slug or key that follows it until the user types one of their own.

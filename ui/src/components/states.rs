@@ -1,7 +1,8 @@
 //! What stands in for content: loading, empty, failed and offline.
 
-use crate::{api::Remote, prelude::*};
 use campuscore_shared::ErrorCode;
+
+use crate::{api::Remote, prelude::*};
 
 #[component]
 pub fn Loading(#[prop(default = "Loading…")] label: &'static str) -> impl IntoView {

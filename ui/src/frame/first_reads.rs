@@ -50,6 +50,7 @@ fn reads_of(workspace: Workspace, route: &Route) -> Vec<Request> {
             first_page(ListReviewItems { id, list, query: Default::default() }),
         ],
         (Screen::Audit, _, Some(seq)) => vec![views::audit::one_event(&seq).into_request()],
+        (Screen::Directory, _, Some(slug)) => views::directory::reads(slug),
         (.., Some(_)) => Vec::new(),
         _ if route.campus.is_some() => Vec::new(),
         (Screen::Folders, Some("grid"), _) => {
@@ -70,6 +71,7 @@ fn reads_of(workspace: Workspace, route: &Route) -> Vec<Request> {
             first_page(ListAudit { list, query: views::audit::with_names() }),
         ],
         (Screen::Support, None | Some("tokens"), _) => vec![first_page(ListSupportTokens { list })],
+        (Screen::Directory, None | Some("sources"), _) => vec![first_page(ListSources { list })],
         (Screen::Providers, ..) => {
             vec![ListProviders { list: list.clone() }.into_request(), first_page(ListProviders { list })]
         }
@@ -84,7 +86,7 @@ fn reads_of(workspace: Workspace, route: &Route) -> Vec<Request> {
         }
         (Screen::Account, ..) => vec![GetAccount {}.into_request(), first_page(ListMySignIns { list })],
         (Screen::Tenants, ..) => vec![first_page(ListTenants { list })],
-        (Screen::Registry, ..) => vec![first_page(ListRegistry { list })],
+        (Screen::Registry, None | Some("features"), _) => vec![first_page(ListRegistry { list })],
         (Screen::Superusers, ..) => vec![first_page(ListSuperusers { list })],
         _ => Vec::new(),
     }

@@ -68,6 +68,7 @@ fn of_tenant(workspace: Workspace) -> Vec<Group> {
     ];
     let setup = vec![
         entry(configuration, Screen::Providers, "Identity providers", Glyph::Globe, views::mappings::providers::page),
+        entry(can(ReadDirectory), Screen::Directory, "Directory", Glyph::Server, views::directory::page),
         entry(configuration, Screen::Mappings, "Role mapping", Glyph::Mapping, views::mappings::page),
         entry(can(Configure), Screen::Settings, "Settings", Glyph::Settings, views::settings::page),
     ];

@@ -3,6 +3,7 @@
 pub mod account;
 pub mod archive;
 pub mod audit;
+pub mod directory;
 pub mod features;
 pub mod fleet;
 pub mod folders;

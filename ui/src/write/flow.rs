@@ -110,11 +110,11 @@ impl WriteFlow {
         let has_impact = moves_access(&impact) || !impact.notes.is_empty();
         if !changed || has_impact || write.warning.is_some() || write.summary.is_some() {
             self.preview.try_set(Some(Preview {
+                changes_nothing: !changed && !write.is_a_run,
                 write,
                 impact,
                 answer,
                 impact_changed: false,
-                changes_nothing: !changed,
             }));
             return Ok(());
         }
@@ -134,11 +134,11 @@ impl WriteFlow {
                 let answer = api.send(dry_run(&write, WriteOptions::default()), write.upload).await?;
                 let Outcome { impact, changed, .. } = parse(&answer)?;
                 self.preview.try_set(Some(Preview {
+                    changes_nothing: !changed && !write.is_a_run,
                     write,
                     impact,
                     answer,
                     impact_changed: true,
-                    changes_nothing: !changed,
                 }));
                 return Ok(());
             }

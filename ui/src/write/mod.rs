@@ -33,6 +33,7 @@ pub struct Write {
     success_message: String,
     warning: Option<String>,
     previewed: bool,
+    is_a_run: bool,
     summary: Option<FromAnswer<AnyView>>,
     then: Option<FromAnswer<()>>,
     pin: Option<PinToPreview>,
@@ -59,6 +60,7 @@ impl Write {
             success_message: success_message.into(),
             warning: None,
             previewed: true,
+            is_a_run: false,
             summary: None,
             then: None,
             pin: None,
@@ -73,8 +75,7 @@ impl Write {
         success_message: &str,
     ) -> Result<Self, Problem> {
         let file = file.ok_or_else(|| Problem::of(ErrorCode::Required, "Choose a file first.").in_field("file"))?;
-        let summary: FromAnswer<AnyView> = Arc::new(move |answer| parse(answer).map(summary));
-        Ok(Self { upload: Some(file.handle), summary: Some(summary), ..Self::new(endpoint, success_message) })
+        Ok(Self { upload: Some(file.handle), ..Self::new(endpoint, success_message) }.summarised(summary))
     }
 
     /// Goes on, once saved, with what the server answered.
@@ -114,6 +115,16 @@ impl Write {
     /// Always asks first. `effect` names the object and what happens to it.
     pub fn destructive(self, effect: impl Into<String>) -> Self {
         Self { warning: Some(effect.into()), ..self }
+    }
+
+    /// For the run of a source, which is worth saving even if it changes nobody: the source has then been heard.
+    pub fn of_a_source(self) -> Self {
+        Self { is_a_run: true, ..self }
+    }
+
+    /// Always shows first what the dry run answers.
+    pub fn summarised<T: DeserializeOwned + 'static>(self, summary: fn(T) -> AnyView) -> Self {
+        Self { summary: Some(Arc::new(move |answer| parse(answer).map(summary))), ..self }
     }
 
     /// Skips the dry run, for a write whose every attempt counts.

@@ -1,6 +1,5 @@
 //! An unsigned log from another system, in CSV, JSON or JSON Lines.
 
-use crate::index::Narrowing;
 use std::{
     io::{self, Read},
     ops::Range,
@@ -16,7 +15,7 @@ use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use super::scan::{Faults, MAX_LINE_BYTES};
-use crate::index::{Index, Labels, Summary};
+use crate::index::{Index, Labels, Narrowing, Summary};
 
 /// These are held in memory, unlike an export.
 const MAX_BYTES: u64 = 200_000_000;

@@ -24,7 +24,8 @@ pub(super) struct AccessChange {
     at: Timestamp,
     /// How they got in, or `None` if they are out from now on.
     pub reason: Option<Option<Path>>,
-    by_expiry: bool,
+    /// A role started or expired, with no event.
+    by_time: bool,
     place: Option<usize>,
 }
 
@@ -48,6 +49,8 @@ struct Timeline<'a> {
     watched: Option<&'a IdSet<UserId>>,
     inside: IdSet<UserId>,
     changes: Vec<AccessChange>,
+    /// When everyone was last looked at, and the people who have been since.
+    settled_at: (Timestamp, BTreeMap<UserId, Timestamp>),
 }
 
 impl Timeline<'_> {
@@ -56,22 +59,27 @@ impl Timeline<'_> {
             .map_or_else(|| self.state.users.iter().map(|user| user.id).collect(), |watched| watched.iter().collect())
     }
 
-    /// Notes who is no longer as they were. Without an event to blame, that is an expiry.
-    fn settle(&mut self, people: &[UserId], now: Timestamp, cause: impl Fn(UserId) -> Option<usize>) {
+    /// Notes who is no longer as they were.
+    fn settle(&mut self, people: &[UserId], at: Timestamp, by_time: bool, cause: impl Fn(UserId) -> Option<usize>) {
         for &user in people {
-            let reason = reason(&self.state, self.target, user, now);
-            if reason.is_some() == self.inside.contains(user) {
-                continue;
+            let reason = reason(&self.state, self.target, user, at);
+            if reason.is_some() != self.inside.contains(user) {
+                self.inside.set(user, reason.is_some());
+                self.changes.push(AccessChange { user, at, reason, by_time, place: cause(user) });
             }
-            self.inside.set(user, reason.is_some());
-            let place = cause(user);
-            let by_expiry = place.is_none() && reason.is_none();
+        }
+    }
+
+    /// Goes through each start and expiry of these people's roles since they were last looked at. A role can do both
+    /// between two events.
+    fn pass_time(&mut self, people: &[UserId], now: Timestamp) {
+        for &user in people {
+            let since = self.settled_at.1.get(&user).copied().unwrap_or(self.settled_at.0);
             let assignments = self.state.users.get(user).into_iter().flat_map(|user| &user.assignments);
-            let ends = assignments.map(|assignment| assignment.until());
-            let was_in_until =
-                |end: &Timestamp| *end <= now && self::reason(&self.state, self.target, user, *end - 1).is_some();
-            let at = if by_expiry { ends.filter(was_in_until).max().unwrap_or(now) } else { now };
-            self.changes.push(AccessChange { user, at, reason, by_expiry, place });
+            let turns = assignments.flat_map(|assignment| [assignment.starts_at, assignment.expires_at]).flatten();
+            for turn in sorted(turns.filter(|turn| since < *turn && *turn <= now)) {
+                self.settle(&[user], turn, true, |_| None);
+            }
         }
     }
 }
@@ -102,8 +110,15 @@ impl Export {
         let relevant: Vec<_> = (self.index.before(from + 1)..self.index.before(to + 1)).filter_map(subject).collect();
 
         let state = State::clone(&*self.state_at(from)?);
-        let mut line = Timeline { state, target, watched, inside: IdSet::default(), changes: Vec::new() };
-        line.settle(&line.everyone(), from, |_| None);
+        let mut line = Timeline {
+            state,
+            target,
+            watched,
+            inside: IdSet::default(),
+            changes: Vec::new(),
+            settled_at: (from, BTreeMap::new()),
+        };
+        line.settle(&line.everyone(), from, false, |_| None);
         // What one write does is never seen half done, so its events are taken together.
         for moment in relevant.chunk_by(|one, other| rows[one.0].at == rows[other.0].at) {
             let now = rows[moment[0].0].at;
@@ -115,14 +130,18 @@ impl Export {
             let wide =
                 moment.iter().filter(|(_, it)| it.kind != Kind::User).max_by_key(|(place, it)| (*it == own, *place));
             let people = if wide.is_some() { line.everyone() } else { of_people.keys().copied().collect() };
-            line.settle(&people, now, |_| None);
+            line.pass_time(&people, now);
             for (place, _) in moment {
                 self.event(*place)?.iter().flat_map(|event| &event.changes).for_each(|change| line.state.apply(change));
             }
             let people = if wide.is_some() { line.everyone() } else { people };
-            line.settle(&people, now, |user| of_people.get(&user).copied().or(wide.map(|(place, _)| *place)));
+            line.settle(&people, now, false, |user| of_people.get(&user).copied().or(wide.map(|(place, _)| *place)));
+            match wide {
+                Some(_) => line.settled_at = (now, BTreeMap::new()),
+                None => line.settled_at.1.extend(people.iter().map(|user| (*user, now))),
+            }
         }
-        line.settle(&line.everyone(), to, |_| None);
+        line.pass_time(&line.everyone(), to);
         Ok(line.changes)
     }
 
@@ -135,7 +154,11 @@ impl Export {
         };
         let event =
             change.place.or_else(last_on_them).map(|place| self.narrating(|narrator| self.entry(narrator, place)));
-        Ok(AccessBoundary { at: change.at, by_expiry: change.by_expiry, event: event.transpose()? })
+        Ok(AccessBoundary {
+            at: change.at,
+            by_expiry: change.by_time && change.reason.is_none(),
+            event: event.transpose()?,
+        })
     }
 
     /// The folders that had this key at some time from `from` to `to`.
@@ -206,7 +229,7 @@ impl Export {
                 person,
                 reason: path.map(Path::code).unwrap_or_default().to_owned(),
                 role: path.and_then(role_of),
-                began: began.place.map(|_| self.boundary(&began)).transpose()?,
+                began: (began.place.is_some() || began.by_time).then(|| self.boundary(&began)).transpose()?,
                 ended: ended.map(|change| self.boundary(&change)).transpose()?,
             })
         };

@@ -5,6 +5,7 @@
 mod administration;
 mod answers;
 mod audit;
+mod directory;
 mod identity;
 mod imports;
 mod shell;

@@ -2,14 +2,14 @@
 //!
 //! While there is no campus, a role applies everywhere whatever its reach lists. The first campus ends that.
 
-use campuscore_shared::{AuditAction, campuses::NewCampus, count_of, people::Source};
+use campuscore_shared::{AuditAction, campuses::NewCampus, count_of};
 
 use crate::{
     Draft, Reach, Result,
     ids::{CampusId, RoleId},
     logins::MappedRoles,
     mappings::Mapping,
-    people::{RoleAssignment, User},
+    people::{RoleAssignment, Source, User},
     roles::INSTITUTION_ADMIN,
     text,
 };
@@ -62,7 +62,12 @@ fn widen_assignments(draft: &mut Draft) -> Result<()> {
         let given = rules.at_most(old.id);
         // A role from the IdP goes no further than the mappings take it.
         let is_vouched_for = |held: &RoleAssignment| {
-            held.source == Source::Manual || given.as_ref().is_none_or(|it| it.get(&held.role) == Some(&Reach::All))
+            match held.source {
+                Source::Manual => true,
+                Source::Sso => given.as_ref().is_none_or(|it| it.get(&held.role) == Some(&Reach::All)),
+                // It follows its mapping when the write ends.
+                Source::Directory => false,
+            }
         };
         let mut user = User::clone(old);
         let narrowing = user.assignments.iter_mut().filter(|it| would_narrow(it.role, &it.reach) && is_vouched_for(it));

@@ -58,7 +58,7 @@ fn newly_given<'a>(viewer: &'a Viewer, delta: &'a Delta<User>) -> impl Iterator<
     let held_before =
         delta.before.as_deref().filter(|_| !is_reactivation(delta)).map_or(&[][..], |user| &user.assignments);
     let is_within = |new: &RoleAssignment, old: &RoleAssignment| {
-        (old.role, old.source) == (new.role, new.source) && old.reach.covers(&new.reach) && new.until() <= old.until()
+        (old.role, old.source) == (new.role, new.source) && old.covers(new, viewer.now)
     };
     let live =
         delta.after.iter().flat_map(|user| &user.assignments).filter(|assignment| viewer.now < assignment.until());

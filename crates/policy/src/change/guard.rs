@@ -1,6 +1,6 @@
 //! Whether the caller may make one change, by whatever command it came about.
 
-use campuscore_shared::{Action, ErrorCode, Problem};
+use campuscore_shared::{Action, ErrorCode, Problem, service_keys::KeyScope};
 
 use super::{Change, Delta};
 use crate::{
@@ -11,6 +11,7 @@ use crate::{
     ids::differing,
     mappings::Mapping,
     people::{RoleAssignment, User},
+    providers::Provider,
     reviews,
     roles::INSTITUTION_ADMIN,
     tenants::Settings,
@@ -35,7 +36,21 @@ fn may_edit(viewer: &Viewer, change: &Change) -> Result<()> {
         Change::Role(_) | Change::Group(_) | Change::ResourceType(_) | Change::Campus(_) | Change::IdpGroup(_) => {
             viewer.require(Action::Configure)
         }
+        Change::Provider(delta) if is_for_a_key(viewer, delta) => Ok(()),
+        // A provider that has just been added gets its first issuer.
+        Change::Issuer(Delta { before: None, after: Some(new) })
+            if viewer.authority.is_unattended(KeyScope::Configure)
+                && viewer.state.issuers.iter().all(|other| other.provider != new.provider) =>
+        {
+            Ok(())
+        }
         Change::Provider(_)
+        | Change::DirectorySource(_)
+        | Change::LdapConnection(_)
+        | Change::SourceStatus(_)
+        | Change::SourceGroup(_)
+        | Change::Entry(_)
+        | Change::ImportProfile(_)
         | Change::ServiceKey(_)
         | Change::Issuer(_)
         | Change::Link(_)
@@ -58,7 +73,7 @@ fn may_edit(viewer: &Viewer, change: &Change) -> Result<()> {
                 Some(_) => delta.alters(|it| (&it.email, &it.institution_id, &it.former_emails)),
                 None => delta.sides().any(|new| new.institution_id.is_some()),
             };
-            if is_renamed {
+            if is_renamed && !viewer.authority.is_unattended(KeyScope::Import) {
                 viewer.require(Action::ManageCredentials).map_err(|problem| Problem {
                     detail: format!("This changes an email, or sets an institution ID. {}", problem.detail),
                     ..problem
@@ -67,6 +82,23 @@ fn may_edit(viewer: &Viewer, change: &Change) -> Result<()> {
             let user = viewer.state.users.get(delta.id()).ok_or_else(|| Problem::not_found("No such person."))?;
             may_change_person(viewer, user)
         }
+    }
+}
+
+/// Whether a key of the scope `configure` may make this change. It may not choose whom a login is taken for, or what
+/// stands for a second factor, or touch a provider that can lead to an admin.
+fn is_for_a_key(&Viewer { state, authority, .. }: &Viewer, delta: &Delta<Provider>) -> bool {
+    let Some(new) = delta.after.as_deref().filter(|_| authority.is_unattended(KeyScope::Configure)) else {
+        return false;
+    };
+    let is_admin = |user| state.users.get(user).is_some_and(|user| user.assigned_until(INSTITUTION_ADMIN).is_some());
+    let leads_to_admin = delta.sides().any(|side| side.default_role == Some(INSTITUTION_ADMIN))
+        || state.mappings.iter().any(|mapping| (mapping.provider, mapping.role) == (new.id, INSTITUTION_ADMIN))
+        || state.links.iter().any(|link| link.provider == new.id && is_admin(link.user));
+    match delta.before.as_deref() {
+        None => !leads_to_admin && !new.trust_emails && new.mfa_acr.is_empty(),
+        Some(old) if leads_to_admin => *new == Provider { name: new.name.clone(), ..old.clone() },
+        Some(_) => !delta.alters(|it| (&it.claims.external_id, &it.claims.email, it.trust_emails, &it.mfa_acr)),
     }
 }
 
@@ -145,7 +177,7 @@ fn user(viewer: &Viewer, delta: &Delta<User>) -> Result<()> {
     let (Some(before), Some(after)) = (&delta.before, &delta.after) else {
         return delta.sides().try_for_each(|user| may_change_person(viewer, user));
     };
-    if before.is_active != after.is_active {
+    if (before.is_active, before.deactivated_by) != (after.is_active, after.deactivated_by) {
         may_change_person(viewer, before)?;
     }
     if before.campuses != after.campuses {

@@ -4,10 +4,10 @@ use campuscore_shared::{ErrorCode, Problem, permissions::Effect};
 
 use super::Change;
 use crate::{
-    Entity, Reach, Result, State,
+    Delta, Entity, Reach, Result, State,
     campuses::Campus,
     folders::Folder,
-    ids::{CampusId, RoleId},
+    ids::{CampusId, RoleId, UserId},
     mappings::{IdpGroup, Mapping},
     people::{self, User},
     permissions::Rule,
@@ -32,9 +32,13 @@ pub(super) fn validate(state: &State, change: &Change) -> Result<()> {
         }
         Change::Provider(delta) if delta.after.is_none() => {
             unused::<Provider>(state.mappings.iter().any(|mapping| mapping.provider == delta.id()))?;
+            unused::<Provider>(state.sources.iter().any(|source| source.provider == Some(delta.id())))?;
             unused::<Provider>(state.links.iter().any(|link| link.provider == delta.id()))
         }
         Change::Provider(delta) => exist::<Role>(state, delta.after.as_ref().and_then(|row| row.default_role)),
+        Change::User(delta) if revives_the_erased(state, delta) => Err(people::erased()),
+        Change::Person(Delta { before: Some(person), .. }) if person.is_erased => Err(people::erased()),
+        Change::Link(Delta { after: Some(link), .. }) if is_erased(state, link.user) => Err(people::erased()),
         Change::Person(delta) => delta.after.iter().try_for_each(|person| people::require_own_names(state, person)),
         Change::User(delta) => delta.after.iter().try_for_each(|user| {
             exist::<Campus>(state, user.all_campuses())?;
@@ -72,6 +76,14 @@ pub(super) fn validate(state: &State, change: &Change) -> Result<()> {
         }),
         _ => Ok(()),
     }
+}
+
+fn is_erased(state: &State, user: UserId) -> bool {
+    state.people.get(user).is_some_and(|person| person.is_erased)
+}
+
+fn revives_the_erased(state: &State, delta: &Delta<User>) -> bool {
+    is_erased(state, delta.id()) && delta.after.as_ref().is_some_and(|it| it.is_active || !it.assignments.is_empty())
 }
 
 fn exist<T: Entity>(state: &State, ids: impl IntoIterator<Item = T::Id>) -> Result<()> {

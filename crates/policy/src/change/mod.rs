@@ -10,7 +10,7 @@ mod integrity;
 
 use std::sync::Arc;
 
-use campuscore_shared::{AuditAction, ErrorCode, Problem, Timestamp, impact::WriteOptions};
+use campuscore_shared::{AuditAction, ErrorCode, Problem, Timestamp, impact::WriteOptions, service_keys::KeyScope};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::{
@@ -100,6 +100,12 @@ pub struct Draft {
     same_people: Option<bool>,
 }
 
+/// A point in a draft to go back to.
+pub(crate) struct Mark {
+    pub state: State,
+    lengths: [usize; 3],
+}
+
 /// A finished draft: authorised, valid, and not yet stored.
 pub struct Plan {
     /// The state that it was planned on.
@@ -114,7 +120,7 @@ pub struct Plan {
     pub now: Timestamp,
     /// One for each audit event, in order. A write that changes nothing has none.
     pub steps: Vec<Step>,
-    /// What logins showed, such as their time. It is stored with the steps, and is in no event.
+    /// What logins and sources of people said. It is stored with the steps, and is in no event.
     pub login_activity: Vec<Change>,
     /// Sentences for the preview.
     pub notes: Vec<String>,
@@ -182,17 +188,47 @@ impl Draft {
     /// Runs what the server itself does as a consequence of the caller's request, with unlimited authority in their
     /// name. The command must first have checked that the caller may make the request.
     pub(crate) fn as_server<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let elevated = Authority::unlimited(self.authority.require_actor()?);
-        let own = std::mem::replace(&mut self.authority, elevated);
-        let outcome = work(self);
-        self.authority = own;
-        outcome
+        self.under(Authority::unlimited(self.authority.require_actor()?), work)
     }
 
     /// As [`Draft::as_server`], on an identity provider's word, which may remove the last admin.
     pub(crate) fn for_the_idp<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.idp_decides = true;
         self.as_server(work)
+    }
+
+    /// Applies a file under [`Authority::for_unattended`], if the caller is a key. Anyone else keeps their own authority.
+    pub fn unattended<T>(&mut self, scope: KeyScope, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.authority.has_scope(scope) { self.as_unattended(scope, work) } else { work(self) }
+    }
+
+    pub(crate) fn as_unattended<T>(&mut self, scope: KeyScope, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.under(self.authority.for_unattended(scope)?, work)
+    }
+
+    fn under<T>(&mut self, authority: Authority, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let own = std::mem::replace(&mut self.authority, authority);
+        let outcome = work(self);
+        self.authority = own;
+        outcome
+    }
+
+    /// Where the write stands between two steps.
+    pub(crate) fn mark(&self) -> Mark {
+        Mark { state: self.state.clone(), lengths: [self.steps.len(), self.login_activity.len(), self.notes.len()] }
+    }
+
+    /// The steps that were added after the mark.
+    pub(crate) fn steps_since(&mut self, mark: &Mark) -> &mut [Step] {
+        &mut self.steps[mark.lengths[0]..]
+    }
+
+    /// Takes back all that was done after the mark.
+    pub(crate) fn go_back_to(&mut self, Mark { state, lengths: [steps, activity, notes] }: Mark) {
+        self.state = state;
+        self.steps.truncate(steps);
+        self.login_activity.truncate(activity);
+        self.notes.truncate(notes);
     }
 
     /// Whether the write has any audit event so far.
@@ -204,13 +240,20 @@ impl Draft {
         self.steps.iter().flat_map(|step| &step.changes)
     }
 
-    /// Stores what a login showed, such as its time, with no authorisation, no validation and no audit event. Only
+    /// Stores what a login or a source said, such as its time, with no authorisation, no validation and no audit event. Only
     /// the types that are [`LoginActivity`] can take this path.
     pub(crate) fn put_unchecked_login_activity<T: LoginActivity>(&mut self, row: T) {
-        let before = T::table(&self.state).get(row.id()).cloned();
-        let change = T::change(Delta { before, after: Some(Arc::new(row)) });
-        self.state.apply(&change);
-        self.login_activity.push(change);
+        self.set_unchecked(row.id(), Some(Arc::new(row)));
+    }
+
+    /// As [`Draft::put_unchecked_login_activity`]. `None` deletes the row.
+    pub(crate) fn set_unchecked<T: LoginActivity>(&mut self, id: T::Id, after: Option<Arc<T>>) {
+        let before = T::table(&self.state).get(id).cloned();
+        if before != after {
+            let change = T::change(Delta { before, after });
+            self.state.apply(&change);
+            self.login_activity.push(change);
+        }
     }
 
     /// The state with all changes so far.
@@ -359,6 +402,7 @@ impl Draft {
             ));
         }
         let (before, revoke_now) = (self.before.clone(), self.revoke_now);
+        crate::directory::follow_mappings(&mut self, &before)?;
         let keeping_unmapped = crate::logins::unmapped::follow_mappings(&mut self, &before, revoke_now)?;
         crate::reviews::reopen_removed(&mut self)?;
         crate::folders::lookalikes::warn_of_new_ones(&mut self);

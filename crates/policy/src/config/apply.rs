@@ -7,6 +7,7 @@ use campuscore_shared::{
     campuses::{CampusPatch, NewCampus},
     features::Enablement,
     folders::FolderAccess,
+    mappings::MappingRule,
     permissions::{GroupSettings, TypeSettings},
 };
 
@@ -19,6 +20,7 @@ use crate::{
     mappings::{self, Mapping},
     people,
     permissions::{self, EVERYONE, Group, ResourceType},
+    providers::{self, Provider},
     state::Kind,
 };
 
@@ -107,22 +109,28 @@ fn put_all(run: &mut Run, draft: &mut Draft, wanted: &Configuration) -> Result<(
         None => Ok(()),
     };
 
+    let old_providers = run.section::<Provider, _>(draft, &wanted.providers, |draft, entry| {
+        providers::put(draft, &entry.slug, &entry.settings()).and_then(|()| id_of::<Provider>(draft, &entry.slug))
+    })?;
+
     let mut known: HashMap<_, _> = draft.state().mappings.iter().map(|row| (row.unique_parts(), row.id)).collect();
-    let old_mappings = run.section::<Mapping, _>(draft, &wanted.mappings, |draft, rule| {
-        if let Reach::Campuses(slugs) = &rule.reach {
+    let old_mappings = run.section::<Mapping, _>(draft, &wanted.mappings, |draft, entry| {
+        if let Reach::Campuses(slugs) = &entry.reach {
             slugs.iter().try_for_each(stays)?;
         }
-        let (new, group) = mappings::draft_mapping(&draft.viewer(), draft.state().mappings.next_id(), rule)?;
+        let (provider, group, role) = (entry.provider.clone(), entry.group.clone(), entry.role.clone());
+        let rule = MappingRule { provider, group, matching: entry.matching, role, reach: entry.reach.clone() };
+        let (new, group) = mappings::draft_mapping(&draft.viewer(), draft.state().mappings.next_id(), &rule)?;
+        if old_providers.iter().any(|old| old.id == new.provider) {
+            return Err(invalid("This names a provider that the file prunes. List it under [[provider]]."));
+        }
         let id = *known.entry(new.unique_parts()).or_insert(new.id);
-        draft.put(group)?;
-        draft
-            .save(
-                if id == new.id { AuditAction::MappingCreated } else { AuditAction::MappingUpdated },
-                Mapping { id, ..new },
-            )
-            .map(|_| id)
+        let action = if id == new.id { AuditAction::MappingCreated } else { AuditAction::MappingUpdated };
+        mappings::store(draft, action, Mapping { id, ..new }, group, entry.label.as_deref()).map(|_| id)
     })?;
     old_mappings.iter().try_for_each(|mapping| draft.delete::<Mapping>(AuditAction::MappingDeleted, mapping.id))?;
+
+    old_providers.iter().try_for_each(|provider| providers::delete(draft, &provider.slug))?;
 
     let old_features = run.section::<Feature, _>(draft, &wanted.features, |draft, entry| {
         let body = Enablement {

@@ -3,17 +3,21 @@
 //! `campuscore-formats` keeps it as a TOML file, whose keys are the entries' fields. `docs/config.md` describes that.
 
 mod apply;
+mod providers;
 
 use std::sync::Arc;
 
 use campuscore_shared::{
     Action,
-    mappings::MappingRule,
+    mappings::Match,
     permissions::{Effect, Invariant, Rule},
 };
 use serde::{Deserialize, Serialize};
 
-pub use self::apply::{Applied, apply};
+pub use self::{
+    apply::{Applied, apply},
+    providers::ProviderEntry,
+};
 use crate::{
     Entity, Reach, Result, State, Viewer,
     authority::out_of_reach,
@@ -37,7 +41,9 @@ pub struct Configuration {
     /// Pruning deletes the others.
     pub campuses: Section<CampusEntry>,
     /// Pruning deletes the others.
-    pub mappings: Section<MappingRule>,
+    pub providers: Section<ProviderEntry>,
+    /// Pruning deletes the others.
+    pub mappings: Section<MappingEntry>,
     /// Pruning turns the others off.
     pub features: Section<FeatureEntry>,
     /// Pruning deletes the others.
@@ -60,6 +66,26 @@ pub struct CampusEntry {
     pub slug: String,
     /// The name that it should have.
     pub name: String,
+}
+
+/// A mapping, which is added if the tenant lacks it.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct MappingEntry {
+    /// The slug of its provider.
+    pub provider: String,
+    /// The group, or a pattern.
+    pub group: String,
+    /// How the group is matched.
+    #[serde(rename = "match", default)]
+    pub matching: Match,
+    /// The slug of the role that it gives.
+    pub role: String,
+    /// The reach of that role.
+    #[serde(default)]
+    pub reach: campuscore_shared::Reach,
+    /// Left out, it stays as it is.
+    pub label: Option<String>,
 }
 
 /// The institution's choices for a feature. Its availability is the vendor's, and is not configuration.
@@ -163,7 +189,9 @@ pub fn current(viewer: &Viewer) -> Result<Configuration> {
     let emails = |users: &[UserId]| state.keys::<Person>(users);
     Ok(Configuration {
         campuses: section(state, |row: &Campus| CampusEntry { slug: row.slug.clone(), name: row.name.clone() }),
-        mappings: section(state, |row: &Mapping| MappingRule {
+        providers: section(state, |row: &Provider| ProviderEntry::of(viewer, row)),
+        mappings: section(state, |row: &Mapping| MappingEntry {
+            label: row.label.map(|_| row.label_text(state).to_owned()),
             provider: state.keys::<Provider>(&[row.provider]).concat(),
             group: row.group_text(state).to_owned(),
             matching: row.matching,

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use campuscore_shared::{AuditAction, ListQuery, Page, features as wire};
+use campuscore_shared::{AuditAction, ListQuery, Page, features as wire, service_keys::KeyScope};
 
 use super::{Definition, Feature};
 use crate::{Draft, Result, State, listing};
@@ -35,6 +35,14 @@ pub fn sync(draft: &mut Draft, definitions: &[Definition]) -> Result<wire::Regis
         }
     }
     Ok(outcome)
+}
+
+/// As [`sync`], in the platform's draft, for a superuser or a key of the vendor's.
+pub fn sync_platform(draft: &mut Draft, definitions: &[Definition]) -> Result<wire::RegistrySync> {
+    match draft.authority().has_scope(KeyScope::SyncRegistry) {
+        true => draft.as_server(|draft| sync(draft, definitions)),
+        false => sync(draft, definitions),
+    }
 }
 
 /// Copies the platform's registry into a tenant.

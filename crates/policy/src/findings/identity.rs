@@ -5,7 +5,7 @@ use campuscore_shared::{
     endpoint::Endpoint,
     findings::{FindingKind, Fix, Subject},
     identity::{Address, Merge, UnmappedRevocation},
-    people::{NewPerson, Source, SourceFilter},
+    people::{NewPerson, SourceFilter},
     providers::{Link as NewLink, SyncOutcome},
 };
 
@@ -14,7 +14,7 @@ use crate::{
     change::may_change_assignment,
     ids::{IdSet, RoleId, UserId},
     logins::{Link, LoginIssue, MappedRoles, issuers, unmapped},
-    people::{RoleAssignment, User},
+    people::{RoleAssignment, Source, User},
     providers::Provider,
 };
 
@@ -154,7 +154,8 @@ fn revocations(viewer: &Viewer, user: UserId) -> Vec<Fix> {
     let revocable = from_the_idp.filter(|assignment| may_change_assignment(viewer, user, assignment).is_ok());
     let roles = revocable.filter_map(|assignment| viewer.state.roles.get(assignment.role));
     let revoke = |Named { key: role, name }| {
-        let request = api::RevokeRole { user: by_id(user.id), role, query: SourceFilter { source: Some(Source::Sso) } };
+        let request =
+            api::RevokeRole { user: by_id(user.id), role, query: SourceFilter { source: Some(Source::Sso.to_wire()) } };
         Fix::new(format!("Revoke {name}"), request.into_request())
     };
     roles.map(|role| revoke(role.named())).collect()

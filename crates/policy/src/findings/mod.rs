@@ -1,6 +1,7 @@
 //! Access that deserves a second look, within the caller's reach, each with the write that mends it.
 
 mod identity;
+mod sources;
 pub(crate) mod watchlist;
 
 use campuscore_shared::{
@@ -10,13 +11,13 @@ use campuscore_shared::{
     findings::{self as wire, FindingKind, Fix, Subject},
     folders::BulkAccess,
     impact::Tally,
-    people::{NewAssignment, Source, SourceFilter},
+    people::{NewAssignment, SourceFilter},
     roles::RolePatch,
     time::DAY,
     word_of,
 };
 
-use self::identity::IdentityFinding;
+use self::{identity::IdentityFinding, sources::SourceFinding};
 use crate::{
     Entity, Reach, Result, Viewer, campuses,
     change::{may_change_assignment, may_give, opens_beyond},
@@ -25,7 +26,7 @@ use crate::{
     ids::{RoleId, UserId},
     listing::{self, Search},
     logins::MappedRoles,
-    people::{RoleAssignment, User},
+    people::{RoleAssignment, Source, User},
     roles::{CampusAdminsMayGive, INSTITUTION_ADMIN, Role, STUDENT},
 };
 
@@ -37,6 +38,7 @@ const EXTENSION_DAYS: i64 = 90;
 #[derive(Clone, Copy)]
 enum RawFinding<'a> {
     Identity(IdentityFinding<'a>),
+    Source(SourceFinding<'a>),
     Inherited(&'a Role),
     Public(&'a Folder),
     Students(&'a Folder),
@@ -53,6 +55,7 @@ impl RawFinding<'_> {
     fn kind(&self) -> (FindingKind, &'static str) {
         match self {
             Self::Identity(finding) => finding.kind(),
+            Self::Source(finding) => finding.kind(),
             Self::Inherited(_) => (FindingKind::RoleGivenByCampuses, "Given by campus admins"),
             Self::Lookalike(..) => (FindingKind::SimilarKeys, "Keys that look alike"),
             Self::Public(_) => (FindingKind::PublicFolder, "Open to everyone"),
@@ -69,6 +72,7 @@ impl RawFinding<'_> {
     fn about(&self, viewer: &Viewer) -> (Subject, Named) {
         match *self {
             Self::Identity(finding) => finding.about(viewer),
+            Self::Source(finding) => (Subject::Source, finding.source.named()),
             Self::Inherited(role) => (Subject::Role, role.named()),
             Self::Public(folder)
             | Self::Lookalike(folder, _)
@@ -85,7 +89,7 @@ impl RawFinding<'_> {
     fn is_within(&self, viewer: &Viewer, scope: &Reach) -> bool {
         match *self {
             Self::Identity(finding) => finding.people(viewer.state).any(|user| user.is_within(scope, viewer.now)),
-            Self::Inherited(_) | Self::Unheld(_) => false,
+            Self::Source(_) | Self::Inherited(_) | Self::Unheld(_) => false,
             Self::Public(folder)
             | Self::Lookalike(folder, _)
             | Self::Students(folder)
@@ -100,6 +104,7 @@ impl RawFinding<'_> {
     fn place(&self) -> [u32; 2] {
         match *self {
             Self::Identity(finding) => finding.place(),
+            Self::Source(finding) => [finding.source.id.0, 0],
             Self::Inherited(role) => [role.id.0, 0],
             Self::Public(folder)
             | Self::Students(folder)
@@ -121,6 +126,7 @@ fn find<'a>(viewer: &Viewer<'a>) -> Result<Vec<RawFinding<'a>>> {
     let mut watched = watchlist::at(state, now);
     watched.keep(&seen);
     let mut found: Vec<_> = identity::find(viewer, &rules, &watched).into_iter().map(RawFinding::Identity).collect();
+    found.extend(sources::find(viewer).into_iter().map(RawFinding::Source));
     found.extend(lookalikes::all(state, &scope).into_iter().map(|(newer, older)| RawFinding::Lookalike(newer, older)));
     let is_inherited =
         |role: &Role| role.campus_giving == CampusAdminsMayGive::Inherited && role.id != INSTITUTION_ADMIN;
@@ -138,8 +144,9 @@ fn find<'a>(viewer: &Viewer<'a>) -> Result<Vec<RawFinding<'a>>> {
             None => Some(RawFinding::OwnerMissing(folder)),
         });
         // A role that will expire does not cover a name that will not.
-        let lasts =
-            |user, role: &RoleId| state.holds_for(user, *role, folder.need(state), Timestamp(User::FOREVER.0 - 1));
+        let lasts = |user, role: &RoleId| {
+            [now, User::FOREVER - 1].iter().all(|at| state.holds_for(user, *role, folder.need(state), *at))
+        };
         for &user in folder.users.iter().filter(|user| seen.contains(**user)) {
             let covering_role = folder.roles.iter().find(|role| lasts(user, role));
             found.extend(covering_role.map(|role| RawFinding::Redundant(folder, user, *role)));
@@ -151,7 +158,7 @@ fn find<'a>(viewer: &Viewer<'a>) -> Result<Vec<RawFinding<'a>>> {
                 let synced_at = identity::confirmed_at(state, &rules, user.id, assignment.role);
                 let seen_at = synced_at.unwrap_or(assignment.assigned_at);
                 found.extend((seen_at + STALE_AFTER <= now).then_some(RawFinding::Stale(user, assignment, seen_at)));
-            } else if now < assignment.until() && assignment.until() <= now + EXPIRING_WITHIN {
+            } else if assignment.is_current(now) && assignment.until() <= now + EXPIRING_WITHIN {
                 found.push(RawFinding::Expiring(user, assignment));
             }
         }
@@ -204,6 +211,7 @@ fn view(viewer: &Viewer, found: RawFinding) -> wire::Finding {
             );
             (sentence, Some(choose("Stop them giving it", false)))
         }
+        RawFinding::Source(finding) => (finding.sentence(viewer), None),
         RawFinding::Lookalike(newer, older) => (lookalikes::sentence(newer, older), None),
         RawFinding::Public(folder) => (
             format!("{name} is open to everyone: {}.", people(state.active_users().count())),
@@ -234,7 +242,8 @@ fn view(viewer: &Viewer, found: RawFinding) -> wire::Finding {
         }
         RawFinding::Stale(user, assignment, seen_at) => {
             let Named { key: slug, name: role } = role(assignment.role);
-            let request = api::RevokeRole { user: key, role: slug, query: SourceFilter { source: Some(Source::Sso) } };
+            let request =
+                api::RevokeRole { user: key, role: slug, query: SourceFilter { source: Some(Source::Sso.to_wire()) } };
             let may_revoke = may_change_assignment(viewer, user, assignment).is_ok();
             let fix = may_revoke.then(|| Fix::new("Revoke", request.into_request()));
             (format!("{name} holds {role} from the IdP, last confirmed on {}.", viewer.state.day_of(seen_at)), fix)

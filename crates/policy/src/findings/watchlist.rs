@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use campuscore_shared::{Timestamp, people::Source};
+use campuscore_shared::Timestamp;
 
 use super::{EXPIRING_WITHIN, STALE_AFTER, identity};
 use crate::{
@@ -10,7 +10,7 @@ use crate::{
     campuses::Campus,
     ids::{Id, IdSet, UserId},
     logins::{Issuer, Link, MappedRoles, MappingSources},
-    people::User,
+    people::{Source, User},
     providers::Provider,
     state::{Derived, Rows},
 };

@@ -62,8 +62,12 @@ fn why_not(viewer: &Viewer, user: UserId, folder: &Folder, kind: PathKind) -> St
         PathKind::AllowedRole => {
             let near_miss = |role: &crate::ids::RoleId| {
                 let name = state.roles.name(*role).unwrap_or_default();
+                let theirs = state.users.get(user).into_iter().flat_map(|user| &user.assignments);
+                let start =
+                    theirs.filter(|it| it.role == *role).find_map(|it| it.starts_at.filter(|at| viewer.now < *at));
                 match state.users.get(user).and_then(|user| user.assigned_until(*role)) {
                     Some(until) if until <= viewer.now => format!("{name} (theirs expired on {})", state.day_of(until)),
+                    Some(_) if let Some(start) = start => format!("{name} (theirs starts on {})", state.day_of(start)),
                     Some(_) if state.role_is_active(*role) => format!("{name} (theirs does not reach this campus)"),
                     Some(_) => format!("{name} (which is deactivated)"),
                     None => name.to_owned(),

@@ -76,7 +76,8 @@ impl FolderRecord {
 /// The roles of someone who is active, if none of them depends on the time. No folder record asks for a role that has
 /// no bit.
 fn person_record(user: &User) -> Option<Roles> {
-    let fits = user.is_active && user.assignments.iter().all(|assignment| assignment.expires_at.is_none());
+    let fits = user.is_active
+        && user.assignments.iter().all(|assignment| assignment.expires_at.or(assignment.starts_at).is_none());
     fits.then(|| {
         user.assignments.iter().filter_map(|assignment| bit(assignment.role)).fold(FITS, |roles, bit| roles | bit)
     })

@@ -1,12 +1,13 @@
-//! Changes to who administers, and to the reach or the expiry of a role. They move no pair today, and matter all the
+//! Changes to who administers, and to the reach or the dates of a role. They move no pair today, and matter all the
 //! same.
 
 use std::collections::BTreeMap;
 
-use campuscore_shared::count_of;
+use campuscore_shared::{Action, Timestamp, count_of};
 
 use crate::{
     Change, Delta, Plan, Reach,
+    ids::{IdSet, RoleId},
     people::RoleAssignment,
     roles::{INSTITUTION_ADMIN, REGISTRAR},
 };
@@ -21,7 +22,7 @@ pub fn sentences(plan: &Plan) -> Vec<String> {
                 for (old, new) in
                     after.assignments.iter().filter_map(|new| Some((before.assignment(new.role, new.source)?, new)))
                 {
-                    effects(old, new).for_each(|effect| *counts.entry((new.role, effect)).or_default() += 1);
+                    effects(old, new, plan.now).for_each(|effect| *counts.entry((new.role, effect)).or_default() += 1);
                 }
             }
             Change::Mapping(delta) if sentences.len() < MAX_MAPPINGS => {
@@ -43,7 +44,7 @@ pub fn sentences(plan: &Plan) -> Vec<String> {
             count_of(count, "person", "people")
         )
     });
-    admins(plan).chain(stranded(plan)).chain(sentences).chain(told).collect()
+    admins(plan).chain(stranded(plan)).chain(starts(plan)).chain(sentences).chain(told).collect()
 }
 
 /// Being an admin opens no folder, so the counts would pass over the change that matters most.
@@ -77,15 +78,41 @@ fn stranded(plan: &Plan) -> Option<String> {
     })
 }
 
+/// A role that starts later opens nothing yet, so the counts would pass over it.
+fn starts(plan: &Plan) -> impl Iterator<Item = String> {
+    let mut to_come: BTreeMap<RoleId, (u64, Timestamp, Timestamp)> = BTreeMap::new();
+    for change in plan.changes() {
+        let Change::User(Delta { before, after: Some(after) }) = change else { continue };
+        let is_new = |it: &&RoleAssignment| before.as_ref().is_none_or(|before| !before.assignments.contains(it));
+        for new in after.assignments.iter().filter(|it| plan.now < it.from()).filter(is_new) {
+            let (count, first, last) = to_come.entry(new.role).or_insert((0, new.from(), new.from()));
+            (*count, *first, *last) = (*count + 1, new.from().min(*first), new.from().max(*last));
+        }
+    }
+    to_come.into_iter().map(|(role, (count, first, last))| {
+        let (state, people) = (&plan.after, count_of(count, "person", "people"));
+        let [first, last] = [first, last].map(|start| state.day_of(start));
+        let when = if first == last { format!("on {first}") } else { format!("between {first} and {last}") };
+        let folders = state.index.role_folders.get(role).map_or(0, IdSet::count);
+        let opens = match plan.authority.reach(Action::ReadFolders) {
+            Some(Reach::All) => format!(" It opens {} today.", count_of(folders, "folder", "folders")),
+            _ => String::new(),
+        };
+        format!("{} starts {when} for {people}.{opens}", state.roles.name(role).unwrap_or_default())
+    })
+}
+
 const MAX_MAPPINGS: usize = 10;
 
-fn effects(old: &RoleAssignment, new: &RoleAssignment) -> impl Iterator<Item = &'static str> {
+fn effects(old: &RoleAssignment, new: &RoleAssignment, now: Timestamp) -> impl Iterator<Item = &'static str> {
     let effects = [
         (!old.reach.covers(&new.reach), "reaches more campuses"),
         (!new.reach.covers(&old.reach), "loses a campus"),
         (old.expires_at.is_some() && new.expires_at.is_none(), "no longer expires"),
         (new.expires_at.is_some() && old.until() < new.until(), "lasts longer"),
         (new.until() < old.until(), "ends sooner"),
+        (new.from().max(now) < old.from(), "starts sooner"),
+        (old.from().max(now) < new.from(), "starts later"),
     ];
     effects.into_iter().filter_map(|(applies, effect)| applies.then_some(effect))
 }

@@ -8,6 +8,7 @@ use super::{Link, LoginIssue, issuers, issues, links};
 use crate::{
     Draft, Entity, Ref, Result, State,
     claims::{self, Claims},
+    directory,
     ids::UserId,
     people::{self, Person, User, addresses},
     providers::Provider,
@@ -212,6 +213,8 @@ impl<'a> Login<'a> {
                 return contest("the email is in doubt");
             } else if !state.is_active(person.id) {
                 return Err(deactivated());
+            } else if directory::is_on_the_way_out(state, person.id) {
+                return contest("the email's keeper has left the directory");
             }
         } else if state.by_former_email(email).is_some() {
             return contest("the email is someone's former address");
@@ -298,15 +301,17 @@ fn bind_issuer(draft: &mut Draft, login: &Login) -> Result<()> {
 /// The person as the login describes them, less whatever is someone else's.
 fn as_told(draft: &Draft, login: &Login, link: &Link) -> Person {
     let (state, mut person) = (draft.state(), people::person_of(draft, link.user));
-    person.name = login.full_name().unwrap_or(person.name);
+    let owned = directory::owned_details(state, link.user);
+    person.name = login.full_name().filter(|_| owned.name.is_empty()).unwrap_or(person.name);
     let department =
         claims::single(login.claims, &login.provider.claims.department).and_then(|it| text::name(&it).ok());
-    person.department = department.unwrap_or(person.department);
+    person.department = department.filter(|_| owned.department.is_empty()).unwrap_or(person.department);
     let free_number = login.institution_id.clone().filter(|id| state.by_institution_id(id).is_none());
     person.institution_id = person.institution_id.or(free_number);
 
     // Two providers that know them by two addresses must not take turns.
-    let is_vouched_for = login.emails.iter().any(|email| addresses::is_same(email, &person.email))
+    let is_vouched_for = !owned.email.is_empty()
+        || login.emails.iter().any(|email| addresses::is_same(email, &person.email))
         || state.links_of(link.user).any(|other| other.id != link.id && other.has_their_email && other.is_live(state));
     let is_free =
         |email: &&String| state.keeper_of_email(email).is_none_or(|it| it == link.user) && !draft.is_superusers(email);

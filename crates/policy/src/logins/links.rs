@@ -5,7 +5,6 @@ use std::collections::HashMap;
 use campuscore_shared::{
     Action, AuditAction, ErrorCode, Problem, Timestamp,
     identity::PersonLink,
-    people::Source,
     providers::{Link as NewLink, SyncOutcome},
 };
 use serde::Serialize;
@@ -16,7 +15,7 @@ use crate::{
     ids::{self, IssuerId, LinkId, ProviderId, UserId},
     imports::{ImportResult, ImportTally, RowOutcome, repeated},
     mappings::GroupHash,
-    people::{self, Person, User, import::PersonCells},
+    people::{self, Person, Source, User, import::PersonCells},
     providers::Provider,
     state::Labelled,
     text,

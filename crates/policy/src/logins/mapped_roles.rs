@@ -9,7 +9,7 @@ use super::{
     sync::{RolesWithReach, join, roles_for},
 };
 use crate::{
-    State,
+    State, directory,
     ids::{MappingId, ProviderId, UserId},
     mappings::{GroupHash, IdpGroup, Mapping},
     state::{Derived, Rows},
@@ -50,7 +50,11 @@ impl MappedRoles {
         let provider = state.providers.get(link.provider).filter(|it| speaks && !it.claims.groups.is_empty())?;
         let matched = link.groups.iter().filter_map(|hash| self.by_group.get(&(link.provider, *hash))).flatten();
         let matched = matched.filter_map(|id| state.mappings.get(*id)).map(|mapping| &**mapping);
-        Some(if link.groups.is_empty() { RolesWithReach::new() } else { roles_for(state, provider, matched) })
+        let matched: Vec<_> = matched.collect();
+        Some(match matched.is_empty() && !link.groups.is_empty() {
+            true => roles_for(state, provider, std::iter::empty()),
+            false => super::sum_of(directory::left_to_logins(state, link.user, matched).into_iter()),
+        })
     }
 
     /// `None` if none of them says anything.

@@ -7,6 +7,7 @@
 mod identify;
 pub(crate) mod issuers;
 pub mod issues;
+pub mod lapse;
 pub mod links;
 mod mapped_roles;
 pub(crate) mod next_login;
@@ -20,8 +21,11 @@ use campuscore_shared::{
 };
 
 use self::identify::{Identified, Login};
-pub(crate) use self::mapped_roles::{MappedRoles, MappingSources, MappingsByGroup};
 pub use self::{issuers::Issuer, issues::LoginIssue, links::Link, unmapped::revoke as revoke_unmapped};
+pub(crate) use self::{
+    mapped_roles::{MappedRoles, MappingSources, MappingsByGroup},
+    sync::{RolesWithReach, join, roles_for, sum_of},
+};
 use crate::{Draft, Result, State, claims::Claims, ids::UserId, providers::Provider, viewer::as_field};
 
 /// A login that was let in.

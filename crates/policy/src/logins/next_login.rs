@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use campuscore_shared::{impact::Direction, people::Source};
+use campuscore_shared::impact::Direction;
 
 use super::MappedRoles;
 use crate::{
     Change, Plan, Reach, admins,
     ids::{IdSet, RoleId, UserId},
+    people::Source,
     roles::INSTITUTION_ADMIN,
 };
 
@@ -34,7 +35,7 @@ pub fn forecast(plan: &Plan) -> Forecast {
         let before = old.of_person(user.id);
         let holds = |role| state.holds(user.id, role, plan.now);
         let by_hand =
-            |role| user.assignment(role, Source::Manual).is_some_and(|assignment| plan.now < assignment.until());
+            |role| user.assignment(role, Source::Manual).is_some_and(|assignment| assignment.is_current(plan.now));
         let gains = after.iter().filter(|(role, _)| before.as_ref().is_none_or(|before| !before.contains_key(role)));
         for (role, reach) in gains.filter(|(role, _)| state.role_is_active(**role) && !holds(**role)) {
             match (*role, reach) {
@@ -44,7 +45,8 @@ pub fn forecast(plan: &Plan) -> Forecast {
         }
         let kept = |role: &RoleId| before.as_ref().is_none_or(|before| before.contains_key(role));
         let assigned = user.assignments.iter().map(|assignment| assignment.role);
-        let losses = assigned.filter(|role| kept(role) && !after.contains_key(role));
+        let from_logins = assigned.filter(|role| user.assignment(*role, Source::Directory).is_none());
+        let losses = from_logins.filter(|role| kept(role) && !after.contains_key(role));
         for role in losses.filter(|role| holds(*role) && !by_hand(*role)) {
             forecast.shifts.entry((Direction::Lose, role)).or_default().set(user.id, true);
         }

@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use campuscore_shared::{
     AuditAction,
     mappings::{MAX_GROUP_CHARS, Match},
-    people::Source,
     providers::{Groups, GroupsStatus, OnEmpty, SyncOutcome},
     time::DAY,
 };
@@ -15,9 +14,10 @@ use super::{Link, MappedRoles};
 use crate::{
     Draft, Reach, Ref, Result, State, admins,
     claims::{self, Claims},
+    directory,
     ids::{MappingId, RoleId, sorted},
-    mappings::{GroupHash, Mapping, MappingUse, form},
-    people::{RoleAssignment, User},
+    mappings::{GroupHash, Mapping, MappingUse, fits_pattern, form},
+    people::{RoleAssignment, Source, User},
     providers::Provider,
     roles::INSTITUTION_ADMIN,
 };
@@ -33,24 +33,29 @@ pub(super) struct GroupsReading<'a> {
     pub roles: Option<RolesWithReach>,
 }
 
+pub(crate) fn sum_of<'a>(mappings: impl Iterator<Item = &'a Mapping>) -> RolesWithReach {
+    let mut roles = RolesWithReach::new();
+    for mapping in mappings {
+        let reach = roles.entry(mapping.role).or_insert(Reach::NOWHERE);
+        *reach = reach.union(&mapping.reach);
+    }
+    roles
+}
+
 /// The roles for someone who has groups, of which these mappings matched.
-pub(super) fn roles_for<'a>(
+pub(crate) fn roles_for<'a>(
     state: &State,
     provider: &Provider,
     matched: impl Iterator<Item = &'a Mapping>,
 ) -> RolesWithReach {
-    let mut roles = RolesWithReach::new();
-    for mapping in matched {
-        let reach = roles.entry(mapping.role).or_insert(Reach::NOWHERE);
-        *reach = reach.union(&mapping.reach);
-    }
+    let mut roles = sum_of(matched);
     if roles.is_empty() {
         roles.extend(provider.default_role.map(|role| (role, Reach::NOWHERE.for_role(state, role))));
     }
     roles
 }
 
-pub(super) fn join(mut roles: RolesWithReach, more: RolesWithReach) -> RolesWithReach {
+pub(crate) fn join(mut roles: RolesWithReach, more: RolesWithReach) -> RolesWithReach {
     for (role, reach) in more {
         roles.entry(role).and_modify(|known| *known = known.union(&reach)).or_insert(reach);
     }
@@ -79,8 +84,13 @@ pub(super) fn read<'a>(state: &'a State, provider: &Provider, claims: &Claims) -
 
 fn matching<'a>(state: &'a State, provider: &Provider, groups: &[String]) -> Vec<&'a Mapping> {
     let forms = [Match::Exact, Match::Iexact].map(|matching| forms(groups, matching).collect::<FxHashSet<_>>());
-    let is_match =
-        |row: &&Mapping| row.provider == provider.id && forms[row.matching as usize].contains(row.form(state));
+    let is_match = |row: &&Mapping| {
+        row.provider == provider.id
+            && match row.matching {
+                Match::Glob => forms[0].iter().any(|group| fits_pattern(row.form(state), group)),
+                matching => forms[matching as usize].contains(row.form(state)),
+            }
+    };
     state.mappings.iter().map(|mapping| &**mapping).filter(is_match).collect()
 }
 
@@ -128,10 +138,15 @@ pub(super) fn sync(draft: &mut Draft, provider: &Provider, link: Link, claims: &
 fn apply(draft: &mut Draft, state: &State, link: Link, reading: GroupsReading) -> Result<bool> {
     let (GroupsReading { groups, matched, roles, .. }, id, now) = (reading, link.user, draft.now());
     let (Some(mut roles), Some(old)) = (roles, state.users.get(id)) else { return Ok(false) };
-    let mappings: Vec<MappingId> = matched.iter().map(|mapping| mapping.id).collect();
+    let left_to_logins = directory::left_to_logins(state, id, matched.clone());
+    if left_to_logins.len() < matched.len() {
+        roles = sum_of(left_to_logins.iter().copied());
+    }
+    let mappings: Vec<MappingId> = left_to_logins.iter().map(|mapping| mapping.id).collect();
     if roles.get(&INSTITUTION_ADMIN) == Some(&Reach::All) && !admins::has_room_for(state, id, now) {
         // A campus admin stays one, though the wider mapping must wait.
-        let narrower = matched.iter().copied().filter(|row| row.role == INSTITUTION_ADMIN && row.reach != Reach::All);
+        let narrower =
+            left_to_logins.iter().copied().filter(|row| row.role == INSTITUTION_ADMIN && row.reach != Reach::All);
         let campus_reach = narrower.map(|row| row.reach.clone()).reduce(|one, other| one.union(&other));
         roles.remove(&INSTITUTION_ADMIN);
         roles.extend(campus_reach.map(|reach| (INSTITUTION_ADMIN, reach)));
@@ -156,7 +171,7 @@ fn apply(draft: &mut Draft, state: &State, link: Link, reading: GroupsReading) -
     let mut user = User::clone(old);
     user.assignments.retain(|assignment| assignment.source != Source::Sso || roles.contains_key(&assignment.role));
     for (role, reach) in roles {
-        user.assign(RoleAssignment { role, source: Source::Sso, reach, assigned_at: now, expires_at: None });
+        user.assign(RoleAssignment::lasting(role, Source::Sso, reach, now));
     }
     let only_in = |one: &User, other: &User| -> Vec<RoleId> {
         let unshared = one.assignments.iter().filter(|it| other.assignment(it.role, it.source).is_none());
@@ -169,7 +184,9 @@ fn apply(draft: &mut Draft, state: &State, link: Link, reading: GroupsReading) -
         step.map(|step| step.note("added", added).note("removed", removed).note("mappings", mappings)).is_some();
 
     let hashes = |matching| forms(&groups, matching).map(move |form| state.group_key.hash(&form, matching));
-    let groups = sorted(hashes(Match::Exact).chain(hashes(Match::Iexact)));
+    // A hash cannot be held against a pattern, so the patterns that matched are remembered too.
+    let patterns = matched.iter().filter(|row| row.matching == Match::Glob).map(|row| row.hash(state));
+    let groups = sorted(hashes(Match::Exact).chain(hashes(Match::Iexact)).chain(patterns));
     draft.put_unchecked_login_activity(Link {
         first_synced_at: link.first_synced_at.or(Some(now)),
         synced_at: Some(now),

@@ -1,12 +1,12 @@
 //! Roles from the IdP that no mapping gives any more. A login would take them away, but their holders may never log in.
 
-use campuscore_shared::{Action, AuditAction, count_of, identity::UnmappedRevocation, people::Source};
+use campuscore_shared::{Action, AuditAction, count_of, identity::UnmappedRevocation};
 
 use super::{MappedRoles, sync::RolesWithReach};
 use crate::{
     Change, Draft, Result, State,
     ids::{IdSet, UserId},
-    people::{self, RoleAssignment, User},
+    people::{self, RoleAssignment, Source, User},
 };
 
 pub(crate) fn is_beyond(assignment: &RoleAssignment, given: &RolesWithReach) -> bool {
@@ -15,7 +15,7 @@ pub(crate) fn is_beyond(assignment: &RoleAssignment, given: &RolesWithReach) -> 
 }
 
 /// Takes off the roles from the IdP, and the reach, that are not among those given. It adds none.
-pub(super) fn keep_within(user: &mut User, given: &RolesWithReach) {
+pub(crate) fn keep_within(user: &mut User, given: &RolesWithReach) {
     trim(user, given, |_| true);
 }
 

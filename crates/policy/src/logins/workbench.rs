@@ -37,10 +37,15 @@ pub fn trial(viewer: &Viewer, provider: &Provider, format: &str, claims: &Claims
     let login = Login::read(provider, claims);
 
     let mut by_core: FxHashMap<String, Vec<&Mapping>> = FxHashMap::default();
-    for mapping in state.mappings.iter().filter(|mapping| mapping.provider == provider.id) {
+    let is_pattern = |mapping: &&Mapping| mapping.matching == Match::Glob;
+    let patterns: Vec<&Mapping> = reading.matched.iter().copied().filter(is_pattern).collect();
+    for mapping in state.mappings.iter().filter(|it| it.provider == provider.id && it.matching != Match::Glob) {
         by_core.entry(core(mapping.group_text(state))).or_default().push(mapping);
     }
-    let describe = |group: &String| describe(state, group, by_core.get(&core(group)).map_or(&[], Vec::as_slice));
+    let describe = |group: &String| {
+        let fitting = patterns.iter().filter(|pattern| pattern.matches(state, group));
+        describe(state, group, &Vec::from_iter(by_core.get(&core(group)).into_iter().flatten().chain(fitting).copied()))
+    };
     let role = |(id, reach): (&RoleId, &crate::Reach)| TrialRole {
         role: state.roles.get(*id).map(|role| role.named()).unwrap_or_default(),
         reach_name: reach.in_words(state),
@@ -90,7 +95,7 @@ fn core(group: &str) -> String {
 
 fn describe(state: &State, group: &str, related: &[&Mapping]) -> TrialGroup {
     let told = related.iter().map(|mapping| {
-        let is_match = form(group, mapping.matching) == mapping.form(state);
+        let is_match = mapping.matches(state, group);
         TrialMapping {
             id: mapping.id.0,
             group: mapping.group_text(state).to_owned(),

@@ -11,8 +11,31 @@ use crate::{State, ids::IdpGroupId, state::labelled};
 /// The form in which names that match are equal. Composed and decomposed accents are the same text in either mode.
 pub(crate) fn form(text: &str, matching: Match) -> String {
     match matching {
-        Match::Exact => text.nfc().collect(),
+        Match::Exact | Match::Glob => text.nfc().collect(),
         Match::Iexact => caseless::default_case_fold_str(&text.nfd().collect::<String>()).nfc().collect(),
+    }
+}
+
+/// Whether the whole of `text` fits the pattern, in which `*` stands for any text and `?` for one character.
+pub(crate) fn fits_pattern(pattern: &str, text: &str) -> bool {
+    let (mut pattern, mut text) = (pattern.chars(), text.chars());
+    // What follows the last star, and where in the text it was last tried. No earlier star need be tried again.
+    let mut retry: Option<(std::str::Chars, std::str::Chars)> = None;
+    loop {
+        let wanted = pattern.next();
+        if wanted == Some('*') {
+            retry = Some((pattern.clone(), text.clone()));
+            continue;
+        }
+        match (wanted, text.next(), &mut retry) {
+            (None, None, _) => return true,
+            (Some(wanted), Some(found), _) if wanted == found || wanted == '?' => {}
+            (_, Some(_), Some((rest, from))) => {
+                from.next();
+                (pattern, text) = (rest.clone(), from.clone());
+            }
+            _ => return false,
+        }
     }
 }
 
@@ -69,6 +92,6 @@ impl IdpGroup {
     }
 
     pub(crate) fn form(&self, matching: Match) -> &str {
-        &self.forms[matching as usize]
+        &self.forms[usize::from(matching == Match::Iexact)]
     }
 }

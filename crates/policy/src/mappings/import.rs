@@ -23,6 +23,8 @@ pub struct MappingRow<'a> {
     pub group: &'a str,
     /// `None`, where the file lacks the column, is an exact match.
     pub matching: Option<Parsed<Match>>,
+    /// `None`, where the file lacks the column, keeps a known mapping's label.
+    pub label: Option<&'a str>,
     /// The slug of the role that the group gives.
     pub role: &'a str,
     /// `None`, where the file lacks the column, keeps a known mapping's reach and gives a new one no campus.
@@ -35,7 +37,7 @@ pub fn import<'a>(draft: &mut Draft, rows: impl IntoIterator<Item = (u64, Mappin
     let mut known: HashMap<_, _> =
         draft.state().mappings.iter().map(|row| (row.unique_parts(), (row.id, None))).collect();
     for (row_number, row) in rows {
-        let states_reach = row.reach.is_some();
+        let (states_reach, label) = (row.reach.is_some(), row.label);
         let outcome = rule(draft.state(), row).and_then(|rule| {
             let new_id = draft.state().mappings.next_id();
             let (mapping, group) = draft_mapping(&draft.viewer(), new_id, &rule).map_err(|problem| {
@@ -44,13 +46,14 @@ pub fn import<'a>(draft: &mut Draft, rows: impl IntoIterator<Item = (u64, Mappin
             let (id, first_row) = known.entry(mapping.unique_parts()).or_insert((new_id, None));
             let first_row = *first_row.get_or_insert(row_number);
             let Some(old) = draft.state().mappings.get(*id).cloned() else {
-                return store(draft, AuditAction::MappingCreated, mapping, group).map(|_| RowOutcome::Created);
+                return store(draft, AuditAction::MappingCreated, mapping, group, label).map(|_| RowOutcome::Created);
             };
             let reach = if states_reach { mapping.reach } else { old.reach.clone() };
             if first_row != row_number && reach != old.reach {
                 return Err(repeated("campus", "this mapping", first_row));
             }
-            draft.save(AuditAction::MappingUpdated, Mapping { reach, ..Mapping::clone(&old) }).map(RowOutcome::of_edit)
+            store(draft, AuditAction::MappingUpdated, Mapping { reach, ..Mapping::clone(&old) }, group, label)
+                .map(RowOutcome::of_edit)
         });
         tally.count(row_number, outcome);
     }

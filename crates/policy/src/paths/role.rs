@@ -6,21 +6,28 @@ use super::{EXAMPLES, Part, count_new, summed_up};
 use crate::{
     Entity, Result, Viewer, folders,
     ids::{IdSet, RoleId, UserId, sorted},
+    people::RoleAssignment,
     roles::Role,
 };
 
-/// Those of `people` who have an unexpired assignment of the role from this source.
+/// Those of `people` who have a current assignment of the role from this source.
 pub(crate) fn holders_from(viewer: &Viewer, people: &IdSet<UserId>, role: RoleId, source: Source) -> IdSet<UserId> {
-    let assignment = |user| viewer.state.users.get(user)?.assignment(role, source);
-    people.iter().filter(|user| assignment(*user).is_some_and(|it| viewer.now < it.until())).collect()
+    let fits = |it: &RoleAssignment| it.role == role && it.source.to_wire() == source && it.is_current(viewer.now);
+    people
+        .iter()
+        .filter(|user| viewer.state.users.get(*user).is_some_and(|user| user.assignments.iter().any(fits)))
+        .collect()
 }
 
 /// How many people within the caller's reach hold the role of this slug from each source, and what it opens.
 pub fn of_role(viewer: &Viewer, slug: &str) -> Result<RolePaths> {
     let (state, role) = (viewer.state, viewer.find::<Role>(slug)?);
     let (holders, mut counted) = (viewer.seen_among(state.holders(role.id, viewer.now)), IdSet::default());
-    let sources =
-        [(Source::Sso, "From the IdP", "from the IdP"), (Source::Manual, "Granted by hand", "granted by hand")];
+    let mapped = match state.sources.iter().any(|source| source.provider.is_some()) {
+        true => (Source::Sso, "From the IdP or the directory", "from the IdP or the directory"),
+        false => (Source::Sso, "From the IdP", "from the IdP"),
+    };
+    let sources = [mapped, (Source::Manual, "Granted by hand", "granted by hand")];
     let mut parts = sources.map(|(source, name, how)| {
         let counts = count_new(&mut holders_from(viewer, &holders, role.id, source), &mut counted);
         Part::new(&word_of(&source), name, how, counts)

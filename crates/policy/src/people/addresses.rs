@@ -14,7 +14,7 @@ use crate::{
 const STAND_IN_DOMAIN: &str = "@released.invalid";
 
 /// What stands for the email of someone who has none any more. No mail reaches it, and no login claims it.
-pub(super) fn stand_in(user: UserId) -> String {
+pub(crate) fn stand_in(user: UserId) -> String {
     format!("person-{}{STAND_IN_DOMAIN}", user.0)
 }
 

@@ -2,11 +2,12 @@
 
 use campuscore_shared::{AuditAction, ErrorCode, Problem, Timestamp, people as wire};
 
-use super::{Person, RoleAssignment, User, find, find_to_change, views::version};
+use super::{Person, RoleAssignment, Source, User, find, find_to_change, views::version};
 use crate::{
     Draft, Entity, Reach, Ref, Result, Viewer,
     campuses::Campus,
     change::{may_change_assignment, may_change_person},
+    directory,
     ids::UserId,
     roles::Role,
     text,
@@ -110,13 +111,22 @@ pub fn update(draft: &mut Draft, key: &str, patch: &wire::PersonPatch) -> Result
         if is_active != user.is_active {
             action = if is_active { AuditAction::PersonReactivated } else { AuditAction::PersonDeactivated };
         }
-        user.is_active = is_active;
+        (user.is_active, user.deactivated_by) = (is_active, None);
     }
+    directory::warn_of_overruled_edit(draft, &person);
     let id = user.id;
     save(draft, action, user, person).map(|_| id)
 }
 
-pub(crate) fn require_future(expires_at: Option<Timestamp>, now: Timestamp) -> Result<()> {
+/// Refuses an assignment that could never hold.
+pub(crate) fn require_start_before_end(assignment: &RoleAssignment) -> Result<()> {
+    match assignment.from() < assignment.until() {
+        true => Ok(()),
+        false => Err(text::invalid("starts_at", "The role would end before it starts. Check the two dates.")),
+    }
+}
+
+fn require_future(expires_at: Option<Timestamp>, now: Timestamp) -> Result<()> {
     match expires_at {
         Some(end) if end <= now => Err(Problem::of(
             ErrorCode::ExpiryInPast,
@@ -129,13 +139,24 @@ pub(crate) fn require_future(expires_at: Option<Timestamp>, now: Timestamp) -> R
 
 /// Gives a person a role by hand, in place of any manual assignment of it that they have.
 pub fn grant_role(draft: &mut Draft, key: &str, new: &wire::NewAssignment) -> Result<UserId> {
+    grant_role_from(draft, key, new, None)
+}
+
+/// As [`grant_role`], for a role that may start later.
+pub fn grant_role_from(
+    draft: &mut Draft,
+    key: &str,
+    new: &wire::NewAssignment,
+    starts_at: Option<Timestamp>,
+) -> Result<UserId> {
     let mut user = open(draft, key)?;
     let viewer = draft.viewer();
     let role = viewer.resolve::<Role>("role", &new.role)?;
     let reach = Reach::resolve(&viewer, "reach", &new.reach)?.for_role(viewer.state, role);
-    let assignment = RoleAssignment::manual(role, reach, viewer.now, new.expires_at);
+    let assignment = RoleAssignment { starts_at, ..RoleAssignment::manual(role, reach, viewer.now, new.expires_at) };
     may_change_assignment(&viewer, &user, &assignment)?;
     require_future(new.expires_at, viewer.now)?;
+    require_start_before_end(&assignment)?;
     user.assign(assignment);
     let id = user.id;
     draft.save(AuditAction::RoleGranted, user).map(|_| id)
@@ -146,15 +167,21 @@ pub fn revoke_role(draft: &mut Draft, key: &str, role: &str, source: Option<wire
     let mut user = open_to_take(draft, key)?;
     let role = draft.viewer().find::<Role>(role)?;
     let is_meant = |assignment: &mut RoleAssignment| {
-        assignment.role == role.id && source.is_none_or(|source| source == assignment.source)
+        assignment.role == role.id && source.is_none_or(|source| source == assignment.source.to_wire())
     };
     let revoked: Vec<RoleAssignment> = user.assignments.extract_if(.., is_meant).collect();
     if revoked.is_empty() {
         return Err(Problem::not_found(format!("This person has no such assignment of {}.", role.name)));
     }
-    if revoked.iter().any(|assignment| assignment.source == wire::Source::Sso) {
+    if revoked.iter().any(|assignment| assignment.source == Source::Sso) {
         draft.add_preview_note(format!(
             "The IdP gives {} back at their next login, unless their groups change.",
+            role.name
+        ));
+    }
+    if revoked.iter().any(|assignment| assignment.source == Source::Directory) {
+        draft.add_preview_note(format!(
+            "The directory soon gives {} back, unless their groups there change.",
             role.name
         ));
     }
@@ -162,11 +189,11 @@ pub fn revoke_role(draft: &mut Draft, key: &str, role: &str, source: Option<wire
     draft.save(AuditAction::RoleRevoked, user).map(|_| id)
 }
 
-/// As [`grant_role`], for all of the people or for none.
-pub fn grant_role_to_many(draft: &mut Draft, bulk: &wire::BulkGrant) -> Result<()> {
+/// As [`grant_role_from`], for all of the people or for none.
+pub fn grant_role_to_many(draft: &mut Draft, bulk: &wire::BulkGrant, starts_at: Option<Timestamp>) -> Result<()> {
     let new = wire::NewAssignment { role: bulk.role.clone(), reach: bulk.reach.clone(), expires_at: bulk.expires_at };
     for user in many(draft, &bulk.users, super::resolve)? {
-        grant_role(draft, &user.0.to_string(), &new)?;
+        grant_role_from(draft, &user.0.to_string(), &new, starts_at)?;
     }
     Ok(())
 }

@@ -14,7 +14,7 @@ use crate::{
 
 const FOLDERS_NAMED: usize = 3;
 
-pub(super) fn owned(state: &State, user: UserId) -> impl Iterator<Item = &Arc<Folder>> {
+pub(crate) fn owned(state: &State, user: UserId) -> impl Iterator<Item = &Arc<Folder>> {
     let direct = state.index.direct_folders.get(&user).into_iter().flat_map(|direct| direct.iter());
     direct.filter_map(|id| state.folders.get(*id)).filter(move |folder| folder.owner == Some(user))
 }

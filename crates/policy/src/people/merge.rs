@@ -5,6 +5,7 @@ use campuscore_shared::{Action, AuditAction, ErrorCode, Problem, identity::Merge
 use super::{Person, RoleAssignment, User, addresses, commands, last_login, resolve};
 use crate::{
     Draft, Entity, Ref, Result,
+    directory::Entry,
     folders::Folder,
     ids::{UserId, sorted},
     logins::{Link, issues},
@@ -80,7 +81,7 @@ fn join(draft: &mut Draft, [from, into]: [&User; 2], [gone, mut kept]: [Person; 
         merged_into: Some(into.id),
         ..Person::default()
     })?;
-    draft.put(User { is_active: false, campuses: Vec::new(), assignments: Vec::new(), id: from.id })?;
+    draft.put(User { is_active: false, ..User::blank(from.id) })?;
     draft.record(AuditAction::PersonMerged, Some(from.reference())).note("into", into.id);
 
     if take_email && !addresses::is_stand_in(&gone.email) {
@@ -94,6 +95,8 @@ fn join(draft: &mut Draft, [from, into]: [&User; 2], [gone, mut kept]: [Person; 
     }
     draft.put(kept)?;
     let mut user = User { campuses: sorted(into.campuses.iter().chain(&from.campuses).copied()), ..into.clone() };
+    // If an admin deactivated either, no source may bring them back.
+    user.deactivated_by = into.deactivated_by.filter(|_| into.deactivated_by == from.deactivated_by);
     for assignment in &from.assignments {
         let joined = into
             .assignment(assignment.role, assignment.source)
@@ -103,6 +106,9 @@ fn join(draft: &mut Draft, [from, into]: [&User; 2], [gone, mut kept]: [Person; 
     draft.put(user)?;
     for link in draft.state().links_of(from.id).cloned().collect::<Vec<_>>() {
         draft.put(Link { user: into.id, ..Link::clone(&link) })?;
+    }
+    for entry in draft.state().entries_of(from.id).cloned().collect::<Vec<_>>() {
+        draft.put_unchecked_login_activity(Entry { user: Some(into.id), ..Entry::clone(&entry) });
     }
     if let Some(at) = last_login::of(draft.state(), from.id).max(last_login::of(draft.state(), into.id)) {
         last_login::note(draft, into.id, at);
@@ -114,14 +120,14 @@ fn join(draft: &mut Draft, [from, into]: [&User; 2], [gone, mut kept]: [Person; 
 
 /// One assignment for two of the same role. It never has the reach of one with the longer life of the other.
 fn either(draft: &mut Draft, one: &RoleAssignment, other: &RoleAssignment) -> RoleAssignment {
-    if one.expires_at == other.expires_at {
+    if (one.starts_at, one.expires_at) == (other.starts_at, other.expires_at) {
         return RoleAssignment { reach: one.reach.union(&other.reach), ..one.clone() };
     }
     let (longer, shorter) = if one.until() > other.until() { (one, other) } else { (other, one) };
-    if draft.now() < shorter.until() && !longer.reach.covers(&shorter.reach) {
+    if draft.now() < shorter.until() && !longer.covers(shorter, draft.now()) {
         let role = draft.state().roles.name(one.role).unwrap_or_default().to_owned();
         draft.add_preview_note(format!(
-            "Both hold {role}. The assignment that lasts longer stays, without the other's reach."
+            "Both hold {role}. The assignment that lasts longer stays, without the other's reach or start."
         ));
     }
     longer.clone()

@@ -3,7 +3,9 @@
 pub mod addresses;
 mod commands;
 mod deactivation;
+pub mod erasure;
 pub mod export;
+mod holding;
 pub mod import;
 pub mod last_login;
 pub mod merge;
@@ -12,15 +14,23 @@ mod views;
 
 use std::borrow::Cow;
 
-use campuscore_shared::{Decision, Timestamp, people::Source};
+use campuscore_shared::{Decision, Timestamp};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::deactivation::orphaned_folders;
-pub use self::{commands::*, deactivation::deactivate, naming::*, views::*};
+pub use self::{
+    commands::*,
+    deactivation::deactivate,
+    holding::{RoleAssignment, Source},
+    naming::*,
+    views::*,
+};
+pub(crate) use self::{
+    deactivation::{orphaned_folders, owned as owned_folders},
+    holding::describe_role_held,
+};
 use crate::{
     Reach, State,
-    folders::CampusNeed,
-    ids::{CampusId, RoleId, UserId, sorted},
+    ids::{CampusId, RoleId, SourceId, UserId, sorted},
     state::Labelled,
 };
 
@@ -36,22 +46,9 @@ pub struct User {
     /// Their role assignments, expired ones included: at most one for each role and source, sorted by those.
     #[serde(rename = "grants")]
     pub assignments: Vec<RoleAssignment>,
-}
-
-/// A person's holding of a role.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct RoleAssignment {
-    /// The role that they hold.
-    pub role: RoleId,
-    /// By hand, or from the IdP. Role sync changes only the second kind.
-    pub source: Source,
-    /// The campuses on which it holds.
-    pub reach: Reach,
-    /// When they first got it from this source. A change of reach or expiry keeps this.
-    pub assigned_at: Timestamp,
-    /// The first moment at which it no longer holds. An expired assignment stays until it is revoked.
+    /// The source that deactivated them, and so may reactivate them. An admin's word on their status clears it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub expires_at: Option<Timestamp>,
+    pub deactivated_by: Option<SourceId>,
 }
 
 /// The part of a person that no event may hold.
@@ -63,7 +60,7 @@ pub struct Person {
     pub email: String,
     /// May be empty, and then they are shown by their email.
     pub name: String,
-    /// As their last login that had one gave it. It decides nothing.
+    /// As their source or their last login gave it. It decides nothing.
     pub department: String,
     /// Their student or staff number, in capitals.
     pub institution_id: Option<String>,
@@ -74,6 +71,8 @@ pub struct Person {
     pub was_unlinked: bool,
     /// The record that stands for them since a merge.
     pub merged_into: Option<UserId>,
+    /// They were erased, and the record stays only for the log to point at.
+    pub is_erased: bool,
 }
 
 impl Labelled for User {}
@@ -96,25 +95,21 @@ impl Labelled for Person {
     }
 }
 
-impl RoleAssignment {
-    /// An assignment that is made by hand.
-    pub fn manual(role: RoleId, reach: Reach, assigned_at: Timestamp, expires_at: Option<Timestamp>) -> Self {
-        Self { role, source: Source::Manual, reach, assigned_at, expires_at }
-    }
-
-    /// Its expiry, or [`User::FOREVER`].
-    pub fn until(&self) -> Timestamp {
-        self.expires_at.unwrap_or(User::FOREVER)
-    }
-}
-
 impl User {
     /// The end of a role assignment that has no expiry, so that ends can be compared.
     pub const FOREVER: Timestamp = Timestamp(i64::MAX);
 
+    /// The start of a role assignment that has none.
+    pub const EVER: Timestamp = Timestamp(i64::MIN);
+
     /// The next person of this tenant, with no campus and no role.
     pub fn new(state: &State) -> Self {
-        Self { id: state.users.next_id(), is_active: true, campuses: Vec::new(), assignments: Vec::new() }
+        Self::blank(state.users.next_id())
+    }
+
+    /// Someone active, with no campus and no role.
+    pub fn blank(id: UserId) -> Self {
+        Self { id, is_active: true, campuses: Vec::new(), assignments: Vec::new(), deactivated_by: None }
     }
 
     /// When their last assignment of the role ends, if they have one.
@@ -172,27 +167,4 @@ impl User {
 /// The refusal that a deactivated person gets, whatever is asked.
 pub(crate) fn denial_if_deactivated(state: &State, user: UserId) -> Option<Decision> {
     (!state.is_active(user)).then(|| Decision::deny("user_deactivated", "This person is deactivated."))
-}
-
-/// How a person holds a role: "through the role Advisor, from the IdP, until 3 May 2027."
-pub(crate) fn describe_role_held(
-    state: &State,
-    user: UserId,
-    role: RoleId,
-    need: CampusNeed,
-    now: Timestamp,
-) -> String {
-    let assignments = state.users.get(user).into_iter().flat_map(|user| &user.assignments);
-    let assignment = assignments
-        .filter(|assignment| assignment.role == role && now < assignment.until() && need.is_met_by(&assignment.reach))
-        .max_by_key(|assignment| assignment.until());
-    let source = match assignment.map(|assignment| assignment.source) {
-        Some(Source::Sso) => "from the IdP",
-        _ => "granted by hand",
-    };
-    let end = assignment
-        .and_then(|assignment| assignment.expires_at)
-        .map(|end| format!(", until {}", state.day_of(end)))
-        .unwrap_or_default();
-    format!("through the role {}, {source}{end}.", state.roles.name(role).unwrap_or_default())
 }

@@ -54,6 +54,10 @@ pub fn in_doubt() -> Problem {
     Problem::of(ErrorCode::IdentityInDoubt, detail)
 }
 
+pub(crate) fn erased() -> Problem {
+    Problem::of(ErrorCode::Erased, "This person was erased, and stays deactivated. If they are back, add them anew.")
+}
+
 /// In a file, a bare number is far more often a student number than an id of ours.
 pub(crate) fn require_unambiguous(column: &str, cell: &str) -> Result<()> {
     if cell.is_empty() || cell.contains(['@', ':']) || !cell.bytes().any(|byte| byte.is_ascii_digit()) {

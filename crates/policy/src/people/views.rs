@@ -4,7 +4,7 @@ use campuscore_shared::{
     Action, ErrorCode, ListQuery, Page, Problem,
     access::Can,
     impact::TargetKind,
-    people::{self as wire, Source},
+    people::{self as wire},
 };
 
 use super::{
@@ -15,11 +15,13 @@ use crate::{
     Entity, Reach, Result, State, Viewer,
     campuses::{self, Campus},
     change::{may_change_assignment, may_change_person},
-    features, folders,
+    directory, features, folders,
+    folders::CampusNeed,
     ids::{IdSet, UserId},
     listing::{self, Search},
     logins,
     paths::{self, Reached},
+    people::Source,
     roles::{Role, STUDENT},
     state::Labelled,
     viewer::{etag, rights},
@@ -37,13 +39,16 @@ fn assignments(viewer: &Viewer, user: &User, version: &str) -> Vec<wire::Assignm
         wire::Assignment {
             role: role.key,
             role_name: role.name,
-            source: assignment.source,
+            source: assignment.source.to_wire(),
             reach: assignment.reach.to_wire(state),
             reach_name: assignment.reach.in_words(state),
             assigned_at: assignment.assigned_at,
             last_seen_at: synced_at.filter(|_| assignment.source == Source::Sso),
+            starts_at: assignment.starts_at,
             expires_at: assignment.expires_at,
-            in_force: viewer.now < assignment.until() && state.holds(user.id, assignment.role, viewer.now),
+            directory: (assignment.source == Source::Directory)
+                .then(|| directory::origin_of_role(state, user.id, assignment.role, CampusNeed::None)),
+            in_force: assignment.is_current(viewer.now) && state.holds(user.id, assignment.role, viewer.now),
             rights: rights(version.to_owned(), [(Can::Revoke, may_change_assignment(viewer, user, assignment))]),
         }
     };
@@ -82,6 +87,7 @@ pub fn view(viewer: &Viewer, user: &User) -> wire::Person {
         last_login_at: last_login::of(state, user.id),
         campuses: state.all_named::<Campus>(&user.campuses),
         roles: assignments(viewer, user, &version),
+        sources: directory::sources_of(viewer, user.id),
         owned_folders: deactivation::owned(state, user.id).filter(|it| folder_scope.includes(it.campus)).count() as u64,
         invited_until: None,
         rights: rights(version, checks),

@@ -37,7 +37,7 @@ pub(super) fn reach_in(state: &State, user: &User, group: &Group, now: Timestamp
     let held = user
         .assignments
         .iter()
-        .filter(|it| group.roles.contains(&it.role) && now < it.until() && state.role_is_active(it.role));
+        .filter(|it| group.roles.contains(&it.role) && it.is_current(now) && state.role_is_active(it.role));
     let reach = held.map(|assignment| assignment.reach.clone()).reduce(|one, other| one.union(&other))?;
     Some(if state.campuses.is_empty() { Reach::All } else { reach })
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use campuscore_shared::{Action, Timestamp, people::Source, reviews::ItemStatus};
+use campuscore_shared::{Action, reviews::ItemStatus};
 use rustc_hash::FxHashMap;
 
 use super::{AccessEntry, Review, ReviewDecision};
@@ -10,7 +10,7 @@ use crate::{
     Result, State, Viewer,
     folders::CampusNeed,
     ids::{FolderId, IdSet, RoleId, UserId},
-    people::{RoleAssignment, User},
+    people::{RoleAssignment, Source, User},
     viewer::digest_of,
 };
 
@@ -56,13 +56,16 @@ impl<'a> EntryDigests<'a> {
     pub fn of(&mut self, folder: FolderId, entry: AccessEntry) -> String {
         let state = self.state;
         let of_role = |&(role, need): &(RoleId, CampusNeed)| {
-            let everyone = state.index.assignees.get(role).map(|all| all.at(Timestamp(i64::MIN))).unwrap_or_default();
+            let everyone = state.index.assignees.get(role).map(|all| all.ever()).unwrap_or_default();
             let by_hand = |user: &User| {
                 let opens = |held: &&RoleAssignment| held.role == role && need.is_met_by(&held.reach);
-                let is_by_hand =
-                    |held: &&RoleAssignment| held.source == Source::Manual || is_imported(state, user.id, held);
+                let is_by_hand = |held: &&RoleAssignment| {
+                    held.source == Source::Manual || (held.source == Source::Sso && is_imported(state, user.id, held))
+                };
                 let given = user.assignments.iter().filter(opens).filter(is_by_hand);
-                given.map(|assignment| (user.id, assignment.expires_at)).collect::<Vec<_>>()
+                // A start is an item of its own, so that stored digests of assignments with none still match.
+                let dates = |it: &RoleAssignment| [it.expires_at].into_iter().chain(it.starts_at.map(Some));
+                given.flat_map(dates).map(|date| (user.id, date)).collect::<Vec<_>>()
             };
             let holders = everyone.iter().filter_map(|id| state.users.get(id));
             let by_hand: Vec<_> = holders.flat_map(|user| by_hand(user)).collect();

@@ -12,7 +12,7 @@ use crate::{
 };
 
 impl State {
-    /// Whether the person holds the role at this time: assigned, unexpired, and both of them active.
+    /// Whether the person holds the role at this time: assigned, started, unexpired, and both of them active.
     pub fn holds(&self, user: UserId, role: RoleId, now: Timestamp) -> bool {
         let is_assigned = self.index.assignees.get(role).is_some_and(|assignees| assignees.includes(user, now));
         is_assigned && self.is_active(user) && self.role_is_active(role)
@@ -44,7 +44,7 @@ impl State {
 
     fn is_assigned_for(&self, user: UserId, role: RoleId, need: CampusNeed, now: Timestamp) -> bool {
         let fits = |assignment: &RoleAssignment| {
-            assignment.role == role && now < assignment.until() && need.is_met_by(&assignment.reach)
+            assignment.role == role && assignment.is_current(now) && need.is_met_by(&assignment.reach)
         };
         need == CampusNeed::None || self.users.get(user).is_some_and(|user| user.assignments.iter().any(fits))
     }

@@ -2,11 +2,16 @@
 
 use std::sync::Arc;
 
-use super::{assignees::Assignees, directory::Directory};
+use super::{
+    assignees::{Assignees, Term},
+    directory::Directory,
+    entries::EntryIndex,
+};
 use crate::{
+    directory::KeptGroupMappings,
     findings::watchlist::Watchlist,
     folders::{FastPath, Folder},
-    ids::{CampusId, FolderId, Id, IdSet, RoleId, UserId},
+    ids::{CampusId, FolderId, Id, IdSet, UserId},
     logins::MappingsByGroup,
     people::{User, last_login::KeptTimeline},
 };
@@ -20,7 +25,7 @@ impl<T: Clone + Default> ById<T> {
         self.0.get(id.index()).map(|value| &**value)
     }
 
-    fn edit(&mut self, id: impl Id) -> &mut T {
+    pub(super) fn edit(&mut self, id: impl Id) -> &mut T {
         let values = Arc::make_mut(&mut self.0);
         if values.len() <= id.index() {
             values.resize(id.index() + 1, Arc::default());
@@ -45,10 +50,12 @@ pub struct Index {
     pub last_campuses: imbl::HashMap<FolderId, Option<CampusId>>,
     pub fast_path: FastPath,
     pub directory: Directory,
+    pub entries: EntryIndex,
     // These are mended when they are read, and not with each change.
     pub timeline: Arc<KeptTimeline>,
     pub watchlist: Arc<Watchlist>,
     pub mappings_by_group: Arc<MappingsByGroup>,
+    pub group_mappings: Arc<KeptGroupMappings>,
 }
 
 impl Index {
@@ -60,17 +67,16 @@ impl Index {
         if self.active.contains(id) != is_active {
             Arc::make_mut(&mut self.active).set(id, is_active);
         }
-        let end = |user: Option<&User>, role: RoleId| user.and_then(|user| user.assigned_until(role));
-        for assignment in old.into_iter().chain(new).flat_map(|user| &user.assignments) {
-            let until = end(new, assignment.role);
-            if until != end(old, assignment.role) {
-                self.assignees.edit(assignment.role).set(id, until);
+        for role in old.into_iter().chain(new).flat_map(|user| &user.assignments).map(|assignment| assignment.role) {
+            let term = Term::of_role(new, role);
+            if term != Term::of_role(old, role) {
+                self.assignees.edit(role).set(id, term);
             }
         }
         let end = |user: Option<&User>, campus: CampusId| user.and_then(|user| user.member_until(campus));
         for campus in old.into_iter().chain(new).flat_map(User::all_campuses) {
             if end(new, campus) != end(old, campus) {
-                self.campus_members.edit(campus).set(id, end(new, campus));
+                self.campus_members.edit(campus).set(id, Term::until(end(new, campus)));
             }
         }
     }

@@ -3,6 +3,7 @@
 mod assignees;
 mod derived;
 mod directory;
+mod entries;
 mod holders;
 mod index;
 mod table;
@@ -17,6 +18,7 @@ pub(crate) use self::{derived::Derived, table::Rows};
 use crate::{
     campuses::{Campus, Reach},
     change::Delta,
+    directory::{DirectorySource, Entry, ImportProfile, LdapConnection, SourceGroup, SourceStatus},
     features::Feature,
     folders::Folder,
     ids::*,
@@ -88,14 +90,17 @@ pub trait Entity: Labelled + Clone + Debug + PartialEq + Serialize + Sized {
 /// A stored type that no event holds. `entities!` implements this for those that it lists as `private`.
 pub(crate) trait PrivateEntity: Entity {}
 
-/// A stored type that every login updates, and that a draft therefore stores with no check and no event.
+/// What a login or a source of people has said. It changes all the time, and a draft stores it with no check and no event.
 ///
 /// It must be private, since a replay of the log would miss an unaudited change to anything else. No decision on a
-/// folder, a feature or a permission reads these types: the roles that follow from a login are changes of their own.
+/// folder, a feature or a permission reads these types: the roles that follow from them are changes of their own.
 pub(crate) trait LoginActivity: PrivateEntity {}
 
 impl LoginActivity for LastLogin {}
 impl LoginActivity for Link {}
+impl LoginActivity for Entry {}
+impl LoginActivity for SourceGroup {}
+impl LoginActivity for SourceStatus {}
 impl LoginActivity for MappingUse {}
 
 /// Declares every stored type once, with a line of this form:
@@ -283,6 +288,8 @@ entities! {
         ReviewDecision(ReviewDecisionId) in review_decisions as "decision",
         ResourceType(ResourceTypeId) in resource_types as "resource type",
         Group(GroupId) in groups as "group",
+        #[serde(rename = "source")]
+        DirectorySource(SourceId) in sources as "source",
     }
     private {
         Person(UserId) in people as "person",
@@ -295,6 +302,11 @@ entities! {
         MappingUse(MappingId) in mapping_uses as "mapping use",
         #[serde(rename = "ruling_note")]
         ReviewNote(ReviewDecisionId) in review_notes as "note",
+        LdapConnection(SourceId) in ldap_connections as "connection",
+        SourceStatus(SourceId) in source_statuses as "source status",
+        SourceGroup(SourceGroupId) in source_groups as "directory group",
+        Entry(EntryId) in entries as "entry",
+        ImportProfile(ImportProfileId) in import_profiles as "import profile",
     }
 }
 
@@ -342,6 +354,7 @@ impl State {
             }
             Change::Person(delta) => self.index.directory.replace_person(self.people.get(delta.id()), delta),
             Change::Link(delta) => self.index.directory.replace_link(self.links.get(delta.id()), delta),
+            Change::Entry(delta) => self.index.entries.replace(self.entries.get(delta.id()), delta),
             Change::LoginIssue(delta) => self.index.directory.replace_issue(self.login_issues.get(delta.id()), delta),
             _ => {}
         }

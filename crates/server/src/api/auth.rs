@@ -50,7 +50,7 @@ fn me(cx: &RequestContext, home: &State, actor: Actor, must_enrol: bool) -> Me {
     let authority = Authority::of(home, actor, cx.now);
     let who = match actor {
         Actor::User(user) | Actor::Vendor(user) => home.people.get(user).map(|person| person.named()),
-        Actor::Service(key) => home.service_keys.get(key).map(|key| Named::new("", key.name())),
+        Actor::Service(key) | Actor::VendorKey(key) => home.service_keys.get(key).map(|key| Named::new("", key.name())),
         Actor::System => None,
     };
     let Named { key: email, name } = who.unwrap_or_default();
@@ -58,7 +58,7 @@ fn me(cx: &RequestContext, home: &State, actor: Actor, must_enrol: bool) -> Me {
         email,
         name,
         capacity: authority.capacity(),
-        tenant: (!matches!(actor, Actor::Vendor(_))).then(|| home.tenant().named()),
+        tenant: (!matches!(actor, Actor::Vendor(_) | Actor::VendorKey(_))).then(|| home.tenant().named()),
         capabilities: authority.capabilities(),
         must_enrol,
         deployment: cx.platform.state.tenant().name.clone(),

@@ -22,8 +22,7 @@ use crate::{
     Deployment, Result,
     http::{CSV, Handle, Reply, RequestContext, Respond, stream},
     internal,
-    store::TenantId,
-    store::events,
+    store::{TenantId, events},
 };
 
 /// A slow download holds no database connection between two pages of this many events.

@@ -1,8 +1,8 @@
 //! Folders.
 
 use axum::response::Response;
-use campuscore_policy::{findings, folders, paths};
-use campuscore_shared::api::*;
+use campuscore_policy::{Draft, findings, folders, paths};
+use campuscore_shared::{api::*, service_keys::KeyScope};
 
 use super::by_id;
 use crate::{
@@ -62,7 +62,8 @@ impl Handle for DeleteFolder {
 
 impl Handle for ImportFolders {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        cx.write_plain(|draft| campuscore_formats::folders::import(draft, &self.body.0)).await
+        let import = |draft: &mut Draft| campuscore_formats::folders::import(draft, &self.body.0);
+        cx.write_plain(|draft| draft.unattended(KeyScope::Import, import)).await
     }
 }
 

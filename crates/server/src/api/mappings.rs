@@ -1,8 +1,8 @@
 //! Identity providers and mappings.
 
 use axum::response::Response;
-use campuscore_policy::{mappings, providers};
-use campuscore_shared::api::*;
+use campuscore_policy::{Draft, mappings, providers};
+use campuscore_shared::{api::*, service_keys::KeyScope};
 
 use super::{by_id, by_key};
 use crate::{
@@ -46,13 +46,15 @@ impl Handle for GetMapping {
 
 impl Handle for CreateMapping {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        cx.write(|draft| mappings::create(draft, &self.body), by_id(mappings::view)).await
+        let label = cx.added_body::<Self>()?.label;
+        cx.write(|draft| mappings::create_labelled(draft, &self.body, label.as_deref()), by_id(mappings::view)).await
     }
 }
 
 impl Handle for UpdateMapping {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        cx.write(|draft| mappings::update(draft, &self.id, &self.body), by_id(mappings::view)).await
+        let label = cx.added_body::<Self>()?.label;
+        cx.write(|draft| mappings::update(draft, &self.id, &self.body, label.as_deref()), by_id(mappings::view)).await
     }
 }
 
@@ -64,7 +66,8 @@ impl Handle for DeleteMapping {
 
 impl Handle for ImportMappings {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        cx.write_plain(|draft| campuscore_formats::mappings::import(draft, &self.body.0)).await
+        let import = |draft: &mut Draft| campuscore_formats::mappings::import(draft, &self.body.0);
+        cx.write_plain(|draft| draft.unattended(KeyScope::Configure, import)).await
     }
 }
 

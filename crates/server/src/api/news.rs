@@ -104,7 +104,7 @@ impl Respond for GetNews {
     async fn respond(self, cx: &RequestContext) -> Result<Response> {
         let (deployment, caller) = (cx.deployment.clone(), cx.caller.clone().ok_or_else(no_such_tenant)?);
         let tenant = self.query.tenant.map_or_else(|| Ok(caller.home.clone()), |slug| deployment.tenant(&slug))?;
-        if !caller.home.is_platform() && caller.home.id != tenant.id {
+        if !caller.may_enter(&tenant) {
             return Err(no_such_tenant());
         }
         let changes = if tenant.is_platform() { &tenant.changes_anywhere } else { &tenant.changes }.subscribe();

@@ -7,7 +7,8 @@ use campuscore_shared::{Action, AuditAction, api::*};
 use super::by_id;
 use crate::{
     Result,
-    auth::invitations,
+    auth::{invitations, mfa, passwords},
+    commit::Write,
     http::{Handle, Reply, RequestContext, Respond},
     store,
 };
@@ -75,7 +76,8 @@ impl Handle for UpdatePerson {
 
 impl Handle for GrantRole {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        cx.write(|draft| people::grant_role(draft, &self.user, &self.body), by_id(people::view)).await
+        let starts_at = cx.added_body::<Self>()?.starts_at;
+        cx.write(|draft| people::grant_role_from(draft, &self.user, &self.body, starts_at), by_id(people::view)).await
     }
 }
 
@@ -86,9 +88,20 @@ impl Handle for RevokeRole {
     }
 }
 
-impl Handle for ImportPeople {
+impl Handle for ErasePerson {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        cx.write_plain(|draft| campuscore_formats::people::import(draft, &self.body.0)).await
+        let erase = |write: &mut Write| {
+            for record in people::erasure::erase(write, &self.user)? {
+                passwords::remove(write, record);
+                mfa::remove(write, record);
+            }
+            Ok(())
+        };
+        let saved = cx.write_only(erase).await?;
+        if !saved.dry_run {
+            cx.deployment.db.empty_journal().await;
+        }
+        Ok(saved)
     }
 }
 
@@ -136,7 +149,8 @@ impl Handle for EndPersonSignIns {
 
 impl Handle for GrantRoleToMany {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        cx.write_only(|draft| people::grant_role_to_many(draft, &self.body)).await
+        let starts_at = cx.added_body::<Self>()?.starts_at;
+        cx.write_only(|draft| people::grant_role_to_many(draft, &self.body, starts_at)).await
     }
 }
 

@@ -1,8 +1,8 @@
 //! Resource types, groups, and the configuration file.
 
 use axum::response::Response;
-use campuscore_policy::permissions;
-use campuscore_shared::api::*;
+use campuscore_policy::{Draft, permissions};
+use campuscore_shared::{api::*, service_keys::KeyScope};
 
 use super::by_key;
 use crate::{
@@ -80,12 +80,13 @@ impl Handle for JoinGroups {
 
 impl Respond for ExportConfig {
     async fn respond(self, cx: &RequestContext) -> Result<Response> {
-        Ok(file("application/toml", cx.read(campuscore_formats::config::export)?))
+        Ok(file("application/toml", cx.read_unattended(KeyScope::Configure, campuscore_formats::config::export)?))
     }
 }
 
 impl Handle for ApplyConfig {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        cx.write_plain(|draft| campuscore_formats::config::apply(draft, &self.body.0, &self.query)).await
+        let apply = |draft: &mut Draft| campuscore_formats::config::apply(draft, &self.body.0, &self.query);
+        cx.write_plain(|draft| draft.unattended(KeyScope::Configure, apply)).await
     }
 }

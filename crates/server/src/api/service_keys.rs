@@ -33,7 +33,8 @@ impl Handle for ListServiceKeys {
 
 impl Handle for CreateServiceKey {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        with_token(cx, |draft| service_keys::create(draft, &self.body)).await
+        let provider = cx.added_body::<Self>()?.provider;
+        with_token(cx, |draft| service_keys::create_for(draft, &self.body, provider.as_deref())).await
     }
 }
 
@@ -46,5 +47,25 @@ impl Handle for RotateServiceKey {
 impl Handle for RevokeServiceKey {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         cx.write(|draft| service_keys::revoke(draft, &self.id), by_id(service_keys::view)).await
+    }
+}
+
+// These routes name no tenant, and a superuser's own is the platform.
+
+impl Handle for ListRegistryKeys {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        ListServiceKeys { list: self.list }.handle(cx).await
+    }
+}
+
+impl Handle for CreateRegistryKey {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        with_token(cx, |draft| service_keys::create_for_vendor(draft, &self.body)).await
+    }
+}
+
+impl Handle for RevokeRegistryKey {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        cx.write(|draft| service_keys::revoke_for_vendor(draft, &self.id), by_id(service_keys::view)).await
     }
 }

@@ -47,7 +47,9 @@ impl Handle for GetTenant {
 
 impl Handle for UpdateTenant {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        cx.write(|draft| tenants::update(draft, &self.body), |viewer, ()| Ok(tenants::view(viewer))).await
+        let allowances = cx.added_body::<Self>()?;
+        cx.write(|draft| tenants::update_with(draft, &self.body, &allowances), |viewer, ()| Ok(tenants::view(viewer)))
+            .await
     }
 }
 

@@ -109,7 +109,9 @@ impl Deployment {
         let home = self.snapshot(&caller.home).await?;
         let now = self.now_in(&home);
         let still_works = match caller.actor {
-            Actor::Service(key) => home.state.service_keys.get(key).is_some_and(|key| key.works(now)),
+            Actor::Service(key) | Actor::VendorKey(key) => {
+                home.state.service_keys.get(key).is_some_and(|key| key.works(now))
+            }
             _ => caller.user().is_some_and(|user| home.state.is_active(user)),
         };
         if !still_works || caller.expires_at <= now {
@@ -122,7 +124,9 @@ impl Deployment {
     async fn look_up(&self, token_hash: String, is_service: bool) -> Result<Option<Caller>> {
         let (home, actor, expires_at, has_second_factor) = if is_service {
             let Some((tenant, key)) = service_keys::find(&self.db, &token_hash).await? else { return Ok(None) };
-            (self.tenant_by_id(tenant)?, Actor::Service(key), User::FOREVER, false)
+            let home = self.tenant_by_id(tenant)?;
+            let actor = if home.is_platform() { Actor::VendorKey(key) } else { Actor::Service(key) };
+            (home, actor, User::FOREVER, false)
         } else {
             let Some(sign_in) = sign_ins::find(&self.db, &token_hash).await? else { return Ok(None) };
             let home = self.tenant_by_id(sign_in.tenant)?;

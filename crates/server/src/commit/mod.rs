@@ -125,6 +125,12 @@ impl Pending {
                 self.statements.push(store::support::delete_notification(tenant, delta.id()));
                 self.statements.push(store::support::delete_recovery_invitation(tenant, delta.id()));
             }
+            Change::SourceStatus(delta)
+                if delta.before.as_ref().is_some_and(|status| status.record.held.is_some())
+                    && delta.after.as_ref().is_none_or(|status| status.record.held.is_none()) =>
+            {
+                self.statements.push(store::held_rosters::delete(tenant, delta.id()));
+            }
             _ => {}
         }
     }
@@ -191,6 +197,24 @@ impl Deployment {
     /// Any other write must be ready to be planned again: see [`Committer`].
     pub(crate) async fn commit(&self, writes: Vec<PlannedWrite>) -> Result<()> {
         commit_once(Committer::new(self), writes).await
+    }
+
+    /// Plans and commits a write of any size that needs no preview. The command runs again if it is overtaken.
+    pub(crate) async fn apply_in_turn<T>(
+        &self,
+        tenant: &Arc<Tenant>,
+        author: Author,
+        command: impl Fn(&mut Write) -> Result<T>,
+    ) -> Result<T> {
+        let mut committer = Committer::new(self);
+        loop {
+            let mut write = self.begin(tenant, author).await?;
+            let (value, planned) =
+                crate::blocking(|| command(&mut write).and_then(|value| Ok((value, write.finish()?))))?;
+            if committer.try_commit(vec![planned], &mut |_| Ok(None)).await? {
+                return Ok(value);
+            }
+        }
     }
 
     /// Plans and commits a small write that needs no preview. It is planned once, under the tenant's lock.

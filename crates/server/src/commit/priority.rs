@@ -67,7 +67,7 @@ fn drops<T: Ord>(old: &[T], new: &[T]) -> bool {
 fn narrows_person(old: &User, new: &User) -> bool {
     let is_kept = |held: &RoleAssignment| {
         let kept = new.assignment(held.role, held.source);
-        kept.is_some_and(|kept| kept.reach.covers(&held.reach) && kept.until() >= held.until())
+        kept.is_some_and(|kept| kept.covers(held, User::EVER))
     };
     (old.is_active && !new.is_active) || drops(&old.campuses, &new.campuses) || !old.assignments.iter().all(is_kept)
 }

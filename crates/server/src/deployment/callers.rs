@@ -28,8 +28,13 @@ impl Caller {
     pub fn user(&self) -> Option<UserId> {
         match self.actor {
             Actor::User(user) | Actor::Vendor(user) => Some(user),
-            Actor::Service(_) | Actor::System => None,
+            Actor::Service(_) | Actor::VendorKey(_) | Actor::System => None,
         }
+    }
+
+    /// Whether they may name this tenant in a request. A key of the vendor's lives in the platform, and stays there.
+    pub fn may_enter(&self, tenant: &Tenant) -> bool {
+        matches!(self.actor, Actor::Vendor(_)) || (self.home.id == tenant.id && !tenant.is_platform())
     }
 }
 

@@ -6,7 +6,8 @@ use campuscore_policy::{Actor, Authority, Viewer};
 use campuscore_shared::{
     ErrorCode, Problem, Timestamp,
     api::{ConfirmEnrolment, GetMe, SignOut, StartEnrolment},
-    endpoint::{Endpoint, Meta, Policy, parse_query},
+    endpoint::{Body, Endpoint, Meta, Policy, parse_query},
+    service_keys::KeyScope,
 };
 use serde::de::DeserializeOwned;
 
@@ -34,6 +35,10 @@ pub struct RequestContext {
     pub if_none_match: Option<String>,
     /// The request accepts `text/event-stream`.
     pub accepts_events: bool,
+    /// For SCIM, which links to its resources: where the caller has reached this server.
+    pub own_address: String,
+    /// Kept only for an endpoint that declares an `added_body`.
+    pub(super) body: Vec<u8>,
     pub(super) query: String,
     pub(super) meta: &'static Meta,
     pub(super) grants_used: GrantsUsed,
@@ -64,6 +69,8 @@ impl RequestContext {
             address,
             if_none_match,
             accepts_events: false,
+            own_address: String::new(),
+            body: Vec::new(),
             query,
             meta,
             grants_used,
@@ -77,6 +84,7 @@ impl RequestContext {
             return Err(Problem::of(ErrorCode::MfaEnrolmentRequired, detail));
         }
         match self.meta.policy {
+            Policy::Needs(_) if self.meta.key_scope().is_some_and(|scope| authority.has_scope(scope)) => Ok(()),
             Policy::Needs(action) => authority.scope(action).map(drop),
             Policy::Public | Policy::SignsIn | Policy::Own => Ok(()),
         }
@@ -98,6 +106,11 @@ impl RequestContext {
         parse_query(&self.query)
     }
 
+    /// The fields that the endpoint declares as its `added_body`.
+    pub fn added_body<E: Endpoint<AddedBody: Body>>(&self) -> Result<E::AddedBody> {
+        Body::decode(self.body.clone())
+    }
+
     pub fn is_vendor(&self) -> bool {
         matches!(self.authority.actor(), Some(Actor::Vendor(_)))
     }
@@ -109,6 +122,13 @@ impl RequestContext {
     /// Draws a view whose cost grows with the tenant.
     pub fn read<T>(&self, view: impl FnOnce(&Viewer) -> T) -> T {
         blocking(|| view(&self.viewer()))
+    }
+
+    /// As [`RequestContext::read`], where a key of this scope may look too.
+    pub fn read_unattended<T>(&self, scope: KeyScope, view: impl FnOnce(&Viewer) -> Result<T>) -> Result<T> {
+        let of_key = self.authority.has_scope(scope).then(|| self.authority.for_unattended(scope)).transpose()?;
+        let viewer = Viewer::new(&self.snapshot.state, of_key.as_ref().unwrap_or(&self.authority), self.now);
+        blocking(|| view(&viewer.with_platform(&self.platform.state)))
     }
 
     /// Draws a view of each tenant, for a superuser. Nothing is recorded, so it must show no more under a grant.

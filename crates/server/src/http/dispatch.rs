@@ -63,6 +63,7 @@ pub struct Route {
     meta: &'static Meta,
     kind: Kind,
     takes_file: bool,
+    has_added_body: bool,
     max_body: usize,
     run: Run,
 }
@@ -88,7 +89,8 @@ impl Route {
                 blocking_if(is_long, || E::from_parts(params, query, body))?.respond(cx).await
             })
         };
-        Self { meta: E::META, kind, takes_file, max_body, run }
+        let has_added_body = TypeId::of::<E::AddedBody>() != TypeId::of::<()>();
+        Self { meta: E::META, kind, takes_file, has_added_body, max_body, run }
     }
 
     async fn dispatch(self, deployment: Arc<Deployment>, request: Request, arrived: Instant) -> Result<Response> {
@@ -167,6 +169,12 @@ impl Route {
             cx.check_policy(&cx.authority)?;
         }
         cx.query = parts.uri.query().unwrap_or_default().to_owned();
+        if self.has_added_body {
+            cx.body.clone_from(&body);
+        }
+        if self.meta.is_scim() {
+            cx.own_address = incoming::own_address(parts, cx.deployment.options.behind_proxy);
+        }
         cx.accepts_events = incoming::text(parts, header::ACCEPT).is_some_and(|types| types.contains(EVENT_STREAM));
         cx.if_none_match = incoming::text(parts, header::IF_NONE_MATCH).map(str::to_owned);
         if self.meta.effect == Effect::Writes {
@@ -200,7 +208,7 @@ impl Route {
         let tenant = match (slug, &caller) {
             (Some(slug), Some(caller)) => {
                 let tenant = deployment.tenant(slug)?;
-                if !caller.home.is_platform() && caller.home.id != tenant.id {
+                if !caller.may_enter(&tenant) {
                     return Err(no_such_tenant());
                 }
                 tenant
@@ -250,6 +258,7 @@ impl Handler<(), Arc<Deployment>> for Route {
                     Some(uri) => {
                         responses::ofrep_problem(problem, uri.path().strip_prefix("/ofrep/v1/evaluate/flags/"))
                     }
+                    None if self.meta.is_scim() => super::scim::problem(problem),
                     None => responses::problem(problem),
                 }
             });

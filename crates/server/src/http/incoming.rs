@@ -39,6 +39,19 @@ pub fn address(parts: &Parts, behind_proxy: bool) -> Option<IpAddr> {
     forwarded.or_else(|| parts.extensions.get::<ConnectInfo<SocketAddr>>().map(|peer| peer.ip()))
 }
 
+/// Marks a request that came over TLS.
+#[derive(Clone, Copy)]
+pub struct OverTls(pub bool);
+
+/// The scheme, host and any proxy's prefix that the caller used. It is only ever sent back to them.
+pub fn own_address(parts: &Parts, behind_proxy: bool) -> String {
+    let is_secure = behind_proxy || parts.extensions.get::<OverTls>().is_some_and(|tls| tls.0);
+    let forwarded = |name| text(parts, HeaderName::from_static(name)).filter(|_| behind_proxy);
+    let host = forwarded("x-forwarded-host").or(text(parts, header::HOST)).unwrap_or("localhost");
+    let prefix = forwarded("x-forwarded-prefix").unwrap_or_default().trim_end_matches('/');
+    format!("{}://{host}{prefix}", if is_secure { "https" } else { "http" })
+}
+
 pub fn write_options(query: &str) -> Result<WriteOptions> {
     // Ignoring a misspelt `dry_run` would make the change for real.
     let is_near_miss = |name: &str| name != "dry_run" && name.replace(['-', '_'], "").eq_ignore_ascii_case("dryrun");

@@ -24,6 +24,7 @@ use tokio::{
 use tokio_io_timeout::TimeoutStream;
 use tokio_rustls::TlsAcceptor;
 
+use super::incoming::OverTls;
 use crate::Deployment;
 
 const SHUTDOWN_GRACE: Duration = Duration::from_secs(20);
@@ -87,7 +88,13 @@ pub async fn run(
         let mut stream = TimeoutStream::new(stream);
         stream.set_write_timeout(Some(patience));
         let (stream, tls) = (Box::pin(stream), tls.clone());
-        let connection = Connection { router: router.clone(), peer, patience, watcher: graceful.watcher() };
+        let connection = Connection {
+            router: router.clone(),
+            tls: OverTls(tls.is_some()),
+            peer,
+            patience,
+            watcher: graceful.watcher(),
+        };
         connections.spawn(async move {
             let Some(tls) = tls else { return connection.serve(stream).await };
             if let Ok(Ok(stream)) = timeout(patience, tls.accept(stream)).await {
@@ -105,6 +112,7 @@ pub async fn run(
 
 struct Connection {
     router: Router,
+    tls: OverTls,
     peer: SocketAddr,
     patience: Duration,
     watcher: Watcher,
@@ -115,6 +123,7 @@ impl Connection {
         let router = TowerToHyperService::new(self.router);
         let service = service_fn(move |mut request: hyper::Request<hyper::body::Incoming>| {
             request.extensions_mut().insert(ConnectInfo(self.peer));
+            request.extensions_mut().insert(self.tls);
             router.call(request)
         });
         let mut builder = http1::Builder::new();

@@ -11,6 +11,7 @@ mod metrics;
 pub mod openapi;
 mod replies;
 mod responses;
+pub mod scim;
 mod stale;
 mod writes;
 
@@ -29,6 +30,7 @@ use campuscore_shared::{
 };
 use serde::Serialize;
 
+use self::scim::{ScimDelete, ScimGet, ScimPatch, ScimPost, ScimPut};
 pub use self::{
     context::RequestContext,
     responses::{CSV, events, file, json, stream, unless_unchanged},
@@ -72,6 +74,7 @@ pub fn router(deployment: Arc<Deployment>) -> Router {
         ($($endpoint:ident)*) => { $(router = route::<$endpoint>(router);)* };
     }
     with_endpoints!(routes);
+    routes!(ScimGet ScimPost ScimPut ScimPatch ScimDelete);
     router
         .fallback(async || {
             responses::problem(Problem::of(

@@ -56,7 +56,16 @@ impl Document {
         }
     }
 
-    fn add<E: Endpoint<List: ToSchema, Query: ToSchema, AddedQuery: ToSchema, Body: ToSchema, Reply: ToSchema>>(
+    fn add<
+        E: Endpoint<
+                List: ToSchema,
+                Query: ToSchema,
+                AddedQuery: ToSchema,
+                Body: ToSchema,
+                AddedBody: ToSchema,
+                Reply: ToSchema,
+            >,
+    >(
         &mut self,
     ) {
         let meta = E::META;
@@ -70,8 +79,8 @@ impl Document {
         if meta.effect == Effect::Writes && meta.policy != Policy::SignsIn {
             let of_all = ["dry_run", "expect_impact", "impact_names", "impact_q", "If-Match", "Idempotency-Key"];
             let of_this: &[&str] = match meta.name {
-                "UpdateMapping" | "DeleteMapping" | "ImportMappings" | "ApplyConfig" | "UndoEvent" => &["revoke_now"],
-                "PutProvider" => &["revoke_now", "same_people"],
+                "UpdateMapping" | "DeleteMapping" | "ImportMappings" | "UndoEvent" => &["revoke_now"],
+                "PutProvider" | "ApplyConfig" => &["revoke_now", "same_people"],
                 "PutOidcClient" => &["same_people"],
                 _ => &[],
             };
@@ -104,6 +113,14 @@ impl Document {
         }
         if !is::<E::Body, ()>() {
             operation["requestBody"] = json!({"required": true, "content": self.content::<E::Body>()});
+        }
+        if let Value::Object(added) = self.inline::<E::AddedBody>()["properties"].take()
+            && let Some(fields) = operation.pointer_mut("/requestBody/content/application~1json/schema/properties")
+        {
+            added.into_iter().for_each(|(name, field)| fields[name] = field);
+        }
+        if let Some(scope) = meta.key_scope() {
+            operation["x-key-scope"] = word_of(&scope).into();
         }
         self.paths.entry(meta.template()).or_insert(json!({}))[meta.method.as_str().to_lowercase()] = operation;
     }

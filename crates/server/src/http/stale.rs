@@ -39,7 +39,7 @@ impl RequestContext {
                 // The platform's log has what the vendor did with no grant.
                 Some(Actor::Vendor(_)) => matches!(event.actor, Actor::Vendor(_)) && event.grant.is_none(),
                 Some(person @ Actor::User(_)) => event.actor == person,
-                Some(Actor::Service(_) | Actor::System) | None => false,
+                Some(Actor::Service(_) | Actor::VendorKey(_) | Actor::System) | None => false,
             });
         }
         Ok(events.iter().map(|event| narrator.entry(event)).collect())

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use campuscore_policy::{Viewer, ids::UserId, impact, undo};
-use campuscore_shared::{Action, ErrorCode, Impact, Nothing, Problem, Saved, auth::Invitation, impact::WriteOptions};
+use campuscore_shared::{
+    Action, ErrorCode, Impact, Nothing, Problem, Saved, auth::Invitation, impact::WriteOptions, service_keys::KeyScope,
+};
 use parking_lot::Mutex;
 use serde::Serialize;
 use tokio::sync::OwnedSemaphorePermit;
@@ -130,6 +132,18 @@ impl RequestContext {
         }
     }
 
+    /// Commits a command for a protocol that has no previews, versions or stored answers. It may run more than once.
+    pub async fn write_unpreviewed<T>(&self, command: impl Fn(&mut Write) -> Result<T>) -> Result<T> {
+        let mut committer = Committer::new(&self.deployment);
+        loop {
+            let mut write = self.begin(&self.tenant).await?;
+            let (value, planned) = blocking(|| command(&mut write).and_then(|value| Ok((value, write.finish()?))))?;
+            if self.commit(&mut committer, vec![planned], &mut |_| Ok(None)).await? {
+                return Ok(value);
+            }
+        }
+    }
+
     /// The tenant's write and then, if the platform's log repeats it, the platform's.
     async fn plan<X>(
         &self,
@@ -219,7 +233,8 @@ impl RequestContext {
             _ => impact::total(writes.iter().map(|write| impact::of(&write.plan, &self.terms.options))),
         });
         // The groups name roles and features, which a host's key has no right to list.
-        if [Action::ReadRoles, Action::ReadFeatures].iter().all(|action| self.authority.reach(*action).is_none()) {
+        let may_list = [Action::ReadRoles, Action::ReadFeatures].iter().any(|it| self.authority.reach(*it).is_some());
+        if !may_list && !self.authority.has_scope(KeyScope::Configure) {
             impact.more_targets += impact.groups.drain(..).map(|group| group.targets.len() as u64).sum::<u64>();
             impact.next_login.clear();
             impact.more_edited += impact.edits.drain(..).count() as u64;

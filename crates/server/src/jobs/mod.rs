@@ -9,6 +9,7 @@ mod attempt;
 mod housekeeping;
 mod lists;
 mod runner;
+mod sources;
 mod timekeeping;
 
 use std::time::Duration;
@@ -86,6 +87,18 @@ pub const ALL: &[Job] = &[
         schedule: Schedule::ForTheDeployment(Duration::from_secs(30)),
         may_be_cut_short: false,
         run: |deployment, _| Box::pin(housekeeping::delete_expired(deployment)),
+    },
+    Job {
+        name: "follow_sources",
+        schedule: Schedule::ForTheDeployment(Duration::from_secs(30)),
+        may_be_cut_short: false,
+        run: |deployment, _| Box::pin(sources::follow(deployment)),
+    },
+    Job {
+        name: sources::READ_DIRECTORY,
+        schedule: Schedule::OnDemand { max_attempts: 5 },
+        may_be_cut_short: false,
+        run: |deployment, work| Box::pin(sources::read_directory(deployment, work)),
     },
     Job {
         name: store::webhooks::JOB,

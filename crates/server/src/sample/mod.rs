@@ -4,6 +4,7 @@ mod large;
 mod logins;
 mod northfield;
 mod population;
+mod roster;
 mod script;
 mod uneven;
 

@@ -18,6 +18,7 @@ use super::{
     ADMIN, CAMPUS_ADMIN, REGISTRAR, Size, large,
     logins::{self, ADVISING},
     population::{self, Folder, Member, NAMED_PEOPLE, SECOND_ADMIN},
+    roster,
     script::{HISTORY_DAYS, PROVIDER, Script, strings},
     uneven,
 };
@@ -92,7 +93,7 @@ pub async fn history(script: &mut Script<'_>, size: Size) -> Result<()> {
             Size::Uneven => uneven::busy_day(script, day).await?,
         }
     }
-    Ok(())
+    if size == Size::Normal { Box::pin(roster::follow(script, &people)).await } else { Ok(()) }
 }
 
 async fn set_up(script: &mut Script<'_>, people: &[Member], folders: &[Folder]) -> Result<()> {

@@ -28,7 +28,9 @@ use crate::{
     auth::{invitations, passwords},
     commit::{Author, Write},
     deployment::Tenant,
-    internal, store,
+    internal,
+    secrets::keys::Keys,
+    store,
 };
 
 pub const HISTORY_DAYS: i64 = 92;
@@ -70,6 +72,10 @@ impl<'a> Script<'a> {
 
     pub async fn by_vendor<T>(&mut self, command: impl FnOnce(&mut Write) -> Result<T>) -> Result<T> {
         Box::pin(self.run(VENDOR, command)).await
+    }
+
+    pub fn keys(&self) -> &'a Keys {
+        &self.deployment.keys
     }
 
     pub async fn event_count(&self) -> Result<u64> {

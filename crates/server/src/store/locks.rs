@@ -214,6 +214,14 @@ impl Db {
         if self.is_shared() { None } else { Some(self.ordinary_writes.clone().lock_owned().await) }
     }
 
+    /// Empties SQLite's journal, which has old versions of rows. A long read can keep that from happening.
+    pub async fn empty_journal(&self) {
+        if !self.is_shared() {
+            let emptied = async { self.writers.connection().await?.script("PRAGMA wal_checkpoint(TRUNCATE)").await };
+            emptied.await.unwrap_or_default();
+        }
+    }
+
     /// Copies what a large commit left in SQLite's journal to the database, beside the writer and not on it.
     /// A failure is in the log, and loses nothing.
     pub async fn flush_journal(&self) {

@@ -8,6 +8,7 @@ pub mod clock;
 mod credentials;
 pub mod events;
 mod failures;
+pub mod held_rosters;
 pub mod key_checks;
 mod locks;
 pub mod outbox;
@@ -115,6 +116,8 @@ impl Db {
             .filename(file)
             .synchronous(SqliteSynchronous::Full)
             .pragma("journal_size_limit", "64000000")
+            // What an erasure deletes must not stay in a free page.
+            .pragma("secure_delete", "ON")
             .row_buffer_size(1024)
             .disable_statement_logging();
         let pool = |size, wait| {

@@ -1,16 +1,24 @@
 //! Statements and their values. Values are always bound, never written into the text.
 
-use campuscore_policy::{Actor, Ref, ids::*, permissions::Permission, roles::CampusAdminsMayGive};
+use campuscore_policy::{
+    Actor, Ref,
+    directory::{Record, ScimRecord},
+    ids::*,
+    people::Source,
+    permissions::Permission,
+    roles::CampusAdminsMayGive,
+};
 use campuscore_shared::{
     Problem, Timestamp,
     account::SignInMethod,
+    directory::{LdapSettings, SourceKind},
     folders::PathKind,
     from_word,
     mappings::Match,
-    people::Source,
     permissions::Effect,
     providers::{OnEmpty, Separator, SyncOutcome},
     reviews::ItemStatus,
+    rosters::Reading,
     service_keys::KeyScope,
     support::SupportKind,
     word_of,
@@ -60,7 +68,8 @@ macro_rules! sql {
     ($text:expr $(, $value:expr)* $(,)?) => { $crate::store::Sql::new($text, $crate::store::values![$($value),*]) };
 }
 
-pub(super) use {sql, values};
+pub(super) use sql;
+pub(super) use values;
 
 /// A type that is stored in one column.
 pub trait Column: Sized {
@@ -98,6 +107,17 @@ macro_rules! id_columns {
     ($($id:ident)*) => { columns! { Int(i64): $($id => |id| id.0.into(), |raw| raw.try_into().ok().map($id);)* } };
 }
 
+/// For documents of which nothing is searched.
+macro_rules! json_columns {
+    ($($type:ty),*) => {
+        columns! { Text(String):
+            $($type => |it| serde_json::to_string(it).unwrap_or_default(), |raw| serde_json::from_str(&raw).ok();)*
+        }
+    };
+}
+
+json_columns!(LdapSettings, Reading, Record, Box<ScimRecord>, Vec<SourceGroupId>);
+id_columns!(EntryId ImportProfileId SourceGroupId SourceId);
 id_columns!(ReviewId GroupId IssuerId LinkId LoginIssueId ResourceTypeId ReviewDecisionId);
 id_columns!(CampusId FeatureId FolderId IdpGroupId MappingId ProviderId RoleId ServiceKeyId SettingsId SupportTokenId UserId);
 
@@ -127,6 +147,7 @@ columns! { Text(String):
     Vec<String> => |words| words.join(","), |raw| Some(raw.split_terminator(',').map(str::to_owned).collect());
     Vec<KeyScope> => |all| all.iter().map(word_of).collect::<Vec<_>>().join(","), |raw| raw.split(',').map(from_word).collect();
     Match => word_of, |raw| from_word(&raw);
+    SourceKind => word_of, |raw| from_word(&raw);
 }
 
 impl<T: Column> Column for Option<T> {

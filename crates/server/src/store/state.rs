@@ -6,6 +6,7 @@ use campuscore_audit::Event;
 use campuscore_policy::{
     Delta, Plan, Ref, State,
     campuses::Campus,
+    directory::{DirectorySource, Entry, ImportProfile, LdapConnection, SourceGroup, SourceStatus},
     features::Feature,
     folders::Folder,
     ids::sorted,
@@ -46,7 +47,8 @@ macro_rules! stored_types {
     };
 }
 
-stored_types!(Settings Campus Role User Person Provider IdpGroup Mapping Feature Folder ServiceKey SupportToken Issuer Link LoginIssue LastLogin MappingUse Review ReviewDecision ReviewNote ResourceType Group);
+stored_types!(Settings Campus Role User Person Provider IdpGroup Mapping Feature Folder ServiceKey SupportToken Issuer Link LoginIssue LastLogin MappingUse Review ReviewDecision ReviewNote ResourceType Group
+    DirectorySource LdapConnection SourceStatus SourceGroup Entry ImportProfile);
 
 const IDS_PER_STATEMENT: usize = 500;
 const IDS_PER_LOAD: u32 = 4000;

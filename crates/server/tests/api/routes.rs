@@ -8,6 +8,7 @@ use campuscore_shared::{
     desktop::Persona,
     endpoint::{Content, Effect, Meta, Policy},
 };
+use campuscore_testbed::Directory;
 use serde_json::{Value, json};
 
 use crate::world::*;
@@ -52,6 +53,9 @@ pub fn examples() -> Vec<(&'static str, Content)> {
             json!({"is_enabled": true, "enabled_for_roles": ["advisor"]}).content(),
         ),
         ("PUT /api/v1/registry", "version = 1\n[[feature]]\nslug = \"only\"\nname = \"Only\"".content()),
+        ("POST /api/v1/registry-keys", json!({"name": "Deploy"}).content()),
+        ("GET /api/v1/registry-keys", none.clone()),
+        ("DELETE /api/v1/registry-keys/{id}", none.clone()),
         ("GET T/roles", none.clone()),
         ("GET T/roles/advisor", none.clone()),
         ("GET T/roles/advisor/paths", none.clone()),
@@ -104,6 +108,25 @@ pub fn examples() -> Vec<(&'static str, Content)> {
         ("POST T/unmapped-revocations", json!({}).content()),
         ("DELETE T/providers/other/oidc", none.clone()),
         ("DELETE T/providers/other", none.clone()),
+        ("GET T/roster-template", none.clone()),
+        ("POST T/roster-readings", "Mail\nlate@example.edu".content()),
+        ("PUT T/import-profiles/hr", json!({"roles": {"teacher": "faculty"}}).content()),
+        ("GET T/import-profiles", none.clone()),
+        ("DELETE T/import-profiles/hr", none.clone()),
+        ("GET T/sources", none.clone()),
+        ("GET T/providers/campus-idp/groups", none.clone()),
+        // The sample holds a run of this source.
+        ("POST T/sources/hr/held", none.clone()),
+        ("POST T/sources/ad/test", Content::Json("\"{ldap}\"".to_owned())),
+        ("POST T/sources/ad", json!({"kind": "ldap", "provider": "campus-idp", "ldap": "{ldap}"}).content()),
+        ("PATCH T/sources/ad", json!({"brake_floor": 0, "brake_percent": 0}).content()),
+        ("POST T/sources/ad/runs", none.clone()),
+        ("GET T/sources/ad", none.clone()),
+        ("GET T/sources/ad/entries", none.clone()),
+        ("PUT T/sources/ad/entries/{item}/person", json!({"user": SECOND_ADMIN}).content()),
+        ("DELETE T/sources/ad/held", none.clone()),
+        ("DELETE T/sources/ad", none.clone()),
+        ("DELETE T/users/joiner@example.edu", none.clone()),
         ("GET T/mappings", none.clone()),
         ("POST T/mappings", mapping("dean")),
         ("GET T/mappings/{id}", none.clone()),
@@ -287,17 +310,26 @@ async fn every_write_is_audited_and_no_read_or_dry_run_is() {
     let credentials = world.sample.credentials(Persona::InstitutionAdmin);
     world.anonymous().ok("POST /api/v1/sign-in", json!(credentials)).await;
     let other_sign_in = column(&callers[0].1.get("/api/v1/me/sign-ins").await, "id").remove(0);
-    let mut last = json!({"password": credentials.password, "own_url": world.sample.url()});
+    let directory = Directory::start(
+        &[Directory::person("joiner", "Joiner"), Directory::person("priya.raman", "Priya Raman")].concat(),
+    );
+    let mut last =
+        json!({"password": credentials.password, "own_url": world.sample.url(), "ldap": directory.settings()});
     for (line, mut body) in examples() {
         let line = line.replace("{id}", &last["id"].to_string()).replace("{sign_in}", &other_sign_in);
         let line = line.replace("{event}", &last["event"].to_string());
         let line = line.replace("{link}", &last["links"][0]["id"].to_string());
         last["item"] = last["items"][0]["id"].clone();
+        let line = line.replace("{item}", &last["item"].to_string());
+        if line == "DELETE T/sources/ad/held" {
+            directory.remove(["joiner"]);
+            callers[0].1.ok("POST T/sources/ad/runs", ()).await;
+        }
         if let Content::Json(text) = &mut body {
             if text.contains("{code}") {
                 last["code"] = next_code(last["secret"].as_str().unwrap(), world.sample.clock()).into();
             }
-            for field in ["token", "ticket", "password", "code", "item", "own_url"] {
+            for field in ["token", "ticket", "password", "code", "item", "own_url", "ldap"] {
                 *text = text.replace(&format!("\"{{{field}}}\""), &last[field].to_string());
             }
         }
@@ -341,6 +373,9 @@ async fn every_write_is_audited_and_no_read_or_dry_run_is() {
     assert!(replay(&deployment.events_of("northfield").await.unwrap()).same_access_as(&live));
     let world = world.restart().await;
     let reloaded = world.sample.deployment().state_of("northfield").await.unwrap();
+    assert!(
+        reloaded.entries.iter().eq(live.entries.iter()) && reloaded.source_groups.iter().eq(live.source_groups.iter())
+    );
     assert!(reloaded.people == live.people && reloaded.idp_groups == live.idp_groups);
     assert!(reloaded.links.iter().eq(live.links.iter()) && reloaded.mapping_uses == live.mapping_uses);
     let events = world.sample.deployment().events_of("northfield").await.unwrap();

@@ -5,8 +5,14 @@ use campuscore_shared::{api::*, endpoint::Endpoint};
 use crate::world::*;
 
 /// Those that would make the server call a made-up address, and those that would sign the caller out.
-const LEFT_OUT: [&str; 4] =
-    [PutWebhook::META.name, PutOidcClient::META.name, SignOut::META.name, EndMySignIn::META.name];
+const LEFT_OUT: [&str; 6] = [
+    TestSource::META.name,
+    RunSource::META.name,
+    PutWebhook::META.name,
+    PutOidcClient::META.name,
+    SignOut::META.name,
+    EndMySignIn::META.name,
+];
 const CHECKS: &str = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance";
 /// With real objects in their paths, more requests get past the look-up.
 const SETTINGS: &str = r#"

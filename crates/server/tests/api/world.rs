@@ -1,9 +1,14 @@
 //! A sample deployment of one's own, and callers who speak in the contract's paths.
 
 use campuscore_client::Client;
-use campuscore_server::{Clock, sample::Sample};
+use campuscore_server::{
+    Clock,
+    jobs::{self, Runner},
+    sample::Sample,
+};
 use campuscore_shared::{
     Problem, Secret, api,
+    desktop::Persona,
     endpoint::{Content, Meta, Request},
 };
 use serde_json::{Value, json};
@@ -17,6 +22,7 @@ pub const REGISTRAR: &str = "ruth.okafor@example.edu";
 /// At the north campus.
 pub const STUDENT: &str = "sam.tanaka@example.edu";
 pub const SOUTH_STUDENT: &str = "wei.zhang@example.edu";
+pub const SANDBOX_ADMIN: &str = "admin@sandbox.example.edu";
 pub const PASSWORD: &str = "a long enough password";
 
 pub struct World {
@@ -212,4 +218,45 @@ pub fn column(page: &Value, field: &str) -> Vec<String> {
 pub fn next_code(key: &str, clock: &Clock) -> String {
     clock.advance(30_000);
     campuscore_testbed::totp_code(key, clock.now())
+}
+
+/// The admin of the empty tenant, in which the group `teachers` gives Faculty, and that opens the folder `exams`.
+pub async fn sandbox(world: &World) -> Caller {
+    let admin = world.of("sandbox", "admin");
+    admin.ok("POST T/folders/import", "key,is_public,allowed_roles\nexams,false,faculty\nnews,true,").await;
+    admin.ok("POST T/mappings", json!({"provider": "campus-idp", "group": "teachers", "role": "faculty"})).await;
+    admin
+}
+
+impl Caller {
+    /// The holder of a new key of this one scope.
+    pub async fn key(&self, scope: &str) -> Self {
+        let provider = (scope == "provision").then_some("campus-idp");
+        let key = self.ok("POST T/service-keys", json!({"name": scope, "scopes": [scope], "provider": provider})).await;
+        self.with_token(key["token"].as_str().unwrap())
+    }
+
+    /// Whether `UID@example.edu` may read the folder.
+    pub async fn reads(&self, uid: &str, folder: &str) -> bool {
+        !self.check(&format!("{uid}@example.edu"), "folder", folder).await.starts_with('!')
+    }
+
+    pub async fn findings(&self, kind: &str) -> Value {
+        self.get(&format!("T/findings?kind={kind}")).await["total"].take()
+    }
+}
+
+impl World {
+    /// Moves the clock, runs the jobs that are due by then, and signs the sandbox's admin in afresh.
+    pub async fn wait(&self, millis: i64) -> Caller {
+        self.sample.clock().advance(millis);
+        // The first round may add work for the second.
+        for _ in 0..2 {
+            Runner::run_due(self.sample.deployment(), jobs::ALL).await.unwrap();
+        }
+        let password = self.sample.credentials(Persona::InstitutionAdmin).password;
+        let signed_in =
+            self.anonymous().ok("POST /api/v1/sign-in", json!({"email": SANDBOX_ADMIN, "password": password})).await;
+        self.anonymous().with_token(signed_in["token"].as_str().unwrap()).at_tenant("sandbox")
+    }
 }

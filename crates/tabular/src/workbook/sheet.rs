@@ -2,11 +2,11 @@
 
 use std::{borrow::Cow, iter::repeat_n};
 
-use calamine::{DataRef, Xlsx};
+use calamine::{DataRef, Dimensions};
 use campuscore_shared::{ErrorCode, imports::MAX_IMPORT_BYTES, problem::RowError};
 use chrono::NaiveTime;
 
-use super::{package::Traced, too_large, unreadable};
+use super::{too_large, unreadable};
 use crate::{encoding::is_binary, faults::fault};
 
 const MAX_ROW: u32 = 1 << 20;
@@ -21,45 +21,56 @@ pub struct Sheet {
     pub broken_cell: Option<RowError>,
     /// The row and column, from 0, of each formula that was saved without its value.
     pub unsaved_formulas: Vec<(u32, u32)>,
+    pub merged: Vec<Dimensions>,
+    last: Option<(u32, u32)>,
 }
 
 impl Sheet {
-    /// Its text is taken from `room`, which all sheets share.
-    pub fn read(book: &mut Xlsx<Traced>, name: &str, room: &mut usize) -> Result<Self, RowError> {
-        let Ok(mut cells) = book.worksheet_cells_reader(name) else { return Ok(Self::default()) };
-        let (mut sheet, mut last) = (Self { text: "sep=,\n".to_owned(), ..Self::default() }, None);
-        let mut take = |cost: usize| room.checked_sub(cost).map(|left| *room = left).ok_or_else(too_large);
-        while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(unreadable)? {
-            let (row, column) = cell.pos;
-            let mut broken = |code, message: &str| {
-                sheet.broken_cell.get_or_insert_with(|| fault(u64::from(row) + 1, code, message));
-            };
-            if let DataRef::Error(error) = &cell.value {
-                let error = crate::abridged(&error.to_string());
-                broken(ErrorCode::CellError, &format!("A cell shows {error}. Mend its formula, or type its value."));
-                continue;
-            }
-            let Some(value) = as_text(&cell.value) else {
-                sheet.unsaved_formulas.extend(cell.formula.map(|_| cell.pos));
-                continue;
-            };
-            if value.bytes().any(is_binary) {
-                broken(ErrorCode::NotText, "A cell holds binary data. Type it again.");
-            }
-            if Some(cell.pos) <= last || row > MAX_ROW || column > MAX_COLUMN {
-                return Err(unreadable("its cells are out of order"));
-            }
-            let at = last.replace(cell.pos).unwrap_or_default();
-            let (rows, columns) = ((row - at.0) as usize, (column - if row == at.0 { at.1 } else { 0 }) as usize);
-            take(value.len() + EMPTY_CELL_COST * (rows + columns))?;
-            sheet.text.extend(repeat_n('\n', rows).chain(repeat_n(',', columns)));
-            sheet.text.extend(["\"", &value.replace('"', "\"\"").replace('\r', ""), "\""]);
-            if sheet.text.len() > MAX_IMPORT_BYTES {
-                return Err(too_large());
-            }
+    pub fn new() -> Self {
+        Self { text: "sep=,\n".to_owned(), ..Self::default() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.last.is_none()
+    }
+
+    /// Adds the next cell. Its text is taken from `room`, which all sheets share.
+    pub fn add(
+        &mut self,
+        place: (u32, u32),
+        value: &DataRef,
+        is_formula: bool,
+        room: &mut usize,
+    ) -> Result<(), RowError> {
+        let (row, column) = place;
+        let mut broken =
+            |code, message: &str| _ = self.broken_cell.get_or_insert_with(|| fault(u64::from(row) + 1, code, message));
+        if let DataRef::Error(error) = value {
+            let error = crate::abridged(&error.to_string());
+            broken(ErrorCode::CellError, &format!("A cell shows {error}. Mend its formula, or type its value."));
+            return Ok(());
         }
-        sheet.text.push('\n');
-        Ok(sheet)
+        let Some(value) = as_text(value) else {
+            self.unsaved_formulas.extend(is_formula.then_some(place));
+            return Ok(());
+        };
+        if value.bytes().any(is_binary) {
+            broken(ErrorCode::NotText, "A cell holds binary data. Type it again.");
+        }
+        if Some(place) <= self.last || row > MAX_ROW || column > MAX_COLUMN {
+            return Err(unreadable("its cells are out of order"));
+        }
+        let at = self.last.replace(place).unwrap_or_default();
+        let (rows, columns) = ((row - at.0) as usize, (column - if row == at.0 { at.1 } else { 0 }) as usize);
+        *room = room.checked_sub(value.len() + EMPTY_CELL_COST * (rows + columns)).ok_or_else(too_large)?;
+        self.text.extend(repeat_n('\n', rows).chain(repeat_n(',', columns)));
+        self.text.extend(["\"", &value.replace('"', "\"\"").replace('\r', ""), "\""]);
+        if self.text.len() > MAX_IMPORT_BYTES { Err(too_large()) } else { Ok(()) }
+    }
+
+    pub fn ended(mut self) -> Self {
+        self.text.push('\n');
+        self
     }
 }
 

@@ -42,7 +42,7 @@ pub fn transfer_one(folder: Named) -> AnyView {
     transfer(vec![folder], || ())
 }
 
-fn transfer(folders: Vec<Named>, after: impl Fn() + Copy + Send + Sync + 'static) -> AnyView {
+pub fn transfer(folders: Vec<Named>, after: impl Fn() + Copy + Send + Sync + 'static) -> AnyView {
     let ((keys, name), owner) = (keys_and_title(&folders), RwSignal::new(Vec::new()));
     let (title, names) = (format!("Transfer {name}"), (folders.len() > 1).then(|| listed(&folders)));
     let write = move || {

@@ -42,7 +42,7 @@ pub fn draw() -> AnyView {
         }
         (false, _) => paged(groups, page),
     });
-    let options = vec![Named::new("true", "Matched at a login"), Named::new("false", "Never matched")];
+    let options = vec![Named::new("true", "Matched"), Named::new("false", "Never matched")];
     view! {
         <div class="toolbar">
             <SearchBox label="Search groups and roles" words />
@@ -87,7 +87,7 @@ fn paged(groups: Vec<Group>, page: RwSignal<usize>) -> AnyView {
     view! {
         {picture}
         <div class="actions hint diagram-foot">
-            <span class="key"></span>"Matched at a login"
+            <span class="key"></span>"Matched"
             <span class="key unused"></span><span class="grow">"Never matched"</span>
             <span role="status">{range}</span>
             {page_buttons}
@@ -191,7 +191,7 @@ fn group_node(highlight: Highlight, row: usize, group: &Group, has_providers: bo
     };
     let sentence = format!("Gives {}.", group.iter().map(role_in_words).collect::<Vec<_>>().join(" and "));
     let content = view! {
-        <span class="stacked grow">{mono(&first.group)}{muted(details.join(" · "))}</span>
+        <span class="stacked grow">{if first.label.is_empty() { mono(&first.group) } else { strong(&first.label) }}{muted(details.join(" · "))}</span>
         {is_unused.then(never_matched)}
     };
     highlight.node(&Vec::from_iter(group), row * NODE_SPACING, sentence, content.into_any())

@@ -16,6 +16,7 @@ pub struct LoginLimitFields {
     domains: RwSignal<String>,
     pub claims: RwSignal<String>,
     acr: RwSignal<String>,
+    lapse: RwSignal<String>,
     create_people: RwSignal<bool>,
     trust_emails: RwSignal<bool>,
 }
@@ -48,6 +49,7 @@ impl LoginLimitFields {
             domains: RwSignal::new(was.map(|was| was.allowed_domains.join(", ")).unwrap_or_default()),
             claims: RwSignal::new(was.map(lines).unwrap_or_default()),
             acr: RwSignal::new(was.map(|was| was.mfa_acr.join(" ")).unwrap_or_default()),
+            lapse: RwSignal::new(was.map_or(0, |was| was.lapse_after_days).to_string()),
             create_people: RwSignal::new(was.is_none_or(|was| was.create_people)),
             trust_emails: RwSignal::new(was.is_some_and(|was| was.trust_emails)),
         }
@@ -58,6 +60,7 @@ impl LoginLimitFields {
             allowed_domains: Some(words(&self.domains.get())),
             required_claims: Some(required_claims(&self.claims.get())?),
             mfa_acr: Some(self.acr.get().split_whitespace().map(str::to_owned).collect()),
+            lapse_after_days: Some(whole_number(self.lapse, "lapse_after_days")?),
             create_people: Some(self.create_people.get()),
             trust_emails: Some(self.trust_emails.get()),
             ..ProviderSettings::default()
@@ -65,18 +68,13 @@ impl LoginLimitFields {
     }
 
     pub fn fields(self) -> AnyView {
-        let (labelling, claims) = (Labelling::new("required_claims"), self.claims);
-        let lines = view! {
-            <textarea id=labelling.id.clone() rows="2" spellcheck="false" placeholder="hd=example.edu"
-                aria-describedby=labelling.note_id() aria-invalid=labelling.invalid()
-                prop:value=claims on:input=move |event| claims.set(event_target_value(&event)) />
-        };
         view! {
             <h3>"Who may log in"</h3>
             <div class="pair even">
                 <TextField label="Allowed domains" name="allowed_domains" value=self.domains optional=true
                     hint="Of the email. List each subdomain. Blank allows any." />
-                {labelling.wrap_control("Required claims", "One claim=value a line. Repeat a claim to allow several values.", lines.into_any())}
+                <LinesField label="Required claims" name="required_claims" value=self.claims placeholder="hd=example.edu"
+                    hint="One claim=value a line. Repeat a claim to allow several values." />
             </div>
             <CheckField label="Create people at their first login" value=self.create_people
                 hint="Without this, only people whom you have added get in." />
@@ -84,6 +82,8 @@ impl LoginLimitFields {
                 hint="Even those that it calls unverified. Only if nobody can edit their own." />
             <TextField label="Campus MFA (acr)" name="mfa_acr" value=self.acr optional=true placeholder=REFEDS_MFA
                 hint="A console sign-in with one of these values needs no authenticator of ours." />
+            <TextField label="Roles lapse after (days)" name="lapse_after_days" kind="number" value=self.lapse
+                hint="Revokes what a login gave once no login has confirmed it for this long. 0 is never." />
         }
         .into_any()
     }

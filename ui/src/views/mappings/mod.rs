@@ -17,7 +17,7 @@ use campuscore_shared::{
 pub use self::forms::choose_only_provider;
 use crate::{prelude::*, views::imports};
 
-const IMPORT_COLUMNS: &str = "Columns: group, role, and any of provider, match (exact or iexact), campus (slugs with | \
+const IMPORT_COLUMNS: &str = "Columns: group, role, and any of provider, match (exact, iexact or glob), label, campus (slugs with | \
                               between them, or all). An import adds and updates, and never deletes.";
 const NO_MAPPINGS: &str = "Add a mapping to give a group's members a role when they sign in.";
 
@@ -60,8 +60,15 @@ fn never_matched() -> AnyView {
 
 fn row(mapping: Mapping) -> Row {
     let Mapping { group, role_name, rights, .. } = &mapping;
-    let source =
-        format!("{}{}", mapping.provider_name, if mapping.matching == Match::Iexact { " · ignoring case" } else { "" });
+    let manner = match mapping.matching {
+        Match::Exact => "",
+        Match::Iexact => " · ignoring case",
+        Match::Glob => " · pattern",
+    };
+    let (name, source) = match mapping.label.as_str() {
+        "" => (mono(group), format!("{}{manner}", mapping.provider_name)),
+        label => (strong(label), format!("{}{manner} · {group}", mapping.provider_name)),
+    };
     let deletion = Write::new(DeleteMapping { id: mapping.id.to_string() }, "Mapping deleted.")
         .if_unchanged(rights)
         .destructive(format!("Members of {group} will no longer be given the role {role_name}."));
@@ -71,7 +78,7 @@ fn row(mapping: Mapping) -> Row {
         deletion.row_action("Delete", &format!("the mapping of {group}"), rights.refusal(Can::Delete)),
     );
     Row::new(vec![
-        view! { <span class="stacked">{mono(group)}{muted(source)}</span> }.into_any(),
+        view! { <span class="stacked">{name}{muted(source)}</span> }.into_any(),
         view! { <span class="muted"><Icon icon=Glyph::Arrow /></span>{badge(Tone::Accent, role_name)} }.into_any(),
         text(&mapping.reach_name),
         text(thousands(mapping.members)),

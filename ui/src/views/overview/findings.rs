@@ -66,6 +66,7 @@ pub fn card(choice: Signal<CampusChoice>) -> AnyView {
 fn tone(kind: FindingKind) -> Tone {
     match kind {
         FindingKind::AddressClash
+        | FindingKind::SourceHeld
         | FindingKind::SharedIssuer
         | FindingKind::PublicFolder
         | FindingKind::OpenToStudents => Tone::Bad,
@@ -82,6 +83,7 @@ fn line(Finding { kind, subject, about, sentence, fix, other_fixes }: Finding) -
         Subject::Person => (Glyph::Person, workspace.link(Screen::People, Some(about.key.clone()))),
         Subject::Feature => (Glyph::Features, workspace.link(Screen::Features, None)),
         Subject::Provider => (Glyph::Globe, workspace.link(Screen::Providers, None)),
+        Subject::Source => (Glyph::Server, workspace.link(Screen::Directory, Some(about.key.clone()))),
         Subject::Role => (Glyph::Shield, workspace.link(Screen::Roles, Some(about.key.clone()))),
     };
     let needs_owner = matches!(kind, FindingKind::OwnerDeactivated | FindingKind::OwnerMissing);

@@ -2,6 +2,7 @@
 
 use campuscore_shared::{
     Nothing,
+    endpoint::WithFields,
     people::{BulkGrant, BulkRevocation, NewAssignment, Person},
 };
 
@@ -38,7 +39,9 @@ fn grant(selection: Selection) -> AnyView {
         let NewAssignment { role, reach, expires_at } = assignment_fields.assignment()?;
         let body = BulkGrant { users: users.clone(), role, reach, expires_at };
         let done = format!("Granted {} to {count}.", assignment_fields.role_name());
-        Ok(Write::then(GrantRoleToMany { body }, done, move |_: Nothing| selection.clear()))
+        Ok(Write::then(WithFields(GrantRoleToMany { body }, assignment_fields.start()?), done, move |_: Nothing| {
+            selection.clear()
+        }))
     };
     view! {
         <WriteForm title verb="Grant" write>

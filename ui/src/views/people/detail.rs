@@ -1,6 +1,7 @@
 //! One person: their roles, what they reach and why, and their history.
 
 use campuscore_shared::{
+    directory::PersonSource,
     endpoint::Request,
     paths::PathFilter,
     people::{Assignment, Person, PersonPatch, Source as From, SourceFilter},
@@ -79,8 +80,14 @@ fn details(person: &Person) -> AnyView {
         false => view! { <ul class="held">{roles}</ul> }.into_any(),
     };
     let (lines, identity) = (facts(lines), is_live.then(|| identity::section(person)));
-    view! { {doubt}<Section title="Details">{lines}</Section><Section title="Roles">{roles}</Section>{identity} }
+    view! { {doubt}<Section title="Details">{lines}</Section><Section title="Roles">{roles}</Section>{sources(person)}{identity} }
         .into_any()
+}
+
+fn sources(person: &Person) -> Option<AnyView> {
+    let line = |it: &PersonSource| view! { <li><div class="grow">{strong(&it.source.name)}<p class="hint wraps">{it.in_words()}</p></div></li> };
+    let lines = person.sources.iter().map(line).collect_view();
+    (!lines.is_empty()).then(|| view! { <Section title="Sources"><ul class="held">{lines}</ul></Section> }.into_any())
 }
 
 fn actions(person: &Person) -> AnyView {
@@ -89,6 +96,15 @@ fn actions(person: &Person) -> AnyView {
     others.extend(credentials(person));
     others.push(MenuItem::new("Merge", rights.refusal(Can::Invite), form_opener(person, identity::merge_form)));
     others.push(activation(person));
+    let name = name_of(person);
+    let erasure = Write::new(ErasePerson { user: person.id.to_string() }, "Erased the person.")
+        .if_unchanged(&person.rights)
+        .destructive(format!("The names, addresses, links, department and roles of {name} are erased for good."));
+    others.push(erasure.menu_item(
+        "Erase",
+        format!("Erase {name}?"),
+        Workspace::get().refusal(Action::ManageCredentials),
+    ));
     view! {
         <Button label="Grant role" look=ButtonLook::Primary refusal=rights.refusal(Can::Grant) press=form_opener(person, forms::grant) />
         {menu(others)}
@@ -140,12 +156,14 @@ fn activation(person: &Person) -> MenuItem {
 /// Where a role came from, how far it reaches, and until when.
 pub fn terms_of(held: &Assignment) -> AnyView {
     let source = match held.source {
+        _ if let Some(origin) = &held.directory => &in_sentence_case(origin),
         From::Manual => "Granted by hand",
         From::Sso => "From the IdP",
     };
     view! {
         <p class="hint">
             {format!("{source} · {}", held.reach_name)}
+            {held.starts_at.map(|from| (" · from ", local_time(from)))}
             {held.expires_at.map(|until| (" · until ", local_expiry(until)))}
             {held.last_seen_at.map(|seen| (" · last seen ", local_time(seen)))}
         </p>

@@ -2,7 +2,8 @@
 
 use campuscore_shared::{
     Reach,
-    people::{NewAssignment, NewPerson, Person, PersonPatch},
+    endpoint::WithFields,
+    people::{AssignmentStart, NewAssignment, NewPerson, Person, PersonPatch},
 };
 
 use super::name_of;
@@ -60,6 +61,8 @@ pub fn edit(person: Person) -> AnyView {
 pub struct RoleAssignmentFields {
     role: RwSignal<Vec<Named>>,
     reach: RwSignal<Reach>,
+    starts_later: RwSignal<bool>,
+    first_day: TypedDate,
     expires: RwSignal<bool>,
     last_day: TypedDate,
 }
@@ -70,6 +73,8 @@ impl RoleAssignmentFields {
         Self {
             role: RwSignal::default(),
             reach,
+            starts_later: RwSignal::new(false),
+            first_day: TypedDate::new("starts_at", ""),
             expires: RwSignal::new(false),
             last_day: TypedDate::new("expires_at", ""),
         }
@@ -88,12 +93,18 @@ impl RoleAssignmentFields {
         Ok(NewAssignment { role: required(self.role, "role")?, reach: self.reach.get(), expires_at })
     }
 
+    pub fn start(self) -> Result<AssignmentStart, Problem> {
+        Ok(AssignmentStart { starts_at: self.starts_later.get().then(|| self.first_day.start()).transpose()? })
+    }
+
     pub fn fields(self) -> AnyView {
-        let Self { role, reach, expires, last_day } = self;
+        let Self { role, reach, starts_later, first_day, expires, last_day } = self;
         let day = move || view! { <DateField label="Last day" date=last_day hint="It lasts through this day, in your institution's time zone." /> };
         view! {
             <Picker label="Role" name="role" among=PickerList::Roles chosen=role />
             <ReachField reach />
+            <CheckField label="Starts later" value=starts_later />
+            {move || starts_later.get().then(|| view! { <DateField label="First day" date=first_day /> })}
             <CheckField label="Expires" value=expires />
             {move || expires.get().then(day)}
         }
@@ -105,8 +116,8 @@ pub fn grant(person: Person) -> AnyView {
     let (title, assignment_fields) = (format!("Grant a role to {}", name_of(&person)), RoleAssignmentFields::new());
     let write = move || {
         let done = format!("Granted {} to {}.", assignment_fields.role_name(), name_of(&person));
-        Ok(Write::new(GrantRole { user: person.id.to_string(), body: assignment_fields.assignment()? }, done)
-            .if_unchanged(&person.rights))
+        let grant = GrantRole { user: person.id.to_string(), body: assignment_fields.assignment()? };
+        Ok(Write::new(WithFields(grant, assignment_fields.start()?), done).if_unchanged(&person.rights))
     };
     view! { <WriteForm title verb="Grant" write>{assignment_fields.fields()}</WriteForm> }.into_any()
 }

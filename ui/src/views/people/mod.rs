@@ -5,17 +5,11 @@ mod deactivation;
 pub mod detail;
 pub mod forms;
 mod identity;
+pub mod roster;
 
-use campuscore_shared::{
-    endpoint::Upload,
-    people::{PeopleFilter, PeopleNarrowing, Person},
-};
+use campuscore_shared::people::{PeopleFilter, PeopleNarrowing, Person};
 
 use crate::{prelude::*, views::imports};
-
-const IMPORT_COLUMNS: &str = "Columns: email, and any of name, institution_id, roles, campus, expires_at, home_campus, \
-                              is_active. Use | between values in a cell. A legacy role column gives one role, which stands until the \
-                              person's next login syncs their roles.";
 
 const NEVER: &str = "never";
 
@@ -48,12 +42,7 @@ fn list() -> AnyView {
     let logins: Vec<_> = idle.into_iter().chain([Named::new(NEVER, "Never logged in")]).collect();
     let actions = (
         download_button(ExportPeople {}, "Export", "the people", "people.csv"),
-        imports::button(
-            ImportPeople { body: Upload::default() },
-            "Import people",
-            IMPORT_COLUMNS,
-            Action::ManagePeople,
-        ),
+        imports::opener("Import people", Action::ManagePeople, |file| roster::form(file, None)),
         create_button("Add person", Action::ManagePeople, forms::create),
     );
     let selection = Workspace::get().can(Action::ManagePeople).then(bulk::selection);

@@ -1,5 +1,7 @@
 //! The vendor's feature registry.
 
+mod keys;
+
 use campuscore_shared::{
     endpoint::Upload,
     features::{RegisteredFeature, RegistrySync},
@@ -7,21 +9,32 @@ use campuscore_shared::{
 
 use crate::prelude::*;
 
-pub fn page() -> AnyView {
-    let dialogs = Workspace::get().dialogs;
+fn features() -> AnyView {
     let columns = vec![
         Column::new("Feature"),
         Column::new("Description").wide(),
         Column::new("Default").narrow(),
         Column::new("Status").narrow(),
     ];
+    view! {
+        <Table noun=("feature", "features") columns source=RowSource::new(|list| ListRegistry { list }, row)
+            icon=Glyph::Registry empty="Sync a registry file to list the product's features." />
+    }
+    .into_any()
+}
+
+pub fn page() -> AnyView {
+    let dialogs = Workspace::get().dialogs;
+    let tabs = tabs(vec![
+        Tab { key: "features", label: "Features", draw: features },
+        Tab { key: "keys", label: "Registry keys", draw: keys::table },
+    ]);
     let actions = view! {
         <Button label="Sync from file" icon=Glyph::Upload look=ButtonLook::Primary press=move || dialogs.open(sync) />
     };
     view! {
         <Page title="Feature registry" about="Every feature that a tenant can be given." actions=actions.into_any()>
-            <Table noun=("feature", "features") columns source=RowSource::new(|list| ListRegistry { list }, row)
-                icon=Glyph::Registry empty="Sync a registry file to list the product's features." />
+            {tabs}
         </Page>
     }
     .into_any()

@@ -1,6 +1,7 @@
 //! Adding and editing a role, and granting it to several people.
 
 use campuscore_shared::{
+    endpoint::WithFields,
     people::{BulkGrant, NewAssignment},
     roles::{NewRole, Role, RolePatch},
 };
@@ -69,7 +70,10 @@ pub fn grant(role: Named) -> AnyView {
         let NewAssignment { role, reach, expires_at } = assignment_fields.assignment()?;
         let body = BulkGrant { users: keys_of(people), role, reach, expires_at };
         let count = count_of(body.users.len() as u64, "person", "people");
-        Ok(Write::new(GrantRoleToMany { body }, format!("Granted {} to {count}.", assignment_fields.role_name())))
+        Ok(Write::new(
+            WithFields(GrantRoleToMany { body }, assignment_fields.start()?),
+            format!("Granted {} to {count}.", assignment_fields.role_name()),
+        ))
     };
     view! {
         <WriteForm title="Grant a role" verb="Grant" write>

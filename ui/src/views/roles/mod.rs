@@ -14,7 +14,7 @@ pub fn page() -> AnyView {
 /// For a superuser without a support grant, who may add a role but not see the catalogue.
 pub fn locked() -> AnyView {
     view! {
-        <Page title="Roles" about="Only the vendor adds roles. Who holds them is for the institution to say.">
+        <Page title="Roles" about="The vendor adds roles. Who holds them is for the institution to say.">
             <div class="card locked">
                 <Empty icon=Glyph::Lock title="The list of roles needs a support grant"
                     detail="You can add a role without one. The institution sees it in its audit log.">

@@ -3,7 +3,7 @@
 mod campuses;
 mod config;
 mod institution;
-mod service_keys;
+pub mod service_keys;
 mod sign_in;
 
 use crate::prelude::*;

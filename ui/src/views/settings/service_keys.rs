@@ -2,12 +2,20 @@
 
 use campuscore_shared::{
     ErrorCode,
-    service_keys::{KeyScope, NewServiceKey, Rotation, ServiceKey},
+    endpoint::WithFields,
+    service_keys::{KeyProvider, KeyScope, NewServiceKey, Rotation, ServiceKey},
 };
 
-use crate::prelude::*;
+use crate::{prelude::*, views::directory};
 
-const SCOPES: [KeyScope; 3] = [KeyScope::Decide, KeyScope::ReportLogins, KeyScope::RegisterFolders];
+const SCOPES: [KeyScope; 6] = [
+    KeyScope::Decide,
+    KeyScope::ReportLogins,
+    KeyScope::RegisterFolders,
+    KeyScope::Provision,
+    KeyScope::Import,
+    KeyScope::Configure,
+];
 const OVERLAPS: [(&str, &str); 5] =
     [("0", "None: it stops now"), ("1", "1 hour"), ("24", "1 day"), ("168", "7 days"), ("720", "30 days")];
 
@@ -17,17 +25,25 @@ fn in_words(scope: KeyScope) -> (&'static str, &'static str) {
         KeyScope::Decide => ("Decide", "Ask who may do what. This changes nobody's access."),
         KeyScope::ReportLogins => ("Report logins", "Report a login with its groups, which gives and revokes roles."),
         KeyScope::RegisterFolders => ("Register folders", "Add the folders that the application makes."),
+        KeyScope::Provision => ("Provision", "Send people and groups by SCIM, which gives and revokes roles."),
+        KeyScope::Import => ("Import", "Load people and folders from files. It can never make an admin."),
+        KeyScope::Configure => ("Configure", "Apply the configuration file. It can never make an admin."),
+        KeyScope::SyncRegistry => ("Sync the registry", "Replace the vendor's list of features."),
     }
 }
 
-pub fn table() -> AnyView {
-    let columns = vec![
+pub fn columns() -> Vec<Column> {
+    vec![
         Column::new("Service key").wide(),
         Column::new("Scopes").wide(),
         Column::new("Status"),
         Column::new("Last used").time(),
         Column::ACTIONS,
-    ];
+    ]
+}
+
+pub fn table() -> AnyView {
+    let columns = columns();
     view! {
         <Table noun=("service key", "service keys") columns source=RowSource::new(|list| ListServiceKeys { list }, row)
             icon=Glyph::Key empty="An application needs a key to ask who may do what.">
@@ -48,6 +64,10 @@ fn row(key: ServiceKey) -> Row {
             revocation.row_action("Revoke", name, rights.refusal(Can::Revoke)),
         )
     });
+    row_with(&key, actions.into_any())
+}
+
+pub fn row_with(key: &ServiceKey, actions: AnyView) -> Row {
     let above = |line: AnyView, detail: AnyView| {
         view! { <span class="stacked">{line}<span class="clip muted">{detail}</span></span> }.into_any()
     };
@@ -57,27 +77,39 @@ fn row(key: ServiceKey) -> Row {
         (false, end) => above(text("Ended"), end.map(local_time).into_any()),
     };
     Row::new(vec![
-        above(strong(name), ("Created ", local_day(key.created_at)).into_any()),
+        above(strong(&key.name), ("Created ", local_day(key.created_at)).into_any()),
         text(key.scopes.iter().map(|scope| in_words(*scope).0).collect::<Vec<_>>().join(", ")),
         status,
         key.last_used_at.map_or_else(|| muted("Never"), local_time),
-        actions.into_any(),
+        actions,
     ])
 }
 
-fn show_token(dialogs: Dialogs, key: ServiceKey) {
-    let advice = format!("Put this in the configuration of {}.", key.name);
+pub fn show_token(dialogs: Dialogs, key: ServiceKey) {
+    let address = key.provider.map(|_| format!(" Its SCIM address is {}.", directory::scim_address()));
+    let advice = format!("Put this in the configuration of {}.{}", key.name, address.unwrap_or_default());
     show_secret(dialogs, "Service key ready", "Service key", key.token, advice);
 }
 
 fn create() -> AnyView {
+    form(KeyScope::Decide, None)
+}
+
+/// A new key that has this one scope ticked.
+pub fn form(first: KeyScope, provider: Option<Named>) -> AnyView {
     let dialogs = Workspace::get().dialogs;
-    let name = RwSignal::new(String::new());
-    let scopes = SCOPES.map(|scope| (scope, RwSignal::new(scope == KeyScope::Decide)));
+    let (name, provider) = (RwSignal::new(String::new()), RwSignal::new(Vec::from_iter(provider)));
+    let scopes = SCOPES.map(|scope| (scope, RwSignal::new(scope == first)));
+    let provisions = move || scopes.iter().any(|(scope, ticked)| *scope == KeyScope::Provision && ticked.get());
     let write = move || {
         let scopes = scopes.iter().filter(|(_, ticked)| ticked.get()).map(|(scope, _)| *scope).collect();
         let body = NewServiceKey { name: name.get(), scopes: Some(scopes) };
-        Ok(Write::then(CreateServiceKey { body }, "Service key created.", move |key| show_token(dialogs, key)))
+        let provider = provisions().then(|| required(provider, "provider")).transpose()?;
+        Ok(Write::then(
+            WithFields(CreateServiceKey { body }, KeyProvider { provider }),
+            "Service key created.",
+            move |key| show_token(dialogs, key),
+        ))
     };
     let tick = |(scope, value)| {
         let (label, hint) = in_words(scope);
@@ -91,6 +123,10 @@ fn create() -> AnyView {
                 {scopes.into_iter().map(tick).collect_view()}
                 {Labelling::new("scopes").note("")}
             </fieldset>
+            {move || provisions().then(|| view! {
+                <Picker label="Identity provider" name="provider" among=PickerList::Providers chosen=provider
+                    hint="The groups that it sends meet this provider's mappings." />
+            })}
         </WriteForm>
     }
     .into_any()

@@ -1,8 +1,8 @@
 //! The deployment's tenants, as the vendor sees them.
 
 use campuscore_shared::{
-    ErrorCode,
-    tenants::{NewTenant, Tenant, TenantPatch},
+    endpoint::WithFields,
+    tenants::{NewTenant, Tenant, TenantAllowances, TenantPatch},
 };
 
 use crate::prelude::*;
@@ -74,17 +74,17 @@ fn create() -> AnyView {
 fn edit(tenant: Tenant) -> AnyView {
     let title = format!("Edit {}", tenant.name);
     let (name, cap) = (RwSignal::new(tenant.name.clone()), RwSignal::new(tenant.max_admins.to_string()));
-    let [suspended, mfa] = [tenant.is_suspended, tenant.require_mfa].map(RwSignal::new);
+    let [suspended, mfa, roles] = [tenant.is_suspended, tenant.require_mfa, tenant.admins_add_roles].map(RwSignal::new);
     let write = move || {
-        let not_whole = |_| Problem::of(ErrorCode::InvalidNumber, "Enter a whole number.").in_field("max_admins");
         let body = TenantPatch {
             name: edited(name.get(), &tenant.name),
             is_suspended: edited(suspended.get(), &tenant.is_suspended),
-            max_admins: edited(cap.get().trim().parse().map_err(not_whole)?, &tenant.max_admins),
+            max_admins: edited(whole_number(cap, "max_admins")?, &tenant.max_admins),
             require_mfa: edited(mfa.get(), &tenant.require_mfa),
         };
         let suspends = body.is_suspended == Some(true);
-        let write = Write::new(UpdateTenant { body }, format!("Saved {}.", name.get()));
+        let allowances = TenantAllowances { admins_add_roles: edited(roles.get(), &tenant.admins_add_roles) };
+        let write = Write::new(WithFields(UpdateTenant { body }, allowances), format!("Saved {}.", name.get()));
         let write = write.in_tenant(&tenant.slug).if_unchanged(&tenant.rights);
         let effect = format!("{} is suspended until you lift it. Its data is kept.", tenant.name);
         Ok(if suspends { write.destructive(effect) } else { write })
@@ -96,6 +96,7 @@ fn edit(tenant: Tenant) -> AnyView {
                 hint="The most institution admins that it may have, over all its campuses." />
             <CheckField label="Admins need an authenticator" name="require_mfa" value=mfa
                 hint="Institution and campus admins must set one up before anything else works." />
+            <CheckField label="Its admins may add roles" value=roles hint="Otherwise only the vendor can." />
             <CheckField label="Suspended" name="is_suspended" value=suspended hint="Its data is kept, and nobody gets in." />
         </WriteForm>
     }

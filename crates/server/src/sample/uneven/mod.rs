@@ -10,10 +10,10 @@ use campuscore_policy::{
     folders::Folder,
     ids::{CampusId, FolderId, RoleId, UserId, sorted},
     logins,
-    people::{self, RoleAssignment, User},
+    people::{self, RoleAssignment, Source, User},
     roles::Role,
 };
-use campuscore_shared::{AuditAction, people::Source, time::DAY};
+use campuscore_shared::{AuditAction, time::DAY};
 use campuscore_tabular::write_row;
 use rand::{Rng, seq::SliceRandom};
 use rand_chacha::ChaCha8Rng;

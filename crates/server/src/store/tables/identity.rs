@@ -17,7 +17,7 @@ use crate::{
 
 impl Stored for Person {
     const TABLE: &'static str = "people";
-    const COLUMNS: &'static str = "id, email, name, department, institution_id, was_unlinked, merged_into";
+    const COLUMNS: &'static str = "id, email, name, department, institution_id, was_unlinked, merged_into, is_erased";
     const PARTS: &'static [Part] = &[Part { table: "former_emails", owner: "user_id", columns: "email" }];
 
     fn row(&self) -> Vec<Value> {
@@ -28,7 +28,8 @@ impl Stored for Person {
             self.department,
             self.institution_id,
             self.was_unlinked,
-            self.merged_into
+            self.merged_into,
+            self.is_erased
         ]
     }
 
@@ -41,6 +42,7 @@ impl Stored for Person {
             institution_id: cells.take()?,
             was_unlinked: cells.take()?,
             merged_into: cells.take()?,
+            is_erased: cells.take()?,
             former_emails: Vec::new(),
         })
     }
@@ -80,7 +82,7 @@ impl Stored for Provider {
     const TABLE: &'static str = "providers";
     const COLUMNS: &'static str = "id, slug, name, claim_email, claim_external_id, claim_name, claim_given_name, \
         claim_family_name, claim_groups, claim_department, claim_institution_id, separator, on_empty, \
-        allowed_domains, create_people, trust_emails, mfa_acr";
+        allowed_domains, create_people, trust_emails, mfa_acr, lapse_after_days";
     const PARTS: &'static [Part] = &[
         Part { table: "provider_default_roles", owner: "provider_id", columns: "role_id" },
         Part { table: "provider_required_claims", owner: "provider_id", columns: "claim, value_id" },
@@ -90,7 +92,13 @@ impl Stored for Provider {
         let ClaimNames { email, external_id, name, given_name, family_name, groups, department, institution_id } =
             self.claims.clone();
         let claims = values![email, external_id, name, given_name, family_name, groups, department, institution_id];
-        let limits = values![self.allowed_domains, self.create_people, self.trust_emails, self.mfa_acr.join(" ")];
+        let limits = values![
+            self.allowed_domains,
+            self.create_people,
+            self.trust_emails,
+            self.mfa_acr.join(" "),
+            self.lapse_after_days
+        ];
         [values![self.id, self.slug, self.name], claims, values![self.separator, self.on_empty], limits].concat()
     }
 
@@ -115,6 +123,7 @@ impl Stored for Provider {
             create_people: cells.take()?,
             trust_emails: cells.take()?,
             mfa_acr: cells.take::<String>()?.split_whitespace().map(str::to_owned).collect(),
+            lapse_after_days: cells.take()?,
             default_role: None,
             required_claims: Default::default(),
         })
@@ -149,11 +158,11 @@ impl Stored for IdpGroup {
 
 impl Stored for Mapping {
     const TABLE: &'static str = "mappings";
-    const COLUMNS: &'static str = "id, provider_id, group_id, matching, role_id, reaches_all";
+    const COLUMNS: &'static str = "id, provider_id, group_id, matching, role_id, reaches_all, label_id";
     const PARTS: &'static [Part] = &[Part { table: "mapping_campuses", owner: "mapping_id", columns: "campus_id" }];
 
     fn row(&self) -> Vec<Value> {
-        values![self.id, self.provider, self.group, self.matching, self.role, self.reach == Reach::All]
+        values![self.id, self.provider, self.group, self.matching, self.role, self.reach == Reach::All, self.label]
     }
 
     fn read(cells: &mut Cells) -> Result<Self> {
@@ -164,6 +173,7 @@ impl Stored for Mapping {
             matching: cells.take()?,
             role: cells.take()?,
             reach: reach(cells)?,
+            label: cells.take()?,
         })
     }
 

@@ -1,5 +1,6 @@
 //! How each stored type maps to rows.
 
+mod directory;
 mod identity;
 mod permissions;
 mod reviews;
@@ -7,18 +8,18 @@ mod reviews;
 use campuscore_policy::{
     Entity, Reach,
     campuses::Campus,
+    directory::{DirectorySource, ImportProfile, LdapConnection, SourceGroup, SourceStatus},
     features::{Definition, Feature},
     folders::Folder,
     ids::{CampusId, RoleId},
     logins::{Issuer, LoginIssue},
-    people::{RoleAssignment, User},
+    people::{RoleAssignment, Source, User},
     reviews::ReviewNote,
     roles::Role,
     service_keys::ServiceKey,
     support::{ActorAndTime, SupportToken},
     tenants::Settings,
 };
-use campuscore_shared::people::Source;
 
 use super::{Cells, Value, values};
 use crate::Result;
@@ -74,13 +75,19 @@ macro_rules! flat {
     };
 }
 
-flat!(Settings in "settings": slug, name, is_suspended, max_admins, require_mfa, break_glass, domain, homepage, time_zone);
+flat!(Settings in "settings": slug, name, is_suspended, max_admins, require_mfa, break_glass, domain, homepage, time_zone, admins_add_roles);
 flat!(ReviewNote in "ruling_notes": text);
 flat!(Campus in "campuses": slug, name);
 flat!(Role in "roles": slug, name, description, is_system, is_active, campus_giving);
 flat!(Issuer in "issuers": provider, url, claim, is_current);
 flat!(LoginIssue in "login_issues": key, provider, subject, email, contests, code, cause, at);
-flat!(ServiceKey in "service_keys": name, scopes, created_at, ends_at, is_revoked);
+flat!(ServiceKey in "service_keys": name, scopes, created_at, ends_at, is_revoked, source);
+flat!(DirectorySource in "sources": slug, name, kind, provider, brake_percent, brake_floor, grace_days,
+    quiet_after_hours, created_at);
+flat!(LdapConnection in "ldap_connections": settings, sealed_password);
+flat!(SourceStatus in "source_statuses": record);
+flat!(SourceGroup in "source_groups": source, key, name, alias, created_at, changed_at);
+flat!(ImportProfile in "import_profiles": slug, reading);
 
 fn each<T: super::Column>(items: &[T]) -> Vec<Vec<Value>> {
     items.iter().map(|item| vec![item.value()]).collect()
@@ -99,32 +106,33 @@ fn extend(reach: &mut Reach, campus: CampusId) {
 
 impl Stored for User {
     const TABLE: &'static str = "users";
-    const COLUMNS: &'static str = "id, is_active";
+    const COLUMNS: &'static str = "id, is_active, deactivated_by";
     const PARTS: &'static [Part] = &[
         Part { table: "user_campuses", owner: "user_id", columns: "campus_id" },
         Part {
             table: "user_roles",
             owner: "user_id",
-            columns: "role_id, source, reaches_all, assigned_at, expires_at",
+            columns: "role_id, source, reaches_all, assigned_at, expires_at, starts_at",
         },
         Part { table: "user_role_campuses", owner: "user_id", columns: "role_id, source, campus_id" },
     ];
 
     fn row(&self) -> Vec<Value> {
-        values![self.id, self.is_active]
+        values![self.id, self.is_active, self.deactivated_by]
     }
 
     fn read(cells: &mut Cells) -> Result<Self> {
-        Ok(Self { id: cells.take()?, is_active: cells.take()?, campuses: Vec::new(), assignments: Vec::new() })
+        let blank = Self::blank(cells.take()?);
+        Ok(Self { is_active: cells.take()?, deactivated_by: cells.take()?, ..blank })
     }
 
     fn part_rows(&self, part: usize) -> Vec<Vec<Value>> {
         let grants = self.assignments.iter();
         match part {
             0 => each(&self.campuses),
-            1 => {
-                grants.map(|g| values![g.role, g.source, g.reach == Reach::All, g.assigned_at, g.expires_at]).collect()
-            }
+            1 => grants
+                .map(|g| values![g.role, g.source, g.reach == Reach::All, g.assigned_at, g.expires_at, g.starts_at])
+                .collect(),
             _ => grants.flat_map(|g| g.reach.listed().iter().map(|id| values![g.role, g.source, *id])).collect(),
         }
     }
@@ -142,6 +150,7 @@ impl Stored for User {
                 reach: reach(cells)?,
                 assigned_at: cells.take()?,
                 expires_at: cells.take()?,
+                starts_at: cells.take()?,
             });
         } else if let Some(grant) =
             self.assignments.iter_mut().find(|grant| (grant.role, grant.source) == (role, source))
