@@ -156,6 +156,9 @@ pub struct AccessBoundary {
     pub at: Timestamp,
     /// Their role ran out. `event` is then the last change to their roles, if the file has it.
     pub by_expiry: bool,
+    /// As `by_expiry`, for a role that began at its start date.
+    #[serde(default)]
+    pub by_start: bool,
     pub event: Option<AuditEntry>,
 }
 

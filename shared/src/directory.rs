@@ -84,7 +84,8 @@ impl Default for LdapSettings {
             bind_dn,
             bind_password: None,
             people_base,
-            people_filter: "(&(objectClass=person)(!(objectClass=computer))(!(objectClass=contact)))".to_owned(),
+            // OpenLDAP finds nothing by the negation of a class that it does not know.
+            people_filter: "(|(objectClass=inetOrgPerson)(&(objectClass=user)(objectCategory=person)))".to_owned(),
             groups_base,
             groups_filter: "(|(objectClass=group)(objectClass=groupOfNames)(objectClass=groupOfUniqueNames)\
                             (objectClass=posixGroup))"

@@ -103,7 +103,7 @@ pub struct RosterOptions {
 pub struct RosterColumns {
     pub rows: u64,
     pub columns: Vec<RosterColumn>,
-    /// A saved profile that names just this file's columns.
+    /// A saved profile that was made for a file with these columns.
     pub fitting_profile: Option<ImportProfile>,
     /// The sheets that are not read.
     pub skipped_sheets: Vec<String>,
@@ -122,8 +122,14 @@ pub struct RosterColumn {
 }
 
 impl RosterColumns {
-    /// What each column was taken for. A profile that names them all is offered for the next such file.
-    pub fn meanings(&self) -> BTreeMap<String, Meaning> {
-        self.columns.iter().filter_map(|column| Some((column.header.clone(), column.meaning?))).collect()
+    /// The reading to save for the next such file: the one that was given, and what each other column was taken for.
+    /// A column that went unused is not named, since the next file's values may give it a meaning.
+    pub fn to_profile(&self, mut given: Reading) -> Reading {
+        let used = self
+            .columns
+            .iter()
+            .filter_map(|it| Some((it.header.clone(), it.meaning.filter(|it| *it != Meaning::Ignore)?)));
+        given.columns.extend(used);
+        given
     }
 }

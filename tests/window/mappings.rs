@@ -103,7 +103,7 @@ fn two_thousand_mappings_are_imported_found_in_the_diagram_and_exported() {
     let before = server.admin(TENANT, api::ListMappings { list: ListQuery::default() }).total;
     let console = Console::signed_in(&server, Persona::InstitutionAdmin);
     let page = console.page();
-    let rows: String = (0..2000).map(|n| format!("course-{n:04},{},all\n", ["student", "faculty"][n % 2])).collect();
+    let rows: String = (0..2000).map(|n| format!("module-{n:04},{},all\n", ["student", "faculty"][n % 2])).collect();
     go_to(&page, "Role mapping");
     page.button("Import").click();
     page.button("Choose file…").click();
@@ -122,17 +122,17 @@ fn two_thousand_mappings_are_imported_found_in_the_diagram_and_exported() {
     assert_eq!((again.value.unchanged, again.changed), (before + 2000, false));
 
     page.link("Diagram").click();
-    page.field("Search groups and roles").fill("course-");
+    page.field("Search groups and roles").fill("module-");
     page.shows("1 to 20 of 2,000 groups");
     pick(&page, "Filter by role", "Student");
     page.shows("1 to 20 of 1,000 groups");
     page.button("Next groups").click();
     page.shows("21 to 40 of 1,000 groups");
-    page.field("Search groups and roles").fill("course-1998");
+    page.field("Search groups and roles").fill("module-1998");
     page.role("list", "Roles").shows("Given by course-1998.");
     page.role("list", "Groups").shows("Gives Student (All campuses, never matched).");
     page.field("Use").press(key::TAB);
-    page.css(".node.lit:focus").shows("course-1998");
+    page.css(".node.lit:focus").shows("module-1998");
 }
 
 #[test]

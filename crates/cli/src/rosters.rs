@@ -127,7 +127,7 @@ impl Import {
         let (roster, mut run) = (&self.roster, None);
         let mut profile = self.save_profile.map(|slug| api::PutImportProfile { slug, body: roster.reading() });
         if let Some(profile) = &mut profile {
-            profile.body.columns = server.call(roster.inspection()?).await?.meanings();
+            profile.body = server.call(roster.inspection()?).await?.to_profile(roster.reading());
             // A profile that would be refused must not be found out after the import.
             server.preview(profile.clone()).await?;
         }

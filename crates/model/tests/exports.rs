@@ -86,7 +86,9 @@ fn the_file_knows_each_past_moment_and_what_led_from_one_to_another() {
             assert_eq!((count(Direction::Gain), count(Direction::Lose)), ((&is - &was).len(), (&was - &is).len()));
             for turn in moved.iter().map(|movement| movement.turn.as_ref().unwrap()) {
                 assert!(
-                    *from < turn.at && turn.at <= *to && (turn.by_expiry || turn.event.as_ref().unwrap().at == turn.at)
+                    *from < turn.at
+                        && turn.at <= *to
+                        && (turn.by_expiry || turn.by_start || turn.event.as_ref().unwrap().at == turn.at)
                 );
                 turns += 1;
             }

@@ -173,7 +173,7 @@ fn a_list_of_people_is_everyone_who_fits_in_order() {
         let fitting = state.users.iter().filter(|user| {
             let last = last_login::of(state, user.id);
             campus.is_none_or(|campus| user.is_within(&Reach::Campuses(vec![campus.id]), now))
-                && role.is_none_or(|role| user.assigned_until(role.id) > Some(now))
+                && role.is_none_or(|role| user.assignments.iter().any(|it| it.role == role.id && it.is_current(now)))
                 && filter.is_active.is_none_or(|wanted| wanted == user.is_active)
                 && more.has_logged_in.is_none_or(|wanted| wanted == last.is_some())
                 && more.no_login_for_days.is_none_or(|days| last <= Some(Timestamp(now.0 - i64::from(days) * DAY)))
@@ -210,7 +210,10 @@ fn loaded_afresh(state: &State) -> State {
     }
     let private = (copy(&state.people).chain(copy(&state.idp_groups)).chain(copy(&state.issuers)))
         .chain(copy(&state.links))
-        .chain(copy(&state.login_issues));
+        .chain(copy(&state.login_issues))
+        .chain(copy(&state.source_groups))
+        .chain(copy(&state.entries))
+        .chain(copy(&state.source_statuses));
     let mut fresh = State::default();
     state.as_changes().chain(private).for_each(|change| fresh.apply(&change));
     fresh

@@ -10,7 +10,7 @@ use campuscore_policy::{
     Actor, Authority, Change, Reach, State, Viewer, checks, folders,
     ids::UserId,
     impact::{self, diff::Target},
-    people::User,
+    people::{Source, User},
     roles::INSTITUTION_ADMIN,
     support, undo,
 };
@@ -131,7 +131,11 @@ fn undoing_a_write_restores_all_access() {
             if undo::can_undo(&plan) {
                 let changes: Vec<Change> = plan.changes().filter(|change| !change.is_private()).cloned().collect();
                 let mut draft = history.draft(Actor::System);
-                undo::undo(&mut draft, 1, &changes).unwrap();
+                match undo::undo(&mut draft, 1, &changes) {
+                    // The first campus cannot go while it limits someone.
+                    Err(problem) if problem.code == "would_widen_reach" => continue,
+                    outcome => outcome.unwrap(),
+                };
                 assert_eq!(obvious::pairs(draft.state(), plan.now), obvious::pairs(&plan.before, plan.now));
                 undone += 1;
             }
@@ -140,8 +144,14 @@ fn undoing_a_write_restores_all_access() {
     assert!(undone > 500, "only {undone} writes were undone");
 }
 
-fn admins(state: &State) -> Vec<&User> {
-    state.users.iter().map(|user| &**user).filter(|user| user.assigned_until(INSTITUTION_ADMIN).is_some()).collect()
+/// Less the other roles that a directory gives them, which follow the mappings as those from a login do.
+fn admins(state: &State) -> Vec<User> {
+    let own = |user: &User| {
+        let mut user = user.clone();
+        user.assignments.retain(|it| it.source != Source::Directory || it.role == INSTITUTION_ADMIN);
+        user
+    };
+    state.users.iter().filter(|user| user.assigned_until(INSTITUTION_ADMIN).is_some()).map(|user| own(user)).collect()
 }
 
 #[test]

@@ -134,7 +134,7 @@ impl Deployment {
         };
         if problem.status == 422 || !problem.more.errors.is_empty() {
             // The caller is told the run's own failure, and this one's is in the log.
-            self.apply(tenant, Author::ServerFor(Actor::System), note).await.unwrap_or_default();
+            Box::pin(self.apply(tenant, Author::ServerFor(Actor::System), note)).await.unwrap_or_default();
         }
     }
 }

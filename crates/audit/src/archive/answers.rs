@@ -42,8 +42,9 @@ fn trust_in_words(trust: Trust) -> &'static str {
 
 /// When, why, and the event's number.
 fn cause(boundary: Option<&AccessBoundary>) -> [String; 3] {
-    let Some(AccessBoundary { at, by_expiry, event }) = boundary else { return Default::default() };
+    let Some(AccessBoundary { at, by_expiry, by_start, event }) = boundary else { return Default::default() };
     let why = match event {
+        _ if *by_start => "Their role reached its start date.",
         _ if *by_expiry => "Their role expired.",
         Some(event) => &event.summary,
         None => "The file has no event for this.",

@@ -157,6 +157,7 @@ impl Export {
         Ok(AccessBoundary {
             at: change.at,
             by_expiry: change.by_time && change.reason.is_none(),
+            by_start: change.by_time && change.reason.is_some(),
             event: event.transpose()?,
         })
     }

@@ -46,14 +46,16 @@ const PHRASES: [(Meaning, &str); 10] = [
     (Meaning::StartsAt, "start starts begin begins validfrom effectivefrom hire"),
     (
         Meaning::ExpiresAt,
-        "expires expiry expiration expire end ends until validuntil validto termination leaving lastday",
+        "expires expiry expiration expire end ends until validuntil validto termination leaving lastday lastworkingday \
+ validthrough validthru exit departure deactivation",
     ),
 ];
 
 /// A header with one of these may limit access.
 const LIMITING: &str = "status active inactive enabled disabled suspended deleted deactivated blocked locked terminated \
     termination archived expired expires expiry expiration expire end ends until start starts begin leaver leaving left \
-    withdrawn withdrawal separation revoked";
+    withdrawn withdrawal separation revoked leave exit departure through thru deactivation suspension deceased \
+ retired retirement lock control";
 
 /// Unless it also has one of these, and so is about something else.
 const ELSEWHERE: &str = "password pwd mfa sv 2sv otp factor sync synced invitation marital license licence mailbox \
@@ -80,7 +82,10 @@ fn has(list: &str, word: &str) -> bool {
 
 /// `Status [READ ONLY]` has one word, and `userPrincipalName` three.
 fn words(header: &str) -> Vec<String> {
-    let header = header.split(['[', '(']).next().filter(|start| !start.trim().is_empty()).unwrap_or(header);
+    all_words(header.split(['[', '(']).next().filter(|start| !start.trim().is_empty()).unwrap_or(header))
+}
+
+fn all_words(header: &str) -> Vec<String> {
     let (mut words, mut last) = (vec![String::new()], ' ');
     for char in header.chars().take(200) {
         if !char.is_alphanumeric() || (char.is_uppercase() && last.is_lowercase()) {
@@ -108,7 +113,7 @@ fn is_phrase(mut text: &str, phrase: &str) -> bool {
     true
 }
 
-fn by_words(header: &str) -> Option<(Meaning, Certainty)> {
+pub fn by_words(header: &str) -> Option<(Meaning, Certainty)> {
     let words = words(header);
     let (whole, core) =
         (words.concat(), String::from_iter(words.iter().map(String::as_str).filter(|it| !has(QUALIFIERS, it))));
@@ -132,16 +137,24 @@ fn by_words(header: &str) -> Option<(Meaning, Certainty)> {
     let is_run_together =
         |word: &String| LIMITING.split_whitespace().any(|limit| limit.len() > 5 && word.contains(limit));
     let is_elsewhere = is_about(ELSEWHERE) || ELSEWHERE.split_whitespace().any(|it| it.len() > 6 && whole.contains(it));
-    let may_limit = (is_about(LIMITING) || words.iter().any(is_run_together)) && !is_elsewhere;
-    let weak = || (core == "state").then_some((Meaning::IsActive, Certainty::IfValuesFit));
+    let is_a_state = is_about("state") && is_about("account acct user employee employment enrollment enrolment member");
+    let has_limit = all_words(header).iter().any(|word| has(LIMITING, word) || is_run_together(word)) || is_a_state;
+    let may_limit = (has_limit && !is_elsewhere) || (is_about("last") && is_about("day"));
+    let weak = || {
+        (core == "state")
+            .then_some((Meaning::IsActive, if is_a_state { Certainty::Recognised(0) } else { Certainty::IfValuesFit }))
+    };
     recognised.or_else(weak).or(may_limit.then_some((Meaning::Ignore, Certainty::Unclear)))
 }
 
 /// Whether a "no" in every row of this column says that nobody is limited, as under `LockedOut`.
 pub fn yes_would_limit(header: &str) -> bool {
-    words(header)
-        .iter()
-        .any(|word| has("locked disabled suspended deleted deactivated blocked terminated expired", word))
+    words(header).iter().any(|word| {
+        has(
+            "locked disabled suspended deleted deactivated blocked terminated expired deceased retired suspension",
+            word,
+        )
+    })
 }
 
 /// Reads headers by a reading first, and otherwise by their words.

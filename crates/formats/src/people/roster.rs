@@ -40,6 +40,8 @@ pub struct Roster {
     columns: Vec<Column>,
     /// The places of those that may limit access, and that nobody has explained.
     unclear: Vec<usize>,
+    /// The headers that the reading counts on to limit access, and that the file lacks.
+    absent: Vec<String>,
     reads_groups: bool,
     roles: Translations<String>,
     campuses: Translations<String>,
@@ -82,7 +84,10 @@ impl Roster {
                 }
             }
         }
-        columns.sort_by_key(|column| column.certainty);
+        // Naming two columns in a profile does not change which of them is used first.
+        let by_words =
+            |column: &Column| headers::by_words(&table.headers[column.place].0).map_or(Certainty::Told, |it| it.1);
+        columns.sort_by_key(|column| (column.certainty, by_words(column)));
         // Under the manual's own name, a blank email or name means something, and no other column stands in.
         let own: Vec<Meaning> =
             columns.iter().filter(|it| it.certainty == Certainty::OwnName).map(|it| it.meaning).collect();
@@ -96,7 +101,25 @@ impl Roster {
             _ => true,
         });
         let [roles, campuses] = [&reading.roles, &reading.campuses].map(Translations::new);
-        Ok(Self { table, columns, unclear, reads_groups: headers.reads_groups(), roles, campuses, statuses })
+        let is_there = |name: &String| table.headers.iter().any(|(header, _)| letters(header).eq(letters(name)));
+        let is_harmless = |meaning| {
+            matches!(
+                meaning,
+                Meaning::Ignore
+                    | Meaning::Email
+                    | Meaning::Name
+                    | Meaning::GivenName
+                    | Meaning::FamilyName
+                    | Meaning::Department
+            )
+        };
+        let absent = reading
+            .columns
+            .iter()
+            .filter(|(name, meaning)| !is_harmless(**meaning) && !is_there(name))
+            .map(|it| it.0.clone())
+            .collect();
+        Ok(Self { table, columns, unclear, absent, reads_groups: headers.reads_groups(), roles, campuses, statuses })
     }
 
     fn header(&self, place: usize) -> &str {
@@ -127,14 +150,23 @@ impl Roster {
                        window's Columns step, or with --column.";
         let mut faults: Vec<_> =
             self.unclear.iter().map(|it| fault(self.header(*it), ErrorCode::UnclearColumn, unclear)).collect();
+        let absent = "The profile or --column names this column, and the file lacks it. Correct one or the other.";
+        faults.extend(self.absent.iter().map(|header| fault(header, ErrorCode::MissingColumn, absent)));
         for (before, column) in self.columns.iter().enumerate() {
             let may_be_several = matches!(
                 column.meaning,
                 Meaning::IsActive | Meaning::IsDisabled | Meaning::StartsAt | Meaning::ExpiresAt
             ) && column.certainty != Certainty::OwnName;
             let is_twin = |other: &Column| other.meaning == column.meaning && column.certainty <= Certainty::Told;
-            let falls_back = matches!(column.meaning, Meaning::Email | Meaning::Name | Meaning::ObjectType)
-                && column.certainty == Certainty::Told;
+            let falls_back = matches!(
+                column.meaning,
+                Meaning::Email
+                    | Meaning::Name
+                    | Meaning::GivenName
+                    | Meaning::FamilyName
+                    | Meaning::Department
+                    | Meaning::ObjectType
+            ) && column.certainty == Certainty::Told;
             if !may_be_several && !falls_back && self.columns[..before].iter().any(is_twin) {
                 let name = self.table.columns()[column.at].0;
                 faults.push(fault(name, ErrorCode::RepeatedColumn, "The header has this column twice. Keep one."));
@@ -264,6 +296,9 @@ impl Roster {
                     .to_owned(),
             );
         }
+        if self.has(Meaning::Groups) && (self.has(Meaning::StartsAt) || self.has(Meaning::ExpiresAt)) {
+            notes.push("A row's groups count if its dates include today. Their roles begin and end only as the file is loaded again.".to_owned());
+        }
         if self.has_dates_of_the_person() {
             notes.push(
                 "The file gives no roles. An end date that has passed deactivates, and other dates limit only the \
@@ -279,12 +314,16 @@ impl Roster {
         notes
     }
 
-    /// Whether the reading names all of the file's columns, and no other.
+    /// Whether the file has all the columns that the reading names, and needs no other.
     pub fn has_just(&self, reading: &Reading) -> bool {
         let plain = |header: &String| String::from_iter(letters(header));
         let own: BTreeSet<_> =
             self.table.headers.iter().map(|(header, _)| plain(header)).filter(|it| !it.is_empty()).collect();
-        own == reading.columns.keys().map(plain).filter(|it| !it.is_empty()).collect()
+        let named: BTreeSet<_> = reading.columns.keys().map(plain).collect();
+        let mut needed = self.columns.iter().map(|column| column.place).chain(self.unclear.iter().copied());
+        !named.is_empty()
+            && named.is_subset(&own)
+            && needed.all(|place| named.contains(&plain(&self.table.headers[place].0)))
     }
 
     fn unknown_values(&self, viewer: &Viewer, column: &Column) -> Vec<String> {

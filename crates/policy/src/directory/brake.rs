@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use campuscore_shared::{Timestamp, thousands};
+use campuscore_shared::{Timestamp, thousands, time::DAY};
 use serde::{Deserialize, Serialize};
 
 use super::DirectorySource;
@@ -19,11 +19,16 @@ pub struct Losses {
     roles: BTreeMap<u32, u64>,
 }
 
-/// The roles that they hold in `old`, of which `new` lacks some reach or all.
+/// Bringing an expiry forward to within this time counts as taking the role.
+const SOON: i64 = 30 * DAY;
+
+/// The roles that they hold in `old`, and that `new` lacks, narrows or ends soon.
 pub(super) fn roles_lost<'a>(old: &'a User, new: &'a User, now: Timestamp) -> impl Iterator<Item = RoleId> + 'a {
     let current = move |user: &'a User| user.assignments.iter().filter(move |it| user.is_active && it.is_current(now));
     let is_kept = move |held: &RoleAssignment| {
-        let reaches = current(new).filter(|it| it.role == held.role).map(|it| it.reach.clone());
+        let reaches = current(new)
+            .filter(|it| it.role == held.role && it.until() >= held.until().min(now + SOON))
+            .map(|it| it.reach.clone());
         reaches.reduce(|one, other| one.union(&other)).is_some_and(|reach| reach.covers(&held.reach))
     };
     let mut last = None;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use campuscore_shared::{Timestamp, directory::SourceKind, mappings::MAX_GROUP_CHARS};
 use serde::{Deserialize, Serialize};
 
-use super::runs;
+use super::{matching, runs};
 use crate::{
     Draft, Result, State,
     ids::{EntryId, SourceGroupId, SourceId, UserId},
@@ -252,9 +252,11 @@ pub(crate) fn warn_of_overruled_edit(draft: &mut Draft, new: &Person) {
 pub(crate) fn forget(draft: &mut Draft, person: &Person) -> Result<()> {
     let state = draft.state().clone();
     let emails: Vec<&String> = person.former_emails.iter().chain([&person.email]).collect();
-    let has_their_email = |entry: &Entry| emails.iter().any(|email| addresses::is_same(email, &entry.details.email));
-    for entry in state.entries.iter().filter(|it| it.user.map_or_else(|| has_their_email(it), |user| user == person.id))
-    {
+    let may_be_them = |entry: &Entry| {
+        emails.iter().any(|email| addresses::is_same(email, &entry.details.email))
+            || matching::institution_id(entry).is_some_and(|id| Some(id) == person.institution_id)
+    };
+    for entry in state.entries.iter().filter(|it| it.user.map_or_else(|| may_be_them(it), |user| user == person.id)) {
         if entry.is_in() {
             let source = state.sources.name(entry.source).unwrap_or_default();
             draft.add_preview_note(format!(

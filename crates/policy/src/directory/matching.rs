@@ -29,6 +29,12 @@ pub(super) fn institution_id(entry: &Entry) -> Option<String> {
     text::institution_id(&entry.details.institution_id).ok().filter(|id| !id.is_empty())
 }
 
+/// Whether the entry has another institution ID than this person.
+pub(super) fn is_someone_else(state: &State, entry: &Entry, user: UserId) -> bool {
+    let own = state.people.get(user).and_then(|person| person.institution_id.as_ref());
+    own.is_some_and(|own| institution_id(entry).is_some_and(|given| *own != given))
+}
+
 /// Whether two entries that a SCIM client made are one person by its own id. Entra sends the mail nickname as that,
 /// which passes on with the address.
 fn have_same_external_id(one: &Entry, other: &Entry) -> bool {

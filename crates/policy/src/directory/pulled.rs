@@ -1,6 +1,6 @@
 //! A source that is read whole, as an LDAP directory is. A run that the brake holds leaves nothing behind but its counts.
 
-use campuscore_shared::{Action, ErrorCode, Problem, Timestamp, directory::Run, problem::RowError};
+use campuscore_shared::{Action, ErrorCode, Problem, Timestamp, directory::Run, mappings::Match, problem::RowError};
 use rustc_hash::FxHashMap;
 
 use super::{
@@ -11,6 +11,7 @@ use super::{
 use crate::{
     Draft, Result,
     ids::{EntryId, IdSet, SourceGroupId, sorted},
+    mappings::form,
     text,
 };
 
@@ -47,6 +48,18 @@ pub struct ListedGroup {
     pub name: String,
     /// Its distinguished name.
     pub dn: String,
+}
+
+/// Clears each name that could pass for another group's name, or for a DN. Whoever may add a group in one branch must not
+/// gain what a group in another gives.
+pub fn drop_ambiguous_names(groups: &mut [ListedGroup]) {
+    let mut counts = FxHashMap::<String, u32>::default();
+    groups.iter().for_each(|group| *counts.entry(form(&group.name, Match::Iexact)).or_default() += 1);
+    for group in
+        groups.iter_mut().filter(|it| it.name.contains('=') || counts.get(&form(&it.name, Match::Iexact)) > Some(&1))
+    {
+        group.name.clear();
+    }
 }
 
 /// Makes the tenant match a listing that was read through this connection.
@@ -129,4 +142,18 @@ fn follow(draft: &mut Draft, source: &DirectorySource, listing: &Listing) -> Res
     }
     // A later entry may have made room, as when one admin follows another.
     settler.settle_stored(draft, failed)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_that_could_meet_another_groups_mapping_is_dropped() {
+        let names = ["Staff", "Sta\u{FB00}", "M\u{E9}decine", "Me\u{301}decine", "CN=Admins,DC=example", "Tutors"];
+        let mut groups =
+            names.map(|name| ListedGroup { stable_id: String::new(), name: name.into(), dn: String::new() });
+        drop_ambiguous_names(&mut groups);
+        assert_eq!(groups.map(|group| group.name).concat(), "Tutors");
+    }
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use campuscore_shared::{AuditAction, Timestamp, directory::SourceKind, mappings::Match};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Entry, Presence, SourceGroup};
+use super::{Entry, Presence, SourceGroup, matching};
 use crate::{
     Change, Draft, Reach, Result, State, admins,
     folders::CampusNeed,
@@ -98,7 +98,8 @@ impl GroupMappings {
         Some(roles)
     }
 
-    /// What these entries of one person give. An entry on its way out keeps what is held, and adds nothing.
+    /// What these entries of one person give. One that is on its way out, or may be someone else's, keeps
+    /// what is held and adds nothing.
     pub(super) fn given<'a>(
         &self,
         state: &State,
@@ -106,9 +107,13 @@ impl GroupMappings {
         entries: impl Iterator<Item = &'a Entry>,
     ) -> RolesWithReach {
         let of_entry = |entry: &Entry| match entry.presence {
-            Presence::Present if entry.is_in() => self.given_by(state, entry),
+            Presence::Present if entry.is_in() && !matching::is_someone_else(state, entry, user.id) => {
+                self.given_by(state, entry)
+            }
             Presence::Leaving(_) => self.given_by(state, entry).map(|roles| as_far_as_held(user, roles)),
-            Presence::Present if entry.is_held => self.given_by(state, entry).map(|roles| as_far_as_held(user, roles)),
+            Presence::Present if entry.is_held || entry.is_in() => {
+                self.given_by(state, entry).map(|roles| as_far_as_held(user, roles))
+            }
             Presence::Present | Presence::Left => None,
         };
         entries.filter_map(of_entry).reduce(join).unwrap_or_default()

@@ -72,11 +72,18 @@ pub fn load<'a>(
     })?;
     let now = draft.now();
     source.edit_record(draft, |record| (record.heard_at, record.failures) = (Some(now), skipped.clone()));
+    let failed = draft.state().count_entries(source.id, |sets| &sets.failed);
     Ok(outcome.map(|summary| {
         let mut summary = if run.outcome == RunOutcome::Held { ImportSummary::default() } else { summary };
         if let Some(first) = skipped.first() {
             let rows = count_of(skipped.len() as u64, "row", "rows");
             summary.notes.push(format!("Left out: {rows} that would change an admin, from row {} on.", first.row));
+        }
+        if failed > 0 {
+            let entries = count_of(failed, "entry", "entries");
+            summary
+                .notes
+                .push(format!("{entries} of {} could not be applied. An admin sees why under Directory.", source.name));
         }
         ImportSummary { run: Some(run), ..summary }
     }))
@@ -85,7 +92,6 @@ pub fn load<'a>(
 fn follow(draft: &mut Draft, load: &Load, listed: &[Listed]) -> Result<()> {
     let (source, is_whole) = (load.source, load.coverage != Coverage::Partial);
     let names = sorted(listed.iter().flat_map(|it| it.groups.iter().flatten()).map(String::as_str));
-    let has_groups = listed.iter().any(|it| it.groups.is_some());
     // A group that has lost its last member stays, so that its mappings do not go back to logins.
     let ids = pulled::put_groups(draft, source, names.iter().map(|name| (*name, [*name, ""])), false);
     let groups: BTreeMap<&str, _> = names.into_iter().zip(ids).collect();
@@ -102,8 +108,12 @@ fn follow(draft: &mut Draft, load: &Load, listed: &[Listed]) -> Result<()> {
         let mut entry = entry_of(draft, row.user);
         entry.is_active = row.is_active.unwrap_or(entry.is_active || !entry.is_listed);
         entry.is_listed = true;
-        if has_groups {
-            entry.groups = sorted(row.groups.iter().flatten().filter_map(|name| groups.get(name.as_str()).copied()));
+        if let Some(names) = &row.groups {
+            let is_admin =
+                draft.state().users.get(row.user).is_some_and(|user| user.assigned_until(INSTITUTION_ADMIN).is_some());
+            let listed = names.iter().filter_map(|name| groups.get(name.as_str()).copied());
+            // An admin can leave a roster's groups, and joins none.
+            entry.groups = sorted(listed.filter(|group| !is_admin || entry.groups.contains(group)));
         }
         seen.set(entry.id, true);
         settler.settle(draft, entry)?;

@@ -85,11 +85,9 @@ impl<'a> Settler<'a> {
         if !was_matched {
             entry.clone().store(draft);
         }
-        let number = matching::institution_id(entry);
-        let is_someone_else = person.institution_id.as_ref().zip(number).is_some_and(|(own, given)| *own != given);
         if !entry.is_in() {
             self.see_off(draft, &mut user, entry);
-        } else if is_someone_else {
+        } else if matching::is_someone_else(draft.state(), entry, id) {
             entry.problem = "Its institution ID is not its person's. If it is right, edit the person.".to_owned();
         } else {
             self.welcome(draft.state(), &mut user, entry);
@@ -97,7 +95,7 @@ impl<'a> Settler<'a> {
                 self.copy_details(draft, &mut person, entry);
             }
         }
-        let may_gain = !is_someone_else && !draft.state().is_in_doubt(id);
+        let may_gain = !draft.state().is_in_doubt(id);
         self.give_roles(draft, &mut user, entry, may_gain);
         let action = match (old.is_active, user.is_active) {
             (true, false) => AuditAction::PersonDeactivated,
@@ -119,7 +117,10 @@ impl<'a> Settler<'a> {
         }
         let is_beyond_it = |held: &RoleAssignment| held.source != Source::Directory || entry.is_of_a_roster(state);
         let is_admin = user.assignments.iter().any(|held| held.role == INSTITUTION_ADMIN && is_beyond_it(held));
-        if is_admin || state.is_in_doubt(user.id) {
+        let directories: Vec<_> = state.entries_of(user.id).filter(|other| !other.is_of_a_roster(state)).collect();
+        if entry.is_of_a_roster(state) && !directories.is_empty() && directories.iter().all(|other| !other.is_in()) {
+            entry.problem = "The roster has them back, but a directory says that they have left.".to_owned();
+        } else if is_admin || state.is_in_doubt(user.id) {
             entry.problem =
                 "They are back, and are an admin or in doubt, so only an admin can reactivate them.".to_owned();
         } else {
@@ -186,6 +187,11 @@ impl<'a> Settler<'a> {
         let mut given = self.rules.given(state, user, with_others(state, id, entry));
         if !may_gain {
             given = roles::as_far_as_held(user, given);
+        }
+        if entry.is_of_a_roster(state) {
+            // Whatever their other entries say, a roster's run is not what makes an admin.
+            let admin = given.remove_entry(&INSTITUTION_ADMIN).into_iter().collect();
+            given.extend(roles::as_far_as_held(user, admin));
         }
         let is_over_the_cap = self.rules.keep_under_cap(draft, id, with_others(state, id, entry), &mut given);
         let mut settled = user.clone();

@@ -84,7 +84,7 @@ async fn pull(cx: &RequestContext, connection: &LdapConnection, is_accepted: boo
         let listing = cx.deployment.read_directory(&cx.tenant, &cx.snapshot.state, connection).await?;
         cx.write_plain(|draft| pulled::apply(draft, connection, &listing, is_accepted)).await
     };
-    let outcome = run.await;
+    let outcome = Box::pin(run).await;
     if let (Err(problem), false) = (&outcome, cx.is_dry_run()) {
         cx.deployment.note_failed_run(&cx.tenant, connection.id, problem).await;
     }
@@ -100,7 +100,7 @@ impl Handle for RunSource {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let source = cx.viewer().find::<DirectorySource>(&self.slug)?;
         match cx.snapshot.state.ldap_connections.get(source.id) {
-            Some(connection) => pull(cx, connection, false).await,
+            Some(connection) => Box::pin(pull(cx, connection, false)).await,
             None => cx.write_plain(|draft| with_source(draft, &self.slug, runs::retry)).await,
         }
     }
@@ -111,7 +111,7 @@ impl Handle for AcceptHeldRun {
         let (state, source) = (&cx.snapshot.state, cx.viewer().find::<DirectorySource>(&self.slug)?);
         source.require_held(state)?;
         match (state.ldap_connections.get(source.id), source.kind) {
-            (Some(connection), _) => pull(cx, connection, true).await,
+            (Some(connection), _) => Box::pin(pull(cx, connection, true)).await,
             (None, SourceKind::Roster) => {
                 let held = cx.deployment.held_roster(&cx.tenant, &source).await?;
                 cx.write_plain(|write| accept_roster(write, &cx.deployment.keys, &source, &held)).await

@@ -18,6 +18,9 @@ macro_rules! respond {
     ($($endpoint:ident: $method:ident)*) => {$(
         impl Respond for $endpoint {
             async fn respond(self, cx: &RequestContext) -> Result<Response> {
+                if cx.is_dry_run() {
+                    return Err(Problem::of(ErrorCode::InvalidQuery, "SCIM has no dry run. Nothing was changed."));
+                }
                 let query = Query::of_url(&self.0.query)?;
                 Box::pin(Request { cx, base: format!("{}/scim/v2", cx.own_address), query }.answer(Method::$method, &self.0)).await
             }
@@ -82,7 +85,7 @@ impl Request<'_> {
             (Method::Post, "Users" | "Groups", None) => {
                 let (id, body) = (scim::new_id(), body()?);
                 let create = |draft: &mut Draft, mirror: Mirror| match route {
-                    "Users" => users::put(draft, &id, &body),
+                    "Users" => users::put(draft, mirror, &id, &body),
                     _ => groups::put(draft, mirror, &id, &body),
                 };
                 let resource = self.write(create, |mirror| one(mirror, &id)).await?;
@@ -91,7 +94,9 @@ impl Request<'_> {
             (Method::Put | Method::Patch, "Users" | "Groups", Some(id)) => {
                 let body = body()?;
                 let change = |draft: &mut Draft, mirror: Mirror| match (method, route) {
-                    (Method::Put, "Users") => users::find(mirror, id).and_then(|_| users::put(draft, id, &body)),
+                    (Method::Put, "Users") => {
+                        users::find(mirror, id).and_then(|_| users::put(draft, mirror, id, &body))
+                    }
                     (Method::Put, _) => groups::find(mirror, id).and_then(|_| groups::put(draft, mirror, id, &body)),
                     (_, "Users") => users::patch(draft, users::find(mirror, id)?, &body),
                     _ => groups::patch(draft, mirror, id, &body),

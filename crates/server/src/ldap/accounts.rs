@@ -17,8 +17,8 @@ pub const STATUS_ATTRIBUTES: [&str; 7] = [
 const ACCOUNT_DISABLED: i64 = 2;
 /// Windows counts tenths of a microsecond from 1601.
 const MILLIS_FROM_1601_TO_1970: i64 = 11_644_473_600_000;
-/// An admin's lock. Any other time is a lockout after wrong passwords, which anyone could cause.
-const LOCKED_FOR_GOOD: &str = "000001010000Z";
+/// How the time of an admin's lock begins. Any other time is a lockout after wrong passwords, which anyone could cause.
+const LOCKED_FOR_GOOD: &str = "00000101";
 
 pub fn stable_id(record: &Record) -> Option<String> {
     let is_usable = |id: &&str| id.len() <= 128 && id.bytes().all(|byte| byte.is_ascii_graphic());
@@ -40,11 +40,11 @@ pub fn is_active(record: &Record, now: Timestamp) -> Result<bool, &'static str> 
     }
     let ends = [
         number("accountExpires")?.filter(|ticks| *ticks > 0).map(|ticks| ticks / 10_000 - MILLIS_FROM_1601_TO_1970),
-        number("shadowExpire")?.filter(|days| *days > 0).map(|days| days.saturating_mul(DAY)),
+        number("shadowExpire")?.filter(|days| *days >= 0).map(|days| days.saturating_mul(DAY)),
     ];
     let is_disabled = control.is_some_and(|flags| flags & ACCOUNT_DISABLED != 0)
         || ["msDS-UserAccountDisabled", "nsAccountLock", "loginDisabled"].iter().any(is_set)
-        || record.text("pwdAccountLockedTime") == Some(LOCKED_FOR_GOOD);
+        || record.text("pwdAccountLockedTime").is_some_and(|time| time.starts_with(LOCKED_FOR_GOOD));
     Ok(!is_disabled && ends.into_iter().flatten().all(|end| now.0 < end))
 }
 
@@ -54,7 +54,7 @@ mod tests {
 
     #[test]
     fn each_directorys_way_of_disabling_an_account_is_read() {
-        let cases: [(&str, &[u8], _); 13] = [
+        let cases: [(&str, &[u8], _); 15] = [
             ("userAccountControl", b"512", Ok(true)),
             ("userAccountControl", b"66050", Ok(false)),
             ("userAccountControl", b"many", Err("userAccountControl")),
@@ -68,6 +68,8 @@ mod tests {
             ("pwdAccountLockedTime", b"20260101120000Z", Ok(true)),
             ("shadowExpire", b"-1", Ok(true)),
             ("shadowExpire", b"1", Ok(false)),
+            ("shadowExpire", b"0", Ok(false)),
+            ("pwdAccountLockedTime", b"00000101000000Z", Ok(false)),
         ];
         for (name, value, expected) in cases {
             let record = Record::of("uid=a", &[(name, &[value])]);

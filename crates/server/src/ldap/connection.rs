@@ -4,6 +4,7 @@ use std::{sync::Arc, time::Duration};
 
 use campuscore_policy::text::excerpt;
 use campuscore_shared::{Problem, Secret, directory::LdapSettings, imports::MAX_IMPORT_ROWS};
+use futures_util::FutureExt;
 use ldap3::{
     Ldap, LdapConnAsync, LdapConnSettings, LdapError, LdapResult, Scope,
     asn1::parse_tag,
@@ -77,11 +78,12 @@ fn refused(what: &str, result: &LdapResult) -> Problem {
     unavailable(format!("The directory did not list its {what} ({}). {advice}", told(result)))
 }
 
-/// What asks for the next page, which is empty after the last.
-fn cookie(controls: &[Control]) -> Option<Vec<u8>> {
+/// What asks for the next page, which is empty after the last. Only a directory that does not page at all may say
+/// nothing of pages.
+fn cookie(controls: &[Control], is_first: bool) -> Option<Vec<u8>> {
     let Some(Control(_, paged)) = controls.iter().find(|control| matches!(control.0, Some(ControlType::PagedResults)))
     else {
-        return Some(Vec::new());
+        return is_first.then(Vec::new);
     };
     parse_tag(paged.val.as_ref()?).ok()?.1.expect_constructed()?.into_iter().nth(1)?.expect_primitive()
 }
@@ -92,9 +94,10 @@ impl Connection {
         if !settings.without_tls {
             options = options.set_starttls(true).set_config(tls(settings)?);
         }
-        let (driver, ldap) = LdapConnAsync::with_settings(options, &settings.url).await.map_err(failed)?;
+        // The library's futures hold whole TLS buffers, and a few copies of one fill a thread's stack.
+        let (driver, ldap) = Box::pin(LdapConnAsync::with_settings(options, &settings.url)).await.map_err(failed)?;
         // Its failure ends the search that is waiting, which says so.
-        let mut connection = Self { ldap, driver: tokio::spawn(async { driver.drive().await.unwrap_or_default() }) };
+        let mut connection = Self { ldap, driver: tokio::spawn(Box::pin(driver.drive()).map(drop)) };
         let bind = connection.ldap.with_timeout(CONNECT_WITHIN).simple_bind(&settings.bind_dn, password.expose());
         match bind.await.map_err(failed)? {
             result if result.rc == 0 => Ok(connection),
@@ -134,9 +137,8 @@ impl Connection {
             if result.rc != 0 {
                 return Err(refused(what, &result));
             }
-            // Only a directory that does not page at all may say nothing of pages.
-            let cookie = cookie(&result.ctrls).filter(|_| is_first || !result.ctrls.is_empty());
-            next = cookie.ok_or_else(|| unavailable(format!("The directory lost its place among its {what}.")))?;
+            next = cookie(&result.ctrls, is_first)
+                .ok_or_else(|| unavailable(format!("The directory lost its place among its {what}.")))?;
             if next.is_empty() {
                 return Ok(());
             }
@@ -164,7 +166,7 @@ impl Connection {
     ) -> Result<LdapResult> {
         let attributes: Vec<String> = attributes.iter().map(|name| (*name).to_owned()).collect();
         let search = self.ldap.with_timeout(PATIENCE).streaming_search(base, scope, filter, attributes);
-        let mut entries = search.await.map_err(failed)?;
+        let mut entries = Box::pin(search).await.map_err(failed)?;
         while let Some(entry) = entries.next().await.map_err(failed)? {
             // A Windows domain refers to its other partitions in every search from its root.
             if !entry.is_ref() && !entry.is_intermediate() {

@@ -11,7 +11,7 @@ use std::{collections::HashMap, time::Duration};
 
 use campuscore_policy::directory::{
     Details,
-    pulled::{ListedGroup, ListedPerson, Listing},
+    pulled::{self, ListedGroup, ListedPerson, Listing},
 };
 use campuscore_shared::{
     ErrorCode, Problem, Secret, Timestamp, count_of,
@@ -33,7 +33,7 @@ fn unavailable(detail: impl std::fmt::Display) -> Problem {
 /// Everyone and every group that the settings find.
 pub async fn read(settings: &LdapSettings, password: &Secret, now: Timestamp) -> Result<Listing> {
     let read = async {
-        let mut connection = Connection::open(settings, password).await?;
+        let mut connection = Box::pin(Connection::open(settings, password)).await?;
         let mut reader =
             Reader { settings, listing: Listing { read_at: now, ..Listing::default() }, members: Members::default() };
         reader.people(&mut connection).await?;
@@ -43,7 +43,7 @@ pub async fn read(settings: &LdapSettings, password: &Secret, now: Timestamp) ->
         connection.close().await;
         blocking(|| reader.finish())
     };
-    let outcome = tokio::time::timeout(LONGEST_READING, read).await;
+    let outcome = tokio::time::timeout(LONGEST_READING, Box::pin(read)).await;
     outcome.unwrap_or_else(|_| Err(unavailable("Reading the directory took more than 30 minutes.")))
 }
 
@@ -127,12 +127,7 @@ impl Reader<'_> {
     }
 
     fn finish(mut self) -> Result<Listing> {
-        let mut counts = HashMap::<String, u32>::new();
-        self.listing.groups.iter().for_each(|group| *counts.entry(group.name.to_lowercase()).or_default() += 1);
-        // Whoever may add a group in one branch must not gain what a group of the same name gives in another.
-        for group in self.listing.groups.iter_mut().filter(|group| counts.get(&group.name.to_lowercase()) > Some(&1)) {
-            group.name.clear();
-        }
+        pulled::drop_ambiguous_names(&mut self.listing.groups);
         self.members.give_to(&mut self.listing)?;
         Ok(self.listing)
     }

@@ -1,8 +1,9 @@
 //! Checking the settings of a connection, and keeping its password.
 
+use base64::{Engine, prelude::BASE64_STANDARD};
 use campuscore_policy::{State, directory::LdapConnection, text};
 use campuscore_shared::{ErrorCode, Problem, Secret, directory::LdapSettings};
-use rustls::pki_types::{CertificateDer, pem::PemObject};
+use rustls::pki_types::CertificateDer;
 use url::Url;
 
 use crate::{Result, internal, secrets::keys::Keys};
@@ -29,7 +30,12 @@ pub fn of_details(settings: &LdapSettings) -> [(&'static str, &str); 4] {
 }
 
 pub fn certificates(pem: &str) -> Result<Vec<CertificateDer<'static>>> {
-    let all = CertificateDer::pem_slice_iter(pem.as_bytes()).collect::<Result<Vec<_>, _>>().ok();
+    // Pasting can lose the line breaks, which a strict reader of PEM needs.
+    let decode = |block: &str| {
+        let text: String = block.split_once("-----END CERTIFICATE-----")?.0.split_whitespace().collect();
+        BASE64_STANDARD.decode(text).ok().map(CertificateDer::from)
+    };
+    let all: Option<Vec<_>> = pem.split("-----BEGIN CERTIFICATE-----").skip(1).map(decode).collect();
     let is_usable =
         |all: &Vec<_>| rustls::RootCertStore::empty().add_parsable_certificates(all.clone()) == (all.len().max(1), 0);
     let usable = all.filter(is_usable).filter(|_| pem.len() <= MAX_PEM_BYTES && !pem.contains("PRIVATE KEY"));

@@ -33,7 +33,7 @@ fn attribute(it: &Attribute) -> Value {
         "caseExact": matches!(it.kind, Type::Id | Type::Reference(_)),
         "mutability": if it.usage == Use::ReadOnly { "readOnly" } else { "readWrite" },
         "returned": "default",
-        "uniqueness": if it.usage == Use::Required && it.kind == Type::Text { "server" } else { "none" },
+        "uniqueness": if it.usage == Use::Required { "server" } else { "none" },
     });
     match it.kind {
         Type::Reference(target) => described["referenceTypes"] = json!([target]),

@@ -141,6 +141,9 @@ impl Parser {
         let text = match self.0.next() {
             Some(Token::Word(null)) if null == "null" && operator == "ne" => return Ok(Filter::Present(attribute)),
             Some(Token::Word(null)) if null == "null" => return Ok(Filter::Not(Box::new(Filter::Present(attribute)))),
+            Some(Token::Word(word)) if word.starts_with('\'') => {
+                return Err(invalid("a string is in double quotation marks"));
+            }
             // Entra's own examples leave out the quotation marks.
             Some(Token::Text(text) | Token::Word(text)) => text,
             _ => return Err(invalid("a value is missing")),

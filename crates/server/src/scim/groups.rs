@@ -83,7 +83,8 @@ impl Roll<'_> {
         match self.mirror.source.entry(self.mirror.state, id) {
             // A client may go on naming a user whom it has deleted.
             Some(entry) => self.is_in.extend((entry.is_listed || !is_in).then_some((entry.id, is_in))),
-            None if !is_in => {}
+            // Success at removing someone by their name would be taken for their removal.
+            None if !is_in && super::is_an_id(id) => {}
             None => {
                 return Err(
                     Fault::Value.of(format!("“{}” is the id of no user. A group cannot be a member.", excerpt(id)))

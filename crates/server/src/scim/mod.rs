@@ -89,6 +89,10 @@ pub fn new_id() -> String {
     format!("{}-{}-4{}-a{}-{}", &digits[..8], &digits[8..12], &digits[13..16], &digits[17..20], &digits[20..])
 }
 
+fn is_an_id(text: &str) -> bool {
+    text.len() == 36 && text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f' | b'-'))
+}
+
 /// One source as its client sees it.
 #[derive(Clone, Copy)]
 pub struct Mirror<'a> {

@@ -87,7 +87,11 @@ pub fn of_patch<'a>(resource: &Resource, body: &'a Object) -> Result<Vec<Operati
             return Err(Fault::Value.of("An add or a replace needs a value."));
         }
         let value = field(given, "value").unwrap_or(&Value::Null);
-        match (field(given, "path").filter(|path| *path != "" && *path != resource.urn), value) {
+        match (
+            field(given, "path")
+                .filter(|path| *path != "" && !path.as_str().is_some_and(|it| it.eq_ignore_ascii_case(resource.urn))),
+            value,
+        ) {
             (Some(Value::String(path)), _) => match operation(resource, verb, path, value, Fault::Path)? {
                 Some(it) if it.path.attribute.usage == Use::ReadOnly => {
                     return Err(Fault::Mutability.of(format!("{} is read-only.", it.path.attribute.name)));

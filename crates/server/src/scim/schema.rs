@@ -83,7 +83,7 @@ pub const USER: &Resource = &Resource {
     urn: "urn:ietf:params:scim:schemas:core:2.0:User",
     attributes: &[
         simple("userName", Type::Text, Use::Required),
-        simple("active", Type::Flag, Use::Required),
+        simple("active", Type::Flag, Use::Optional),
         optional("displayName"),
         complex(
             "name",
@@ -148,6 +148,13 @@ impl Resource {
     /// Finds `name.givenName`, with or without its schema's URN. `None` is for an attribute that is not kept.
     pub fn path(&self, text: &str, fault: Fault) -> Result<Option<Path>> {
         let own = after(text, self.urn).and_then(|rest| rest.strip_prefix(':')).unwrap_or(text);
+        // Dropping one of these, under a URN that is a little off, would leave someone in.
+        let last = own.rsplit([':', '.']).next().unwrap_or_default();
+        if after(own, "urn:").is_some()
+            && (after(own, self.urn).is_some() || ["active", "members"].iter().any(|it| it.eq_ignore_ascii_case(last)))
+        {
+            return Err(fault.of(format!("“{}” is not read. Write the attribute's name alone.", excerpt(text))));
+        }
         let extension = after(own, ENTERPRISE).filter(|rest| rest.is_empty() || rest.starts_with(':'));
         let (name, part) = match (extension, own.split_once('.')) {
             (Some(rest), _) => (ENTERPRISE, rest.strip_prefix(':')),

@@ -27,10 +27,7 @@ pub fn find<'a>(mirror: Mirror<'a>, id: &str) -> Result<&'a Arc<Entry>> {
 
 /// The attributes that a client may write.
 fn document(entry: &Entry) -> Object {
-    let mut document: Object =
-        entry.scim.as_ref().and_then(|it| serde_json::from_str(&it.document).ok()).unwrap_or_default();
-    document.insert("active".to_owned(), entry.is_active.into());
-    document
+    entry.scim.as_ref().and_then(|it| serde_json::from_str(&it.document).ok()).unwrap_or_default()
 }
 
 fn whole(mirror: Mirror, entry: &Entry, has_groups: bool) -> Object {
@@ -84,7 +81,7 @@ fn details(user: &Value) -> Details {
 
 fn save(draft: &mut Draft, id: &str, mut document: Object, operations: &[Operation]) -> Result<()> {
     operations.iter().try_for_each(|operation| operation.apply(&mut document))?;
-    let (is_active, user) = (document.remove("active").and_then(|flag| flag.as_bool()), Value::Object(document));
+    let (is_active, user) = (document.get("active").and_then(|flag| flag.as_bool()), Value::Object(document));
     let record = ScimRecord {
         user_name: user["userName"].as_str().ok_or_else(|| Fault::Value.of("A user needs a userName."))?.to_owned(),
         external_id: user["externalId"].as_str().unwrap_or_default().to_owned(),
@@ -94,9 +91,10 @@ fn save(draft: &mut Draft, id: &str, mut document: Object, operations: &[Operati
     pushed::put_user(draft, id, PushedUser { details: details(&user), is_active, record })
 }
 
-/// Adds or replaces a user.
-pub fn put(draft: &mut Draft, id: &str, body: &Object) -> Result<()> {
-    save(draft, id, Object::new(), &patch::of_resource(USER, body)?)
+/// Adds or replaces a user. Saying nothing of `active` reactivates nobody.
+pub fn put(draft: &mut Draft, mirror: Mirror, id: &str, body: &Object) -> Result<()> {
+    let is_active = find(mirror, id).ok().is_none_or(|entry| entry.is_active);
+    save(draft, id, Object::from_iter([("active".to_owned(), is_active.into())]), &patch::of_resource(USER, body)?)
 }
 
 pub fn patch(draft: &mut Draft, entry: &Entry, body: &Object) -> Result<()> {

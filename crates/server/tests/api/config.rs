@@ -134,7 +134,7 @@ async fn an_export_applies_unchanged_and_deletes_only_when_asked() {
     admin.ok("PUT T/config?prune=true", only_payroll).await;
     assert_eq!(
         (&admin.get("T/folders").await["total"], &admin.get("T/mappings").await["total"]),
-        (&json!(1), &json!(11))
+        (&json!(1), &json!(12))
     );
 }
 

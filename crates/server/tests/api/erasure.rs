@@ -2,7 +2,11 @@
 
 use serde_json::json;
 
-use crate::{scim::Scim, site::verified_log, world::*};
+use crate::{
+    scim::{ENTERPRISE, Scim},
+    site::verified_log,
+    world::*,
+};
 
 #[tokio::test]
 async fn nothing_personal_is_left_and_the_log_still_verifies() {
@@ -18,7 +22,9 @@ async fn nothing_personal_is_left_and_the_log_still_verifies() {
         .await;
     let entry = scim.user("erin.second").await;
     scim.set_active(&entry, false).await;
-    let traces = ["subject-7731", "erin.first", "erin.second", "Quillfeather", "Oncology", "998877"];
+    let number = json!({"employeeNumber": "S-998877"});
+    scim.ok("POST /Users", json!({"userName": "erin.third@example.edu", ENTERPRISE: number})).await;
+    let traces = ["subject-7731", "erin.third", "erin.first", "erin.second", "Quillfeather", "Oncology", "998877"];
     assert!(traces.iter().all(|trace| world.stores(trace)));
 
     world
@@ -31,6 +37,6 @@ async fn nothing_personal_is_left_and_the_log_still_verifies() {
         assert!(!world.stores(trace), "{trace}");
     }
     admin.refused(&format!("PATCH T/users/{id}"), json!({"is_active": true}), 409, "erased").await;
-    assert_eq!(verified_log(&admin).await.last().unwrap().action.to_string(), "person_erased");
+    assert!(verified_log(&admin).await.iter().any(|event| event.action == "person_erased"));
     assert!(admin.send(&format!("DELETE T/users/{SANDBOX_ADMIN}"), ()).await.is_err());
 }

@@ -8,8 +8,16 @@ use crate::{routes::examples, world::*};
 /// The policies of the tenant routes that the vendor may call with no grant.
 const VENDORS_OWN: [&str; 6] =
     ["manage_platform", "set_availability", "add_roles", "read_features", "read_support", "signed_in"];
-const READS: [&str; 7] =
-    ["read_roles", "read_configuration", "read_people", "read_folders", "read_audit", "export_audit", "decide"];
+const READS: [&str; 8] = [
+    "read_roles",
+    "read_configuration",
+    "read_people",
+    "read_folders",
+    "read_audit",
+    "export_audit",
+    "decide",
+    "read_directory",
+];
 
 /// Calls every tenant route of the OpenAPI document, as a dry run. Only the policies in `open` may let it through.
 async fn walk(caller: &Caller, open: &[&str]) {

@@ -184,7 +184,7 @@ async fn mappings_export_and_import_again_unchanged() {
     let exported = admin.get("T/exports/mappings").await;
     assert!(exported.as_str().unwrap().contains("\"'=cmd|"));
     let imported = admin.ok("POST T/mappings/import", exported.as_str().unwrap()).await;
-    assert_eq!((&imported["unchanged"], &imported["changed"]), (&json!(12), &json!(false)));
+    assert_eq!((&imported["unchanged"], &imported["changed"]), (&json!(13), &json!(false)));
 }
 
 #[tokio::test]

@@ -59,11 +59,11 @@ async fn every_kind_of_finding_is_found_and_its_fix_mends_it() {
         serde_json::from_value(caller.get(&format!("T/findings?{kind}")).await).unwrap()
     };
     let kinds = findings(&admin, "").await.kinds;
-    assert_eq!(kinds.len(), 10, "{kinds:?}");
+    assert_eq!(kinds.len(), 11, "{kinds:?}");
     for kind in kinds {
         let query = format!("kind={}", kind.key);
         let Some(fix) = findings(&admin, &query).await.page.items.remove(0).fix else {
-            assert!(kind.key.starts_with("owner_"));
+            assert!(kind.key.starts_with("owner_") || kind.key == "source_held");
             continue;
         };
         admin.client.send(fix.request()).await.unwrap();

@@ -47,8 +47,8 @@ async fn exports_of_other_systems_import_unchanged() {
         ("hand-active-expires.csv", ["Ada Park: faculty", "Ben Ortiz (inactive): staff"]),
         ("hand-role-commas.csv", ["Ada Park: faculty advisor", "Ben Ortiz: staff advisor"]),
         ("hand-role-singular.csv", ["Ada Park: faculty", "Ben Ortiz: advisor"]),
-        ("people.ods", ["Ada Park: faculty", "Ben Ortiz: staff"]),
-        ("people.xls", ["Ada Park: faculty", "Ben Ortiz: staff"]),
+        ("people.ods", ["Ada Park: staff", "Ben Ortiz: staff"]),
+        ("people.xls", ["Ada Park: staff", "Ben Ortiz: staff"]),
     ] {
         // One of the files has a date in it, which must be neither missed nor passed.
         let Content::File(mut file) = case(name) else { unreachable!() };
@@ -79,10 +79,29 @@ async fn what_cannot_be_read_whole_says_so() {
         let problem = admin.send(IMPORT, case(name)).await.unwrap_err();
         assert!(format!("{problem:?}").contains(words), "{name}: {problem:?}");
     }
-    for header in ["Account State Code", "Access Ends When", "Is Blocked From Login"] {
+    for header in [
+        "Account State Code",
+        "Access Ends When",
+        "Is Blocked From Login",
+        "userAccountControl",
+        "employeeLeaveDateTime",
+        "Date (end)",
+        "Last Working Day",
+        "Deceased",
+        "Account State",
+    ] {
         let file = format!("email,roles,{header}\na@example.edu,faculty,X9\n");
         assert_eq!(admin.send(IMPORT, file.as_str()).await.unwrap_err().status, 422, "{header}");
     }
+    admin.ok("PUT T/import-profiles/hr", json!({"columns": {"Gone": "expires_at"}})).await;
+    assert_eq!(
+        admin
+            .send(&format!("{IMPORT}?profile=hr"), "email,roles,Out\na@example.edu,faculty,2020-01-01\n")
+            .await
+            .unwrap_err()
+            .status,
+        422
+    );
     assert_eq!(admin.get("T/users").await["total"], 1);
     let answer = admin.send(IMPORT, case("book-second-sheet-other-header.xlsx")).await;
     assert!(format!("{answer:?}").contains("Staff"), "{answer:?}");

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::{site::*, world::*};
 
-const ENTERPRISE: &str = "urn:ietf:params:scim:schemas:extension:enterprise:2.0:User";
+pub const ENTERPRISE: &str = "urn:ietf:params:scim:schemas:extension:enterprise:2.0:User";
 
 pub struct Scim {
     url: String,
@@ -87,7 +87,7 @@ async fn scim2_tester_finds_no_fault() {
     let checks: Vec<(String, String, Option<String>)> = serde_json::from_slice(&output.stdout).unwrap();
     let (passed, others): (Vec<_>, Vec<_>) = checks.iter().partition(|(_, status, _)| status == "SUCCESS");
     println!("{} passed. The others: {others:#?}", passed.len());
-    assert!(passed.len() > 50 && others.iter().all(|(_, status, _)| status == "SKIPPED"));
+    assert!(passed.len() > 50 && others.is_empty());
 }
 
 #[tokio::test]
@@ -208,6 +208,24 @@ async fn bad_requests_get_the_protocols_own_error_and_change_nothing() {
             then(json!({"op": "add", "path": "members", "value": [{"value": id(&users[0]), "operation": "delete"}]})),
             400,
             "invalidSyntax",
+        ),
+        (
+            &user,
+            then(json!({"op": "replace", "path": format!("{ENTERPRISE}:active"), "value": false})),
+            400,
+            "invalidPath",
+        ),
+        (
+            &group,
+            then(json!({"op": "remove", "path": "members", "value": [{"value": "ada@example.edu"}]})),
+            400,
+            "invalidValue",
+        ),
+        (
+            &group,
+            then(json!({"op": "remove", "path": format!("members[value eq '{}']", id(&users[0]))})),
+            400,
+            "invalidFilter",
         ),
         ("GET /Users?filter=userName eq", json!(""), 400, "invalidFilter"),
         (&deep, json!(""), 400, "invalidFilter"),

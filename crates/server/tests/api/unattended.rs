@@ -1,9 +1,11 @@
 //! Keys that import, configure, or sync the registry, and can do nothing more.
 
+use campuscore_shared::time::HOUR;
 use serde_json::json;
 
 use crate::{
     routes::{action_of, examples},
+    scim::Scim,
     world::*,
 };
 
@@ -92,4 +94,44 @@ async fn an_admin_adds_roles_only_where_the_vendor_allows_it() {
     world.northfield("campus_admin").refused("POST T/roles", dean.clone(), 403, "all_campuses_required").await;
     world.of("lakeside", "admin").refused("POST T/roles", dean.clone(), 403, "vendor_only").await;
     world.northfield("admin").ok("POST T/roles", dean).await;
+}
+
+#[tokio::test]
+async fn a_roster_goes_round_neither_a_directory_nor_its_own_dates_nor_the_brake() {
+    let (world, admin, scim) = Scim::start().await;
+    admin
+        .ok(
+            "POST T/mappings",
+            json!({"provider": "campus-idp", "group": "it", "role": "institution_admin", "reach": "all"}),
+        )
+        .await;
+    admin.ok("POST T/sources/hr", json!({"kind": "roster", "provider": "campus-idp"})).await;
+    let cron = admin.key("import").await;
+    let load = async |file: &str| cron.ok("POST T/users/import?source=hr", file).await;
+
+    scim.group("it", &[scim.user("revoked").await]).await;
+    admin.ok("DELETE T/users/revoked@example.edu/roles/institution_admin", ()).await;
+    load(&format!("email,groups\nrevoked@example.edu,\n{SANDBOX_ADMIN},teachers\n")).await;
+    assert_eq!(admin.get("T/users?role=institution_admin").await["total"], 1);
+    assert_eq!(admin.get("T/users?role=faculty").await["total"], 0);
+
+    load("email,groups,starts_at,expires_at\nlater@example.edu,teachers,2999-01-01,\nearlier@example.edu,teachers,,2020-01-01\n").await;
+    assert!(!admin.reads("later", "exams").await && !admin.reads("earlier", "exams").await);
+
+    load("email,status\ngone@example.edu,inactive\n").await;
+    scim.set_active(&scim.user("gone").await, false).await;
+    load("email,status\ngone@example.edu,active\n").await;
+    assert!(!admin.reads("gone", "news").await);
+
+    let claims = json!({"sub": "mal", "email": "mal@example.edu"});
+    world.of("sandbox", "service").ok("POST T/logins", json!({"provider": "campus-idp", "claims": claims})).await;
+    load("email,institution_id\nmal@example.edu,S9\n").await;
+    load("email,institution_id\nnext.cio@example.edu,S9\n").await;
+    admin.refused("GET T/users/next.cio@example.edu", (), 404, "not_found").await;
+
+    let staff = |end: &str| {
+        (0..10).fold("email,roles,expires_at\n".to_owned(), |file, n| format!("{file}s{n}@example.edu,staff,{end}\n"))
+    };
+    load(&staff("")).await;
+    assert_eq!(load(&staff(&(world.sample.clock().now() + HOUR).to_string())).await["run"]["outcome"], "held");
 }

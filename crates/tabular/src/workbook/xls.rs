@@ -18,6 +18,10 @@ const MAX_TEXT_BYTES: usize = 100_000_000;
 const SHEET: u16 = 0x85;
 const STRINGS: u16 = 0xFC;
 const STRING_CELL: u16 = 0xFD;
+const FORMULA_CELL: u16 = 0x06;
+const SHARED_FORMULAS: [u16; 2] = [0x4BC, 0x221];
+/// A byte of a formula can stand for the name of a function, or of a sheet.
+const TEXT_PER_FORMULA_BYTE: usize = 64;
 const CONTINUED: u16 = 0x3C;
 
 fn number(bytes: &[u8], at: usize, width: usize) -> Option<usize> {
@@ -54,18 +58,21 @@ fn string_lengths(records: &[&[u8]]) -> Option<Vec<usize>> {
     }
 }
 
-/// How many sheets it has, and how much text their cells make. Each cell gets its own copy of a shared string.
+/// How many sheets it has, and how much text their cells make. Each cell gets its own copy of a shared string
+/// or formula.
 fn measure(bytes: &[u8]) -> Option<(usize, usize)> {
     let (mut file, mut stream) = (cfb::CompoundFile::open(Cursor::new(bytes)).ok()?, Vec::new());
     file.open_stream("Workbook").ok()?.take(MAX_BYTES as u64).read_to_end(&mut stream).ok()?;
     let (mut rest, mut strings, mut uses, mut sheets, mut last) = (&stream[..], Vec::new(), Vec::new(), Vec::new(), 0);
-    let mut starts = Vec::new();
+    let (mut starts, mut formulas, mut longest_shared) = (Vec::new(), 0_usize, 0);
     while let Some((kind, body)) = number(rest, 0, 2).zip(number(rest, 2, 2).and_then(|size| rest.get(4..4 + size))) {
         last = if kind as u16 == CONTINUED { last } else { kind as u16 };
         match (last, kind as u16) {
             (STRINGS, STRINGS) if !strings.is_empty() => return None,
             (STRINGS, _) => strings.push(body),
             (_, STRING_CELL) => uses.push(number(body, 6, 4)?),
+            (_, FORMULA_CELL) => formulas += 1,
+            (_, kind) if SHARED_FORMULAS.contains(&kind) => longest_shared = body.len().max(longest_shared),
             (_, SHEET) => sheets.push(number(body, 0, 4)?),
             _ => {}
         }
@@ -75,8 +82,9 @@ fn measure(bytes: &[u8]) -> Option<(usize, usize)> {
     let lengths = string_lengths(&strings)?;
     // A sheet that starts within a record would be read as something else than was measured.
     let is_aligned = sheets.iter().all(|start| starts.binary_search(start).is_ok());
-    is_aligned
-        .then(|| (sheets.len(), stream.len() + uses.iter().filter_map(|string| lengths.get(*string)).sum::<usize>()))
+    let copies = uses.iter().filter_map(|string| lengths.get(*string)).sum::<usize>()
+        + formulas * longest_shared * TEXT_PER_FORMULA_BYTE;
+    is_aligned.then(|| (sheets.len(), stream.len() + copies))
 }
 
 pub fn each_sheet(bytes: &[u8], visit: Visit) -> Result<(), RowError> {

@@ -51,8 +51,9 @@ fn person(Named { key, name }: Named) -> AnyView {
 }
 
 /// What turned someone's access, and when. It leads to the event, which for an expiry is the last change of their roles.
-fn cause(AccessBoundary { at, by_expiry, event }: AccessBoundary) -> AnyView {
+fn cause(AccessBoundary { at, by_expiry, by_start, event }: AccessBoundary) -> AnyView {
     let explanation = match &event {
+        _ if by_start => "Their role reached its start date.".to_owned(),
         _ if by_expiry => "Their role expired.".to_owned(),
         Some(event) => event.summary.clone(),
         None => "The file has no event for this.".to_owned(),

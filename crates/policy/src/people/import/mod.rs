@@ -9,9 +9,9 @@ use campuscore_shared::{Action, AuditAction, ErrorCode, Problem, Timestamp, coun
 pub(crate) use self::rows::names_in;
 pub use self::rows::{PersonCells, PersonRow, is_role};
 use self::rows::{Statement, Terms};
-use super::{Person, RoleAssignment, Source, User, commands, find, find_to_change, lookup};
+use super::{Person, RoleAssignment, Source, User, commands, find, find_to_change, last_login, lookup};
 use crate::{
-    Draft, Reach, Result, Viewer, directory,
+    Actor, Draft, Reach, Result, Viewer, directory,
     ids::{RoleId, SourceId, UserId, sorted},
     imports::{ImportResult, ImportTally, RowOutcome},
     roles::INSTITUTION_ADMIN,
@@ -37,6 +37,7 @@ struct Findings {
     source: Option<SourceId>,
     listed: Vec<Listed>,
     moves: Vec<String>,
+    unmoved: u64,
     expired: u64,
     staying_deactivated: u64,
 }
@@ -78,6 +79,12 @@ pub(crate) fn import_for<'a>(
         tally.count(statement.row, apply(draft, statement, &mut found));
     }
     warn_of_changed_emails(draft, &found.moves);
+    if found.unmoved > 0 {
+        let people = count_of(found.unmoved, "person keeps", "people keep");
+        draft.add_preview_note(format!(
+            "{people} the email that they had. A key changes none of someone who has logged in."
+        ));
+    }
     if found.expired > 0 {
         let roles = count_of(found.expired, "role in the file has", "roles in the file have");
         draft.add_preview_note(format!("{roles} expired already, and will open nothing."));
@@ -155,11 +162,15 @@ fn apply(draft: &mut Draft, mut statement: Statement, found: &mut Findings) -> R
     let mut user = edited(&viewer, &old, &statement, &mut found.expired)?;
     match statement.is_active.filter(|_| found.source.is_none()) {
         Some(true) if statement.never_reactivates => found.staying_deactivated += u64::from(!old.is_active),
-        Some(is_active) => (user.is_active, user.deactivated_by) = (is_active, None),
-        None => {}
+        Some(is_active) if is_active != old.is_active => (user.is_active, user.deactivated_by) = (is_active, None),
+        _ => {}
     }
     let owned = directory::owned_details(state, old.id);
-    if by_key.is_none() && owned.email.is_empty() {
+    // Moving an account that is in use to another's address would hand it whatever that address is given later.
+    let is_in_use = state.links_of(old.id).next().is_some() || last_login::of(state, old.id).is_some();
+    if by_key.is_none() && is_in_use && matches!(viewer.authority.actor(), Some(Actor::Service(_))) {
+        found.unmoved += 1;
+    } else if by_key.is_none() && owned.email.is_empty() {
         if statement.name.as_ref().is_some_and(|name| are_unlike(name, &person.name)) {
             return Err(two_people(format!(
                 "This institution ID is that of {} ({}), and the row has another name and another email. \

@@ -34,7 +34,7 @@ pub struct PersonRow<'a> {
     pub roles: Option<Vec<&'a str>>,
     /// The slug of a role that stands in for the IdP's until the person's first role sync. A blank says nothing.
     pub baseline_role: Option<&'a str>,
-    /// For a source that has a provider: the groups that meet its mappings.
+    /// For a source that has a provider: the groups that meet its mappings. They count only within the row's dates.
     pub groups: Option<Vec<&'a str>>,
     /// The reach of the row's roles. Without `home_campuses`, the campuses that it lists are also the person's own.
     pub reach: Option<shared::Reach>,
@@ -125,6 +125,7 @@ impl Statement {
         let (starts_at, expires_at) =
             (cell_value("starts_at", row.starts_at)?, cell_value("expires_at", row.expires_at)?);
         let terms = Terms { reach, starts_at, expires_at };
+        let is_current = starts_at.flatten() <= Some(viewer.now) && !terms.has_expired(viewer.now);
         let roles = row.roles.map(|all| all.iter().map(|it| role(viewer, "roles", it)).collect::<Result<Vec<_>>>());
         let baseline = row.baseline_role.filter(|slug| !slug.is_empty()).map(|slug| role(viewer, "role", slug));
         Ok(Self {
@@ -140,7 +141,7 @@ impl Statement {
             roles: roles.transpose()?.map(|all| sorted(all).into_iter().map(|role| (role, terms.clone())).collect()),
             groups: row
                 .groups
-                .map(|all| all.into_iter().map(|it| text::exact("groups", it, 512)).collect())
+                .map(|all| all.into_iter().filter(|_| is_current).map(|it| text::exact("groups", it, 512)).collect())
                 .transpose()?,
             dates: [starts_at, expires_at],
             dates_only_limit: row.dates_only_limit,

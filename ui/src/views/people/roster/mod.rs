@@ -74,9 +74,8 @@ pub fn form(dropped: Option<PickedFile>, source: Option<String>) -> AnyView {
 fn saving(read: Remote<RosterColumns>, reading: RwSignal<Reading>, profile: RwSignal<String>) -> AnyView {
     let Workspace { api, app, .. } = Workspace::get();
     let save = move || {
-        let columns = read.get_untracked().and_then(Result::ok).map(|read| read.meanings()).unwrap_or_default();
-        let save =
-            PutImportProfile { slug: profile.get_untracked(), body: Reading { columns, ..reading.get_untracked() } };
+        let Some(Ok(read)) = read.get_untracked() else { return app.toasts.warn("The file has not been read yet.") };
+        let save = PutImportProfile { slug: profile.get_untracked(), body: read.to_profile(reading.get_untracked()) };
         spawn_local(async move {
             match api.call(save).await.map(|saved| saved.value) {
                 Ok(ImportProfile { slug, .. }) => {
