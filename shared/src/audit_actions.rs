@@ -169,7 +169,7 @@ audit_actions! {
         SourceRan = "source_ran", undo: Refuses, notifies: false, tags: [Routine],
             "synced {object}: {run}";
         SourceHeld = "source_held", undo: Refuses, notifies: false, tags: [],
-            "held a run of {object}, which would remove unusually much";
+            "started a run of {object}, which the brake holds";
         SourceRunAccepted = "source_run_accepted", undo: Refuses, notifies: false, tags: [],
             "accepted the held run of {object}";
         SourceRunDiscarded = "source_run_discarded", undo: Refuses, notifies: false, tags: [],

@@ -166,6 +166,8 @@ pub struct Run {
     pub returned: u64,
     pub roles_given: u64,
     pub roles_taken: u64,
+    /// The entries that stand failed after it.
+    pub failed: u64,
 }
 
 impl Run {
@@ -178,6 +180,7 @@ impl Run {
             (self.returned, "returned", "returned"),
             (self.roles_given, "role given", "roles given"),
             (self.roles_taken, "role taken", "roles taken"),
+            (self.failed, "entry failed", "entries failed"),
         ];
         let told: Vec<_> = counts.iter().filter(|it| it.0 > 0).map(|(n, one, many)| count_of(*n, one, many)).collect();
         match self.outcome {
@@ -315,11 +318,11 @@ impl ConnectionTest {
 }
 
 impl PersonSource {
-    /// "Active. Sets their email, name, status."
+    /// "Active, and sets their email, name, status"
     pub fn in_words(&self) -> String {
         match self.owns.is_empty() {
-            true => format!("{}.", self.status.label()),
-            false => format!("{}. Sets their {}.", self.status.label(), self.owns.join(", ")),
+            true => self.status.label().to_owned(),
+            false => format!("{}, and sets their {}", self.status.label(), self.owns.join(", ")),
         }
     }
 }

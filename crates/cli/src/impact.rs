@@ -13,8 +13,10 @@ const NAMES: usize = 3;
 
 pub fn describe<T>(Saved { impact, dry_run, changed, .. }: &Saved<T>) -> Lines {
     let edits = impact.edits.iter().map(|edit| format!("{}: {}.", edit.objects, edit.sentence));
-    let more =
-        (impact.more_edited > 0).then(|| format!("And {}.", count_of(impact.more_edited, "other edit", "other edits")));
+    let more = (impact.more_edited > 0).then(|| match impact.edits.is_empty() {
+        true => format!("Edits: {}.", thousands(impact.more_edited)),
+        false => format!("And {}.", count_of(impact.more_edited, "other edit", "other edits")),
+    });
     let mut lines = edits.chain(more).fold(Lines::default(), Lines::and);
     // Zeros would belie the roles and permissions listed below, which the counts leave out.
     if *changed && (impact.gained + impact.lost > 0 || impact.groups.is_empty()) {
@@ -26,7 +28,7 @@ pub fn describe<T>(Saved { impact, dry_run, changed, .. }: &Saved<T>) -> Lines {
         ));
     }
     lines = impact.groups.iter().take(GROUPS).map(group).fold(lines, Lines::and);
-    if impact.groups.len() > GROUPS || impact.more_targets > 0 {
+    if impact.groups.len() > GROUPS || (impact.more_targets > 0 && !impact.groups.is_empty()) {
         lines = lines.and("  and more, counted above");
     }
     if !impact.next_login.is_empty() {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use campuscore_client::read_upload;
 use campuscore_shared::{
-    api,
+    Problem, api,
     endpoint::{Upload, WithQuery},
     from_word,
     imports::ImportSummary,
@@ -129,7 +129,8 @@ impl Import {
         if let Some(profile) = &mut profile {
             profile.body = server.call(roster.inspection()?).await?.to_profile(roster.reading());
             // A profile that would be refused must not be found out after the import.
-            server.preview(profile.clone()).await?;
+            let named = |problem: Problem| Problem { detail: format!("--save-profile: {}", problem.detail), ..problem };
+            server.preview(profile.clone()).await.map_err(named)?;
         }
         let options = RosterOptions { full: self.full.then_some(true), ..roster.options() };
         let import = WithQuery(api::ImportPeople { body: Upload(read_upload(&roster.file)?) }, options);

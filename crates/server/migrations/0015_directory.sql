@@ -85,6 +85,8 @@ CREATE TABLE source_entries (
     institution_id TEXT NOT NULL,
     -- A JSON array, so that joining a group writes one row however large the group is.
     group_ids TEXT NOT NULL,
+    -- A JSON array.
+    role_ids TEXT NOT NULL,
     problem TEXT NOT NULL,
     changed_at BIGINT NOT NULL,
     -- JSON.

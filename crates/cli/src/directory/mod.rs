@@ -67,7 +67,7 @@ impl Command {
         let list = ListQuery::default();
         match self {
             Self::List(listing) => {
-                let header = ["slug", "kind", "people", "failed", "state", "last run"];
+                let header = ["slug", "name", "kind", "people", "failed", "state", "last run"];
                 server.list(api::ListSources { list }, listing, header, row).await
             }
             Self::Show { slug } => server.show(api::GetSource { slug }, describe).await,
@@ -98,7 +98,12 @@ impl Command {
             Self::Groups { provider, listing } => {
                 let row = |group: &KnownGroup| [group.name.clone(), thousands(group.members), group.key.clone()];
                 server
-                    .list(api::ListKnownGroups { slug: provider, list }, listing, ["name", "members", "map it as"], row)
+                    .list(
+                        api::ListKnownGroups { slug: provider, list },
+                        listing,
+                        ["name", "members", "safest to map as"],
+                        row,
+                    )
                     .await
             }
         }
@@ -115,11 +120,11 @@ async fn run(server: &Server<'_>, endpoint: impl Endpoint<Reply = campuscore_sha
 
 /// A held run is no error to the server, but a scheduler must hear of it.
 pub fn require_not_held(run: Option<Run>) -> Outcome {
-    match run.filter(|run| run.outcome == RunOutcome::Held) {
-        Some(run) => {
-            Err(Problem::of(ErrorCode::RunHeld, format!("{} See `campusctl directory accept --help`.", run.reason)))
-        }
-        None => Ok(()),
+    let detail = "The run is held. Preview it with `campusctl directory accept SOURCE --dry-run`.";
+    if run.is_some_and(|run| run.outcome == RunOutcome::Held) {
+        Err(Problem::of(ErrorCode::RunHeld, detail))
+    } else {
+        Ok(())
     }
 }
 
@@ -127,10 +132,11 @@ fn in_words(run: &Option<Run>) -> String {
     run.as_ref().map_or("never".to_owned(), |run| format!("{}: {}", run.at, run.in_words()))
 }
 
-fn row(source: &DirectorySource) -> [String; 6] {
+fn row(source: &DirectorySource) -> [String; 7] {
     let (people, failed) = (thousands(source.people), thousands(source.failed));
     [
         source.slug.clone(),
+        source.name.clone(),
         word_of(&source.kind),
         people,
         failed,
@@ -141,8 +147,11 @@ fn row(source: &DirectorySource) -> [String; 6] {
 
 fn describe(source: &DirectorySource) -> Lines {
     let ldap = source.ldap.iter().flat_map(|it| {
-        let schedule =
-            if it.every_minutes == 0 { "on demand".to_owned() } else { format!("every {} minutes", it.every_minutes) };
+        let schedule = if it.every_minutes == 0 {
+            "on demand".to_owned()
+        } else {
+            format!("every {} minutes, from the first run that you start", it.every_minutes)
+        };
         let groups = if it.groups_base.is_empty() {
             "not read".to_owned()
         } else {

@@ -27,7 +27,7 @@ const OWN: [(&str, Meaning); 12] = [
 /// Words that say whose a column is, and not what it holds.
 const QUALIFIERS: &str = "is user users profile account acct employee employment student staff worker person member hr \
     primary work campus school university institutional official current new date dt time at on of the flag access \
-    contract appointment enrollment enrolment role";
+    contract appointment enrollment enrolment role legal";
 
 /// The rest of a header, without spaces. Of several columns with one meaning, that which stands first here is used first.
 const PHRASES: [(Meaning, &str); 10] = [
@@ -145,6 +145,11 @@ pub fn by_words(header: &str) -> Option<(Meaning, Certainty)> {
             .then_some((Meaning::IsActive, if is_a_state { Certainty::Recognised(0) } else { Certainty::IfValuesFit }))
     };
     recognised.or_else(weak).or(may_limit.then_some((Meaning::Ignore, Certainty::Unclear)))
+}
+
+/// Whether a date under this header is when the person leaves, and not only when a role of theirs ends.
+pub fn ends_the_person(header: &str) -> bool {
+    words(header).iter().any(|word| has("termination leaving leave exit departure deactivation account day", word))
 }
 
 /// Whether a "no" in every row of this column says that nobody is limited, as under `LockedOut`.

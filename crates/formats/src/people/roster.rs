@@ -32,6 +32,7 @@ struct Column {
     meaning: Meaning,
     certainty: Certainty,
     dates: Option<DateOrder>,
+    ends_the_person: bool,
 }
 
 pub struct Roster {
@@ -80,7 +81,8 @@ impl Roster {
                 _ => {
                     let is_dates = matches!(meaning, Meaning::StartsAt | Meaning::ExpiresAt);
                     let dates = is_dates.then(|| tabular::date_order(filled()).or(reading.dates)).flatten();
-                    columns.push(Column { at, place, meaning, certainty, dates });
+                    let ends_the_person = meaning == Meaning::ExpiresAt && headers::ends_the_person(header);
+                    columns.push(Column { at, place, meaning, certainty, dates, ends_the_person });
                 }
             }
         }
@@ -147,10 +149,10 @@ impl Roster {
             message: message.to_owned(),
         };
         let unclear = "This column looks as if it limits access. Say what it means, or that it is not used: in the \
-                       window's Columns step, or with --column.";
+                       console's Columns step, or with --column.";
         let mut faults: Vec<_> =
             self.unclear.iter().map(|it| fault(self.header(*it), ErrorCode::UnclearColumn, unclear)).collect();
-        let absent = "The profile or --column names this column, and the file lacks it. Correct one or the other.";
+        let absent = "The profile or --column names this column, and the file lacks it. It may have been renamed.";
         faults.extend(self.absent.iter().map(|header| fault(header, ErrorCode::MissingColumn, absent)));
         for (before, column) in self.columns.iter().enumerate() {
             let may_be_several = matches!(
@@ -209,16 +211,22 @@ impl Roster {
             let cell = row.at(column.at);
             self.statuses.is_active(cell, column.meaning == Meaning::IsActive).ok_or_else(|| {
                 let (cell, header) = (excerpt(cell), excerpt(self.header(column.place)));
-                format!("“{cell}”, under “{header}”, is neither yes nor no. Write true or false, or translate it: in the window's Columns step, or with --status.")
+                format!("“{cell}”, under “{header}”, is neither yes nor no. Write true or false, or translate it: in the console's Columns step, or with --status.")
             })
         });
         said.reduce(|one, other| Ok(one? & other?))
     }
 
     /// Of several columns, the date that limits most.
-    fn date(&self, row: &Row, meaning: Meaning, zone: &NamedZone) -> Option<Parsed<Option<Timestamp>>> {
+    fn date(
+        &self,
+        row: &Row,
+        meaning: Meaning,
+        zone: &NamedZone,
+        only: fn(&&Column) -> bool,
+    ) -> Option<Parsed<Option<Timestamp>>> {
         let is_start = meaning == Meaning::StartsAt;
-        let dates = self.with(meaning).map(|column| {
+        let dates = self.with(meaning).filter(only).map(|column| {
             let time = values::time(
                 &tabular::in_order(row.at(column.at), column.dates),
                 column.certainty != Certainty::OwnName,
@@ -253,8 +261,13 @@ impl Roster {
             let cell = |meaning| self.cell(&row, meaning);
             let [email, institution_id] =
                 [Meaning::Email, Meaning::InstitutionId].map(|it| cell(it).unwrap_or_default());
-            let expires_at = self.date(&row, Meaning::ExpiresAt, zone);
-            let has_ended = is_about_the_person && matches!(expires_at, Some(Ok(Some(end))) if end <= now);
+            let expires_at = self.date(&row, Meaning::ExpiresAt, zone, |_| true);
+            let leaves_at = if is_about_the_person {
+                expires_at.clone()
+            } else {
+                self.date(&row, Meaning::ExpiresAt, zone, |it| it.ends_the_person)
+            };
+            let has_ended = matches!(leaves_at, Some(Ok(Some(end))) if end <= now);
             let person = PersonRow {
                 person: PersonCells { email, institution_id },
                 name: self.name(&row),
@@ -263,7 +276,7 @@ impl Roster {
                 baseline_role: cell(Meaning::Role).map(|cell| self.roles.get(cell).map_or(cell, String::as_str)),
                 groups: cell(Meaning::Groups).map(|cell| tabular::values(cell).collect()),
                 reach: cell(Meaning::Campus).map(|cell| Reach::from_cell(&self.campuses.slugs(cell).join("|"))),
-                starts_at: self.date(&row, Meaning::StartsAt, zone),
+                starts_at: self.date(&row, Meaning::StartsAt, zone, |_| true),
                 expires_at,
                 dates_only_limit: dates_only_limit || is_about_the_person && !self.has_own(Meaning::ExpiresAt),
                 home_campuses: cell(Meaning::HomeCampus).map(|cell| self.campuses.slugs(cell)),

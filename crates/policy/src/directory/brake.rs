@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use campuscore_shared::{Timestamp, thousands, time::DAY};
+use campuscore_shared::{Timestamp, directory::SourceKind, thousands, time::DAY};
 use serde::{Deserialize, Serialize};
 
 use super::DirectorySource;
@@ -86,6 +86,7 @@ impl Losses {
         earlier: &Self,
         now: Timestamp,
     ) -> Option<String> {
+        let it = if source.kind == SourceKind::Scim { "Counting those already made, its latest calls" } else { "It" };
         let is_too_many = |lost: u64, of: u64| {
             lost > u64::from(source.brake_floor) && lost * 100 > of.max(lost) * u64::from(source.brake_percent)
         };
@@ -93,14 +94,15 @@ impl Losses {
             let listed = state.count_entries(source.id, |sets| &sets.present) + earlier.people;
             // A first run can remove people whom the source has never listed.
             let all = if listed < lost { state.active_users().count() } else { listed };
-            is_too_many(lost, all).then(|| format!("It would remove {} of {} people.", thousands(lost), thousands(all)))
+            is_too_many(lost, all)
+                .then(|| format!("{it} would remove {} of {} people.", thousands(lost), thousands(all)))
         };
         let of_role = |(&role, &lost): (&u32, &u64)| {
             let all =
                 state.count_holders(role.into(), state.active_users(), now) + earlier.roles.get(&role).unwrap_or(&0);
             let name = state.roles.name(role.into()).unwrap_or_default();
             is_too_many(lost, all)
-                .then(|| format!("It would take {name} from {} of its {} holders.", thousands(lost), thousands(all)))
+                .then(|| format!("{it} would take {name} from {} of its {} holders.", thousands(lost), thousands(all)))
         };
         of_people(self.people).or_else(|| self.roles.iter().find_map(of_role))
     }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{matching, runs};
 use crate::{
     Draft, Result, State,
-    ids::{EntryId, SourceGroupId, SourceId, UserId},
+    ids::{EntryId, RoleId, SourceGroupId, SourceId, UserId},
     people::{Person, addresses},
     state::Labelled,
     text,
@@ -37,6 +37,8 @@ pub struct Entry {
     pub details: Details,
     /// Sorted. They include those that it is in through another group.
     pub groups: Vec<SourceGroupId>,
+    /// For a roster: the roles by hand that its last row gave, which are the only ones that a later row takes away.
+    pub roles: Vec<RoleId>,
     /// Why it could not be applied in full, for an admin. Otherwise empty.
     pub problem: String,
     /// When any of this last changed.

@@ -72,15 +72,14 @@ pub fn load<'a>(
     })?;
     let now = draft.now();
     source.edit_record(draft, |record| (record.heard_at, record.failures) = (Some(now), skipped.clone()));
-    let failed = draft.state().count_entries(source.id, |sets| &sets.failed);
     Ok(outcome.map(|summary| {
         let mut summary = if run.outcome == RunOutcome::Held { ImportSummary::default() } else { summary };
         if let Some(first) = skipped.first() {
             let rows = count_of(skipped.len() as u64, "row", "rows");
             summary.notes.push(format!("Left out: {rows} that would change an admin, from row {} on.", first.row));
         }
-        if failed > 0 {
-            let entries = count_of(failed, "entry", "entries");
+        if run.failed > 0 {
+            let entries = count_of(run.failed, "entry", "entries");
             summary
                 .notes
                 .push(format!("{entries} of {} could not be applied. An admin sees why under Directory.", source.name));
@@ -107,7 +106,7 @@ fn follow(draft: &mut Draft, load: &Load, listed: &[Listed]) -> Result<()> {
     for row in listed {
         let mut entry = entry_of(draft, row.user);
         entry.is_active = row.is_active.unwrap_or(entry.is_active || !entry.is_listed);
-        entry.is_listed = true;
+        (entry.is_listed, entry.roles) = (true, row.roles.clone().unwrap_or(entry.roles));
         if let Some(names) = &row.groups {
             let is_admin =
                 draft.state().users.get(row.user).is_some_and(|user| user.assigned_until(INSTITUTION_ADMIN).is_some());

@@ -138,10 +138,7 @@ pub(super) fn hold(draft: &mut Draft, source: &DirectorySource, held: Held, is_n
     if is_news {
         draft.record(AuditAction::SourceHeld, Some(source.reference())).note("losses", &held.losses);
     }
-    draft.add_preview_note(format!(
-        "This run is held. {} An admin previews and accepts it under Directory.",
-        held.reason
-    ));
+    draft.add_preview_note("Only the hold is saved. An admin previews and accepts the run under Directory.");
     source.edit_record(draft, |record| record.held = Some(held));
     run
 }
@@ -166,7 +163,8 @@ pub(super) fn unbraked(
 
 /// Counts what was done since the mark, names the source in its events, and adds the event of the run itself.
 pub(super) fn conclude(draft: &mut Draft, source: &DirectorySource, mark: &Mark) -> Run {
-    let mut run = Run { at: draft.now(), ..tally(&mark.state, draft.state()) };
+    let failed = draft.state().count_entries(source.id, |sets| &sets.failed);
+    let mut run = Run { at: draft.now(), failed, ..tally(&mark.state, draft.state()) };
     let steps = draft.steps_since(mark);
     steps.iter_mut().for_each(|step| _ = step.note("source", source.id));
     if !steps.is_empty() || run.left > 0 {

@@ -187,7 +187,8 @@ pub(crate) fn scim_source_of(draft: &mut Draft, provider: &str) -> Result<Source
     if let Some(source) = state.sources.iter().find(|it| (it.kind, it.provider) == (SourceKind::Scim, Some(id))) {
         return Ok(source.id);
     }
-    let [slug, name] = [provider.trim().to_ascii_lowercase(), state.providers.name(id).unwrap_or_default().to_owned()];
+    let [slug, name] =
+        [provider.trim().to_ascii_lowercase(), format!("{:.100} (SCIM)", state.providers.name(id).unwrap_or_default())];
     let stem: String = slug.chars().take(50).collect();
     let slugs = (1..).map(|number| if number == 1 { format!("{stem}-scim") } else { format!("{stem}-scim-{number}") });
     let slug = slugs.take(MAX_SOURCES + 1).find(|slug| state.sources.by_key(slug).is_none()).unwrap_or_default();
@@ -201,6 +202,7 @@ pub fn roster(draft: &mut Draft, slug: &str) -> Result<Arc<DirectorySource>> {
     if draft.viewer().find::<DirectorySource>(slug).is_err() {
         let settings = SourceSettings { kind: Some(SourceKind::Roster), ..SourceSettings::default() };
         draft.as_server(|draft| create(draft, slug, &settings, None)).map_err(|problem| problem.in_field("source"))?;
+        draft.add_preview_note(format!("This adds the source {slug}."));
     }
     let source = draft.viewer().find::<DirectorySource>(slug)?;
     match source.kind {

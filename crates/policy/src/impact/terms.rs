@@ -95,7 +95,7 @@ fn starts(plan: &Plan) -> impl Iterator<Item = String> {
         let when = if first == last { format!("on {first}") } else { format!("between {first} and {last}") };
         let folders = state.index.role_folders.get(role).map_or(0, IdSet::count);
         let opens = match plan.authority.reach(Action::ReadFolders) {
-            Some(Reach::All) => format!(" It opens {} today.", count_of(folders, "folder", "folders")),
+            Some(Reach::All) => format!(" From then on it opens {}.", count_of(folders, "folder", "folders")),
             _ => String::new(),
         };
         format!("{} starts {when} for {people}.{opens}", state.roles.name(role).unwrap_or_default())

@@ -9,7 +9,8 @@ use crate::{
     logins::{Link, LoginIssue},
 };
 
-const REMAINS: &str = "This cannot be undone. What remains: their number and what it held, in the log; the words of \
+const REMAINS: &str = "Their personal data is erased, and that cannot be undone. \
+ What remains: their number and what it held, in the log; the words of \
     review notes, support reasons and folder names; and all exports and backups made before now.";
 
 /// The person, and every record that was merged into theirs.

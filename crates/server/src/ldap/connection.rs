@@ -50,7 +50,7 @@ fn failed(error: LdapError) -> Problem {
     unavailable(match error {
         LdapError::Timeout { .. } => "The directory did not answer in time.".to_owned(),
         LdapError::LdapResult { result } => {
-            format!("The directory refuses StartTLS ({}). Use ldaps://.", told(&result))
+            format!("The directory refuses StartTLS ({}). Use ldaps://, or go without TLS on loopback.", told(&result))
         }
         _ if text.contains("UnknownIssuer") || text.contains("BadSignature") => {
             "The directory's certificate is not from a trusted authority. Give that authority's certificate.".to_owned()

@@ -140,7 +140,9 @@ impl<'a> Vault<'a> {
             (None, Some(stored)) if peer(&stored.settings) == peer(&settings) => stored.sealed_password.clone(),
             // Sending it to a directory of one's own would be a way to read it.
             (None, Some(_)) => {
-                return needed("The stored password is not sent to another address or authority. Enter it again.");
+                return needed(
+                    "The address, its authority or its use of TLS has changed, so enter the password again.",
+                );
             }
             // A directory would take that for an anonymous bind, and list what anyone may see.
             (None, None) => return needed("Enter the account's password."),

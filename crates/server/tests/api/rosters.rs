@@ -141,6 +141,25 @@ async fn a_profile_corrects_columns_and_translates_values() {
 }
 
 #[tokio::test]
+async fn a_source_takes_only_the_roles_that_it_gave_and_a_termination_date_deactivates() {
+    let world = World::new().await;
+    let admin = sandbox(&world).await;
+    let load = async |admin: &Caller, rest: &str| {
+        let file = format!(
+            "Work Email,Legal First Name,Legal Last Name,roles,Termination Date\nada@example.edu,Ada,Park,{rest}\n"
+        );
+        admin.ok(&format!("{IMPORT}?source=hr"), file.as_str()).await;
+        ada_and_ben(admin).await.concat()
+    };
+    assert_eq!(load(&admin, "faculty,").await, "Ada Park: faculty");
+    admin.ok("POST T/users/ada@example.edu/roles", json!({"role": "advisor"})).await;
+    let world = world.restart().await;
+    let admin = world.of("sandbox", "admin");
+    assert_eq!(load(&admin, "staff,").await, "Ada Park: staff advisor");
+    assert_eq!(load(&admin, "staff,2020-01-01").await, "Ada Park (inactive): staff advisor");
+}
+
+#[tokio::test]
 async fn a_full_roster_deactivates_the_missing_behind_the_brake() {
     let world = World::new().await;
     let admin = sandbox(&world).await;

@@ -2,6 +2,7 @@
 
 use campuscore_shared::{
     directory::{DirectoryEntry, EntryFilter, EntryMatch, EntryStatus},
+    endpoint::Endpoint,
     folders::Folder,
     from_word, word_of,
 };
@@ -53,8 +54,11 @@ fn row(slug: String, entry: DirectoryEntry) -> Row {
         }
         _ => ().into_any(),
     };
-    let why = view! { <span class="stacked">{text(detail)}<span class="clip muted">{local_time(entry.changed_at)}</span></span> };
-    let row = Row::new(vec![stacked(name, entry.email), badge(tone, entry.status.label()), why.into_any(), action]);
+    let why = match entry.status {
+        EntryStatus::Failed | EntryStatus::Deactivated => view! { <span class="two-lines" title=detail.clone()>{detail.clone()}</span> }.into_any(),
+        _ => view! { <span class="stacked">{text(detail)}<span class="clip muted">{local_time(entry.changed_at)}</span></span> }.into_any(),
+    };
+    let row = Row::new(vec![stacked(name, entry.email), badge(tone, entry.status.label()), why, action]);
     match entry.user {
         Some(user) => row.leads_to(workspace.app.here().at_object(Screen::People, user.to_string())),
         None => row,
@@ -62,10 +66,7 @@ fn row(slug: String, entry: DirectoryEntry) -> Row {
 }
 
 fn transfer(workspace: Workspace, owner: u32) {
-    let mut owned = campuscore_shared::endpoint::Endpoint::into_request(ListFolders {
-        list: ListQuery::default(),
-        query: Default::default(),
-    });
+    let mut owned = ListFolders { list: ListQuery::default(), query: Default::default() }.into_request();
     owned.add_query(&[("owner", owner)]);
     spawn_local(async move {
         match workspace.api.all::<Folder>(owned).await {

@@ -105,6 +105,7 @@ impl LdapFields {
                 .filter(|_| has_fault)
                 .map(|folded| folded.set_attribute("open", ""));
         });
+        let button = NodeRef::<leptos::html::Div>::new();
         let press = move || {
             let (slug, body) = untrack(|| (filled(slug).unwrap_or("new".to_owned()), self.settings()));
             if is_busy.get_untracked() {
@@ -114,6 +115,9 @@ impl LdapFields {
             spawn_local(async move {
                 outcome.try_set(Some(async { api.call(TestSource { slug, body: body? }).await }.await));
                 is_busy.try_set(false);
+                request_animation_frame(move || {
+                    _ = button.try_get_untracked().flatten().map(|button| button.scroll_into_view())
+                });
             });
         };
         let shown = move || match outcome.get() {
@@ -122,7 +126,7 @@ impl LdapFields {
             Some(Err(problem)) => crate::write::failure(problem),
             None => ().into_any(),
         };
-        view! { <div class="actions"><Button label="Test connection" press /></div>{shown} }.into_any()
+        view! { <div class="actions" node_ref=button><Button label="Test connection" press /></div>{shown} }.into_any()
     }
 }
 

@@ -27,6 +27,8 @@ pub(crate) struct Listed {
     /// For the source to act on. The import leaves a known person's status alone.
     pub is_active: Option<bool>,
     pub groups: Option<Vec<String>>,
+    /// The roles by hand that the row gives, if the file has a column for them.
+    pub roles: Option<Vec<RoleId>>,
     /// The row would have changed an admin.
     pub is_skipped: bool,
 }
@@ -118,14 +120,15 @@ fn two_people(detail: String) -> Problem {
 }
 
 fn add(draft: &mut Draft, statement: Statement, found: &mut Findings) -> Result<RowOutcome> {
-    let mut user = edited(&draft.viewer(), &User::new(draft.state()), &statement, &mut found.expired)?;
+    let (mut user, roles) =
+        (edited(&draft.viewer(), &User::new(draft.state()), &statement, found)?, statement.role_ids());
     user.is_active = statement.is_active.unwrap_or(true);
     user.deactivated_by = found.source.filter(|_| !user.is_active);
     let Statement { row, key: email, name, department, institution_id, is_active, groups, .. } = statement;
     let (name, department) = (name.unwrap_or_default(), department.unwrap_or_default());
     let user =
         commands::add_whole(draft, user, Person { email, name, department, institution_id, ..Person::default() })?;
-    found.listed.extend(found.source.map(|_| Listed { row, user, is_active, groups, is_skipped: false }));
+    found.listed.extend(found.source.map(|_| Listed { row, user, is_active, groups, roles, is_skipped: false }));
     Ok(RowOutcome::Created)
 }
 
@@ -159,7 +162,8 @@ fn apply(draft: &mut Draft, mut statement: Statement, found: &mut Findings) -> R
         // By a former address the row may be about someone else, so all that it does is deactivate.
         statement = Statement { row: statement.row, is_active: statement.is_active, ..Statement::default() };
     }
-    let mut user = edited(&viewer, &old, &statement, &mut found.expired)?;
+    let mut user = edited(&viewer, &old, &statement, found)?;
+    let roles = statement.role_ids();
     match statement.is_active.filter(|_| found.source.is_none()) {
         Some(true) if statement.never_reactivates => found.staying_deactivated += u64::from(!old.is_active),
         Some(is_active) if is_active != old.is_active => (user.is_active, user.deactivated_by) = (is_active, None),
@@ -188,7 +192,14 @@ fn apply(draft: &mut Draft, mut statement: Statement, found: &mut Findings) -> R
         // A roster has its admins in it like anyone else, and must not fail for that.
         let is_admin = old.assigned_until(INSTITUTION_ADMIN).is_some();
         let Statement { row, is_active, groups, .. } = statement;
-        found.listed.push(Listed { row, user: old.id, is_active, groups, is_skipped: is_admin && user != *old });
+        found.listed.push(Listed {
+            row,
+            user: old.id,
+            is_active,
+            groups,
+            roles: roles.filter(|_| !is_admin),
+            is_skipped: is_admin && user != *old,
+        });
         if is_admin {
             return Ok(RowOutcome::Unchanged);
         }
@@ -210,8 +221,9 @@ fn on_terms(viewer: &Viewer, role: RoleId, terms: Terms, known: Option<&RoleAssi
     commands::require_start_before_end(&assignment).map(|()| assignment)
 }
 
-/// The file replaces the manual roles and campuses that are within the caller's reach, and leaves the rest.
-fn edited(viewer: &Viewer, old: &User, statement: &Statement, expired: &mut u64) -> Result<User> {
+/// The file replaces the manual roles and campuses that are within the caller's reach, and leaves the rest. A source's
+/// file takes away only the roles that it gave.
+fn edited(viewer: &Viewer, old: &User, statement: &Statement, found: &mut Findings) -> Result<User> {
     let scope = viewer.scope(Action::ManagePeople)?;
     let is_ours = |assignment: &RoleAssignment| assignment.source == Source::Manual && scope.covers(&assignment.reach);
     let mut user = old.clone();
@@ -230,10 +242,15 @@ fn edited(viewer: &Viewer, old: &User, statement: &Statement, expired: &mut u64)
     };
     let held = || old.assignments.iter().filter(|assignment| is_ours(assignment)).map(redated).collect();
     let roles: Vec<_> = statement.roles.clone().unwrap_or_else(held);
-    user.assignments.retain(|held| !is_ours(held) || roles.iter().any(|(role, _)| *role == held.role));
+    let own_entry = || viewer.state.entries_of(old.id).find(|entry| Some(entry.source) == found.source);
+    let may_take = |held: &RoleAssignment| {
+        found.source.is_none() || own_entry().is_some_and(|entry| entry.roles.contains(&held.role))
+    };
+    user.assignments
+        .retain(|held| !is_ours(held) || !may_take(held) || roles.iter().any(|(role, _)| *role == held.role));
     let mut assign = |user: &mut User, new: RoleAssignment| {
         let known = old.assignment(new.role, new.source);
-        *expired += u64::from(new.until() <= viewer.now && known.is_none_or(|known| known.until() != new.until()));
+        found.expired += u64::from(new.until() <= viewer.now && known.is_none_or(|known| known.until() != new.until()));
         user.assign(new);
     };
     for (role, terms) in roles {

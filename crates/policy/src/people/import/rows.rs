@@ -104,7 +104,7 @@ pub(crate) fn names_in(cells: PersonCells) -> Result<(String, Option<String>)> {
 fn role(viewer: &Viewer, column: &str, cell: &str) -> Result<RoleId> {
     viewer.resolve::<Role>(column, cell).or_else(|mut problem| {
         let mut named = viewer.state.roles.iter().filter(|role| role.name.eq_ignore_ascii_case(cell));
-        problem.detail += " If it stands for a role here, translate it: in the window's Columns step, or with --role.";
+        problem.detail += " If it stands for a role here, translate it: in the console's Columns step, or with --role.";
         named.next().filter(|_| named.next().is_none()).map(|role| role.id).ok_or(problem)
     })
 }
@@ -146,6 +146,10 @@ impl Statement {
             dates: [starts_at, expires_at],
             dates_only_limit: row.dates_only_limit,
         })
+    }
+
+    pub fn role_ids(&self) -> Option<Vec<RoleId>> {
+        self.roles.as_ref().map(|roles| sorted(roles.iter().map(|(role, _)| *role)))
     }
 
     pub fn by_number(&self, state: &State) -> Option<UserId> {

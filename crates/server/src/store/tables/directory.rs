@@ -11,7 +11,7 @@ use crate::{
 impl Stored for Entry {
     const TABLE: &'static str = "source_entries";
     const COLUMNS: &'static str = "id, source, key, user_id, is_listed, is_active, has_left, leaves_at, is_held, email, \
-                                   name, department, institution_id, group_ids, problem, changed_at, scim";
+                                   name, department, institution_id, group_ids, role_ids, problem, changed_at, scim";
 
     fn row(&self) -> Vec<Value> {
         let leaves_at = if let Presence::Leaving(at) = self.presence { Some(at) } else { None };
@@ -20,7 +20,7 @@ impl Stored for Entry {
         let mut row =
             values![self.id, self.source, self.key, self.user, self.is_listed, self.is_active, has_left, leaves_at];
         row.extend(values![self.is_held, *email, *name, *department, *institution_id]);
-        row.extend(values![self.groups, self.problem, self.changed_at, self.scim]);
+        row.extend(values![self.groups, self.roles, self.problem, self.changed_at, self.scim]);
         row
     }
 
@@ -45,6 +45,7 @@ impl Stored for Entry {
                 institution_id: cells.take()?,
             },
             groups: cells.take()?,
+            roles: cells.take()?,
             problem: cells.take()?,
             changed_at: cells.take()?,
             scim: cells.take()?,
