@@ -1,25 +1,30 @@
 //! Writes that are stored as one: their statements, and the snapshots that follow.
 
-use std::sync::Arc;
+use std::{
+    borrow::Cow,
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
 use campuscore_audit::Event;
 use campuscore_policy::{Authority, ids::sorted};
 use campuscore_shared::{Action, ErrorCode, Problem, Timestamp};
+use futures_util::future::join;
 
 use super::{Author, PlannedWrite, priority};
 use crate::{
     Deployment, Result, blocking, blocking_if,
     deployment::{Snapshot, Tenant},
-    store::{self, Locks, Priority, Session, Sql, TenantId, tenants::Position},
+    store::{self, Locks, Priority, Session, Sql, TenantId, state::Batch, tenants::Position},
 };
 
 const EVENTS_AT_ONCE: usize = 200;
 
 pub struct Transaction {
     writes: Vec<PlannedWrite>,
-    /// Each write's statements on its tenant's tables. They hold for any base with the same state, so they are made
+    /// Each write's statements on its tenant's tables. They hold for any base with the same state, so they are prepared
     /// before any lock is taken.
-    tables: Vec<Vec<Sql>>,
+    tables: Vec<Vec<Batch>>,
     pub priority: Priority,
     pub is_large: bool,
     /// Whether its commit is rolled back for a write of a higher priority.
@@ -126,7 +131,7 @@ impl Transaction {
         Ok(())
     }
 
-    async fn run_one(&self, session: &mut Session, write: &PlannedWrite, tables: &[Sql]) -> Result<()> {
+    async fn run_one(&self, session: &mut Session, write: &PlannedWrite, tables: &[Batch]) -> Result<()> {
         let (PlannedWrite { plan, pending }, next) = (write, self.next_snapshot(write));
         let (tenant, last_seq) = (pending.tenant.id, pending.base.last_seq);
         let position = Position {
@@ -143,15 +148,13 @@ impl Transaction {
                 session.execute(store::tenants::note_sign_out(tenant)).await?;
             }
         }
-        session.execute_all(tables).await?;
+        execute_each(session, self.is_large, Box::new(tables.iter().map(|batch| Ok(batch.statements())))).await?;
         // Events hold their own numbers, so they are written out only now, a few at a time.
         let last_at = next.last_at;
-        let events = Event::of_plan(plan, last_seq).map(move |event| no_earlier_than(last_at, event));
-        let mut events: Box<dyn Iterator<Item = Event> + Send> = Box::new(events);
-        for _ in 0..plan.steps.len().div_ceil(EVENTS_AT_ONCE) {
-            let statements = store::events::append(tenant, events.by_ref().take(EVENTS_AT_ONCE))?;
-            session.execute_all(&statements).await?;
-        }
+        let mut events = Event::of_plan(plan, last_seq).map(move |event| no_earlier_than(last_at, event));
+        let append = move |_| store::events::append(tenant, events.by_ref().take(EVENTS_AT_ONCE)).map(Cow::Owned);
+        execute_each(session, self.is_large, Box::new((0..plan.steps.len().div_ceil(EVENTS_AT_ONCE)).map(append)))
+            .await?;
         session.execute_all(&pending.statements).await?;
         let notifying = plan.steps.iter().zip(last_seq + 1..).filter(|(step, _)| step.action.notifies());
         let deliveries: Vec<_> =
@@ -193,6 +196,33 @@ impl Transaction {
             blocking(|| drop(self));
         }
     }
+}
+
+/// Runs batches of statements as they are made. A large write makes each while the database works on the one before, but
+/// takes that second core only if no other request is waiting.
+async fn execute_each<'a>(
+    session: &mut Session,
+    is_large: bool,
+    mut batches: Box<dyn Iterator<Item = Result<Cow<'a, [Sql]>>> + Send + 'a>,
+) -> Result<()> {
+    let mut next = batches.next();
+    while let Some(statements) = next.transpose()? {
+        let execution = session.execute_all(&statements);
+        let outcome;
+        (outcome, next) = match is_large && is_idle().await {
+            true => join(execution, async { batches.next() }).await,
+            false => (execution.await, batches.next()),
+        };
+        outcome?;
+    }
+    Ok(())
+}
+
+/// Lets this thread's other tasks run, and tells whether they had next to nothing to do.
+async fn is_idle() -> bool {
+    let started = Instant::now();
+    tokio::task::yield_now().await;
+    started.elapsed() < Duration::from_micros(100)
 }
 
 /// After a wrong clock, the log may end in the future. Events stay in order, and note the real time.

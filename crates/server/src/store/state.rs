@@ -1,6 +1,6 @@
 //! Loading a tenant's state from its tables, and storing what a plan changed.
 
-use std::{collections::BTreeMap, sync::Arc};
+use std::{borrow::Cow, collections::BTreeMap, sync::Arc};
 
 use campuscore_audit::Event;
 use campuscore_policy::{
@@ -39,7 +39,7 @@ macro_rules! stored_types {
         }
 
         /// The match has no wildcard, so a new kind that has no table does not compile.
-        fn save_all(tenant: TenantId, plan: &Plan, out: &mut Vec<Sql>) {
+        fn save_all(tenant: TenantId, plan: &Plan, out: &mut Vec<Batch>) {
             let _ = |kind| match kind { $(campuscore_policy::state::Kind::$type => ()),* };
             let touched: Vec<Ref> = plan.changes().map(|change| change.target()).collect();
             $(save_table::<$type>(tenant, plan, &touched, out);)*
@@ -51,6 +51,7 @@ stored_types!(Settings Campus Role User Person Provider IdpGroup Mapping Feature
     DirectorySource LdapConnection SourceStatus SourceGroup Entry ImportProfile);
 
 const IDS_PER_STATEMENT: usize = 500;
+const ROWS_PER_BATCH: usize = 200;
 const IDS_PER_LOAD: u32 = 4000;
 
 pub async fn load(session: &mut Session, tenant: TenantId) -> Result<State> {
@@ -149,8 +150,24 @@ async fn read_table<T: Stored>(session: &mut Session, tenant: TenantId, ids: Ids
     Ok(rows)
 }
 
+/// Some of a write's statements.
+pub enum Batch {
+    Made(Vec<Sql>),
+    /// Those that hold whole rows are made in their turn, since all at once they take more memory than the plan does.
+    Deferred(Box<dyn Fn() -> Vec<Sql> + Send + Sync>),
+}
+
+impl Batch {
+    pub fn statements(&self) -> Cow<'_, [Sql]> {
+        match self {
+            Self::Made(statements) => statements.into(),
+            Self::Deferred(make) => make().into(),
+        }
+    }
+}
+
 /// The statements that take the tables from before the plan to after it.
-pub fn save(tenant: TenantId, plan: &Plan) -> Vec<Sql> {
+pub fn save(tenant: TenantId, plan: &Plan) -> Vec<Batch> {
     let mut statements = Vec::new();
     save_all(tenant, plan, &mut statements);
     // An undo can bring an object back, so a plan may delete it twice. PostgreSQL takes each row once in a statement.
@@ -159,12 +176,15 @@ pub fn save(tenant: TenantId, plan: &Plan) -> Vec<Sql> {
         deleted.filter_map(|it| it.deletes().map(|name| (it.target().to_string(), name))).collect();
     let retired = deleted.into_iter().map(|(target, name)| values![tenant, target, name.to_owned()]);
     let on_conflict = "ON CONFLICT (tenant_id, target) DO UPDATE SET name = excluded.name";
-    statements.extend(insert_all("retired", "tenant_id, target, name", on_conflict, retired.collect()));
+    statements.push(Batch::Made(insert_all("retired", "tenant_id, target, name", on_conflict, retired.collect())));
     statements
 }
 
-fn save_table<T: Stored>(tenant: TenantId, plan: &Plan, touched: &[Ref], out: &mut Vec<Sql>) {
-    let ids = ids_of::<T>(touched);
+fn save_table<T: Stored>(tenant: TenantId, plan: &Plan, touched: &[Ref], batches: &mut Vec<Batch>) {
+    let (ids, out) = (ids_of::<T>(touched), &mut Vec::new());
+    if ids.is_empty() {
+        return;
+    }
     let (before, after) = (T::table(&plan.before), T::table(&plan.after));
     let rows: Vec<_> = ids.iter().map(|id| (*id, before.get((*id).into()), after.get((*id).into()))).collect();
 
@@ -176,10 +196,17 @@ fn save_table<T: Stored>(tenant: TenantId, plan: &Plan, touched: &[Ref], out: &m
         let ids: Vec<u32> = rows.iter().map(|(id, _)| *id).collect();
         out.push(on_rows(&format!("UPDATE {} SET {}", T::TABLE, rows[0].1), tenant, "id", Ids::Among(&ids), ""));
     }
-    let kept = rows.iter().filter_map(|(_, _, new)| *new).map(|row| [values![tenant], row.row()].concat());
     let updates: Vec<_> = T::COLUMNS.split(", ").skip(1).map(|name| format!("{name} = excluded.{name}")).collect();
     let on_conflict = format!("ON CONFLICT (tenant_id, id) DO UPDATE SET {}", updates.join(", "));
-    out.extend(insert_all(T::TABLE, &format!("tenant_id, {}", T::COLUMNS), &on_conflict, kept.collect()));
+    batches.push(Batch::Made(std::mem::take(out)));
+    for rows in rows.chunks(ROWS_PER_BATCH) {
+        let (kept, on_conflict): (Vec<Arc<T>>, _) =
+            (rows.iter().filter_map(|(_, _, new)| new.cloned()).collect(), on_conflict.clone());
+        batches.push(Batch::Deferred(Box::new(move || {
+            let kept = kept.iter().map(|row| values![tenant].into_iter().chain(row.row()).collect());
+            insert_all(T::TABLE, &format!("tenant_id, {}", T::COLUMNS), &on_conflict, kept.collect())
+        })));
+    }
 
     for (number, part) in T::PARTS.iter().enumerate() {
         let (mut stale, mut fresh) = (Vec::new(), Vec::new());
@@ -193,6 +220,7 @@ fn save_table<T: Stored>(tenant: TenantId, plan: &Plan, touched: &[Ref], out: &m
         delete(tenant, part.table, part.owner, &stale, out);
         out.extend(insert_all(part.table, &format!("tenant_id, {}, {}", part.owner, part.columns), "", fresh));
     }
+    batches.push(Batch::Made(std::mem::take(out)));
 }
 
 fn delete(tenant: TenantId, table: &str, column: &str, ids: &[u32], out: &mut Vec<Sql>) {

@@ -33,7 +33,7 @@ pub struct Part {
     pub columns: &'static str,
 }
 
-pub trait Stored: Entity + Send {
+pub trait Stored: Entity + Send + Sync + 'static {
     const TABLE: &'static str;
     /// Less `tenant_id`, and starting with `id`.
     const COLUMNS: &'static str;
