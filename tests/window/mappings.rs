@@ -129,7 +129,7 @@ fn two_thousand_mappings_are_imported_found_in_the_diagram_and_exported() {
     page.button("Next groups").click();
     page.shows("21 to 40 of 1,000 groups");
     page.field("Search groups and roles").fill("module-1998");
-    page.role("list", "Roles").shows("Given by course-1998.");
+    page.role("list", "Roles").shows("Given by module-1998.");
     page.role("list", "Groups").shows("Gives Student (All campuses, never matched).");
     page.field("Use").press(key::TAB);
     page.css(".node.lit:focus").shows("module-1998");

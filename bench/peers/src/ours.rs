@@ -32,7 +32,7 @@ impl Ours {
             let roles = sorted(user.roles.map(id::<RoleId>));
             let assignments =
                 roles.into_iter().map(|role| RoleAssignment::manual(role, Reach::All, NOW, None)).collect();
-            state.load(User { id: id(number), is_active: user.is_active, campuses: Vec::new(), assignments });
+            state.load(User { is_active: user.is_active, assignments, ..User::blank(id(number)) });
         }
         for (folder, number) in campus.folders.iter().zip(0..) {
             state.load(Folder {

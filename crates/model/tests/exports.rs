@@ -63,7 +63,10 @@ fn the_file_knows_each_past_moment_and_what_led_from_one_to_another() {
         for _ in 0..300 {
             let before = history.now;
             let plan = history.propose(Actor::System);
-            // Between two writes, roles expire.
+            // Between two writes, roles start and expire.
+            let starts = history.state.users.iter().flat_map(|user| &user.assignments).filter_map(|it| it.starts_at);
+            let starts: BTreeSet<_> = starts.filter(|start| before < *start && *start < history.now - 1).collect();
+            past.extend(starts.into_iter().map(|start| (start, history.state.clone())));
             past.extend((before + 1 < history.now).then(|| (history.now - 1, history.state.clone())));
             plan.inspect(|plan| history.commit(plan));
             past.retain(|(at, _)| *at < history.now);

@@ -31,6 +31,10 @@ pub(super) fn blank(state: &State, key: &str) -> Result<Folder> {
 
 /// A folder with no name goes by its key.
 pub(super) fn rename(folder: &mut Folder, name: &str) -> Result<()> {
+    // A name that was taken from the key is not in the form that names are put in, and must come back from an export.
+    if name == folder.name {
+        return Ok(());
+    }
     folder.name = Some(text::optional_name(name)?).filter(|name| !name.is_empty()).unwrap_or(folder.key.clone());
     Ok(())
 }
