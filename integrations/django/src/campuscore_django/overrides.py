@@ -1,0 +1,28 @@
+"""Where `testing.override_access` puts its answers. While there are any, the server is never called."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from .context import Context
+from .grammar import Permission
+from .naming import User
+
+
+@dataclass(eq=False)
+class Override:
+    context: Context
+    permissions: frozenset[Permission] = frozenset()
+    #: None stands for every user who is signed in.
+    user: User = None
+    #: The method, path and body of each write that was not sent.
+    writes: list[tuple[str, str, Any]] = field(default_factory=list)
+
+
+# Not a context variable: a live test server answers in threads of its own.
+stack: list[Override] = []
+
+_NOTHING = Override(Context())
+
+
+def override_for(user: User) -> Override:
+    return next((it for it in reversed(stack) if it.user is None or it.user.pk == user.pk), _NOTHING)
