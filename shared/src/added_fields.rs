@@ -16,28 +16,51 @@ use crate::{
 /// server refuses only what it would not understand.
 pub struct WithFields<E: Endpoint>(pub E, pub E::AddedBody);
 
-impl<E: Endpoint<AddedBody: Serialize + DeserializeOwned + Send>> Endpoint for WithFields<E> {
-    const META: &'static Meta = E::META;
-    type List = E::List;
-    type Query = E::Query;
-    type AddedQuery = E::AddedQuery;
-    type Body = E::Body;
-    type AddedBody = E::AddedBody;
-    type Reply = E::Reply;
+/// As [`WithFields`], for the fields in the endpoint's `later_body(…)`. It may wrap a [`WithFields`].
+pub struct WithLaterFields<E: LaterFields>(pub E, pub E::LaterBody);
 
-    fn into_request(self) -> Request {
-        let mut request = self.0.into_request();
-        if let Content::Json(text) = &mut request.content {
-            let mut all: Map<String, Value> = serde_json::from_str(text).unwrap_or_default();
-            all.extend(fields_of(&self.1).into_iter().filter(|(_, value)| !value.is_null()));
-            *text = Value::Object(all).to_string();
+/// `endpoints!` implements this for each endpoint.
+pub trait LaterFields: Endpoint {
+    /// The type in `later_body(…)`, or `()` if none is declared. It must write all of its fields, as `AddedBody` must.
+    type LaterBody: 'static;
+}
+
+impl<E: LaterFields<AddedBody: Serialize + DeserializeOwned + Send>> LaterFields for WithFields<E> {
+    type LaterBody = E::LaterBody;
+}
+
+macro_rules! sends_its_fields {
+    ($wrapper:ident, $bound:ident, $fields:ident) => {
+        impl<E: $bound<$fields: Serialize + DeserializeOwned + Send>> Endpoint for $wrapper<E> {
+            const META: &'static Meta = E::META;
+            type List = E::List;
+            type Query = E::Query;
+            type AddedQuery = E::AddedQuery;
+            type Body = E::Body;
+            type AddedBody = E::AddedBody;
+            type Reply = E::Reply;
+
+            fn into_request(self) -> Request {
+                with(self.0.into_request(), &self.1)
+            }
+
+            fn from_parts(params: Vec<String>, query: &str, body: Vec<u8>) -> Result<Self, Problem> {
+                Ok(Self(E::from_parts(params, query, body.clone())?, Body::decode(body)?))
+            }
         }
-        request
-    }
+    };
+}
 
-    fn from_parts(params: Vec<String>, query: &str, body: Vec<u8>) -> Result<Self, Problem> {
-        Ok(Self(E::from_parts(params, query, body.clone())?, Body::decode(body)?))
+sends_its_fields!(WithFields, Endpoint, AddedBody);
+sends_its_fields!(WithLaterFields, LaterFields, LaterBody);
+
+fn with(mut request: Request, added: &impl Serialize) -> Request {
+    if let Content::Json(text) = &mut request.content {
+        let mut all: Map<String, Value> = serde_json::from_str(text).unwrap_or_default();
+        all.extend(fields_of(added).into_iter().filter(|(_, value)| !value.is_null()));
+        *text = Value::Object(all).to_string();
     }
+    request
 }
 
 fn fields_of(added: &impl Serialize) -> Map<String, Value> {

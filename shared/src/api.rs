@@ -15,6 +15,7 @@ use crate::{
     archive::*,
     audit::*,
     auth::*,
+    authzen,
     campuses::*,
     checks::*,
     config::*,
@@ -128,7 +129,8 @@ endpoints! { $
     /// The feature registry.
     ListRegistry: Get "/api/v1/registry" () list(ListQuery) -> Page<RegisteredFeature>, Reads, Needs(ManagePlatform);
     /// Sync the registry from a TOML file. Features that it leaves out are deprecated.
-    SyncRegistry: Put "/api/v1/registry" () body(Upload) -> Saved<RegistrySync>, Writes, Needs(ManagePlatform);
+    SyncRegistry: Put "/api/v1/registry" () added_query(RegistryOptions) body(Upload)
+        -> Saved<RegistrySync>, Writes, Needs(ManagePlatform);
     /// The keys with which the vendor's deployments sync the registry.
     ListRegistryKeys: Get "/api/v1/registry-keys" () list(ListQuery) -> Page<ServiceKey>, Reads, Needs(ManagePlatform);
     /// Create a key that can only sync the registry. Its token is shown this once.
@@ -143,7 +145,7 @@ endpoints! { $
     PutAvailability: Put "T/features/{slug}/availability" (slug) body(Availability)
         -> Saved<Feature>, Writes, Needs(SetAvailability);
     /// Turn a feature on for some roles, or off.
-    PutEnablement: Put "T/features/{slug}/enablement" (slug) body(Enablement)
+    PutEnablement: Put "T/features/{slug}/enablement" (slug) body(Enablement) added_body(Rollout)
         -> Saved<Feature>, Writes, Needs(EnableFeatures);
 
     /// The role catalogue.
@@ -376,6 +378,27 @@ endpoints! { $
     GetFilter: Post "T/check/filter" () body(FilterQuestion) -> Filter, Reads, Needs(Decide);
     /// A person's folder keys and campuses.
     GetScope: Get "T/users/{user}/scope" (user) -> Scope, Reads, Needs(Decide);
+    /// All that a page needs to know of a person: roles, features, folder keys and campuses. Takes `If-None-Match`.
+    GetContext: Get "T/users/{user}/context" (user) -> Context, Reads, Needs(Decide);
+    /// How `check` would judge each of up to 10,000 owners: as this person, as another, or as unknown.
+    CheckOwners: Post "T/check/owners" () body(OwnersQuestion) -> Owners, Reads, Needs(Decide);
+    /// AuthZEN: where its routes are.
+    GetAuthzenMetadata: Get "/.well-known/authzen-configuration" () -> authzen::AccessMetadata, Reads, Public;
+    /// AuthZEN: decide one question.
+    EvaluateAccess: Post "/access/v1/evaluation" () body(authzen::AccessRequest)
+        -> authzen::AccessDecision, Reads, Needs(Decide);
+    /// AuthZEN: decide up to 10,000 questions.
+    EvaluateAccesses: Post "/access/v1/evaluations" () body(authzen::AccessBatch)
+        -> authzen::AccessDecisions, Reads, Needs(Decide);
+    /// AuthZEN: the people who may take an action on a resource.
+    SearchSubjects: Post "/access/v1/search/subject" () body(authzen::AccessSearch)
+        -> authzen::AccessResults, Reads, Needs(Decide);
+    /// AuthZEN: the folders that a person can read, or the features that they have.
+    SearchResources: Post "/access/v1/search/resource" () body(authzen::AccessSearch)
+        -> authzen::AccessResults, Reads, Needs(Decide);
+    /// AuthZEN: the actions that a person may take on a resource.
+    SearchActions: Post "/access/v1/search/action" () body(authzen::AccessSearch)
+        -> authzen::AccessResults, Reads, Needs(Decide);
     /// OFREP: one feature for one person.
     EvaluateFlag: Post "/ofrep/v1/evaluate/flags/{flag}" (flag) body(Evaluation) -> Flag, Reads, Needs(Decide);
     /// OFREP: all features for one person. Takes `If-None-Match`.
@@ -398,7 +421,17 @@ endpoints! { $
     /// One group.
     GetGroup: Get "T/groups/{slug}" (slug) -> Group, Reads, Needs(ReadConfiguration);
     /// Add a group, or set all of one.
-    PutGroup: Put "T/groups/{slug}" (slug) body(GroupSettings) -> Saved<Group>, Writes, Needs(Configure);
+    PutGroup: Put "T/groups/{slug}" (slug) body(GroupSettings) added_body(GroupApps) -> Saved<Group>, Writes, Needs(Configure);
+    /// Add an empty group. One that a key adds belongs to the key's apps.
+    CreateGroup: Post "T/groups" () body(NewGroup) -> Saved<Group>, Writes, Needs(Configure);
+    /// Name one person as a member of a group.
+    AddMember: Put "T/groups/{slug}/members/{user}" (slug, user) -> Saved<Nothing>, Writes, Needs(Configure);
+    /// Take one named member out of a group.
+    RemoveMember: Delete "T/groups/{slug}/members/{user}" (slug, user) -> Saved<Nothing>, Writes, Needs(Configure);
+    /// Add one rule to a group.
+    AddRule: Post "T/groups/{slug}/rules" (slug) body(Rule) -> Saved<Nothing>, Writes, Needs(Configure);
+    /// Take one rule out of a group.
+    RemoveRule: Post "T/groups/{slug}/rule-removals" (slug) body(Rule) -> Saved<Nothing>, Writes, Needs(Configure);
     /// Delete a group.
     DeleteGroup: Delete "T/groups/{slug}" (slug) -> Saved<Nothing>, Writes, Needs(Configure);
     /// A person's groups, and how they are in each.
@@ -417,7 +450,7 @@ endpoints! { $
     /// Service keys.
     ListServiceKeys: Get "T/service-keys" () list(ListQuery) -> Page<ServiceKey>, Reads, Needs(ManageCredentials);
     /// Create a service key. Its token is shown this once.
-    CreateServiceKey: Post "T/service-keys" () body(NewServiceKey) added_body(KeyProvider)
+    CreateServiceKey: Post "T/service-keys" () body(NewServiceKey) added_body(KeyProvider) later_body(KeyApps)
         -> Saved<ServiceKey>, Writes, Needs(ManageCredentials);
     /// Revoke a service key.
     RevokeServiceKey: Delete "T/service-keys/{id}" (id) -> Saved<ServiceKey>, Writes, Needs(ManageCredentials);

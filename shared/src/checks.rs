@@ -1,6 +1,6 @@
 //! Questions that host applications ask.
 
-use crate::{Decision, permissions::Resource};
+use crate::{Decision, Reach, permissions::Resource};
 
 pub const MAX_BATCH: usize = 10_000;
 /// Each enforced refusal is a write.
@@ -35,6 +35,34 @@ pub struct Questions {
 pub struct Answers {
     /// In the order of the questions.
     pub results: Vec<Decision>,
+}
+
+/// What a person has now. Each list is whole, and sorted by its bytes.
+#[apply(wire)]
+pub struct Context {
+    /// The slugs of the roles that they hold.
+    pub roles: Vec<String>,
+    /// The slugs of the features that they have.
+    pub features: Vec<String>,
+    /// The keys of the folders that they can read.
+    pub folders: Vec<String>,
+    /// The union of the reach of the roles that they hold.
+    pub campuses: Reach,
+    /// The code with which every check of this name is denied, such as `unknown_user`. The lists are then empty.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub refusal: Option<String>,
+}
+
+#[apply(body)]
+pub struct OwnersQuestion {
+    pub user: String,
+    pub owners: Vec<String>,
+}
+
+#[apply(wire)]
+pub struct Owners {
+    /// For each owner, whether it is the person. `null` if that is not certain, which counts against them.
+    pub owns: Vec<Option<bool>>,
 }
 
 /// An OFREP request. Its context's `targetingKey` names the person; the rest is ignored.

@@ -25,6 +25,7 @@
 //! | `added_query(Type)` | Parameters that came after the endpoint was released. No struct gains a field, so programs that build them still compile. Send the parameters with [`WithQuery`] |
 //! | `body(CampusPatch)` | The JSON body, or [`Upload`] for a file |
 //! | `added_body(Type)` | Fields of the body that came after it was released, for the same reason. Send them with [`WithFields`] |
+//! | `later_body(Type)` | Fields that came after that type was released in its turn. Send them with [`WithLaterFields`] |
 //! | `-> Saved<Campus>` | The answer: [`Page`](crate::Page) for a list, [`Saved`](crate::Saved) for a write, [`Download`] for a file, or any wire type |
 //! | `Writes` | An [`Effect`]. It does not follow from the method: a `Post` that only asks a question `Reads` |
 //! | `Needs(Configure)` | A [`Policy`], which the server checks before it reads the body |
@@ -46,7 +47,7 @@
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-pub use crate::added_fields::WithFields;
+pub use crate::added_fields::{LaterFields, WithFields, WithLaterFields};
 use crate::{Action, ErrorCode, Problem, impact::WriteOptions, service_keys::KeyScope};
 
 /// How the path of everything that belongs to one tenant begins.
@@ -122,6 +123,11 @@ impl Meta {
         self.path.starts_with("/ofrep/")
     }
 
+    /// Whether it belongs to AuthZEN, which has statuses and a header of its own.
+    pub fn is_authzen(&self) -> bool {
+        self.path.starts_with("/access/") || self.path.starts_with("/.well-known/authzen")
+    }
+
     /// Whether it belongs to SCIM, whose errors have a form of their own.
     pub fn is_scim(&self) -> bool {
         self.path.starts_with("/scim/")
@@ -133,6 +139,8 @@ impl Meta {
             "ImportPeople" | "ImportFolders" | "ReadRoster" => Some(KeyScope::Import),
             "ExportConfig" | "ApplyConfig" | "ImportMappings" => Some(KeyScope::Configure),
             "SyncRegistry" => Some(KeyScope::SyncRegistry),
+            "ListGroups" | "GetGroup" | "CreateGroup" | "PutGroup" | "DeleteGroup" | "AddMember" | "RemoveMember"
+            | "AddRule" | "RemoveRule" => Some(KeyScope::ManageGroups),
             _ => None,
         }
     }
@@ -315,6 +323,7 @@ macro_rules! endpoints {
         #[doc = $summary:literal]
         $name:ident: $method:ident $path:literal ($($param:ident),*)
             $(list($list:ty))? $(query($query:ty))? $(added_query($added_query:ty))? $(body($body:ty))? $(added_body($added_body:ty))?
+            $(later_body($later_body:ty))?
             -> $reply:ty, $effect:ident, $policy:expr;
     )*) => {
         $(
@@ -325,6 +334,10 @@ macro_rules! endpoints {
                 $(pub list: $list,)?
                 $(pub query: $query,)?
                 $(pub body: $body,)?
+            }
+
+            impl LaterFields for $name {
+                type LaterBody = or_unit!($($later_body)?);
             }
 
             impl Endpoint for $name {
@@ -361,6 +374,7 @@ macro_rules! endpoints {
                 fn from_parts(params: Vec<String>, query: &str, body: Vec<u8>) -> Result<Self, Problem> {
                     let mut params = params.into_iter();
                     $(let body = crate::added_fields::without::<$added_body>(body)?;)?
+                    $(let body = crate::added_fields::without::<$later_body>(body)?;)?
                     Ok(Self {
                         $($param: params.next().unwrap_or_default(),)*
                         $(list: parse_query::<$list>(query)?,)?

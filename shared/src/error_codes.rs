@@ -62,6 +62,9 @@ error_codes! {
         TooLarge = "too_large", [413, 0], "The request or the file is over a limit. Split it up";
         BatchTooLarge = "batch_too_large", [413],
             "The batch has too many questions, or would cost too much to answer";
+        InvalidAccessRequest = "invalid_access_request", [400],
+            "An AuthZEN request lacks a part, or one of its parts cannot be used";
+        SearchNotOffered = "search_not_offered", [400], "The server does not offer this AuthZEN search";
         NoSuchRoute = "no_such_route", [404], "The server has no such route. It may be older than the client";
         MethodNotAllowed = "method_not_allowed", [405], "The route does not take this method";
         NotFound = "not_found", [404, 422],
@@ -195,6 +198,9 @@ error_codes! {
         TooManyPeople = "too_many_people", [422], "A folder would name more than 100,000 people";
         MalformedPermission = "malformed_permission", [422], "A rule's permission is not written as one";
         TooComplex = "too_complex", [422], "The rules tell apart too many cases to preview";
+        OutsideApps = "outside_apps", [403, 422],
+            "The group is not one of the key's apps (403), or a rule is not for one of the group's (422)";
+        RuleDiffers = "rule_differs", [409], "The group has this rule only with another condition";
         BuiltIn = "built_in", [409], "The group Everyone cannot be deleted";
     }
     "Reviews and undo" {

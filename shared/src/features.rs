@@ -17,6 +17,9 @@ pub struct Feature {
     pub enabled_for_roles: Option<Vec<String>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub roles: Option<Vec<Named>>,
+    /// The percentage of those roles' holders who get it, if that is not all of them. Absent when `roles` is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rollout_percent: Option<u32>,
     /// How many people within the caller's reach have it now.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub people: Option<u64>,
@@ -51,6 +54,20 @@ pub struct Enablement {
     /// Always refused: only the availability route sets it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub is_available: Option<bool>,
+}
+
+#[apply(wire)]
+#[derive(Default)]
+pub struct Rollout {
+    /// The percentage of the roles' holders who get the feature: 0 to 100. Left out, it stays as it is.
+    pub rollout_percent: Option<u32>,
+}
+
+#[apply(wire)]
+#[derive(Default)]
+pub struct RegistryOptions {
+    /// Leave the features that the file does not list as they are, and deprecate none of them.
+    pub keep_others: Option<bool>,
 }
 
 #[apply(wire)]

@@ -95,6 +95,7 @@ pub mod archive;
 pub mod audit;
 pub mod audit_actions;
 pub mod auth;
+pub mod authzen;
 pub mod campuses;
 pub mod checks;
 pub mod config;

@@ -80,7 +80,7 @@ pub struct ResourceType {
 
 #[apply(body)]
 pub struct Rule {
-    /// `app.model.action` or `app.model.id.action`. The action `all` matches any.
+    /// `app.model.action` or `app.model.id.action`, where the id may be any text. The action `all` matches any.
     pub permission: String,
     pub effect: Effect,
     #[serde(default, skip_serializing_if = "Condition::is_empty")]
@@ -101,10 +101,29 @@ pub struct GroupSettings {
 }
 
 #[apply(wire)]
+#[derive(Default)]
+pub struct GroupApps {
+    /// The apps whose host manages the group, with a key that has all of them. Left out, they stay as they are.
+    pub apps: Option<Vec<String>>,
+}
+
+#[apply(body)]
+pub struct NewGroup {
+    pub slug: String,
+    /// Left out, it goes by its slug.
+    #[serde(default)]
+    pub name: String,
+}
+
+#[apply(wire)]
 pub struct Group {
     pub slug: String,
     pub name: String,
-    /// The emails of the named members whom the caller may see. Lists leave this and `people` empty.
+    /// The apps whose host manages it. It then holds rules for those apps alone.
+    #[serde(default)]
+    pub apps: Vec<String>,
+    /// The emails of the named members whom the caller may see, or for a key their ids. Lists leave this and `people`
+    /// empty.
     pub members: Vec<String>,
     pub people: Vec<Named>,
     pub roles: Vec<Named>,

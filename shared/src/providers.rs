@@ -173,6 +173,12 @@ pub struct LoginOutcome {
     /// The address that names them here. It is not the login's while that one is someone else's.
     #[serde(default)]
     pub email: String,
+    /// `link:PROVIDER:SUBJECT`, which names them whatever becomes of their address.
+    #[serde(default)]
+    pub link: String,
+    /// Whether this login changed their roles from the IdP.
+    #[serde(default)]
+    pub roles_changed: bool,
 }
 
 #[apply(body)]

@@ -17,6 +17,10 @@ pub enum KeyScope {
     Configure,
     /// The one scope of a vendor's key.
     SyncRegistry,
+    /// Adding, editing and deleting the groups of the key's own apps.
+    ManageGroups,
+    /// With `decide`: a search for subjects answers with emails, and not with ids.
+    ReadEmails,
 }
 
 #[apply(wire)]
@@ -24,6 +28,13 @@ pub enum KeyScope {
 pub struct KeyProvider {
     /// For the scope `provision`: the identity provider whose mappings its groups meet.
     pub provider: Option<String>,
+}
+
+#[apply(wire)]
+#[derive(Default)]
+pub struct KeyApps {
+    /// For the scope `manage_groups`: the apps, as in `app.model`, whose groups it manages.
+    pub apps: Option<Vec<String>>,
 }
 
 #[apply(body)]
@@ -40,6 +51,9 @@ pub struct ServiceKey {
     /// Whose people it provisions.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub provider: Option<crate::Named>,
+    /// Whose groups it manages.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub apps: Vec<String>,
     pub created_at: Timestamp,
     /// When it was revoked, or when the overlap after its rotation ends.
     pub ends_at: Option<Timestamp>,

@@ -129,6 +129,7 @@ pub(crate) fn of(narrator: &Narrator, change: &Change) -> Vec<FieldChange> {
                 ("Available", yes_no(row.is_available)),
                 ("Enabled", yes_no(row.is_enabled)),
                 ("Roles", roles(&row.roles)),
+                ("Rollout", format!("{}%", row.rollout_percent.unwrap_or(100))),
             ])
         }),
         Change::Folder(delta) => compare(delta, |row| {
@@ -146,6 +147,7 @@ pub(crate) fn of(narrator: &Narrator, change: &Change) -> Vec<FieldChange> {
             facts([
                 ("Name", row.name.clone()),
                 ("Scopes", joined(row.scopes.iter().map(word_of))),
+                ("Apps", row.apps.join(", ")),
                 ("Ends", row.ends_at.map(|at| at.to_string()).unwrap_or_default()),
             ])
         }),
@@ -182,11 +184,16 @@ pub(crate) fn of(narrator: &Narrator, change: &Change) -> Vec<FieldChange> {
         Change::Group(delta) => compare(delta, |row| {
             facts([
                 ("Name", row.name.clone()),
+                ("Managing apps", row.apps.join(", ")),
                 ("Named members", people(narrator, delta, row, |side| &side.users)),
                 ("Roles", roles(&row.roles)),
                 (
                     "Rules",
-                    joined(row.rules.iter().map(|it| permissions::in_words(it.effect, &it.permission, &it.when))),
+                    joined(
+                        row.rules
+                            .iter()
+                            .map(|it| permissions::in_words(it.effect, it.permission.as_written(state), &it.when)),
+                    ),
                 ),
             ])
         }),
@@ -212,6 +219,7 @@ pub(crate) fn of(narrator: &Narrator, change: &Change) -> Vec<FieldChange> {
         | Change::SourceGroup(_)
         | Change::Entry(_)
         | Change::ImportProfile(_)
+        | Change::PrivateName(_)
         | Change::ReviewDecision(_)
         | Change::ReviewNote(_)
         | Change::Person(_)

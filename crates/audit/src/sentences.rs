@@ -113,7 +113,10 @@ impl Narrator<'_> {
                 let sides = delta.before.as_deref().zip(delta.after.as_deref());
                 roles(&sides.map(|(before, after)| before.roles_differing_from(after)).unwrap_or_default())
             }
-            ("roles", Some(Change::Feature(delta))) => roles(&delta.after.as_ref()?.roles),
+            ("roles", Some(Change::Feature(delta))) => {
+                let feature = delta.after.as_ref()?;
+                feature.rollout_percent.map(|it| format!("{it}% of ")).unwrap_or_default() + &roles(&feature.roles)
+            }
             ("role", Some(Change::Mapping(delta))) => self.role(delta.sides().next_back()?.role),
             ("item", Some(Change::ReviewDecision(delta))) => match delta.after.as_ref()?.entry {
                 AccessEntry::Owner(user) => format!("{} as the owner of {target}", self.person(user)),

@@ -2,7 +2,8 @@
 
 use campuscore_shared::{
     ListQuery, api,
-    features::{Availability, Enablement, Feature, FlagChange},
+    endpoint::WithFields,
+    features::{Availability, Enablement, Feature, FlagChange, Rollout},
 };
 use clap::{Subcommand, ValueEnum};
 
@@ -27,6 +28,9 @@ pub enum Command {
         /// All the roles that are to have it [default: those that had it last]
         #[arg(long, value_name = "SLUGS", value_delimiter = ',')]
         roles: Option<Vec<String>>,
+        /// Give it to this percentage of their holders. Raising it only adds people [default: as it was, at first 100]
+        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=100))]
+        percent: Option<u32>,
     },
     /// Turn a feature off. Its roles are kept for when it returns
     Disable { slug: String },
@@ -41,7 +45,7 @@ pub enum Switch {
 impl Command {
     pub async fn run(self, server: &Server<'_>) -> Outcome {
         let describe = |feature: &Feature| Lines::table(HEADER, [row(feature)].into_iter());
-        let (slug, body) = match self {
+        let (slug, body, rollout_percent) = match self {
             Self::List(listing) => {
                 let header = ["slug", "name", "available", "enabled", "roles", "available set by", "enabled set by"];
                 return server.list(api::ListFeatures { list: ListQuery::default() }, listing, header, listed).await;
@@ -50,18 +54,19 @@ impl Command {
                 let body = Availability { is_available: state == Switch::On };
                 return server.change(api::PutAvailability { slug, body }, None, describe).await;
             }
-            Self::Enable { slug, roles } => {
-                (slug, Enablement { is_enabled: true, enabled_for_roles: roles, ..Enablement::default() })
+            Self::Enable { slug, roles, percent } => {
+                (slug, Enablement { is_enabled: true, enabled_for_roles: roles, ..Enablement::default() }, percent)
             }
-            Self::Disable { slug } => (slug, Enablement::default()),
+            Self::Disable { slug } => (slug, Enablement::default(), None),
         };
-        server.change(api::PutEnablement { slug, body }, None, describe).await
+        server.change(WithFields(api::PutEnablement { slug, body }, Rollout { rollout_percent }), None, describe).await
     }
 }
 
 fn row(feature: &Feature) -> [String; 5] {
     let available = if feature.is_deprecated { "deprecated".to_owned() } else { yes_no(feature.is_available) };
-    let roles = feature.enabled_for_roles.as_deref().unwrap_or_default().join(", ");
+    let share = feature.rollout_percent.map(|percent| format!("{percent}% of ")).unwrap_or_default();
+    let roles = share + &feature.enabled_for_roles.as_deref().unwrap_or_default().join(", ");
     [feature.slug.clone(), feature.name.clone(), available, yes_no(feature.is_enabled), roles]
 }
 

@@ -1,16 +1,19 @@
-//! Host applications' groups and resource types. `config` edits them.
+//! Host applications' groups and resource types. `config` edits them whole.
 
 use campuscore_policy::permissions::in_words;
 use campuscore_shared::{
     ListQuery, api,
-    permissions::{Group, Joining, Membership, ResourceType},
+    endpoint::WithFields,
+    permissions::{
+        Condition, Effect, Group, GroupApps, GroupSettings, Joining, Membership, NewGroup, ResourceType, Rule,
+    },
     thousands, word_of,
 };
-use clap::Subcommand;
+use clap::{Args, Subcommand};
 
 use crate::{
     Outcome,
-    options::ListArguments,
+    options::{ListArguments, word},
     output::{Lines, keys, yes_no},
     server::Server,
 };
@@ -33,10 +36,49 @@ pub enum Command {
         #[arg(required = true)]
         groups: Vec<String>,
     },
+    /// Add an empty group. One that a key adds belongs to the key's apps
+    Create {
+        slug: String,
+        #[arg(long, default_value = "", hide_default_value = true)]
+        name: String,
+    },
+    /// Name one person as a member
+    AddMember { slug: String, user: String },
+    /// Take one named member out
+    RemoveMember { slug: String, user: String },
+    /// Add one rule
+    AddRule(OneRule),
+    /// Take one rule out
+    RemoveRule(OneRule),
+    /// Let the host of these apps manage a group. With no app, take it back
+    HandOver { slug: String, apps: Vec<String> },
     /// Delete a group
     Remove { slug: String },
     /// List the resource types
     Types(ListArguments),
+}
+
+#[derive(Args)]
+pub struct OneRule {
+    slug: String,
+    /// allow or block
+    #[arg(value_parser = word::<Effect>)]
+    effect: Effect,
+    #[arg(value_name = "APP.MODEL[.ID].ACTION")]
+    permission: String,
+    /// Only if the person owns the resource (true), or does not (false)
+    #[arg(long, value_name = "BOOL")]
+    owner: Option<bool>,
+    /// Only in one of these states
+    #[arg(long, value_delimiter = ',')]
+    states: Vec<String>,
+}
+
+impl OneRule {
+    fn into_parts(self) -> (String, Rule) {
+        let Self { slug, effect, permission, owner, states } = self;
+        (slug, Rule { permission, effect, when: Condition { owner, states } })
+    }
 }
 
 impl Command {
@@ -59,6 +101,26 @@ impl Command {
             Self::Join { user, groups } => {
                 server.change_showing_impact(api::JoinGroups { user, body: Joining { groups } }).await
             }
+            Self::Create { slug, name } => {
+                server.change(api::CreateGroup { body: NewGroup { slug, name } }, None, describe).await
+            }
+            Self::AddMember { slug, user } => server.change_showing_impact(api::AddMember { slug, user }).await,
+            Self::RemoveMember { slug, user } => server.change_showing_impact(api::RemoveMember { slug, user }).await,
+            Self::AddRule(rule) => {
+                let (slug, body) = rule.into_parts();
+                server.change_showing_impact(api::AddRule { slug, body }).await
+            }
+            Self::RemoveRule(rule) => {
+                let (slug, body) = rule.into_parts();
+                server.change_showing_impact(api::RemoveRule { slug, body }).await
+            }
+            Self::HandOver { slug, apps } => {
+                let Group { name, members, roles, rules, rights, .. } =
+                    server.call(api::GetGroup { slug: slug.clone() }).await?;
+                let roles = roles.into_iter().map(|role| role.key).collect();
+                let put = api::PutGroup { slug, body: GroupSettings { name, members, roles, rules } };
+                server.change(WithFields(put, GroupApps { apps: Some(apps) }), Some(&rights.etag), describe).await
+            }
             Self::Remove { slug } => server.change_showing_impact(api::DeleteGroup { slug }).await,
             Self::Types(listing) => {
                 let row = |it: &ResourceType| [it.key.clone(), it.actions.join(", "), word_of(&it.default)];
@@ -71,6 +133,7 @@ impl Command {
 fn describe(group: &Group) -> Lines {
     let facts = Lines::facts([
         ("Group", group.name.clone()),
+        ("Managed by", if group.apps.is_empty() { "the institution".to_owned() } else { group.apps.join(", ") }),
         ("Named", group.members.join(", ")),
         ("Roles", keys(&group.roles)),
     ]);

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use campuscore_client::read_upload;
 use campuscore_shared::{
     ListQuery, api,
-    endpoint::Upload,
-    features::{RegisteredFeature, RegistrySync},
+    endpoint::{Upload, WithQuery},
+    features::{RegisteredFeature, RegistryOptions, RegistrySync},
     service_keys::NewRegistryKey,
 };
 use clap::Subcommand;
@@ -24,7 +24,12 @@ pub enum Command {
     /// List the registry (superusers)
     List(ListArguments),
     /// Make the registry match a TOML file; features that it leaves out are deprecated (superusers, or a registry key)
-    Sync { file: PathBuf },
+    Sync {
+        file: PathBuf,
+        /// Leave the features that the file does not list as they are
+        #[arg(long)]
+        keep_others: bool,
+    },
     /// List the keys that can only sync the registry (superusers)
     Keys(ListArguments),
     /// Create such a key, and print it this once (superusers)
@@ -59,12 +64,14 @@ impl Command {
                     .await
             }
             Self::RevokeKey { id } => server.change(api::RevokeRegistryKey { id }, None, service_keys::describe).await,
-            Self::Sync { file } => {
+            Self::Sync { file, keep_others } => {
                 let describe = |sync: &RegistrySync| {
                     let lists = [("New", &sync.added), ("Updated", &sync.updated), ("Deprecated", &sync.deprecated)];
                     Lines::facts(lists.map(|(label, slugs)| (label, slugs.join(", "))))
                 };
-                server.change(api::SyncRegistry { body: Upload(read_upload(&file)?) }, None, describe).await
+                let options = RegistryOptions { keep_others: keep_others.then_some(true) };
+                let sync = api::SyncRegistry { body: Upload(read_upload(&file)?) };
+                server.change(WithQuery(sync, options), None, describe).await
             }
         }
     }

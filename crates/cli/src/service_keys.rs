@@ -2,8 +2,8 @@
 
 use campuscore_shared::{
     ListQuery, Timestamp, api,
-    endpoint::WithFields,
-    service_keys::{KeyProvider, KeyScope, NewServiceKey, Rotation, ServiceKey},
+    endpoint::{WithFields, WithLaterFields},
+    service_keys::{KeyApps, KeyProvider, KeyScope, NewServiceKey, Rotation, ServiceKey},
     word_of,
 };
 use clap::Subcommand;
@@ -24,12 +24,16 @@ pub enum Command {
     /// Create a key, and print it this once
     Create {
         name: String,
-        /// Of decide, report_logins, register_folders, provision, import and configure [default: the first three]
+        /// Of decide, report_logins, register_folders, manage_groups, read_emails, provision, import and configure
+        /// [default: the first three]
         #[arg(long, value_delimiter = ',', value_parser = word::<KeyScope>)]
         scopes: Option<Vec<KeyScope>>,
         /// For provision: the identity provider whose people it provisions
         #[arg(long, value_name = "SLUG")]
         provider: Option<String>,
+        /// For manage_groups: the apps whose groups it manages
+        #[arg(long, value_name = "APPS", value_delimiter = ',')]
+        apps: Option<Vec<String>>,
     },
     /// Replace a key, and print the new one this once
     Rotate {
@@ -48,9 +52,10 @@ impl Command {
             Self::List(listing) => {
                 server.list(api::ListServiceKeys { list: ListQuery::default() }, listing, HEADER, row).await
             }
-            Self::Create { name, scopes, provider } => {
+            Self::Create { name, scopes, provider, apps } => {
                 let create = api::CreateServiceKey { body: NewServiceKey { name, scopes } };
-                server.change(WithFields(create, KeyProvider { provider }), None, describe).await
+                let create = WithLaterFields(WithFields(create, KeyProvider { provider }), KeyApps { apps });
+                server.change(create, None, describe).await
             }
             Self::Rotate { id, overlap_hours } => {
                 server.change(api::RotateServiceKey { id, body: Rotation { overlap_hours } }, None, describe).await
@@ -63,7 +68,8 @@ impl Command {
 pub fn row(key: &ServiceKey) -> [String; 5] {
     let time = |time: Option<Timestamp>| time.map(|time| time.to_string()).unwrap_or_default();
     let scopes: Vec<_> = key.scopes.iter().map(word_of).collect();
-    [key.id.to_string(), key.name.clone(), scopes.join(","), time(key.last_used_at), time(key.ends_at)]
+    let apps = if key.apps.is_empty() { String::new() } else { format!(" (apps: {})", key.apps.join(",")) };
+    [key.id.to_string(), key.name.clone(), scopes.join(",") + &apps, time(key.last_used_at), time(key.ends_at)]
 }
 
 pub fn describe(key: &ServiceKey) -> Lines {

@@ -228,7 +228,8 @@ impl History {
             34..36 => {
                 let body =
                     Enablement { is_enabled: !rarely, enabled_for_roles: Some(self.some(ROLES)), is_available: None };
-                features::set_enablement(draft, &feature, &body)
+                let percent = [None, Some(0), Some(35), Some(70), Some(100)][self.random.gen_range(0..5)];
+                features::roll_out(draft, &feature, &body, percent)
             }
             36 if often => {
                 let (provider, group) = ("idp".to_owned(), format!("group {number}"));

@@ -51,6 +51,7 @@ pub fn has_feature(state: &State, user: &User, feature: &Feature, now: Timestamp
         && feature.is_enabled
         && !feature.definition.is_deprecated
         && feature.roles.iter().any(|role| holds(state, user, *role, now))
+        && feature.rollout().is_none_or(|it| Some(it.place_of(user.id)) <= feature.rollout_percent)
 }
 
 /// Every allowed pair of a folder or feature and a person.
@@ -99,7 +100,7 @@ pub fn permits(
             };
             let rules = group.rules.iter().filter(|rule| {
                 rule.permission.resource_type == kind.key
-                    && rule.permission.id.as_deref() == for_object.then_some(id)
+                    && rule.permission.as_written(state).id.as_deref() == for_object.then_some(id)
                     && fits(&rule.permission.action, &rule.when)
                     && (is_named
                         || user

@@ -221,7 +221,9 @@ fn a_rule_is_marked_when_one_block_holds_wherever_it_does() {
         history.commit(&plan);
         let kind = plan.after.resource_types.by_key("app.doc").unwrap();
         for group in plan.after.groups.iter().filter(|it| it.slug == "everyone" || !it.roles.is_empty()) {
-            for (rule, why) in group.rules.iter().zip(permissions::group_view(&plan.viewer(), group).never_applies) {
+            for (rule, why) in
+                group.rules.iter().zip(permissions::group_view(&plan.viewer(), &group.slug).unwrap().never_applies)
+            {
                 let (own, states) = (&rule.permission, &rule.when.states);
                 let hides = |action: &str, when: &Condition| {
                     ["all", &own.action].contains(&action)

@@ -41,7 +41,7 @@ macro_rules! ids {
     )*};
 }
 
-ids!(EntryId ImportProfileId SourceGroupId SourceId);
+ids!(PrivateNameId EntryId ImportProfileId SourceGroupId SourceId);
 ids!(ReviewId GroupId IssuerId LinkId LoginIssueId ResourceTypeId ReviewDecisionId);
 ids!(CampusId FeatureId FolderId IdpGroupId MappingId ProviderId RoleId ServiceKeyId SettingsId SupportTokenId UserId);
 

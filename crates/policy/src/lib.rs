@@ -56,11 +56,13 @@
 mod actor;
 pub mod admins;
 pub mod authority;
+pub mod authzen;
 pub mod campuses;
 pub mod change;
 pub mod checks;
 pub mod claims;
 pub mod config;
+pub mod context;
 pub mod directory;
 pub mod features;
 pub mod findings;

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     Draft, Entity, Result, Viewer, directory,
     ids::{ServiceKeyId, SourceId, sorted},
-    listing,
+    listing, permissions,
     state::Labelled,
     text,
     viewer::{etag, rights},
@@ -36,6 +36,9 @@ pub struct ServiceKey {
     /// With the scope `provision`: the SCIM source that it speaks for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub source: Option<SourceId>,
+    /// With the scope `manage_groups`: the apps whose groups it manages, sorted.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub apps: Vec<String>,
 }
 
 impl Labelled for ServiceKey {
@@ -51,13 +54,17 @@ impl ServiceKey {
     }
 }
 
-/// Adds a key. With no scopes given, it gets `decide`, `report_logins` and `register_folders`.
-pub fn create(draft: &mut Draft, new: &wire::NewServiceKey) -> Result<ServiceKeyId> {
-    create_for(draft, new, None)
+/// What some scopes need said of a key.
+#[derive(Clone, Copy, Default)]
+pub struct KeyTerms<'a> {
+    /// For `provision`. Its SCIM source is added if it has none.
+    pub provider: Option<&'a str>,
+    /// For `manage_groups`.
+    pub apps: &'a [String],
 }
 
-/// As [`create`]. The scope `provision` needs a provider, whose SCIM source is added if it has none.
-pub fn create_for(draft: &mut Draft, new: &wire::NewServiceKey, provider: Option<&str>) -> Result<ServiceKeyId> {
+/// Adds a key. With no scopes given, it gets `decide`, `report_logins` and `register_folders`.
+pub fn create(draft: &mut Draft, new: &wire::NewServiceKey, terms: KeyTerms) -> Result<ServiceKeyId> {
     let scopes =
         sorted(new.scopes.clone().unwrap_or(vec![KeyScope::Decide, KeyScope::ReportLogins, KeyScope::RegisterFolders]));
     if scopes.is_empty() {
@@ -66,7 +73,12 @@ pub fn create_for(draft: &mut Draft, new: &wire::NewServiceKey, provider: Option
     if scopes.contains(&KeyScope::SyncRegistry) {
         return Err(text::invalid("scopes", "Only a key of the vendor's can sync the registry. Leave that scope out."));
     }
-    let source = match (scopes.contains(&KeyScope::Provision), provider) {
+    match (scopes.contains(&KeyScope::ManageGroups), terms.apps) {
+        (true, []) => return Err(text::invalid("apps", "Name the apps whose groups it manages, such as forums.")),
+        (false, [_, ..]) => return Err(text::invalid("apps", "Only a key of the scope manage_groups has apps.")),
+        _ => {}
+    }
+    let source = match (scopes.contains(&KeyScope::Provision), terms.provider) {
         (true, Some(provider)) => Some(directory::sources::scim_source_of(draft, provider)?),
         (true, None) => {
             return Err(text::invalid("provider", "Name the identity provider whose people it provisions."));
@@ -74,12 +86,19 @@ pub fn create_for(draft: &mut Draft, new: &wire::NewServiceKey, provider: Option
         (false, Some(_)) => return Err(text::invalid("provider", "Only a key of the scope provision has a provider.")),
         (false, None) => None,
     };
-    add(draft, &new.name, scopes, source)
+    add(draft, &new.name, scopes, source, permissions::apps(terms.apps)?)
 }
 
-fn add(draft: &mut Draft, name: &str, scopes: Vec<KeyScope>, source: Option<SourceId>) -> Result<ServiceKeyId> {
+fn add(
+    draft: &mut Draft,
+    name: &str,
+    scopes: Vec<KeyScope>,
+    source: Option<SourceId>,
+    apps: Vec<String>,
+) -> Result<ServiceKeyId> {
     let (id, created_at) = (draft.state().service_keys.next_id(), draft.now());
-    let key = ServiceKey { id, name: text::name(name)?, scopes, created_at, ends_at: None, is_revoked: false, source };
+    let key =
+        ServiceKey { id, name: text::name(name)?, scopes, created_at, ends_at: None, is_revoked: false, source, apps };
     draft.save(AuditAction::ServiceKeyCreated, key).map(|_| id)
 }
 
@@ -99,11 +118,11 @@ pub fn rotate(draft: &mut Draft, id: &str, rotation: &wire::Rotation) -> Result<
     if rotation.overlap_hours > MAX_OVERLAP_HOURS {
         return Err(text::invalid("overlap_hours", "The overlap is at most 720 hours."));
     }
-    let (name, scopes, source) = (old.name.clone(), old.scopes.clone(), old.source);
+    let ServiceKey { name, scopes, source, apps, .. } = old.clone();
     let ends_at = Some(draft.now() + i64::from(rotation.overlap_hours) * HOUR);
     draft
         .save(AuditAction::ServiceKeyRotated, ServiceKey { ends_at, is_revoked: rotation.overlap_hours == 0, ..old })?;
-    add(draft, &name, scopes, source)
+    add(draft, &name, scopes, source, apps)
 }
 
 /// Ends a key at once, even within the overlap of a rotation.
@@ -116,7 +135,7 @@ pub fn revoke(draft: &mut Draft, id: &str) -> Result<ServiceKeyId> {
 /// Adds a key that can only sync the registry. The draft must be the platform's.
 pub fn create_for_vendor(draft: &mut Draft, new: &wire::NewRegistryKey) -> Result<ServiceKeyId> {
     draft.viewer().require(Action::ManagePlatform)?;
-    draft.as_server(|draft| add(draft, &new.name, vec![KeyScope::SyncRegistry], None))
+    draft.as_server(|draft| add(draft, &new.name, vec![KeyScope::SyncRegistry], None, Vec::new()))
 }
 
 /// As [`revoke`], in the platform's draft.
@@ -139,6 +158,7 @@ pub fn view(viewer: &Viewer, key: &ServiceKey) -> wire::ServiceKey {
         provider: key
             .source
             .and_then(|id| Some(viewer.state.providers.get(viewer.state.sources.get(id)?.provider?)?.named())),
+        apps: key.apps.clone(),
         created_at: key.created_at,
         ends_at: key.ends_at,
         works: key.works(viewer.now),
@@ -165,6 +185,7 @@ mod tests {
             name: String::new(),
             scopes: Vec::new(),
             source: None,
+            apps: Vec::new(),
             created_at,
             ends_at,
             is_revoked: false,

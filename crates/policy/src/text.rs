@@ -95,7 +95,11 @@ pub fn email(text: &str) -> Result<String> {
     let is_part =
         |part: &str| !part.is_empty() && !part.contains(|c: char| c.is_whitespace() || "@|,;<>\"".contains(c));
     match email.split_once('@') {
-        Some((local, domain)) if is_part(local) && is_part(domain) => Ok(email),
+        Some((local, domain))
+            if is_part(local) && is_part(domain) && !local.starts_with(crate::logins::links::PREFIX) =>
+        {
+            Ok(email)
+        }
         _ => refuse("email", format!("“{}” is not an email address. Write it like name@example.edu.", excerpt(text))),
     }
 }

@@ -127,12 +127,13 @@ fn add_objects_and_people(draft: &mut Draft) -> Result<()> {
         }
     }
     providers::put(draft, "idp", &body(json!({"name": "IdP"})))?;
-    service_keys::create_for(draft, &body(json!({"name": "Host", "scopes": KEY_SCOPES})), Some("idp"))?;
+    let terms = |provider| service_keys::KeyTerms { provider, apps: &[] };
+    service_keys::create(draft, &body(json!({"name": "Host", "scopes": KEY_SCOPES})), terms(Some("idp")))?;
     for scope in KEY_SCOPES {
-        service_keys::create_for(
+        service_keys::create(
             draft,
             &body(json!({"name": scope, "scopes": [scope]})),
-            (scope == "provision").then_some("idp"),
+            terms((scope == "provision").then_some("idp")),
         )?;
     }
     let (slug, name, description) = ("alerts".into(), "Alerts".into(), String::new());

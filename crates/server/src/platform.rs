@@ -73,9 +73,11 @@ impl Deployment {
         &self,
         mut platform: Write,
         definitions: &[Definition],
+        keep_others: bool,
     ) -> Result<(Vec<PlannedWrite>, RegistrySync)> {
         let vendor = platform.authority().require_actor()?;
-        let outcome = registry::sync_platform(&mut platform, definitions)?;
+        let all = keep_others.then(|| registry::with_the_others(platform.state(), definitions));
+        let outcome = registry::sync_platform(&mut platform, all.as_deref().unwrap_or(definitions))?;
         let mut writes = vec![platform.finish()?];
         self.discover_tenants().await?;
         for tenant in self.tenants() {

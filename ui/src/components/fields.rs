@@ -190,6 +190,11 @@ pub fn filled(value: RwSignal<String>) -> Option<String> {
     Some(value.get().trim().to_owned()).filter(|text| !text.is_empty())
 }
 
+/// What is typed with commas or spaces between.
+pub fn words_of(list: RwSignal<String>) -> Vec<String> {
+    list.get().split([',', ' ']).filter(|word| !word.is_empty()).map(str::to_owned).collect()
+}
+
 /// `Some` only for a value that was edited, so that a patch leaves alone what someone else changed meanwhile.
 pub fn edited<T: PartialEq>(now: T, before: &T) -> Option<T> {
     (now != *before).then_some(now)

@@ -7,11 +7,13 @@ use crate::runner::{Target, Turn, readable};
 /// The grammar, said another way.
 fn is_well_formed(text: &str) -> bool {
     let parts: Vec<&str> = text.split('.').collect();
-    let fits = |(place, part): (usize, &&str)| {
-        let part = if parts.len() == 4 && place == 2 { part.to_ascii_lowercase() } else { part.to_string() };
+    let is_word = |part: &&str| {
         (1..=100).contains(&part.len()) && part.chars().all(|c| "abcdefghijklmnopqrstuvwxyz0123456789_-".contains(c))
     };
-    matches!(parts.len(), 3 | 4) && parts.iter().enumerate().all(fits)
+    match &parts[..] {
+        [app, model, id @ .., action] => id != [""] && [app, model, action].into_iter().all(is_word),
+        _ => false,
+    }
 }
 
 fn check(bytes: &[u8]) -> Result<String, String> {
@@ -27,7 +29,10 @@ fn check(bytes: &[u8]) -> Result<String, String> {
 #[test]
 fn permission_names() {
     let longest = format!("a.b.{}.c", "X".repeat(100));
-    let samples = ["forums.forum.view", "news.story.Ab-7.all", "a_1.b-2.0.c", &longest].map(Vec::from).to_vec();
+    let samples =
+        ["forums.forum.view", "news.story.Ab-7.all", "users.user.a@example.edu.view", "a_1.b-2.0.c", &longest]
+            .map(Vec::from)
+            .to_vec();
     Turn::take()
         .fuzz(Target { name: "permissions", cases: 5000, samples, words: &[".", "..", "all", "*", "A"] }, check);
 }

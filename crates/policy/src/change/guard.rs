@@ -11,6 +11,7 @@ use crate::{
     ids::differing,
     mappings::Mapping,
     people::{RoleAssignment, User},
+    permissions,
     providers::Provider,
     reviews,
     roles::INSTITUTION_ADMIN,
@@ -33,9 +34,14 @@ fn may_edit(viewer: &Viewer, change: &Change) -> Result<()> {
         }
         // Bringing back a deleted role adds nothing that the vendor did not.
         Change::Role(delta) if viewer.state.roles.name(delta.id()).is_none() => viewer.require(Action::AddRoles),
-        Change::Role(_) | Change::Group(_) | Change::ResourceType(_) | Change::Campus(_) | Change::IdpGroup(_) => {
-            viewer.require(Action::Configure)
-        }
+        Change::Group(delta) => delta.sides().try_for_each(|group| permissions::may_manage(viewer, group)),
+        // It means nothing until a rule names it.
+        Change::PrivateName(Delta { before: None, .. }) if viewer.authority.has_scope(KeyScope::ManageGroups) => Ok(()),
+        Change::Role(_)
+        | Change::PrivateName(_)
+        | Change::ResourceType(_)
+        | Change::Campus(_)
+        | Change::IdpGroup(_) => viewer.require(Action::Configure),
         Change::Provider(delta) if is_for_a_key(viewer, delta) => Ok(()),
         // A provider that has just been added gets its first issuer.
         Change::Issuer(Delta { before: None, after: Some(new) })
@@ -148,7 +154,7 @@ fn feature(viewer: &Viewer, delta: &Delta<Feature>) -> Result<()> {
         viewer.require(Action::SetAvailability)?;
     }
     let starts_off = delta.before.is_none() && delta.sides().all(|new| !new.is_enabled && new.roles.is_empty());
-    if !starts_off && delta.alters(|feature| (feature.is_enabled, &feature.roles)) {
+    if !starts_off && delta.alters(|feature| (feature.is_enabled, &feature.roles, feature.rollout_percent)) {
         viewer.require(Action::EnableFeatures)?;
     }
     Ok(())

@@ -10,7 +10,7 @@ use crate::{
     ids::{CampusId, RoleId, UserId},
     mappings::{IdpGroup, Mapping},
     people::{self, User},
-    permissions::Rule,
+    permissions::{PrivateName, Rule},
     providers::Provider,
     roles::{INSTITUTION_ADMIN, REGISTRAR, Role},
 };
@@ -64,9 +64,11 @@ pub(super) fn validate(state: &State, change: &Change) -> Result<()> {
             exist::<Role>(state, [mapping.role])?;
             exist::<Campus>(state, mapping.reach.listed().iter().copied())
         }),
-        Change::Group(delta) => {
-            delta.after.iter().try_for_each(|group| exist::<Role>(state, group.roles.iter().copied()))
-        }
+        Change::Group(delta) => delta.after.iter().try_for_each(|group| {
+            group.require_within_its_apps()?;
+            exist::<PrivateName>(state, group.rules.iter().filter_map(|rule| rule.permission.private_name()))?;
+            exist::<Role>(state, group.roles.iter().copied())
+        }),
         Change::Feature(delta) => delta.after.iter().try_for_each(|feature| {
             let chosen = delta.alters(|feature| (feature.is_enabled, &feature.roles));
             if chosen && feature.is_enabled && feature.roles.is_empty() {

@@ -62,7 +62,11 @@ impl Run<'_> {
             };
             put(draft, entry).and_then(once).map_err(|problem| (self.locate)(T::KIND, place, problem))?;
         }
-        let left_out = T::table(draft.state()).iter().filter(|row| !listed.contains(&row.id()));
+        let is_a_hosts = |id: u32| {
+            T::KIND == Kind::Group && draft.state().groups.get(id.into()).is_some_and(|group| !group.apps.is_empty())
+        };
+        let left_out = T::table(draft.state()).iter();
+        let left_out = left_out.filter(|row| !listed.contains(&row.id()) && !is_a_hosts(row.id().into()));
         let left_out: Vec<T> = left_out.map(|row| T::clone(row)).collect();
         self.kept += if self.prune { 0 } else { left_out.len() as u64 };
         Ok(if self.prune { left_out } else { Vec::new() })
@@ -138,7 +142,8 @@ fn put_all(run: &mut Run, draft: &mut Draft, wanted: &Configuration) -> Result<(
             enabled_for_roles: Some(entry.enabled_for_roles.clone()),
             is_available: None,
         };
-        features::set_enablement(draft, &entry.slug, &body).and_then(|()| id_of::<Feature>(draft, &entry.slug))
+        features::roll_out(draft, &entry.slug, &body, entry.rollout_percent)
+            .and_then(|()| id_of::<Feature>(draft, &entry.slug))
     })?;
     old_features
         .iter()
@@ -166,6 +171,9 @@ fn put_all(run: &mut Run, draft: &mut Draft, wanted: &Configuration) -> Result<(
 
     let old_groups = run.section::<Group, _>(draft, &wanted.groups, |draft, entry| {
         entry.members.iter().try_for_each(|key| people::require_unambiguous("members", key))?;
+        if draft.viewer().find::<Group>(&entry.slug).is_ok_and(|group| !group.apps.is_empty()) {
+            return Err(invalid("A host application manages this group. Leave it out, or take it back first."));
+        }
         let (name, members, roles, rules) =
             (entry.name.clone(), entry.members.clone(), entry.roles.clone(), entry.rules.clone());
         permissions::put_group(draft, &entry.slug, &GroupSettings { name, members, roles, rules })?;

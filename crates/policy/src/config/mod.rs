@@ -27,7 +27,7 @@ use crate::{
     ids::UserId,
     mappings::Mapping,
     people::Person,
-    permissions::{self, Group, ResourceType},
+    permissions::{Group, ResourceType},
     providers::Provider,
     roles::Role,
 };
@@ -50,7 +50,7 @@ pub struct Configuration {
     pub folders: Section<FolderEntry>,
     /// Pruning deletes the others.
     pub resource_types: Section<TypeEntry>,
-    /// Pruning deletes the others, apart from Everyone, which loses its rules.
+    /// Pruning deletes the others, apart from Everyone, which loses its rules. Those that hosts manage are no part of it.
     pub groups: Section<GroupEntry>,
 }
 
@@ -99,6 +99,8 @@ pub struct FeatureEntry {
     /// The slugs of the roles whose holders get it.
     #[serde(default, skip_serializing_if = "is_default")]
     pub enabled_for_roles: Vec<String>,
+    /// The percentage of them who get it. Left out, it stays as it is.
+    pub rollout_percent: Option<u32>,
 }
 
 /// A folder whole, which is added if the tenant lacks it. What the entry leaves out is cleared, unless its field says
@@ -168,7 +170,11 @@ pub struct GroupEntry {
 }
 
 fn section<T: Entity, E>(state: &State, entry: impl Fn(&T) -> E) -> Section<E> {
-    let mut rows: Vec<&Arc<T>> = T::table(state).iter().collect();
+    section_of(T::table(state).iter(), entry)
+}
+
+fn section_of<'a, T: Entity + 'a, E>(rows: impl Iterator<Item = &'a Arc<T>>, entry: impl Fn(&T) -> E) -> Section<E> {
+    let mut rows: Vec<_> = rows.collect();
     // In the order of their keys, so that two exports differ only where the tenant does.
     rows.sort_by_key(|row| row.key());
     Some(rows.into_iter().map(|row| entry(row)).collect())
@@ -202,6 +208,7 @@ pub fn current(viewer: &Viewer) -> Result<Configuration> {
             slug: row.definition.slug.clone(),
             is_enabled: row.is_enabled,
             enabled_for_roles: state.keys::<Role>(&row.roles),
+            rollout_percent: row.rollout_percent,
         }),
         folders: section(state, |row: &Folder| FolderEntry {
             key: row.key.clone(),
@@ -217,12 +224,12 @@ pub fn current(viewer: &Viewer) -> Result<Configuration> {
             let ResourceType { key, actions, default, by_campus, invariants, .. } = row.clone();
             TypeEntry { key, actions, default, by_campus, invariants }
         }),
-        groups: section(state, |row: &Group| GroupEntry {
+        groups: section_of(state.groups.iter().filter(|row| row.apps.is_empty()), |row: &Group| GroupEntry {
             slug: row.slug.clone(),
             name: row.name.clone(),
             members: emails(&row.users),
             roles: state.keys::<Role>(&row.roles),
-            rules: row.rules.iter().map(permissions::Rule::to_wire).collect(),
+            rules: row.rules.iter().map(|rule| rule.to_wire(state)).collect(),
         }),
     })
 }

@@ -2,20 +2,22 @@
 
 mod history;
 pub mod registry;
+pub mod rollout;
 
 use campuscore_shared::{
-    Action, AuditAction, Decision, ErrorCode, ListQuery, Page, Problem, Timestamp, access::Can, features as wire,
+    Action, AuditAction, Decision, ErrorCode, ListQuery, Named, Page, Problem, Timestamp, access::Can, features as wire,
 };
 use serde::{Deserialize, Serialize};
 
-pub use self::{history::FlagHistory, registry::mirror};
+pub use self::{history::FlagHistory, registry::mirror, rollout::Rollout};
 use crate::{
-    Draft, Result, State, Viewer,
+    Draft, Entity, Result, State, Viewer,
     folders::CampusNeed,
     ids::{FeatureId, IdSet, RoleId, UserId},
     listing, people,
     roles::Role,
     state::Labelled,
+    text,
     viewer::{etag, rights},
 };
 
@@ -34,7 +36,8 @@ pub struct Definition {
     pub is_deprecated: bool,
 }
 
-/// A feature in one tenant. A person has it when it is offered and enabled, and they hold one of its roles.
+/// A feature in one tenant. A person has it when it is offered and enabled, they hold one of its roles, and any
+/// rollout includes them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Feature {
     /// The tenant's own number for it, which may differ from the registry's.
@@ -47,6 +50,9 @@ pub struct Feature {
     pub is_enabled: bool,
     /// The roles that it is enabled for, sorted.
     pub roles: Vec<RoleId>,
+    /// The percentage of their holders who get it, unless all do.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rollout_percent: Option<u32>,
 }
 
 impl Labelled for Feature {
@@ -90,9 +96,37 @@ impl Feature {
         Some(Decision::deny(code, message))
     }
 
-    /// The roles whose holders have this feature.
+    /// The roles whose holders have this feature, as far as [`Feature::rollout`] includes them.
     pub fn effective_roles(&self) -> &[RoleId] {
         if self.blocker().is_none() { &self.roles } else { &[] }
+    }
+
+    /// `None` if all holders of its roles get it.
+    pub fn rollout(&self) -> Option<Rollout> {
+        self.rollout_percent.map(|percent| Rollout::new(&self.definition.slug, percent))
+    }
+
+    /// Its name in a list of what a role opens, which is not all that there is to say of a rollout.
+    pub(crate) fn named_for_a_role(&self) -> Named {
+        let Named { key, name } = self.named();
+        let limit = self.rollout_percent.map(|percent| format!(" (for {percent}% of holders)"));
+        Named { key, name: name + &limit.unwrap_or_default() }
+    }
+}
+
+/// As [`decide`], without the words.
+pub fn has(state: &State, user: UserId, feature: &Feature, now: Timestamp) -> bool {
+    feature.effective_roles().iter().any(|role| state.holds(user, *role, now))
+        && feature.rollout().is_none_or(|rollout| rollout.includes(user))
+}
+
+/// Everyone for whom [`has`] is true.
+pub fn users(state: &State, feature: &Feature, now: Timestamp) -> IdSet<UserId> {
+    let mut people = IdSet::default();
+    feature.effective_roles().iter().for_each(|role| people.add(&state.holders(*role, now)));
+    match feature.rollout() {
+        Some(rollout) => people.iter().filter(|user| rollout.includes(*user)).collect(),
+        None => people,
     }
 }
 
@@ -101,12 +135,25 @@ pub fn decide(state: &State, user: UserId, feature: &Feature, now: Timestamp) ->
     if let Some(refusal) = feature.blocker().or_else(|| people::denial_if_deactivated(state, user)) {
         return refusal;
     }
-    match feature.roles.iter().find(|role| state.holds(user, **role, now)) {
-        Some(role) => Decision::allow(
+    let Some(role) = feature.roles.iter().find(|role| state.holds(user, **role, now)) else {
+        return Decision::deny("no_matching_role", "Holds none of the roles that this feature is enabled for.");
+    };
+    let through = || people::describe_role_held(state, user, *role, CampusNeed::None, now);
+    match feature.rollout() {
+        None => Decision::allow("allowed_role", format!("Can use, {}", through())),
+        Some(rollout) if rollout.includes(user) => Decision::allow(
             "allowed_role",
-            format!("Can use, {}", people::describe_role_held(state, user, *role, CampusNeed::None, now)),
+            format!("Can use, {} They are among the {}% that it is rolled out to.", through(), rollout.percent),
         ),
-        None => Decision::deny("no_matching_role", "Holds none of the roles that this feature is enabled for."),
+        Some(rollout) => Decision::deny(
+            "not_in_rollout",
+            format!(
+                "Holds {}, but this feature is rolled out to {}% of its holders, and reaches them at {}%.",
+                state.roles.name(*role).unwrap_or_default(),
+                rollout.percent,
+                rollout.place_of(user)
+            ),
+        ),
     }
 }
 
@@ -121,6 +168,11 @@ pub fn set_availability(draft: &mut Draft, slug: &str, body: &wire::Availability
 
 /// Turns a feature on for some roles, or off. A body that also sets its availability is refused whole.
 pub fn set_enablement(draft: &mut Draft, slug: &str, body: &wire::Enablement) -> Result<()> {
+    roll_out(draft, slug, body, None)
+}
+
+/// As [`set_enablement`], for a percentage of the roles' holders. With none given, the percentage stays as it is.
+pub fn roll_out(draft: &mut Draft, slug: &str, body: &wire::Enablement, percent: Option<u32>) -> Result<()> {
     if body.is_available.is_some() {
         let detail = "Only the vendor sets is_available, through the availability route. Nothing was changed.";
         return Err(Problem::of(ErrorCode::VendorOnly, detail).in_field("is_available"));
@@ -133,11 +185,16 @@ pub fn set_enablement(draft: &mut Draft, slug: &str, body: &wire::Enablement) ->
     if body.is_enabled && roles.is_empty() {
         return Err(no_roles());
     }
+    let rollout_percent = text::at_most("rollout_percent", percent, rollout::EVERYONE)?
+        .or(old.rollout_percent)
+        .filter(|percent| *percent < rollout::EVERYONE);
     // A withdrawn feature keeps the institution's choices, and saying them again is no change.
-    if body.is_enabled && (!old.is_enabled || roles != old.roles) {
+    if body.is_enabled && (!old.is_enabled || roles != old.roles || rollout_percent != old.rollout_percent) {
         may_enable(&draft.viewer(), &old)?;
     }
-    draft.save(AuditAction::FeatureStateUpdated, Feature { is_enabled: body.is_enabled, roles, ..old }).map(drop)
+    draft
+        .save(AuditAction::FeatureStateUpdated, Feature { is_enabled: body.is_enabled, roles, rollout_percent, ..old })
+        .map(drop)
 }
 
 pub(crate) fn no_roles() -> Problem {
@@ -162,11 +219,7 @@ fn may_enable(viewer: &Viewer, feature: &Feature) -> Result<()> {
 pub fn view(viewer: &Viewer, feature: &Feature) -> wire::Feature {
     let state = viewer.state;
     let is_inside = viewer.may(Action::ReadRoles);
-    let people = || {
-        let mut people = IdSet::default();
-        feature.effective_roles().iter().for_each(|role| people.add(&state.holders(*role, viewer.now)));
-        viewer.seen_among(people).count()
-    };
+    let people = || viewer.seen_among(users(state, feature, viewer.now)).count();
     let checks = [(Can::SetAvailability, may_offer(viewer, feature)), (Can::Enable, may_enable(viewer, feature))];
     let Definition { slug, name, description, is_deprecated, .. } = feature.definition.clone();
     wire::Feature {
@@ -178,6 +231,7 @@ pub fn view(viewer: &Viewer, feature: &Feature) -> wire::Feature {
         is_enabled: feature.is_enabled,
         enabled_for_roles: is_inside.then(|| state.keys::<Role>(&feature.roles)),
         roles: is_inside.then(|| state.all_named::<Role>(&feature.roles)),
+        rollout_percent: feature.rollout_percent.filter(|_| is_inside),
         people: is_inside.then(people),
         availability_changed: None,
         enablement_changed: None,

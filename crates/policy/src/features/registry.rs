@@ -9,19 +9,22 @@ use crate::{Draft, Result, State, listing};
 
 /// Makes the state's features match the definitions. One that they leave out is deprecated, never deleted.
 pub fn sync(draft: &mut Draft, definitions: &[Definition]) -> Result<wire::RegistrySync> {
-    let listed: HashSet<&str> = definitions.iter().map(|definition| definition.slug.as_str()).collect();
-    let known = draft.state().features.iter().map(|feature| &feature.definition);
-    let left_out: Vec<Definition> = known
-        .filter(|old| !listed.contains(old.slug.as_str()))
-        .map(|old| Definition { is_deprecated: true, ..old.clone() })
-        .collect();
+    let mut all = with_the_others(draft.state(), definitions);
+    all[definitions.len()..].iter_mut().for_each(|left_out| left_out.is_deprecated = true);
     let mut outcome = wire::RegistrySync::default();
-    for definition in definitions.iter().cloned().chain(left_out) {
+    for definition in all {
         let features = &draft.state().features;
         let slug = definition.slug.clone();
         let Some(old) = features.by_key(&slug) else {
             let id = features.next_id();
-            let feature = Feature { id, definition, is_available: false, is_enabled: false, roles: Vec::new() };
+            let feature = Feature {
+                id,
+                definition,
+                is_available: false,
+                is_enabled: false,
+                roles: Vec::new(),
+                rollout_percent: None,
+            };
             draft.save(AuditAction::FeatureStateCreated, feature)?;
             outcome.added.push(slug);
             continue;
@@ -35,6 +38,13 @@ pub fn sync(draft: &mut Draft, definitions: &[Definition]) -> Result<wire::Regis
         }
     }
     Ok(outcome)
+}
+
+/// The definitions, and after them those of the state's other features as they stand.
+pub fn with_the_others(state: &State, definitions: &[Definition]) -> Vec<Definition> {
+    let listed: HashSet<&str> = definitions.iter().map(|definition| definition.slug.as_str()).collect();
+    let known = state.features.iter().map(|feature| &feature.definition);
+    definitions.iter().chain(known.filter(|old| !listed.contains(old.slug.as_str()))).cloned().collect()
 }
 
 /// As [`sync`], in the platform's draft, for a superuser or a key of the vendor's.

@@ -5,6 +5,7 @@ pub mod explain;
 pub mod export;
 mod fast_path;
 pub mod import;
+pub(crate) mod keys;
 pub(crate) mod lookalikes;
 mod views;
 

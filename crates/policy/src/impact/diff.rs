@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 use super::sets::{self, Holders, Set, SetDifference, Sets, Subtractor};
 use crate::{
     Change, State,
+    features::Rollout,
     folders::CampusNeed,
     ids::{FeatureId, FolderId, IdSet, RoleId, UserId, sorted},
 };
@@ -70,6 +71,8 @@ pub(crate) fn everyone_in<'a>(shifts: impl Iterator<Item = &'a Shift>) -> IdSet<
 enum Crowd<'a> {
     Everyone,
     Holders(&'a [RoleId], CampusNeed),
+    /// Those of the holders whom a feature's rollout includes.
+    Share(&'a [RoleId], Rollout),
 }
 
 /// One of the two states.
@@ -83,11 +86,17 @@ struct Side<'a> {
 struct Members<'a> {
     sides: [Side<'a>; 2],
     sets: FxHashMap<Holders, [Rc<Set>; 2]>,
+    /// By the address of the set that each is a share of.
+    shares: FxHashMap<(*const Set, Rollout), Rc<Set>>,
 }
 
 impl<'a> Members<'a> {
     fn new(sides: [(&'a State, Timestamp); 2]) -> Self {
-        Self { sides: sides.map(|(state, now)| Side { state, now }), sets: FxHashMap::default() }
+        Self {
+            sides: sides.map(|(state, now)| Side { state, now }),
+            sets: FxHashMap::default(),
+            shares: FxHashMap::default(),
+        }
     }
 
     fn of(&mut self, role: Option<RoleId>, need: CampusNeed) -> &[Rc<Set>; 2] {
@@ -105,10 +114,17 @@ impl<'a> Members<'a> {
         })
     }
 
+    fn share(&mut self, side: usize, role: RoleId, rollout: Rollout) -> Rc<Set> {
+        let all = self.of(Some(role), CampusNeed::None)[side].clone();
+        let share = || Set { of: all.of, people: all.people.iter().filter(|user| rollout.includes(*user)).collect() };
+        self.shares.entry((Rc::as_ptr(&all), rollout)).or_insert_with(|| share().into()).clone()
+    }
+
     fn crowd(&mut self, side: usize, crowd: Crowd) -> Sets {
         match crowd {
             Crowd::Everyone => vec![self.of(None, CampusNeed::None)[side].clone()],
             Crowd::Holders(roles, need) => roles.iter().map(|role| self.of(Some(*role), need)[side].clone()).collect(),
+            Crowd::Share(roles, rollout) => roles.iter().map(|role| self.share(side, *role, rollout)).collect(),
         }
     }
 }
@@ -120,7 +136,10 @@ impl<'a> Side<'a> {
         individuals.clear();
         let roles = match target {
             Target::Role(id) => state.roles.get(id).map(|role| std::slice::from_ref(&role.id)),
-            Target::Feature(id) => state.features.get(id).map(|feature| feature.effective_roles()),
+            Target::Feature(id) => match state.features.get(id).map(|it| (it.effective_roles(), it.rollout())) {
+                Some((roles, Some(rollout))) => return Crowd::Share(roles, rollout),
+                feature => feature.map(|(roles, _)| roles),
+            },
             Target::Folder(id) => match state.folders.get(id) {
                 Some(folder) => {
                     let crowd = if folder.is_public {

@@ -78,8 +78,13 @@ pub(super) fn raise(draft: &mut Draft, login: &Login, action: AuditAction, login
     let person = issue.claimant(&state).or_else(|| state.keeper_of_email(&issue.email));
     let id = issue.id;
     // A refusal for another cause says nothing of whose the address is.
-    if contests || old.is_none_or(|old| !old.contests) {
-        draft.put(issue)?;
+    match old.filter(|old| old.contests && !contests) {
+        None => draft.put(issue)?,
+        // But a link that was let in until now must be seen to be refused.
+        Some(old) if state.links.by_key(&old.key).is_some_and(|link| !link.is_refused(&state)) => {
+            draft.put(LoginIssue { code: issue.code, at: issue.at, ..LoginIssue::clone(old) })?;
+        }
+        Some(_) => {}
     }
     let lesser = || state.login_issues.iter().filter(|issue| !issue.contests);
     if old.is_none() && state.login_issues.len() >= MAX_KEPT && lesser().count() >= MAX_KEPT {

@@ -61,6 +61,32 @@ impl Labelled for Link {
     }
 }
 
+/// How a name of the form `link:PROVIDER:SUBJECT` begins.
+pub(crate) const PREFIX: &str = "link:";
+
+/// The link that such a name stands for, at the provider's present issuer.
+pub(crate) fn named<'a>(state: &'a State, name: &str) -> Option<&'a Link> {
+    let (provider, subject) = name.strip_prefix(PREFIX)?.split_once(':')?;
+    let issuer = issuers::current(state, state.providers.by_key(provider)?.id)?;
+    state.links.by_key(&key(issuer.id, subject)).map(|link| &**link)
+}
+
+pub(crate) fn name(provider: &Provider, subject: &str) -> String {
+    format!("{PREFIX}{}:{subject}", provider.slug)
+}
+
+impl Link {
+    /// Whether the last login with its subject was refused. A host lets that login in all the same, and it may be
+    /// someone else's, as with a recycled username.
+    pub(crate) fn is_refused(&self, state: &State) -> bool {
+        state.login_issues.by_key(&self.key).is_some_and(|issue| {
+            let was_let_in = issue.contests && issue.is(ErrorCode::AccountConflict);
+            // Whether they are still deactivated is known without the issue.
+            !issue.is(ErrorCode::UserDeactivated) && !(was_let_in && Some(issue.at) <= self.last_login_at)
+        })
+    }
+}
+
 pub(super) fn subject(text: &str) -> Result<String> {
     text::required("subject", text::exact("subject", text, MAX_SUBJECT_CHARS)?)
 }

@@ -32,12 +32,21 @@ use crate::{Draft, Result, State, claims::Claims, ids::UserId, providers::Provid
 pub struct LoggedIn {
     /// Who it is.
     pub user: UserId,
+    /// The name of the link that they came by.
+    pub link: String,
     /// What was made of their groups. A sync that fails does not refuse the login.
     pub sync: SyncOutcome,
     /// Whether their roles from the IdP are different now.
     pub roles_changed: bool,
     /// Why the sync failed, for the log.
     pub failure: Option<Problem>,
+}
+
+impl LoggedIn {
+    fn unsynced(login: &Login, user: UserId) -> Self {
+        let link = links::name(login.provider, login.subject.as_deref().unwrap_or_default());
+        Self { user, link, sync: SyncOutcome::Failed, roles_changed: false, failure: None }
+    }
 }
 
 /// Finds or creates the person, and syncs their roles. Only the provider's limits, or a doubt about who they are,
@@ -47,11 +56,12 @@ pub fn log_in(draft: &mut Draft, provider: &str, claims: &Claims) -> Result<Logg
     let provider =
         draft.viewer().find::<Provider>(provider).map_err(|problem| as_field::<Provider>(problem, "provider"))?;
     draft.for_the_idp(|draft| {
-        let link = identify::admit(draft, &Login::read(&provider, claims))?;
-        let user = link.user;
+        let login = Login::read(&provider, claims);
+        let link = identify::admit(draft, &login)?;
+        let unsynced = LoggedIn::unsynced(&login, link.user);
         Ok(match sync::sync(draft, &provider, link, claims) {
-            Ok((sync, roles_changed)) => LoggedIn { user, sync, roles_changed, failure: None },
-            Err(problem) => LoggedIn { user, sync: SyncOutcome::Failed, roles_changed: false, failure: Some(problem) },
+            Ok((sync, roles_changed)) => LoggedIn { sync, roles_changed, ..unsynced },
+            Err(problem) => LoggedIn { failure: Some(problem), ..unsynced },
         })
     })
 }
@@ -68,17 +78,27 @@ pub fn note_refusal(draft: &mut Draft, provider: &str, claims: &Claims) -> Resul
 }
 
 /// The person whom these claims would admit with nothing to tell an admin, for when nothing can be stored.
-pub fn known_person(state: &State, provider: &str, claims: &Claims) -> Option<UserId> {
+pub fn known_person(state: &State, provider: &str, claims: &Claims) -> Option<LoggedIn> {
     let login = Login::read(state.providers.by_key(provider)?, claims);
     match login.identify(state, &|_| false) {
-        Ok(Identified::Linked(link)) if login.clash(state, link.user).is_none() => Some(link.user),
+        Ok(Identified::Linked(link)) if login.clash(state, link.user).is_none() => {
+            Some(LoggedIn::unsynced(&login, link.user))
+        }
         _ => None,
     }
 }
 
 /// The answer to a host that reported a login: the person's id and email, and every role that they now hold.
-pub fn outcome(state: &State, user: UserId, sync: SyncOutcome, now: Timestamp) -> LoginOutcome {
+pub fn outcome(state: &State, login: LoggedIn, now: Timestamp) -> LoginOutcome {
+    let LoggedIn { user, link, sync, roles_changed, .. } = login;
     let held = state.roles.iter().filter(|role| state.holds(user, role.id, now));
     let email = state.people.get(user).map(|person| person.email.clone()).unwrap_or_default();
-    LoginOutcome { user: user.0, roles: crate::ids::sorted(held.map(|role| role.slug.clone())), sync, email }
+    LoginOutcome {
+        user: user.0,
+        roles: crate::ids::sorted(held.map(|role| role.slug.clone())),
+        sync,
+        email,
+        link,
+        roles_changed,
+    }
 }

@@ -60,7 +60,12 @@ pub fn trial(viewer: &Viewer, provider: &Provider, format: &str, claims: &Claims
         notes: [notes(state, provider, claims, &reading), refusal(viewer, &login)].concat(),
         groups: reading.groups.iter().take(MAX_GROUPS).map(describe).collect(),
         roles: roles.iter().map(role).collect(),
-        features: state.features.iter().filter(|row| opens(row.effective_roles())).map(|row| row.named()).collect(),
+        features: state
+            .features
+            .iter()
+            .filter(|row| opens(row.effective_roles()))
+            .map(|row| row.named_for_a_role())
+            .collect(),
         folders: opened.iter().take(MAX_FOLDERS).map(|folder| folder.named()).collect(),
         folder_count: opened.len() as u64,
     })

@@ -25,8 +25,7 @@ impl Reached {
         if *scope != Reach::All {
             folders = folders.iter().filter(|id| scope.includes(state.campus_of(*id))).collect();
         }
-        let features =
-            state.features.iter().filter(|it| with_features && features::decide(state, user, it, now).allowed);
+        let features = state.features.iter().filter(|it| with_features && features::has(state, user, it, now));
         Self { folders, features: features.map(|feature| feature.id).collect() }
     }
 

@@ -4,7 +4,7 @@ use campuscore_shared::{Action, count_of, paths::RolePaths, people::Source, word
 
 use super::{EXAMPLES, Part, count_new, summed_up};
 use crate::{
-    Entity, Result, Viewer, folders,
+    Result, Viewer, folders,
     ids::{IdSet, RoleId, UserId, sorted},
     people::RoleAssignment,
     roles::Role,
@@ -49,6 +49,8 @@ pub fn of_role(viewer: &Viewer, slug: &str) -> Result<RolePaths> {
     Ok(RolePaths {
         holders: summed_up(opening, parts.into(), 0),
         folders: folders.filter(|folder| folder.roles.contains(&role.id)).count() as u64,
-        features: viewer.may(Action::ReadFeatures).then(|| features.map(|feature| feature.named()).collect()),
+        features: viewer
+            .may(Action::ReadFeatures)
+            .then(|| features.map(|feature| feature.named_for_a_role()).collect()),
     })
 }

@@ -7,6 +7,7 @@ use crate::{
     Draft, Ref, Result, State, directory,
     ids::UserId,
     logins::{Link, LoginIssue},
+    permissions,
 };
 
 const REMAINS: &str = "Their personal data is erased, and that cannot be undone. \
@@ -42,6 +43,7 @@ pub fn erase(draft: &mut Draft, key: &str) -> Result<Vec<UserId>> {
         state.links_of(id).try_for_each(|link| draft.remove::<Link>(link.id))?;
         draft.remove::<LastLogin>(id)?;
         directory::forget(draft, &person)?;
+        permissions::private_names::forget(draft, id)?;
         draft.put(Person {
             id,
             email: addresses::stand_in(id),

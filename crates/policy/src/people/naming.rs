@@ -1,4 +1,4 @@
-//! How requests and files name a person: by email, by our id, or by their institution's.
+//! How requests and files name a person: by email, by our id, by their institution's, or by a link.
 //!
 //! An address can mislead in two ways. A *former* one may have passed to someone else, so it serves to look a person up
 //! and to take from them, and never to give. A *contested* one has come with someone else's login, so it decides
@@ -13,19 +13,27 @@ use crate::{
     Reach, Result, State, Viewer,
     authority::out_of_reach,
     ids::{self, UserId},
+    logins::links,
     text,
     viewer::{as_field, missing},
 };
 
-/// The person whom this key names at present, whoever asks: an email, `12`, `id:12` or `institution_id:S0042`.
+/// The person whom this key names at present, whoever asks: an email, `12`, `id:12`, `institution_id:S0042` or
+/// `link:PROVIDER:SUBJECT`.
 pub fn lookup<'a>(state: &'a State, key: &str) -> Option<&'a Arc<User>> {
     let id = match key.split_once(':') {
+        Some(("link", _)) if !is_address(state, key) => links::named(state, key)?.user,
         _ if key.contains('@') => state.people.by_key(&text::email_key(key))?.id,
         Some(("id", number)) => ids::number(number)?.into(),
         Some(("institution_id", id)) => state.by_institution_id(id)?,
         _ => ids::number(key)?.into(),
     };
     state.users.get(id)
+}
+
+/// A subject may look like an email. No new email may look like a link, and one from before that rule stays an email.
+fn is_address(state: &State, key: &str) -> bool {
+    key.contains('@') && (!key.starts_with(links::PREFIX) || state.keeper_of_email(&text::email_key(key)).is_some())
 }
 
 fn lookup_former<'a>(state: &'a State, key: &str) -> Option<&'a Arc<User>> {
@@ -35,9 +43,13 @@ fn lookup_former<'a>(state: &'a State, key: &str) -> Option<&'a Arc<User>> {
 /// The person whom a host's question is about, or the denial that it gets while that is not certain.
 pub(crate) fn lookup_certain(state: &State, key: &str) -> Result<UserId, Decision> {
     match lookup(state, key) {
-        Some(user) if key.contains('@') && state.is_in_doubt(user.id) => Err(Decision::deny(
+        Some(user) if is_address(state, key) && state.is_in_doubt(user.id) => Err(Decision::deny(
             ErrorCode::IdentityInDoubt.as_str(),
             "Two people have logged in with this address. It decides nothing until an admin settles whose it is.",
+        )),
+        Some(_) if links::named(state, key).is_some_and(|link| link.is_refused(state)) => Err(Decision::deny(
+            "login_refused",
+            "The last login by this link was refused. It decides nothing until the next is let in, or an admin settles it.",
         )),
         Some(user) => Ok(user.id),
         None if lookup_former(state, key).is_some() => {
@@ -85,7 +97,7 @@ pub fn find_even_former(viewer: &Viewer, key: &str) -> Result<Arc<User>> {
 }
 
 /// As [`find_even_former`], for a change. One to a record that was merged away would succeed and take nothing.
-pub(super) fn find_to_change(viewer: &Viewer, key: &str) -> Result<Arc<User>> {
+pub(crate) fn find_to_change(viewer: &Viewer, key: &str) -> Result<Arc<User>> {
     let user = find_even_former(viewer, key)?;
     match viewer.state.people.get(user.id).and_then(|person| person.merged_into) {
         Some(into) => {

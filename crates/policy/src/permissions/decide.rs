@@ -8,7 +8,7 @@ use campuscore_shared::{
 };
 use rustc_hash::FxHashMap;
 
-use super::{EVERYONE, Group, Permission, ResourceType, Rule, covers, in_words};
+use super::{EVERYONE, Group, Permission, ResourceType, Rule, covers, in_words, private_names::id_as_written};
 use crate::{
     Reach, State,
     campuses::Campus,
@@ -18,6 +18,7 @@ use crate::{
 
 /// What one batch may cost, in rules looked at. It is 10,000 checks against three groups of the largest size.
 const MAX_BATCH_COST: usize = 64_000_000;
+const FINDING_A_GROUP: usize = 4;
 
 static ALWAYS: Condition = Condition { owner: None, states: Vec::new() };
 
@@ -127,12 +128,16 @@ impl Clause<'_> {
         by_owner.or(by_state).or(is_beyond.then_some("Its campus is outside the reach of their role."))
     }
 
-    fn permission(&self, kind: &ResourceType) -> Permission {
-        Permission { resource_type: kind.key.clone(), id: self.id.map(str::to_owned), action: self.action.to_owned() }
+    fn written_id(&self, state: &State) -> Option<String> {
+        self.id.map(|id| id_as_written(state, id).to_owned())
     }
 
-    fn decision(&self, kind: &ResourceType) -> Decision {
-        let rule = in_words(self.effect, self.permission(kind), self.when);
+    fn permission(&self, state: &State, kind: &ResourceType) -> Permission {
+        Permission { resource_type: kind.key.clone(), id: self.written_id(state), action: self.action.to_owned() }
+    }
+
+    fn decision(&self, state: &State, kind: &ResourceType) -> Decision {
+        let rule = in_words(self.effect, self.permission(state, kind), self.when);
         match (self.source, self.effect) {
             (Source::Invariant, _) => Decision::deny("invariant", format!("Blocked for everyone: {rule}.")),
             (Source::Group(group), Effect::Allow) => {
@@ -170,6 +175,7 @@ impl<'a> Case<'a> {
         now: Timestamp,
     ) -> Result<Self, Decision> {
         let permission: Permission = permission.parse().map_err(|why| Decision::deny("malformed_permission", why))?;
+        let permission = permission.as_stored(state);
         let kind = (state.resource_types.by_key(&permission.resource_type))
             .ok_or(Decision::deny("unknown_type", "No such resource type is declared."))?;
         if !kind.actions.contains(&permission.action) {
@@ -203,27 +209,41 @@ impl<'a> Case<'a> {
     }
 
     /// The first of [`Case::in_order`] that fits, found in one pass.
-    fn decide(&self) -> Decision {
+    fn decide(&self, state: &State) -> Decision {
         let fitting = clauses(self.kind, &self.groups, &self.permission.action).filter(|it| self.why_not(it).is_none());
         let first = fitting.min_by_key(Clause::rank);
-        first.map_or(Decision::deny("blocked_by_default", "No rule applies."), |clause| clause.decision(self.kind))
+        first.map_or(Decision::deny("blocked_by_default", "No rule applies."), |clause| {
+            clause.decision(state, self.kind)
+        })
     }
 }
 
-/// Refuses a batch whose checks of permissions would take more than a second or so.
-pub fn require_bounded(state: &State, questions: &[Question], now: Timestamp) -> crate::Result<()> {
-    let asked = || questions.iter().filter(|question| question.permission.is_some());
-    if asked().next().is_none() {
-        return Ok(());
-    }
+fn cost_of(group: &Group) -> usize {
     // A general rule's states are searched for every object.
     let searches =
         |rule: &Rule| if rule.permission.id.is_none() { rule.when.states.len().checked_ilog2() } else { None };
-    let cost_of =
-        |group: &Group| group.rules.iter().map(|rule| 1 + searches(rule).unwrap_or(0) as usize).sum::<usize>();
+    group.rules.iter().map(|rule| 1 + searches(rule).unwrap_or(0) as usize).sum()
+}
+
+/// How many checks of a permission one request can afford, whomever they are about.
+pub(crate) fn affordable(state: &State) -> usize {
+    let each: usize = state.groups.iter().map(|group| FINDING_A_GROUP + cost_of(group)).sum();
+    (MAX_BATCH_COST / each.max(1)).max(1)
+}
+
+/// Refuses a batch whose checks of permissions would take more than a second or so.
+pub fn require_bounded<'a>(
+    state: &State,
+    questions: impl Iterator<Item = &'a Question> + Clone,
+    now: Timestamp,
+) -> crate::Result<()> {
+    let asked = || questions.clone().filter(|question| question.permission.is_some());
+    if asked().next().is_none() {
+        return Ok(());
+    }
     let costs: FxHashMap<_, _> = state.groups.iter().map(|group| (group.id, cost_of(group))).collect();
-    let finding_groups = 4 * costs.len();
-    if asked().count() * (finding_groups + costs.values().sum::<usize>()) <= MAX_BATCH_COST {
+    let finding_groups = FINDING_A_GROUP * costs.len();
+    if asked().count() <= affordable(state) {
         return Ok(());
     }
     let mut cost = asked().count() * finding_groups;
@@ -244,7 +264,7 @@ pub fn require_bounded(state: &State, questions: &[Question], now: Timestamp) ->
 /// and then of Everyone; the general rules, in the same order; the type's default. Block wins a tie, and whatever is
 /// undeclared is denied.
 pub fn decide(state: &State, user: UserId, permission: &str, resource: &wire::Resource, now: Timestamp) -> Decision {
-    Case::of(state, user, permission, resource, now).map_or_else(|refusal| refusal, |case| case.decide())
+    Case::of(state, user, permission, resource, now).map_or_else(|refusal| refusal, |case| case.decide(state))
 }
 
 /// As [`decide`], with each clause in its order, and why it does or does not fit.
@@ -261,7 +281,7 @@ pub fn trace(state: &State, user: UserId, permission: &str, resource: &wire::Res
             Source::Default => "Default".to_owned(),
         },
         rule: wire::Rule {
-            permission: clause.permission(case.kind).to_string(),
+            permission: clause.permission(state, case.kind).to_string(),
             effect: clause.effect,
             when: clause.when.clone(),
         },
@@ -270,7 +290,7 @@ pub fn trace(state: &State, user: UserId, permission: &str, resource: &wire::Res
         why_not: why_not.map(str::to_owned),
     };
     let steps = case.in_order().iter().map(|clause| step(clause, case.why_not(clause))).collect();
-    wire::Trace { decision: case.decide(), steps }
+    wire::Trace { decision: case.decide(state), steps }
 }
 
 /// The clauses for a host to filter a list by. Anything unknown blocks all.
@@ -290,7 +310,7 @@ pub fn filter(state: &State, user: Option<UserId>, permission: &str, now: Timest
         let or_no_campus = *clause.reach == Reach::All || !case.kind.by_campus;
         wire::Clause {
             effect: clause.effect,
-            id: clause.id.map(str::to_owned),
+            id: clause.written_id(state),
             when: clause.when.clone(),
             campuses,
             or_no_campus,

@@ -1,17 +1,22 @@
 //! Permissions in host applications. They govern those applications' resources only, never the console or folders.
 
-mod commands;
 mod dead_rules;
 pub mod decide;
+mod groups;
+mod hosts;
 mod name;
 pub(crate) mod preview;
+pub(crate) mod private_names;
+mod resource_types;
 mod views;
 
 use campuscore_shared::permissions::{Condition, Effect, Invariant};
 use serde::{Deserialize, Serialize};
 
-pub use self::{commands::*, name::Permission, views::*};
+pub(crate) use self::hosts::{apps, may_manage};
+pub use self::{groups::*, name::Permission, private_names::PrivateName, resource_types::*, views::*};
 use crate::{
+    State,
     ids::{GroupId, ResourceTypeId, RoleId, UserId},
     state::labelled,
 };
@@ -38,7 +43,7 @@ pub struct ResourceType {
 }
 
 /// Some people, and the Allow and Block rules that hold for them. It is not an identity provider's group.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Group {
     /// Everyone, the group that is built in, has the id 1.
     pub id: GroupId,
@@ -52,6 +57,9 @@ pub struct Group {
     pub roles: Vec<RoleId>,
     /// Their order changes no answer.
     pub rules: Vec<Rule>,
+    /// The apps whose host manages it, sorted. With none, it is the institution's own.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub apps: Vec<String>,
 }
 
 /// Allows or blocks one permission for a group's members.
@@ -75,9 +83,9 @@ fn covers(pattern: &str, action: &str) -> bool {
 
 impl Rule {
     /// The same rule, with its permission as text.
-    pub fn to_wire(&self) -> campuscore_shared::permissions::Rule {
+    pub fn to_wire(&self, state: &State) -> campuscore_shared::permissions::Rule {
         campuscore_shared::permissions::Rule {
-            permission: self.permission.to_string(),
+            permission: self.permission.as_written(state).to_string(),
             effect: self.effect,
             when: self.when.clone(),
         }

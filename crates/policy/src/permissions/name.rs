@@ -1,4 +1,4 @@
-//! The grammar of a permission: `app.model[.id].action`.
+//! The grammar of a permission: `app.model[.id].action`. Only the id may hold a dot, so it may be any text.
 
 use std::{fmt, str::FromStr};
 
@@ -14,21 +14,19 @@ const MAX_PART_CHARS: usize = 100;
 pub struct Permission {
     /// `app.model`.
     pub resource_type: String,
-    /// The host's own id of one resource, or `None` for any.
+    /// The host's own id of one resource, or `None` for any. In a rule it may stand for a [`PrivateName`](super::PrivateName).
     pub id: Option<String>,
     /// Such as `edit`.
     pub action: String,
 }
 
 /// Checks an app, a model, an action or a state.
-pub(super) fn word(part: &str, text: &str) -> Result<(), String> {
-    check(part, text, "lower-case letters, digits, - and _", |c| c.is_ascii_lowercase() || c.is_ascii_digit())
-}
-
-fn check(part: &str, text: &str, rule: &str, is_plain: fn(char) -> bool) -> Result<(), String> {
+pub(crate) fn word(part: &str, text: &str) -> Result<(), String> {
+    let is_plain = |c: char| c.is_ascii_lowercase() || c.is_ascii_digit() || matches!(c, '_' | '-');
     if text.is_empty() {
         Err(format!("The {part} is empty."))
-    } else if text.len() > MAX_PART_CHARS || !text.chars().all(|c| is_plain(c) || matches!(c, '_' | '-')) {
+    } else if text.len() > MAX_PART_CHARS || !text.chars().all(is_plain) {
+        let rule = "lower-case letters, digits, - and _";
         Err(format!("The {part} “{}” must be at most {MAX_PART_CHARS} {rule}.", excerpt(text)))
     } else {
         Ok(())
@@ -42,22 +40,28 @@ pub(super) fn resource_type(text: &str) -> Result<(), String> {
     word("app", app).and_then(|()| word("model", model))
 }
 
+impl Permission {
+    /// The `app` of `app.model`.
+    pub fn app(&self) -> &str {
+        self.resource_type.split('.').next().unwrap_or_default()
+    }
+}
+
 impl FromStr for Permission {
     type Err = String;
     fn from_str(text: &str) -> Result<Self, String> {
-        let (app, model, id, action) = match text.splitn(5, '.').collect::<Vec<_>>()[..] {
-            [app, model, action] => (app, model, None, action),
-            [app, model, id, action] => (app, model, Some(id), action),
+        let (app, model, (id, action)) = match text.splitn(3, '.').collect::<Vec<_>>()[..] {
+            [app, model, rest] => (app, model, rest.rsplit_once('.').map_or((None, rest), |(id, it)| (Some(id), it))),
             ref parts => {
-                let fault = ["", "has no model and no action", "has no action"]
-                    .get(parts.len())
-                    .unwrap_or(&"has too many parts");
+                let fault = if parts.len() == 2 { "has no action" } else { "has no model and no action" };
                 return Err(format!("“{}” {fault}: write app.model.action or app.model.id.action.", excerpt(text)));
             }
         };
         word("app", app)?;
         word("model", model)?;
-        id.map_or(Ok(()), |id| check("id", id, "letters, digits, - and _", |c| c.is_ascii_alphanumeric()))?;
+        if id == Some("") {
+            return Err("The id is empty.".to_owned());
+        }
         word("action", action)?;
         Ok(Self { resource_type: format!("{app}.{model}"), id: id.map(str::to_owned), action: action.to_owned() })
     }

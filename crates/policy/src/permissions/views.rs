@@ -1,8 +1,10 @@
 //! Resource types and groups as a caller sees them.
 
+use std::sync::Arc;
+
 use campuscore_shared::{Action, ListQuery, Named, Page, access::Can, permissions as wire};
 
-use super::{EVERYONE, Group, ResourceType, Rule, commands::may_delete, dead_rules::never_apply};
+use super::{EVERYONE, Group, ResourceType, dead_rules::never_apply, groups::may_delete, hosts};
 use crate::{
     Entity, Result, Viewer,
     ids::IdSet,
@@ -28,15 +30,17 @@ fn summary(viewer: &Viewer, group: &Group) -> wire::Group {
     let state = viewer.state;
     let mut members: IdSet<_> = group.users.iter().copied().filter(|user| state.is_active(*user)).collect();
     group.roles.iter().for_each(|role| members.add(&state.holders(*role, viewer.now)));
-    let may_edit = || viewer.require(Action::Configure);
+    let members = if group.id == EVERYONE { state.active_users().clone() } else { members };
+    let may_edit = || hosts::may_manage(viewer, group);
     wire::Group {
         slug: group.slug.clone(),
         name: group.name.clone(),
+        apps: group.apps.clone(),
         members: Vec::new(),
         people: Vec::new(),
         roles: state.all_named::<Role>(&group.roles),
-        size: viewer.seen_among(if group.id == EVERYONE { state.active_users().clone() } else { members }).count(),
-        rules: group.rules.iter().map(Rule::to_wire).collect(),
+        size: if hosts::apps_of_key(viewer).is_some() { members } else { viewer.seen_among(members) }.count(),
+        rules: group.rules.iter().map(|rule| rule.to_wire(state)).collect(),
         never_applies: never_apply(state, group).into_iter().map(|why| why.map(str::to_owned)).collect(),
         rights: rights(
             etag(group),
@@ -45,16 +49,26 @@ fn summary(viewer: &Viewer, group: &Group) -> wire::Group {
     }
 }
 
-/// A group, with those of its named members whom the caller may see, and which of its rules can never apply.
-pub fn group_view(viewer: &Viewer, group: &Group) -> wire::Group {
+/// A group, with those of its named members whom the caller may see, and which of its rules can never apply. A key
+/// gets only a group of its own apps, and the members by id.
+pub fn group_view(viewer: &Viewer, slug: &str) -> Result<wire::Group> {
+    let group = &viewer.find::<Group>(slug)?;
+    if hosts::apps_of_key(viewer).is_some() {
+        let members = group.users.iter().map(|user| format!("id:{}", user.0)).collect();
+        return hosts::may_manage(viewer, group).map(|()| wire::Group { members, ..summary(viewer, group) });
+    }
     let people: Vec<Named> =
         group.users.iter().filter(|user| viewer.sees(**user)).map(|user| viewer.person_named(*user)).collect();
-    wire::Group { members: people.iter().map(|person| person.key.clone()).collect(), people, ..summary(viewer, group) }
+    let members = people.iter().map(|person| person.key.clone()).collect();
+    Ok(wire::Group { members, people, ..summary(viewer, group) })
 }
 
 /// One page of the groups, without their lists of named members.
 pub fn list_groups(viewer: &Viewer, query: &ListQuery) -> Result<Page<wire::Group>> {
-    Ok(listing::entities(viewer.state.groups.iter(), query, "slug")?.map(|group| summary(viewer, group)))
+    let is_shown =
+        |group: &&Arc<Group>| hosts::apps_of_key(viewer).is_none() || hosts::may_manage(viewer, group).is_ok();
+    Ok(listing::entities(viewer.state.groups.iter().filter(is_shown), query, "slug")?
+        .map(|group| summary(viewer, group)))
 }
 
 /// The person's groups other than Everyone.

@@ -10,7 +10,7 @@ use super::{
 use crate::{
     directory::KeptGroupMappings,
     findings::watchlist::Watchlist,
-    folders::{FastPath, Folder},
+    folders::{FastPath, Folder, keys::KeptFolderKeys},
     ids::{CampusId, FolderId, Id, IdSet, UserId},
     logins::MappingsByGroup,
     people::{User, last_login::KeptTimeline},
@@ -53,6 +53,7 @@ pub struct Index {
     pub entries: EntryIndex,
     // These are mended when they are read, and not with each change.
     pub timeline: Arc<KeptTimeline>,
+    pub folder_keys: Arc<KeptFolderKeys>,
     pub watchlist: Arc<Watchlist>,
     pub mappings_by_group: Arc<MappingsByGroup>,
     pub group_mappings: Arc<KeptGroupMappings>,

@@ -28,7 +28,7 @@ use crate::{
         Person, User,
         last_login::{LastLogin, Timeline},
     },
-    permissions::{Group, ResourceType},
+    permissions::{Group, PrivateName, ResourceType},
     providers::Provider,
     reviews::{Review, ReviewDecision, ReviewNote},
     roles::Role,
@@ -307,6 +307,7 @@ entities! {
         SourceGroup(SourceGroupId) in source_groups as "directory group",
         Entry(EntryId) in entries as "entry",
         ImportProfile(ImportProfileId) in import_profiles as "import profile",
+        PrivateName(PrivateNameId) in private_names as "object's id",
     }
 }
 
@@ -405,6 +406,7 @@ impl State {
         self.people.prepare_lists();
         self.folders.prepare_lists();
         Timeline::of(self);
+        crate::folders::keys::FolderKeys::of(self);
     }
 
     pub(crate) fn all_named<T: Entity>(&self, ids: &[T::Id]) -> Vec<Named> {

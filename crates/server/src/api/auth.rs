@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use campuscore_policy::{Actor, Authority, Entity, Ref, State, ids::UserId, sign_in_policy, state::Labelled, text};
+use campuscore_policy::{
+    Actor, Authority, Entity, Ref, State, checks::Attempt, ids::UserId, sign_in_policy, state::Labelled, text,
+};
 use campuscore_shared::{
     AuditAction, ErrorCode, Named, Nothing, Problem, Saved, Secret,
     account::SignInMethod,
@@ -89,7 +91,8 @@ pub(super) fn refuse_dry_run(cx: &RequestContext) -> Result<()> {
 }
 
 async fn audit_failure(cx: &RequestContext, tenant: &Tenant, user: UserId, code: &str) {
-    let (tenant, target, code, attempt) = (tenant.id, Some(Ref::user(user)), code.to_owned(), "sign in".to_owned());
+    let (tenant, target, code, attempt) =
+        (tenant.id, Some(Ref::user(user)), code.to_owned(), Attempt::in_words("sign in".to_owned()));
     let denial = Denial { tenant, actor: Actor::System, action: AuditAction::SignInFailed, target, code, attempt };
     cx.deployment.audit_denial(denial).await;
 }

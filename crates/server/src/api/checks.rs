@@ -2,9 +2,10 @@
 
 use std::slice::from_ref;
 
-use campuscore_policy::{Ref, checks, folders, people, permissions};
+use axum::response::Response;
+use campuscore_policy::{Ref, checks, context::Context, folders, people, permissions};
 use campuscore_shared::{
-    AuditAction, Decision, ErrorCode, Problem,
+    Action, AuditAction, Decision, ErrorCode, Problem,
     api::*,
     checks::{Answers, MAX_BATCH, MAX_ENFORCED_IN_BATCH, Question},
 };
@@ -12,7 +13,7 @@ use campuscore_shared::{
 use crate::{
     Result,
     deployment::denials::Denial,
-    http::{Handle, Reply, RequestContext},
+    http::{Handle, Reply, RequestContext, Respond, unless_unchanged},
 };
 
 /// Counts the denials, and audits those that the host enforces.
@@ -25,7 +26,7 @@ async fn account_for(cx: &RequestContext, questions: &[Question], decisions: &[D
             action: AuditAction::PermissionDenied,
             target: people::lookup(&cx.snapshot.state, &question.user).map(|user| Ref::user(user.id)),
             code: decision.code.to_string(),
-            attempt: checks::describe_attempt(question)?,
+            attempt: checks::Attempt::of(question)?,
         })
     };
     let enforced = questions.iter().zip(decisions).filter(|(question, decision)| question.enforce && !decision.allowed);
@@ -53,7 +54,7 @@ impl Handle for CheckMany {
                 "A batch has at most 10,000 checks, and 100 enforced ones. Split it up.",
             ));
         }
-        cx.read(|viewer| permissions::decide::require_bounded(viewer.state, questions, viewer.now))?;
+        cx.read(|viewer| permissions::decide::require_bounded(viewer.state, questions.iter(), viewer.now))?;
         let results: Vec<_> =
             cx.read(|viewer| questions.iter().map(|it| checks::check(viewer, it)).collect::<Result<_>>())?;
         account_for(cx, questions, &results).await?;
@@ -82,6 +83,19 @@ impl Handle for GetFilter {
 impl Handle for GetScope {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         checks::scope(&cx.viewer(), &self.user)
+    }
+}
+
+impl Respond for GetContext {
+    async fn respond(self, cx: &RequestContext) -> Result<Response> {
+        let context = Context::of(&cx.viewer(), &self.user, Action::ReadFeatures)?;
+        unless_unchanged(&context.etag(), cx.if_none_match.as_deref(), || context.to_wire())
+    }
+}
+
+impl Handle for CheckOwners {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        cx.read(|viewer| checks::owners(viewer, &self.body))
     }
 }
 

@@ -38,7 +38,8 @@ impl Handle for ListRegistry {
 impl Handle for SyncRegistry {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
         let definitions = blocking(|| campuscore_formats::features::parse_registry(&self.body.0))?;
-        cx.write_together(|platform| cx.deployment.plan_registry_sync(platform, &definitions)).await
+        let keep_others = cx.added_query::<Self>()?.keep_others == Some(true);
+        cx.write_together(|platform| cx.deployment.plan_registry_sync(platform, &definitions, keep_others)).await
     }
 }
 
@@ -69,8 +70,9 @@ impl Handle for PutAvailability {
 
 impl Handle for PutEnablement {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        let percent = cx.added_body::<Self>()?.rollout_percent;
         cx.write(
-            |draft| features::set_enablement(draft, &self.slug, &self.body),
+            |draft| features::roll_out(draft, &self.slug, &self.body, percent),
             |viewer, ()| by_key(viewer, &self.slug, features::view),
         )
         .await

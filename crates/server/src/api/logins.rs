@@ -8,7 +8,7 @@ use campuscore_policy::{
     ids::UserId,
     logins::{self, LoggedIn},
 };
-use campuscore_shared::{Impact, Problem, Saved, api::*, providers::SyncOutcome};
+use campuscore_shared::{Impact, Problem, Saved, api::*};
 
 use crate::{
     Deployment, Result,
@@ -39,7 +39,7 @@ impl Deployment {
             Ok(logged_in) => Ok(logged_in.user),
             Err(problem) => {
                 self.note_refusal(tenant, Actor::System, &problem, provider, claims).await;
-                self.despite(problem, tenant, provider, claims).await
+                Ok(self.despite(problem, tenant, provider, claims).await?.user)
             }
         }
     }
@@ -65,7 +65,7 @@ impl Deployment {
     }
 
     /// A sync that could not be stored must not lock out someone who is already known.
-    async fn despite(&self, problem: Problem, tenant: &Tenant, provider: &str, claims: &Claims) -> Result<UserId> {
+    async fn despite(&self, problem: Problem, tenant: &Tenant, provider: &str, claims: &Claims) -> Result<LoggedIn> {
         if problem.status < 500 {
             return Err(problem);
         }
@@ -79,7 +79,7 @@ impl Handle for ReportLogin {
         let (provider, claims) = (&self.body.provider, &self.body.claims);
         let saved = cx.write(
             |write| log_in(write, provider, claims),
-            |viewer, it| Ok(logins::outcome(viewer.state, it.user, it.sync, viewer.now)),
+            |viewer, it| Ok(logins::outcome(viewer.state, it, viewer.now)),
         );
         let problem = match saved.await {
             Ok(saved) => return Ok(saved),
@@ -88,9 +88,8 @@ impl Handle for ReportLogin {
         if !cx.is_dry_run() {
             cx.deployment.note_refusal(&cx.tenant, cx.authority.require_actor()?, &problem, provider, claims).await;
         }
-        let user = cx.deployment.despite(problem, &cx.tenant, provider, claims).await?;
-        let value =
-            logins::outcome(&cx.deployment.snapshot(&cx.tenant).await?.state, user, SyncOutcome::Failed, cx.now);
+        let known = cx.deployment.despite(problem, &cx.tenant, provider, claims).await?;
+        let value = logins::outcome(&cx.deployment.snapshot(&cx.tenant).await?.state, known, cx.now);
         Ok(Saved {
             value,
             impact: Impact::default(),

@@ -3,6 +3,7 @@
 mod account;
 mod audit;
 mod auth;
+mod authzen;
 mod campuses;
 mod checks;
 mod directory;

@@ -30,7 +30,12 @@ fn flag(cx: &RequestContext, person: &str, key: &str) -> Result<Flag> {
     let decision = checks::check(&cx.viewer(), &question)?;
     cx.deployment.metrics.decided(&decision);
     // Never DISABLED: OpenFeature's Go provider then drops the value for the code's default, which may be "on".
-    let reason = if decision.code.starts_with("feature_") { "STATIC" } else { "TARGETING_MATCH" };
+    let is_partial = cx.snapshot.state.features.by_key(key).is_some_and(|feature| feature.rollout().is_some());
+    let reason = match &*decision.code {
+        code if code.starts_with("feature_") => "STATIC",
+        "allowed_role" | "not_in_rollout" if is_partial => "SPLIT",
+        _ => "TARGETING_MATCH",
+    };
     let variant = if decision.allowed { "on" } else { "off" };
     Ok(Flag { key: key.to_owned(), value: decision.allowed, reason: reason.to_owned(), variant: variant.to_owned() })
 }
@@ -54,6 +59,6 @@ impl Respond for EvaluateFlags {
         let flags =
             Flags { flags: features.map(|feature| flag(cx, person, &feature.definition.slug)).collect::<Result<_>>()? };
         // The tag is of the answer itself, so it also moves when a role expires.
-        unless_unchanged(&etag(&flags), cx.if_none_match.as_deref(), &flags)
+        unless_unchanged(&etag(&flags), cx.if_none_match.as_deref(), || &flags)
     }
 }

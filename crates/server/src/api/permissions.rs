@@ -46,17 +46,52 @@ impl Handle for ListGroups {
 
 impl Handle for GetGroup {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        by_key(&cx.viewer(), &self.slug, permissions::group_view)
+        permissions::group_view(&cx.viewer(), &self.slug)
     }
 }
 
 impl Handle for PutGroup {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        let apps = cx.added_body::<Self>()?.apps;
         cx.write(
-            |draft| permissions::put_group(draft, &self.slug, &self.body),
-            |viewer, ()| by_key(viewer, &self.slug, permissions::group_view),
+            |draft| permissions::put_group_of(draft, &self.slug, &self.body, apps.as_deref()),
+            |viewer, ()| permissions::group_view(viewer, &self.slug),
         )
         .await
+    }
+}
+
+impl Handle for CreateGroup {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        cx.write(
+            |draft| permissions::create_group(draft, &self.body),
+            |viewer, ()| permissions::group_view(viewer, &self.body.slug),
+        )
+        .await
+    }
+}
+
+impl Handle for AddMember {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        cx.write_only(|draft| permissions::add_member(draft, &self.slug, &self.user)).await
+    }
+}
+
+impl Handle for RemoveMember {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        cx.write_only(|draft| permissions::remove_member(draft, &self.slug, &self.user)).await
+    }
+}
+
+impl Handle for AddRule {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        cx.write_only(|draft| permissions::add_rule(draft, &self.slug, &self.body)).await
+    }
+}
+
+impl Handle for RemoveRule {
+    async fn handle(self, cx: &RequestContext) -> Reply<Self> {
+        cx.write_only(|draft| permissions::remove_rule(draft, &self.slug, &self.body)).await
     }
 }
 

@@ -33,8 +33,9 @@ impl Handle for ListServiceKeys {
 
 impl Handle for CreateServiceKey {
     async fn handle(self, cx: &RequestContext) -> Reply<Self> {
-        let provider = cx.added_body::<Self>()?.provider;
-        with_token(cx, |draft| service_keys::create_for(draft, &self.body, provider.as_deref())).await
+        let (provider, apps) = (cx.added_body::<Self>()?.provider, cx.later_body::<Self>()?.apps.unwrap_or_default());
+        let terms = service_keys::KeyTerms { provider: provider.as_deref(), apps: &apps };
+        with_token(cx, |draft| service_keys::create(draft, &self.body, terms)).await
     }
 }
 

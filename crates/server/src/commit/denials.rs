@@ -100,7 +100,8 @@ impl Deployment {
     async fn try_write_denial(&self, Refusal { denial, grant }: &Refusal, count: u64) -> Result<()> {
         let mut write = self.begin(&self.tenant_by_id(denial.tenant)?, Author::RecordOf(denial.actor, *grant)).await?;
         let step = write.record(denial.action, denial.target);
-        step.note("code", &denial.code).note("attempt", &denial.attempt).note("count", count);
+        step.note("code", &denial.code).note("count", count);
+        denial.attempt.note_in(step);
         self.commit(vec![write.finish()?]).await
     }
 }

@@ -2,6 +2,7 @@
 
 use campuscore_policy::{
     Actor, Change, Delta, Plan, Step,
+    features::{Feature, rollout},
     folders::Folder,
     people::{RoleAssignment, User},
 };
@@ -45,7 +46,7 @@ fn takes_away(change: &Change) -> bool {
         || match change {
             Change::User(delta) => edit(delta, narrows_person),
             Change::Folder(delta) => edit(delta, narrows_folder),
-            Change::Feature(delta) => edit(delta, |old, new| drops(old.effective_roles(), new.effective_roles())),
+            Change::Feature(delta) => edit(delta, narrows_feature),
             Change::Role(delta) => edit(delta, |old, new| old.is_active && !new.is_active),
             Change::Settings(delta) => edit(delta, |old, new| new.is_suspended && !old.is_suspended),
             Change::SupportToken(delta) => edit(delta, |old, new| old.ending != new.ending),
@@ -70,6 +71,11 @@ fn narrows_person(old: &User, new: &User) -> bool {
         kept.is_some_and(|kept| kept.covers(held, User::EVER))
     };
     (old.is_active && !new.is_active) || drops(&old.campuses, &new.campuses) || !old.assignments.iter().all(is_kept)
+}
+
+fn narrows_feature(old: &Feature, new: &Feature) -> bool {
+    let percent = |feature: &Feature| feature.rollout_percent.unwrap_or(rollout::EVERYONE);
+    drops(old.effective_roles(), new.effective_roles()) || percent(new) < percent(old)
 }
 
 fn narrows_folder(old: &Folder, new: &Folder) -> bool {

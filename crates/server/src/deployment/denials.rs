@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use campuscore_policy::{Actor, Ref, ids::SupportTokenId};
+use campuscore_policy::{Actor, Ref, checks::Attempt, ids::SupportTokenId};
 use campuscore_shared::{AuditAction, Timestamp};
 use parking_lot::Mutex;
 use tokio::task::JoinHandle;
@@ -16,8 +16,7 @@ pub struct Denial {
     pub action: AuditAction,
     pub target: Option<Ref>,
     pub code: String,
-    /// What was tried, in words that hold nothing of the request.
-    pub attempt: String,
+    pub attempt: Attempt,
 }
 
 /// A refusal, and the support grant that its actor held at the time. It keeps that however late it is written.

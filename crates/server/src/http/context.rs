@@ -6,7 +6,7 @@ use campuscore_policy::{Actor, Authority, Viewer};
 use campuscore_shared::{
     ErrorCode, Problem, Timestamp,
     api::{ConfirmEnrolment, GetMe, SignOut, StartEnrolment},
-    endpoint::{Body, Endpoint, Meta, Policy, parse_query},
+    endpoint::{Body, Endpoint, LaterFields, Meta, Policy, parse_query},
     service_keys::KeyScope,
 };
 use serde::de::DeserializeOwned;
@@ -35,7 +35,7 @@ pub struct RequestContext {
     pub if_none_match: Option<String>,
     /// The request accepts `text/event-stream`.
     pub accepts_events: bool,
-    /// For SCIM, which links to its resources: where the caller has reached this server.
+    /// For SCIM and AuthZEN, which link to their routes: where the caller has reached this server.
     pub own_address: String,
     /// Kept only for an endpoint that declares an `added_body`.
     pub(super) body: Vec<u8>,
@@ -108,6 +108,11 @@ impl RequestContext {
 
     /// The fields that the endpoint declares as its `added_body`.
     pub fn added_body<E: Endpoint<AddedBody: Body>>(&self) -> Result<E::AddedBody> {
+        Body::decode(self.body.clone())
+    }
+
+    /// The fields that the endpoint declares as its `later_body`.
+    pub fn later_body<E: LaterFields<LaterBody: Body>>(&self) -> Result<E::LaterBody> {
         Body::decode(self.body.clone())
     }
 

@@ -14,10 +14,11 @@ use axum::{
     http::{header, request::Parts},
     response::Response,
 };
-use campuscore_policy::Actor;
+use campuscore_policy::{Actor, checks::Attempt};
 use campuscore_shared::{
     AuditAction, ErrorCode, Problem,
-    api::{Check, EvaluateFlag, GetHealth, GetNews, GetReadiness},
+    api::{Check, EvaluateAccess, EvaluateFlag, GetAuthzenMetadata, GetContext, GetHealth, GetNews, GetReadiness},
+    authzen::REQUEST_ID,
     endpoint::{Effect, Endpoint, Meta, Policy, Upload},
     imports::MAX_IMPORT_BYTES,
     news::EVENT_STREAM,
@@ -45,6 +46,9 @@ const SMALL_WRITE_BYTES: u64 = 16_000;
 /// A request that has queued or been sent for longer is judged again, so that it cannot outlast a revocation.
 const FRESH_FOR: Duration = Duration::from_millis(500);
 
+const DECISIONS: [&str; 4] =
+    [Check::META.name, EvaluateFlag::META.name, EvaluateAccess::META.name, GetContext::META.name];
+
 type Run = for<'a> fn(&'a RequestContext, Vec<String>, &'a str, Vec<u8>) -> BoxFuture<'a, Result<Response>>;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -52,7 +56,7 @@ enum Kind {
     /// Answers whatever the database does.
     Liveness,
     Readiness,
-    /// Its cost does not grow with the tenant, so it queues behind nothing.
+    /// It costs little and a host's page waits for it, so it queues behind nothing.
     Decision,
     Other,
 }
@@ -73,7 +77,7 @@ impl Route {
         let kind = match E::META.name {
             name if name == GetHealth::META.name => Kind::Liveness,
             name if name == GetReadiness::META.name => Kind::Readiness,
-            name if name == Check::META.name || name == EvaluateFlag::META.name => Kind::Decision,
+            name if DECISIONS.contains(&name) => Kind::Decision,
             _ => Kind::Other,
         };
         let takes_file = TypeId::of::<E::Body>() == TypeId::of::<Upload>();
@@ -134,7 +138,7 @@ impl Route {
                 action: AuditAction::PermissionDenied,
                 target: None,
                 code: code.clone(),
-                attempt: self.meta.in_words(),
+                attempt: Attempt::in_words(self.meta.in_words()),
             };
             Box::pin(cx.deployment.audit_denial_under(cx.authority.support_grant(), denial)).await;
         }
@@ -172,7 +176,7 @@ impl Route {
         if self.has_added_body {
             cx.body.clone_from(&body);
         }
-        if self.meta.is_scim() {
+        if self.meta.is_scim() || self.meta.name == GetAuthzenMetadata::META.name {
             cx.own_address = incoming::own_address(parts, cx.deployment.options.behind_proxy);
         }
         cx.accepts_events = incoming::text(parts, header::ACCEPT).is_some_and(|types| types.contains(EVENT_STREAM));
@@ -248,9 +252,10 @@ impl Handler<(), Arc<Deployment>> for Route {
     fn call(self, request: Request, deployment: Arc<Deployment>) -> Self::Future {
         Box::pin(async move {
             let (arrived, uri) = (Instant::now(), self.meta.is_ofrep().then(|| request.uri().clone()));
+            let request_id = self.meta.is_authzen().then(|| request.headers().get(REQUEST_ID).cloned()).flatten();
             let work = Box::pin(self.dispatch(deployment.clone(), request, arrived));
             let outcome = to_the_end(work).await;
-            let response = outcome.unwrap_or_else(|problem| {
+            let mut response = outcome.unwrap_or_else(|problem| {
                 if matches!(problem.status, 401 | 403 | 429) {
                     deployment.metrics.refused(&problem.code);
                 }
@@ -259,9 +264,13 @@ impl Handler<(), Arc<Deployment>> for Route {
                         responses::ofrep_problem(problem, uri.path().strip_prefix("/ofrep/v1/evaluate/flags/"))
                     }
                     None if self.meta.is_scim() => super::scim::problem(problem),
+                    None if self.meta.is_authzen() => responses::authzen_problem(problem),
                     None => responses::problem(problem),
                 }
             });
+            if let Some(id) = request_id {
+                response.headers_mut().insert(REQUEST_ID, id);
+            }
             let (endpoint, status, took) = (self.meta.name, response.status().as_u16(), arrived.elapsed());
             deployment.metrics.answered(endpoint, status, took);
             // The endpoint's name stands in for the path and query, which hold emails.

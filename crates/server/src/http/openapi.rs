@@ -5,7 +5,7 @@ use std::any::TypeId;
 use campuscore_shared::{
     Problem,
     api::*,
-    endpoint::{Download, Effect, Endpoint, Policy, Upload},
+    endpoint::{Download, Effect, Endpoint, LaterFields, Policy, Upload},
     impact::WriteOptions,
     with_endpoints, word_of,
 };
@@ -57,7 +57,8 @@ impl Document {
     }
 
     fn add<
-        E: Endpoint<
+        E: LaterFields<
+                LaterBody: ToSchema,
                 List: ToSchema,
                 Query: ToSchema,
                 AddedQuery: ToSchema,
@@ -108,16 +109,21 @@ impl Document {
             let content = json!({"application/json": {"schema": schema}});
             operation["responses"]["default"] = json!({"description": "An OFREP error.", "content": content});
         }
+        if meta.name == GetContext::META.name {
+            operation["responses"]["304"] = json!({"description": "The context still has the ETag in If-None-Match."});
+        }
         if meta.name == EvaluateFlags::META.name {
             operation["responses"]["304"] = json!({"description": "The flags still have the ETag in If-None-Match."});
         }
         if !is::<E::Body, ()>() {
             operation["requestBody"] = json!({"required": true, "content": self.content::<E::Body>()});
         }
-        if let Value::Object(added) = self.inline::<E::AddedBody>()["properties"].take()
-            && let Some(fields) = operation.pointer_mut("/requestBody/content/application~1json/schema/properties")
-        {
-            added.into_iter().for_each(|(name, field)| fields[name] = field);
+        for mut schema in [self.inline::<E::AddedBody>(), self.inline::<E::LaterBody>()] {
+            if let Value::Object(added) = schema["properties"].take()
+                && let Some(fields) = operation.pointer_mut("/requestBody/content/application~1json/schema/properties")
+            {
+                added.into_iter().for_each(|(name, field)| fields[name] = field);
+            }
         }
         if let Some(scope) = meta.key_scope() {
             operation["x-key-scope"] = word_of(&scope).into();

@@ -84,11 +84,23 @@ pub fn ofrep_problem(mut refusal: Problem, flag: Option<&str>) -> Response {
     Response::from_parts(parts, body.to_string().into())
 }
 
-/// 304 if the caller has this version already.
-pub fn unless_unchanged(etag: &str, if_none_match: Option<&str>, reply: &impl Serialize) -> Result<Response> {
+/// AuthZEN has one status for a request that does not fit.
+pub fn authzen_problem(refusal: Problem) -> Response {
+    match refusal.error_code() {
+        Some(ErrorCode::InvalidBody) => problem(Problem::of(ErrorCode::InvalidAccessRequest, refusal.detail)),
+        _ => problem(refusal),
+    }
+}
+
+/// 304 if the caller has this version already. Only otherwise is the answer made.
+pub fn unless_unchanged<T: Serialize>(
+    etag: &str,
+    if_none_match: Option<&str>,
+    reply: impl FnOnce() -> T,
+) -> Result<Response> {
     let is_known = if_none_match.is_some_and(|tags| tags.contains(etag.trim_matches('"')));
     let mut response =
-        typed("application/json", if is_known { Vec::new() } else { serde_json::to_vec(reply).map_err(internal)? });
+        typed("application/json", if is_known { Vec::new() } else { serde_json::to_vec(&reply()).map_err(internal)? });
     *response.status_mut() = if is_known { StatusCode::NOT_MODIFIED } else { StatusCode::OK };
     response.headers_mut().insert(header::ETAG, etag.parse().map_err(internal)?);
     Ok(response)

@@ -1,5 +1,6 @@
 //! The sample deployment. All of its people are made up, and it is built by the same commands as real changes.
 
+mod hosts;
 mod large;
 mod logins;
 mod northfield;
@@ -11,10 +12,8 @@ mod uneven;
 use std::{collections::BTreeMap, fs, net::SocketAddr, path::Path, sync::Arc};
 
 use anyhow::{anyhow, bail, ensure};
-use campuscore_policy::{Ref, State, ids::UserId, people, service_keys, state::Kind};
-use campuscore_shared::{
-    AuditAction, Problem, Secret, auth::Credentials, desktop::Persona, service_keys::NewServiceKey,
-};
+use campuscore_policy::{Ref, State, ids::UserId, people, state::Kind};
+use campuscore_shared::{AuditAction, Problem, Secret, auth::Credentials, desktop::Persona};
 use futures_util::future::BoxFuture;
 use serde::{Deserialize, Serialize};
 
@@ -239,10 +238,7 @@ async fn service_token(deployment: &Deployment, tenant: &Arc<Tenant>) -> Result<
             .iter()
             .find(|key| key.name == HOST_KEY && key.works(write.now()))
             .map(|key| key.id);
-        let key = working.map_or_else(
-            || service_keys::create(write, &NewServiceKey { name: HOST_KEY.to_owned(), scopes: None }),
-            Ok,
-        )?;
+        let key = working.map_or_else(|| hosts::create_key(write), Ok)?;
         write.record(AuditAction::ServiceKeyReissued, Some(Ref { kind: Kind::ServiceKey, id: key.0 }));
         Ok(callers::service_token(write, key))
     };

@@ -15,7 +15,7 @@ use campuscore_shared::{
 use rand::{Rng, seq::SliceRandom};
 
 use super::{
-    ADMIN, CAMPUS_ADMIN, REGISTRAR, Size, large,
+    ADMIN, CAMPUS_ADMIN, REGISTRAR, Size, hosts, large,
     logins::{self, ADVISING},
     population::{self, Folder, Member, NAMED_PEOPLE, SECOND_ADMIN},
     roster,
@@ -93,7 +93,11 @@ pub async fn history(script: &mut Script<'_>, size: Size) -> Result<()> {
             Size::Uneven => uneven::busy_day(script, day).await?,
         }
     }
-    if size == Size::Normal { Box::pin(roster::follow(script, &people)).await } else { Ok(()) }
+    if size == Size::Normal {
+        Box::pin(hosts::northfield(script)).await?;
+        Box::pin(roster::follow(script, &people)).await?;
+    }
+    Ok(())
 }
 
 async fn set_up(script: &mut Script<'_>, people: &[Member], folders: &[Folder]) -> Result<()> {

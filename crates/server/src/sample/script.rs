@@ -5,7 +5,7 @@ use std::sync::Arc;
 use campuscore_policy::{
     Actor, Ref, features,
     people::{self, User},
-    providers, service_keys, tenants,
+    providers, tenants,
 };
 use campuscore_shared::{
     AuditAction, Secret,
@@ -13,16 +13,13 @@ use campuscore_shared::{
     features::{Availability, Enablement},
     institution::InstitutionPatch,
     providers::ProviderSettings,
-    service_keys::NewServiceKey,
     tenants::{NewTenant, TenantPatch},
     time::{DAY, MINUTE},
 };
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{
-    ACCOUNTS, ADMIN, HOST_KEY, LAKESIDE_ADMIN, SANDBOX_ADMIN, SUPERUSERS, Size, large, northfield, population,
-};
+use super::{ACCOUNTS, ADMIN, LAKESIDE_ADMIN, SANDBOX_ADMIN, SUPERUSERS, Size, hosts, large, northfield, population};
 use crate::{
     Deployment, Result,
     auth::{invitations, passwords},
@@ -58,7 +55,7 @@ impl<'a> Script<'a> {
         self.deployment.options.clock.set_offset((day - HISTORY_DAYS) * DAY);
     }
 
-    async fn run<T>(&mut self, actor: Actor, command: impl FnOnce(&mut Write) -> Result<T>) -> Result<T> {
+    pub async fn run<T>(&mut self, actor: Actor, command: impl FnOnce(&mut Write) -> Result<T>) -> Result<T> {
         self.deployment.options.clock.advance(self.random.gen_range(MINUTE..12 * MINUTE));
         self.deployment.apply(&self.tenant, Author::Caller(actor), command).await
     }
@@ -125,7 +122,7 @@ pub async fn build(deployment: &Deployment, password: &Secret, size: Size) -> Re
     if size != Size::Normal {
         definitions.extend(large::definitions(definitions.len()));
     }
-    deployment.commit(deployment.plan_registry_sync(as_vendor().await?, &definitions).await?.0).await?;
+    deployment.commit(deployment.plan_registry_sync(as_vendor().await?, &definitions, false).await?.0).await?;
 
     for (slug, name, email, admin) in [
         ("northfield", "Northfield University", ADMIN, "Dana Whitfield"),
@@ -141,14 +138,13 @@ pub async fn build(deployment: &Deployment, password: &Secret, size: Size) -> Re
         deployment.commit(deployment.plan_tenant(as_vendor().await?, &new).await?.0).await?;
         let provider = ProviderSettings { name: "Campus IdP".to_owned(), ..ProviderSettings::default() };
         Script::new(deployment, slug)?.by(email, |write| providers::put(write, PROVIDER, &provider)).await?;
-        let key = NewServiceKey { name: HOST_KEY.to_owned(), scopes: None };
-        Script::new(deployment, slug)?.by(email, |write| service_keys::create(write, &key)).await?;
+        Script::new(deployment, slug)?.by(email, hosts::create_key).await?;
     }
     lakeside(&mut Script::new(deployment, "lakeside")?).await?;
     Box::pin(northfield::history(&mut Script::new(deployment, "northfield")?, size)).await?;
 
     definitions.retain(|definition| definition.slug != "classic_gradebook");
-    deployment.commit(deployment.plan_registry_sync(as_vendor().await?, &definitions).await?.0).await?;
+    deployment.commit(deployment.plan_registry_sync(as_vendor().await?, &definitions, false).await?.0).await?;
     for (slug, accounts) in ACCOUNTS {
         for (_, email) in accounts {
             Script::new(deployment, slug)?.by(email, |write| accept_invitation(write, &hash)).await?;

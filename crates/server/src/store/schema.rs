@@ -22,6 +22,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../../migrations/0013_last_logins.sql"),
     include_str!("../../migrations/0014_institution.sql"),
     include_str!("../../migrations/0015_directory.sql"),
+    include_str!("../../migrations/0016_hosts.sql"),
 ];
 
 pub const LATEST: usize = MIGRATIONS.len();

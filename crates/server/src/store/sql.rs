@@ -117,7 +117,7 @@ macro_rules! json_columns {
 }
 
 json_columns!(LdapSettings, Reading, Record, Box<ScimRecord>, Vec<SourceGroupId>, Vec<RoleId>);
-id_columns!(EntryId ImportProfileId SourceGroupId SourceId);
+id_columns!(EntryId ImportProfileId PrivateNameId SourceGroupId SourceId);
 id_columns!(ReviewId GroupId IssuerId LinkId LoginIssueId ResourceTypeId ReviewDecisionId);
 id_columns!(CampusId FeatureId FolderId IdpGroupId MappingId ProviderId RoleId ServiceKeyId SettingsId SupportTokenId UserId);
 

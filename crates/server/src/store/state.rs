@@ -13,7 +13,7 @@ use campuscore_policy::{
     logins::{Issuer, Link, LoginIssue},
     mappings::{IdpGroup, Mapping, MappingUse},
     people::{Person, User, last_login::LastLogin},
-    permissions::{Group, ResourceType},
+    permissions::{Group, PrivateName, ResourceType},
     providers::Provider,
     reviews::{Review, ReviewDecision, ReviewNote},
     roles::Role,
@@ -48,7 +48,7 @@ macro_rules! stored_types {
 }
 
 stored_types!(Settings Campus Role User Person Provider IdpGroup Mapping Feature Folder ServiceKey SupportToken Issuer Link LoginIssue LastLogin MappingUse Review ReviewDecision ReviewNote ResourceType Group
-    DirectorySource LdapConnection SourceStatus SourceGroup Entry ImportProfile);
+    DirectorySource LdapConnection SourceStatus SourceGroup Entry ImportProfile PrivateName);
 
 const IDS_PER_STATEMENT: usize = 500;
 const ROWS_PER_BATCH: usize = 200;

@@ -81,6 +81,11 @@ async fn only_an_enforced_refusal_is_audited_and_a_batch_has_its_limit() {
         column(&denial, "summary"),
         ["Sample host application (service) refused Sam Tanaka: any of advisor at /people/…/notes."]
     );
+    let parts = json!({"roles": ["advisor"], "needs": "any", "path": "/people/…/notes"});
+    assert!(parts.as_object().unwrap().iter().all(|(name, part)| denial["items"][0]["detail"][name] == *part));
+    host.ok("POST T/check", json!({"user": STUDENT, "feature": "early_alerts", "enforce": true})).await;
+    let denial = world.northfield("admin").get("T/audit?action=permission_denied").await;
+    assert_eq!(denial["items"][0]["detail"]["feature"], "early_alerts");
     let scope = host.get(&format!("T/users/{STUDENT}/scope")).await;
     let own = world.northfield("student").get("/api/v1/me/access?kind=folder").await;
     assert_eq!(

@@ -21,6 +21,8 @@ pub fn examples() -> Vec<(&'static str, Content)> {
     let mapping = |role| json!({"provider": "campus-idp", "group": "deans", "role": role}).content();
     let campaign = json!({"name": "R", "folders": ["new"], "reviewers": [REGISTRAR], "due_at": "2999-01-01T00:00:00Z"});
     let campaign = campaign.content();
+    let (subject, resource) = (json!({"type": "user", "id": STUDENT}), json!({"type": "folder", "id": "payroll"}));
+    let access = json!({"subject": subject, "action": {"name": "read"}, "resource": resource}).content();
     vec![
         ("GET /healthz", none.clone()),
         ("GET /readyz", none.clone()),
@@ -179,6 +181,11 @@ pub fn examples() -> Vec<(&'static str, Content)> {
         ),
         ("POST T/users/new@example.edu/groups", json!({"groups": ["g"]}).content()),
         ("GET T/users/new@example.edu/groups", none.clone()),
+        ("POST T/groups", json!({"slug": "h"}).content()),
+        ("PUT T/groups/h/members/new@example.edu", none.clone()),
+        ("POST T/groups/h/rules", json!({"permission": "a.b.new@example.edu.x", "effect": "allow"}).content()),
+        ("POST T/groups/h/rule-removals", json!({"permission": "a.b.new@example.edu.x", "effect": "allow"}).content()),
+        ("DELETE T/groups/h/members/new@example.edu", none.clone()),
         ("GET T/groups", none.clone()),
         ("GET T/groups/g", none.clone()),
         ("DELETE T/groups/learners", none.clone()),
@@ -190,6 +197,14 @@ pub fn examples() -> Vec<(&'static str, Content)> {
         ("POST T/check/resource", json!({"user": STUDENT, "resource_type": "a.b"}).content()),
         ("POST T/check/filter", json!({"user": STUDENT, "permission": "a.b.x"}).content()),
         ("GET T/users/new@example.edu/scope", none.clone()),
+        ("GET T/users/new@example.edu/context", none.clone()),
+        ("POST T/check/owners", json!({"user": STUDENT, "owners": [ADMIN]}).content()),
+        ("GET /.well-known/authzen-configuration", none.clone()),
+        ("POST /access/v1/evaluation", access.clone()),
+        ("POST /access/v1/evaluations", access.clone()),
+        ("POST /access/v1/search/subject", access.clone()),
+        ("POST /access/v1/search/resource", access.clone()),
+        ("POST /access/v1/search/action", access),
         ("POST /ofrep/v1/evaluate/flags", json!({"context": {"targetingKey": STUDENT}}).content()),
         ("POST /ofrep/v1/evaluate/flags/only", json!({"context": {"targetingKey": STUDENT}}).content()),
         ("PUT T/folders/hosted/registration", json!({"name": "Hosted"}).content()),
@@ -272,6 +287,7 @@ fn only_these_routes_need_no_action() {
         "ConfirmEnrolment",
         "ReplaceRecoveryCodes",
         "GetStanding",
+        "GetAuthzenMetadata",
     ];
     assert_eq!(open, expected);
 }
@@ -377,6 +393,7 @@ async fn every_write_is_audited_and_no_read_or_dry_run_is() {
         reloaded.entries.iter().eq(live.entries.iter()) && reloaded.source_groups.iter().eq(live.source_groups.iter())
     );
     assert!(reloaded.people == live.people && reloaded.idp_groups == live.idp_groups);
+    assert!(reloaded.private_names == live.private_names);
     assert!(reloaded.links.iter().eq(live.links.iter()) && reloaded.mapping_uses == live.mapping_uses);
     let events = world.sample.deployment().events_of("northfield").await.unwrap();
     assert!(replay(&events).same_access_as(&reloaded));

@@ -236,6 +236,12 @@ impl Caller {
         self.with_token(key["token"].as_str().unwrap())
     }
 
+    /// The answer to a login of `UID@example.edu` at the sample's provider, which a key reports.
+    pub async fn report(&self, subject: &str, uid: &str, groups: &[&str]) -> Result<Value, Problem> {
+        let claims = json!({"sub": subject, "email": format!("{uid}@example.edu"), "groups": groups});
+        self.send("POST T/logins", json!({"provider": "campus-idp", "claims": claims})).await
+    }
+
     /// Whether `UID@example.edu` may read the folder.
     pub async fn reads(&self, uid: &str, folder: &str) -> bool {
         !self.check(&format!("{uid}@example.edu"), "folder", folder).await.starts_with('!')

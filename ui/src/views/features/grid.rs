@@ -32,9 +32,10 @@ fn row(feature: &Feature, roles: &[Role]) -> AnyView {
         let chosen = feature.enabled_for_roles.iter().flatten().any(|slug| *slug == role.slug);
         grid_cell(chosen.then_some(state.is_none() && role.is_active))
     };
+    let share = feature.rollout_percent.filter(|_| state.is_none()).map(|it| badge(Tone::Accent, format!("{it}%")));
     view! {
         <tr>
-            <th scope="row"><span class="spread">{strong(&feature.name)}{state.map(|it| badge(Tone::Plain, it))}</span></th>
+            <th scope="row"><span class="spread">{strong(&feature.name)}{state.map(|it| badge(Tone::Plain, it))}{share}</span></th>
             {roles.iter().map(cell).collect_view()}
         </tr>
     }

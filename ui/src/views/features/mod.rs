@@ -2,7 +2,10 @@
 
 pub mod grid;
 
-use campuscore_shared::features::{Availability, Enablement, Feature, FlagChange};
+use campuscore_shared::{
+    endpoint::WithFields,
+    features::{Availability, Enablement, Feature, FlagChange, Rollout},
+};
 
 use crate::prelude::*;
 
@@ -46,6 +49,10 @@ fn row(feature: Feature) -> Row {
         Feature { is_deprecated: true, .. } => muted("Deprecated"),
         Feature { is_available: false, .. } => muted("Not licensed"),
         _ if roles.is_empty() => muted("No role"),
+        Feature { rollout_percent: Some(percent), .. } => {
+            let share = format!("{percent}% of their holders");
+            view! { <span class="stacked">{badges(roles, 2)}<span class="clip muted">{share}</span></span> }.into_any()
+        }
         _ => badges(roles, 2),
     };
     Row::new(vec![
@@ -99,17 +106,23 @@ fn availability(feature: &Feature) -> AnyView {
     view! { <Switch label on=*on refusal press /> }.into_any()
 }
 
-fn enable(feature: &Feature, is_enabled: bool, enabled_for_roles: Option<Vec<String>>) -> Write {
+fn enable(
+    feature: &Feature,
+    is_enabled: bool,
+    enabled_for_roles: Option<Vec<String>>,
+    rollout_percent: Option<u32>,
+) -> Write {
     let body = Enablement { is_enabled, enabled_for_roles, is_available: None };
     let done = format!("{} is {}.", feature.name, if is_enabled { "enabled" } else { "off" });
-    Write::new(PutEnablement { slug: feature.slug.clone(), body }, done).if_unchanged(&feature.rights)
+    let put = PutEnablement { slug: feature.slug.clone(), body };
+    Write::new(WithFields(put, Rollout { rollout_percent }), done).if_unchanged(&feature.rights)
 }
 
 fn enablement(feature: &Feature) -> AnyView {
     let workspace = Workspace::get();
     let (name, on) = (feature.name.clone(), feature.is_enabled && !feature.is_deprecated);
     let (label, refusal) = (format!("{name} enabled"), feature.rights.refusal(Can::Enable));
-    let turn_off = enable(feature, false, None).press_handler(workspace, format!("Turn off {name}?"), "Turn off");
+    let turn_off = enable(feature, false, None, None).press_handler(workspace, format!("Turn off {name}?"), "Turn off");
     let choose_roles = form_opener(feature, |feature| form(feature, true));
     let press = move || if on { turn_off() } else { choose_roles() };
     view! { <Switch label on refusal press /> }.into_any()
@@ -124,12 +137,19 @@ fn form(feature: Feature, is_enabled: bool) -> AnyView {
     let turning_on = is_enabled && !feature.is_enabled;
     let title = format!("{} {}", if turning_on { "Enable" } else { "Roles for" }, feature.name);
     let (about, roles) = (feature.description.clone(), RwSignal::new(feature.roles.clone().unwrap_or_default()));
-    let write = move || Ok(enable(&feature, is_enabled, Some(keys_of(roles))));
+    let before = feature.rollout_percent.unwrap_or(100);
+    let percent = RwSignal::new(before.to_string());
+    let write = move || {
+        let percent = edited(whole_number(percent, "rollout_percent")?, &before);
+        Ok(enable(&feature, is_enabled, Some(keys_of(roles)), percent))
+    };
     view! {
         <WriteForm title verb=if turning_on { "Enable" } else { "Save" } write>
             <p class="muted">{about}</p>
             <Picker label="Roles" name="enabled_for_roles" among=PickerList::Roles chosen=roles multiple=true
                 hint="Only people who hold one of these roles get it. An enabled feature needs at least one." />
+            <TextField label="Rollout, in percent" name="rollout_percent" value=percent
+                hint="The share of those people who get it. Raising it only adds people, and 100 is all of them." />
         </WriteForm>
     }
     .into_any()

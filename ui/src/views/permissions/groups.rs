@@ -1,6 +1,9 @@
 //! Groups: their list, one group's members and rules, and its form.
 
-use campuscore_shared::permissions::{Group, GroupSettings, Rule};
+use campuscore_shared::{
+    endpoint::WithFields,
+    permissions::{Group, GroupApps, GroupSettings, Rule},
+};
 
 use super::{
     declared_types,
@@ -37,7 +40,11 @@ fn row(group: Group) -> Row {
         _ => badges(names_of(&group.roles), 2),
     };
     let rules = (text(count_of(group.rules.len() as u64, "rule", "rules")), idle).into_any();
-    Row::new(vec![strong(group.name), roles, rules, text(thousands(group.size))]).opens(group.slug)
+    let name = match group.apps.is_empty() {
+        true => strong(group.name),
+        false => stacked(group.name, format!("Managed by {}", group.apps.join(", "))),
+    };
+    Row::new(vec![name, roles, rules, text(thousands(group.size))]).opens(group.slug)
 }
 
 pub fn drawer(slug: String) -> AnyView {
@@ -52,6 +59,9 @@ fn details(group: Group) -> AnyView {
     let names = |all: &[Named]| if all.is_empty() { muted("None") } else { badges(names_of(all), NAMES_SHOWN) };
     let size = count_of(group.size, "person", "people");
     let mut lines = vec![("Slug", mono(slug))];
+    lines.extend(
+        (!group.apps.is_empty()).then(|| ("Managed by", text(format!("The host of {}", group.apps.join(", "))))),
+    );
     lines.extend(match slug.as_str() {
         EVERYONE => vec![("Members", text(format!("Every active person: {size}")))],
         _ => vec![("Members", text(size)), ("By role", names(&group.roles)), ("By name", names(&group.people))],
@@ -91,6 +101,8 @@ fn form(old: Option<Group>) -> AnyView {
     let api = Workspace::get().api;
     let (is_new, title) =
         (old.is_none(), old.as_ref().map_or("New group".to_owned(), |it| format!("Edit {}", it.name)));
+    let old_apps = old.as_ref().map(|old| old.apps.clone()).unwrap_or_default();
+    let apps = RwSignal::new(old_apps.join(", "));
     let (slug, name, people, roles, rules, rights) =
         old.map(|old| (old.slug, old.name, old.people, old.roles, old.rules, old.rights)).unwrap_or_default();
     let is_everyone = slug == EVERYONE;
@@ -107,13 +119,15 @@ fn form(old: Option<Group>) -> AnyView {
         }
         let rules = rules.get().into_iter().map(RuleDraft::rule).collect();
         let body = GroupSettings { name: name.get(), members: keys_of(people), roles: keys_of(roles), rules };
-        Ok(Write::new(PutGroup { slug, body }, format!("Saved {}.", name.get())).if_unchanged(&rights))
+        let put = WithFields(PutGroup { slug, body }, GroupApps { apps: edited(words_of(apps), &old_apps) });
+        Ok(Write::new(put, format!("Saved {}.", name.get())).if_unchanged(&rights))
     };
     let naming = move || match is_new {
         true => view! { <div class="pair even"><NameAndSlug name slug /></div> }.into_any(),
         false => view! { <TextField label="Name" name="name" value=name /> }.into_any(),
     };
-    let members = move || match is_everyone {
+    let members = move || {
+        match is_everyone {
         true => muted("Every active person is in this group, so it lists no members."),
         false => view! {
             <div class="pair even">
@@ -122,8 +136,11 @@ fn form(old: Option<Group>) -> AnyView {
                 <Picker label="Named members" name="members" among=PickerList::People chosen=people multiple=true
                     hint="A named member is not limited by campus reach." />
             </div>
+            <TextField label="Managed by the host of" name="apps" value=apps optional=true placeholder="No app"
+                hint="A key for these apps can then change its members and rules. It can have rules for no other app." />
         }
         .into_any(),
+    }
     };
     view! {
         <WriteForm title write>

@@ -4,7 +4,7 @@ use campuscore_shared::permissions::{Invariant, ResourceType, TypeSettings};
 
 use super::{
     declared_types,
-    rule_editor::{self, RuleDraft, effect_field, effect_of, effect_signal, words_of},
+    rule_editor::{self, RuleDraft, effect_field, effect_of, effect_signal},
     rules::{action_in_words, effect_badge, with_condition},
     unused,
 };

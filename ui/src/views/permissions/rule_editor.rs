@@ -10,6 +10,8 @@ use crate::prelude::*;
 pub struct RuleDraft {
     pub kind: RwSignal<String>,
     pub id: RwSignal<String>,
+    /// What is typed is trimmed, but a host's id may start or end with a space, and saving must not change its rule.
+    stored_id: StoredValue<String>,
     pub action: RwSignal<String>,
     effect: RwSignal<String>,
     owner: RwSignal<String>,
@@ -20,6 +22,7 @@ impl RuleDraft {
     fn new(Permission { kind, id, action }: Permission, effect: wire::Effect, when: &Condition) -> Self {
         Self {
             kind: RwSignal::new(kind),
+            stored_id: StoredValue::new(id.clone()),
             id: RwSignal::new(id),
             action: RwSignal::new(action),
             effect: effect_signal(effect),
@@ -44,7 +47,9 @@ impl RuleDraft {
     }
 
     pub fn permission(self) -> String {
-        Permission { kind: self.kind.get(), id: filled(self.id).unwrap_or_default(), action: self.action.get() }.join()
+        let kept = Some(self.id.get()).filter(|id| *id == self.stored_id.get_value());
+        let id = kept.or_else(|| filled(self.id)).unwrap_or_default();
+        Permission { kind: self.kind.get(), id, action: self.action.get() }.join()
     }
 
     pub fn rule(self) -> Rule {
@@ -58,11 +63,6 @@ impl RuleDraft {
     fn condition(self) -> Condition {
         Condition { owner: self.owner.get().parse().ok(), states: words_of(self.states) }
     }
-}
-
-/// What is typed with commas or spaces between.
-pub fn words_of(list: RwSignal<String>) -> Vec<String> {
-    list.get().split([',', ' ']).filter(|word| !word.is_empty()).map(str::to_owned).collect()
 }
 
 pub fn effect_signal(effect: wire::Effect) -> RwSignal<String> {

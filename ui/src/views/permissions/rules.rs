@@ -17,7 +17,8 @@ pub struct Permission {
 impl Permission {
     pub fn split(permission: &str) -> Self {
         let (object, action) = permission.rsplit_once('.').unwrap_or_default();
-        let (kind, id) = object.rsplit_once('.').filter(|(kind, _)| kind.contains('.')).unwrap_or((object, ""));
+        let second_dot = object.match_indices('.').nth(1);
+        let (kind, id) = second_dot.map_or((object, ""), |(at, _)| (&object[..at], &object[at + 1..]));
         Self { kind: kind.to_owned(), id: id.to_owned(), action: action.to_owned() }
     }
 
@@ -56,7 +57,9 @@ mod tests {
 
     #[test]
     fn a_permission_splits_and_joins_again() {
-        for (whole, id) in [("forums.forum.post", ""), ("forums.forum.7.post", "7")] {
+        for (whole, id) in
+            [("forums.forum.post", ""), ("forums.forum.7.post", "7"), ("forums.forum.a@b.c.post", "a@b.c")]
+        {
             let parts = Permission { kind: "forums.forum".to_owned(), id: id.to_owned(), action: "post".to_owned() };
             assert_eq!(Permission::split(whole), parts);
             assert_eq!(parts.join(), whole);

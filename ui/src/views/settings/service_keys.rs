@@ -2,16 +2,19 @@
 
 use campuscore_shared::{
     ErrorCode,
-    endpoint::WithFields,
-    service_keys::{KeyProvider, KeyScope, NewServiceKey, Rotation, ServiceKey},
+    endpoint::{WithFields, WithLaterFields},
+    first_few,
+    service_keys::{KeyApps, KeyProvider, KeyScope, NewServiceKey, Rotation, ServiceKey},
 };
 
 use crate::{prelude::*, views::directory};
 
-const SCOPES: [KeyScope; 6] = [
+const SCOPES: [KeyScope; 8] = [
     KeyScope::Decide,
     KeyScope::ReportLogins,
     KeyScope::RegisterFolders,
+    KeyScope::ManageGroups,
+    KeyScope::ReadEmails,
     KeyScope::Provision,
     KeyScope::Import,
     KeyScope::Configure,
@@ -25,6 +28,8 @@ fn in_words(scope: KeyScope) -> (&'static str, &'static str) {
         KeyScope::Decide => ("Decide", "Ask who may do what. This changes nobody's access."),
         KeyScope::ReportLogins => ("Report logins", "Report a login with its groups, which gives and revokes roles."),
         KeyScope::RegisterFolders => ("Register folders", "Add the folders that the application makes."),
+        KeyScope::ManageGroups => ("Manage groups", "Edit its own app groups, with rules for its own apps only."),
+        KeyScope::ReadEmails => ("Read emails", "Get emails, not ids, when it searches for who has access."),
         KeyScope::Provision => ("Provision", "Send people and groups by SCIM, which gives and revokes roles."),
         KeyScope::Import => ("Import", "Load people and folders from files. It can never make an admin."),
         KeyScope::Configure => ("Configure", "Apply the configuration file. It can never make an admin."),
@@ -76,9 +81,13 @@ pub fn row_with(key: &ServiceKey, actions: AnyView) -> Row {
         (true, Some(end)) => above(text("Works until"), local_time(end)),
         (false, end) => above(text("Ended"), end.map(local_time).into_any()),
     };
+    let named = |scope: &KeyScope| match scope {
+        KeyScope::ManageGroups => format!("{} of {}", in_words(*scope).0, first_few(&key.apps, 0)),
+        _ => in_words(*scope).0.to_owned(),
+    };
     Row::new(vec![
         above(strong(&key.name), ("Created ", local_day(key.created_at)).into_any()),
-        text(key.scopes.iter().map(|scope| in_words(*scope).0).collect::<Vec<_>>().join(", ")),
+        text(key.scopes.iter().map(named).collect::<Vec<_>>().join(", ")),
         status,
         key.last_used_at.map_or_else(|| muted("Never"), local_time),
         actions,
@@ -100,13 +109,15 @@ pub fn form(first: KeyScope, provider: Option<Named>) -> AnyView {
     let dialogs = Workspace::get().dialogs;
     let (name, provider) = (RwSignal::new(String::new()), RwSignal::new(Vec::from_iter(provider)));
     let scopes = SCOPES.map(|scope| (scope, RwSignal::new(scope == first)));
-    let provisions = move || scopes.iter().any(|(scope, ticked)| *scope == KeyScope::Provision && ticked.get());
+    let has = move |wanted| scopes.iter().any(|(scope, ticked)| *scope == wanted && ticked.get());
+    let apps = RwSignal::new(String::new());
     let write = move || {
         let scopes = scopes.iter().filter(|(_, ticked)| ticked.get()).map(|(scope, _)| *scope).collect();
         let body = NewServiceKey { name: name.get(), scopes: Some(scopes) };
-        let provider = provisions().then(|| required(provider, "provider")).transpose()?;
+        let provider = has(KeyScope::Provision).then(|| required(provider, "provider")).transpose()?;
+        let apps = has(KeyScope::ManageGroups).then(|| words_of(apps));
         Ok(Write::then(
-            WithFields(CreateServiceKey { body }, KeyProvider { provider }),
+            WithLaterFields(WithFields(CreateServiceKey { body }, KeyProvider { provider }), KeyApps { apps }),
             "Service key created.",
             move |key| show_token(dialogs, key),
         ))
@@ -123,7 +134,11 @@ pub fn form(first: KeyScope, provider: Option<Named>) -> AnyView {
                 {scopes.into_iter().map(tick).collect_view()}
                 {Labelling::new("scopes").note("")}
             </fieldset>
-            {move || provisions().then(|| view! {
+            {move || has(KeyScope::ManageGroups).then(|| view! {
+                <TextField label="Apps" name="apps" value=apps placeholder="forums, lms"
+                    hint="The first part of its permissions, as forums is of forums.post.edit." />
+            })}
+            {move || has(KeyScope::Provision).then(|| view! {
                 <Picker label="Identity provider" name="provider" among=PickerList::Providers chosen=provider
                     hint="The groups that it sends meet this provider's mappings." />
             })}

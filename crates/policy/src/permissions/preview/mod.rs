@@ -15,7 +15,7 @@ use self::{
     cohorts::{Cohort, Cohorts},
     rulebook::Rulebook,
 };
-use super::{Group, Rule};
+use super::{Group, Rule, private_names::id_as_written};
 use crate::{
     Change, Plan, State,
     ids::{IdSet, UserId},
@@ -86,7 +86,7 @@ fn work_out<'a>(
         let compared = Rulebook::of(key, kinds, &rules, &mut budget).and_then(|book| {
             let cohorts_here = cohorts.as_seen_by(&book, &mut budget)?;
             let moves = compare::moves(states, &book, &cohorts_here, &cohorts.reaches, &mut budget)?;
-            Some(named(&book, &cohorts_here, moves, room))
+            Some(named(states[1], &book, &cohorts_here, moves, room))
         });
         compared.map_or_else(|| given_up.push(key), |more| shifts.extend(more));
     }
@@ -155,7 +155,7 @@ fn unknown(what: &str, people: IdSet<UserId>) -> Vec<Shift> {
 }
 
 /// From classes of objects, actions and people to their names.
-fn named(book: &Rulebook, cohorts: &[Cohort], moves: compare::Moves, room: &mut Budget) -> Vec<Shift> {
+fn named(state: &State, book: &Rulebook, cohorts: &[Cohort], moves: compare::Moves, room: &mut Budget) -> Vec<Shift> {
     let mut alike: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for ((direction, objects, actions), movers) in moves {
         alike.entry((direction, movers)).or_default().push((&book.scopes[objects].ids, &book.actions[actions].names));
@@ -169,7 +169,7 @@ fn named(book: &Rulebook, cohorts: &[Cohort], moves: compare::Moves, room: &mut 
     for ((_, movers), classes) in &alike {
         cost += 24 * set_words + movers.iter().map(|cohort| 2 * cohorts[*cohort as usize].people.len()).sum::<usize>();
         for (ids, actions) in classes {
-            let longest = |names: &[&str]| names.iter().map(|name| name.len()).max().unwrap_or(0);
+            let longest = |names: &[&str]| names.iter().map(|name| id_as_written(state, name).len()).max().unwrap_or(0);
             let length = book.key.len() + longest(ids) + longest(actions);
             cost += ids.len() * actions.len() * (700 + 12 * length + 4 * set_words);
         }
@@ -191,7 +191,7 @@ fn named(book: &Rulebook, cohorts: &[Cohort], moves: compare::Moves, room: &mut 
         pairs.sort_unstable();
         let name = |(id, action): (&str, &str)| match id {
             "" => format!("{}.{action}", book.key),
-            _ => format!("{}.{id}.{action}", book.key),
+            _ => format!("{}.{}.{action}", book.key, id_as_written(state, id)),
         };
         Shift { direction, permissions: pairs.into_iter().map(name).collect(), people: people_of(&mut movers.iter()) }
     };

@@ -2,7 +2,7 @@
 
 pub(super) mod recoveries;
 
-use campuscore_policy::{Actor, Viewer, ids::SupportTokenId, support};
+use campuscore_policy::{Actor, Viewer, checks::Attempt, ids::SupportTokenId, support};
 use campuscore_shared::{
     AuditAction, Problem, Saved, Secret,
     api::*,
@@ -111,8 +111,11 @@ async fn failed(
     problem: Problem,
 ) -> Problem {
     let target = id.map(|id| campuscore_policy::Ref { kind: campuscore_policy::state::Kind::SupportToken, id: id.0 });
-    let (action, code, attempt) =
-        (AuditAction::SupportActivationFailed, problem.code.clone(), "activate support token".to_owned());
+    let (action, code, attempt) = (
+        AuditAction::SupportActivationFailed,
+        problem.code.clone(),
+        Attempt::in_words("activate support token".to_owned()),
+    );
     cx.deployment.audit_denial(Denial { tenant, actor, action, target, code, attempt }).await;
     problem
 }

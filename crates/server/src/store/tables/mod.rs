@@ -14,6 +14,7 @@ use campuscore_policy::{
     ids::{CampusId, RoleId},
     logins::{Issuer, LoginIssue},
     people::{RoleAssignment, Source, User},
+    permissions::PrivateName,
     reviews::ReviewNote,
     roles::Role,
     service_keys::ServiceKey,
@@ -81,7 +82,8 @@ flat!(Campus in "campuses": slug, name);
 flat!(Role in "roles": slug, name, description, is_system, is_active, campus_giving);
 flat!(Issuer in "issuers": provider, url, claim, is_current);
 flat!(LoginIssue in "login_issues": key, provider, subject, email, contests, code, cause, at);
-flat!(ServiceKey in "service_keys": name, scopes, created_at, ends_at, is_revoked, source);
+flat!(ServiceKey in "service_keys": name, scopes, created_at, ends_at, is_revoked, source, apps);
+flat!(PrivateName in "private_names": text);
 flat!(DirectorySource in "sources": slug, name, kind, provider, brake_percent, brake_floor, grace_days,
     quiet_after_hours, created_at);
 flat!(LdapConnection in "ldap_connections": settings, sealed_password);
@@ -164,12 +166,13 @@ impl Stored for User {
 impl Stored for Feature {
     const TABLE: &'static str = "features";
     const COLUMNS: &'static str =
-        "id, slug, name, description, default_enabled, is_deprecated, is_available, is_enabled";
+        "id, slug, name, description, default_enabled, is_deprecated, is_available, is_enabled, rollout_percent";
     const PARTS: &'static [Part] = &[Part { table: "feature_roles", owner: "feature_id", columns: "role_id" }];
 
     fn row(&self) -> Vec<Value> {
         let Definition { slug, name, description, default_enabled, is_deprecated } = self.definition.clone();
-        values![self.id, slug, name, description, default_enabled, is_deprecated, self.is_available, self.is_enabled]
+        let Self { id, is_available, is_enabled, rollout_percent, .. } = *self;
+        values![id, slug, name, description, default_enabled, is_deprecated, is_available, is_enabled, rollout_percent]
     }
 
     fn read(cells: &mut Cells) -> Result<Self> {
@@ -184,6 +187,7 @@ impl Stored for Feature {
             },
             is_available: cells.take()?,
             is_enabled: cells.take()?,
+            rollout_percent: cells.take()?,
             roles: Vec::new(),
         })
     }

@@ -51,7 +51,7 @@ impl Stored for ResourceType {
 
 impl Stored for Group {
     const TABLE: &'static str = "app_groups";
-    const COLUMNS: &'static str = "id, slug, name";
+    const COLUMNS: &'static str = "id, slug, name, apps";
     const PARTS: &'static [Part] = &[
         Part { table: "group_users", owner: "group_id", columns: "user_id" },
         Part { table: "group_roles", owner: "group_id", columns: "role_id" },
@@ -59,12 +59,11 @@ impl Stored for Group {
     ];
 
     fn row(&self) -> Vec<Value> {
-        values![self.id, self.slug, self.name]
+        values![self.id, self.slug, self.name, self.apps]
     }
 
     fn read(cells: &mut Cells) -> Result<Self> {
-        let (id, slug, name) = (cells.take()?, cells.take()?, cells.take()?);
-        Ok(Self { id, slug, name, users: Vec::new(), roles: Vec::new(), rules: Vec::new() })
+        Ok(Self { id: cells.take()?, slug: cells.take()?, name: cells.take()?, apps: cells.take()?, ..Self::default() })
     }
 
     fn part_rows(&self, part: usize) -> Vec<Vec<Value>> {

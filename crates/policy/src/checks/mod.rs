@@ -1,16 +1,18 @@
 //! Questions from host applications. Anything unknown is a denial with a code of its own.
 
+mod attempt;
+
 use campuscore_shared::{
     Action, Decision, ErrorCode, Problem, Timestamp,
-    checks::Question,
+    checks::{MAX_BATCH, Owners, OwnersQuestion, Question},
     permissions::{self as wire, PermissionQuestion, ResourceQuestion},
 };
 
+pub use self::attempt::Attempt;
 use crate::{
-    Reach, Result, State, Viewer, features, folders, ids::UserId, people, permissions::decide as permissions, text,
+    Reach, Result, State, Viewer, context::Context, features, folders, ids::UserId, people,
+    permissions::decide as permissions, text,
 };
-
-const MAX_PATH_CHARS: usize = 200;
 
 enum Subject<'a> {
     Folder(&'a str),
@@ -36,7 +38,7 @@ fn subject(question: &Question) -> Result<Subject<'_>> {
 }
 
 /// The person asked about. Someone who asks by hand, and not with a service key, must be allowed to read `needs`.
-fn person(viewer: &Viewer, key: &str, needs: Action) -> Result<Result<UserId, Decision>> {
+pub(crate) fn person(viewer: &Viewer, key: &str, needs: Action) -> Result<Result<UserId, Decision>> {
     if viewer.scope(Action::Decide)? != Reach::All {
         people::find_even_former(viewer, key)?;
     }
@@ -46,12 +48,15 @@ fn person(viewer: &Viewer, key: &str, needs: Action) -> Result<Result<UserId, De
     Ok(people::lookup_certain(viewer.state, key))
 }
 
-/// The resource, less an owner who is not certain, or whom the caller could only find out about by asking this.
-fn as_known(viewer: &Viewer, resource: &wire::Resource) -> wire::Resource {
+/// The owner, unless they are not certain, or the caller could only find out about them by asking this.
+fn known_owner(viewer: &Viewer, key: &str) -> Option<UserId> {
     let sees_all = viewer.authority.reach(Action::Decide) == Some(Reach::All);
-    let is_known =
-        |key: &String| people::lookup_certain(viewer.state, key).is_ok_and(|user| sees_all || viewer.sees(user));
-    wire::Resource { owner: resource.owner.clone().filter(is_known), ..resource.clone() }
+    people::lookup_certain(viewer.state, key).ok().filter(|user| sees_all || viewer.sees(*user))
+}
+
+pub(crate) fn as_known(viewer: &Viewer, resource: &wire::Resource) -> wire::Resource {
+    let owner = resource.owner.clone().filter(|key| known_owner(viewer, key).is_some());
+    wire::Resource { owner, ..resource.clone() }
 }
 
 /// Answers one question about one person. An error means that the question is malformed or that the caller may not ask
@@ -103,24 +108,6 @@ fn roles(state: &State, user: UserId, slugs: &[String], needed: usize, now: Time
         .unwrap_or_else(|| Decision::deny("missing_role", format!("Does not hold {}.", text::list(&lacking))))
 }
 
-/// What an enforced question asked, for its audit event. A path's query, and any part that may be an email, are left
-/// out.
-pub fn describe_attempt(question: &Question) -> Result<String> {
-    let slugs = |slugs: &[String]| text::excerpt(&slugs.join(", "));
-    let what = match subject(question)? {
-        Subject::Folder(key) => format!("folder {}", text::excerpt(key)),
-        Subject::Feature(slug) => format!("feature {}", text::excerpt(slug)),
-        Subject::Permission(permission) => text::excerpt(permission),
-        Subject::AnyRole(any) => format!("any of {}", slugs(any)),
-        Subject::AllRoles(all) => format!("all of {}", slugs(all)),
-    };
-    let Some(path) = question.path.as_deref().and_then(|path| path.split(['?', '#']).next()) else { return Ok(what) };
-    let parts: Vec<&str> =
-        path.split('/').map(|part| if part.contains('@') || part.contains("%40") { "…" } else { part }).collect();
-    let path: String = parts.join("/").chars().filter(|c| !c.is_control()).take(MAX_PATH_CHARS).collect();
-    Ok(format!("{what} at {path}"))
-}
-
 /// The decision on a permission, with every rule that bears on it, in the order in which they are tried.
 pub fn trace(viewer: &Viewer, question: &PermissionQuestion) -> Result<wire::Trace> {
     Ok(match person(viewer, &question.user, Action::ReadConfiguration)? {
@@ -156,24 +143,19 @@ pub fn filter(viewer: &Viewer, question: &wire::FilterQuestion) -> Result<wire::
     Ok(permissions::filter(viewer.state, user, &question.permission, viewer.now))
 }
 
+/// What a check would make of each owner, so that a host's filter can agree with it.
+pub fn owners(viewer: &Viewer, question: &OwnersQuestion) -> Result<Owners> {
+    if question.owners.len() > MAX_BATCH {
+        return Err(Problem::of(ErrorCode::BatchTooLarge, "Ask about at most 10,000 owners at a time."));
+    }
+    let user = person(viewer, &question.user, Action::ReadConfiguration)?.ok();
+    Ok(Owners { owns: question.owners.iter().map(|key| Some(user? == known_owner(viewer, key)?)).collect() })
+}
+
 /// An unknown or deactivated person reaches nothing.
 pub fn scope(viewer: &Viewer, key: &str) -> Result<wire::Scope> {
-    let Viewer { state, now, .. } = *viewer;
-    let user = person(viewer, key, Action::ReadFolders)?
-        .ok()
-        .and_then(|user| state.users.get(user))
-        .filter(|user| user.is_active);
-    let Some(user) = user else { return Ok(wire::Scope { folders: Vec::new(), campuses: Default::default() }) };
-    let (within, readable) = (viewer.scope(Action::Decide)?, folders::readable_by(state, user.id, now));
-    let folders =
-        readable.iter().filter_map(|id| state.folders.get(id)).filter(|folder| within.includes(folder.campus));
-    let held = user
-        .assignments
-        .iter()
-        .filter(|assignment| assignment.is_current(now) && state.role_is_active(assignment.role));
-    let none = if state.campuses.is_empty() { Reach::All } else { Reach::NOWHERE };
-    let campuses = held.fold(none, |reach, assignment| reach.union(&assignment.reach)).to_wire(state);
-    Ok(wire::Scope { folders: folders.map(|folder| folder.key.clone()).collect(), campuses })
+    let context = Context::of(viewer, key, Action::ReadFolders)?.to_wire();
+    Ok(wire::Scope { folders: context.folders, campuses: context.campuses })
 }
 
 #[cfg(test)]
