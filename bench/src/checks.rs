@@ -12,7 +12,7 @@ use crate::{
     campus::{self, LARGE},
     load::{self, CONNECTIONS, ROUND},
     server::{Data, Server},
-    timing::{millis, report},
+    timing::{median, millis, report},
 };
 
 const ROUNDS: usize = 5;
@@ -47,11 +47,7 @@ async fn under_changes(server: &Server, writer: &Server, questions: &[Vec<u8>]) 
 
 /// Prints the medians of rounds in which the peer, checks, and checks under changes took turns.
 fn compare(peer: &str, rounds: &[[f64; 4]]) {
-    let [theirs, quiet, busy, changes] = [0, 1, 2, 3].map(|place| {
-        let mut figures: Vec<f64> = rounds.iter().map(|round| round[place]).collect();
-        figures.sort_by(f64::total_cmp);
-        figures[figures.len() / 2]
-    });
+    let [theirs, quiet, busy, changes] = [0, 1, 2, 3].map(|place| median(rounds.iter().map(|it| it[place]).collect()));
     let beside = |rate: f64| format!("{} a second, {:.0}% of that", thousands(rate as u64), rate / theirs * 100.0);
     report(peer, format!("{} a second", thousands(theirs as u64)));
     report("  check", beside(quiet));

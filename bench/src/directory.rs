@@ -21,17 +21,12 @@ use serde_json::{Value, json};
 use crate::{
     load,
     server::{Data, Server},
-    timing::{millis, report},
+    timing::{median, millis, report},
 };
 
 const PEOPLE: usize = 100_000;
 const ROUNDS: usize = 3;
 const PROVIDER: &str = "campus-idp";
-
-fn median(mut figures: Vec<f64>) -> f64 {
-    figures.sort_by(f64::total_cmp);
-    figures[figures.len() / 2]
-}
 
 fn as_millis(seconds: f64) -> String {
     millis(Duration::from_secs_f64(seconds))

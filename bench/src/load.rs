@@ -45,6 +45,9 @@ fn is_whole(answer: &[u8]) -> anyhow::Result<bool> {
     let text = String::from_utf8_lossy(answer);
     let Some((head, body)) = text.split_once("\r\n\r\n") else { return Ok(false) };
     ensure!(head.starts_with("HTTP/1.1 200"), "the server answered: {text}");
-    let length = head.lines().find_map(|line| line.strip_prefix("content-length: ")).context("no length")?;
+    let length = head
+        .lines()
+        .find_map(|line| line.strip_prefix("content-length: ").or(line.strip_prefix("Content-Length: ")))
+        .context("no length")?;
     Ok(body.len() >= length.parse()?)
 }

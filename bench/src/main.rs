@@ -4,6 +4,7 @@ mod access;
 mod audit;
 mod bounds;
 mod campus;
+mod cerbos;
 mod checks;
 mod directory;
 mod load;
@@ -28,6 +29,8 @@ enum Suite {
     Checks,
     /// `check` over HTTP on PostgreSQL, beside one indexed SELECT.
     Postgres,
+    /// `check` and AuthZEN under `serve` and its rate limiter, beside Cerbos.
+    Cerbos,
     /// One small change, beside the same in a tenant a hundredth the size.
     Changes,
     /// Start-up and memory, also at ten times the size.
@@ -63,6 +66,7 @@ async fn main() -> anyhow::Result<()> {
             Suite::Previews => previews::run(&data).await?,
             Suite::Checks => checks::on_sqlite(&data).await?,
             Suite::Postgres => checks::on_postgres(&data).await?,
+            Suite::Cerbos => cerbos::run(&data).await?,
             Suite::Changes => scale::changes(&data).await?,
             Suite::Size => scale::size(&data).await?,
             Suite::Directory => directory::run(&data).await?,

@@ -47,6 +47,21 @@ fn command(args: &[&str], dir: &Path, database_url: Option<&str>) -> anyhow::Res
     Ok(command)
 }
 
+pub fn free_address() -> anyhow::Result<String> {
+    Ok(std::net::TcpListener::bind("127.0.0.1:0")?.local_addr()?.to_string())
+}
+
+/// Waits for up to a minute until something listens there.
+pub async fn wait_for(address: &str) -> anyhow::Result<()> {
+    for _ in 0..600 {
+        if tokio::net::TcpStream::connect(address).await.is_ok() {
+            return Ok(());
+        }
+        tokio::time::sleep(Duration::from_millis(100)).await;
+    }
+    anyhow::bail!("nothing listens on {address}")
+}
+
 impl Server {
     async fn spawn(mut command: Command) -> anyhow::Result<Self> {
         let started = Instant::now();
@@ -95,6 +110,15 @@ impl Server {
         let copy = Self::copy_of_large(data).await?;
         let server = Self::start(copy.path(), None).await?;
         Ok(Self { _copy: Some(copy), ..server })
+    }
+
+    /// Serves the same data as a real deployment does, with its rate limits. The sample's keys stay valid.
+    pub async fn as_deployed(mut self) -> anyhow::Result<Self> {
+        self.child.kill().await?;
+        let (dir, address) = (self._copy.as_ref().context("no copy")?.path(), free_address()?);
+        self.child = command(&["serve", "--listen", &address], dir, None)?.spawn()?;
+        self.ready.url = format!("http://{address}");
+        wait_for(&address).await.map(|()| self)
     }
 
     pub fn token(&self, tenant: &str, who: &str) -> anyhow::Result<Secret> {

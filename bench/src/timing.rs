@@ -44,3 +44,8 @@ pub async fn time<T, E: Into<anyhow::Error>>(
     report(what, format!("{} median, {} p95", millis(times[rounds / 2]), millis(times[rounds * 95 / 100])));
     Ok(times[rounds / 2])
 }
+
+pub fn median(mut figures: Vec<f64>) -> f64 {
+    figures.sort_by(f64::total_cmp);
+    figures[figures.len() / 2]
+}

@@ -2,7 +2,11 @@
 
 use std::{fs, path::Path};
 
-use campuscore_shared::{ListQuery, api, people::PeopleFilter, permissions::GroupSettings};
+use campuscore_shared::{
+    ListQuery, api,
+    people::PeopleFilter,
+    permissions::{Effect, GroupSettings, Rule},
+};
 use serde_json::{Value, json};
 
 use crate::{harness::*, steps::*};
@@ -110,6 +114,7 @@ fn a_campus_admin_reads_groups_and_changes_none() {
     let console = Console::signed_in(&server, Persona::CampusAdmin);
     let page = console.page();
     go_to(&page, VIEW);
+    page.row("Chess club moderators").shows("Managed by forums");
     page.role("table", "groups").link("Everyone").click();
     page.dialog("Everyone").shows("every action on forums.forum 7");
     console.screenshot("campus-groups");
@@ -120,6 +125,12 @@ fn a_campus_admin_reads_groups_and_changes_none() {
     console.screenshot("campus-resource-types");
     try_moderating(&page, &server.credentials(Persona::CampusAdmin).email).shows("No.");
     console.screenshot("campus-trace");
+    go_to(&page, "Features");
+    page.row("Course assistant").shows("40% of their holders");
+    console.screenshot("campus-features");
+    go_to_tab(&page, "Features", "By role");
+    page.row("Course assistant").shows("40%");
+    console.screenshot("campus-feature-grid");
 }
 
 #[test]
@@ -216,4 +227,43 @@ fn the_openfeature_provider_sees_a_toggle_with_a_key_and_its_successor() {
     for key in [old, new] {
         assert_eq!(evaluate(&key), json!({ "value": false, "error": null }));
     }
+}
+
+#[test]
+fn an_admin_makes_a_key_for_an_app_and_hands_it_a_group() {
+    let server = Deployment::start();
+    let console = Console::signed_in(&server, Persona::InstitutionAdmin);
+    let page = console.page();
+    go_to_tab(&page, "Settings", "Service keys");
+    page.button("New service key").click();
+    page.field("Name").fill("Clubs");
+    page.field("Manage groups").click();
+    page.button("Create").click();
+    page.role_with_text("alert", "Name the apps").appears();
+    page.field("Apps").fill("forums, clubs");
+    console.screenshot("service-key-apps");
+    page.button("Create").click();
+    page.dialog("Service key ready").button("Done").click();
+    page.row("Clubs").shows("Manage groups of clubs and forums");
+
+    // Saving the form must leave a host's odd id as it is.
+    let permission = "forums.forum. a.b@example.edu .post".to_owned();
+    let body = Rule { permission: permission.clone(), effect: Effect::Block, when: Default::default() };
+    server.admin(TENANT, api::AddRule { slug: "faculty-forum".to_owned(), body });
+    go_to(&page, VIEW);
+    page.role("table", "groups").link("Faculty forum").click();
+    page.dialog("Faculty forum").button("Edit group").click();
+    let form = page.dialog("Edit Faculty forum");
+    form.field("Managed by the host of").fill("clubs");
+    form.button("Save").click();
+    form.role_with_text("alert", "no rule for forums").appears();
+    console.screenshot("group-apps");
+    form.field("Managed by the host of").fill("forums");
+    form.button("Save").click();
+    page.dialog("Faculty forum").shows("The host of forums");
+    console.screenshot("host-groups");
+    assert_eq!(
+        server.admin(TENANT, api::GetGroup { slug: "faculty-forum".to_owned() }).rules[1].permission,
+        permission
+    );
 }

@@ -11,6 +11,7 @@ mod audit;
 mod bridge;
 mod connections;
 mod directory;
+mod django;
 mod files;
 mod first_run;
 mod fleet;

@@ -6,6 +6,7 @@ mod administration;
 mod answers;
 mod audit;
 mod directory;
+mod hosts;
 mod identity;
 mod imports;
 mod shell;

@@ -13,8 +13,9 @@ async fn a_malformed_rule_names_its_fault_and_an_unknown_name_is_a_denial() {
         ("a.b", "no action"),
         ("a..c", "model is empty"),
         ("A.b.c", "The app"),
-        ("a.b.1 2.c", "The id"),
-        ("a.b.c.d.e", "too many"),
+        ("a.b..c", "id is empty"),
+        ("a.b.1\n2.c", "one line"),
+        ("a.b.c.d.", "action is empty"),
     ] {
         let group = json!({"rules": [{"permission": permission, "effect": "allow"}]});
         assert!(
