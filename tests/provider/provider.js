@@ -35,6 +35,12 @@ function providerWith(key) {
       client_secret: secret,
       application_type: "native",
       redirect_uris: ["http://127.0.0.1:47615/callback"],
+    }, {
+      // The Django package's test site. A native client may come back to any port of loopback.
+      client_id: "django",
+      client_secret: secret,
+      application_type: "native",
+      redirect_uris: ["http://127.0.0.1/accounts/oidc/campus/login/callback/"],
     }],
     jwks: { keys: [{ ...newKey(), kid: name }] },
     claims: { openid: ["sub"], email: ["email", "xms_edov"], profile: ["name", "groups"] },
@@ -57,7 +63,8 @@ const server = createServer(async (request, response) => {
     const answer = { ...claims, ...userinfoClaims, sub: userinfoSubject || claims.sub };
     response.setHeader("content-type", "application/json").end(JSON.stringify(answer));
   } else if (request.url?.startsWith("/interaction/")) {
-    const grant = new provider.Grant({ accountId: claims.sub, clientId: "console" });
+    const { params } = await provider.interactionDetails(request, response);
+    const grant = new provider.Grant({ accountId: claims.sub, clientId: String(params.client_id) });
     grant.addOIDCScope("openid email profile");
     const result = { login: { accountId: claims.sub, acr }, consent: { grantId: await grant.save() } };
     await provider.interactionFinished(request, response, result);

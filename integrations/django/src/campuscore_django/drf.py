@@ -58,7 +58,11 @@ class CampusCorePermission(BasePermission):
             return Decision(False, name.refusal)
         if _is_detail(view):
             return _decide_detail(request, view)
-        return gates.ALLOWED if _is_filtered_list(request, view) else _decide_permission(request, view, None)
+        if not _is_list(request, view):
+            return _decide_permission(request, view, None)
+        # A permission in general says nothing of each row.
+        is_filtered = any(issubclass(it, CampusCoreFilterBackend) for it in getattr(view, "filter_backends", ()))
+        return gates.ALLOWED if is_filtered else Decision(False, "list_not_filtered")
 
 
 class CampusCoreFilterBackend(BaseFilterBackend):
@@ -75,7 +79,7 @@ class CampusCoreFilterBackend(BaseFilterBackend):
 def _gates_of(view: Any) -> Iterator[gates.ContextGate]:
     for name, gate in _GATES.items():
         if (value := getattr(view, name, None)) is not None:
-            yield gate(value)  # type: ignore[operator]
+            yield gate(value)
 
 
 def _declared(view: Any) -> Mapping[str, str] | None:
@@ -84,7 +88,7 @@ def _declared(view: Any) -> Mapping[str, str] | None:
 
 def _first(view: Any, *keys: str | None) -> str | None:
     declared = _declared(view) or {}
-    return next((declared[key] for key in keys if key in declared), None)
+    return next((declared[key] for key in keys if key is not None and key in declared), None)
 
 
 def _permission_for(request: Request, view: Any) -> str | None:
@@ -107,10 +111,9 @@ def _is_detail(view: Any) -> bool:
     return bool(getattr(view, "detail", False)) or kwarg in view.kwargs
 
 
-def _is_filtered_list(request: Request, view: Any) -> bool:
-    is_list = request.method in ("GET", "HEAD") and getattr(view, "action", None) in (None, "list")
-    is_filtered = any(issubclass(it, CampusCoreFilterBackend) for it in getattr(view, "filter_backends", ()))
-    return is_list and is_filtered and isinstance(view, ListModelMixin)
+def _is_list(request: Request, view: Any) -> bool:
+    is_listing = request.method in ("GET", "HEAD") and getattr(view, "action", None) in (None, "list")
+    return is_listing and isinstance(view, ListModelMixin)
 
 
 def _decide_detail(request: Request, view: Any) -> Decision:

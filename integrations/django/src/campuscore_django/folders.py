@@ -55,7 +55,7 @@ def get_accessible_folder_ids(user: User, request: HttpRequest | None = None, *,
 async def aget_accessible_folder_ids(
     user: User, request: HttpRequest | None = None, *, of: type[FolderKey] = str
 ) -> tuple[Any, ...]:
-    return (await rbac_of(request).aof(user)).folders.of(of)  # type: ignore[type-var]
+    return (await rbac_of(request).aof(user)).folders.of(of)
 
 
 def filter_by_folder(queryset: Rows, user: User, field: str, request: HttpRequest | None = None) -> Rows:

@@ -41,7 +41,7 @@ class Keys:
         """Those that are values of this kind."""
 
         def make() -> tuple[Any, ...]:
-            if kind is str and "\0" not in "".join(self.texts):
+            if issubclass(kind, str) and "\0" not in "".join(self.texts):
                 return self.texts
             return tuple(key for text in self.texts if (key := parse_key(text, kind)) is not None)
 

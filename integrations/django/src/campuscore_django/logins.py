@@ -86,4 +86,13 @@ def _deliver(session: SessionBase, user: User, account: Any, verified_email: str
         type(account).objects.filter(pk=account.pk).update(extra_data={**account.extra_data, LINK: link})
     sessions.remember(session, user, name=link)
     if answer.get("roles_changed"):
-        session.cycle_key()
+        _cycle_key(session)
+
+
+def _cycle_key(session: SessionBase) -> None:
+    old = session.session_key
+    session.cycle_key()
+    if apps.is_installed("allauth.usersessions"):
+        # allauth finds a session by its key, to end it from another device or at the provider's word.
+        listed = apps.get_model("usersessions", "UserSession").objects
+        listed.filter(session_key=old).update(session_key=session.session_key)

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.apps import apps
 
+from . import overrides
 from .conf import get_config
 from .errors import UnnamedUser
 from .grammar import is_email, is_name
@@ -43,7 +44,10 @@ def names_of(users: Iterable[User]) -> dict[Any, str]:
 
 def require_name(person: User | str) -> str:
     """For a write: the name of a user, or a name as it stands."""
-    name = person if isinstance(person, str) else name_of(person) if hasattr(person, "is_authenticated") else None
+    name: object = person
+    if not isinstance(person, str) and hasattr(person, "is_authenticated"):
+        # In a site's own tests nothing is sent, and users need have no name.
+        name = name_of(person) or (f"link:test:{person.pk}" if overrides.stack else None)
     if not is_name(name):
         raise UnnamedUser("unnamed_user", "Give a user who has a link or a trusted email, or such a name itself.")
     return name

@@ -5,7 +5,6 @@ from typing import Any
 
 from .context import Context
 from .grammar import Permission
-from .naming import User
 
 
 @dataclass(eq=False)
@@ -13,7 +12,7 @@ class Override:
     context: Context
     permissions: frozenset[Permission] = frozenset()
     #: None stands for every user who is signed in.
-    user: User = None
+    user: Any = None
     #: The method, path and body of each write that was not sent.
     writes: list[tuple[str, str, Any]] = field(default_factory=list)
 
@@ -24,5 +23,5 @@ stack: list[Override] = []
 _NOTHING = Override(Context())
 
 
-def override_for(user: User) -> Override:
+def override_for(user: Any) -> Override:
     return next((it for it in reversed(stack) if it.user is None or it.user.pk == user.pk), _NOTHING)

@@ -52,7 +52,7 @@ class Column:
         """The object that has the last field, or None if a key on the way is null."""
         here: Any = obj
         for step in self.steps[:-1]:
-            if getattr(here, step.attname) is None:
+            if here is None or (getattr(here, step.attname) is None and not step.is_cached(here)):
                 return None
             here = getattr(here, step.name)
         return here

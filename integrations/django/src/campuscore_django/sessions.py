@@ -10,6 +10,7 @@ from django.contrib.auth import SESSION_KEY
 from django.contrib.sessions.backends.base import SessionBase
 from django.http import HttpRequest
 
+from .conf import get_config
 from .naming import User, email_of
 
 RECORD = "_campuscore"
@@ -25,11 +26,15 @@ def recall(session: SessionBase, user: User) -> dict[str, Any]:
     record: dict[str, Any] = session.get(RECORD) or {}
     if record.get("user") != str(user.pk):
         return {}
-    # An address that the user has since given up may be someone else's.
-    return {} if "email" in record and record["email"] != email_of(user) else record
+    return {} if "grounds" in record and record["grounds"] != _grounds(user) else record
 
 
 def remember(session: SessionBase, user: User, **record: Any) -> None:
     if "name" in record and not record["name"].startswith("link:"):
-        record["email"] = email_of(user)
+        record["grounds"] = _grounds(user)
     session[RECORD] = {"user": str(user.pk), **record}
+
+
+def _grounds(user: User) -> list[object]:
+    """An email stops naming a session when its user gives it up, or when the site stops trusting such emails."""
+    return [email_of(user), get_config().trust_emails]

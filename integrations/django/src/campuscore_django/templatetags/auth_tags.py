@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from django import template
+from django.http import HttpRequest
 from django.template.base import FilterExpression, NodeList, Parser, Token
 from django.utils.safestring import SafeString
 
@@ -27,7 +28,9 @@ class GateNode(template.Node):
     def render(self, context: template.Context) -> SafeString:
         slugs = self.literals or [slug.resolve(context) for slug in self.slugs]
         # Never the variable `user`: on a page about someone else, it is that person.
-        request = getattr(context, "request", None) or context.get("request")
+        request = getattr(context, "request", None)
+        if request is None and isinstance(variable := context.get("request"), HttpRequest):
+            request = variable
         access = rbac_of(request).load()
         return (self.allowed if self.test(access, slugs) else self.refused).render(context)
 

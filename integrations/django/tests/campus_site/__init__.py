@@ -1,0 +1,1 @@
+"""The Django site that the tests run, in their own process and under real servers."""
