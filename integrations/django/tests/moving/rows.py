@@ -69,7 +69,7 @@ def campus():
     ada = user("ada", ("faculty", LATER), "tutor", sso=["advisor", "staff"], subject="a-1")
     ben = user("ben", "staff", ("faculty", PAST), "dormant", sso=["advisor"], subject="b-2", is_superuser=True)
     user("cy", "staff", sso=[("tutor", LATER)])
-    user("dee", sso=["student"])
+    user("dee", sso=["student"], first_name="")
     eve = user("eve", "faculty", subject="e-5", is_active=False)
     Role.objects.filter(slug="dormant").update(is_active=False)
     feature("export", "advisor", "tutor")

@@ -38,7 +38,8 @@ def _person(user: dict[str, Any]) -> Person:
     return Person(
         label=user["email"],
         email=user["email"],
-        name=user["name"],
+        # The server shows the email of someone who has no name.
+        name="" if user["name"] == user["email"] else user["name"],
         is_active=user["is_active"],
         manual=_grants(user, "manual"),
         sso=_grants(user, "sso"),

@@ -155,7 +155,7 @@ class _Translation:
                 moved = self.wanted.people[email] = replace(
                     person,
                     email=person.email.strip(),
-                    name=text.one_line(person.name),
+                    name="" if text.canonical_email(person.name) == email else text.one_line(person.name),
                     manual=self._grants(person, person.manual),
                     sso=self._grants(person, person.sso),
                     links=self._links(person, holders),
