@@ -71,9 +71,9 @@ class Site:
         stack = [
             "django.contrib.sessions.middleware.SessionMiddleware",
             "django.contrib.auth.middleware.AuthenticationMiddleware",
-            "page.outer_clock",
+            f"{__name__}.outer_clock",
             middleware,
-            "page.inner_clock",
+            f"{__name__}.inner_clock",
         ]
         with override_settings(MIDDLEWARE=stack, DEBUG_PROPAGATE_EXCEPTIONS=True):
             self._handler = WSGIHandler()

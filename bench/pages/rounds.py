@@ -11,8 +11,9 @@ from django.contrib.auth.models import User
 from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
-from page import Site
-from tables import Campus
+
+from .page import Site
+from .tables import Campus
 
 SEED = 20
 ROUNDS = 20

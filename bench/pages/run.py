@@ -11,22 +11,24 @@ import sys
 from pathlib import Path
 
 import django
-import postgres
 from django.conf import settings
 
-INTEGRATION = Path(__file__).resolve().parents[2] / "integrations" / "django"
+BENCH = Path(__file__).resolve().parents[1]
+INTEGRATION = BENCH.parent / "integrations" / "django"
 TENANT = "northfield"
 
 
 def main() -> None:
-    sys.path[1:1] = [str(INTEGRATION / "src"), str(INTEGRATION / "tests")]
+    sys.path[:1] = [str(BENCH), str(INTEGRATION / "src"), str(INTEGRATION / "tests")]
+    from pages import postgres
+
     ready = json.loads(os.environ["CAMPUSCORE_BENCH_READY"])
     tokens = ready["tenants"][TENANT]
     with postgres.cluster() as database:
         settings.configure(
             SECRET_KEY="for-the-benchmark",
             ALLOWED_HOSTS=["testserver"],
-            ROOT_URLCONF="page",
+            ROOT_URLCONF="pages.page",
             DATABASES={"default": database},
             DEFAULT_AUTO_FIELD="django.db.models.AutoField",
             INSTALLED_APPS=[
@@ -38,8 +40,7 @@ def main() -> None:
         )
         django.setup()
         # These import models, which Django must be set up for.
-        import rounds
-        import tables
+        from pages import rounds, tables
 
         rounds.run(tables.copy_tenant(tokens["admin"]))
 
