@@ -29,10 +29,10 @@ class IdentityProvider:
         #: For `SOCIALACCOUNT_PROVIDERS`.
         self.allauth = {"openid_connect": {"APPS": [app]}}
 
-    def log_in(self, get, claims, **scene):
+    def log_in(self, get, claims, process="login", **scene):
         """`get` fetches a path of the site, with its cookies. Gives the site's answer to the callback."""
         self.scene.write_text(json.dumps({**_SCENE, "claims": claims, **scene}))
-        url = httpx.URL(get(LOGIN).headers["Location"])
+        url = httpx.URL(get(f"{LOGIN}?process={process}").headers["Location"])
         with httpx.Client(trust_env=False, timeout=60) as browser:
             while str(url).startswith(f"{self.issuer}/"):
                 response = browser.get(url)

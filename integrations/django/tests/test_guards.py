@@ -1,9 +1,11 @@
 """Decorators and mixins."""
 
 import pytest
-from django.test import Client
+from django.core.exceptions import ImproperlyConfigured
+from django.test import Client, RequestFactory
 from django.views import View
 from django.views.generic import ListView
+from django.views.generic.list import MultipleObjectMixin
 
 import campuscore_django as cc
 from campus_site.models import Note, Problem
@@ -103,3 +105,23 @@ def test_a_guard_that_would_guard_nothing_is_an_error():
         cc.feature_required(statuses)
     with pytest.raises(TypeError, match="mixin"):
         cc.roles_required("advisor")(View)
+
+
+def test_a_queryset_that_goes_round_its_mixin_is_an_error(campus):
+    request = RequestFactory().get("/")
+    request.user = campus.person("student", reach=["north"])
+    notes = [Note.objects.create(id=unique("local"), campus=slug) for slug in ("north", "south")]
+
+    def rows(*bases, **members):
+        return type("Notes", bases, {"model": Note, **members})(request=request).get_queryset()
+
+    class Narrowed(mixins.CampusQuerysetMixin, ListView):
+        def get_queryset(self):
+            return super().get_queryset().filter(id__startswith="local")
+
+    assert list(rows(Narrowed)) == notes[:1]
+    assert not rows(Narrowed, get_queryset=lambda self: Note.objects.none())
+    with pytest.raises(ImproperlyConfigured, match="super"):
+        rows(Narrowed, get_queryset=lambda self: Note.objects.all())
+    with pytest.raises(ImproperlyConfigured, match="super"):
+        rows(MultipleObjectMixin, mixins.CampusQuerysetMixin, View)

@@ -6,6 +6,7 @@ from allauth.account.signals import user_logged_in
 from allauth.socialaccount.models import SocialAccount, SocialLogin
 from allauth.usersessions.models import UserSession
 from django.contrib.auth import get_user
+from django.contrib.auth.models import User
 from django.contrib.auth.signals import user_logged_in as django_logged_in
 from django.test import Client, RequestFactory, override_settings
 
@@ -137,3 +138,91 @@ def test_samls_attributes_are_reported_whichever_is_the_servers_subject(campus, 
     login = SocialLogin(user, account, email_addresses=[EmailAddress(email=email, verified=True)])
     user_logged_in.send(type(user), request=request, response=None, user=user, sociallogin=login)
     assert request.rbac.roles == cc.get_user_role_slugs(user) == {"advisor"}
+
+
+def elsewhere(client):
+    """The roles of the client's user with no session, as with a token, and in a session that a password began."""
+    user = get_user(client)
+    return sorted(cc.get_user_role_slugs(user)), access(browser(user))
+
+
+NOTHING = ([], "login_refused")
+
+
+def test_a_refused_login_has_nothing_elsewhere_though_the_site_names_its_users(log_in, configure):
+    configure(USER_NAME=lambda user: "institution_id:0104003")
+    claims = newcomer()
+    assert elsewhere(log_in({**claims, "xms_edov": False})) == NOTHING
+    assert elsewhere(log_in(claims)) == (["student"], ["student"])
+
+
+def test_a_login_that_the_server_has_not_judged_has_nothing_elsewhere(log_in, relay):
+    claims = newcomer("advisors")
+    log_in(claims)
+    relay.fault = answer(503)
+    client = log_in(claims)
+    relay.reset()
+    assert elsewhere(client) == NOTHING
+    assert access(client) == ["advisor"]
+    assert elsewhere(client) == (["advisor"], ["advisor"])
+
+
+@pytest.fixture
+def by_number(campus, configure):
+    """The server's subject is a number in the claim `name`. Gives claims whose uid is an advisor's number."""
+    slug = unique("numbered")
+    campus.admin("PUT", f"providers/{slug}", {"name": slug, "claims": {"external_id": "name"}})
+    configure(PROVIDERS={"campus": slug})
+    number = unique("1042")
+    body = {"provider": slug, "claims": {"name": number, "email": campus.person("advisor").email}}
+    campus.server.call(
+        campus.server.tenants["northfield"]["service"], "POST", "/api/v1/tenants/northfield/logins", body
+    )
+    return {**newcomer(), "sub": number}
+
+
+def test_a_refused_logins_uid_is_not_taken_for_someone_elses_subject(log_in, by_number):
+    assert elsewhere(log_in(by_number)) == NOTHING
+
+
+def test_the_noted_link_outlasts_claims_that_allauth_stores_without_a_login(log_in, idp, by_number):
+    claims = {**by_number, "name": unique("own")}
+    client = log_in(claims)
+    idp.log_in(client.get, claims, "connect")
+    assert elsewhere(client) == ([], [])
+
+
+def test_a_claim_cannot_pose_as_the_noted_link(log_in):
+    advisor, client = newcomer("advisors"), log_in(newcomer())
+    log_in(advisor)
+    account = SocialAccount.objects.get(user=get_user(client))
+    # As allauth stores SAML's attributes.
+    account.extra_data = {"campuscore_link": f"link:test-idp:{advisor['sub']}"}
+    account.save()
+    assert elsewhere(client) == ([], [])
+
+
+def test_connecting_an_account_is_reported_as_a_login(log_in, idp):
+    claims = newcomer("advisors")
+    get_user(log_in(claims)).delete()
+    client = Client(headers={"Host": "127.0.0.1:8000"})
+    client.force_login(site_user(new_email()))
+    idp.log_in(client.get, {**claims, "groups": ["teachers"]}, "connect")
+    assert access(client) == ["faculty"] and elsewhere(client) == (["faculty"], ["faculty"])
+
+
+def test_a_sign_up_that_stops_short_of_a_login_has_nothing(log_in, idp):
+    claims = newcomer("advisors")
+    get_user(log_in(claims)).delete()
+    client = Client(headers={"Host": "127.0.0.1:8000"})
+    with override_settings(
+        SOCIALACCOUNT_EMAIL_VERIFICATION="mandatory", EMAIL_BACKEND="django.core.mail.backends.dummy.EmailBackend"
+    ):
+        idp.log_in(client.get, claims)
+    assert not get_user(client).is_authenticated
+    assert access(browser(User.objects.get(socialaccount__uid=claims["sub"]))) == "login_refused"
+
+
+def test_a_primary_key_that_is_an_email_is_not_logged(caplog):
+    logins._refuse({}, User(pk="ada@example.edu"), "a reason")
+    assert "a reason" in caplog.text and "@" not in caplog.text

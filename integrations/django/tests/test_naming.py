@@ -1,5 +1,7 @@
 """Whom the server takes a Django user to be."""
 
+from types import SimpleNamespace
+
 import pytest
 from allauth.account.models import EmailAddress
 from allauth.socialaccount.models import SocialAccount
@@ -73,3 +75,11 @@ def test_a_sites_own_function_is_used_and_its_result_is_validated(campus, config
         configure(USER_NAME=lambda user, wrong=wrong: wrong)
         assert browser(user).get("/whoami/").json()["refusal"] == "unnamed_user"
     assert relay.take() == []
+
+
+def test_a_caller_of_another_model_is_not_the_user_with_its_primary_key(campus):
+    advisor, rbac = campus.person("advisor"), cc.RBACContext()
+    api_client = SimpleNamespace(pk=advisor.pk, is_authenticated=True, is_active=True)
+    assert cc.name_of(api_client) is None
+    assert rbac.of(advisor).roles == {"advisor"}
+    assert rbac.of(api_client).refusal == "unnamed_user"

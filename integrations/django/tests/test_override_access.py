@@ -5,6 +5,7 @@ import unittest
 
 import pytest
 from django.contrib.auth.models import AnonymousUser
+from django.core import mail
 from django.test import Client
 
 import campuscore_django as cc
@@ -71,3 +72,13 @@ def test_it_decorates_functions_coroutines_and_test_cases(user):
 def test_a_string_is_not_taken_for_a_list():
     with pytest.raises(TypeError):
         override_access(roles="advisor")
+
+
+def test_it_works_only_under_a_test_runner(monkeypatch):
+    monkeypatch.delenv("PYTEST_CURRENT_TEST")
+    monkeypatch.delattr(mail, "outbox", raising=False)
+    with pytest.raises(RuntimeError, match="for tests"), override_access(roles=["advisor"]):
+        pass
+    monkeypatch.setattr(mail, "outbox", [], raising=False)
+    with override_access(roles=["advisor"]):
+        pass

@@ -2,8 +2,9 @@
 
 import asyncio
 import contextvars
+import multiprocessing
 import os
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 from django.contrib.auth.models import AnonymousUser
@@ -167,6 +168,20 @@ def test_a_forked_process_does_not_use_its_parents_connections(campus):
     if (child := os.fork()) == 0:
         os._exit(int(get_client() is parents))
     assert os.waitpid(child, 0)[1] == 0 and get_client() is parents
+
+
+def test_a_worker_that_a_request_forks_does_not_keep_its_answers(campus, configure):
+    configure(TRUST_EMAILS=True, PROVIDERS={})
+    user = campus.person("advisor")
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+
+        def view(request):
+            assert pool.submit(cc.user_has_role, user, "advisor").result()
+            return HttpResponse()
+
+        RBACContextMiddleware(view)(request_of(user))
+        campus.revoke(user, "advisor")
+        assert not pool.submit(cc.user_has_role, user, "advisor").result()
 
 
 def test_the_cache_drops_what_was_used_longest_ago():

@@ -25,16 +25,24 @@ def _guard(gate_for: Callable[[dict[str, Any]], gates.Gate]) -> Callable[[View],
             raise TypeError("For a class-based view, use a mixin from campuscore_django.mixins, or method_decorator.")
 
         def guarded(request: HttpRequest, /, *args: Any, **kwargs: Any) -> Any:
+            _require_final_user(request)
             decision = gate_for(kwargs).decide(request)
             return view(request, *args, **kwargs) if decision else gates.refuse(request, decision)
 
         async def aguarded(request: HttpRequest, /, *args: Any, **kwargs: Any) -> Any:
+            _require_final_user(request)
             decision = await gate_for(kwargs).adecide(request)
             return await view(request, *args, **kwargs) if decision else gates.refuse(request, decision)
 
         return cast(View, wraps(view)(aguarded if iscoroutinefunction(view) else guarded))
 
     return decorate
+
+
+def _require_final_user(request: HttpRequest) -> None:
+    # On a handler of a REST framework view, the request is the framework's own, and has been authenticated.
+    if isinstance(request, HttpRequest) and request.resolver_match is not None:
+        gates.require_plain_view(getattr(request.resolver_match.func, "cls", None))
 
 
 def _always(gate: gates.Gate) -> Callable[[View], View]:

@@ -137,6 +137,12 @@ def owner(field: str, find: Callable[[], Any], or_roles: Iterable[str]) -> Objec
     return ObjectGate(decide)
 
 
+def require_plain_view(view_class: object) -> None:
+    """The REST framework authenticates inside its own `dispatch`, so a guard before that would judge the wrong user."""
+    if hasattr(view_class, "initialize_request"):
+        raise ImproperlyConfigured("For a REST framework view, use campuscore_django.drf.CampusCorePermission.")
+
+
 def refuse(request: HttpRequest, decision: Decision) -> HttpResponse:
     """HTMX would swap a 403 page into the current one, so it is sent elsewhere. Others get the site's own 403 page."""
     if "HX-Request" not in request.headers:

@@ -7,12 +7,12 @@ from typing import Any
 from django.apps import apps
 from django.contrib.sessions.backends.base import SessionBase
 
-from . import sessions
+from . import notes, sessions
 from .client import Json, get_client
 from .conf import get_config
 from .errors import Refused, Unavailable
 from .grammar import is_name
-from .naming import LINK, User
+from .naming import User, for_log
 
 logger = logging.getLogger("campuscore")
 
@@ -23,8 +23,7 @@ REFUSED = "login_refused"
 
 def claims_of(account: Any, verified_email: str | None) -> Json | None:
     """The account's claims in one flat object, or None if its two sets of claims are about different people."""
-    claims = dict(account.extra_data) if isinstance(account.extra_data, dict) else {}
-    claims.pop(LINK, None)
+    claims = notes.without_notes(account.extra_data)
     userinfo, id_token = (
         part if isinstance(part := claims.get(name), dict) else {} for name in ("userinfo", "id_token")
     )
@@ -62,15 +61,29 @@ def retry(session: SessionBase, user: User, pending: Json) -> None:
 
 def _refuse(session: SessionBase, user: User, why: str) -> None:
     sessions.remember(session, user, refusal=REFUSED)
-    logger.warning("A login of user %s has no access at CampusCore (%s). They must log in again.", user.pk, why)
+    logger.warning("A login of user %s has no access at CampusCore (%s). They must log in again.", for_log(user), why)
 
 
 def _deliver(session: SessionBase, user: User, account: Any, verified_email: str | None) -> None:
     provider = get_config().providers.get(account.provider)
-    claims = claims_of(account, verified_email)
+    noted: dict[str, object] = {notes.BARRED: True}
+    try:
+        if (answer := _report(session, user, provider, claims_of(account, verified_email))) is None:
+            return
+        link = answer["link"]
+        noted = {notes.BARRED: None, notes.LINK: None if link == f"link:{provider}:{account.uid}" else link}
+    finally:
+        notes.write(type(account).objects.filter(pk=account.pk), noted)
+    sessions.remember(session, user, name=link)
+    if answer.get("roles_changed"):
+        _cycle_key(session)
+
+
+def _report(session: SessionBase, user: User, provider: str | None, claims: Json | None) -> Json | None:
+    """The server's answer, or None if the login is refused."""
     if provider is None or claims is None:
         _refuse(session, user, "its provider is not mapped" if provider is None else "its claims name two subjects")
-        return
+        return None
     try:
         answer = get_client().ask("logins", {"provider": provider, "claims": claims})
     except Refused as error:
@@ -78,15 +91,10 @@ def _deliver(session: SessionBase, user: User, account: Any, verified_email: str
             # The site's key is at fault, not the login.
             raise Unavailable(error.code, status=error.status) from None
         _refuse(session, user, error.code)
-        return
-    link = answer.get("link")
-    if not is_name(link):
+        return None
+    if not is_name(answer.get("link")):
         raise Unavailable("bad_answer")
-    if account.pk is not None and link != f"link:{provider}:{account.uid}":
-        type(account).objects.filter(pk=account.pk).update(extra_data={**account.extra_data, LINK: link})
-    sessions.remember(session, user, name=link)
-    if answer.get("roles_changed"):
-        _cycle_key(session)
+    return answer
 
 
 def _cycle_key(session: SessionBase) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.core.exceptions import ImproperlyConfigured
 from django.db.models import QuerySet
+from django.db.models.query import EmptyQuerySet
 from django.http import HttpRequest
 from django.views import View
 
@@ -35,9 +36,7 @@ class _GatedMixin(_Mixin):
         yield from ()
 
     def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        if hasattr(self, "initialize_request"):
-            # The REST framework authenticates inside its own `dispatch`, so this would judge the wrong user.
-            raise ImproperlyConfigured("For a REST framework view, use campuscore_django.drf.CampusCorePermission.")
+        gates.require_plain_view(type(self))
         proceed = super().dispatch  # type: ignore[misc]
 
         async def adispatch() -> Any:
@@ -111,7 +110,28 @@ class OwnerRequiredMixin(_GatedMixin):
 
 
 class _QuerysetMixin(_Mixin):
+    _was_reached = False
+
+    def __init_subclass__(cls: Any, **kwargs: Any) -> None:
+        """A `get_queryset` that does not call `super()` would silently filter nothing."""
+        super().__init_subclass__(**kwargs)
+        if not issubclass(cls, View):
+            return
+        own = vars(cls).get("get_queryset")
+
+        def get_queryset(self: Any, *args: Any, **options: Any) -> Any:
+            self._was_reached = False
+            inner = own.__get__(self, type(self)) if own else super(cls, self).get_queryset  # type: ignore[misc]
+            rows = inner(*args, **options)
+            if not self._was_reached and not isinstance(rows, EmptyQuerySet):
+                raise ImproperlyConfigured(f"{cls.__name__}.get_queryset must start from super().get_queryset().")
+            return rows
+
+        cls.get_queryset = get_queryset
+
     def get_queryset(self) -> QuerySet[Any]:
+        # This class comes after all of its subclasses, so each of their filters is applied to what it returns.
+        self._was_reached = True
         queryset: QuerySet[Any] = super().get_queryset()  # type: ignore[misc]
         return queryset
 

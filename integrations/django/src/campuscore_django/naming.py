@@ -2,44 +2,64 @@
 
 import logging
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.apps import apps
+from django.contrib.auth import get_user_model
 
 from . import overrides
 from .conf import get_config
 from .errors import UnnamedUser
 from .grammar import is_email, is_name
+from .notes import BARRED, LINK
 
 logger = logging.getLogger("campuscore")
 
 #: Any user model, or `AnonymousUser`, perhaps behind Django's lazy proxy.
 User = Any
 
-#: In an allauth account's `extra_data`: its link, where the server reads another claim than allauth's `uid`.
-LINK = "campuscore_link"
 _USERS_A_QUERY = 900
+
+
+class Standing(NamedTuple):
+    name: str | None = None
+    #: The server has not accepted their latest login, so they have no access under any name.
+    is_barred: bool = False
+
+
+def is_site_user(user: User) -> bool:
+    """A caller of another model, such as an API client, may have the same primary key as some user."""
+    return isinstance(user, get_user_model())
+
+
+def standing_of(user: User) -> Standing:
+    return dict(_standings([user])).get(user.pk, Standing())
 
 
 def name_of(user: User) -> str | None:
     """The user's name at the server, or None if nothing trustworthy names them."""
-    return names_of([user]).get(user.pk)
+    return standing_of(user).name
 
 
 def names_of(users: Iterable[User]) -> dict[Any, str]:
     """Names by primary key, in a few queries. Users with no name are left out."""
-    config = get_config()
-    saved = [user for user in users if user.pk is not None]
-    if config.user_name is not None:
-        return {user.pk: name for user in saved if (name := _validated(config.user_name(user)))}
-    names: dict[Any, str] = {}
+    return {pk: standing.name for pk, standing in _standings(users) if standing.name}
+
+
+def _standings(users: Iterable[User]) -> Iterator[tuple[Any, Standing]]:
+    user_name = get_config().user_name
+    saved = [user for user in users if user.pk is not None and is_site_user(user)]
     for start in range(0, len(saved), _USERS_A_QUERY):
         some = saved[start : start + _USERS_A_QUERY]
-        links = dict(_links(some))
-        names.update(_emails([user for user in some if user.pk not in links]))
-        # Whoever has a link that cannot be used has no name: their email may be someone else's by now.
-        names.update((pk, link) for pk, link in links.items() if is_name(link))
-    return names
+        linked = dict(_links(some))
+        if user_name is not None:
+            for user in some:
+                yield user.pk, linked.get(user.pk, Standing())._replace(name=_validated(user_name(user)))
+        else:
+            # Whoever has a link that cannot be used has no name: their email may be someone else's by now.
+            emails = dict(trusted_emails([user for user in some if user.pk not in linked]))
+            yield from ((pk, Standing(email)) for pk, email in emails.items())
+            yield from linked.items()
 
 
 def require_name(person: User | str) -> str:
@@ -51,6 +71,11 @@ def require_name(person: User | str) -> str:
     if not is_name(name):
         raise UnnamedUser("unnamed_user", "Give a user who has a link or a trusted email, or such a name itself.")
     return name
+
+
+def for_log(user: User) -> str:
+    """Their primary key, unless that is an email."""
+    return "(not shown)" if "@" in str(user.pk) else str(user.pk)
 
 
 def email_of(user: User) -> str:
@@ -66,19 +91,21 @@ def _validated(name: object) -> str | None:
     return None
 
 
-def _links(users: Sequence[User]) -> Iterator[tuple[Any, str]]:
+def _links(users: Sequence[User]) -> Iterator[tuple[Any, Standing]]:
     """A user's latest comes last."""
     slugs = {provider: slug for provider, slug in get_config().providers.items() if slug}
     if not slugs or not apps.is_installed("allauth.socialaccount"):
         return
     accounts = apps.get_model("socialaccount", "SocialAccount").objects
     found = accounts.filter(user__in=[user.pk for user in users], provider__in=slugs).order_by("last_login", "pk")
-    for pk, provider, uid, noted in found.values_list("user_id", "provider", "uid", f"extra_data__{LINK}"):
+    columns = ("user_id", "provider", "uid", f"extra_data__{LINK}", f"extra_data__{BARRED}")
+    for pk, provider, uid, noted, barred in found.values_list(*columns):
         prefix = f"link:{slugs[provider]}:"
-        yield pk, noted if isinstance(noted, str) and noted.startswith(prefix) else prefix + uid
+        link = noted if isinstance(noted, str) and noted.startswith(prefix) else prefix + uid
+        yield pk, Standing(link if is_name(link) else None, bool(barred))
 
 
-def _emails(users: Sequence[User]) -> Iterator[tuple[Any, str]]:
+def trusted_emails(users: Sequence[User]) -> Iterator[tuple[Any, str]]:
     """A user's primary address comes last."""
     found: Iterable[tuple[Any, str]] = ()
     if get_config().trust_emails:

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import os
 import threading
 from collections.abc import Callable
 from contextvars import ContextVar
@@ -16,7 +17,7 @@ from .client import Client, Json, get_client
 from .conf import get_config
 from .context import ANONYMOUS, INACTIVE, UNAVAILABLE, Context
 from .errors import CampusCoreError, Unavailable
-from .naming import User, name_of
+from .naming import User, is_site_user, standing_of
 
 logger = logging.getLogger("campuscore")
 
@@ -26,6 +27,10 @@ _UNNAMED = Context(refusal="unnamed_user")
 #: Holds the running request's context. A task that the request starts inherits the list, and may outlive the request,
 #: so the middleware empties it at the end.
 running: ContextVar[list["RBACContext"]] = ContextVar("campuscore_running")
+
+if hasattr(os, "register_at_fork"):
+    # A pool's worker that a request forks never sees that request end.
+    os.register_at_fork(after_in_child=lambda: running.get([]).clear())
 
 
 class RBACContext:
@@ -47,8 +52,6 @@ class RBACContext:
     @property
     def roles(self) -> frozenset[str]:
         return self.load().roles
-
-    role_slugs = roles
 
     @property
     def features(self) -> frozenset[str]:
@@ -167,7 +170,7 @@ class RBACContext:
     def _find_name(self, user: User) -> str | Context:
         session = sessions.session_of(self._request, user)
         if session is None:
-            return name_of(user) or _UNNAMED
+            return _from_tables(user)
         record = sessions.recall(session, user)
         if "pending" in record:
             self.read(lambda _: logins.retry(session, user, record["pending"]))
@@ -177,11 +180,17 @@ class RBACContext:
         if "refusal" in record:
             return Context(refusal=record["refusal"])
         if get_config().user_name is not None:
-            return name_of(user) or _UNNAMED
-        name: str | None = record.get("name")
-        if name is None and (name := name_of(user)) is not None:
+            return _from_tables(user)
+        if "name" in record:
+            return str(record["name"])
+        if isinstance(name := _from_tables(user), str):
             sessions.remember(session, user, name=name)
-        return name or _UNNAMED
+        return name
+
+
+def _from_tables(user: User) -> str | Context:
+    standing = standing_of(user)
+    return Context(refusal=logins.REFUSED) if standing.is_barred else standing.name or _UNNAMED
 
 
 def _without_server(user: User) -> Context | None:
@@ -189,6 +198,8 @@ def _without_server(user: User) -> Context | None:
         return ANONYMOUS
     if not user.is_active:
         return INACTIVE
+    if not is_site_user(user):
+        return _UNNAMED
     return overrides.override_for(user).context if overrides.stack else None
 
 

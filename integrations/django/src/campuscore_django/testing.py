@@ -1,8 +1,10 @@
 """For a site's own tests: set what people may do, with no server."""
 
+import os
 from collections.abc import Iterable
 from typing import Literal
 
+from django.core import mail
 from django.test.utils import TestContextDecorator
 
 from . import overrides
@@ -47,6 +49,9 @@ class override_access(TestContextDecorator):  # Named like Django's `override_se
         self._enabled: list[overrides.Override] = []
 
     def enable(self) -> overrides.Override:
+        # Django's runner makes the outbox. In a live site, this would give the access to every thread's user.
+        if not hasattr(mail, "outbox") and "PYTEST_CURRENT_TEST" not in os.environ:
+            raise RuntimeError("override_access is for tests, under Django's runner or pytest.")
         override = overrides.Override(self._context, frozenset(map(_parsed, self._permissions)), self._user)
         self._enabled.append(override)
         overrides.stack.append(override)

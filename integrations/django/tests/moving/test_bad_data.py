@@ -124,3 +124,19 @@ def test_what_the_tenant_has_is_not_taken_over_unasked(site):
     assert site.admin("GET", "folders/1")["allowed_roles"] == ["student"]
     assert not site.admin("GET", "users/ada@example.edu")["is_active"]
     assert site.admin("GET", f"users/admin@{site.tenant}.example.edu")["links"] == []
+
+
+def test_a_link_does_not_bring_an_address_that_its_user_only_typed(site):
+    site.settings["TRUST_EMAILS"] = False
+    site.admin("POST", "users", {"email": "dean@example.edu", "name": "dean"})
+    site.run("""
+        mapping("staff", "staff")
+        user("dean", subject="1", claims={"email": "mallory@example.edu"})
+        user("provost", subject="2", claims={"userinfo": {"email": "provost@example.edu", "email_verified": False}})
+        user("ada", subject="3", claims={"email": ["Ada@example.edu"]})
+        verify(user("chancellor", subject="4"), "ben@example.edu")
+        user("bursar", "staff", subject="5")
+    """)
+    assert "nothing vouches for (2)" in site.move(status=1)
+    assert site.emails() == {"dean", "mallory", "ada", "ben"}
+    assert site.admin("GET", "users/dean@example.edu")["links"] == []

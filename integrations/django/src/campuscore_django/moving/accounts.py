@@ -7,10 +7,12 @@ from typing import Any
 
 from django.apps import apps
 
+from .. import notes
 from ..conf import get_config
 from ..logins import claims_of
-from ..naming import LINK
 from .records import Provider, Rules
+
+_VERIFIED = ("email_verified", "verified_email", "email_confirmed", "xms_edov")
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +23,8 @@ class Account:
     subject: str
     #: The package would ask by another subject, until the account notes this one.
     needs_note: bool
+    #: The address that the IdP gave, unless it called that unverified.
+    email: str | None
 
 
 def _claim(claims: dict[str, Any], name: str) -> str | None:
@@ -34,6 +38,13 @@ def _claim(claims: dict[str, Any], name: str) -> str | None:
     return str(value) if type(value) in (str, int) and value != "" else None
 
 
+def _email(claims: dict[str, Any], name: str) -> str | None:
+    parts = [claims, claims["userinfo"]] if isinstance(claims.get("userinfo"), dict) else [claims]
+    verdicts = (part[it] for part in parts for it in _VERIFIED if it in part)
+    is_verified = all(it in (True, "true", ["true"]) for it in verdicts)
+    return _claim(claims, name) if is_verified else None
+
+
 def read_accounts(providers: dict[str, Provider]) -> list[Account]:
     """Each has the subject that its next login will bring, which is allauth's `uid` only if the same claim gave it."""
     if not apps.is_installed("allauth.socialaccount"):
@@ -42,10 +53,13 @@ def read_accounts(providers: dict[str, Provider]) -> list[Account]:
     accounts = []
     for it in apps.get_model("socialaccount", "SocialAccount").objects.filter(provider__in=slugs).iterator():
         slug = str(slugs[it.provider])
-        subject = _claim(claims_of(it, None) or {}, providers[slug].claims.get("external_id", "sub")) or it.uid
-        noted = it.extra_data.get(LINK) if isinstance(it.extra_data, dict) else None
+        claims, names = claims_of(it, None) or {}, providers[slug].claims
+        subject = _claim(claims, names.get("external_id", "sub")) or it.uid
+        noted = it.extra_data.get(notes.LINK) if isinstance(it.extra_data, dict) else None
         needs_note = (noted or f"link:{slug}:{it.uid}") != f"link:{slug}:{subject}"
-        accounts.append(Account(it.pk, it.user_id, slug, subject, needs_note))
+        accounts.append(
+            Account(it.pk, it.user_id, slug, subject, needs_note, _email(claims, names.get("email", "email")))
+        )
     return accounts
 
 
@@ -58,5 +72,4 @@ def note_links(accounts: list[Account]) -> None:
     """What the package does at a login, done ahead for those who are logged in already."""
     for it in accounts:
         row = apps.get_model("socialaccount", "SocialAccount").objects.filter(pk=it.pk)
-        for extra_data in row.values_list("extra_data", flat=True):
-            row.update(extra_data={**extra_data, LINK: f"link:{it.provider}:{it.subject}"})
+        notes.write(row, {notes.LINK: f"link:{it.provider}:{it.subject}"})

@@ -58,6 +58,8 @@ class Person:
     has_logged_in: bool = False
     #: The name that the package will ask about them with, if it trusts any.
     asked_as: str | None = None
+    #: False if they may have typed someone else's address.
+    is_email_trusted: bool = True
 
     @property
     def roles(self) -> set[str]:

@@ -13,7 +13,7 @@ from django.utils.module_loading import import_string
 
 from ..conf import get_config
 from ..folders import key_text
-from ..naming import email_of, names_of
+from ..naming import email_of, names_of, trusted_emails
 from . import text
 from .accounts import Account
 from .records import Feature, Folder, Grants, Mapping, Person, Provider, Role, Rules
@@ -46,6 +46,16 @@ def _instant(end: object) -> datetime | None:
 
 def _text(row: dict[str, Any], column: str) -> str:
     return str(row.get(column) or "")
+
+
+def _trusted_email(user: Any, name: str | None, vouched: list[str]) -> str | None:
+    """Whoever is moved under an address gets all that the tenant gives to it, now or later."""
+    if name and not name.startswith("link:") and "@" in name:
+        return name
+    own = email_of(user)
+    if text.canonical_email(own) in set(map(text.canonical_email, vouched)) - {None}:
+        return own
+    return vouched[-1] if vouched else None
 
 
 class SiteReader:
@@ -117,17 +127,20 @@ class SiteReader:
     def read_people(self, accounts: list[Account]) -> None:
         table, grants = self._tables["User"], self._grants()
         links: dict[Any, set[tuple[str, str]]] = defaultdict(set)
+        vouched: dict[Any, list[str]] = defaultdict(list)
         for account in accounts:
             links[account.user].add((account.provider, account.subject))
+            vouched[account.user] += [account.email] if account.email else []
         users = table.model._default_manager.order_by("pk").iterator(_USERS_A_QUERY)
         while some := list(islice(users, _USERS_A_QUERY)):
             names = names_of(some)
+            for pk, address in trusted_emails(some):
+                vouched[pk].append(address)
             for user in some:
                 row = {column: getattr(user, field.attname) for column, field in table.fields.items()}
                 name = names.get(user.pk)
-                # The site asks by the address that allauth has verified, which need not be the user's own field.
-                is_email = name and not name.startswith("link:") and "@" in name
-                email = name if name and is_email else email_of(user)
+                trusted = _trusted_email(user, name, vouched.pop(user.pk, []))
+                email = trusted or email_of(user)
                 self.site.people[str(user.pk)] = Person(
                     label=f"{email or 'no email'} (user {user.pk})",
                     email=email,
@@ -138,6 +151,7 @@ class SiteReader:
                     links=frozenset(links.get(user.pk, ())),
                     is_staff=bool(row.get("is_staff") or row.get("is_superuser")),
                     asked_as=name,
+                    is_email_trusted=trusted is not None,
                 )
 
     def read_features(self) -> None:

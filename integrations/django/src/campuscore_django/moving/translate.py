@@ -148,6 +148,8 @@ class _Translation:
             elif person.asked_as is None:
                 remark = "People with no link and no verified email. Verify it, or set CAMPUSCORE['TRUST_EMAILS']"
                 self.report.leave_out(remark, person.label)
+            elif not person.is_email_trusted:
+                self.report.leave_out("People whose email may not be theirs, and nothing vouches for", person.label)
             else:
                 if person.is_staff:
                     self.report.note("is_staff and is_superuser stay in Django, and give nothing here", person.label)
