@@ -39,13 +39,16 @@ pub struct Answers {
 
 /// What a person has now. Each list is whole, and sorted by its bytes.
 #[apply(wire)]
-pub struct Context {
+pub struct Context<Text = String> {
     /// The slugs of the roles that they hold.
-    pub roles: Vec<String>,
+    #[cfg_attr(feature = "schema", schema(value_type = Vec<String>))]
+    pub roles: Vec<Text>,
     /// The slugs of the features that they have.
-    pub features: Vec<String>,
+    #[cfg_attr(feature = "schema", schema(value_type = Vec<String>))]
+    pub features: Vec<Text>,
     /// The keys of the folders that they can read.
-    pub folders: Vec<String>,
+    #[cfg_attr(feature = "schema", schema(value_type = Vec<String>))]
+    pub folders: Vec<Text>,
     /// The union of the reach of the roles that they hold.
     pub campuses: Reach,
     /// The code with which every check of this name is denied, such as `unknown_user`. The lists are then empty.

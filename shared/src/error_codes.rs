@@ -161,6 +161,7 @@ error_codes! {
         AmbiguousPerson = "ambiguous_person", [422], "A cell in a file could mean more than one person";
         FormerAddress = "former_address", [409], "The address is someone's former one, and must be released first";
         AdminAddress = "admin_address", [409], "The address is an admin's present one, and cannot be released";
+        LoginRefused = "login_refused", [409], "The person is named by a link whose last login was refused";
         IdentityInDoubt = "identity_in_doubt", [409],
             "Two people have logged in with the address. An admin must settle whose it is";
         IdentityClash = "identity_clash", [409],

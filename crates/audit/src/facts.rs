@@ -182,19 +182,16 @@ pub(crate) fn of(narrator: &Narrator, change: &Change) -> Vec<FieldChange> {
             ])
         }),
         Change::Group(delta) => compare(delta, |row| {
+            let rule = |it: &permissions::Rule| match narrator.names {
+                true => permissions::in_words(it.effect, it.permission.as_written(state), &it.when),
+                false => permissions::in_words(it.effect, &it.permission, &it.when),
+            };
             facts([
                 ("Name", row.name.clone()),
                 ("Managing apps", row.apps.join(", ")),
                 ("Named members", people(narrator, delta, row, |side| &side.users)),
                 ("Roles", roles(&row.roles)),
-                (
-                    "Rules",
-                    joined(
-                        row.rules
-                            .iter()
-                            .map(|it| permissions::in_words(it.effect, it.permission.as_written(state), &it.when)),
-                    ),
-                ),
+                ("Rules", joined(row.rules.iter().map(rule))),
             ])
         }),
         Change::DirectorySource(delta) => compare(delta, |row| {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use campuscore_shared::{Action, checks as wire};
 
 use crate::{
-    Reach, Result, State, Viewer, checks, features,
+    Reach, Result, Viewer, checks, features,
     folders::{self, keys::FolderKeys},
     ids::{FolderId, IdSet, sorted},
     people::{self, User},
@@ -14,7 +14,6 @@ use crate::{
 
 /// What a person has at one moment. Its version costs far less than its lists.
 pub struct Context<'a> {
-    state: &'a State,
     keys: Arc<FolderKeys>,
     roles: Vec<&'a str>,
     features: Vec<&'a str>,
@@ -28,7 +27,7 @@ impl<'a> Context<'a> {
     pub fn of(viewer: &Viewer<'a>, key: &str, needs: Action) -> Result<Self> {
         let state = viewer.state;
         let (roles, features, folders, campuses) = Default::default();
-        let nothing = Self { state, keys: FolderKeys::of(state), roles, features, folders, campuses, refusal: None };
+        let nothing = Self { keys: FolderKeys::of(state), roles, features, folders, campuses, refusal: None };
         let person = checks::person(viewer, key, needs)?;
         match person.and_then(|user| people::denial_if_deactivated(state, user).map_or(Ok(user), Err)) {
             Ok(user) => state.users.get(user).into_iter().try_fold(nothing, |it, user| it.filled(viewer, user)),
@@ -61,13 +60,11 @@ impl<'a> Context<'a> {
     }
 
     /// The answer, with every folder's key.
-    pub fn to_wire(&self) -> wire::Context {
-        let owned = |slugs: &[&str]| slugs.iter().copied().map(str::to_owned).collect();
-        let folders = self.keys.in_order(&self.folders).filter_map(|id| self.state.folders.get(id));
+    pub fn to_wire(&self) -> wire::Context<&str> {
         wire::Context {
-            roles: owned(&self.roles),
-            features: owned(&self.features),
-            folders: folders.map(|folder| folder.key.clone()).collect(),
+            roles: self.roles.clone(),
+            features: self.features.clone(),
+            folders: self.keys.in_order(&self.folders),
             campuses: self.campuses.clone(),
             refusal: self.refusal.clone(),
         }

@@ -104,6 +104,11 @@ pub fn email(text: &str) -> Result<String> {
     }
 }
 
+/// Whether there may be someone's email in the text, also as a URL has one.
+pub(crate) fn may_hold_email(text: &str) -> bool {
+    text.contains('@') || text.contains("%40")
+}
+
 /// The one spelling of an email, which all of its spellings have in common.
 pub fn canonical_email(text: &str) -> String {
     crate::spelling::email(&email_key(text)).into_owned()

@@ -11,7 +11,7 @@ use campuscore_shared::{
 use serde_json::Value;
 
 pub use self::search::{actions, resources, subjects};
-use crate::{Result, State, Viewer, checks, logins::links, people, permissions};
+use crate::{Result, State, Viewer, checks, ids, logins::links, people, permissions, text};
 
 /// A batch repeats its defaults for each of its questions.
 const MAX_TEXT_BYTES: usize = 2048;
@@ -42,22 +42,25 @@ fn subject_of(state: &State, subject: Option<&AccessSubject>) -> Result<Asked<St
     Ok(kind.and_then(|()| person_named(state, id)))
 }
 
-/// A gateway passes on its token's subject, bare. That is enough while there is one provider that it can be from.
+/// A gateway passes on its token's subject, bare. That is enough while there is one provider that it can be from, and
+/// while nobody else can be meant.
 fn person_named(state: &State, id: &str) -> Asked<String> {
     let provider = state.providers.iter().next().filter(|_| state.providers.len() == 1);
-    let by_link = provider.map(|provider| links::name(provider, id));
-    let Some((linked, name)) = by_link.and_then(|name| Some((links::named(state, &name)?.user, name))) else {
-        return Ok(id.to_owned());
+    let name = provider.map(|provider| links::name(provider, id));
+    let linked = name.and_then(|name| Some((links::named(state, &name)?.user, name)));
+    let is_ambiguous = match &linked {
+        // Where subjects look like our ids, this may be the subject of someone who is not linked yet.
+        None => ids::number(id).is_some() && state.has_numbered_subjects(),
+        Some((user, _)) => match people::lookup(state, id) {
+            Some(named) => named.id != *user || people::lookup_certain(state, id).is_err(),
+            None => state.by_former_email(&text::email_key(id)).is_some(),
+        },
     };
-    match people::lookup(state, id) {
-        Some(other) if other.id != linked => Err(Decision::deny(
-            ErrorCode::AmbiguousPerson.as_str(),
-            "This is one person's subject, and another's email or id. Write link:PROVIDER:SUBJECT, or id:N.",
-        )),
-        // As an address it may be in doubt, and as a subject refused. Either denies.
-        Some(_) => people::lookup_certain(state, id).map(|_| name),
-        None => Ok(name),
+    if is_ambiguous {
+        let why = "This may be one person's subject, and another's email or id. Write link:PROVIDER:SUBJECT, or id:N.";
+        return Err(Decision::deny(ErrorCode::AmbiguousPerson.as_str(), why));
     }
+    Ok(linked.map_or_else(|| id.to_owned(), |(_, name)| name))
 }
 
 /// What kind of thing a resource is.

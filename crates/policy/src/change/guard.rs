@@ -34,7 +34,7 @@ fn may_edit(viewer: &Viewer, change: &Change) -> Result<()> {
         }
         // Bringing back a deleted role adds nothing that the vendor did not.
         Change::Role(delta) if viewer.state.roles.name(delta.id()).is_none() => viewer.require(Action::AddRoles),
-        Change::Group(delta) => delta.sides().try_for_each(|group| permissions::may_manage(viewer, group)),
+        Change::Group(delta) => permissions::may_change(viewer, delta),
         // It means nothing until a rule names it.
         Change::PrivateName(Delta { before: None, .. }) if viewer.authority.has_scope(KeyScope::ManageGroups) => Ok(()),
         Change::Role(_)

@@ -10,7 +10,7 @@ use crate::{
     ids::{CampusId, RoleId, UserId},
     mappings::{IdpGroup, Mapping},
     people::{self, User},
-    permissions::{PrivateName, Rule},
+    permissions::{Rule, private_names},
     providers::Provider,
     roles::{INSTITUTION_ADMIN, REGISTRAR, Role},
 };
@@ -66,7 +66,7 @@ pub(super) fn validate(state: &State, change: &Change) -> Result<()> {
         }),
         Change::Group(delta) => delta.after.iter().try_for_each(|group| {
             group.require_within_its_apps()?;
-            exist::<PrivateName>(state, group.rules.iter().filter_map(|rule| rule.permission.private_name()))?;
+            group.rules.iter().try_for_each(|rule| private_names::require_unerased(state, &rule.permission))?;
             exist::<Role>(state, group.roles.iter().copied())
         }),
         Change::Feature(delta) => delta.after.iter().try_for_each(|feature| {

@@ -71,5 +71,5 @@ impl Attempt {
 }
 
 fn unless_address(text: &str) -> &str {
-    if text.contains('@') || text.contains("%40") { "…" } else { text }
+    if text::may_hold_email(text) { "…" } else { text }
 }

@@ -154,8 +154,9 @@ pub fn owners(viewer: &Viewer, question: &OwnersQuestion) -> Result<Owners> {
 
 /// An unknown or deactivated person reaches nothing.
 pub fn scope(viewer: &Viewer, key: &str) -> Result<wire::Scope> {
-    let context = Context::of(viewer, key, Action::ReadFolders)?.to_wire();
-    Ok(wire::Scope { folders: context.folders, campuses: context.campuses })
+    let context = Context::of(viewer, key, Action::ReadFolders)?;
+    let context = context.to_wire();
+    Ok(wire::Scope { folders: context.folders.into_iter().map(str::to_owned).collect(), campuses: context.campuses })
 }
 
 #[cfg(test)]

@@ -22,7 +22,7 @@ use crate::{
     Entity, Reach, Result, State, Viewer,
     authority::out_of_reach,
     campuses::Campus,
-    features::Feature,
+    features::{Feature, rollout},
     folders::Folder,
     ids::UserId,
     mappings::Mapping,
@@ -208,7 +208,8 @@ pub fn current(viewer: &Viewer) -> Result<Configuration> {
             slug: row.definition.slug.clone(),
             is_enabled: row.is_enabled,
             enabled_for_roles: state.keys::<Role>(&row.roles),
-            rollout_percent: row.rollout_percent,
+            // Said of all that are on, so that applying the export again ends a later rollout.
+            rollout_percent: row.rollout_percent.or(row.is_enabled.then_some(rollout::EVERYONE)),
         }),
         folders: section(state, |row: &Folder| FolderEntry {
             key: row.key.clone(),

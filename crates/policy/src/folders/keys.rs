@@ -17,6 +17,9 @@ pub(crate) type KeptFolderKeys = Derived<(Rows<Folder>, [u8; 32]), FolderKeys>;
 pub(crate) struct FolderKeys {
     /// By the bytes of their keys.
     order: Vec<FolderId>,
+    /// The keys in that order, end to end, and where each one starts. An answer then reads memory in one sweep.
+    text: String,
+    bounds: Vec<usize>,
     /// By id. They are hashes of the keys and not of the ids, which a restored backup gives out again. The hash is
     /// keyed, so that whoever names folders cannot make two sets add up alike.
     marks: Vec<u64>,
@@ -50,10 +53,17 @@ impl FolderKeys {
         }
         // All but the end is in order already, which this sort makes use of.
         self.order.sort_by_key(|id| key(*id));
+        (self.text, self.bounds) = (String::new(), vec![0]);
+        for key in self.order.iter().filter_map(|id| key(*id)) {
+            self.text.push_str(key);
+            self.bounds.push(self.text.len());
+        }
     }
 
-    pub fn in_order<'a>(&'a self, folders: &'a IdSet<FolderId>) -> impl Iterator<Item = FolderId> + 'a {
-        self.order.iter().copied().filter(|id| folders.contains(*id))
+    /// The keys of these folders, sorted.
+    pub fn in_order(&self, folders: &IdSet<FolderId>) -> Vec<&str> {
+        let places = self.order.iter().enumerate().filter(|(_, id)| folders.contains(**id));
+        places.map(|(place, _)| &self.text[self.bounds[place]..self.bounds[place + 1]]).collect()
     }
 
     /// Equal for equal sets of keys.

@@ -12,7 +12,7 @@ use crate::{
     viewer::missing,
 };
 
-/// Of those that contest no address. Strangers at a shared issuer could otherwise fill the table.
+/// Of those that contest no address and bar no link. Strangers at a shared issuer could otherwise fill the table.
 const MAX_KEPT: usize = 1000;
 
 /// A login that was refused, or that brought someone else's address. An admin sees it among the findings.
@@ -54,6 +54,11 @@ impl LoginIssue {
         state.links.by_key(&self.key).map(|link| link.user)
     }
 
+    /// Whether its address is nobody's by now, or the claimant's own.
+    fn is_uncontested(&self, state: &State) -> bool {
+        state.keeper_of_email(&self.email).is_none_or(|keeper| Some(keeper) == self.claimant(state))
+    }
+
     pub(super) fn is_about(&self, email: &str) -> bool {
         self.contests && addresses::is_same(&self.email, email)
     }
@@ -86,7 +91,7 @@ pub(super) fn raise(draft: &mut Draft, login: &Login, action: AuditAction, login
         }
         Some(_) => {}
     }
-    let lesser = || state.login_issues.iter().filter(|issue| !issue.contests);
+    let lesser = || state.login_issues.iter().filter(|issue| !issue.contests && issue.claimant(&state).is_none());
     if old.is_none() && state.login_issues.len() >= MAX_KEPT && lesser().count() >= MAX_KEPT {
         lesser().min_by_key(|issue| issue.at).map_or(Ok(()), |oldest| draft.remove::<LoginIssue>(oldest.id))?;
     }
@@ -98,18 +103,26 @@ pub(super) fn raise(draft: &mut Draft, login: &Login, action: AuditAction, login
 /// Ends the issue of this link's subject. The change waits for the caller's step.
 pub(super) fn clear(draft: &mut Draft, key: &str) -> Result<()> {
     let state = draft.state();
-    let (issue, user) = (state.login_issues.by_key(key), state.links.by_key(key).map(|link| link.user));
+    let issue = state.login_issues.by_key(key);
     // Linking the subject to a third person leaves open whose the address is.
-    let is_settled =
-        |issue: &LoginIssue| !issue.contests || state.keeper_of_email(&issue.email).is_none_or(|it| Some(it) == user);
+    let is_settled = |issue: &LoginIssue| !issue.contests || issue.is_uncontested(state);
     issue.filter(|issue| is_settled(issue)).map(|issue| issue.id).map_or(Ok(()), |id| draft.remove::<LoginIssue>(id))
 }
 
-/// Ends the issues over an address that is now nobody's, or the claimant's own.
+/// Ends an issue as far as it is about an address. That says nothing of why a link's login was refused, which stands.
+fn end_contest(draft: &mut Draft, issue: &LoginIssue) -> Result<()> {
+    match draft.state().links.by_key(&issue.key).is_some_and(|link| link.is_refused(draft.state())) {
+        true => draft.put(LoginIssue { contests: false, ..issue.clone() }),
+        false => draft.remove::<LoginIssue>(issue.id),
+    }
+}
+
+/// Ends the issues over an address that is now nobody's, or the claimant's own. A subject that seems to have been
+/// recycled has its claimant's address from the start, so that settles nothing.
 pub(crate) fn settle(draft: &mut Draft) -> Result<()> {
     let state = draft.state().clone();
-    let mut over_addresses = state.login_issues.iter().filter(|issue| issue.contests);
-    over_addresses.try_for_each(|issue| clear(draft, &issue.key))
+    let is_over = |it: &LoginIssue| it.contests && !it.is(ErrorCode::IdentityClash) && it.is_uncontested(&state);
+    state.login_issues.iter().filter(|issue| is_over(issue)).try_for_each(|issue| end_contest(draft, issue))
 }
 
 /// Ends the issues over an address that has just been released.
@@ -120,7 +133,7 @@ pub(crate) fn release(draft: &mut Draft, email: &str) -> Result<()> {
             || (it.is(ErrorCode::AccountConflict) || it.is(ErrorCode::UserDeactivated)) && it.claimant(&state).is_none()
     };
     let mut over = state.login_issues.iter().filter(|issue| is_over(issue) && addresses::is_same(&issue.email, email));
-    over.try_for_each(|issue| draft.remove::<LoginIssue>(issue.id))
+    over.try_for_each(|issue| end_contest(draft, issue))
 }
 
 /// Ends an issue on an admin's word. An address that it contested names its keeper again.
@@ -135,8 +148,37 @@ pub fn dismiss(draft: &mut Draft, id: &str) -> Result<()> {
             issue.email
         ));
     }
+    if let Some(link) = draft.state().links.by_key(&issue.key).filter(|link| link.is_refused(draft.state())) {
+        let name = draft.viewer().person_named(link.user).name;
+        draft.add_preview_note(format!("A host that names this login by its link gets the answers of {name} again."));
+    }
     draft.remove::<LoginIssue>(issue.id)?;
     let provider = Ref { kind: crate::state::Kind::Provider, id: issue.provider.0 };
     draft.record(AuditAction::LoginIssueDismissed, Some(keeper.map_or(provider, Ref::user))).note("issue", issue.id);
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        logins, people, providers,
+        testing::{Tenant, body},
+    };
+
+    #[test]
+    fn strangers_cannot_crowd_out_the_refusal_of_a_link() {
+        let mut tenant = Tenant::new();
+        let claims = |subject: &str| body(json!({"sub": subject, "email": format!("{subject}@example.edu")}));
+        tenant.set_up(|draft| {
+            logins::log_in(draft, "idp", &claims("ada"))?;
+            providers::put(draft, "idp", &body(json!({"name": "IdP", "allowed_domains": ["other.example.edu"]})))?;
+            logins::note_refusal(draft, "idp", &claims("ada"))?;
+            (0..=MAX_KEPT).try_for_each(|number| logins::note_refusal(draft, "idp", &claims(&format!("s{number}"))))
+        });
+        assert_eq!(tenant.state.login_issues.len(), MAX_KEPT + 1);
+        assert_eq!(people::lookup_certain(&tenant.state, "link:idp:ada").unwrap_err().code, "login_refused");
+    }
 }

@@ -18,22 +18,33 @@ use crate::{
     viewer::{as_field, missing},
 };
 
+const REFUSED_LINK: &str =
+    "The last login by this link was refused. It names nobody until the next is let in, or an admin settles it.";
+
 /// The person whom this key names at present, whoever asks: an email, `12`, `id:12`, `institution_id:S0042` or
 /// `link:PROVIDER:SUBJECT`.
 pub fn lookup<'a>(state: &'a State, key: &str) -> Option<&'a Arc<User>> {
-    let id = match key.split_once(':') {
-        Some(("link", _)) if !is_address(state, key) => links::named(state, key)?.user,
-        _ if key.contains('@') => state.people.by_key(&text::email_key(key))?.id,
-        Some(("id", number)) => ids::number(number)?.into(),
-        Some(("institution_id", id)) => state.by_institution_id(id)?,
-        _ => ids::number(key)?.into(),
-    };
-    state.users.get(id)
+    state.users.get(id_of(state, key)?)
+}
+
+fn id_of(state: &State, key: &str) -> Option<UserId> {
+    let numbered = |text| ids::number(text).map(UserId).filter(|id| state.users.get(*id).is_some());
+    match key.split_once(':') {
+        _ if is_address(state, key) => state.people.id_of(&text::email_key(key)),
+        Some(("link", _)) => links::named(state, key).map(|link| link.user),
+        Some(("id", number)) => numbered(number),
+        Some(("institution_id", id)) => state.by_institution_id(id),
+        _ => numbered(key),
+    }
 }
 
 /// A subject may look like an email. No new email may look like a link, and one from before that rule stays an email.
 fn is_address(state: &State, key: &str) -> bool {
     key.contains('@') && (!key.starts_with(links::PREFIX) || state.keeper_of_email(&text::email_key(key)).is_some())
+}
+
+fn is_refused_link(state: &State, key: &str) -> bool {
+    links::named(state, key).is_some_and(|link| link.is_refused(state))
 }
 
 fn lookup_former<'a>(state: &'a State, key: &str) -> Option<&'a Arc<User>> {
@@ -42,16 +53,13 @@ fn lookup_former<'a>(state: &'a State, key: &str) -> Option<&'a Arc<User>> {
 
 /// The person whom a host's question is about, or the denial that it gets while that is not certain.
 pub(crate) fn lookup_certain(state: &State, key: &str) -> Result<UserId, Decision> {
-    match lookup(state, key) {
-        Some(user) if is_address(state, key) && state.is_in_doubt(user.id) => Err(Decision::deny(
+    match id_of(state, key) {
+        Some(_) if is_address(state, key) && state.is_contested(&text::email_key(key)) => Err(Decision::deny(
             ErrorCode::IdentityInDoubt.as_str(),
             "Two people have logged in with this address. It decides nothing until an admin settles whose it is.",
         )),
-        Some(_) if links::named(state, key).is_some_and(|link| link.is_refused(state)) => Err(Decision::deny(
-            "login_refused",
-            "The last login by this link was refused. It decides nothing until the next is let in, or an admin settles it.",
-        )),
-        Some(user) => Ok(user.id),
+        Some(_) if is_refused_link(state, key) => Err(Decision::deny(ErrorCode::LoginRefused.as_str(), REFUSED_LINK)),
+        Some(user) => Ok(user),
         None if lookup_former(state, key).is_some() => {
             Err(Decision::deny("unknown_user", "Nobody has this address now. It is someone's former one."))
         }
@@ -110,7 +118,9 @@ pub(crate) fn find_to_change(viewer: &Viewer, key: &str) -> Result<Arc<User>> {
 /// The person whom this key names. A caller of limited reach cannot tell a missing person from a hidden one.
 pub fn find(viewer: &Viewer, key: &str) -> Result<Arc<User>> {
     let user = find_to_change(viewer, key)?;
-    if lookup(viewer.state, key).is_some() {
+    if is_refused_link(viewer.state, key) {
+        return Err(Problem::of(ErrorCode::LoginRefused, REFUSED_LINK));
+    } else if lookup(viewer.state, key).is_some() {
         return Ok(user);
     }
     let detail = format!(

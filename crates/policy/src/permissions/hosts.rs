@@ -10,7 +10,7 @@ use super::{
     resource_types::{MAX_WORDS, at_most, invalid},
 };
 use crate::{
-    Actor, Authority, Result, Viewer,
+    Actor, Authority, Delta, Result, Viewer,
     ids::{UserId, sorted},
     people, text,
 };
@@ -39,7 +39,7 @@ pub(super) fn apps_of_new_group(viewer: &Viewer) -> Result<Vec<String>> {
 }
 
 /// Whether the caller may change the group.
-pub(crate) fn may_manage(viewer: &Viewer, group: &Group) -> Result<()> {
+pub(super) fn may_manage(viewer: &Viewer, group: &Group) -> Result<()> {
     match apps_of_key(viewer) {
         None => viewer.require(Action::Configure),
         Some(apps) if !group.apps.is_empty() && group.apps.iter().all(|app| apps.contains(app)) => Ok(()),
@@ -48,6 +48,19 @@ pub(crate) fn may_manage(viewer: &Viewer, group: &Group) -> Result<()> {
             Err(Problem::of(ErrorCode::OutsideApps, detail))
         }
     }
+}
+
+/// As [`may_manage`], for one change. Handing a group to a host widens the host's key, which outlasts a support grant.
+/// And a key knows nothing of roles.
+pub(crate) fn may_change(viewer: &Viewer, delta: &Delta<Group>) -> Result<()> {
+    delta.sides().try_for_each(|group| may_manage(viewer, group))?;
+    let (before, Some(after)) = (delta.before.as_deref(), delta.after.as_deref()) else { return Ok(()) };
+    if apps_of_key(viewer).is_none() {
+        let is_handed_over = !after.apps.is_empty() && delta.alters(|group| &group.apps);
+        return if is_handed_over { viewer.require(Action::ManageCredentials) } else { Ok(()) };
+    }
+    let keeps_roles = before.map_or(&[][..], |group| &group.roles) == after.roles;
+    if keeps_roles { Ok(()) } else { viewer.require(Action::Configure) }
 }
 
 impl Group {
@@ -73,6 +86,7 @@ pub(super) fn member(viewer: &Viewer, key: &str) -> Result<UserId> {
     }
     people::lookup_certain(viewer.state, key).map_err(|denial| match &*denial.code {
         "unknown_user" => Problem::not_found(denial.message),
+        "login_refused" => Problem::of(ErrorCode::LoginRefused, denial.message),
         _ => Problem::of(ErrorCode::IdentityInDoubt, denial.message),
     })?;
     member_even_former(viewer, key)

@@ -13,7 +13,7 @@ mod views;
 use campuscore_shared::permissions::{Condition, Effect, Invariant};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::hosts::{apps, may_manage};
+pub(crate) use self::hosts::{apps, may_change};
 pub use self::{groups::*, name::Permission, private_names::PrivateName, resource_types::*, views::*};
 use crate::{
     State,

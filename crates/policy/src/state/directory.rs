@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::State;
 use crate::{
     Delta,
-    ids::{LinkId, UserId},
+    ids::{self, LinkId, UserId},
     logins::{Link, LoginIssue},
     people::Person,
     spelling,
@@ -19,6 +19,8 @@ pub struct Directory {
     /// How many logins contest each address.
     contested: imbl::HashMap<String, u32>,
     links: imbl::HashMap<UserId, Vec<LinkId>>,
+    /// How many links have a subject that could pass for an id of ours.
+    numbered_subjects: usize,
 }
 
 fn replace(
@@ -47,6 +49,9 @@ impl Directory {
     }
 
     pub(super) fn replace_link(&mut self, old: Option<&Arc<Link>>, delta: &Delta<Link>) {
+        let is_numbered = |link: &Arc<Link>| link.key.split_once(':').and_then(|(_, it)| ids::number(it)).is_some();
+        self.numbered_subjects += usize::from(delta.after.as_ref().is_some_and(is_numbered));
+        self.numbered_subjects -= usize::from(old.is_some_and(is_numbered));
         if old.map(|link| link.user) == delta.after.as_ref().map(|link| link.user) {
             return;
         }
@@ -73,6 +78,10 @@ impl Directory {
 impl State {
     pub(crate) fn by_institution_id(&self, id: &str) -> Option<UserId> {
         self.index.directory.institution_ids.get(&id.trim().to_ascii_uppercase()).copied()
+    }
+
+    pub(crate) fn has_numbered_subjects(&self) -> bool {
+        self.index.directory.numbered_subjects > 0
     }
 
     /// Who had this address before. Give it with its ASCII letters lowered, here and below.

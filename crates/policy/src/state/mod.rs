@@ -6,6 +6,7 @@ mod directory;
 mod entries;
 mod holders;
 mod index;
+mod key_map;
 mod table;
 
 use std::{borrow::Cow, fmt::Debug, sync::Arc};

@@ -2,7 +2,7 @@
 
 use std::{fmt, sync::Arc};
 
-use super::Entity;
+use super::{Entity, key_map::KeyMap};
 use crate::{
     ids::{Id, Ref, sorted},
     listing::Catalogue,
@@ -52,9 +52,9 @@ pub struct Table<T> {
     rows: Rows<T>,
     /// Shared with every copy of the table.
     catalogue: Arc<Catalogue<T>>,
-    by_key: imbl::HashMap<Arc<str>, u32>,
+    by_key: KeyMap,
     /// The rows whose key is not in its canonical spelling, by that spelling.
-    respelled: imbl::HashMap<Arc<str>, u32>,
+    respelled: KeyMap,
     /// The last names of deleted rows, since old events still point at them.
     retired: imbl::HashMap<u32, Arc<str>>,
     highest: u32,
@@ -104,11 +104,16 @@ impl<T: Entity> Table<T> {
 
     /// The exact spelling comes first, since a database may hold two rows from before spellings were told apart.
     pub fn by_key(&self, key: &str) -> Option<&Arc<T>> {
+        self.get(self.id_of(key)?)
+    }
+
+    /// As [`Table::by_key`], with no look at the row.
+    pub(crate) fn id_of(&self, key: &str) -> Option<T::Id> {
         let in_any_spelling = || {
             let canonical = T::canonical(key);
-            self.by_key.get(&*canonical).or_else(|| self.respelled.get(&*canonical))
+            self.by_key.get(&canonical).or_else(|| self.respelled.get(&canonical))
         };
-        self.get((*self.by_key.get(key).or_else(in_any_spelling)?).into())
+        self.by_key.get(key).or_else(in_any_spelling).map(T::Id::from)
     }
 
     /// In the order of their ids.
@@ -157,20 +162,11 @@ impl<T: Entity> Table<T> {
 
         let (old_key, new_key) = (old.as_deref().and_then(T::key), row.as_deref().and_then(T::key));
         if old_key != new_key {
-            // When rows are read in no order, another may have taken the key already.
-            if let Some(key) = old_key.filter(|key| self.by_key.get(*key) == Some(&id.into())) {
-                self.by_key.remove(key);
-            }
-            if let Some(key) = new_key {
-                self.by_key.insert(key.into(), id.into());
-            }
-            let unusual = |key: &str| Some(T::canonical(key)).filter(|it| it != key).map(Arc::<str>::from);
-            if let Some(key) = old_key.and_then(unusual).filter(|key| self.respelled.get(key) == Some(&id.into())) {
-                self.respelled.remove(&key);
-            }
-            if let Some(key) = new_key.and_then(unusual) {
-                self.respelled.insert(key, id.into());
-            }
+            let unusual = |key: &str| Some(T::canonical(key)).filter(|it| it != key).map(String::from);
+            old_key.inspect(|key| self.by_key.remove(key, id.into()));
+            new_key.inspect(|key| self.by_key.insert(key, id.into()));
+            old_key.and_then(unusual).inspect(|key| self.respelled.remove(key, id.into()));
+            new_key.and_then(unusual).inspect(|key| self.respelled.insert(key, id.into()));
         }
         if let (Some(old), None) = (&old, &row) {
             self.retire(id.into(), old.name());

@@ -5,7 +5,9 @@ use campuscore_policy::{
     features::{Feature, rollout},
     folders::Folder,
     people::{RoleAssignment, User},
+    permissions::Group,
 };
+use campuscore_shared::permissions::Effect;
 
 use super::PlannedWrite;
 use crate::store::Priority;
@@ -55,7 +57,7 @@ fn takes_away(change: &Change) -> bool {
             Change::Mapping(delta) => delta.before.is_some(),
             Change::ResourceType(delta) => delta.before.is_some(),
             // Under a Block rule, a new group or a new member loses something.
-            Change::Group(_) => true,
+            Change::Group(delta) => delta.after.as_deref().is_some_and(blocks) || edit(delta, narrows_group),
             _ => false,
         }
 }
@@ -71,6 +73,15 @@ fn narrows_person(old: &User, new: &User) -> bool {
         kept.is_some_and(|kept| kept.covers(held, User::EVER))
     };
     (old.is_active && !new.is_active) || drops(&old.campuses, &new.campuses) || !old.assignments.iter().all(is_kept)
+}
+
+fn blocks(group: &Group) -> bool {
+    group.rules.iter().any(|rule| rule.effect == Effect::Block)
+}
+
+/// A host adds members and Allow rules all day, and those must not keep an import from landing.
+fn narrows_group(old: &Group, new: &Group) -> bool {
+    drops(&old.users, &new.users) || drops(&old.roles, &new.roles) || !new.rules.starts_with(&old.rules)
 }
 
 fn narrows_feature(old: &Feature, new: &Feature) -> bool {

@@ -127,7 +127,8 @@ impl Connection {
             router.call(request)
         });
         let mut builder = http1::Builder::new();
-        builder.timer(TokioTimer::new()).header_read_timeout(self.patience);
+        // Most answers are small, and one plain write of those costs the kernel less than a vectored one.
+        builder.writev(false).timer(TokioTimer::new()).header_read_timeout(self.patience);
         if let Err(error) = self.watcher.watch(builder.serve_connection(TokioIo::new(stream), service)).await {
             tracing::debug!(%error, "a connection ended early");
         }

@@ -23,7 +23,10 @@ pub fn generate(prefix: &str) -> Secret {
 }
 
 pub fn hash(token: &str) -> String {
-    hex::encode(Sha256::digest(token))
+    // Every request takes this path, and `hex::encode` goes a character at a time.
+    let mut digits = [0; 64];
+    hex::encode_to_slice(Sha256::digest(token), &mut digits).unwrap_or_default();
+    String::from_utf8_lossy(&digits).into_owned()
 }
 
 /// The hash of a token that went through mail or chat, which add spaces and line breaks.

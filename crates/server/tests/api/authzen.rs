@@ -104,8 +104,16 @@ async fn an_evaluation_is_a_check_and_whatever_is_unknown_or_ambiguous_is_denied
     }
     admin.ok("PUT T/resource-types/hr.course", json!({"actions": ["view"]})).await;
     assert_eq!(evaluate(&host, own(ask("s-ada", "view", "course", "1"))).await, "!unknown_type");
+    // Cy's subject is an address that she no longer has.
+    for uid in ["cy", "cyril"] {
+        host.report("cy@example.edu", uid, &["teachers"]).await.unwrap();
+    }
+    assert_eq!(evaluate(&host, ask("cy@example.edu", "read", "folder", "exams")).await, "!ambiguous_person");
     admin.ok("POST T/providers/other", json!({"name": "Other"})).await;
     assert_eq!(evaluate(&host, ask("s-ada", "read", "folder", "exams")).await, "!unknown_user");
+    for number in ["2", "4"] {
+        assert_eq!(evaluate(&host, ask(number, "read", "folder", "exams")).await, "!ambiguous_person");
+    }
     assert_eq!(evaluate(&host, ask("link:campus-idp:s-ada", "read", "folder", "exams")).await, "allowed_role");
 
     let good = ask("id:2", "view", "lms.course", "1");

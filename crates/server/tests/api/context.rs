@@ -132,3 +132,26 @@ async fn a_site_can_register_its_features_and_deprecate_no_other() {
     assert_eq!(host.check(STUDENT, "feature", "degree_audit").await, "allowed_role");
     assert_eq!(host.check(STUDENT, "feature", "classic_gradebook").await, "!feature_deprecated");
 }
+
+#[tokio::test]
+async fn a_recycled_subject_stays_refused_until_an_admin_says_otherwise() {
+    let world = World::new().await;
+    let (admin, host) = (sandbox(&world).await, world.of("sandbox", "service"));
+    admin.ok("PUT T/providers/campus-idp", json!({"name": "IdP", "claims": {"institution_id": "number"}})).await;
+    let login = |number| {
+        let claims = json!({"sub": "jsmith", "email": "js@example.edu", "number": number, "groups": ["teachers"]});
+        json!({"provider": "campus-idp", "claims": claims})
+    };
+    host.ok("POST T/logins", login("S1")).await;
+    host.refused("POST T/logins", login("S2"), 409, "identity_clash").await;
+    let link = "link:campus-idp:jsmith";
+    host.refused("PUT T/folders/own/registration", json!({"name": "N", "owner": link}), 409, "login_refused").await;
+
+    admin.ok("POST T/users/import", "email\na@example.edu\nb@example.edu").await;
+    admin.ok("POST T/users/a@example.edu/merge", json!({"into": "b@example.edu"})).await;
+    assert_eq!(host.check("js@example.edu", "folder", "exams").await, "!identity_in_doubt");
+    admin.ok("POST T/address-releases", json!({"email": "js@example.edu"})).await;
+    assert_eq!(host.check(link, "folder", "exams").await, "!login_refused");
+    assert!(admin.ok("DELETE T/login-issues/1", ()).await["impact"]["notes"].to_string().contains("by its link"));
+    assert_eq!(host.check(link, "folder", "exams").await, "allowed_role");
+}

@@ -84,6 +84,9 @@ async fn a_key_changes_no_answer_about_another_app_and_learns_no_email() {
         caller.refused("POST T/groups/bio/rules", allow("hr.file.view"), 422, "outside_apps").await;
         caller.refused("POST T/groups/bio/rules", allow("lms2.course.view"), 422, "outside_apps").await;
     }
+    host.refused("PUT T/groups/bio", json!({"roles": ["staff"]}), 403, "service_key_cannot_administer").await;
+    let hand_over = json!({"apps": ["forums"]});
+    world.engineer().await.0.refused("PUT T/groups/faculty-forum", hand_over, 403, "institution_only").await;
     admin.refused("PUT T/groups/everyone", json!({"apps": ["lms"]}), 422, "invalid_field").await;
     host.refused("PUT T/resource-types/lms.course", json!({"actions": ["x"]}), 403, "service_key_cannot_administer")
         .await;
@@ -138,7 +141,7 @@ async fn the_configuration_file_leaves_a_hosts_groups_alone() {
 async fn an_id_is_any_text_and_one_that_is_an_email_stays_out_of_the_log() {
     let world = World::new().await;
     let (admin, _) = set_up(&world).await;
-    let ids = [ADA, "BIO.101", "@1", "a/b c", " é ", ".", "view", "all", "7.view"];
+    let ids = [ADA, "BIO.101", "@1", "mailto:ada%40example.edu", "a/b c", " é ", ".", "view", "all", "7.view"];
     let block = |id: &&str| json!({"permission": format!("lms.course.{id}.all"), "effect": "block"});
     let rules: Vec<_> = ids.iter().map(block).chain([allow("lms.course.view")]).collect();
     admin.ok("PUT T/groups/everyone", json!({"rules": rules})).await;
@@ -149,7 +152,7 @@ async fn an_id_is_any_text_and_one_that_is_an_email_stays_out_of_the_log() {
         let views = async |id: &str| admin.check(ADA, "permission", format!("lms.course.{id}.view")).await;
         assert_eq!([views(id).await, views(&format!("{id}x")).await], ["!blocked_by_rule", "allowed_by_rule"], "{id}");
     }
-    assert_eq!(admin.check(ADA, "permission", "lms.course.@2.view").await, "allowed_by_rule");
+    assert_eq!(admin.check(ADA, "permission", "lms.course.@3.view").await, "allowed_by_rule");
     assert_eq!(admin.check(ADA, "permission", "lms.course..view").await, "!malformed_permission");
     admin.refused("POST T/groups/bio/rules", allow("lms.course.a\0.view"), 422, "malformed_permission").await;
     let filter = admin.ok("POST T/check/filter", json!({"user": ADA, "permission": "lms.course.view"})).await;
@@ -160,11 +163,18 @@ async fn an_id_is_any_text_and_one_that_is_an_email_stays_out_of_the_log() {
     admin.ok("POST T/check", refused).await;
     let export = admin.get("T/audit/export").await;
     let events: Vec<_> = export.as_str().unwrap().lines().filter(|it| it.starts_with("{\"type\":\"event")).collect();
-    assert!(events.iter().any(|it| it.contains("lms.course.….view")) && !events.concat().contains(ADA));
+    assert!(events.iter().any(|it| it.contains("lms.course.….view")) && !events.concat().contains("example.edu"));
+    assert!(!admin.get("T/audit").await.to_string().contains("example.edu"));
+    assert!(admin.get("T/audit?names=true").await.to_string().contains(ADA));
 
     let freed = admin.ok("POST T/groups/everyone/rule-removals", block(&ADA)).await;
     assert_eq!(freed["impact"]["groups"][0]["targets"][0]["key"], format!("lms.course.{ADA}.view"));
-    admin.ok(&format!("DELETE T/users/{ADA}"), ()).await;
+    let erased = admin.ok(&format!("DELETE T/users/{ADA}"), ()).await;
+    assert!(erased["impact"]["notes"].to_string().contains("has their email in an object's id"));
+    // Its number must not be given out again, or the undo would block another object.
+    let world = world.restart().await;
+    let admin = world.of("sandbox", "admin");
+    admin.ok("POST T/groups/bio/rules", allow("lms.course.dean@example.edu.view")).await;
     let state = world.sample.deployment().state_of("sandbox").await.unwrap();
     assert!(state.private_names.by_key(ADA).is_none());
     admin.refused(&format!("POST T/audit/{}/undo", freed["event"]), (), 409, "no_longer_exists").await;

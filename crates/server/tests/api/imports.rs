@@ -56,3 +56,16 @@ async fn a_campus_admin_imports_within_their_reach_and_leaves_the_rest() {
     let roles = json!({"items": admin.get(&format!("T/users/{STUDENT}")).await["roles"]});
     assert_eq!(column(&roles, "role"), ["staff", "librarian"]);
 }
+
+#[tokio::test]
+async fn a_persons_rows_add_up_to_their_roles_from_the_idp() {
+    let world = World::new().await;
+    let admin = world.of("sandbox", "admin");
+    let roles = async || column(&json!({"items": admin.get("T/users/a@example.edu").await["roles"]}), "role");
+    admin.ok("POST T/users/import", "email,role\na@example.edu,staff\na@example.edu,\na@example.edu,faculty").await;
+    assert_eq!(roles().await, ["faculty", "staff"]);
+    admin.ok("POST T/users/import", "email,role\na@example.edu,staff").await;
+    assert_eq!(roles().await, ["staff"]);
+    let twice = "email,role,expires_at\na@example.edu,staff,2099-01-01\na@example.edu,staff,";
+    assert_eq!(admin.send("POST T/users/import", twice).await.unwrap_err().status, 422);
+}

@@ -69,12 +69,13 @@ async fn a_program_or_a_file_that_does_not_know_of_it_does_not_lift_it() {
     admin.refused(ENABLE, at(-1), 422, "invalid_body").await;
     admin.refused(ENABLE, at(0.5), 422, "invalid_body").await;
     world.northfield("campus_admin").refused(ENABLE, at(5), 403, "all_campuses_required").await;
+    let whole = admin.get("T/config").await;
     admin.ok(ENABLE, at(20)).await;
     admin.ok(ENABLE, json!({"is_enabled": false})).await;
     assert_eq!(admin.ok(ENABLE, json!({"is_enabled": true})).await["rollout_percent"], 20);
 
     let file = admin.get("T/config").await.as_str().unwrap().to_owned();
     assert_eq!(admin.ok("PUT T/config", &*file.replace("rollout_percent = 20\n", "")).await["changed"], false);
-    admin.ok("PUT T/config", &*file.replace("rollout_percent = 20\n", "rollout_percent = 100\n")).await;
+    admin.ok("PUT T/config", whole.as_str().unwrap()).await;
     assert_eq!(admin.get("T/features/degree_audit").await.get("rollout_percent"), None);
 }

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from .context import Context
 
-# Rough bytes: for a context's own objects, and for a folder's key as a string and as a member of a set.
+# Rough bytes: for a context's own objects, and for two references to a folder's key, whose text contexts share.
 _ENTRY_BYTES = 2000
-_KEY_BYTES = 120
+_KEY_BYTES = 16
 
 
 class Entry(NamedTuple):
@@ -21,7 +21,7 @@ class ContextCache:
     """Drops what was used longest ago. It is bounded by size, since one context may be a thousand times another."""
 
     def __init__(self, megabytes: float) -> None:
-        self._room = int(megabytes * 1_000_000)
+        self._size = self._room = int(megabytes * 1_000_000)
         self._entries: OrderedDict[str, Entry] = OrderedDict()
         self._lock = threading.Lock()
 
@@ -33,7 +33,10 @@ class ContextCache:
             return entry
 
     def put(self, name: str, etag: bytes, context: Context, body_bytes: int) -> None:
-        entry = Entry(etag, context, _ENTRY_BYTES + 2 * body_bytes + _KEY_BYTES * len(context.folders.texts))
+        # The keys as one SQL parameter take about as much as the answer did.
+        entry = Entry(etag, context, _ENTRY_BYTES + body_bytes + _KEY_BYTES * len(context.folders.texts))
+        if entry.size > self._size:
+            return
         with self._lock:
             if (old := self._entries.pop(name, None)) is not None:
                 self._room += old.size

@@ -1,6 +1,7 @@
 """All that a page needs to know about one person, as the server gave it."""
 
 import json
+import sys
 from dataclasses import dataclass, field
 
 from .errors import Unavailable
@@ -48,9 +49,10 @@ class Context:
 
 def texts(value: object) -> list[str]:
     """A list of strings from an answer. A string in its place would otherwise be read as its letters."""
-    if not isinstance(value, list) or not set(map(type, value)) <= {str}:
-        raise TypeError("not a list of strings")
-    return value
+    if not isinstance(value, list):
+        raise TypeError("not a list")
+    # Most of a person's folders are many others' too, and so are kept once. This also refuses all but strings.
+    return list(map(sys.intern, value))
 
 
 ANONYMOUS = Context(refusal="not_authenticated")

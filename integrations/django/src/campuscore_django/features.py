@@ -1,5 +1,7 @@
 """Declaring features, and asking who has one."""
 
+import json
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from django.core.exceptions import ImproperlyConfigured
@@ -33,6 +35,26 @@ def register_feature(
     if registry.setdefault(slug, feature) != feature:
         raise ImproperlyConfigured(f"The feature {slug!r} is registered twice, differently.")
     return feature
+
+
+def as_toml(features: Iterable[Feature]) -> bytes:
+    """The registry's file."""
+
+    def value(it: object) -> str:
+        # JSON's strings are TOML's, but for the one control character that JSON leaves bare.
+        return json.dumps(it, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+    lines = ["version = 1"]
+    for feature in sorted(features, key=lambda it: it.slug):
+        fields = {
+            "slug": feature.slug,
+            "name": str(feature.name),
+            "description": str(feature.description),
+            "default_enabled": bool(feature.default_enabled),
+            "deprecated": bool(feature.deprecated),
+        }
+        lines += ["", "[[feature]]", *(f"{name} = {value(it)}" for name, it in fields.items())]
+    return "\n".join([*lines, ""]).encode()
 
 
 def is_feature_enabled(user: User, slug: str, request: HttpRequest | None = None) -> bool:

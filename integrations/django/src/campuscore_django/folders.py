@@ -36,11 +36,11 @@ aregister_folder = sync_to_async(register_folder)
 
 
 def user_can_access_folder(user: User, key: FolderKey, request: HttpRequest | None = None) -> bool:
-    return key_text(key) in rbac_of(request).of(user).folders.as_set
+    return key_text(key) in rbac_of(request).of(user).folders
 
 
 async def auser_can_access_folder(user: User, key: FolderKey, request: HttpRequest | None = None) -> bool:
-    return key_text(key) in (await rbac_of(request).aof(user)).folders.as_set
+    return key_text(key) in (await rbac_of(request).aof(user)).folders
 
 
 @overload

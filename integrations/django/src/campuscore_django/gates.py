@@ -101,7 +101,7 @@ def feature(slug: str) -> ContextGate:
 
 def folder(key: FolderKey) -> ContextGate:
     text = key_text(key)
-    return ContextGate(lambda context: text in context.folders.as_set, "no_matching_rule", {"folder": text})
+    return ContextGate(lambda context: text in context.folders, "no_matching_rule", {"folder": text})
 
 
 def campus(slug: str) -> ContextGate:

@@ -1,8 +1,10 @@
 """The server knows objects by text, and a database often by number or UUID."""
 
 import json
-from collections.abc import Callable, Iterable
-from functools import cached_property
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Set as AbstractSet
+from functools import lru_cache
 from typing import Any, TypeVar
 from uuid import UUID
 
@@ -20,16 +22,29 @@ def parse_key(text: str, kind: type[Key]) -> Key | None:
     return value if fits_a_column and str(value) == text else None
 
 
-class Keys:
+# People share most of their folders, so a key is converted, and its value kept, once for them all.
+_parse_shared: Callable[[str, Any], Any] = lru_cache(maxsize=100_000)(parse_key)
+
+
+class Keys(AbstractSet[str]):
     """Keys that never change, with each form of them made once: a person may have tens of thousands."""
 
     def __init__(self, texts: Iterable[str] = ()) -> None:
-        self.texts = tuple(texts)
+        self.texts = tuple(sorted(texts))
         self._forms: dict[tuple[str, type], Any] = {}
 
-    @cached_property
-    def as_set(self) -> frozenset[str]:
-        return frozenset(self.texts)
+    def __contains__(self, text: object) -> bool:
+        place = bisect_left(self.texts, text) if isinstance(text, str) else 0
+        return self.texts[place : place + 1] == (text,)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.texts)
+
+    def __len__(self) -> int:
+        return len(self.texts)
+
+    def __hash__(self) -> int:
+        return hash(self.texts)
 
     def _once(self, form: str, kind: type, make: Callable[[], _Made]) -> _Made:
         if (form, kind) not in self._forms:
@@ -43,7 +58,7 @@ class Keys:
         def make() -> tuple[Any, ...]:
             if issubclass(kind, str) and "\0" not in "".join(self.texts):
                 return self.texts
-            return tuple(key for text in self.texts if (key := parse_key(text, kind)) is not None)
+            return tuple(key for text in self.texts if (key := _parse_shared(text, kind)) is not None)
 
         return self._once("values", kind, make)
 

@@ -5,6 +5,7 @@ import logging
 import os
 import threading
 from collections.abc import Callable
+from collections.abc import Set as AbstractSet
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
@@ -58,8 +59,8 @@ class RBACContext:
         return self.load().features
 
     @property
-    def folders(self) -> frozenset[str]:
-        return self.load().folders.as_set
+    def folders(self) -> AbstractSet[str]:
+        return self.load().folders
 
     @property
     def campuses(self) -> frozenset[str]:

@@ -69,19 +69,16 @@ def test_awkward_text_arrives_as_it_is_and_prints_safely(site):
     assert "Nothing is left to move" in site.move("--folder-key", "name", "--dry-run")
 
 
-def test_a_reported_login_gives_no_role_that_the_person_lacks(site):
+def test_several_roles_from_the_idp_move_with_their_own_expiries_and_no_login(site):
     site.run("""
-        mapping("Both", "advisor")
-        mapping("both", "registrar", match_mode="iexact")
         mapping("staff", "staff")
-        mapping("faculty", "faculty")
-        user("ada", sso=["advisor", "staff", "faculty"], subject="a-1")
-        user("ben", sso=[("staff", LATER), ("faculty", LATER)], subject="b-2")
+        user("ada", "staff", sso=["advisor", "staff", ("faculty", LATER)], subject="a-1")
     """)
-    said = site.move(status=1)
-    assert "only their next login can give (2)" in said and "GAIN" not in said
-    assert site.grants("ada") == {("staff", "sso"): None, ("faculty", "sso"): None}
-    assert site.grants("ben") == {("faculty", "sso"): "2090-05-03T17:30:15.123Z"}
+    assert "All answers are the same" in site.move()
+    lasting = dict.fromkeys([("advisor", "sso"), ("staff", "sso"), ("staff", "manual")])
+    assert site.grants("ada") == lasting | {("faculty", "sso"): "2090-05-03T17:30:15.123Z"}
+    assert site.admin("GET", "users/ada@example.edu").get("last_login_at") is None
+    assert site.log_in(sub="a-1", email="ada@example.edu", groups=["staff"]) == ["staff"]
 
 
 def test_unknown_limits_and_keys_that_collide_stop_the_move(site):

@@ -7,7 +7,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 @contextlib.contextmanager
 def unreliable(server):
-    """Refuses the first import for its rate, and loses the answer to each write of people, links or logins."""
+    """Refuses the first import for its rate, and loses the answer to each write of people or links."""
     imports = []
 
     class Proxy(BaseHTTPRequestHandler):
@@ -19,7 +19,7 @@ def unreliable(server):
                 return self.answer(429, b"{}")
             headers = {name: self.headers[name] for name in ("Authorization", "Content-Type") if name in self.headers}
             response = server.http.request(self.command, self.path, content=body, headers=headers)
-            if not (is_write and self.path.endswith(("users/import", "links", "logins"))):
+            if not (is_write and self.path.endswith(("users/import", "links"))):
                 self.answer(response.status_code, response.content)
 
         def answer(self, status, body):
@@ -39,7 +39,7 @@ def unreliable(server):
 def test_each_run_goes_on_from_where_the_last_one_failed(site):
     site.run("campus()")
     with unreliable(site.server) as site.settings["URL"]:
-        # There are three files of people, one of links, and one login.
-        for _ in range(5):
+        # There is one file of people, and one of links.
+        for _ in range(2):
             assert "Run the command again" in site.move(status=2)
         assert "All answers are the same" in site.move()

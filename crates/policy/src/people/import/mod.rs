@@ -258,10 +258,12 @@ fn edited(viewer: &Viewer, old: &User, statement: &Statement, found: &mut Findin
     }
     // A baseline stands in for the IdP only until the IdP has spoken.
     let has_synced = viewer.state.links_of(user.id).any(|link| link.synced_at.is_some());
-    if let Some((role, terms)) = statement.baseline.clone().filter(|_| !has_synced) {
+    let baseline = if has_synced { &[][..] } else { &statement.baseline };
+    let is_listed = |role| baseline.is_empty() || baseline.iter().any(|(listed, _)| *listed == role);
+    user.assignments.retain(|assignment| assignment.source != Source::Sso || is_listed(assignment.role));
+    for (role, terms) in baseline.iter().cloned() {
         let terms = Terms { reach: terms.reach.or(Some(Reach::NOWHERE)), ..terms };
         let baseline = on_terms(viewer, role, terms, old.assignment(role, Source::Sso))?;
-        user.assignments.retain(|assignment| assignment.source != Source::Sso || assignment.role == role);
         assign(&mut user, RoleAssignment { source: Source::Sso, ..baseline });
     }
     Ok(user)

@@ -32,7 +32,7 @@ pub struct PersonRow<'a> {
     pub department: Option<&'a str>,
     /// Slugs. With the person's other rows, these replace the manual role assignments within the caller's reach.
     pub roles: Option<Vec<&'a str>>,
-    /// The slug of a role that stands in for the IdP's until the person's first role sync. A blank says nothing.
+    /// The slug of a role that stands in for the IdP's until the person's first role sync. A person's rows add up.
     pub baseline_role: Option<&'a str>,
     /// For a source that has a provider: the groups that meet its mappings. They count only within the row's dates.
     pub groups: Option<Vec<&'a str>>,
@@ -80,7 +80,7 @@ pub(super) struct Statement {
     pub campuses: Option<Vec<CampusId>>,
     pub roles: Option<Vec<(RoleId, Terms)>>,
     /// From the legacy `role` column.
-    pub baseline: Option<(RoleId, Terms)>,
+    pub baseline: Vec<(RoleId, Terms)>,
     pub groups: Option<Vec<String>>,
     /// Without a `roles` column, the start and the expiry apply to the manual roles that the person has.
     pub dates: [Option<Option<Timestamp>>; 2],
@@ -129,7 +129,7 @@ impl Statement {
         let roles = row.roles.map(|all| all.iter().map(|it| role(viewer, "roles", it)).collect::<Result<Vec<_>>>());
         let baseline = row.baseline_role.filter(|slug| !slug.is_empty()).map(|slug| role(viewer, "role", slug));
         Ok(Self {
-            baseline: baseline.transpose()?.map(|role| (role, terms.clone())),
+            baseline: Vec::from_iter(baseline.transpose()?.map(|role| (role, terms.clone()))),
             row: row_number,
             key,
             institution_id,
@@ -172,7 +172,6 @@ impl Statement {
             ("email", address(self).zip(address(&other)).is_some_and(|(one, other)| one != other)),
             ("institution_id", self.institution_id != other.institution_id),
             ("name", self.name.as_ref().zip(other.name.as_ref()).is_some_and(|(one, other)| one != other)),
-            ("role", self.baseline != other.baseline),
             ("is_active", self.is_active != other.is_active),
             ("starts_at", self.roles.is_none() && self.dates[0] != other.dates[0]),
             ("expires_at", self.roles.is_none() && self.dates[1] != other.dates[1]),
@@ -187,14 +186,19 @@ impl Statement {
         if let (Some(campuses), Some(more)) = (&mut self.campuses, other.campuses) {
             *campuses = sorted(campuses.iter().copied().chain(more));
         }
-        let (Some(roles), Some(more)) = (&mut self.roles, other.roles) else { return Ok(()) };
-        for (role, terms) in more {
-            match roles.iter_mut().find(|(known, _)| *known == role) {
-                // Last term's row gives way to this term's.
-                Some((_, known)) if *known == terms || terms.has_expired(now) => {}
-                Some((_, known)) if known.has_expired(now) => *known = terms,
-                Some(_) => return Err(repeated("roles", "this person's role", self.row)),
-                None => roles.push((role, terms)),
+        for (column, roles, more) in [
+            ("role", Some(&mut self.baseline), other.baseline),
+            ("roles", self.roles.as_mut(), other.roles.unwrap_or_default()),
+        ] {
+            let Some(roles) = roles else { continue };
+            for (role, terms) in more {
+                match roles.iter_mut().find(|(known, _)| *known == role) {
+                    // Last term's row gives way to this term's.
+                    Some((_, known)) if *known == terms || terms.has_expired(now) => {}
+                    Some((_, known)) if known.has_expired(now) => *known = terms,
+                    Some(_) => return Err(repeated(column, "this person's role", self.row)),
+                    None => roles.push((role, terms)),
+                }
             }
         }
         Ok(())

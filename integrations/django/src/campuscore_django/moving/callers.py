@@ -24,11 +24,8 @@ VENDOR_TOKEN = "CAMPUSCORE_VENDOR_TOKEN"
 @dataclass(frozen=True, slots=True)
 class Callers:
     admin: Api
-    #: The site's own service key.
-    host: Api
     vendor: Api | None
     admin_adds_roles: bool
-    host_reports_logins: bool
 
     @property
     def role_adder(self) -> Api | None:
@@ -68,16 +65,16 @@ def _signed_in(http: httpx.Client, source: str, token: str, capacity: str) -> tu
     return api, me
 
 
-def host(http: httpx.Client) -> tuple[Api, list[str]]:
+def host(http: httpx.Client) -> Api:
+    """The site's own service key, with which the comparison asks."""
     api, me = _signed_in(http, "CAMPUSCORE['KEY']", get_config().key, "service")
     if "decide" not in me["capabilities"]:
         raise MoveError("CAMPUSCORE['KEY'] lacks the scope decide.")
-    return api, me["capabilities"]
+    return api
 
 
 def callers(http: httpx.Client) -> Callers:
     admin, me = _signed_in(http, ADMIN_TOKEN, os.environ.get(ADMIN_TOKEN, "").strip(), "institution_admin")
     token = os.environ.get(VENDOR_TOKEN, "").strip()
     vendor = _signed_in(http, VENDOR_TOKEN, token, "superuser")[0] if token else None
-    key, scopes = host(http)
-    return Callers(admin, key, vendor, "add_roles" in me["capabilities"], "report_logins" in scopes)
+    return Callers(admin, vendor, "add_roles" in me["capabilities"])

@@ -7,7 +7,6 @@ from typing import Literal
 
 from .records import ADMIN_ROLE, Feature, Folder, Grants, Mapping, Person, Provider, Role, Rules
 from .report import Report
-from .sso_roles import Login, Logins
 from .tenant import Tenant
 
 Existing = Literal["stop", "keep", "replace"]
@@ -25,12 +24,9 @@ class Changes:
     stale_mappings: list[Mapping] = field(default_factory=list)
     mappings: list[Mapping] = field(default_factory=list)
     stale_sso_roles: list[tuple[Person, str]] = field(default_factory=list)
-    #: People whose name, status and roles by hand are written.
+    #: People whose name, status and roles are written.
     people: list[Person] = field(default_factory=list)
-    #: People who get their one role from the IdP by an import.
-    sole_sso_roles: list[Person] = field(default_factory=list)
     links: list[tuple[Person, str, str]] = field(default_factory=list)
-    logins: list[Login] = field(default_factory=list)
     feature_states: list[Feature] = field(default_factory=list)
     folders: list[Folder] = field(default_factory=list)
 
@@ -38,7 +34,8 @@ class Changes:
 def reconcile(wanted: Rules, tenant: Tenant, existing: Existing, report: Report) -> Changes:
     work = _Reconciliation(wanted, tenant, existing, report)
     work.roles()
-    work.people(work.providers())
+    work.providers()
+    work.people()
     work.features()
     work.folders()
     work.others()
@@ -47,6 +44,10 @@ def reconcile(wanted: Rules, tenant: Tenant, existing: Existing, report: Report)
 
 def _in_words(grants: Grants) -> str:
     return ", ".join(f"{role} until {end.isoformat()}" if end else role for role, end in sorted(grants.items()))
+
+
+def _access(person: Person) -> tuple[bool, Grants, Grants]:
+    return person.is_active, person.manual, person.sso
 
 
 class _Reconciliation:
@@ -80,8 +81,7 @@ class _Reconciliation:
                     self.report.stop(remark, slug)
                 self.changes.inactive_roles.append(role)
 
-    def providers(self) -> Logins:
-        providers, mappings = {}, set(self.tenant.mappings)
+    def providers(self) -> None:
         for slug, provider in self.wanted.providers.items():
             known = self.tenant.providers.get(slug)
             ours = {it for it in self.wanted.mappings if it.provider == slug}
@@ -105,10 +105,8 @@ class _Reconciliation:
                 self.changes.providers.append(provider)
             self.changes.stale_mappings += sorted(stale)
             self.changes.mappings += sorted(ours - theirs)
-            providers[slug], mappings = provider, (mappings - stale) | ours
-        return Logins(providers, mappings)
 
-    def people(self, logins: Logins) -> None:
+    def people(self) -> None:
         linked = {link: email for email, person in self.tenant.people.items() for link in person.links}
         for email, person in self.wanted.people.items():
             known = self.tenant.people.get(email)
@@ -121,44 +119,28 @@ class _Reconciliation:
             elif known and any(subjects.get(slug, subject) != subject for slug, subject in known.links):
                 self.report.stop("People whose email the tenant has under another subject", person.label)
             else:
-                self._person(*self._with_movable_sso_roles(person, known, logins), known)
+                self._person(self._with_movable_sso_roles(person, known), known)
 
-    def _with_movable_sso_roles(
-        self, person: Person, known: Person | None, logins: Logins
-    ) -> tuple[Person, Login | None]:
-        # The server ignores an import's role for someone whose roles a login has synced.
-        can_import = known is None or not known.has_logged_in
-        if (known and known.sso == person.sso) or (len(person.sso) <= 1 and can_import):
-            return person, None
-        login = logins.best_for(person)
-        if login and (len(login.roles) > 1 or not can_import):
-            kept = set(login.roles)
-        else:
-            login = None
-            by_worth = sorted(person.sso, key=lambda it: (not self.wanted.roles[it].is_active, it in person.manual, it))
-            kept = set(by_worth[:1])
-        for role in sorted(person.sso.keys() - kept):
+    def _with_movable_sso_roles(self, person: Person, known: Person | None) -> Person:
+        """Once someone has logged in, their IdP has spoken, and an import adds nothing to that."""
+        if known is None or not known.has_logged_in:
+            return person
+        kept = {role: end for role, end in person.sso.items() if known.sso.get(role, ...) == end}
+        for role in sorted(person.sso.keys() - kept.keys()):
             self.report.leave_out("Roles from the IdP that only their next login can give", f"{person.label}: {role}")
-        return replace(person, sso={role: person.sso[role] for role in kept}), login
+        return replace(person, sso=kept)
 
-    def _person(self, person: Person, login: Login | None, known: Person | None) -> None:
+    def _person(self, person: Person, known: Person | None) -> None:
         if known and not self._may_write(person, known):
             return
         changes = self.changes
         if known and not known.is_active:
             if person.is_active:
                 self.report.leave_out("People who are deactivated on the tenant stay so", person.label)
-            person, login = replace(person, is_active=False), None
+            person = replace(person, is_active=False)
         held = known.sso if known else {}
         changes.stale_sso_roles += [(person, role) for role in held if person.sso.get(role, ...) != held[role]]
-        is_imported = held != person.sso and not login and len(person.sso) == 1
-        if is_imported:
-            changes.sole_sso_roles.append(person)
-        elif held != person.sso and login:
-            changes.logins.append(login)
-        # The import of a role that expires clears their roles by hand.
-        is_cleared = is_imported and any(person.sso.values())
-        if is_cleared or not known or (known.is_active, known.manual) != (person.is_active, person.manual):
+        if not known or _access(known) != _access(person):
             changes.people.append(person)
         changes.links += [(person, *link) for link in sorted(person.links - (known.links if known else set()))]
 
@@ -166,16 +148,7 @@ class _Reconciliation:
         is_same_person = bool(person.links & known.links) or (person.name == known.name and not known.links)
         if ADMIN_ROLE in known.roles:
             return self._leave_admin_alone(person, known, is_same_person)
-        # An interrupted run leaves people without the roles that its later steps give.
-        awaits_sso = not known.sso and not known.has_logged_in
-        awaits_manual = not known.manual and any(known.sso.values()) and not known.has_logged_in
-        is_ours = (
-            is_same_person
-            and known.is_active == person.is_active
-            and (known.manual == person.manual or awaits_manual)
-            and (known.sso == person.sso or awaits_sso)
-        )
-        return is_ours or self._replaces("People", person.label)
+        return (is_same_person and _access(known) == _access(person)) or self._replaces("People", person.label)
 
     def _leave_admin_alone(self, person: Person, known: Person, is_same_person: bool) -> bool:
         """A link would let whoever has this email at the site sign in as the admin."""

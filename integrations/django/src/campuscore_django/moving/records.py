@@ -29,7 +29,6 @@ class Provider:
     is_active: bool = True
     #: What only a tenant has, and a write must repeat or it would be reset.
     kept: dict[str, str] = field(default_factory=dict)
-    has_login_limits: bool = False
     has_links: bool = False
 
 
@@ -40,7 +39,6 @@ class Mapping:
     match: str
     role: str
     id: int = field(default=0, compare=False)
-    has_reach: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True, slots=True)

@@ -55,7 +55,6 @@ def _provider(item: dict[str, Any]) -> Provider:
         claims=item["claims"],
         default_role=(item.get("default_role") or {}).get("key"),
         kept={setting: item[setting] for setting in ("separator", "on_empty")},
-        has_login_limits=bool(item.get("required_claims") or item.get("allowed_domains")),
         has_links=bool(item.get("links")),
     )
 
@@ -85,7 +84,7 @@ def read_tenant(admin: Api) -> Tenant:
     for it in admin.items("providers"):
         tenant.providers[it["slug"]] = _provider(it)
     for it in admin.items("mappings"):
-        tenant.mappings.add(Mapping(it["provider"], it["group"], it["match"], it["role"], it["id"], bool(it["reach"])))
+        tenant.mappings.add(Mapping(it["provider"], it["group"], it["match"], it["role"], it["id"]))
     for it in admin.items("features"):
         flags = {flag: it[flag] for flag in ("is_deprecated", "is_available", "is_enabled")}
         roles = frozenset(it["enabled_for_roles"])

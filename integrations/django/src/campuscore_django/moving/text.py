@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -87,8 +86,3 @@ def csv_line(cells: Iterable[str]) -> str:
     # An import takes one mark off what looks like a guarded formula, so a value that really has one needs two.
     guarded = ("'" + cell if _looks_like_formula(cell) else cell for cell in cells)
     return ",".join('"' + cell.replace('"', '""') + '"' for cell in guarded) + "\n"
-
-
-def toml_string(line: str) -> str:
-    """For text with no control characters, JSON's strings are TOML's."""
-    return json.dumps(line, ensure_ascii=False)

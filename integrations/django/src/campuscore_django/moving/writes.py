@@ -7,9 +7,10 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
+from .. import features as registry
 from ..client import segment
 from . import text
-from .api import Api, Refusal, concurrently
+from .api import Api, Refusal
 from .callers import Callers
 from .reconcile import Changes
 from .records import Feature, Person, Provider
@@ -61,17 +62,18 @@ def _instant(end: datetime | None) -> str:
     return end.isoformat(timespec="milliseconds").replace("+00:00", "Z") if end else ""
 
 
-def _details(person: Person) -> list[str]:
+def _rows_of(person: Person) -> list[list[str]]:
+    """One for each role, with its own expiry. `roles` takes one by hand, and `role` one from the IdP."""
     # A blank leaves the status alone, so that the move can never reactivate.
-    return [person.email, person.name, "" if person.is_active else "false"]
+    details = [person.email, person.name, "" if person.is_active else "false"]
+    roles = [[role, "", _instant(end)] for role, end in person.manual.items()]
+    roles += [["", role, _instant(end)] for role, end in person.sso.items()]
+    return [[*details, *cells] for cells in roles or [["", "", ""]]]
 
 
 def _registry(features: list[Feature]) -> list[str]:
-    return ["version = 1\n"] + [
-        f'[[feature]]\nslug = "{it.slug}"\nname = {text.toml_string(it.name)}\n'
-        f"description = {text.toml_string(it.description)}\ndefault_enabled = {str(it.default_enabled).lower()}\n"
-        for it in features
-    ]
+    declared = (registry.Feature(it.slug, it.name, it.description, it.default_enabled) for it in features)
+    return [registry.as_toml(declared).decode()]
 
 
 class Writes:
@@ -91,9 +93,8 @@ class Writes:
             "People": len(it.people),
             "Links": len(it.links),
             "Roles by hand": sum(len(person.manual) for person in it.people),
-            "Roles from the IdP": len(it.sole_sso_roles) + sum(len(login.roles) for login in it.logins),
+            "Roles from the IdP": sum(len(person.sso) for person in it.people),
             "Roles from the IdP to revoke": len(it.stale_sso_roles),
-            "Logins to report, for people with several roles from the IdP": len(it.logins),
             "Feature states": len(it.feature_states),
             "Folders": len(it.folders),
         }
@@ -111,7 +112,7 @@ class Writes:
             mappings=[it for it in changes.mappings if it.provider in tenant.providers and it.role in tenant.roles],
             stale_mappings=changes.stale_mappings,
             # Student stands in for the roles, so that their dates are read.
-            people=[replace(it, manual=_as_student(it)) for it in changes.people],
+            people=[replace(it, manual=_as_student(it), sso={}) for it in changes.people],
             folders=[replace(it, owner=None, roles=frozenset(), users=frozenset()) for it in changes.folders],
         )
         for _, requests in Writes(trial, callers)._steps():
@@ -125,8 +126,6 @@ class Writes:
 
     def _report_missing_rights(self, report: Report) -> None:
         changes, callers = self._changes, self._callers
-        if changes.logins and not callers.host_reports_logins:
-            report.stop("The site's service key lacks a scope", "report_logins")
         for role in changes.new_roles if callers.role_adder is None else ():
             report.add(
                 Kind.VENDOR, "Add these roles, or let the tenant's admins add roles", f"{role.slug}: {role.name}"
@@ -146,10 +145,6 @@ class Writes:
                     request.send()
                 except Refusal as refusal:
                     raise MoveError(" ".join(request.faults(refusal))) from refusal
-        if logins := self._changes.logins:
-            say("Reporting logins")
-            for _ in concurrently(lambda it: self._callers.host.send("POST", "logins", json=it.body()), logins):
-                pass
 
     def _steps(self) -> list[tuple[str, Iterator[_Request]]]:
         """Limits go first, so that a run which stops halfway has given nothing that the site does not."""
@@ -187,17 +182,8 @@ class Writes:
         changes, admin = self._changes, self._admin
         for person, role in changes.stale_sso_roles:
             yield _Request(admin, "DELETE", f"users/{segment(person.email)}/roles/{role}", params={"source": "sso"})
-        sole = [(person, role, end) for person in changes.sole_sso_roles for role, end in person.sso.items()]
-        # A row's expiry also applies to the person's roles by hand. So these rows go first, and give none.
-        expiring = ([[*_details(person), "", role, _instant(end)]] for person, role, end in sole if end)
-        yield from _imports(admin, "users/import", "email,name,is_active,roles,role,expires_at", expiring)
-        by_hand = (
-            [[*_details(person), role, _instant(end)] for role, end in (person.manual or {"": None}).items()]
-            for person in changes.people
-        )
-        yield from _imports(admin, "users/import", "email,name,is_active,roles,expires_at", by_hand)
-        lasting = ([(person.email, role)] for person, role, end in sole if not end)
-        yield from _imports(admin, "users/import", "email,role", lasting)
+        header = "email,name,is_active,roles,role,expires_at"
+        yield from _imports(admin, "users/import", header, map(_rows_of, changes.people))
 
     def _links(self) -> Iterator[_Request]:
         links = self._changes.links

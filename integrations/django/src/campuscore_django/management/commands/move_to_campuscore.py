@@ -119,7 +119,7 @@ class Command(BaseCommand):
         note_links(to_note)
 
     def _compare(self, http: httpx.Client) -> None:
-        host, _ = callers.host(http)
+        host = callers.host(http)
         # Read again, so that whatever changed at the site during the move shows as a difference.
         site, _ = self._read_site(Report())
         self._say(f"Comparing the answers for {len(site.people):,} people")

@@ -1,6 +1,5 @@
 import contextlib
 import json
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -10,25 +9,7 @@ from django.utils.module_loading import autodiscover_modules
 from ...client import Client, Json
 from ...conf import get_config
 from ...errors import CampusCoreError
-from ...features import Feature, registry
-
-
-def as_toml(features: Iterable[Feature]) -> bytes:
-    def value(it: object) -> str:
-        # JSON's strings are TOML's, but for the one control character that JSON leaves bare.
-        return json.dumps(it, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-    lines = ["version = 1"]
-    for feature in sorted(features, key=lambda it: it.slug):
-        fields = {
-            "slug": feature.slug,
-            "name": str(feature.name),
-            "description": str(feature.description),
-            "default_enabled": bool(feature.default_enabled),
-            "deprecated": bool(feature.deprecated),
-        }
-        lines += ["", "[[feature]]", *(f"{name} = {value(it)}" for name, it in fields.items())]
-    return "\n".join([*lines, ""]).encode()
+from ...features import as_toml, registry
 
 
 class Command(BaseCommand):
