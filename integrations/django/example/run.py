@@ -64,7 +64,14 @@ def enable_export(url: str, vendor: str, admin: str) -> None:
         httpx.put(f"{feature}/{part}", json=body, headers=headers, trust_env=False, timeout=30).raise_for_status()
 
 
-def serve(folder: Path, port: int) -> None:
+def listen(port: int) -> ThreadedWSGIServer:
+    try:
+        return ThreadedWSGIServer(("127.0.0.1", port), WSGIRequestHandler)
+    except (OSError, OverflowError) as error:
+        sys.exit(f"Cannot listen on port {port} ({error}). Choose another with --port, or --port 0 for any free one.")
+
+
+def serve(folder: Path, server: ThreadedWSGIServer) -> None:
     if importlib.util.find_spec("campuscore_django") is None:
         sys.path.append(str(HERE.parent / "src"))
     os.environ.update(DJANGO_SETTINGS_MODULE="portal.settings", PORTAL_DATABASE=str(folder / "portal.db"))
@@ -74,10 +81,9 @@ def serve(folder: Path, port: int) -> None:
     from courses.sample import add_sample_rows
 
     add_sample_rows()
-    with ThreadedWSGIServer(("127.0.0.1", port), WSGIRequestHandler) as server:
-        server.set_app(get_wsgi_application())
-        print(f"http://127.0.0.1:{server.server_port}", flush=True)
-        server.serve_forever()
+    server.set_app(get_wsgi_application())
+    print(f"http://127.0.0.1:{server.server_port}", flush=True)
+    server.serve_forever()
 
 
 def main() -> None:
@@ -88,10 +94,11 @@ def main() -> None:
         parser.error("CAMPUSCORE_URL needs CAMPUSCORE_KEY. Unset it to use the sample deployment.")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with contextlib.suppress(KeyboardInterrupt), contextlib.ExitStack() as stack:
+        server = stack.enter_context(listen(port))
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="campuscore-example-")))
         if "CAMPUSCORE_URL" not in os.environ:
             stack.enter_context(sample_deployment(folder / "sample"))
-        serve(folder, port)
+        serve(folder, server)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.test import modify_settings, override_settings
 
 from campuscore_django.conf import get_config
-from relay import HANG_UP
+from relay import HANG_UP, answer
 
 OURS, MODELS = settings.AUTHENTICATION_BACKENDS[:2]
 
@@ -89,7 +89,7 @@ def test_the_sites_other_settings(changed, expected):
 
 def test_without_allauth_a_site_must_say_what_names_its_users():
     with modify_settings(INSTALLED_APPS={"remove": [app for app in settings.INSTALLED_APPS if "allauth" in app]}):
-        assert "E008" in found() and "E009" in found()
+        assert "E008" in found() and "E009" in found() and "not in INSTALLED_APPS" in found()
 
 
 def test_only_the_deploy_check_tries_the_server(campus, relay, configure):
@@ -101,9 +101,49 @@ def test_only_the_deploy_check_tries_the_server(campus, relay, configure):
         (narrow, "lacks the scope report_logins"),
         (tokens["lakeside"]["service"], "E011"),
         (tokens["northfield"]["admin"], "E011"),
-        ("wrong", "E010"),
+        ("wrong", "did not accept the key"),
     ):
         configure(KEY=key)
         assert expected in found(deploy=True)
     relay.fault = HANG_UP
     assert "E010" in found(deploy=True)
+
+
+def test_the_deploy_check_blames_the_key_only_when_it_is_at_fault(campus, relay, configure):
+    for fault, expected in (
+        (HANG_UP, "did not answer"),
+        (answer(503), "status 503"),
+        (answer(403), "status 403"),
+        (answer(404), "Check CAMPUSCORE['URL']"),
+        (answer(301), "Check CAMPUSCORE['URL']"),
+        (answer(200, b"<html>"), "Check CAMPUSCORE['URL']"),
+    ):
+        relay.fault = fault
+        assert expected in found(deploy=True)
+    relay.reset()
+    for tail in ("/api/v1", "/api/v1/", "/api/v1/tenants/northfield"):
+        configure(URL=relay.url + tail)
+        assert "Leave out /api/v1" in found(deploy=True)
+
+
+def test_the_deploy_check_finds_what_the_tenant_has_not_declared(campus, configure):
+    configure(**problem(ACTIONS={"change": "edti"}))
+    assert "E013" in found(deploy=True) and "no action 'edti'" in found(deploy=True)
+    configure(RESOURCES={"courses.porblem": {"MODEL": None}})
+    assert "has not declared the resource type courses.porblem" in found(deploy=True)
+
+
+def test_the_deploy_check_finds_misspelt_permissions_in_the_source(campus, tmp_path, monkeypatch):
+    (app := tmp_path / "misspelling").mkdir()
+    (app / "tests.py").write_text('check_permission(user, "courses.problem.in_a_test")')
+    (app / "views.py").write_text(
+        'cc.filter_permitted(rows, user, "courses.problem.veiw")\n'
+        'required_permissions = {"GET": "courses.problem.view", "PUT": "courses.porblem.edit"}\n'
+        'user.has_perm("campus_site.chnage_problem") or user.has_perm("auth.add_user")\n'
+        'render(request, "courses.problem.html")\n'
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    with modify_settings(INSTALLED_APPS={"append": "misspelling"}):
+        messages = found(deploy=True)
+    assert messages.count("W003") == 3
+    assert "views.py:1: courses.problem has no action 'veiw'" in messages

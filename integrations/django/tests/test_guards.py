@@ -2,6 +2,7 @@
 
 import pytest
 from django.core.exceptions import ImproperlyConfigured
+from django.db.models import F
 from django.test import Client, RequestFactory
 from django.views import View
 from django.views.generic import ListView
@@ -125,3 +126,33 @@ def test_a_queryset_that_goes_round_its_mixin_is_an_error(campus):
         rows(Narrowed, get_queryset=lambda self: Note.objects.all())
     with pytest.raises(ImproperlyConfigured, match="super"):
         rows(MultipleObjectMixin, mixins.CampusQuerysetMixin, View)
+
+
+@pytest.mark.parametrize(
+    "guard",
+    [
+        cc.folder_required(),
+        cc.campus_required(),
+        cc.permission_required("courses.problem.edit", Problem),
+        cc.owner_required(Problem, "author"),
+    ],
+)
+def test_a_url_without_the_guards_part_is_explained(guard):
+    with pytest.raises(ImproperlyConfigured, match=r"url_kwarg=.*'problem_id'"):
+        guard(lambda request, problem_id: None)(RequestFactory().get("/"), problem_id=1)
+
+
+def test_a_list_in_place_of_slugs_is_explained(campus):
+    user = campus.person("student")
+    for ask in (cc.user_has_role, cc.user_has_all_roles):
+        for slugs in (["student"], ("student",), {"student"}):
+            with pytest.raises(TypeError, match="each slug as a string"):
+                ask(user, slugs)
+
+
+@pytest.mark.parametrize("field", ["campus", "campus_id", "campus__pk", "campsu"])
+def test_a_campus_field_that_is_not_the_slug_is_an_error_for_everyone(campus, field):
+    for user in (campus.person("staff"), campus.person("staff", reach=["north"]), campus.person()):
+        with pytest.raises(ImproperlyConfigured, match="campus's slug"):
+            cc.filter_by_campus(Problem.objects.all(), user, field)
+        cc.filter_by_campus(Problem.objects.annotate(place=F("campus__slug")), user, "place").count()

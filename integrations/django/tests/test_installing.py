@@ -4,6 +4,7 @@ import contextlib
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -89,3 +90,10 @@ def test_from_the_tree_the_example_uses_a_given_server_and_follows_a_toggle(serv
             assert (EXPORT in client.get("/").text) is is_enabled
         foreign = {"Origin": "https://elsewhere.example.edu"}
         assert client.post("/sample-login/", data={"email": "a@example.edu"}, headers=foreign).status_code == 403
+
+
+def test_the_example_explains_a_port_that_is_taken():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        command = [sys.executable, PACKAGE / "example/run.py", "--port", str(taken.getsockname()[1])]
+        done = subprocess.run(command, env=clean(), text=True, capture_output=True, check=False, timeout=60)
+    assert done.returncode == 1 and "--port" in done.stderr and "Traceback" not in done.stderr

@@ -1,7 +1,9 @@
 """The manual's examples, run as they are printed. Each block of Python is known by its first line."""
 
 import asyncio
+import os
 import re
+import subprocess
 import sys
 import types
 
@@ -10,15 +12,14 @@ from django.conf import settings
 from django.core.exceptions import PermissionDenied
 from django.template import RequestContext, Template
 from django.test import RequestFactory, override_settings
-from django.urls import path
 from django.utils.module_loading import import_string
 from rest_framework.test import force_authenticate
 
 import campuscore_django as cc
-from campus_site import api, models
+from campus_site import models
 from campuscore_django import conf, features
 from deployment import ROOT
-from people import browser, unique
+from people import unique
 
 PAGES = ["django.md", "django/people.md", "django/permissions.md", "django/settings.md"]
 MANUAL = "".join((ROOT / "docs" / page).read_text() for page in PAGES)
@@ -27,7 +28,7 @@ BLOCKS = {block.partition("\n")[0][2:]: block for block in re.findall(r"```pytho
 
 @pytest.fixture
 def run(monkeypatch):
-    for name, module in (("courses", models), ("courses.models", models), ("courses.serializers", api)):
+    for name, module in (("courses", models), ("courses.models", models)):
         monkeypatch.setitem(sys.modules, name, module)
 
     def run(*titles, **names):
@@ -56,11 +57,11 @@ def test_every_example_is_run_and_every_setting_is_listed():
 def test_settings(run, monkeypatch):
     monkeypatch.setenv("CAMPUSCORE_KEY", "a-key")
     titles = "settings.py", "settings.py, for permissions", "settings.py, for REST framework"
-    site = run(*titles, INSTALLED_APPS=[], MIDDLEWARE=[], AUTHENTICATION_BACKENDS=[])
+    site = run(*titles, INSTALLED_APPS=[], MIDDLEWARE=[])
     with override_settings(CAMPUSCORE=site.CAMPUSCORE):
         assert list(conf.problems()) == []
     assert site.MIDDLEWARE == settings.MIDDLEWARE[-1:]
-    assert site.AUTHENTICATION_BACKENDS == settings.AUTHENTICATION_BACKENDS[:1]
+    assert site.AUTHENTICATION_BACKENDS == settings.AUTHENTICATION_BACKENDS[:2]
     assert all(import_string(name) for (name,) in site.REST_FRAMEWORK.values())
 
 
@@ -91,10 +92,26 @@ def test_search(run, campus):
     assert problem in search.local_problems(request_of(user))
 
 
-def test_a_sites_test(run, campus, relay):
-    urls = run(urlpatterns=[path("desk/", run("views.py").advising_desk)])
-    with override_settings(ROOT_URLCONF=urls):
-        run("tests.py").test_advisors_get_in(browser(campus.person()))
+def test_a_new_project_takes_the_settings_and_runs_the_sites_test(tmp_path, relay):
+    env = {name: value for name, value in os.environ.items() if not name.startswith(("DJANGO_", "PYTEST_"))}
+    env |= {"CAMPUSCORE_KEY": "a-key", "PYTHONPATH": str(ROOT / "integrations/django/src")}
+
+    def python(*arguments):
+        done = subprocess.run(
+            [sys.executable, *arguments], cwd=tmp_path, env=env, text=True, capture_output=True, check=False
+        )
+        assert done.returncode == 0, done.stderr
+        return done.stderr
+
+    python("-m", "django", "startproject", "portal", ".")
+    with open(tmp_path / "portal/settings.py", "a") as file:
+        file.write(BLOCKS["settings.py"] + BLOCKS["settings.py, for permissions"])
+        # This site has neither allauth nor the model.
+        file.write(f"CAMPUSCORE.update(URL={relay.url!r}, PROVIDERS={{}}, TRUST_EMAILS=True, RESOURCES={{}})")
+    urls = "from django.urls import path\nurlpatterns = [path('desk/', advising_desk)]"
+    (tmp_path / "portal/urls.py").write_text(BLOCKS["views.py"] + urls)
+    (tmp_path / "portal/tests.py").write_text(BLOCKS["tests.py"])
+    assert "Ran 1 test" in python("manage.py", "test")
     assert relay.take() == []
 
 
@@ -124,9 +141,20 @@ def test_api(run, campus):
     assert codes == [200, 403]
 
 
+def test_the_api_does_not_let_an_editor_change_a_rows_facts(run, campus):
+    view, author = run("api.py").ProblemViewSet.as_view({"patch": "partial_update"}), campus.person("faculty")
+    problem = models.Problem.objects.create(author=author, status="draft")
+    facts = {"author": campus.person().pk, "status": "published", "campus": models.Campus.objects.create().pk}
+    force_authenticate(request := RequestFactory().patch("/", facts, "application/json"), author)
+    assert view(request, pk=problem.pk).status_code == 200
+    problem.refresh_from_db()
+    assert (problem.author, problem.status, problem.campus) == (author, "draft", None)
+
+
 def test_clubs(run, campus, configure):
     body = {"name": unique("clubs"), "scopes": ["decide", "manage_groups"], "apps": ["forums"]}
     configure(KEY=campus.admin("POST", "service-keys", body)["token"])
-    member, forum = campus.person(), models.Forum.objects.create()
-    run("clubs.py").appoint_moderator(member, forum)
-    assert member.has_perm("forums.forum.moderate", forum)
+    forum = models.Forum.objects.create()
+    for member in (campus.person(), campus.person()):
+        run("clubs.py").appoint_moderator(member, forum)
+        assert member.has_perm("forums.forum.moderate", forum)

@@ -82,3 +82,14 @@ def test_it_works_only_under_a_test_runner(monkeypatch):
     monkeypatch.setattr(mail, "outbox", [], raising=False)
     with override_access(roles=["advisor"]):
         pass
+
+
+def test_the_action_all_matches_any_and_an_inner_override_replaces_the_outer(user):
+    first, second = Problem.objects.create(), Problem.objects.create()
+    both = Problem.objects.filter(pk__in=[first.pk, second.pk])
+    with override_access(permissions=["courses.problem.all"]):
+        assert user.has_perm("courses.problem.edit", second) and not user.has_perm("forums.forum.post")
+        assert cc.filter_permitted(both, user, "courses.problem.view").count() == 2
+        with override_access(permissions=[f"courses.problem.{first.pk}.all"]):
+            assert [user.has_perm("courses.problem.edit", row) for row in (first, second)] == [True, False]
+            assert list(cc.filter_permitted(both, user, "courses.problem.view")) == [first]

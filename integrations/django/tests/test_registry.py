@@ -21,6 +21,8 @@ def test_features_of_other_sites_are_deprecated_only_when_that_is_asked_for(conf
         configure(URL=server.url, REGISTRY_KEY=server.vendor("POST", "registry-keys", {"name": "deploy"})["token"])
         with pytest.raises(CommandError, match=r"degree_audit.*--keep-others"):
             sync()
+        with pytest.raises(CommandError, match="--keep-others"):
+            sync("--dry-run")
         assert sync("--keep-others", "--dry-run") == "Would be added: site_search"
         assert sync("--keep-others") == "Added: site_search"
         assert sync("--keep-others") == "The registry is up to date."

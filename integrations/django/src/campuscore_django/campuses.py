@@ -1,13 +1,13 @@
 """Keeping a person to the campuses that their roles reach."""
 
-from django.core.exceptions import PermissionDenied
+from django.core.exceptions import FieldError, ImproperlyConfigured, PermissionDenied
 from django.db.models import F
 from django.http import HttpRequest
 
 from .context import Context
 from .folders import Rows
 from .keys import Keys
-from .lookups import AnyOf
+from .lookups import AnyOf, kind_of
 from .naming import User
 from .rbac import rbac_of
 
@@ -56,7 +56,19 @@ def _checked(context: Context, campus: str | None, raise_error: bool) -> bool:
     return is_reached
 
 
+def _require_slug(queryset: Rows, field: str) -> None:
+    """A foreign key's numbers would match no slug, and so silently give no rows."""
+    try:
+        column = queryset.all().query.resolve_ref(field)
+    except FieldError:
+        column = None
+    if column is None or kind_of(column.output_field) is not str:
+        model = queryset.model._meta.label
+        raise ImproperlyConfigured(f"{field!r} of {model} must lead to the campus's slug, as campus__slug does.")
+
+
 def _within(queryset: Rows, field: str, context: Context) -> Rows:
+    _require_slug(queryset, field)
     if context.all_campuses:
         return queryset.all()
     return queryset.filter(AnyOf(F(field), Keys(sorted(context.campuses)))) if context.campuses else queryset.none()

@@ -1,6 +1,7 @@
 """What `manage.py check` finds. With `--deploy`, it also tries the server and the key."""
 
 import contextlib
+import functools
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -16,6 +17,7 @@ from . import conf
 from .client import Client
 from .errors import CampusCoreError
 from .resources import Resource
+from .usages import permissions_in_source
 
 TAG = "campuscore"
 _MIDDLEWARE = "campuscore_django.middleware.RBACContextMiddleware"
@@ -42,14 +44,60 @@ def check_server(**_: Any) -> list[checks.CheckMessage]:
     config = conf.get_config()
     try:
         with contextlib.closing(Client(config)) as client:
-            me = client.call("GET", "/api/v1/me")
-    except (CampusCoreError, OSError) as error:
-        return [checks.Error(f"CampusCore at {config.url} did not accept the key: {error}", id="campuscore.E010")]
+            return list(_key(client)) or list(_declarations(client))
+    except CampusCoreError as error:
+        return [checks.Error(_cause(config, error), id="campuscore.E010")]
+    except OSError as error:
+        return [checks.Error(f"CAMPUSCORE['CA_FILE'] cannot be loaded: {error}", id="campuscore.E010")]
+
+
+def _cause(config: conf.Config, error: CampusCoreError) -> str:
+    if error.status is None:
+        return f"CampusCore at {config.url} did not answer ({error}). Check the URL, the server and its certificate."
+    if "/api/v1/" in f"{config.url}/":
+        return "CAMPUSCORE['URL'] must be the server's address alone. Leave out /api/v1 and what follows it."
+    if error.status in (401, 403) and not error.code.startswith("http_"):
+        return f"CampusCore at {config.url} did not accept the key: {error}"
+    if error.status < 400 or error.status == 404:
+        return f"{config.url} answered with status {error.status}, and not as CampusCore does. Check CAMPUSCORE['URL']."
+    return f"CampusCore at {config.url}, or a proxy before it, answered with status {error.status} ({error})."
+
+
+def _key(client: Client) -> Found:
+    config, me = client.config, client.call("GET", "/api/v1/me")
     if me.get("capacity") != "service" or (me.get("tenant") or {}).get("key") != config.tenant:
-        return [checks.Error(f"CAMPUSCORE['KEY'] is not a service key of {config.tenant}.", id="campuscore.E011")]
-    needed = ["decide", *(["report_logins"] if any(config.providers.values()) else [])]
-    missing = [scope for scope in needed if scope not in me.get("capabilities", ())]
-    return [checks.Error(f"CAMPUSCORE['KEY'] lacks the scope {scope}.", id="campuscore.E012") for scope in missing]
+        yield checks.Error(f"CAMPUSCORE['KEY'] is not a service key of {config.tenant}.", id="campuscore.E011")
+        return
+    for scope in ("decide", *(["report_logins"] if any(config.providers.values()) else [])):
+        if scope not in me.get("capabilities", ()):
+            yield checks.Error(f"CAMPUSCORE['KEY'] lacks the scope {scope}.", id="campuscore.E012")
+
+
+def _declarations(client: Client) -> Found:
+    """A type or an action that the tenant has not declared is silently denied to everyone."""
+
+    @functools.cache
+    def actions_of(kind: str) -> list[str]:
+        answer = client.ask("check/resource", {"user": "nobody", "resource_type": kind})
+        return sorted(name.removeprefix("can_") for name in answer.get("permissions", ()))
+
+    def fault(kind: str, action: str | None = None) -> str | None:
+        if not (actions := actions_of(kind)):
+            return f"{client.config.tenant} has not declared the resource type {kind}."
+        if action is not None and action not in actions:
+            return f"{kind} has no action {action!r}. It has {', '.join(actions)}."
+        return None
+
+    for name, fields in client.config.resources.items():
+        actions = fields.get("ACTIONS", {}).values()
+        for why in dict.fromkeys(fault(name, action) for action in (None, *actions)):
+            if why:
+                yield checks.Error(f"CAMPUSCORE['RESOURCES'][{name!r}]: {why}", id="campuscore.E013")
+    # Django's form of a permission cannot be read while a resource is at fault, which E007 reports.
+    if not list(_resources(client.config)):
+        for permission, place in permissions_in_source():
+            if why := fault(permission.type, permission.action):
+                yield checks.Warning(f"{place}: {why}", id="campuscore.W003")
 
 
 def _position(paths: Iterable[str], wanted: str) -> int | None:
@@ -111,7 +159,9 @@ def _naming(config: conf.Config) -> Found:
         yield checks.Warning("TRUST_EMAILS is set on a site that has allauth.", hint, id="campuscore.W001")
     if not apps.is_installed("allauth.socialaccount"):
         if config.providers:
-            yield checks.Error("PROVIDERS is set, but allauth.socialaccount is not installed.", id="campuscore.E009")
+            hint = "Set allauth up as its own manual says, or name users by USER_NAME or TRUST_EMAILS instead."
+            message = "PROVIDERS is set, but allauth.socialaccount is not in INSTALLED_APPS."
+            yield checks.Error(message, hint, id="campuscore.E009")
         return
     for provider in sorted(set(_allauth_providers()) - set(config.providers)):
         hint = "Map it to a provider's slug in CAMPUSCORE['PROVIDERS'], or to None if that is meant."

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from .errors import Unavailable
@@ -21,10 +22,10 @@ class Context:
     refusal: str | None = None
 
     def has_role(self, *slugs: str) -> bool:
-        return not self.roles.isdisjoint(slugs)
+        return not self.roles.isdisjoint(_each_a_string(slugs))
 
     def has_all_roles(self, *slugs: str) -> bool:
-        return bool(slugs) and self.roles.issuperset(slugs)
+        return bool(slugs) and self.roles.issuperset(_each_a_string(slugs))
 
     def has_campus(self, slug: str | None) -> bool:
         return self.all_campuses or slug in self.campuses
@@ -45,6 +46,13 @@ class Context:
             )
         except (ValueError, KeyError, TypeError, AttributeError):
             raise Unavailable("bad_answer") from None
+
+
+def _each_a_string(slugs: tuple[object, ...]) -> tuple[object, ...]:
+    for slug in slugs:
+        if not isinstance(slug, str) and isinstance(slug, Iterable):
+            raise TypeError('Give each slug as a string, as in user_has_role(user, "advisor", "registrar"), or *slugs.')
+    return slugs
 
 
 def texts(value: object) -> list[str]:

@@ -4,11 +4,11 @@ Someone who is not signed in is refused too. Put `@login_required` above to send
 """
 
 from collections.abc import Callable, Iterable
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, TypeVar, cast
 
 from asgiref.sync import iscoroutinefunction
-from django.core.exceptions import ValidationError
+from django.core.exceptions import ImproperlyConfigured, ValidationError
 from django.db.models import Model, QuerySet
 from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
@@ -49,6 +49,13 @@ def _always(gate: gates.Gate) -> Callable[[View], View]:
     return _guard(lambda _: gate)
 
 
+def _part(kwargs: dict[str, Any], url_kwarg: str) -> Any:
+    if url_kwarg not in kwargs:
+        has = ", ".join(map(repr, kwargs)) or "none"
+        raise ImproperlyConfigured(f"The URL has no part {url_kwarg!r}. Give the guard url_kwarg=. Its parts: {has}.")
+    return kwargs[url_kwarg]
+
+
 def _find(source: Source, field: str, value: Any) -> Any:
     try:
         return get_object_or_404(source, **{field: value})
@@ -72,12 +79,12 @@ def feature_required(slug: str) -> Callable[[View], View]:
 
 def folder_required(url_kwarg: str = "key") -> Callable[[View], View]:
     """Admits a reader of the folder whose key is in the URL."""
-    return _guard(lambda kwargs: gates.folder(kwargs[url_kwarg]))
+    return _guard(lambda kwargs: gates.folder(_part(kwargs, url_kwarg)))
 
 
 def campus_required(url_kwarg: str = "campus") -> Callable[[View], View]:
     """Admits someone who reaches the campus whose slug is in the URL."""
-    return _guard(lambda kwargs: gates.campus(kwargs[url_kwarg]))
+    return _guard(lambda kwargs: gates.campus(_part(kwargs, url_kwarg)))
 
 
 def permission_required(
@@ -86,7 +93,7 @@ def permission_required(
     """Admits someone with the permission: on the row of `source` that the URL names, or else in general."""
     if source is None:
         return _always(gates.permission(permission, lambda: None))
-    return _guard(lambda kwargs: gates.permission(permission, lambda: _find(source, field, kwargs[url_kwarg])))
+    return _guard(lambda kwargs: gates.permission(permission, partial(_find, source, field, _part(kwargs, url_kwarg))))
 
 
 def owner_required(
@@ -94,4 +101,4 @@ def owner_required(
 ) -> Callable[[View], View]:
     """Admits the owner of the row that the URL names, and holders of any of `or_roles`."""
     roles = [or_roles] if isinstance(or_roles, str) else list(or_roles)
-    return _guard(lambda kwargs: gates.owner(owner, lambda: _find(source, field, kwargs[url_kwarg]), roles))
+    return _guard(lambda kwargs: gates.owner(owner, partial(_find, source, field, _part(kwargs, url_kwarg)), roles))

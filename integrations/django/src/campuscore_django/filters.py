@@ -84,8 +84,7 @@ async def afilter_permitted(queryset: Rows, user: User, permission: str, request
 
 
 def _overridden(user: User, asked: Permission) -> list[_Clause]:
-    given = overrides.override_for(user).permissions
-    return [_Clause(True, it.id) for it in given if it._replace(id=None) == asked]
+    return [_Clause(True, it) for it in overrides.override_for(user).ids_given(asked)]
 
 
 @dataclass

@@ -26,6 +26,11 @@ class Standing(NamedTuple):
     #: The server has not accepted their latest login, so they have no access under any name.
     is_barred: bool = False
 
+    @property
+    def trusted_name(self) -> str | None:
+        """The link of a login that was not accepted may be someone else's."""
+        return None if self.is_barred else self.name
+
 
 def is_site_user(user: User) -> bool:
     """A caller of another model, such as an API client, may have the same primary key as some user."""
@@ -38,12 +43,12 @@ def standing_of(user: User) -> Standing:
 
 def name_of(user: User) -> str | None:
     """The user's name at the server, or None if nothing trustworthy names them."""
-    return standing_of(user).name
+    return standing_of(user).trusted_name
 
 
-def names_of(users: Iterable[User]) -> dict[Any, str]:
-    """Names by primary key, in a few queries. Users with no name are left out."""
-    return {pk: standing.name for pk, standing in _standings(users) if standing.name}
+def names_of(users: Iterable[User], *, even_if_barred: bool = False) -> dict[Any, str]:
+    """Names by primary key, in a few queries. Users with no trustworthy name are left out."""
+    return {pk: name for pk, it in _standings(users) if (name := it.name if even_if_barred else it.trusted_name)}
 
 
 def _standings(users: Iterable[User]) -> Iterator[tuple[Any, Standing]]:
@@ -62,12 +67,15 @@ def _standings(users: Iterable[User]) -> Iterator[tuple[Any, Standing]]:
             yield from linked.items()
 
 
-def require_name(person: User | str) -> str:
-    """For a write: the name of a user, or a name as it stands."""
+def require_name(person: User | str, *, even_if_barred: bool = False) -> str:
+    """For a write: the name of a user, or a name as it stands. `even_if_barred` is for taking access away."""
     name: object = person
     if not isinstance(person, str) and hasattr(person, "is_authenticated"):
+        standing = standing_of(person)
+        if standing.is_barred and not even_if_barred:
+            raise UnnamedUser("login_refused", "The server has not accepted this user's latest login.")
         # In a site's own tests nothing is sent, and users need have no name.
-        name = name_of(person) or (f"link:test:{person.pk}" if overrides.stack else None)
+        name = standing.name or (f"link:test:{person.pk}" if overrides.stack else None)
     if not is_name(name):
         raise UnnamedUser("unnamed_user", "Give a user who has a link or a trusted email, or such a name itself.")
     return name

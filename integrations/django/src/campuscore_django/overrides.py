@@ -16,6 +16,10 @@ class Override:
     #: The method, path and body of each write that was not sent.
     writes: list[tuple[str, str, Any]] = field(default_factory=list)
 
+    def ids_given(self, asked: Permission) -> set[str | None]:
+        """The ids on which this action is given, with None for every id. As in a rule, `all` matches any action."""
+        return {it.id for it in self.permissions if it.type == asked.type and it.action in (asked.action, "all")}
+
 
 # Not a context variable: a live test server answers in threads of its own.
 stack: list[Override] = []

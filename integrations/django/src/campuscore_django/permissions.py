@@ -60,7 +60,7 @@ def check_permission(
         if (asked := _about(asked, resource, obj)) is None:
             return Decision(False, "unknown_object")
     if isinstance(name, Context):
-        is_given = not overrides.override_for(user).permissions.isdisjoint((asked, asked._replace(id=None)))
+        is_given = not overrides.override_for(user).ids_given(asked).isdisjoint((asked.id, None))
         return Decision(is_given, "allowed_by_rule" if is_given else "blocked_by_default")
     question: Json = {"user": name, "permission": str(asked)}
     if resource is not None and obj is not None:

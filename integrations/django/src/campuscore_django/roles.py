@@ -12,7 +12,7 @@ def get_user_role_slugs(user: User, request: HttpRequest | None = None) -> froze
 
 def user_has_role(user: User, *role_slugs: str, request: HttpRequest | None = None) -> bool:
     """Whether they hold any of these."""
-    return not rbac_of(request).of(user).roles.isdisjoint(role_slugs)
+    return rbac_of(request).of(user).has_role(*role_slugs)
 
 
 def user_has_all_roles(user: User, *role_slugs: str, request: HttpRequest | None = None) -> bool:

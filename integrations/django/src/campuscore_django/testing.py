@@ -20,7 +20,9 @@ class override_access(TestContextDecorator):  # Named like Django's `override_se
     """A context manager, and a decorator for a test or a `TestCase`.
 
     It gives this access to `user`, or else to everyone who is signed in. Nest it to give several users theirs; those
-    whom none covers have nothing. Writes are not sent, but listed in the `writes` of what `with` gives.
+    whom none covers have nothing. For those whom it covers, an inner one replaces the outer one.
+
+    Writes are not sent, but listed in the `writes` of what `with` gives.
     """
 
     def __init__(

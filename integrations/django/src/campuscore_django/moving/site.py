@@ -133,7 +133,8 @@ class SiteReader:
             vouched[account.user] += [account.email] if account.email else []
         users = table.model._default_manager.order_by("pk").iterator(_USERS_A_QUERY)
         while some := list(islice(users, _USERS_A_QUERY)):
-            names = names_of(some)
+            # Before the move, a login is refused merely because the tenant does not have its provider yet.
+            names = names_of(some, even_if_barred=True)
             for pk, address in trusted_emails(some):
                 vouched[pk].append(address)
             for user in some:
