@@ -5,6 +5,8 @@
 
 use serde_json::Value;
 
+use crate::Decision;
+
 /// The most results on a page, and the number on one whose request sets no limit.
 pub const MAX_RESULTS: usize = 10_000;
 /// The header by which a caller matches an answer to its request.
@@ -100,6 +102,12 @@ pub struct AccessReason {
     pub error: Option<AccessError>,
 }
 
+impl From<Decision> for AccessReason {
+    fn from(decision: Decision) -> Self {
+        Self { code: decision.code.into_owned(), reason: decision.message.into_owned(), error: None }
+    }
+}
+
 #[apply(wire)]
 pub struct AccessError {
     pub status: u16,
@@ -136,6 +144,9 @@ pub struct AccessPageRequest {
 #[apply(wire)]
 pub struct AccessResults {
     pub page: AccessPage,
+    /// Present if the search names something that is unknown, and so can find nothing.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub context: Option<AccessReason>,
     pub results: Vec<AccessResult>,
 }
 

@@ -238,8 +238,9 @@ fn an_admin_makes_a_key_for_an_app_and_hands_it_a_group() {
     page.button("New service key").click();
     page.field("Name").fill("Clubs");
     page.field("Manage groups").click();
+    page.field("Apps").fill("forums.post");
     page.button("Create").click();
-    page.role_with_text("alert", "Name the apps").appears();
+    page.role_with_text("alert", "lower-case letters").appears();
     page.field("Apps").fill("forums, clubs");
     console.screenshot("service-key-apps");
     page.button("Create").click();

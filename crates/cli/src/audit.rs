@@ -99,12 +99,14 @@ pub enum Command {
         #[arg(long, value_name = "WORDS")]
         search: Option<String>,
     },
-    /// Offline: who could read a folder at a moment
+    /// Offline: who could read a folder, or had a feature, at a moment
     Access {
         #[command(flatten)]
         source: ExportArguments,
-        #[arg(long, value_name = "KEY")]
-        folder: String,
+        #[arg(long, value_name = "KEY", required_unless_present = "feature")]
+        folder: Option<String>,
+        #[arg(long, value_name = "SLUG", conflicts_with_all = ["folder", "format", "output"])]
+        feature: Option<String>,
         /// A date alone is the first moment of its day, in the tenant's time zone
         #[arg(long, value_parser = time)]
         at: WrittenTime,
@@ -183,8 +185,11 @@ impl Command {
                     query(archive, &filter, Narrowing { words: search.as_deref(), campus: campus.as_deref() }, options)
                 })
             }
-            Self::Access { source, folder, at, report } => with_checked_archive(source, |archive, file| {
+            Self::Access { source, folder, feature, at, report } => with_checked_archive(source, |archive, file| {
                 let at = time_travel::moment(archive, at, options)?;
+                let Some(folder) = folder else {
+                    return time_travel::feature_users(archive, &feature.unwrap_or_default(), at, options);
+                };
                 match report.is_asked_for() {
                     true => report.write(
                         archive,

@@ -7,7 +7,7 @@ use std::{
 
 use campuscore_audit::archive::Archive;
 use campuscore_client::draft_beside;
-use campuscore_policy::folders;
+use campuscore_policy::{State, features, folders, ids::UserId};
 use campuscore_shared::{
     ErrorCode, Problem, Timestamp, archive::HistoryQuestion, reviews::ReportFormat, time::WrittenTime,
 };
@@ -109,18 +109,33 @@ pub fn moment(archive: &Archive, written: WrittenTime, options: &Options) -> Out
     Ok(at)
 }
 
-pub fn access(archive: &Archive, key: &str, at: Timestamp, options: &Options) -> Outcome {
-    let export = archive.export_covering(&[at])?;
-    let state = export.state_at(at)?;
+fn warn_if_later(archive: &Archive, at: Timestamp) {
     if let Some(made) = archive.info.exported_at.filter(|made| *made < at) {
         output::warn(Lines::of(format!("Warning: the export was made at {made}, and knows of no later change.")));
     }
+}
+
+fn email_of(state: &State, user: UserId) -> String {
+    state.people.get(user).map_or_else(|| format!("user:{}", user.0), |person| person.email.clone())
+}
+
+pub fn feature_users(archive: &Archive, slug: &str, at: Timestamp, options: &Options) -> Outcome {
+    let state = archive.export_covering(&[at])?.state_at(at)?;
+    warn_if_later(archive, at);
+    let missing = || Problem::not_found(format!("There was no feature “{slug}” at that time. Give its slug."));
+    let users = features::users(&state, state.features.by_key(slug).ok_or_else(missing)?, at);
+    let users: Vec<_> = users.iter().map(|user| email_of(&state, user)).collect();
+    output::print(options, &json!({"users": users}), |_| Lines::table(["user"], users.iter().map(|it| [it.clone()])))
+}
+
+pub fn access(archive: &Archive, key: &str, at: Timestamp, options: &Options) -> Outcome {
+    let export = archive.export_covering(&[at])?;
+    let state = export.state_at(at)?;
+    warn_if_later(archive, at);
     let mut readers = Vec::new();
     match state.folders.by_key(key) {
         Some(folder) => readers.extend(folders::readers(&state, folder, at).iter().filter_map(|user| {
-            let email =
-                state.people.get(user).map_or_else(|| format!("user:{}", user.0), |person| person.email.clone());
-            Some([email, folders::path(&state, user, folder.id, at)?.code().to_owned()])
+            Some([email_of(&state, user), folders::path(&state, user, folder.id, at)?.code().to_owned()])
         })),
         None if export.ever_had_folder(key)? => {
             let start = archive.info.covers.from.filter(|start| at < *start);

@@ -1,13 +1,13 @@
 //! AuthZEN's searches. Each finds exactly what an evaluation would allow, and nothing for a name that is unknown.
 
-use campuscore_shared::{Action, ErrorCode, Problem, authzen::*, checks::Question, service_keys::KeyScope};
+use campuscore_shared::{Action, Decision, ErrorCode, Problem, authzen::*, checks::Question, service_keys::KeyScope};
 
 use super::{Kind, USER, action_of, id_of, invalid, question_on, require_user, subject_of};
 use crate::{
     Entity, Reach, Result, Viewer,
     authority::out_of_reach,
     checks, features, folders,
-    ids::{self, IdSet, UserId},
+    ids::{self, UserId},
     people::addresses,
     permissions::decide,
     viewer::digest_of,
@@ -55,12 +55,14 @@ impl Paging {
             results.extend(found(number)?);
             last = number;
         }
-        Ok(AccessResults { page: AccessPage { next_token, count: results.len() as u64 }, results })
+        Ok(AccessResults { page: AccessPage { next_token, count: results.len() as u64 }, context: None, results })
     }
 }
 
-fn nothing() -> AccessResults {
-    AccessResults { page: AccessPage { next_token: String::new(), count: 0 }, results: Vec::new() }
+/// Says why, since a misspelt folder must not pass for one that nobody reads.
+fn nothing(why: Decision) -> Result<AccessResults> {
+    let page = AccessPage { next_token: String::new(), count: 0 };
+    Ok(AccessResults { page, context: Some(why.into()), results: Vec::new() })
 }
 
 fn entity(kind: &str, id: impl Into<String>) -> AccessResult {
@@ -78,15 +80,24 @@ fn name_of(viewer: &Viewer, user: UserId) -> String {
 /// The people who may take the action on the resource.
 pub fn subjects(viewer: &Viewer, search: &AccessSearch) -> Result<AccessResults> {
     let (Viewer { state, now, .. }, paging) = (*viewer, Paging::of(viewer, "subject", search)?);
-    let is_user = require_user(search.subject.as_ref())?;
-    let question = question_on(state, search.resource.as_ref(), action_of(search.action.as_ref())?)?;
-    let Ok(mut question) = is_user.and(question) else { return Ok(nothing()) };
-    let (candidates, most): (Option<IdSet<UserId>>, _) = match (&question.folder, &question.feature) {
-        (Some(key), _) => (state.folders.by_key(key).map(|it| folders::readers(state, it, now)), usize::MAX),
-        (_, Some(slug)) => (state.features.by_key(slug).map(|it| features::users(state, it, now)), usize::MAX),
-        _ => (Some(state.active_users().clone()), decide::affordable(state)),
+    if require_user(search.subject.as_ref())?.is_err() {
+        return Err(Problem::of(ErrorCode::SearchNotOffered, "The only subjects to search for are of the type user."));
+    }
+    let mut question = match question_on(state, search.resource.as_ref(), action_of(search.action.as_ref())?)? {
+        Ok(question) => question,
+        Err(why) => return nothing(why),
     };
-    paging.page(candidates.unwrap_or_default().iter().map(u32::from), most, |user| {
+    let candidates = match (&question.folder, &question.feature) {
+        (Some(key), _) => checks::folder(state, key).map(|it| folders::readers(state, it, now)),
+        (_, Some(slug)) => checks::feature(state, slug).map(|it| features::users(state, it, now)),
+        _ => Ok(state.active_users().clone()),
+    };
+    let most = if question.permission.is_some() { decide::affordable(state) } else { usize::MAX };
+    let candidates = match candidates {
+        Ok(candidates) => candidates,
+        Err(why) => return nothing(why),
+    };
+    paging.page(candidates.iter().map(u32::from), most, |user| {
         question.user = format!("id:{user}");
         Ok(checks::check(viewer, &question)?.allowed.then(|| entity(USER, name_of(viewer, user.into()))))
     })
@@ -101,9 +112,12 @@ pub fn resources(viewer: &Viewer, search: &AccessSearch) -> Result<AccessResults
         let detail = "The server does not know an application's objects, so it cannot list them. Use check/filter.";
         return Err(Problem::of(ErrorCode::SearchNotOffered, detail));
     }
-    let (Ok(person), Ok(kind)) = (person, kind.and_then(|kind| kind.require(action))) else { return Ok(nothing()) };
-    let needs = if let Kind::Folder = kind { Action::ReadFolders } else { Action::ReadFeatures };
-    let Ok(user) = checks::person(viewer, &person, needs)? else { return Ok(nothing()) };
+    let needs = if let Ok(Kind::Feature) = kind { Action::ReadFeatures } else { Action::ReadFolders };
+    let user = person.map_or_else(|why| Ok(Err(why)), |person| checks::person(viewer, &person, needs))?;
+    let (user, kind) = match (user, kind.and_then(|kind| kind.require(action))) {
+        (Ok(user), Ok(kind)) => (user, kind),
+        (Err(why), _) | (_, Err(why)) => return nothing(why),
+    };
     match kind {
         Kind::Folder => paging.page(folders::readable_by(state, user, now).iter().map(u32::from), usize::MAX, |id| {
             Ok(state.folders.get(id.into()).map(|folder| entity("folder", &folder.key)))
@@ -121,7 +135,10 @@ pub fn resources(viewer: &Viewer, search: &AccessSearch) -> Result<AccessResults
 pub fn actions(viewer: &Viewer, search: &AccessSearch) -> Result<AccessResults> {
     let (state, resource, paging) = (viewer.state, search.resource.as_ref(), Paging::of(viewer, "action", search)?);
     let (person, kind, _) = (subject_of(state, search.subject.as_ref())?, Kind::of(state, resource)?, id_of(resource)?);
-    let (Ok(user), Ok(kind)) = (person, kind) else { return Ok(nothing()) };
+    let (user, kind) = match (person, kind) {
+        (Ok(user), Ok(kind)) => (user, kind),
+        (Err(why), _) | (_, Err(why)) => return nothing(why),
+    };
     let actions = kind.actions();
     paging.page(1..=actions.len() as u32, usize::MAX, |place| {
         let name = actions[place as usize - 1];

@@ -48,13 +48,21 @@ pub(crate) fn person(viewer: &Viewer, key: &str, needs: Action) -> Result<Result
     Ok(people::lookup_certain(viewer.state, key))
 }
 
+pub(crate) fn folder<'a>(state: &'a State, key: &str) -> Result<&'a folders::Folder, Decision> {
+    state.folders.by_key(key).map(|it| &**it).ok_or(Decision::deny("unknown_folder", "There is no such folder."))
+}
+
+pub(crate) fn feature<'a>(state: &'a State, slug: &str) -> Result<&'a features::Feature, Decision> {
+    state.features.by_key(slug).map(|it| &**it).ok_or(Decision::deny("unknown_feature", "There is no such feature."))
+}
+
 /// The owner, unless they are not certain, or the caller could only find out about them by asking this.
 fn known_owner(viewer: &Viewer, key: &str) -> Option<UserId> {
     let sees_all = viewer.authority.reach(Action::Decide) == Some(Reach::All);
     people::lookup_certain(viewer.state, key).ok().filter(|user| sees_all || viewer.sees(*user))
 }
 
-pub(crate) fn as_known(viewer: &Viewer, resource: &wire::Resource) -> wire::Resource {
+fn as_known(viewer: &Viewer, resource: &wire::Resource) -> wire::Resource {
     let owner = resource.owner.clone().filter(|key| known_owner(viewer, key).is_some());
     wire::Resource { owner, ..resource.clone() }
 }
@@ -77,14 +85,10 @@ pub fn check(viewer: &Viewer, question: &Question) -> Result<Decision> {
         Err(denial) => return Ok(denial),
     };
     Ok(match subject {
-        Subject::Folder(key) => match state.folders.by_key(key) {
-            Some(folder) => folders::decide(state, user, folder, now),
-            None => Decision::deny("unknown_folder", "There is no such folder."),
-        },
-        Subject::Feature(slug) => match state.features.by_key(slug) {
-            Some(feature) => features::decide(state, user, feature, now),
-            None => Decision::deny("unknown_feature", "There is no such feature."),
-        },
+        Subject::Folder(key) => folder(state, key).map_or_else(|why| why, |it| folders::decide(state, user, it, now)),
+        Subject::Feature(key) => {
+            feature(state, key).map_or_else(|why| why, |it| features::decide(state, user, it, now))
+        }
         Subject::Permission(permission) => {
             permissions::decide(state, user, permission, &as_known(viewer, &question.resource), now)
         }

@@ -12,8 +12,7 @@ use crate::http::{Handle, Reply, RequestContext};
 
 fn answer(cx: &RequestContext, decision: Decision) -> AccessDecision {
     cx.deployment.metrics.decided(&decision);
-    let context = AccessReason { code: decision.code.into_owned(), reason: decision.message.into_owned(), error: None };
-    AccessDecision { decision: decision.allowed, context }
+    AccessDecision { decision: decision.allowed, context: decision.into() }
 }
 
 fn failure(Problem { status, code, detail, .. }: Problem) -> AccessDecision {

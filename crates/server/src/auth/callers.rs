@@ -88,7 +88,13 @@ pub fn service_token(write: &mut Write, key: ServiceKeyId) -> Secret {
 
 impl Deployment {
     pub(crate) async fn authenticate(&self, token: &str) -> Result<Arc<Caller>> {
-        self.caller_of(tokens::hash(token), token.starts_with(tokens::SERVICE_KEY)).await
+        let is_key = token.starts_with(tokens::SERVICE_KEY);
+        self.caller_of(tokens::hash(token), is_key).await.map_err(|problem| match problem.is(ErrorCode::SignedOut) {
+            true if is_key => {
+                Problem::of(ErrorCode::SignedOut, "This key is unknown or has ended. Ask an admin for another.")
+            }
+            _ => problem,
+        })
     }
 
     /// Fails if the caller's sign-in or key has ended since they were authenticated.

@@ -8,6 +8,7 @@ use campuscore_shared::{
     api::{ConfirmEnrolment, GetMe, SignOut, StartEnrolment},
     endpoint::{Body, Endpoint, LaterFields, Meta, Policy, parse_query},
     service_keys::KeyScope,
+    word_of,
 };
 use serde::de::DeserializeOwned;
 
@@ -85,7 +86,12 @@ impl RequestContext {
         }
         match self.meta.policy {
             Policy::Needs(_) if self.meta.key_scope().is_some_and(|scope| authority.has_scope(scope)) => Ok(()),
-            Policy::Needs(action) => authority.scope(action).map(drop),
+            Policy::Needs(action) => authority.scope(action).map(drop).map_err(|refusal| match self.meta.key_scope() {
+                Some(scope) if refusal.is(ErrorCode::ServiceKeyCannotAdminister) => {
+                    Problem { detail: format!("Use a key that has the scope {}.", word_of(&scope)), ..refusal }
+                }
+                _ => refusal,
+            }),
             Policy::Public | Policy::SignsIn | Policy::Own => Ok(()),
         }
     }

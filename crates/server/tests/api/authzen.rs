@@ -185,6 +185,10 @@ async fn searches_find_what_evaluations_allow_over_any_number_of_pages() {
     assert_eq!(search(&host, "action", &ask(STUDENT, "", "folder", "payroll"), 1).await, [""; 0]);
     assert_eq!(search(&host, "resource", &ask("ghost@example.edu", "read", "folder", ""), 1).await, [""; 0]);
 
+    let line = "POST /access/v1/search/subject";
+    assert_eq!(host.ok(line, ask("", "read", "folder", "payrol")).await["context"]["code"], "unknown_folder");
+    let of_roles = with(ask("", "read", "folder", "payroll"), "subject/type", json!("role"));
+    host.refused(line, of_roles, 400, "search_not_offered").await;
     let line = "POST /access/v1/search/resource";
     host.refused(line, ask(STUDENT, "view", "forums.forum", ""), 400, "search_not_offered").await;
     let first = host.ok(line, with(ask(STUDENT, "read", "folder", ""), "page/limit", json!(1))).await;

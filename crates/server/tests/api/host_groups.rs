@@ -116,6 +116,8 @@ async fn the_scope_needs_its_apps_keeps_them_and_is_no_default() {
     }
     let plain = admin.ok("POST T/service-keys", json!({"name": "K"})).await;
     assert_eq!(plain["scopes"], json!(["decide", "report_logins", "register_folders"]));
+    let refusal = admin.key("decide").await.send("GET T/groups", ()).await.unwrap_err();
+    assert_eq!(refusal.detail, "Use a key that has the scope manage_groups.");
     let rotated = admin.ok("POST T/service-keys/2/rotate", json!({"overlap_hours": 0})).await;
     let world = world.restart().await;
     let host = world.of("sandbox", "admin").with_token(rotated["token"].as_str().unwrap());

@@ -109,7 +109,16 @@ async fn someone_who_becomes_an_admin_can_do_nothing_but_enrol() {
     let promotion = json!({"role": "institution_admin", "reach": ["south"]});
     admin.ok(&format!("POST T/users/{SOUTH_STUDENT}/roles"), promotion).await;
     assert_eq!(person.get("/api/v1/me").await["must_enrol"], true);
-    let open = ["GetHealth", "GetReadiness", "GetSsoOffer", "GetMe", "StartEnrolment", "ConfirmEnrolment", "SignOut"];
+    let open = [
+        "GetHealth",
+        "GetReadiness",
+        "GetAuthzenMetadata",
+        "GetSsoOffer",
+        "GetMe",
+        "StartEnrolment",
+        "ConfirmEnrolment",
+        "SignOut",
+    ];
     for (line, body) in examples().into_iter().filter(|(line, _)| !open.contains(&request(line).0.name)) {
         person.refused(line, body, 403, HELD).await;
     }

@@ -113,7 +113,11 @@ fn enable(
     rollout_percent: Option<u32>,
 ) -> Write {
     let body = Enablement { is_enabled, enabled_for_roles, is_available: None };
-    let done = format!("{} is {}.", feature.name, if is_enabled { "enabled" } else { "off" });
+    let done = match rollout_percent.or(feature.rollout_percent).filter(|percent| *percent < 100) {
+        _ if !is_enabled => format!("{} is off.", feature.name),
+        Some(percent) => format!("{} is enabled for {percent}% of its roles' holders.", feature.name),
+        None => format!("{} is enabled.", feature.name),
+    };
     let put = PutEnablement { slug: feature.slug.clone(), body };
     Write::new(WithFields(put, Rollout { rollout_percent }), done).if_unchanged(&feature.rights)
 }
