@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from .context import Context
 
-# Rough bytes: for a context's own objects, and for two references to a folder's key, whose text contexts share.
+# Rough bytes: for a context's own objects, and for a folder's key as a string with its references.
 _ENTRY_BYTES = 2000
-_KEY_BYTES = 16
+_KEY_BYTES = 72
 
 
 class Entry(NamedTuple):
@@ -33,8 +33,8 @@ class ContextCache:
             return entry
 
     def put(self, name: str, etag: bytes, context: Context, body_bytes: int) -> None:
-        # The keys as one SQL parameter take about as much as the answer did.
-        entry = Entry(etag, context, _ENTRY_BYTES + body_bytes + _KEY_BYTES * len(context.folders.texts))
+        # The keys' own text takes about as much as the answer did, and so does their form as an SQL parameter.
+        entry = Entry(etag, context, _ENTRY_BYTES + 2 * body_bytes + _KEY_BYTES * len(context.folders.texts))
         if entry.size > self._size:
             return
         with self._lock:

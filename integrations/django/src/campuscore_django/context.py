@@ -1,7 +1,6 @@
 """All that a page needs to know about one person, as the server gave it."""
 
 import json
-import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -59,8 +58,9 @@ def texts(value: object) -> list[str]:
     """A list of strings from an answer. A string in its place would otherwise be read as its letters."""
     if not isinstance(value, list):
         raise TypeError("not a list")
-    # Most of a person's folders are many others' too, and so are kept once. This also refuses all but strings.
-    return list(map(sys.intern, value))
+    # The quickest way to refuse all but strings, among thousands.
+    "".join(value)
+    return value
 
 
 ANONYMOUS = Context(refusal="not_authenticated")

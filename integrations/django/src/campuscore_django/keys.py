@@ -30,12 +30,13 @@ class Keys(AbstractSet[str]):
     """Keys that never change, with each form of them made once: a person may have tens of thousands."""
 
     def __init__(self, texts: Iterable[str] = ()) -> None:
-        self.texts = tuple(sorted(texts))
+        self.texts = tuple(texts)
         self._forms: dict[tuple[str, type], Any] = {}
 
     def __contains__(self, text: object) -> bool:
-        place = bisect_left(self.texts, text) if isinstance(text, str) else 0
-        return self.texts[place : place + 1] == (text,)
+        ordered = self._once("sorted", str, lambda: sorted(self.texts))
+        place = bisect_left(ordered, text) if isinstance(text, str) else 0
+        return ordered[place : place + 1] == [text]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.texts)
@@ -44,7 +45,7 @@ class Keys(AbstractSet[str]):
         return len(self.texts)
 
     def __hash__(self) -> int:
-        return hash(self.texts)
+        return hash(frozenset(self.texts))
 
     def _once(self, form: str, kind: type, make: Callable[[], _Made]) -> _Made:
         if (form, kind) not in self._forms:
