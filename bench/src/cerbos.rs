@@ -136,7 +136,7 @@ async fn decisions(url: &str, token: &str, route: &Route, facts: &[Facts]) -> an
 pub async fn run(data: &Data) -> anyhow::Result<()> {
     let (sample, dir) = (Server::large(data).await?, tempfile::tempdir()?);
     let facts = facts(&sample).await?;
-    let (server, (_cerbos, theirs)) = (sample.as_deployed().await?, start_cerbos(dir.path()).await?);
+    let (server, (_cerbos, theirs)) = (sample.into_deployed().await?, start_cerbos(dir.path()).await?);
     let token = server.token("northfield", "service")?;
     let routes = THEIRS.iter().map(|it| (&theirs, "none", it));
     let routes: Vec<_> = routes.chain(OURS.iter().map(|it| (&server.ready.url, token.expose(), it))).collect();

@@ -113,7 +113,7 @@ impl Server {
     }
 
     /// Serves the same data as a real deployment does, with its rate limits. The sample's keys stay valid.
-    pub async fn as_deployed(mut self) -> anyhow::Result<Self> {
+    pub async fn into_deployed(mut self) -> anyhow::Result<Self> {
         self.child.kill().await?;
         let (dir, address) = (self._copy.as_ref().context("no copy")?.path(), free_address()?);
         self.child = command(&["serve", "--listen", &address], dir, None)?.spawn()?;

@@ -80,9 +80,10 @@ impl Link {
     /// someone else's, as with a recycled username.
     pub(crate) fn is_refused(&self, state: &State) -> bool {
         state.login_issues.by_key(&self.key).is_some_and(|issue| {
-            let was_let_in = issue.contests && issue.is(ErrorCode::AccountConflict);
+            let was_let_in =
+                issue.contests && issue.is(ErrorCode::AccountConflict) && Some(issue.at) <= self.last_login_at;
             // Whether they are still deactivated is known without the issue.
-            !issue.is(ErrorCode::UserDeactivated) && !(was_let_in && Some(issue.at) <= self.last_login_at)
+            !issue.is(ErrorCode::UserDeactivated) && !was_let_in
         })
     }
 }

@@ -175,7 +175,7 @@ impl<'a> Case<'a> {
         now: Timestamp,
     ) -> Result<Self, Decision> {
         let permission: Permission = permission.parse().map_err(|why| Decision::deny("malformed_permission", why))?;
-        let permission = permission.as_stored(state);
+        let permission = permission.into_stored(state);
         let kind = (state.resource_types.by_key(&permission.resource_type))
             .ok_or(Decision::deny("unknown_type", "No such resource type is declared."))?;
         if !kind.actions.contains(&permission.action) {

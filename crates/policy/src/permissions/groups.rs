@@ -123,7 +123,7 @@ pub fn add_rule(draft: &mut Draft, slug: &str, rule: &wire::Rule) -> Result<()> 
 /// Takes one rule out. If the group has nothing like it, nothing changes.
 pub fn remove_rule(draft: &mut Draft, slug: &str, rule: &wire::Rule) -> Result<()> {
     let (mut group, rule) = (open(draft, slug)?, parse(rule, "permission", "")?);
-    let rule = Rule { permission: rule.permission.as_stored(draft.state()), ..rule };
+    let rule = Rule { permission: rule.permission.into_stored(draft.state()), ..rule };
     // Its caller would believe the permission gone.
     let is_like = |other: &Rule| (&other.permission, other.effect) == (&rule.permission, rule.effect);
     if !group.rules.contains(&rule) && group.rules.iter().any(is_like) {

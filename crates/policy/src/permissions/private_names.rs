@@ -52,7 +52,7 @@ impl Permission {
     }
 
     /// What a host wrote, as a rule would hold it. An id that no rule ever had becomes `@0`, which none has.
-    pub(super) fn as_stored(self, state: &State) -> Self {
+    pub(super) fn into_stored(self, state: &State) -> Self {
         let stored = |id: String| match text::may_hold_email(&id) {
             true => format!("@{}", state.private_names.by_key(&id).map_or(0, |name| name.id.0)),
             false => id,
@@ -60,13 +60,13 @@ impl Permission {
         Self { id: self.id.map(stored), ..self }
     }
 
-    /// As [`Permission::as_stored`], for a new rule. The change waits for the caller's step.
+    /// As [`Permission::into_stored`], for a new rule. The change waits for the caller's step.
     pub(super) fn store(self, draft: &mut Draft) -> Result<Self> {
         let names = &draft.state().private_names;
         if let Some(text) = self.id.clone().filter(|id| text::may_hold_email(id) && names.by_key(id).is_none()) {
             draft.put(PrivateName { id: names.next_id(), text })?;
         }
-        Ok(self.as_stored(draft.state()))
+        Ok(self.into_stored(draft.state()))
     }
 }
 
